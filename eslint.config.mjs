@@ -1,0 +1,61 @@
+import js from '@eslint/js';
+import nx from '@nx/eslint-plugin';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+const tests = ['**/*.test.ts', '**/*.suite.ts', 'test/**/*.ts'];
+const services = ['gateway', 'identity', 'oauth-server', 'policy', 'service-accounts'];
+
+const boundaries = (allow = []) => ({
+  '@nx/enforce-module-boundaries': [
+    'error',
+    {
+      allow,
+      checkDynamicDependenciesExceptions: ['@postern/.*'],
+      depConstraints: [
+        {
+          sourceTag: 'pure',
+          onlyDependOnLibsWithTags: ['pure'],
+          bannedExternalImports: ['@nestjs/*', 'pg', 'nats'],
+        },
+        { sourceTag: '*', onlyDependOnLibsWithTags: ['pure', 'library'] },
+      ],
+    },
+  ],
+});
+
+export default defineConfig(
+  { ignores: ['dist', '.cache', '.data', '.nx'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['**/*.ts', '**/*.tsx'],
+    extends: [typescript.configs.strictTypeChecked],
+    plugins: { '@nx': nx },
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      ...boundaries(),
+      eqeqeq: 'error',
+      '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true, argsIgnorePattern: '^_' }],
+      '@typescript-eslint/restrict-template-expressions': [
+        'error',
+        { allowNumber: true, allowBoolean: true },
+      ],
+      '@typescript-eslint/no-unnecessary-condition': ['error', { allowConstantLoopConditions: true }],
+    },
+  },
+  {
+    files: tests,
+    extends: [typescript.configs.disableTypeChecked],
+    languageOptions: { globals: globals.jest },
+    rules: boundaries(['@postern/testing']),
+  },
+  {
+    // The one place that may load the services.
+    files: ['apps/cli/src/launcher/services.ts'],
+    rules: boundaries(services.map((name) => `@postern/${name}`)),
+  },
+);

@@ -1,0 +1,3 @@
+export * from './kind.js';
+export * from './object.js';
+export * from './status.js';

@@ -1,0 +1,47 @@
+export interface OwnerReference {
+  apiVersion: string;
+  kind: string;
+  name: string;
+  uid: string;
+  controller?: boolean;
+  blockOwnerDeletion?: boolean;
+}
+
+export interface ObjectMeta {
+  /** Empty only on kinds that have no name, such as reviews. */
+  name: string;
+  generateName?: string;
+  namespace?: string;
+  uid?: string;
+  /** The position of the object's last event. */
+  resourceVersion?: string;
+  generation?: number;
+  creationTimestamp?: string;
+  deletionTimestamp?: string;
+  labels?: Record<string, string>;
+  annotations?: Record<string, string>;
+  ownerReferences?: OwnerReference[];
+  finalizers?: string[];
+}
+
+/** What a stored object carries in place of its secret fields. Clients never see it. */
+export interface SealedReference {
+  /** Names the encrypted row in the owner's schema, and changes whenever a secret field does. */
+  id: string;
+  /** The keys of a Secret's `data`. */
+  keys?: string[];
+  /** The digest of a token Secret's `data.token`. */
+  tokenDigest?: string;
+}
+
+export interface ApiObject {
+  apiVersion: string;
+  kind: string;
+  metadata: ObjectMeta;
+  sealed?: SealedReference;
+}
+
+/** Kubernetes' form of RFC 3339: whole seconds, in UTC. */
+export function timestamp(epochMs: number): string {
+  return new Date(epochMs).toISOString().replace(/\.\d+Z$/, 'Z');
+}

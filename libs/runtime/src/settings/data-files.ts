@@ -1,0 +1,16 @@
+import { join } from 'node:path';
+
+/** Where the files that replicas share are kept, below the data directory. */
+export function dataFiles(dataDir: string) {
+  return {
+    caCertificate: join(dataDir, 'ca.crt'),
+    adminKubeconfig: join(dataDir, 'admin.kubeconfig'),
+    kubeadminPassword: join(dataDir, 'kubeadmin-password'),
+    caKey: join(dataDir, 'keys', 'ca.key'),
+    /** One base64url key of 32 bytes to a line. The first seals; all of them open. */
+    sealingKeys: join(dataDir, 'keys', 'sealing.keys'),
+    natsCredentials: join(dataDir, 'keys', 'nats.creds'),
+  };
+}
+
+export type DataFiles = ReturnType<typeof dataFiles>;

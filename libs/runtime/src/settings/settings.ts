@@ -1,0 +1,68 @@
+import { resolve } from 'node:path';
+import { StartError } from '../start-error.js';
+import { dataFiles } from './data-files.js';
+import { variables } from './variables.js';
+
+type Environment = Readonly<Record<string, string | undefined>>;
+
+export type Settings = ReturnType<typeof readSettings>;
+
+/** The injection token of {@link Settings}. */
+export const SETTINGS = Symbol('settings');
+
+/** Throws a {@link StartError} that names each wrong or unknown setting. */
+export function readSettings(environment: Environment) {
+  const set = parse(environment);
+  const port = set.POSTERN_PORT;
+  const oauthPort = set.POSTERN_OAUTH_PORT ?? portAfter(port, 1);
+  const dataDir = resolve(set.POSTERN_DATA_DIR);
+  return {
+    dataDir,
+    files: dataFiles(dataDir),
+    host: set.POSTERN_HOST,
+    port,
+    oauthPort,
+    grpcPort: set.POSTERN_GRPC_PORT ?? portAfter(port, 2),
+    natsPort: set.POSTERN_NATS_PORT ?? portAfter(port, 3),
+    postgresPort: set.POSTERN_POSTGRES_PORT ?? portAfter(port, 4),
+    publicUrl: set.POSTERN_PUBLIC_URL ?? new URL(`https://localhost:${port}`).origin,
+    oauthPublicUrl: set.POSTERN_OAUTH_PUBLIC_URL ?? new URL(`https://localhost:${oauthPort}`).origin,
+    tlsFiles: tlsFiles(set.POSTERN_TLS_CERT_FILE, set.POSTERN_TLS_KEY_FILE),
+    tlsNames: set.POSTERN_TLS_NAMES,
+    clientCaFile: set.POSTERN_CLIENT_CA_FILE,
+    databaseUrl: set.POSTERN_DATABASE_URL,
+    natsUrls: set.POSTERN_NATS_URL,
+    natsServerBin: set.POSTERN_NATS_SERVER_BIN,
+    logLevel: set.POSTERN_LOG_LEVEL,
+    routeDomain: set.POSTERN_ROUTE_DOMAIN,
+    tokenAlgorithm: set.POSTERN_TOKEN_ALGORITHM,
+    registryHosts: set.POSTERN_REGISTRY_HOSTS,
+  };
+}
+
+function parse(environment: Environment) {
+  const given = Object.entries(environment).flatMap(([name, value]) =>
+    name.startsWith('POSTERN_') && value?.trim() ? [[name, value.trim()] as const] : [],
+  );
+  const result = variables.strict().safeParse(Object.fromEntries(given));
+  if (result.success) return result.data;
+  const problems = result.error.issues.flatMap((issue) =>
+    issue.code === 'unrecognized_keys'
+      ? issue.keys.map((name) => `${name} is not a setting`)
+      : `${String(issue.path[0])}: ${issue.message}`,
+  );
+  throw new StartError(problems.join('; '));
+}
+
+function portAfter(port: number, offset: number): number {
+  if (port + offset > 65535)
+    throw new StartError('POSTERN_PORT: leaves no room for the ports that follow it');
+  return port + offset;
+}
+
+function tlsFiles(certificate: string | undefined, key: string | undefined) {
+  if (certificate && key) return { certificate, key };
+  if (certificate || key)
+    throw new StartError('POSTERN_TLS_CERT_FILE and POSTERN_TLS_KEY_FILE must be set together');
+  return undefined;
+}

@@ -1,0 +1,65 @@
+import { z } from 'zod';
+
+const port = z
+  .string()
+  .refine((text) => /^\d+$/.test(text) && +text >= 1 && +text <= 65535, 'must be a port from 1 to 65535')
+  .transform(Number);
+
+const list = z.string().transform((text) =>
+  text
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean),
+);
+
+const url = (...schemes: string[]) =>
+  z.string().refine((text) => schemes.some((scheme) => URL.parse(text)?.protocol === `${scheme}:`), {
+    error: `must be a URL that starts with ${schemes.map((scheme) => `${scheme}://`).join(' or ')}`,
+    abort: true,
+  });
+
+const origin = url('https')
+  .refine((text) => new URL(text).href === `${new URL(text).origin}/`, 'must have no path, query or user')
+  .transform((text) => new URL(text).origin);
+
+/** Every setting, by the name of its environment variable. */
+export const variables = z.object({
+  POSTERN_DATA_DIR: z.string().default('.data').describe('Holds the keys and, under `start`, all state.'),
+  POSTERN_HOST: z.string().default('127.0.0.1').describe('The address that the public listeners bind.'),
+  POSTERN_PORT: port.default(8443).describe("The API's port."),
+  POSTERN_OAUTH_PORT: port.optional().describe("The OAuth server's port. Default: the API's + 1."),
+  POSTERN_GRPC_PORT: port.optional().describe("The gRPC port. Default: the API's + 2."),
+  POSTERN_NATS_PORT: port.optional().describe("The embedded NATS server's port. Default: the API's + 3."),
+  POSTERN_POSTGRES_PORT: port.optional().describe("The embedded PostgreSQL's port. Default: the API's + 4."),
+  POSTERN_PUBLIC_URL: origin
+    .optional()
+    .describe('The API as clients reach it. Default: https://localhost:<port>.'),
+  POSTERN_OAUTH_PUBLIC_URL: origin.optional().describe('The OAuth server as clients reach it. Likewise.'),
+  POSTERN_TLS_CERT_FILE: z
+    .string()
+    .optional()
+    .describe("A serving certificate chain, in place of Postern's own."),
+  POSTERN_TLS_KEY_FILE: z.string().optional().describe('Its private key.'),
+  POSTERN_TLS_NAMES: list
+    .default([])
+    .describe("More names and addresses for Postern's own serving certificate."),
+  POSTERN_CLIENT_CA_FILE: z.string().optional().describe('More authorities whose client certificates count.'),
+  POSTERN_DATABASE_URL: url('postgres', 'postgresql').optional().describe('An external PostgreSQL primary.'),
+  POSTERN_NATS_URL: list
+    .pipe(z.array(url('nats', 'tls')))
+    .optional()
+    .describe('External NATS servers.'),
+  POSTERN_NATS_SERVER_BIN: z.string().optional().describe('The nats-server program that `start` runs.'),
+  POSTERN_LOG_LEVEL: z
+    .enum(['debug', 'info', 'warn', 'error'])
+    .default('info')
+    .describe('The least level logged.'),
+  POSTERN_ROUTE_DOMAIN: z.string().default('apps.localhost').describe('The domain of generated Route hosts.'),
+  POSTERN_TOKEN_ALGORITHM: z
+    .enum(['ES256', 'RS256'])
+    .default('ES256')
+    .describe("Signs service accounts' tokens."),
+  POSTERN_REGISTRY_HOSTS: list
+    .default(['image-registry.openshift-image-registry.svc:5000'])
+    .describe('The registry hosts named in generated pull secrets.'),
+});

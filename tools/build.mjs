@@ -1,0 +1,37 @@
+// Bundles the `postern` command, and through it every service, into dist/.
+import { readFile, rm } from 'node:fs/promises';
+import { fileURLToPath } from 'node:url';
+import { transform } from '@swc/core';
+import { build } from 'esbuild';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+// Nest's injection reads decorator metadata, which esbuild does not emit.
+const decoratorMetadata = {
+  name: 'decorator-metadata',
+  setup(bundler) {
+    bundler.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
+      const source = await readFile(path, 'utf8');
+      if (!/^@[A-Z]/m.test(source)) return undefined;
+      const { code } = await transform(source, { filename: path, cwd: root, sourceMaps: 'inline' });
+      return { contents: code, loader: 'js' };
+    });
+  },
+};
+
+await rm(new URL('../dist', import.meta.url), { recursive: true, force: true });
+await build({
+  absWorkingDir: root,
+  entryPoints: { postern: 'apps/cli/src/main.ts' },
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  packages: 'external',
+  platform: 'node',
+  format: 'esm',
+  target: 'node20',
+  keepNames: true,
+  loader: { '.eta': 'text', '.css': 'text', '.proto': 'text' },
+  plugins: [decoratorMetadata],
+  logLevel: 'warning',
+});
