@@ -1,0 +1,19 @@
+import type { Binding } from './model.js';
+
+export const EXPIRES_AT = 'postern.io/expires-at';
+
+/** When a binding without the annotation expires. Asking as of `NEVER - 1` finds only such bindings. */
+export const NEVER = Number.MAX_SAFE_INTEGER;
+
+const RFC_3339 = /^(\d{4}-\d\d-\d\d)T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)$/i;
+
+/** The instant, in epoch milliseconds, at which a binding stops counting. A malformed time has long passed. */
+export function expiryOf({ metadata }: Pick<Binding, 'metadata'>): number {
+  const text = metadata.annotations?.[EXPIRES_AT];
+  if (text === undefined) return NEVER;
+  const day = RFC_3339.exec(text)?.[1];
+  const instant = Date.parse(text);
+  // Date.parse alone takes "March 2999", and rolls 30 February over.
+  const wellFormed = day && !Number.isNaN(instant) && new Date(day).toISOString().startsWith(day);
+  return wellFormed ? instant : 0;
+}

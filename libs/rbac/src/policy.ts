@@ -1,0 +1,156 @@
+import { NEVER, expiryOf } from './expiry.js';
+import { type Binding, CLUSTER, type Metadata, type Role, type RoleRef, type Subject } from './model.js';
+import { RuleSet } from './rule-set.js';
+import { HELD_ROLES, type Principal, accountProjectOf, principalOf } from './subjects.js';
+import { TwoKeyIndex } from './two-key-index.js';
+
+/** One subject's share of one binding. */
+export interface Grant {
+  binding: Binding;
+  subject: Subject;
+  /** The role's key in the policy. */
+  roleKey: string;
+  /** In epoch milliseconds, or `NEVER`. */
+  expiresAt: number;
+  /** The role whose holders' group this grant makes its subject a member of. */
+  confers: string | undefined;
+  /** Where the subject is a holders' group: the grant that makes the user a member. */
+  through?: Grant;
+}
+
+const keyOf = (namespace: string, name: string) => `${namespace}/${name}`;
+
+const roleKeyOf = ({ kind, name }: RoleRef, namespace: string) =>
+  keyOf(kind === 'ClusterRole' ? CLUSTER : namespace, name);
+
+export const scopeOf = ({ metadata }: { metadata: Metadata }) => metadata.namespace ?? CLUSTER;
+
+/** The role whose holders' group a binding's subjects join, if any. */
+export function heldRoleOf(binding: Binding): string | undefined {
+  const { name } = binding.roleRef;
+  return scopeOf(binding) === CLUSTER && HELD_ROLES.includes(name) ? name : undefined;
+}
+
+/**
+ * All roles and bindings, indexed so that no question walks them. It keeps the objects that it is given,
+ * which must not change afterwards.
+ */
+export class Policy {
+  private readonly roles = new Map<string, RuleSet>();
+  private readonly bindings = new Map<string, Binding>();
+  private readonly expiring = new Set<Binding>();
+  /** By principal, then by the binding's namespace. */
+  private readonly grants = {
+    user: new TwoKeyIndex<Grant>(),
+    group: new TwoKeyIndex<Grant>(),
+    holders: new TwoKeyIndex<Grant>(),
+  };
+  /** By the binding's namespace, then by role key. */
+  private readonly byRole = new TwoKeyIndex<Binding>();
+  /** By the project of the accounts named, then by binding key. */
+  private readonly byForeignAccount = new TwoKeyIndex<Binding>();
+
+  constructor(objects: Iterable<Role | Binding> = []) {
+    for (const object of objects) this.put(object);
+  }
+
+  /** Adds or replaces a role or a binding. Objects of other kinds are ignored. */
+  put(object: Role | Binding): void {
+    this.remove(object);
+    if ('roleRef' in object) this.addBinding(object);
+    else if (isRoleKind(object.kind)) {
+      this.roles.set(keyOf(scopeOf(object), object.metadata.name), new RuleSet(object.rules ?? []));
+    }
+  }
+
+  remove(object: { kind: string; metadata: Metadata }): void {
+    const key = keyOf(scopeOf(object), object.metadata.name);
+    if (isRoleKind(object.kind)) this.roles.delete(key);
+    else if (isBindingKind(object.kind)) this.removeBinding(key);
+  }
+
+  /** The rules that a binding in the namespace would get, unless the role is missing. */
+  role(roleRef: RoleRef, namespace = CLUSTER): RuleSet | undefined {
+    return this.roles.get(roleKeyOf(roleRef, namespace));
+  }
+
+  roleByKey(roleKey: string): RuleSet | undefined {
+    return this.roles.get(roleKey);
+  }
+
+  /** A principal's grants by namespace, expired ones included. */
+  grantsTo(type: Principal['type'], name: string): ReadonlyMap<string, readonly Grant[]> {
+    return this.grants[type].under(name);
+  }
+
+  /** A namespace's bindings by role key, expired ones included. */
+  bindingsIn(namespace: string): ReadonlyMap<string, readonly Binding[]> {
+    return this.byRole.under(namespace);
+  }
+
+  bindingsOf(roleRef: RoleRef, namespace = CLUSTER): readonly Binding[] {
+    return this.byRole.get(namespace, roleKeyOf(roleRef, namespace));
+  }
+
+  /** The bindings outside a project that name its accounts, singly or as their group. */
+  bindingsNamingAccountsOf(project: string): Binding[] {
+    return [...this.byForeignAccount.under(project).values()].flat();
+  }
+
+  /** The bindings that have an expiry, passed or not. */
+  expiringBindings(): Binding[] {
+    return [...this.expiring];
+  }
+
+  private addBinding(binding: Binding): void {
+    const namespace = scopeOf(binding);
+    const key = keyOf(namespace, binding.metadata.name);
+    const roleKey = roleKeyOf(binding.roleRef, namespace);
+    const expiresAt = expiryOf(binding);
+    const confers = heldRoleOf(binding);
+    this.bindings.set(key, binding);
+    this.byRole.add(namespace, roleKey, binding);
+    if (expiresAt !== NEVER) this.expiring.add(binding);
+
+    for (const { subject, principal } of principalsOf(binding)) {
+      const grants = this.grants[principal.type];
+      const isRepeat = grants.get(principal.name, namespace).at(-1)?.binding === binding;
+      if (!isRepeat) grants.add(principal.name, namespace, { binding, subject, roleKey, expiresAt, confers });
+    }
+    for (const project of foreignAccountProjectsOf(binding)) this.byForeignAccount.add(project, key, binding);
+  }
+
+  private removeBinding(key: string): void {
+    const binding = this.bindings.get(key);
+    if (!binding) return;
+    const namespace = scopeOf(binding);
+    this.bindings.delete(key);
+    this.byRole.remove(namespace, roleKeyOf(binding.roleRef, namespace), (other) => other === binding);
+    this.expiring.delete(binding);
+
+    for (const { principal } of principalsOf(binding)) {
+      this.grants[principal.type].remove(principal.name, namespace, (grant) => grant.binding === binding);
+    }
+    for (const project of foreignAccountProjectsOf(binding)) {
+      this.byForeignAccount.remove(project, key, () => true);
+    }
+  }
+}
+
+const isRoleKind = (kind: string) => kind === 'Role' || kind === 'ClusterRole';
+const isBindingKind = (kind: string) => kind === 'RoleBinding' || kind === 'ClusterRoleBinding';
+
+export function principalsOf(binding: Binding): { subject: Subject; principal: Principal }[] {
+  return (binding.subjects ?? []).flatMap((subject) => {
+    const principal = principalOf(subject, scopeOf(binding));
+    return principal ? [{ subject, principal }] : [];
+  });
+}
+
+function foreignAccountProjectsOf(binding: Binding): Set<string> {
+  const projects = new Set(
+    principalsOf(binding).flatMap(({ principal }) => accountProjectOf(principal) ?? []),
+  );
+  projects.delete(scopeOf(binding));
+  return projects;
+}

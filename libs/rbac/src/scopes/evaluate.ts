@@ -1,0 +1,88 @@
+import { cover } from '../cover.js';
+import { type Attributes, type Rule, namespaceOf } from '../model.js';
+import type { Policy } from '../policy.js';
+import { RuleSet } from '../rule-set.js';
+import { withoutEscalation } from './escalating.js';
+import { type UserScopeName, parseScope } from './scope.js';
+
+const withChildren = (path: string) => [path, `${path}/*`];
+
+/** What any client needs to find its way, whatever its scopes. */
+export const DISCOVERY_RULE = {
+  verbs: ['get'],
+  nonResourceURLs: [
+    ...['/version', '/api', '/apis', '/oapi', '/swaggerapi', '/.well-known', '/openapi/v3'].flatMap(
+      withChildren,
+    ),
+    ...['/', '/openapi/v2', '/swagger.json', '/swagger-2.0.0.pb-v1', '/osapi', '/osapi/'],
+  ],
+} satisfies Rule;
+
+/** Every verb on every resource and path. */
+export const EVERYTHING = [
+  { verbs: ['*'], apiGroups: ['*'], resources: ['*'] },
+  { verbs: ['*'], nonResourceURLs: ['*'] },
+] satisfies Rule[];
+
+const DISCOVERY = new RuleSet([DISCOVERY_RULE]);
+
+const listProjects: Rule = {
+  verbs: ['list', 'watch'],
+  apiGroups: ['', 'project.openshift.io'],
+  resources: ['projects'],
+};
+
+const USER_SCOPE_RULES: Record<UserScopeName, RuleSet> = {
+  'user:full': new RuleSet(EVERYTHING),
+  'user:info': new RuleSet([
+    { verbs: ['get'], apiGroups: ['', 'user.openshift.io'], resources: ['users'], resourceNames: ['~'] },
+  ]),
+  'user:check-access': new RuleSet([
+    { verbs: ['create'], apiGroups: ['authorization.k8s.io'], resources: ['selfsubjectaccessreviews'] },
+    {
+      verbs: ['create'],
+      apiGroups: ['', 'authorization.openshift.io'],
+      resources: ['selfsubjectrulesreviews'],
+    },
+  ]),
+  'user:list-scoped-projects': new RuleSet([listProjects]),
+  'user:list-projects': new RuleSet([
+    listProjects,
+    { verbs: ['get'], apiGroups: [''], resources: ['namespaces'] },
+  ]),
+};
+
+function rulesOfScope(policy: Policy, text: string, namespace: string): RuleSet | undefined {
+  const scope = parseScope(text);
+  if (!scope) return undefined;
+  if (scope.type === 'user') return USER_SCOPE_RULES[scope.name];
+  if (scope.namespace !== '*' && scope.namespace !== namespace) return undefined;
+  const role = policy.role({ kind: 'ClusterRole', name: scope.role });
+  return role && (scope.escalating ? role : withoutEscalation(role));
+}
+
+/** Whether a token's scopes let a request go on to RBAC. */
+export function scopesAllow(policy: Policy, scopes: readonly string[], attributes: Attributes): boolean {
+  if (scopes.length === 0) return true;
+  const namespace = namespaceOf(attributes);
+  return (
+    scopes.some((scope) => rulesOfScope(policy, scope, namespace)?.allows(attributes)) ||
+    DISCOVERY.allows(attributes)
+  );
+}
+
+/** The part of the rules that a token with these scopes can use in a namespace. */
+export function narrowToScopes(
+  policy: Policy,
+  scopes: readonly string[],
+  namespace: string,
+  rules: readonly Rule[],
+): readonly Rule[] {
+  if (scopes.length === 0) return rules;
+  const permitted = [
+    DISCOVERY_RULE,
+    ...scopes.flatMap((scope) => rulesOfScope(policy, scope, namespace)?.rules ?? []),
+  ];
+  // Either side may be the narrower one, as when a cluster-admin's token has the scope of a viewer.
+  return [...cover(permitted, rules).covered, ...cover(rules, permitted).covered];
+}

@@ -1,0 +1,44 @@
+import type { Subject } from './model.js';
+
+export const DEDICATED_ADMINS_CLUSTER = 'dedicated-admins-cluster';
+export const DEDICATED_READER = 'dedicated-reader';
+
+/** The cluster roles whose holders form a virtual group. */
+export const HELD_ROLES: readonly string[] = [DEDICATED_ADMINS_CLUSTER, DEDICATED_READER];
+
+/** The virtual group of everyone with a live cluster binding to the role. */
+export const holdersGroup = (role: string) => `system:holders:${role}`;
+
+/**
+ * Whom a subject stands for. An account is a user. A holders' group is named by its role, and is not a
+ * group: nobody joins it by presenting its name.
+ */
+export interface Principal {
+  type: 'user' | 'group' | 'holders';
+  name: string;
+}
+
+export function principalOf(subject: Subject, bindingNamespace: string): Principal | undefined {
+  switch (subject.kind) {
+    case 'User':
+      return { type: 'user', name: subject.name };
+    case 'Group': {
+      const role = HELD_ROLES.find((held) => holdersGroup(held) === subject.name);
+      return role ? { type: 'holders', name: role } : { type: 'group', name: subject.name };
+    }
+    case 'ServiceAccount': {
+      const namespace = subject.namespace || bindingNamespace;
+      return namespace
+        ? { type: 'user', name: `system:serviceaccount:${namespace}:${subject.name}` }
+        : undefined;
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** The project whose accounts a principal names, singly or as their group. */
+export function accountProjectOf({ type, name }: Principal): string | undefined {
+  const pattern = type === 'user' ? /^system:serviceaccount:([^:]+):/ : /^system:serviceaccounts:([^:]+)$/;
+  return pattern.exec(name)?.[1];
+}
