@@ -1,0 +1,78 @@
+import { isIP } from 'node:net';
+import { ExtendedKeyUsage, SubjectAlternativeNameExtension } from '@peculiar/x509';
+import type { Settings } from '@postern/runtime';
+import { readIssuer } from './authority.js';
+import { generateKeyPair } from './keys.js';
+import { readPair } from './pem-files.js';
+import { DAY_MS, isDueForRenewal } from './renewal.js';
+import { distinguishedName, leafExtensions, sign } from './signing.js';
+
+const LIFETIME_MS = 90 * DAY_MS;
+
+type TlsSettings = Pick<Settings, 'files' | 'tlsFiles' | 'tlsNames' | 'publicUrl' | 'oauthPublicUrl'>;
+
+/** Named as `tls.createSecureContext` names them. */
+export interface ServingPair {
+  cert: string;
+  key: string;
+}
+
+/** The configured certificate, or else a new one from Postern's CA whose key never leaves memory. */
+export async function servingCertificate(settings: TlsSettings, now = new Date()): Promise<ServingPair> {
+  if (settings.tlsFiles) return readPair(settings.tlsFiles.certificate, settings.tlsFiles.key);
+  const { publicKey, privateKey } = generateKeyPair();
+  const names = servedNames(settings).map((value) => ({ type: isIP(value) ? 'ip' : 'dns', value }) as const);
+  const extensions = [
+    ...leafExtensions(ExtendedKeyUsage.serverAuth),
+    new SubjectAlternativeNameExtension(names),
+  ];
+  const content = { subject: distinguishedName('postern'), publicKey, lifetimeMs: LIFETIME_MS, extensions };
+  const { certificate } = await sign(await readIssuer(settings.files), content, now);
+  return { cert: certificate, key: privateKey };
+}
+
+function servedNames({ publicUrl, oauthPublicUrl, tlsNames }: TlsSettings): string[] {
+  const hosts = [publicUrl, oauthPublicUrl].map((url) => new URL(url).hostname);
+  const names = ['localhost', '127.0.0.1', '::1', ...hosts, ...tlsNames];
+  return [...new Set(names.map((name) => name.replace(/^\[(.*)\]$/, '$1')))];
+}
+
+interface RenewalOptions {
+  /** Told of a failed attempt, such as files caught half replaced. The pair in use stays. */
+  onError?: (error: unknown) => void;
+  now?: () => Date;
+  checkEveryMs?: number;
+}
+
+/**
+ * Hands over a new pair when Postern's own nears its end or the configured files change, and once
+ * at the first check, since the pair in use is not known here. Returns the function that stops it.
+ */
+export function keepCertificateFresh(
+  settings: TlsSettings,
+  onRenewed: (pair: ServingPair) => void,
+  { onError = warn, now = () => new Date(), checkEveryMs = 60_000 }: RenewalOptions = {},
+): () => void {
+  let current: string | undefined;
+  let stopped = false;
+  async function check() {
+    if (current && !settings.tlsFiles && !isDueForRenewal(current, now())) return;
+    const pair = await servingCertificate(settings, now());
+    if (stopped || pair.cert === current) return;
+    onRenewed(pair);
+    current = pair.cert;
+  }
+  const timer = setTimeout(() => {
+    void check()
+      .catch(onError)
+      .finally(() => stopped || timer.refresh());
+  }, checkEveryMs).unref();
+  return () => {
+    stopped = true;
+    clearTimeout(timer);
+  };
+}
+
+function warn(error: unknown): void {
+  process.emitWarning(`the serving certificate was not renewed: ${String(error)}`);
+}
