@@ -1,0 +1,103 @@
+import { EXPIRES_AT, Policy, authorize, describeRefusal, expiryOf, reasonOf, whoCan } from './index.js';
+
+const NOON = Date.parse('2030-01-01T12:00:00Z');
+const ana = { name: 'ana', groups: ['ops'] };
+const getPods = { verb: 'get', resource: 'pods', namespace: 'shop' };
+const view = {
+  kind: 'ClusterRole',
+  metadata: { name: 'view' },
+  rules: [{ verbs: ['get'], apiGroups: [''], resources: ['pods'] }],
+};
+
+const binding = (role, subject, { namespace, until } = {}) => ({
+  kind: namespace ? 'RoleBinding' : 'ClusterRoleBinding',
+  metadata: { name: `${role}s`, namespace, annotations: until && { [EXPIRES_AT]: until } },
+  roleRef: { kind: 'ClusterRole', name: role },
+  subjects: [subject],
+});
+
+describe('reasons', () => {
+  it.each([
+    [
+      ana,
+      { kind: 'User', name: 'ana' },
+      'shop',
+      'RoleBinding "views/shop" of ClusterRole "view" to User "ana"',
+    ],
+    [
+      ana,
+      { kind: 'Group', name: 'ops' },
+      undefined,
+      'ClusterRoleBinding "views" of ClusterRole "view" to Group "ops"',
+    ],
+    [
+      { name: 'system:serviceaccount:shop:bot', groups: [] },
+      { kind: 'ServiceAccount', name: 'bot' },
+      'shop',
+      'RoleBinding "views/shop" of ClusterRole "view" to ServiceAccount "bot/shop"',
+    ],
+  ])('name the binding, the role and the subject (%#)', (user, subject, namespace, grant) => {
+    const policy = new Policy([view, binding('view', subject, { namespace })]);
+    expect(reasonOf(authorize(policy, user, getPods, NOON))).toBe(`RBAC: allowed by ${grant}`);
+  });
+
+  it.each([
+    [getPods, 'get resource "pods" in API group "" in the namespace "shop"'],
+    [
+      { verb: 'get', group: 'apps', resource: 'deployments', subresource: 'scale' },
+      'get resource "deployments/scale" in API group "apps" at the cluster scope',
+    ],
+    [{ verb: 'get', path: '/metrics' }, 'get path "/metrics"'],
+  ])('say what was refused, and which role is missing (%#)', (attributes, action) => {
+    const policy = new Policy([binding('ledger', { kind: 'User', name: 'ana' })]);
+    expect(describeRefusal(ana, attributes, authorize(policy, ana, attributes, NOON))).toBe(
+      `User "ana" cannot ${action}: RBAC: clusterrole.rbac.authorization.k8s.io "ledger" not found`,
+    );
+  });
+});
+
+describe('expiry', () => {
+  const until = '2030-01-01T13:00:00+01:00';
+  const holders = { kind: 'Group', name: 'system:holders:dedicated-reader' };
+  const member = { kind: 'User', name: 'ana' };
+
+  it.each([
+    ['a binding', [binding('view', member, { until })]],
+    ["a holder's membership", [binding('view', holders), binding('dedicated-reader', member, { until })]],
+    ["the holders' binding", [binding('view', holders, { until }), binding('dedicated-reader', member)]],
+  ])('ends %s at its instant', (_what, bindings) => {
+    const policy = new Policy([view, ...bindings]);
+    expect(authorize(policy, ana, getPods, NOON - 1)).toMatchObject({
+      allowed: true,
+      grant: { expiresAt: NOON },
+    });
+    expect(whoCan(policy, getPods, NOON - 1).users).toEqual(['ana']);
+    expect(authorize(policy, ana, getPods, NOON).allowed).toBe(false);
+    expect(whoCan(policy, getPods, NOON).users).toEqual([]);
+  });
+
+  it.each([
+    '',
+    'March 2999',
+    '2999-01-01',
+    '2999-01-01T00:00:00',
+    '2999-02-30T00:00:00Z',
+    '2999-13-01T00:00:00Z',
+  ])('takes the malformed time %j as passed', (time) =>
+    expect(expiryOf({ metadata: { annotations: { [EXPIRES_AT]: time } } })).toBe(0),
+  );
+});
+
+it("finds the bindings elsewhere that name a project's accounts", () => {
+  const foreign = [
+    binding('a', { kind: 'ServiceAccount', name: 'bot', namespace: 'shop' }),
+    binding('b', { kind: 'User', name: 'system:serviceaccount:shop:bot' }, { namespace: 'lab' }),
+    binding('c', { kind: 'Group', name: 'system:serviceaccounts:shop' }, { namespace: 'lab' }),
+  ];
+  const others = [
+    binding('d', { kind: 'ServiceAccount', name: 'bot' }, { namespace: 'shop' }),
+    binding('e', { kind: 'Group', name: 'system:serviceaccounts:shopping' }),
+    binding('f', { kind: 'Group', name: 'system:serviceaccounts' }),
+  ];
+  expect(new Policy([...foreign, ...others]).bindingsNamingAccountsOf('shop')).toEqual(foreign);
+});
