@@ -1,3 +1,36 @@
 export * from './kind.js';
+export * from './limits.js';
 export * from './object.js';
 export * from './status.js';
+export * from './token-digest.js';
+export * from './user-info.js';
+export * from './well-known.js';
+
+export * from './validation/field-errors.js';
+export * from './validation/name-rules.js';
+export * from './validation/parse-object.js';
+
+export * from './kinds/registry.js';
+export * from './kinds/authentication/reviews.js';
+export * from './kinds/authentication/token-request.js';
+export * from './kinds/authorization/reviews.js';
+export * from './kinds/core/config-map.js';
+export { Namespace } from './kinds/core/namespace.js';
+export * from './kinds/core/secret.js';
+export * from './kinds/core/service-account.js';
+export * from './kinds/legacy-authorization/bindings.js';
+export * from './kinds/legacy-authorization/reviews.js';
+export * from './kinds/legacy-authorization/roles.js';
+export {
+  MIN_INACTIVITY_TIMEOUT_SECONDS,
+  OAuthClient,
+  OAuthClientAuthorization,
+  type ScopeRestriction,
+} from './kinds/oauth/clients.js';
+export * from './kinds/oauth/tokens.js';
+export * from './kinds/project/project.js';
+export * from './kinds/rbac/bindings.js';
+export { ClusterRole, Role, type LabelSelector, type PolicyRule } from './kinds/rbac/roles.js';
+export * from './kinds/route/route.js';
+export { Identity, identityName, UserIdentityMapping } from './kinds/user/identities.js';
+export * from './kinds/user/users.js';

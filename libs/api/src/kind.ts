@@ -1,11 +1,23 @@
 import type { z } from 'zod';
 import type { ApiObject, SealedReference } from './object.js';
 import type { FieldError } from './status.js';
+import type { NameRule } from './validation/name-rules.js';
 
 export const OWNERS = ['policy', 'identity', 'oauth-server', 'service-accounts'] as const;
 export type Owner = (typeof OWNERS)[number];
 
 export type Verb = 'create' | 'get' | 'list' | 'watch' | 'update' | 'patch' | 'delete' | 'deletecollection';
+
+export const ALL_VERBS: readonly Verb[] = [
+  'create',
+  'delete',
+  'deletecollection',
+  'get',
+  'list',
+  'patch',
+  'update',
+  'watch',
+];
 
 export interface Column<T> {
   name: string;
@@ -72,6 +84,10 @@ export interface Kind<T extends ApiObject = ApiObject> {
   schema: z.ZodType<T>;
   /** Rules beyond the shape. `previous` is the object that an update replaces. */
   validate?(object: T, previous?: T): FieldError[];
+  /** What is accepted, but probably not meant. */
+  warnings?(object: T): string[];
+  /** What a name must look like: a DNS subdomain unless set. Reviews have no name. */
+  nameRule?: NameRule | 'nameless';
   /** The table's columns after Name. */
   columns?: readonly Column<T>[];
   /** Lists that a strategic patch merges, by dotted path, with the field that identifies an element. */
@@ -95,3 +111,6 @@ export function kindId(kind: Kind): string {
 export function storedKindOf(kind: Kind): Kind {
   return kind.storage.type === 'converted' ? kind.storage.stored : kind;
 }
+
+/** The type of a kind's objects. */
+export type ObjectOf<K> = K extends Kind<infer T> ? T : never;

@@ -1,0 +1,38 @@
+import { z } from 'zod';
+import type { ObjectOf } from '../../kind.js';
+import { defineKind, REVIEW } from '../../schema/define-kind.js';
+import { optionalText, struct, text, textOr, texts, time } from '../../schema/fields.js';
+import { ServiceAccount } from '../core/service-account.js';
+
+export const TokenRequest = defineKind({
+  ...REVIEW,
+  group: 'authentication.k8s.io',
+  kind: 'TokenRequest',
+  plural: 'tokenrequests',
+  subresourceOf: { parent: ServiceAccount, name: 'token' },
+  namespaced: true,
+  owner: 'service-accounts',
+  description: 'Asks for an expiring token of a service account.',
+  fields: {
+    spec: struct('The token that is wanted.', {
+      audiences: texts("Who the token is meant for. It defaults to the API's own audience."),
+      expirationSeconds: z
+        .int()
+        .min(600, 'may not specify a duration less than 10 minutes')
+        .max(2 ** 32, 'may not specify a duration larger than 2^32 seconds')
+        .default(3600)
+        .describe('Its lifetime, which the server may shorten.'),
+      boundObjectRef: struct('An object with whose deletion the token ends.', {
+        apiVersion: textOr('v1', 'The API version of the object.'),
+        kind: text('The kind of the object.'),
+        name: text('The name of the object.'),
+        uid: optionalText('The UID that the object must have.'),
+      }).optional(),
+    }).prefault({}),
+    status: struct('The answer.', {
+      token: optionalText('The bearer token.'),
+      expirationTimestamp: time('When it expires.'),
+    }).optional(),
+  },
+});
+export type TokenRequest = ObjectOf<typeof TokenRequest>;

@@ -1,0 +1,160 @@
+import type { z } from 'zod';
+import type { ObjectOf } from '../../kind.js';
+import type { ObjectMeta } from '../../object.js';
+import { defineKind, REVIEW } from '../../schema/define-kind.js';
+import {
+  anything,
+  flag,
+  list,
+  optionalText,
+  optionalTexts,
+  struct,
+  textOr,
+  textsMap,
+} from '../../schema/fields.js';
+import type { FieldError } from '../../status.js';
+import { errorIf, forbiddenField, required } from '../../validation/field-errors.js';
+import { policyRule } from '../rbac/roles.js';
+
+const AUTHORIZATION_REVIEW = {
+  ...REVIEW,
+  group: 'authorization.k8s.io',
+  namespaced: false,
+  owner: 'gateway',
+} as const;
+
+const action = struct('The question.', {
+  resourceAttributes: struct('An action on a resource.', {
+    namespace: optionalText('The project. Empty means all of them, or a cluster-scoped resource.'),
+    verb: optionalText('Such as get, list or create.'),
+    group: optionalText('The API group. Empty is the core group.'),
+    version: optionalText('The API version, which makes no difference.'),
+    resource: optionalText('The plural name, such as pods.'),
+    subresource: optionalText('Such as log.'),
+    name: optionalText('The name of one object.'),
+    fieldSelector: anything('Makes no difference.'),
+    labelSelector: anything('Makes no difference.'),
+  }).optional(),
+  nonResourceAttributes: struct('A request for a path that is not a resource.', {
+    path: optionalText('The path.'),
+    verb: optionalText('The HTTP method, in lower case.'),
+  }).optional(),
+});
+
+const actionOfSubject = action
+  .extend({
+    user: optionalText('The user name.'),
+    groups: optionalTexts("The user's groups. None are looked up or added."),
+    extra: textsMap("Further facts, such as a token's scopes."),
+    uid: optionalText("The user's UID."),
+  })
+  .describe('The question.');
+
+const status = struct('The answer.', {
+  allowed: flag('Whether the action is allowed.'),
+  denied: flag(
+    'Set when it is refused outright, as by a scope, so that no other authorizer should allow it.',
+  ),
+  reason: optionalText('Why.'),
+  evaluationError: optionalText('What was wrong with the policy, such as a missing role.'),
+}).optional();
+
+export const SubjectAccessReview = defineKind({
+  ...AUTHORIZATION_REVIEW,
+  kind: 'SubjectAccessReview',
+  plural: 'subjectaccessreviews',
+  description: 'Asks whether a user or a group may do something.',
+  fields: { spec: actionOfSubject.prefault({}), status },
+  validate: ({ metadata, spec }) => [...checkQuestion(metadata, spec), ...checkSubject(spec)],
+});
+export type SubjectAccessReview = ObjectOf<typeof SubjectAccessReview>;
+
+export const SelfSubjectAccessReview = defineKind({
+  ...AUTHORIZATION_REVIEW,
+  kind: 'SelfSubjectAccessReview',
+  plural: 'selfsubjectaccessreviews',
+  description: 'Asks whether the caller may do something.',
+  fields: { spec: action.prefault({}), status },
+  validate: ({ metadata, spec }) => checkQuestion(metadata, spec),
+});
+export type SelfSubjectAccessReview = ObjectOf<typeof SelfSubjectAccessReview>;
+
+export const LocalSubjectAccessReview = defineKind({
+  ...AUTHORIZATION_REVIEW,
+  kind: 'LocalSubjectAccessReview',
+  plural: 'localsubjectaccessreviews',
+  namespaced: true,
+  description:
+    "Asks whether a user or a group may do something in one project. That project's admins may ask.",
+  fields: { spec: actionOfSubject.prefault({}), status },
+  complete(review) {
+    const { spec, metadata } = review;
+    if (!spec.resourceAttributes) return review;
+    return {
+      ...review,
+      spec: { ...spec, resourceAttributes: { namespace: metadata.namespace, ...spec.resourceAttributes } },
+    };
+  },
+  validate: ({ metadata, spec }) => [
+    ...checkQuestion(metadata, spec),
+    ...checkSubject(spec),
+    ...errorIf(
+      !!spec.nonResourceAttributes,
+      forbiddenField('spec.nonResourceAttributes', 'disallowed on this kind of request'),
+    ),
+    ...errorIf(
+      !!spec.resourceAttributes && spec.resourceAttributes.namespace !== metadata.namespace,
+      forbiddenField('spec.resourceAttributes.namespace', 'must match metadata.namespace'),
+    ),
+  ],
+});
+export type LocalSubjectAccessReview = ObjectOf<typeof LocalSubjectAccessReview>;
+
+export const SelfSubjectRulesReview = defineKind({
+  ...AUTHORIZATION_REVIEW,
+  kind: 'SelfSubjectRulesReview',
+  plural: 'selfsubjectrulesreviews',
+  owner: 'policy',
+  description: 'Asks for all that the caller may do in a project.',
+  fields: {
+    spec: struct('The question.', { namespace: textOr('', 'The project.') }).prefault({}),
+    status: struct('The answer.', {
+      resourceRules: list(policyRule.omit({ nonResourceURLs: true }), 'The rules about resources.'),
+      nonResourceRules: list(
+        policyRule.pick({ verbs: true, nonResourceURLs: true }),
+        'The rules about other paths.',
+      ),
+      incomplete: flag('Whether rules may be missing.'),
+      evaluationError: optionalText('What was wrong with the policy, such as a missing role.'),
+    }).optional(),
+  },
+});
+export type SelfSubjectRulesReview = ObjectOf<typeof SelfSubjectRulesReview>;
+
+function checkQuestion(
+  { name, namespace, ...rest }: ObjectMeta,
+  spec: z.output<typeof action>,
+): FieldError[] {
+  const { resourceAttributes, nonResourceAttributes } = spec;
+  return [
+    ...errorIf(name !== '' || Object.keys(rest).length > 0, forbiddenField('metadata', 'must be empty')),
+    ...errorIf(
+      !!resourceAttributes && !!nonResourceAttributes,
+      forbiddenField(
+        'spec.nonResourceAttributes',
+        'cannot be specified in combination with resourceAttributes',
+      ),
+    ),
+    ...errorIf(
+      !resourceAttributes && !nonResourceAttributes,
+      required(
+        'spec.resourceAttributes',
+        'exactly one of nonResourceAttributes or resourceAttributes must be specified',
+      ),
+    ),
+  ];
+}
+
+function checkSubject({ user, groups }: z.output<typeof actionOfSubject>): FieldError[] {
+  return errorIf(!user && !groups, required('spec.user', 'at least one of user or group must be specified'));
+}

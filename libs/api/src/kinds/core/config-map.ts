@@ -1,0 +1,51 @@
+import type { ObjectOf } from '../../kind.js';
+import { LIMITS } from '../../limits.js';
+import { defineKind, eventsOf } from '../../schema/define-kind.js';
+import { base64Map, flag, textMap } from '../../schema/fields.js';
+import { AGE } from '../../tables/age.js';
+import { duplicate, errorIf, tooLong } from '../../validation/field-errors.js';
+import { checkBase64, checkFrozen, checkKeys, mapValues, sizeOf, withoutLineBreaks } from './data-rules.js';
+
+export const ConfigMap = defineKind({
+  group: '',
+  version: 'v1',
+  kind: 'ConfigMap',
+  plural: 'configmaps',
+  shortNames: ['cm'],
+  namespaced: true,
+  owner: 'identity',
+  storage: { type: 'log', events: eventsOf('config-map') },
+  description: 'Settings that are not secret, such as the CA bundle of an identity provider.',
+  fields: {
+    data: textMap('Values that are text.'),
+    binaryData: base64Map('Values that are not text, in base64.'),
+    immutable: flag('Once set, the data cannot change.'),
+  },
+  complete: (map) =>
+    map.binaryData ? { ...map, binaryData: mapValues(map.binaryData, withoutLineBreaks) } : map,
+  validate(map, previous) {
+    const { data = {}, binaryData = {} } = map;
+    return [
+      ...checkKeys('data', data),
+      ...checkKeys('binaryData', binaryData),
+      ...checkBase64('binaryData', binaryData),
+      ...Object.keys(binaryData)
+        .filter((key) => Object.hasOwn(data, key))
+        .map((key) => duplicate('binaryData', key)),
+      ...errorIf(
+        sizeOf(data, 'utf8') + sizeOf(binaryData, 'base64') > LIMITS.dataBytes,
+        tooLong('data', LIMITS.dataBytes),
+      ),
+      ...checkFrozen(map, previous, ['immutable', 'data', 'binaryData']),
+    ];
+  },
+  columns: [
+    {
+      name: 'Data',
+      type: 'integer',
+      cell: ({ data, binaryData }) => Object.keys({ ...data, ...binaryData }).length,
+    },
+    AGE,
+  ],
+});
+export type ConfigMap = ObjectOf<typeof ConfigMap>;

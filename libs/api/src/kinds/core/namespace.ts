@@ -1,0 +1,45 @@
+import type { ObjectOf } from '../../kind.js';
+import type { ApiObject } from '../../object.js';
+import { defineKind, eventsOf } from '../../schema/define-kind.js';
+import { condition, oneOf, optionalList, struct, texts } from '../../schema/fields.js';
+import { AGE } from '../../tables/age.js';
+import { dnsLabel } from '../../validation/name-rules.js';
+
+export const namespaceFields = {
+  spec: struct('How the namespace is cleaned up.', {
+    finalizers: texts('What must finish before the namespace goes. Set by the server.'),
+  }).prefault({}),
+  status: struct('The state of the namespace. Set by the server.', {
+    phase: oneOf(['Active', 'Terminating'], 'Nothing can be created while it is Terminating.').default(
+      'Active',
+    ),
+    conditions: optionalList(condition, 'Details of the state.'),
+  }).prefault({}),
+};
+
+/** Lets a label selector pick namespaces by name. */
+export function withNameLabel<T extends ApiObject>(object: T): T {
+  const { metadata } = object;
+  const labels = { ...metadata.labels, 'kubernetes.io/metadata.name': metadata.name };
+  return dnsLabel(metadata.name) ? object : { ...object, metadata: { ...metadata, labels } };
+}
+
+export const Namespace = defineKind({
+  group: '',
+  version: 'v1',
+  kind: 'Namespace',
+  plural: 'namespaces',
+  shortNames: ['ns'],
+  namespaced: false,
+  verbs: ['create', 'delete', 'get', 'list', 'patch', 'update', 'watch'],
+  owner: 'policy',
+  storage: { type: 'log', events: eventsOf('project', 'terminating') },
+  description: 'A scope for names and for access. Every namespace is also a project.',
+  nameRule: dnsLabel,
+  fields: namespaceFields,
+  complete: (namespace) => withNameLabel(namespace),
+  columns: [{ name: 'Status', cell: ({ status }) => status.phase }, AGE],
+  mergeKeys: { 'status.conditions': 'type' },
+  selectableFields: ['status.phase'],
+});
+export type Namespace = ObjectOf<typeof Namespace>;

@@ -1,0 +1,112 @@
+import { isJsonObject } from '../../json.js';
+import type { ObjectOf } from '../../kind.js';
+import { LIMITS } from '../../limits.js';
+import type { ApiObject } from '../../object.js';
+import { defineKind, eventsOf } from '../../schema/define-kind.js';
+import { base64Map, flag, textMap, textOr } from '../../schema/fields.js';
+import type { FieldError } from '../../status.js';
+import { AGE } from '../../tables/age.js';
+import { tokenDigest } from '../../token-digest.js';
+import { checkUnchanged, errorIf, invalidSecret, required, tooLong } from '../../validation/field-errors.js';
+import { ANNOTATIONS, SECRET_TYPES } from '../../well-known.js';
+import { checkBase64, checkFrozen, checkKeys, mapValues, sizeOf, withoutLineBreaks } from './data-rules.js';
+
+const encode = (text: string) => Buffer.from(text).toString('base64');
+const decode = (encoded: string) => Buffer.from(encoded, 'base64').toString();
+
+export const Secret = defineKind({
+  group: '',
+  version: 'v1',
+  kind: 'Secret',
+  plural: 'secrets',
+  namespaced: true,
+  owner: 'service-accounts',
+  storage: {
+    type: 'log',
+    events: eventsOf('secret'),
+    sealedFields: [
+      ['data'],
+      ['metadata', 'annotations', ANNOTATIONS.lastApplied],
+      ['metadata', 'annotations', ANNOTATIONS.tokenSecretValue],
+    ],
+    describeSealed: ({ type, data = {} }) => ({
+      keys: Object.keys(data).sort(),
+      ...(type === SECRET_TYPES.serviceAccountToken && data.token
+        ? { tokenDigest: tokenDigest(decode(data.token)) }
+        : {}),
+    }),
+  },
+  description: 'Passwords, tokens and keys. They are stored encrypted, and never enter an event.',
+  fields: {
+    type: textOr(SECRET_TYPES.opaque, 'Says which keys the data must have. It cannot change.'),
+    data: base64Map('The values in base64, 1 MiB at most in all.'),
+    stringData: textMap('Values as plain text. They are written into data, and never read back.'),
+    immutable: flag('Once set, the data cannot change.'),
+  },
+  complete: ({ stringData, ...secret }) =>
+    (secret.data ?? stringData)
+      ? {
+          ...secret,
+          data: { ...mapValues(secret.data, withoutLineBreaks), ...mapValues(stringData, encode) },
+        }
+      : secret,
+  validate: (secret, previous) => [
+    ...checkKeys('data', secret.data),
+    ...checkBase64('data', secret.data),
+    ...errorIf(sizeOf(secret.data, 'base64') > LIMITS.dataBytes, tooLong('data', LIMITS.dataBytes)),
+    ...checkType(secret),
+    ...checkUnchanged(secret, previous, ['type']),
+    ...checkFrozen(secret, previous, ['immutable', 'data']),
+  ],
+  columns: [
+    { name: 'Type', cell: ({ type }) => type },
+    {
+      name: 'Data',
+      type: 'integer',
+      cell: ({ sealed, data = {} }) => (sealed?.keys ?? Object.keys(data)).length,
+    },
+    AGE,
+  ],
+  selectableFields: ['type'],
+});
+export type Secret = ObjectOf<typeof Secret>;
+
+function checkType({
+  type,
+  data = {},
+  metadata,
+}: ApiObject & { type: string; data?: Record<string, string> }): FieldError[] {
+  const needs = (key: string) => errorIf(data[key] === undefined, required(`data[${key}]`));
+  const needsJson = (key: string) =>
+    data[key] === undefined
+      ? needs(key)
+      : errorIf(!holdsJsonObject(data[key]), invalidSecret(`data[${key}]`, 'must be a JSON object'));
+
+  switch (type) {
+    case SECRET_TYPES.serviceAccountToken:
+      return errorIf(
+        !metadata.annotations?.[ANNOTATIONS.serviceAccountName],
+        required(`metadata.annotations[${ANNOTATIONS.serviceAccountName}]`),
+      );
+    case SECRET_TYPES.dockercfg:
+      return needsJson('.dockercfg');
+    case SECRET_TYPES.dockerConfigJson:
+      return needsJson('.dockerconfigjson');
+    case SECRET_TYPES.basicAuth:
+      return data.username === undefined ? needs('password') : [];
+    case SECRET_TYPES.sshAuth:
+      return needs('ssh-privatekey');
+    case SECRET_TYPES.tls:
+      return [...needs('tls.crt'), ...needs('tls.key')];
+    default:
+      return [];
+  }
+}
+
+function holdsJsonObject(encoded: string): boolean {
+  try {
+    return isJsonObject(JSON.parse(decode(encoded)));
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,30 @@
+import { z } from 'zod';
+import type { ObjectOf } from '../../kind.js';
+import { defineKind, eventsOf } from '../../schema/define-kind.js';
+import { flag, list, objectReference, text } from '../../schema/fields.js';
+import { AGE } from '../../tables/age.js';
+
+const secretName = text('The name of a Secret in the same project.');
+
+export const ServiceAccount = defineKind({
+  group: '',
+  version: 'v1',
+  kind: 'ServiceAccount',
+  plural: 'serviceaccounts',
+  shortNames: ['sa'],
+  namespaced: true,
+  owner: 'service-accounts',
+  storage: { type: 'log', events: eventsOf('service-account') },
+  description: 'An identity for a program. It authenticates as system:serviceaccount:<project>:<name>.',
+  fields: {
+    secrets: list(
+      objectReference('A Secret.').extend({ name: secretName }),
+      'The secrets that the account may use.',
+    ),
+    imagePullSecrets: list(z.object({ name: secretName }), 'The secrets with which it pulls images.'),
+    automountServiceAccountToken: flag('Stored for clusters that run pods.'),
+  },
+  columns: [{ name: 'Secrets', type: 'integer', cell: ({ secrets }) => secrets.length }, AGE],
+  mergeKeys: { secrets: 'name' },
+});
+export type ServiceAccount = ObjectOf<typeof ServiceAccount>;

@@ -1,0 +1,53 @@
+import { apiVersionOf, type Kind } from '../../kind.js';
+import type { ApiObject } from '../../object.js';
+import type { FieldError } from '../../status.js';
+import { pathSegment } from '../../validation/name-rules.js';
+
+export const OPENSHIFT_AUTHORIZATION = { group: 'authorization.openshift.io', version: 'v1' } as const;
+
+interface Conversion<Legacy, Stored> {
+  fromStored(stored: Stored): Omit<Legacy, keyof ApiObject>;
+  toStored(legacy: Legacy, previous?: Stored): Omit<Stored, keyof ApiObject>;
+}
+
+/** Declares the authorization.openshift.io face of an RBAC kind. The stored kind's rules and columns apply to it. */
+export function legacyFaceOf<Legacy extends ApiObject, Stored extends ApiObject>(
+  stored: Kind<Stored>,
+  conversion: Conversion<Legacy, Stored>,
+) {
+  const { kind, plural, namespaced, owner } = stored;
+  const toStored = (legacy: Legacy, previous?: ApiObject) =>
+    ({
+      apiVersion: apiVersionOf(stored),
+      kind,
+      metadata: legacy.metadata,
+      ...conversion.toStored(legacy, previous as Stored | undefined),
+    }) as Stored;
+  const fromStored = (object: ApiObject) =>
+    ({
+      apiVersion: apiVersionOf(OPENSHIFT_AUTHORIZATION),
+      kind,
+      metadata: object.metadata,
+      ...conversion.fromStored(object as Stored),
+    }) as Legacy;
+
+  return {
+    ...OPENSHIFT_AUTHORIZATION,
+    kind,
+    plural,
+    namespaced,
+    owner,
+    storage: { type: 'converted', stored, fromStored, toStored } as const,
+    description: `${stored.description} This is the older form of the same object in ${stored.group}.`,
+    nameRule: pathSegment,
+    createOnUpdate: true,
+    validate(legacy: Legacy, previous?: Legacy): FieldError[] {
+      const before = previous && toStored(previous);
+      return stored.validate?.(toStored(legacy, before), before) ?? [];
+    },
+    columns: stored.columns?.map((column) => ({
+      ...column,
+      cell: (legacy: Legacy, now: number) => column.cell(toStored(legacy), now),
+    })),
+  };
+}

@@ -1,0 +1,153 @@
+import { z } from 'zod';
+import type { ObjectOf } from '../../kind.js';
+import { defineKind, eventsOf } from '../../schema/define-kind.js';
+import {
+  count,
+  flag,
+  list,
+  oneOf,
+  optionalText,
+  optionalTexts,
+  struct,
+  text,
+  texts,
+} from '../../schema/fields.js';
+import type { FieldError } from '../../status.js';
+import { formatAge } from '../../tables/age.js';
+import {
+  checkNames,
+  checkUnchanged,
+  errorIf,
+  invalidValue,
+  required,
+} from '../../validation/field-errors.js';
+import { pathSegment, printableName, type NameRule } from '../../validation/name-rules.js';
+import { ANNOTATIONS } from '../../well-known.js';
+
+export const OAUTH_API = {
+  group: 'oauth.openshift.io',
+  version: 'v1',
+  namespaced: false,
+  owner: 'oauth-server',
+} as const;
+
+export const MIN_INACTIVITY_TIMEOUT_SECONDS = 300;
+
+const scopeRestriction = z.object({
+  literals: optionalTexts('Scopes that are allowed as they stand.'),
+  clusterRole: struct('Role scopes that are allowed.', {
+    roleNames: texts('The cluster roles. * means any.'),
+    namespaces: texts('The projects. * means any.'),
+    allowEscalation: flag('Whether the scope may end in :!.'),
+  }).optional(),
+});
+export type ScopeRestriction = z.output<typeof scopeRestriction>;
+
+const redirectUri: NameRule = (uri) => {
+  if (uri.includes('#')) return 'may not contain a fragment';
+  if (/^[^?]*\/(?:\.|%2e){1,2}(?:[/?]|$)/i.test(uri)) return 'may not contain a path segment of . or ..';
+  return URL.canParse(uri) ? printableName(uri) : 'must be an absolute URI';
+};
+
+export const OAuthClient = defineKind({
+  ...OAUTH_API,
+  kind: 'OAuthClient',
+  plural: 'oauthclients',
+  storage: {
+    type: 'log',
+    events: eventsOf('oauth-client'),
+    sealedFields: [['secret'], ['additionalSecrets'], ['metadata', 'annotations', ANNOTATIONS.lastApplied]],
+  },
+  description: 'An application that may ask people for tokens. Its name is the client_id.',
+  fields: {
+    secret: optionalText('The client_secret. It is stored encrypted.'),
+    additionalSecrets: optionalTexts('Other secrets that are accepted too, as during a rotation.'),
+    respondWithChallenges: flag('Answer with WWW-Authenticate challenges instead of a login page.'),
+    redirectURIs: texts('Where codes and tokens may be sent: these URIs, and paths beneath them.'),
+    grantMethod: oneOf(['auto', 'prompt'], 'Whether people are asked for their consent.'),
+    scopeRestrictions: list(scopeRestriction, 'If there are any, each scope must match one of them.'),
+    accessTokenMaxAgeSeconds: count(
+      "Overrides the lifetime of this client's tokens. 0 means that they never expire.",
+    ),
+    accessTokenInactivityTimeoutSeconds: count(
+      'Overrides how long a token may go unused: 0 for ever, or at least 300.',
+    ),
+  },
+  validate: ({ redirectURIs, scopeRestrictions, accessTokenInactivityTimeoutSeconds: timeout = 0 }) => [
+    ...checkNames('redirectURIs', redirectURIs, redirectUri),
+    ...scopeRestrictions.flatMap((restriction, index) =>
+      checkRestriction(`scopeRestrictions[${index}]`, restriction),
+    ),
+    ...errorIf(
+      timeout > 0 && timeout < MIN_INACTIVITY_TIMEOUT_SECONDS,
+      invalidValue(
+        'accessTokenInactivityTimeoutSeconds',
+        timeout,
+        `the minimum acceptable token timeout value is ${MIN_INACTIVITY_TIMEOUT_SECONDS} seconds`,
+      ),
+    ),
+  ],
+  columns: [
+    // OpenShift prints the secret here. The column stays, so that the others keep their places.
+    { name: 'Secret', cell: () => '<hidden>' },
+    { name: 'WWW-Challenge', cell: ({ respondWithChallenges = false }) => String(respondWithChallenges) },
+    {
+      name: 'Token-Max-Age',
+      cell: ({ accessTokenMaxAgeSeconds }) => describeMaxAge(accessTokenMaxAgeSeconds),
+    },
+    { name: 'Redirect URIs', cell: ({ redirectURIs }) => redirectURIs.join(',') },
+  ],
+});
+export type OAuthClient = ObjectOf<typeof OAuthClient>;
+
+/** Who let which client do what: the fields that consents, codes and tokens share. */
+export const grantFields = {
+  clientName: text('The client.'),
+  userName: text('The user.'),
+  userUID: text("The user's UID. A later user of the same name gains nothing."),
+  scopes: texts('What the client may do as the user.'),
+};
+export const GRANT_SELECTORS = ['clientName', 'userName', 'userUID'];
+
+export const OAuthClientAuthorization = defineKind({
+  ...OAUTH_API,
+  kind: 'OAuthClientAuthorization',
+  plural: 'oauthclientauthorizations',
+  storage: {
+    type: 'log',
+    events: { created: 'consent.granted', updated: 'consent.updated', deleted: 'consent.revoked' },
+  },
+  description: "A user's consent to a client. Its name is <userName>:<clientName>.",
+  nameRule: pathSegment,
+  fields: grantFields,
+  complete: (consent) => ({
+    ...consent,
+    metadata: { ...consent.metadata, name: `${consent.userName}:${consent.clientName}` },
+  }),
+  validate: (consent, previous) => [
+    ...errorIf(consent.scopes.length === 0, required('scopes')),
+    ...checkUnchanged(consent, previous, ['clientName', 'userName', 'userUID']),
+  ],
+  columns: [
+    { name: 'User Name', cell: ({ userName }) => userName },
+    { name: 'Client Name', cell: ({ clientName }) => clientName },
+    { name: 'Scopes', cell: ({ scopes }) => scopes.join(',') },
+  ],
+  selectableFields: GRANT_SELECTORS,
+});
+export type OAuthClientAuthorization = ObjectOf<typeof OAuthClientAuthorization>;
+
+function checkRestriction(field: string, restriction: ScopeRestriction): FieldError[] {
+  const { literals, clusterRole } = restriction;
+  if (!literals === !clusterRole)
+    return [invalidValue(field, restriction, 'exactly one of literals, clusterRole is required')];
+  return [
+    ...errorIf(clusterRole?.roleNames.length === 0, required(`${field}.clusterRole.roleNames`)),
+    ...errorIf(clusterRole?.namespaces.length === 0, required(`${field}.clusterRole.namespaces`)),
+  ];
+}
+
+function describeMaxAge(seconds: number | undefined): string {
+  if (seconds === undefined) return 'default';
+  return seconds === 0 ? 'unexpiring' : formatAge(seconds * 1000);
+}

@@ -1,0 +1,120 @@
+import { own } from '../../json.js';
+import { apiVersionOf, type ObjectOf } from '../../kind.js';
+import type { ApiObject, ObjectMeta } from '../../object.js';
+import { defineKind } from '../../schema/define-kind.js';
+import { optionalText } from '../../schema/fields.js';
+import type { FieldError } from '../../status.js';
+import { checkName, invalidValue } from '../../validation/field-errors.js';
+import { projectName, type NameRule } from '../../validation/name-rules.js';
+import { ANNOTATIONS } from '../../well-known.js';
+import { Namespace, namespaceFields, withNameLabel } from '../core/namespace.js';
+
+const PROJECTS = {
+  group: 'project.openshift.io',
+  version: 'v1',
+  namespaced: false,
+  owner: 'policy',
+  nameRule: projectName,
+} as const;
+const EDITABLE: readonly string[] = [ANNOTATIONS.displayName, ANNOTATIONS.description];
+
+const oneLine: NameRule = (text) => (/[\t\r\n]/.test(text) ? 'may not contain a new line or tab' : undefined);
+
+export const Project = defineKind({
+  ...PROJECTS,
+  kind: 'Project',
+  plural: 'projects',
+  verbs: Namespace.verbs,
+  storage: {
+    type: 'converted',
+    stored: Namespace,
+    fromStored: (namespace) => toProject(namespace as Namespace),
+    toStored: (project, previous) => toNamespace(project, previous as Namespace | undefined),
+  },
+  description: 'A namespace as its members see it. A list holds only the projects that the caller may see.',
+  fields: namespaceFields,
+  complete: (project) => withNameLabel(project),
+  validate: ({ metadata }, previous) => [
+    ...checkName(
+      `metadata.annotations[${ANNOTATIONS.displayName}]`,
+      metadata.annotations?.[ANNOTATIONS.displayName],
+      oneLine,
+    ),
+    ...(previous ? checkOnlyTextsChange(metadata, previous.metadata) : []),
+  ],
+  columns: [
+    { name: 'Display Name', cell: ({ metadata }) => displayNameOf(metadata) },
+    { name: 'Status', cell: ({ status }) => status.phase },
+  ],
+  mergeKeys: Namespace.mergeKeys,
+  selectableFields: Namespace.selectableFields,
+});
+export type Project = ObjectOf<typeof Project>;
+
+export const ProjectRequest = defineKind({
+  ...PROJECTS,
+  kind: 'ProjectRequest',
+  plural: 'projectrequests',
+  verbs: ['create', 'list'],
+  storage: { type: 'computed' },
+  description: 'Asks for a new project, whose admin the caller becomes.',
+  fields: {
+    displayName: optionalText('A name for people. It defaults to the name.'),
+    description: optionalText('What the project is for.'),
+  },
+  validate: ({ displayName }) => checkName('displayName', displayName, oneLine),
+});
+export type ProjectRequest = ObjectOf<typeof ProjectRequest>;
+
+function displayNameOf({ name, annotations }: ObjectMeta): string {
+  return annotations?.[ANNOTATIONS.displayName] || name;
+}
+
+function toProject(namespace: Namespace): Namespace {
+  const { metadata } = namespace;
+  const annotations = { ...metadata.annotations, [ANNOTATIONS.displayName]: displayNameOf(metadata) };
+  return {
+    ...namespace,
+    apiVersion: apiVersionOf(PROJECTS),
+    kind: 'Project',
+    metadata: { ...metadata, annotations },
+  };
+}
+
+/** An update takes only the annotations from the project, so that its admin cannot reach the rest of the namespace. */
+function toNamespace(project: Namespace, previous?: Namespace): ApiObject {
+  if (!previous) return { ...project, apiVersion: apiVersionOf(Namespace), kind: Namespace.kind };
+  const { uid, resourceVersion, annotations: sent = {} } = project.metadata;
+  const { annotations: stored = {}, ...metadata } = previous.metadata;
+  // A display name that was only shown, and comes back untouched, is not stored.
+  const displayName = (sent[ANNOTATIONS.displayName] === displayNameOf(previous.metadata) ? stored : sent)[
+    ANNOTATIONS.displayName
+  ];
+  const annotations = Object.entries({ ...sent, [ANNOTATIONS.displayName]: displayName }).filter(
+    (entry): entry is [string, string] => entry[1] !== undefined,
+  );
+  return {
+    ...previous,
+    metadata: {
+      ...metadata,
+      uid,
+      resourceVersion,
+      ...(annotations.length > 0 && { annotations: Object.fromEntries(annotations) }),
+    },
+  };
+}
+
+function checkOnlyTextsChange(metadata: ObjectMeta, previous: ObjectMeta): FieldError[] {
+  return (['annotations', 'labels'] as const).flatMap((field) =>
+    Object.keys({ ...previous[field], ...metadata[field] })
+      .filter((key) => own(metadata[field], key) !== own(previous[field], key))
+      .filter((key) => field === 'labels' || !EDITABLE.includes(key))
+      .map((key) =>
+        invalidValue(
+          `metadata.${field}[${key}]`,
+          own(metadata[field], key),
+          'field is immutable, try updating the namespace',
+        ),
+      ),
+  );
+}

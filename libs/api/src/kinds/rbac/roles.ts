@@ -1,0 +1,133 @@
+import { z } from 'zod';
+import type { Column, ObjectOf } from '../../kind.js';
+import type { ApiObject } from '../../object.js';
+import { defineKind, eventsOf } from '../../schema/define-kind.js';
+import { labelSelector, list, optionalTexts, struct, texts } from '../../schema/fields.js';
+import type { FieldError } from '../../status.js';
+import { checkName, errorIf, forbiddenField, invalidValue, required } from '../../validation/field-errors.js';
+import { checkLabels } from '../../validation/metadata.js';
+import { pathSegment, qualifiedName } from '../../validation/name-rules.js';
+import { RBAC_GROUP } from '../../well-known.js';
+
+export const policyRule = z.object({
+  verbs: texts('What may be done, such as get or create. * means every verb.'),
+  apiGroups: optionalTexts('The groups of the resources. "" is the core group, and * every group.'),
+  resources: optionalTexts('Plural names, such as pods or pods/log. * means every resource.'),
+  resourceNames: optionalTexts('Limits the rule to objects of these names.'),
+  nonResourceURLs: optionalTexts(
+    'Paths that are not resources. A final * matches any rest. Cluster roles only.',
+  ),
+});
+export type PolicyRule = z.output<typeof policyRule>;
+
+const roleSelector = labelSelector('Selects cluster roles by their labels.');
+export type LabelSelector = z.output<typeof roleSelector>;
+
+export const aggregationRule = struct('Makes the rules those of other cluster roles, and keeps them so.', {
+  clusterRoleSelectors: list(roleSelector, 'A cluster role that matches any of these contributes its rules.'),
+}).optional();
+
+const CREATED_AT: Column<ApiObject> = {
+  name: 'Created At',
+  type: 'date',
+  cell: ({ metadata }) => metadata.creationTimestamp ?? '',
+};
+
+export const RBAC = {
+  group: RBAC_GROUP,
+  version: 'v1',
+  owner: 'policy',
+  nameRule: pathSegment,
+  createOnUpdate: true,
+} as const;
+
+const rules = list(policyRule, 'What the role allows. Rules only ever add rights.');
+
+export const Role = defineKind({
+  ...RBAC,
+  kind: 'Role',
+  plural: 'roles',
+  namespaced: true,
+  storage: { type: 'log', events: eventsOf('role') },
+  description: 'A set of rules that bindings in the same project can grant.',
+  fields: { rules },
+  validate: (role) => role.rules.flatMap((rule, index) => checkRule(`rules[${index}]`, rule, true)),
+  columns: [CREATED_AT],
+});
+export type Role = ObjectOf<typeof Role>;
+
+export const ClusterRole = defineKind({
+  ...RBAC,
+  kind: 'ClusterRole',
+  plural: 'clusterroles',
+  namespaced: false,
+  storage: { type: 'log', events: eventsOf('cluster-role') },
+  description: 'A set of rules that can be granted in any one project, or everywhere.',
+  fields: { rules, aggregationRule },
+  validate: (role) => [
+    ...role.rules.flatMap((rule, index) => checkRule(`rules[${index}]`, rule, false)),
+    ...(role.aggregationRule ? checkAggregation(role.aggregationRule.clusterRoleSelectors) : []),
+  ],
+  columns: [CREATED_AT],
+});
+export type ClusterRole = ObjectOf<typeof ClusterRole>;
+
+function checkRule(field: string, rule: PolicyRule, namespaced: boolean): FieldError[] {
+  const { verbs, apiGroups, resources, resourceNames, nonResourceURLs } = rule;
+  const errors = errorIf(
+    verbs.length === 0,
+    required(`${field}.verbs`, 'verbs must contain at least one value'),
+  );
+  if (nonResourceURLs?.length) {
+    const misplaced = (why: string) => invalidValue(`${field}.nonResourceURLs`, nonResourceURLs, why);
+    return [
+      ...errors,
+      ...errorIf(namespaced, misplaced('namespaced rules cannot apply to non-resource URLs')),
+      ...errorIf(
+        [apiGroups, resources, resourceNames].some((values) => values?.length),
+        misplaced('rules cannot apply to both regular resources and non-resource URLs'),
+      ),
+    ];
+  }
+  return [
+    ...errors,
+    ...errorIf(
+      !apiGroups?.length,
+      required(`${field}.apiGroups`, 'resource rules must supply at least one api group'),
+    ),
+    ...errorIf(
+      !resources?.length,
+      required(`${field}.resources`, 'resource rules must supply at least one resource'),
+    ),
+  ];
+}
+
+function checkAggregation(selectors: LabelSelector[]): FieldError[] {
+  const field = 'aggregationRule.clusterRoleSelectors';
+  if (selectors.length === 0)
+    return [required(field, 'at least one clusterRoleSelector required if aggregationRule is non-nil')];
+  return selectors.flatMap((selector, index) => checkSelector(`${field}[${index}]`, selector));
+}
+
+function checkSelector(
+  field: string,
+  { matchLabels = {}, matchExpressions = [] }: LabelSelector,
+): FieldError[] {
+  const expressionErrors = matchExpressions.flatMap(({ key, operator, values }, index) => {
+    const at = `${field}.matchExpressions[${index}]`;
+    const comparesValues = operator === 'In' || operator === 'NotIn';
+    return [
+      ...checkName(`${at}.key`, key, qualifiedName),
+      ...(comparesValues
+        ? errorIf(!values, required(`${at}.values`, "must be specified when `operator` is 'In' or 'NotIn'"))
+        : errorIf(
+            !!values,
+            forbiddenField(
+              `${at}.values`,
+              "may not be specified when `operator` is 'Exists' or 'DoesNotExist'",
+            ),
+          )),
+    ];
+  });
+  return [...checkLabels(`${field}.matchLabels`, matchLabels), ...expressionErrors];
+}

@@ -1,0 +1,102 @@
+import { kindId, type Kind } from '../kind.js';
+import { ABSENT_KINDS } from './absent.js';
+import { SelfSubjectReview, TokenReview } from './authentication/reviews.js';
+import { TokenRequest } from './authentication/token-request.js';
+import {
+  LocalSubjectAccessReview,
+  SelfSubjectAccessReview,
+  SelfSubjectRulesReview,
+  SubjectAccessReview,
+} from './authorization/reviews.js';
+import { ConfigMap } from './core/config-map.js';
+import { Namespace } from './core/namespace.js';
+import { Secret } from './core/secret.js';
+import { ServiceAccount } from './core/service-account.js';
+import { LegacyClusterRoleBinding, LegacyRoleBinding } from './legacy-authorization/bindings.js';
+import {
+  LocalResourceAccessReview,
+  OpenShiftLocalSubjectAccessReview,
+  OpenShiftSelfSubjectRulesReview,
+  OpenShiftSubjectAccessReview,
+  ResourceAccessReview,
+  SubjectRulesReview,
+} from './legacy-authorization/reviews.js';
+import { LegacyClusterRole, LegacyRole } from './legacy-authorization/roles.js';
+import { OAuthClient, OAuthClientAuthorization } from './oauth/clients.js';
+import { OAuthAccessToken, OAuthAuthorizeToken, UserOAuthAccessToken } from './oauth/tokens.js';
+import { Project, ProjectRequest } from './project/project.js';
+import { ClusterRoleBinding, RoleBinding } from './rbac/bindings.js';
+import { ClusterRole, Role } from './rbac/roles.js';
+import { Route } from './route/route.js';
+import { Identity, UserIdentityMapping } from './user/identities.js';
+import { Group, User } from './user/users.js';
+
+/** Every served kind, in the order of discovery: a bare name such as `roles` goes to the group that comes first. */
+export const KINDS: readonly Kind[] = [
+  Namespace,
+  ServiceAccount,
+  TokenRequest,
+  Secret,
+  ConfigMap,
+  Role,
+  ClusterRole,
+  RoleBinding,
+  ClusterRoleBinding,
+  TokenReview,
+  SelfSubjectReview,
+  SubjectAccessReview,
+  SelfSubjectAccessReview,
+  LocalSubjectAccessReview,
+  SelfSubjectRulesReview,
+  LegacyRole,
+  LegacyClusterRole,
+  LegacyRoleBinding,
+  LegacyClusterRoleBinding,
+  OpenShiftSubjectAccessReview,
+  OpenShiftLocalSubjectAccessReview,
+  ResourceAccessReview,
+  LocalResourceAccessReview,
+  OpenShiftSelfSubjectRulesReview,
+  SubjectRulesReview,
+  Project,
+  ProjectRequest,
+  User,
+  Group,
+  Identity,
+  UserIdentityMapping,
+  OAuthClient,
+  OAuthClientAuthorization,
+  OAuthAccessToken,
+  UserOAuthAccessToken,
+  OAuthAuthorizeToken,
+  Route,
+  ...ABSENT_KINDS,
+];
+
+const routeKey = (group: string, version: string, plural: string, subresource = '') =>
+  `${group}/${version}/${plural}/${subresource}`;
+
+const byId = new Map(KINDS.map((kind) => [kindId(kind), kind]));
+const byRoute = new Map(
+  KINDS.map((kind) => {
+    const { group, version, plural } = kind.subresourceOf?.parent ?? kind;
+    return [routeKey(group, version, plural, kind.subresourceOf?.name), kind];
+  }),
+);
+
+/** For ids that `kindId` made, so an unknown one is a fault. */
+export function kindById(id: string): Kind {
+  const kind = byId.get(id);
+  if (!kind) throw new Error(`unknown kind ${id}`);
+  return kind;
+}
+
+/** The kind that a URL names. */
+export function findKind(
+  group: string,
+  version: string,
+  plural: string,
+  subresource?: string,
+): Kind | undefined {
+  return byRoute.get(routeKey(group, version, plural, subresource));
+}

@@ -1,0 +1,16 @@
+const KiB = 1024;
+const MiB = 1024 * KiB;
+
+/** Input past any of these is refused. docs/api.md lists them. */
+export const LIMITS = {
+  bodyBytes: 3 * MiB,
+  nesting: 100,
+  yamlAliases: 100,
+  nameBytes: KiB,
+  annotationBytes: 256 * KiB,
+  /** The values of one Secret or ConfigMap. */
+  dataBytes: MiB,
+  selectorLength: 8 * KiB,
+  selectorRequirements: 100,
+  patchOperations: 10_000,
+} as const;

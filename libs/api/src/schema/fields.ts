@@ -1,0 +1,97 @@
+// Builders for the fields of a kind. An empty string, list or map reaches them as absent.
+import { z } from 'zod';
+import { isJsonObject } from '../json.js';
+
+/** Required. */
+export const text = (description: string) => z.string().describe(description);
+export const optionalText = (description: string) => z.string().optional().describe(description);
+export const textOr = (fallback: string, description: string) =>
+  z.string().default(fallback).describe(description);
+
+export const oneOf = <const T extends readonly string[]>(values: T, description: string) =>
+  z.enum(values).describe(description);
+
+export const flag = (description: string) => z.boolean().optional().describe(description);
+
+/** A whole number that is not negative. */
+export const count = (description: string) =>
+  z.int().min(0, 'must be greater than or equal to 0').optional().describe(description);
+
+export const time = (description: string) =>
+  z.iso.datetime({ offset: true, error: 'must be an RFC 3339 time' }).optional().describe(description);
+
+/** Empty when absent. */
+export const list = <T extends z.ZodType>(item: T, description: string) =>
+  z
+    .array(item)
+    .default(() => [])
+    .describe(description);
+export const optionalList = <T extends z.ZodType>(item: T, description: string) =>
+  z.array(item).optional().describe(description);
+
+export const texts = (description: string) => list(z.string(), description);
+export const optionalTexts = (description: string) => optionalList(z.string(), description);
+
+/** The exception: here an empty list means something else than an absent one, and is kept. */
+export const keepingEmpty = <T extends z.ZodType>(field: T) =>
+  field.meta({ ...field.meta(), nullable: true });
+export const textsOrUnset = (description: string) => keepingEmpty(optionalTexts(description));
+
+/** Required. Add `.optional()`, or `.prefault({})` to fill it with its defaults. */
+export const struct = <Shape extends z.ZodRawShape>(description: string, shape: Shape) =>
+  z.object(shape).describe(description);
+
+/** Accepted and not looked into. */
+export const anything = (description: string) => z.unknown().optional().describe(description);
+
+// z.record would lose the key `__proto__`, which is a legal key of a Secret.
+function mapOf<T>(value: z.ZodType<T>, additionalProperties: object, description: string) {
+  return z
+    .custom<Record<string, T>>()
+    .check(({ value: map, issues }) => {
+      if (isJsonObject(map) && Object.values(map).every((entry) => value.safeParse(entry).success)) return;
+      issues.push({ code: 'invalid_type', expected: `map of ${value.type}s`, input: map });
+    })
+    .meta({ type: 'object', additionalProperties, description })
+    .optional();
+}
+
+export const textMap = (description: string) => mapOf(z.string(), { type: 'string' }, description);
+
+export const base64Map = (description: string) =>
+  mapOf(z.string(), { type: 'string', format: 'byte' }, description);
+
+export const textsMap = (description: string) =>
+  mapOf(z.array(z.string()), { type: 'array', items: { type: 'string' } }, description);
+
+export const objectReference = (description: string) =>
+  struct(description, {
+    apiVersion: optionalText('The API version of the object.'),
+    kind: optionalText('The kind of the object.'),
+    namespace: optionalText('The namespace of the object.'),
+    name: optionalText('The name of the object.'),
+    uid: optionalText('The UID of the object.'),
+    resourceVersion: optionalText('The version of the object.'),
+    fieldPath: optionalText('A part of the object.'),
+  });
+
+export const condition = struct('One aspect of the state.', {
+  type: text('What the condition is about.'),
+  status: text('True, False or Unknown.'),
+  reason: optionalText('The cause, as one word.'),
+  message: optionalText('The cause, for people.'),
+  lastTransitionTime: time('When the status last changed.'),
+});
+
+export const labelSelector = (description: string) =>
+  struct(description, {
+    matchLabels: textMap('Labels that must all be present with these values.'),
+    matchExpressions: optionalList(
+      z.object({
+        key: text('The label.'),
+        operator: oneOf(['In', 'NotIn', 'Exists', 'DoesNotExist'], 'How the label relates to the values.'),
+        values: optionalTexts('Required by In and NotIn, and not allowed otherwise.'),
+      }),
+      'Requirements that must all hold.',
+    ),
+  });

@@ -1,0 +1,14 @@
+import { createHash } from 'node:crypto';
+
+export const OAUTH_TOKEN_PREFIX = 'sha256~';
+
+/** Unpadded base64url of the SHA-256. */
+export function tokenDigest(text: string): string {
+  return createHash('sha256').update(text).digest('base64url');
+}
+
+/** The name of the object that stands for an access token or an authorization code. */
+export function oauthTokenName(token: string): string {
+  const secret = token.startsWith(OAUTH_TOKEN_PREFIX) ? token.slice(OAUTH_TOKEN_PREFIX.length) : token;
+  return OAUTH_TOKEN_PREFIX + tokenDigest(secret);
+}
