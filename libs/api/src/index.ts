@@ -6,6 +6,18 @@ export * from './token-digest.js';
 export * from './user-info.js';
 export * from './well-known.js';
 
+export * from './bodies/decode-body.js';
+export * from './bodies/text.js';
+export * from './discovery/discovery.js';
+export * from './discovery/openapi-v2.js';
+export * from './discovery/openapi-v3.js';
+export * from './patches/apply-patch.js';
+export * from './selectors/selection.js';
+export { matchesLabelSelector } from './selectors/label-selector.js';
+export { pinnedName } from './selectors/field-selector.js';
+export { AGE, formatAge } from './tables/age.js';
+export * from './tables/table.js';
+
 export * from './validation/field-errors.js';
 export * from './validation/name-rules.js';
 export * from './validation/parse-object.js';

@@ -73,6 +73,8 @@ export interface Kind<T extends ApiObject = ApiObject> {
   kind: string;
   plural: string;
   shortNames?: readonly string[];
+  /** Names that stand for several kinds, as in `oc get all`. */
+  categories?: readonly string[];
   /** Set when the kind is posted to a subresource of another, as a TokenRequest is. */
   subresourceOf?: { parent: Kind; name: string };
   namespaced: boolean;

@@ -5,7 +5,11 @@ const MiB = 1024 * KiB;
 export const LIMITS = {
   bodyBytes: 3 * MiB,
   nesting: 100,
+  /** Objects and lists in one body. */
+  containers: 100_000,
   yamlAliases: 100,
+  /** YAML is parsed some fifty times slower than JSON. */
+  yamlTokens: 200_000,
   nameBytes: KiB,
   annotationBytes: 256 * KiB,
   /** The values of one Secret or ConfigMap. */

@@ -38,6 +38,8 @@ const CLUSTER_SCOPED: Table = {
   'security.openshift.io/v1': ['SecurityContextConstraints scc'],
 };
 
+const IN_ALL = ['Pod', 'Service', 'Deployment', 'DeploymentConfig', 'Build', 'BuildConfig', 'ImageStream'];
+
 function pluralOf(kind: string): string {
   const name = kind.toLowerCase();
   if (name.endsWith('ss')) return `${name}es`;
@@ -55,6 +57,7 @@ function kindsIn(table: Table, namespaced: boolean): Kind[] {
         kind,
         plural: pluralOf(kind),
         shortNames,
+        categories: IN_ALL.includes(kind) ? ['all'] : undefined,
         namespaced,
         owner: 'gateway',
         storage: { type: 'absent' },

@@ -52,6 +52,7 @@ export const Route = defineKind({
   version: 'v1',
   kind: 'Route',
   plural: 'routes',
+  categories: ['all'],
   namespaced: true,
   owner: 'oauth-server',
   storage: {

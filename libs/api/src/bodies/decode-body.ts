@@ -1,0 +1,60 @@
+import { LIMITS } from '../limits.js';
+import type { PatchType } from '../patches/apply-patch.js';
+import { badRequest, StatusError } from '../status.js';
+import { quote } from '../validation/field-errors.js';
+import { measure, tooLarge } from './bounds.js';
+import { decodeProtobuf } from './protobuf.js';
+import { decodeText } from './text.js';
+import { decodeYaml } from './yaml.js';
+
+export const PATCH_TYPES: ReadonlyMap<string, PatchType> = new Map([
+  ['application/json-patch+json', 'json'],
+  ['application/merge-patch+json', 'merge'],
+  ['application/strategic-merge-patch+json', 'strategic'],
+]);
+
+const DECODERS = new Map<string, (bytes: Buffer) => unknown>([
+  ['application/json', decodeJson],
+  ['application/yaml', (bytes) => decodeYaml(decodeText(bytes))],
+  ['application/vnd.kubernetes.protobuf', decodeProtobuf],
+]);
+
+/** Reads a request's body, a patch's too. An empty one is undefined, and one without a type is JSON. */
+export function decodeBody(contentType: string | undefined, bytes: Buffer): unknown {
+  if (bytes.length === 0) return undefined;
+  if (bytes.length > LIMITS.bodyBytes) throw tooLarge(`the body is larger than ${LIMITS.bodyBytes} bytes`);
+  const mediaType = mediaTypeOf(contentType);
+  const decode = PATCH_TYPES.has(mediaType) ? decodeJson : DECODERS.get(mediaType);
+  if (!decode) throw unsupported(mediaType, DECODERS.keys());
+  const body = decode(bytes);
+  measure(body);
+  return body;
+}
+
+export function patchTypeOf(contentType: string | undefined): PatchType {
+  const mediaType = mediaTypeOf(contentType);
+  const patchType = PATCH_TYPES.get(mediaType);
+  if (!patchType) throw unsupported(mediaType, PATCH_TYPES.keys());
+  return patchType;
+}
+
+function mediaTypeOf(contentType = ''): string {
+  return contentType.split(';', 1)[0]?.trim().toLowerCase() || 'application/json';
+}
+
+function unsupported(mediaType: string, accepted: Iterable<string>): StatusError {
+  const message = mediaType.startsWith('application/apply-patch')
+    ? 'server-side apply is not supported; apply without --server-side'
+    : `the body's type ${quote(mediaType)} is not supported here; use one of: ${[...accepted].join(', ')}`;
+  return new StatusError('UnsupportedMediaType', message);
+}
+
+function decodeJson(bytes: Buffer): unknown {
+  try {
+    return JSON.parse(decodeText(bytes));
+  } catch (error) {
+    // The rest of V8's message may quote the text, which may be a secret.
+    const [place = ''] = / at position \d+/.exec(String(error)) ?? [];
+    throw badRequest(`the body is not valid JSON${place}`);
+  }
+}

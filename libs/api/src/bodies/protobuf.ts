@@ -1,0 +1,70 @@
+import protobuf from 'protobufjs';
+import { isList, own, type JsonObject } from '../json.js';
+import { timestamp } from '../object.js';
+import { badRequest, isStatusError, StatusError } from '../status.js';
+import { quote } from '../validation/field-errors.js';
+import { MESSAGES } from './protobuf-messages.js';
+
+const MAGIC = Buffer.from('k8s\0');
+
+const { root } = protobuf.parse(MESSAGES, { keepCase: true });
+const Envelope = root.lookupType('Envelope');
+
+interface Envelope {
+  typeMeta?: { apiVersion?: string; kind?: string };
+  raw?: Uint8Array;
+}
+
+/** Gives the object as its JSON form would have it. */
+export function decodeProtobuf(bytes: Buffer): unknown {
+  if (!bytes.subarray(0, MAGIC.length).equals(MAGIC))
+    throw badRequest("the body does not start as Kubernetes' protobuf does");
+  try {
+    const { typeMeta = {}, raw = new Uint8Array() } = Envelope.toObject(
+      Envelope.decode(bytes.subarray(MAGIC.length)),
+    ) as Envelope;
+    const { apiVersion = '', kind = '' } = typeMeta;
+    const type = messageOf(apiVersion, kind);
+    return {
+      apiVersion,
+      kind,
+      ...fieldsOf(type, type.toObject(type.decode(raw), { longs: Number, bytes: String })),
+    };
+  } catch (error) {
+    throw isStatusError(error) ? error : badRequest('the body is not valid protobuf');
+  }
+}
+
+function messageOf(apiVersion: string, kind: string): protobuf.Type {
+  const type = own(root.nested, kind);
+  // OpenShift's kinds of the same names number their fields differently. DeleteOptions is the same in every group.
+  const isKubernetes = kind === 'DeleteOptions' || !apiVersion.includes('.openshift.io/');
+  if (type instanceof protobuf.Type && isKubernetes) return type;
+  throw new StatusError(
+    'UnsupportedMediaType',
+    `${quote(kind)} of ${quote(apiVersion)} cannot be sent as protobuf; send it as JSON`,
+  );
+}
+
+/** Go writes out unset strings and times, which are left out here. */
+function fieldsOf(type: protobuf.Type, message: JsonObject): JsonObject {
+  const fields: JsonObject = {};
+  for (const field of type.fieldsArray) {
+    const given = message[field.name];
+    const value = given === undefined ? undefined : valueOf(field.resolve().resolvedType, given);
+    if (value !== undefined && value !== '') fields[field.name] = value;
+  }
+  return fields;
+}
+
+function valueOf(type: protobuf.Field['resolvedType'], value: unknown): unknown {
+  if (!(type instanceof protobuf.Type)) return value;
+  if (isList(value)) {
+    if (!type.name.endsWith('Entry')) return value.map((item) => valueOf(type, item));
+    const entries = value.map((entry) => fieldsOf(type, entry as JsonObject));
+    return Object.fromEntries(entries.map(({ key = '', value: held = '' }) => [key, held]));
+  }
+  const fields = fieldsOf(type, value as JsonObject);
+  if (type.name === 'Time') return fields.seconds ? timestamp(Number(fields.seconds) * 1000) : undefined;
+  return type.name === 'Texts' ? (fields.items ?? []) : fields;
+}

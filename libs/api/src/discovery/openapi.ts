@@ -1,0 +1,105 @@
+// What the two OpenAPI documents share.
+import type { Kind, Verb } from '../kind.js';
+import { ITSELF, mergeKeysOf, type MergeKeys } from '../patches/merge-keys.js';
+import { jsonSchemaOf, type JsonSchema } from '../schema/json-schema.js';
+import { hostOf, rootPathOf, VERSION } from './group-versions.js';
+
+export const INFO = { title: 'Postern', version: VERSION.gitVersion };
+
+export const groupVersionKind = ({ group, version, kind }: Kind) => ({ group, version, kind });
+
+export function definitionName({ group, version, kind }: Kind): string {
+  return [...(group || 'core').split('.').reverse(), version, kind].join('.');
+}
+
+export function definitionOf(kind: Kind): JsonSchema {
+  const shape =
+    kind.storage.type === 'absent' ? { type: 'object' } : publish(jsonSchemaOf(kind), mergeKeysOf(kind), '');
+  return {
+    ...shape,
+    description: kind.description,
+    'x-kubernetes-group-version-kind': [groupVersionKind(kind)],
+  };
+}
+
+/** Keeps the keywords that every client understands, and marks the lists that merge. */
+function publish(schema: JsonSchema, mergeKeys: MergeKeys, path: string): JsonSchema {
+  const { type, format, description, required, properties, additionalProperties, items } = schema;
+  const mergeKey = items && mergeKeys.get(path);
+  return {
+    type,
+    format,
+    description,
+    required,
+    additionalProperties,
+    enum: schema.enum,
+    items: items && publish(items, mergeKeys, path),
+    properties:
+      properties &&
+      Object.fromEntries(
+        Object.entries(properties).map(([name, field]) => [
+          name,
+          publish(field, mergeKeys, path ? `${path}.${name}` : name),
+        ]),
+      ),
+    'x-kubernetes-patch-strategy': mergeKey === undefined ? undefined : 'merge',
+    'x-kubernetes-patch-merge-key': mergeKey === ITSELF ? undefined : mergeKey,
+  };
+}
+
+export type Method = 'get' | 'put' | 'post' | 'delete' | 'patch';
+
+export interface Operation {
+  kind: Kind;
+  verb: Verb;
+  /** kubectl looks for `dryRun` and `fieldValidation` here before it uses them. */
+  query: readonly string[];
+}
+
+const SELECTORS = ['labelSelector', 'fieldSelector'];
+const WRITE = ['dryRun', 'fieldValidation'];
+
+const ROUTES: { verb: Verb; method: Method; named: boolean; query: readonly string[] }[] = [
+  {
+    verb: 'list',
+    method: 'get',
+    named: false,
+    query: [...SELECTORS, 'limit', 'continue', 'watch', 'resourceVersion'],
+  },
+  { verb: 'create', method: 'post', named: false, query: WRITE },
+  { verb: 'deletecollection', method: 'delete', named: false, query: [...SELECTORS, 'dryRun'] },
+  { verb: 'get', method: 'get', named: true, query: [] },
+  { verb: 'update', method: 'put', named: true, query: WRITE },
+  { verb: 'patch', method: 'patch', named: true, query: WRITE },
+  { verb: 'delete', method: 'delete', named: true, query: ['dryRun'] },
+];
+
+/** The `paths` of a document, with each operation as `describe` writes it. */
+export function pathsOf<T>(
+  kinds: readonly Kind[],
+  describe: (operation: Operation, pathParameters: string[]) => T,
+) {
+  const paths: Record<string, Partial<Record<Method, T>>> = {};
+  for (const kind of kinds) {
+    for (const { verb, method, named, query } of ROUTES.filter((route) => kind.verbs.includes(route.verb))) {
+      const path = pathOf(kind, named);
+      const pathParameters = ['namespace', 'name'].filter((name) => path.includes(`{${name}}`));
+      paths[path] = { ...paths[path], [method]: describe({ kind, verb, query }, pathParameters) };
+    }
+  }
+  return paths;
+}
+
+function pathOf(kind: Kind, named: boolean): string {
+  const collection = `${rootPathOf(kind)}${kind.namespaced ? '/namespaces/{namespace}' : ''}/${hostOf(kind).plural}`;
+  if (kind.subresourceOf) return `${collection}/{name}/${kind.subresourceOf.name}`;
+  return named ? `${collection}/{name}` : collection;
+}
+
+export function operationHead({ kind, verb }: Operation) {
+  return {
+    description: `${verb} ${kind.plural}`,
+    responses: { [verb === 'create' ? 201 : 200]: { description: 'Success' } },
+    'x-kubernetes-group-version-kind': groupVersionKind(kind),
+  };
+}

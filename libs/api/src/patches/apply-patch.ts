@@ -1,0 +1,18 @@
+import { isJsonObject } from '../json.js';
+import type { Kind } from '../kind.js';
+import { badRequest } from '../status.js';
+import { applyJsonPatch } from './json-patch.js';
+import { mergeKeysOf } from './merge-keys.js';
+import { applyMergePatch } from './merge-patch.js';
+import { applyStrategicPatch } from './strategic-patch.js';
+
+export type PatchType = 'json' | 'merge' | 'strategic';
+
+/** Changes neither argument. The result is as unchecked as any body, and goes through `parseObject` next. */
+export function applyPatch(kind: Kind, object: unknown, patchType: PatchType, patch: unknown): unknown {
+  if (patchType === 'json') return applyJsonPatch(object, patch);
+  if (!isJsonObject(patch)) throw badRequest(`a ${patchType} patch must be an object`);
+  return patchType === 'merge'
+    ? applyMergePatch(object, patch)
+    : applyStrategicPatch(object, patch, mergeKeysOf(kind));
+}

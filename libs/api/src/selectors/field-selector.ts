@@ -1,0 +1,35 @@
+import { LIMITS } from '../limits.js';
+import { badRequest } from '../status.js';
+import { quote } from '../validation/field-errors.js';
+import { pathSegment } from '../validation/name-rules.js';
+
+export interface FieldRequirement {
+  field: string;
+  value: string;
+  equal: boolean;
+}
+
+const TERM = /(?:\\.?|[^\\,])+/gs;
+const REQUIREMENT = /^([^=!]+)(!=|==|=)((?:\\[\\,=]|[^\\,=])*)$/;
+
+/** Parses `metadata.name=a,type!=b`. A value escapes `\`, `,` and `=` with a backslash. */
+export function parseFieldSelector(selector: string): FieldRequirement[] {
+  return (selector.match(TERM) ?? []).map((term) => {
+    const [, field, operator, value = ''] = REQUIREMENT.exec(term) ?? [];
+    if (!field) throw badRequest(`invalid field selector: cannot understand ${quote(term)}`);
+    return { field: field.trim(), value: value.replace(/\\(.)/g, '$1'), equal: operator !== '!=' };
+  });
+}
+
+/** The one name that a selector can match. A list or a watch with one is authorized for that name. */
+export function pinnedName(fieldSelector: string): string | undefined {
+  if (fieldSelector.length > LIMITS.selectorLength) return undefined;
+  try {
+    const name = parseFieldSelector(fieldSelector).find(
+      ({ field, equal }) => field === 'metadata.name' && equal,
+    )?.value;
+    return name && !pathSegment(name) ? name : undefined;
+  } catch {
+    return undefined;
+  }
+}

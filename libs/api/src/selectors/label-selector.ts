@@ -1,0 +1,102 @@
+import { own } from '../json.js';
+import { badRequest } from '../status.js';
+import { quote } from '../validation/field-errors.js';
+import { labelValue, qualifiedName } from '../validation/name-rules.js';
+
+type Labels = Readonly<Record<string, string>>;
+
+export interface LabelRequirement {
+  key: string;
+  operator: string;
+  values?: readonly string[];
+}
+
+const OPERATORS: Record<string, string> = {
+  '=': 'In',
+  '==': 'In',
+  in: 'In',
+  '!=': 'NotIn',
+  notin: 'NotIn',
+  '>': 'Gt',
+  '<': 'Lt',
+};
+
+const TOKEN = /==|!=|[=!<>(),]|[^\s=!<>(),]+/g;
+const INTEGER = /^-?\d+$/;
+
+/** Parses the form of `kubectl -l`: `tier=web, env in (dev, qa), !legacy`. */
+export function parseLabelSelector(selector: string): LabelRequirement[] {
+  const tokens = selector.match(TOKEN);
+  if (!tokens) return [];
+  return splitAtCommas(tokens).map((term) => {
+    const requirement = parseRequirement(term);
+    const problem = requirement
+      ? problemOf(requirement)
+      : 'expected key, !key, key=value, key!=value, key in (values) or key notin (values)';
+    if (requirement && !problem) return requirement;
+    throw badRequest(
+      `unable to parse requirement ${quote(term.join(' '))} of the label selector: ${problem ?? ''}`,
+    );
+  });
+}
+
+/** Commas within parentheses do not split. */
+function splitAtCommas(tokens: string[]): string[][] {
+  let part: string[] = [];
+  const parts = [part];
+  let inParentheses = false;
+  for (const token of tokens) {
+    if (token === '(' || token === ')') inParentheses = token === '(';
+    if (token === ',' && !inParentheses) parts.push((part = []));
+    else part.push(token);
+  }
+  return parts;
+}
+
+function parseRequirement([key = '', symbol, ...rest]: string[]): LabelRequirement | undefined {
+  if (symbol === undefined) return { key, operator: 'Exists' };
+  if (key === '!') return rest.length === 0 ? { key: symbol, operator: 'DoesNotExist' } : undefined;
+
+  const operator = own(OPERATORS, symbol);
+  const takesSet = symbol === 'in' || symbol === 'notin';
+  if (!operator || (takesSet && (rest.at(0) !== '(' || rest.at(-1) !== ')'))) return undefined;
+  // Several tokens in the place of one value make an invalid value.
+  const values = (takesSet ? splitAtCommas(rest.slice(1, -1)) : [rest]).map((tokens) => tokens.join(' '));
+  return { key, operator, values };
+}
+
+function problemOf({ key, operator, values = [] }: LabelRequirement): string | undefined {
+  const compares = operator === 'Gt' || operator === 'Lt';
+  if (compares && !values.every((value) => INTEGER.test(value))) return 'the value must be an integer';
+  return qualifiedName(key) ?? values.map(labelValue).find(Boolean);
+}
+
+/** An empty selector matches everything, and an unknown operator nothing. */
+export function matchesLabelSelector(
+  {
+    matchLabels = {},
+    matchExpressions = [],
+  }: { matchLabels?: Labels; matchExpressions?: readonly LabelRequirement[] },
+  labels: Labels | undefined,
+): boolean {
+  return (
+    Object.entries(matchLabels).every(([key, value]) => own(labels, key) === value) &&
+    matchExpressions.every((requirement) => holds(requirement, own(labels, requirement.key)))
+  );
+}
+
+function holds({ operator, values = [] }: LabelRequirement, value: string | undefined): boolean {
+  if (value === undefined) return operator === 'NotIn' || operator === 'DoesNotExist';
+  switch (operator) {
+    case 'In':
+      return values.includes(value);
+    case 'NotIn':
+      return !values.includes(value);
+    case 'Gt':
+      return INTEGER.test(value) && Number(value) > Number(values[0]);
+    case 'Lt':
+      return INTEGER.test(value) && Number(value) < Number(values[0]);
+    default:
+      return operator === 'Exists';
+  }
+}
