@@ -1,0 +1,77 @@
+/** Who holds the default roles. */
+import { GROUPS, type Subject, USERS } from '@postern/api';
+import { DEDICATED_ADMINS_CLUSTER, DEDICATED_READER, holdersGroup } from '@postern/rbac';
+import {
+  CORE,
+  READ,
+  account,
+  can,
+  clusterBinding,
+  group,
+  localBinding,
+  localRole,
+  openshift,
+  user,
+} from './declare.js';
+import { pulling } from './image-roles.js';
+
+const authenticated = group(GROUPS.authenticated);
+const anonymous = group(GROUPS.unauthenticated);
+const loggedIn = group(GROUPS.authenticatedOAuth);
+
+const sameName = (role: string, ...subjects: Subject[]) => clusterBinding(role, role, ...subjects);
+
+const clusterWide = [
+  sameName('cluster-admin', group(GROUPS.masters)),
+  clusterBinding('cluster-admins', 'cluster-admin', group(GROUPS.clusterAdmins), user(USERS.admin)),
+  clusterBinding('cluster-readers', 'cluster-reader', group('system:cluster-readers')),
+  sameName(
+    DEDICATED_ADMINS_CLUSTER,
+    group('dedicated-admins'),
+    group(`${GROUPS.serviceAccounts}:dedicated-admin`),
+  ),
+
+  clusterBinding('basic-users', 'basic-user', authenticated),
+  clusterBinding('cluster-status-binding', 'cluster-status', authenticated),
+  clusterBinding('self-access-reviewers', 'self-access-reviewer', authenticated, anonymous),
+  clusterBinding('self-provisioners', 'self-provisioner', loggedIn),
+  clusterBinding('system:oauth-token-deleters', 'system:oauth-token-deleter', authenticated),
+  sameName('system:basic-user', authenticated),
+  sameName('system:discovery', authenticated),
+  sameName('system:public-info-viewer', authenticated, anonymous),
+  sameName('system:scope-impersonation', authenticated),
+  sameName('system:openshift:useroauthaccesstoken-manager', loggedIn),
+  sameName('system:service-account-issuer-discovery', group(GROUPS.serviceAccounts)),
+
+  ...['build-controller', 'deployment-controller', 'replication-controller'].map((name) =>
+    sameName(`system:${name}`, account('openshift-infra', name)),
+  ),
+];
+
+const sharedResourceViewer = localRole('openshift', 'shared-resource-viewer', [
+  pulling,
+  can(READ, openshift('image'), 'imagestreamimages imagestreams imagestreamtags imagetags'),
+  can(READ, openshift('template'), 'templates'),
+  can('get', CORE, 'configmaps'),
+]);
+
+// `oc whoami --show-console` reads this, and fails on a 403.
+const consolePublic = localRole('openshift-config-managed', 'console-public', [
+  can('get', CORE, 'configmaps', 'console-public'),
+]);
+
+const inDefaultProjects = [
+  sharedResourceViewer,
+  localBinding('openshift', 'shared-resource-viewers', sharedResourceViewer, authenticated),
+  consolePublic,
+  localBinding('openshift-config-managed', 'console-public', consolePublic, authenticated),
+  localBinding(
+    'dedicated-admin',
+    'dedicated-admins-edit',
+    'edit',
+    group(holdersGroup(DEDICATED_ADMINS_CLUSTER)),
+  ),
+  localBinding('dedicated-reader', 'dedicated-readers-edit', 'edit', group(holdersGroup(DEDICATED_READER))),
+];
+
+export const DEFAULT_GRANTS = [...clusterWide, ...inDefaultProjects];

@@ -1,0 +1,109 @@
+/** A small language for the default policy. Lists are written as words between spaces. */
+import {
+  ANNOTATIONS,
+  type ApiObject,
+  type ClusterRole,
+  type ClusterRoleBinding,
+  type PolicyRule,
+  RBAC_GROUP,
+  type Role,
+  type RoleBinding,
+  type Subject,
+} from '@postern/api';
+
+const RBAC_VERSION = `${RBAC_GROUP}/v1`;
+
+export const READ = 'get list watch';
+export const WRITE = 'create update patch delete deletecollection';
+export const MANAGE = `${READ} ${WRITE}`;
+
+export const CORE = [''];
+
+/** OpenShift's resources also answer to the core group, under which `oc` still asks about some. */
+export const openshift = (name: string) => ['', `${name}.openshift.io`];
+
+const words = (text: string) => text.trim().split(/\s+/);
+
+export function can(verbs: string, groups: string | string[], resources: string, names?: string): PolicyRule {
+  return {
+    verbs: words(verbs),
+    apiGroups: typeof groups === 'string' ? words(groups) : groups,
+    resources: words(resources),
+    ...(names && { resourceNames: words(names) }),
+  };
+}
+
+export const canGet = (paths: string): PolicyRule => ({ verbs: ['get'], nonResourceURLs: words(paths) });
+
+type Labels = Record<string, string>;
+
+export const partOf = (role: string): Labels => ({ [`${RBAC_GROUP}/aggregate-to-${role}`]: 'true' });
+
+interface RoleOptions {
+  description?: string;
+  labels?: Labels;
+  /** Makes the role the sum of those that carry one of these labels. */
+  gathers?: Labels[];
+}
+
+export function clusterRole(name: string, rules: PolicyRule[], options: RoleOptions = {}): ClusterRole {
+  const { description, labels, gathers } = options;
+  return {
+    apiVersion: RBAC_VERSION,
+    kind: 'ClusterRole',
+    metadata: {
+      name,
+      ...(labels && { labels }),
+      ...(description && { annotations: { [ANNOTATIONS.description]: description } }),
+    },
+    rules,
+    ...(gathers && {
+      aggregationRule: { clusterRoleSelectors: gathers.map((matchLabels) => ({ matchLabels })) },
+    }),
+  };
+}
+
+export function localRole(namespace: string, name: string, rules: PolicyRule[]): Role {
+  return { apiVersion: RBAC_VERSION, kind: 'Role', metadata: { name, namespace }, rules };
+}
+
+export function clusterBinding(name: string, role: string, ...subjects: Subject[]): ClusterRoleBinding {
+  const roleRef = { apiGroup: RBAC_GROUP, kind: 'ClusterRole', name: role } as const;
+  return { apiVersion: RBAC_VERSION, kind: 'ClusterRoleBinding', metadata: { name }, roleRef, subjects };
+}
+
+/** `role` is a cluster role's name, or a local role. */
+export function localBinding(
+  namespace: string,
+  name: string,
+  role: string | Role,
+  subject: Subject,
+): RoleBinding {
+  const target =
+    typeof role === 'string'
+      ? ({ kind: 'ClusterRole', name: role } as const)
+      : ({ kind: 'Role', name: role.metadata.name } as const);
+  const roleRef = { apiGroup: RBAC_GROUP, ...target };
+  return {
+    apiVersion: RBAC_VERSION,
+    kind: 'RoleBinding',
+    metadata: { name, namespace },
+    roleRef,
+    subjects: [subject],
+  };
+}
+
+export function annotated<T extends ApiObject>(object: T, annotations: Record<string, string>): T {
+  return {
+    ...object,
+    metadata: { ...object.metadata, annotations: { ...object.metadata.annotations, ...annotations } },
+  };
+}
+
+export const user = (name: string): Subject => ({ kind: 'User', apiGroup: RBAC_GROUP, name });
+export const group = (name: string): Subject => ({ kind: 'Group', apiGroup: RBAC_GROUP, name });
+export const account = (namespace: string, name: string): Subject => ({
+  kind: 'ServiceAccount',
+  name,
+  namespace,
+});

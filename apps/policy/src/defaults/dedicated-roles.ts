@@ -1,0 +1,56 @@
+/**
+ * The roles of dedicated administrators and readers. Their cluster-wide rules also hold in the system
+ * projects, so these must never include secrets, account tokens, impersonation or the OAuth configuration.
+ */
+import { RBAC_GROUP } from '@postern/api';
+import { DEDICATED_ADMINS_CLUSTER, DEDICATED_READER } from '@postern/rbac';
+import { readingTheCluster, reviewingOthers } from './cluster-roles.js';
+import { CORE, MANAGE, can, clusterRole, openshift, partOf } from './declare.js';
+
+export const DEDICATED_ADMINS_PROJECT = 'dedicated-admins-project';
+
+const partOfAdmins = (level: 'cluster' | 'project') => ({
+  'managed.openshift.io/aggregate-to-dedicated-admins': level,
+});
+const PART_OF_READER = { 'managed.openshift.io/aggregate-to-dedicated-readers': 'true' };
+
+export const DEDICATED_ROLES = [
+  clusterRole(DEDICATED_READER, [], {
+    description: 'Views the cluster and every project.',
+    gathers: [PART_OF_READER, partOf('view')],
+    labels: partOfAdmins('cluster'),
+  }),
+  clusterRole('dedicated-reader-aggregate', readingTheCluster, { labels: PART_OF_READER }),
+
+  clusterRole(DEDICATED_ADMINS_CLUSTER, [], {
+    description: 'Manages users, groups and bindings, and administers every user project.',
+    gathers: [partOfAdmins('cluster')],
+  }),
+  clusterRole(
+    'dedicated-admins-aggregate-cluster',
+    [
+      ...reviewingOthers,
+      can(MANAGE, [RBAC_GROUP, ...openshift('authorization')], 'clusterrolebindings roles rolebindings'),
+      can('bind', RBAC_GROUP, 'clusterroles', `${DEDICATED_ADMINS_CLUSTER} ${DEDICATED_READER}`),
+      can('create update patch delete', openshift('user'), 'users groups identities useridentitymappings'),
+      can('delete', openshift('oauth'), 'oauthclientauthorizations'),
+      can('create', openshift('project'), 'projectrequests'),
+      can('update patch', CORE, 'namespaces'),
+    ],
+    { labels: partOfAdmins('cluster') },
+  ),
+
+  clusterRole(DEDICATED_ADMINS_PROJECT, [], {
+    description: 'Administers a project, its quota included.',
+    gathers: [partOfAdmins('project'), partOf('admin')],
+  }),
+  clusterRole(
+    'dedicated-admins-aggregate-project',
+    [
+      can(MANAGE, CORE, 'limitranges resourcequotas'),
+      can(MANAGE, openshift('network'), 'egressnetworkpolicies'),
+      can('create', CORE, 'events'),
+    ],
+    { labels: partOfAdmins('project') },
+  ),
+];

@@ -1,0 +1,19 @@
+import { ANNOTATIONS } from '@postern/api';
+import type { RbacObject } from '../rbac/kinds.js';
+import { DEFAULT_GRANTS } from './bindings.js';
+import { CLUSTER_ROLES } from './cluster-roles.js';
+import { CONTROLLER_ROLES } from './controller-roles.js';
+import { annotated } from './declare.js';
+import { DEDICATED_ROLES } from './dedicated-roles.js';
+import { IMAGE_ROLES } from './image-roles.js';
+import { PROJECT_ROLES } from './project-roles.js';
+
+/** The roles and bindings that each start restores. Aggregated roles have no rules here. */
+export const DEFAULT_POLICY: readonly RbacObject[] = [
+  ...PROJECT_ROLES,
+  ...CLUSTER_ROLES,
+  ...IMAGE_ROLES,
+  ...CONTROLLER_ROLES,
+  ...DEDICATED_ROLES,
+  ...DEFAULT_GRANTS,
+].map((object) => annotated(object, { [ANNOTATIONS.autoupdate]: 'true' }));
