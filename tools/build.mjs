@@ -12,7 +12,7 @@ const decoratorMetadata = {
   setup(bundler) {
     bundler.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
       const source = await readFile(path, 'utf8');
-      if (!/^@[A-Z]/m.test(source)) return undefined;
+      if (!/^\s*@[A-Z]/m.test(source)) return undefined;
       const { code } = await transform(source, { filename: path, cwd: root, sourceMaps: 'inline' });
       return { contents: code, loader: 'js' };
     });

@@ -1,0 +1,53 @@
+import { message, type Traced } from './message.js';
+
+export interface ProviderSummary {
+  name: string;
+  /** The `type` of its configuration, such as `LDAP`. */
+  type: string;
+  method: 'password' | 'redirect' | 'headers';
+  /** Where the authenticating proxy of a `headers` provider takes browsers and challenging clients. */
+  loginURL?: string;
+  challengeURL?: string;
+}
+
+export interface LoggedInUser {
+  name: string;
+  uid: string;
+}
+
+export type LoginResult =
+  | { outcome: 'authenticated'; user: LoggedInUser }
+  /** Wrong or missing credentials. */
+  | { outcome: 'denied' }
+  /** `message` is safe to show. The cause of an `authentication_error` is in the log alone. */
+  | {
+      outcome: 'failed';
+      reason: 'access_denied' | 'mapping_claim_error' | 'mapping_lookup_error' | 'authentication_error';
+      message: string;
+    };
+
+/** In the order in which they are tried. */
+export const listProviders = message<Traced, { providers: ProviderSummary[] }>('identity', 'list-providers');
+
+export const logInWithPassword = message<
+  Traced & { provider: string; username: string; password: string },
+  LoginResult
+>('identity', 'log-in-with-password');
+
+/** `secrets` holds the nonce and the like. The caller keeps it from the browser's sight until the callback. */
+export const beginRedirectLogin = message<
+  Traced & { provider: string; redirectUri: string; state: string },
+  { outcome: 'redirect'; url: string; secrets: string } | Extract<LoginResult, { outcome: 'failed' }>
+>('identity', 'begin-redirect-login');
+
+/** `query` is the callback's raw query, without the `?`. */
+export const finishRedirectLogin = message<
+  Traced & { provider: string; redirectUri: string; state: string; secrets: string; query: string },
+  LoginResult
+>('identity', 'finish-redirect-login');
+
+/** `certificates` is the chain that the TLS peer presented, leaf first, as base64 DER and not yet verified. */
+export const logInWithHeaders = message<
+  Traced & { provider: string; headers: Record<string, string[]>; certificates: string[] },
+  LoginResult
+>('identity', 'log-in-with-headers');

@@ -1,0 +1,39 @@
+import type { Owner, UserInfo } from '@postern/api';
+import type { Actor, Origin } from './events.js';
+
+/** A command or query over NATS, which one replica of its owner answers. */
+export interface Message<Request, Reply> {
+  owner: Owner;
+  subject: string;
+  /** Never set: it only carries the types. */
+  signature?: (request: Request) => Reply;
+}
+
+export function message<Request extends object, Reply extends object>(
+  owner: Owner,
+  name: string,
+): Message<Request, Reply> {
+  return { owner, subject: `postern.requests.${owner}.${name}` };
+}
+
+export type RequestOf<M> = M extends Message<infer Request, unknown> ? Request : never;
+export type ReplyOf<M> = M extends Message<never, infer Reply> ? Reply : never;
+
+/** What a listener passes on. The owner catches up to `position` before it looks at anything. */
+export interface Traced {
+  requestId: string;
+  position: number;
+}
+
+/** An authenticated and authorized request. */
+export interface RequestContext extends Traced {
+  user: UserInfo;
+  impersonator?: Actor;
+}
+
+export function originOf({ user, impersonator, requestId }: RequestContext): Origin {
+  return { actor: { name: user.name, uid: user.uid }, impersonator, requestId };
+}
+
+/** Whether the owner's defaults exist. */
+export const isReady = (owner: Owner) => message<object, { ready: boolean }>(owner, 'is-ready');

@@ -1,0 +1,45 @@
+import type { ApiObject, Owner, Verb } from '@postern/api';
+import { message, type RequestContext, type Traced } from './message.js';
+
+export interface ResourceCommand {
+  context: RequestContext;
+  /** As `kindId` gives it. */
+  kind: string;
+  verb: Exclude<Verb, 'watch'>;
+  namespace?: string;
+  name?: string;
+  /** The decoded body, not yet validated. */
+  body?: unknown;
+  patchType?: 'json' | 'merge' | 'strategic';
+  dryRun?: boolean;
+  fieldValidation?: 'Strict' | 'Warn' | 'Ignore';
+  preconditions?: { uid?: string; resourceVersion?: string };
+  labelSelector?: string;
+  fieldSelector?: string;
+  /** Whether the caller of an update may also create. */
+  mayCreate?: boolean;
+}
+
+export interface ResourceReply {
+  code: number;
+  body: object;
+  warnings?: string[];
+}
+
+export const runResourceCommand = (owner: Owner) => message<ResourceCommand, ResourceReply>(owner, 'resource');
+
+export interface ObjectName {
+  namespace?: string;
+  name: string;
+}
+
+/**
+ * The current objects with their secret fields, in the order asked, and `null` for one that is gone.
+ * The reply stops short where it would outgrow a NATS message: ask again for the rest.
+ */
+export const revealObjects = (owner: Owner) =>
+  message<Traced & { kind: string; names: ObjectName[] }, { objects: (ApiObject | null)[] }>(owner, 'reveal');
+
+/** Deletes some or all of what the owner keeps in a terminating project. Ask until it is `empty`. */
+export const emptyProject = (owner: Owner) =>
+  message<Traced & { name: string; uid: string }, { empty: boolean }>(owner, 'empty-project');

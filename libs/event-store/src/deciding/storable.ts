@@ -1,0 +1,26 @@
+import { forbidden, invalid, LIMITS, Namespace, notFound, StatusError } from '@postern/api';
+import type { ApiObject, Kind } from '@postern/api';
+import type { ObjectReader } from '../view/view.js';
+
+/** PostgreSQL's index entries end at about 2,700 bytes. */
+const MAX_NAME_BYTES = 2_000;
+
+/** Refuses what would fail in PostgreSQL or NATS, and with it the other appends of its commit. */
+export function requireStorable(kind: Kind, object: ApiObject, json: string): void {
+  const { name } = object.metadata;
+  if (!name || Buffer.byteLength(name) > MAX_NAME_BYTES || name.includes('\0') || !name.isWellFormed()) {
+    const message = `Invalid value: must be text of 1 to ${MAX_NAME_BYTES} bytes`;
+    throw invalid(kind, name.slice(0, 100), [{ field: 'metadata.name', reason: 'FieldValueInvalid', message }]);
+  }
+  if (Buffer.byteLength(json) > LIMITS.bodyBytes) {
+    throw new StatusError('RequestEntityTooLarge', `the resulting object is larger than ${LIMITS.bodyBytes} bytes`);
+  }
+}
+
+export function requireActiveProject(reader: ObjectReader, kind: Kind, { name, namespace = '' }: ApiObject['metadata']): void {
+  const project = reader.get(Namespace, namespace);
+  if (!project) throw notFound(Namespace, namespace);
+  if (project.metadata.deletionTimestamp) {
+    throw forbidden(kind, name, `unable to create new content in namespace ${namespace} because it is being terminated`);
+  }
+}

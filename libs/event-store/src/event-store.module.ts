@@ -1,0 +1,55 @@
+import { Inject, Module, type DynamicModule, type OnApplicationShutdown } from '@nestjs/common';
+import { KINDS, Namespace, type Kind } from '@postern/api';
+import { LOGGER, NatsLink, SERVICE_NAME, SETTINGS, StartError } from '@postern/runtime';
+import type { Logger, ServiceName, Settings } from '@postern/runtime';
+import { Controllers } from './controllers/controllers.js';
+import { Database } from './database/database.js';
+import type { Migration } from './database/migrations.js';
+import { EventStore } from './event-store.js';
+import { EventLog } from './log/event-log.js';
+import { openStore, type OpenStore } from './open-store.js';
+import { SealingKeys } from './sealed/sealing-keys.js';
+import { View } from './view/view.js';
+
+const OPEN_STORE = Symbol('open store');
+
+interface Options {
+  /** Kinds to hold in the view, beside the service's own and Namespace. */
+  follows?: readonly Kind[];
+  /** For the service's tables other than its projection. */
+  migrations?: readonly Migration[];
+}
+
+/** Gives all of a service its EventStore, View, Controllers, EventLog, Database and SealingKeys. */
+@Module({})
+export class EventStoreModule implements OnApplicationShutdown {
+  constructor(@Inject(OPEN_STORE) private readonly opened: OpenStore) {}
+
+  static register({ follows = [], migrations = [] }: Options = {}): DynamicModule {
+    const open = (service: ServiceName, { databaseUrl }: Settings, keys: SealingKeys, link: NatsLink, logger: Logger) => {
+      if (!databaseUrl) throw new StartError('POSTERN_DATABASE_URL is not set');
+      const owned = KINDS.filter(({ owner, storage }) => owner === service && storage.type === 'log');
+      const kinds = [Namespace, ...owned, ...follows];
+      return openStore({ service, kinds, migrations, databaseUrl, keys, nats: link.connected, logger });
+    };
+    const part = (provide: abstract new (...parts: never[]) => unknown, name: keyof OpenStore) => ({
+      provide,
+      inject: [OPEN_STORE],
+      useFactory: (opened: OpenStore) => opened[name],
+    });
+    const providers = [
+      { provide: SealingKeys, inject: [SETTINGS], useFactory: ({ files }: Settings) => new SealingKeys(files.sealingKeys) },
+      { provide: OPEN_STORE, inject: [SERVICE_NAME, SETTINGS, SealingKeys, NatsLink, LOGGER], useFactory: open },
+      part(EventStore, 'store'),
+      part(View, 'view'),
+      part(EventLog, 'log'),
+      part(Database, 'database'),
+      Controllers,
+    ];
+    return { module: EventStoreModule, global: true, providers, exports: providers };
+  }
+
+  onApplicationShutdown(): Promise<void> {
+    return this.opened.close();
+  }
+}

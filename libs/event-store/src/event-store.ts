@@ -1,0 +1,91 @@
+import { StatusError, unavailable, type ApiObject, type Kind } from '@postern/api';
+import type { ObjectName, Origin, PosternEvent } from '@postern/contracts';
+import { Change, SealedValueMissing } from './deciding/change.js';
+import type { Appender } from './log/appender.js';
+import type { SealedValues } from './sealed/sealed-values.js';
+import { withSecretFields } from './sealed/secret-fields.js';
+import type { Follower } from './view/follower.js';
+import type { View } from './view/view.js';
+
+/** Well within the time for which an asker waits. */
+const RETRY_FOR_MS = 8_000;
+
+export interface Decided<Result> {
+  result: Result;
+  /** Empty if nothing changed, and in a dry run. */
+  events: PosternEvent[];
+}
+
+/** How a service reads current state and changes it. */
+export class EventStore {
+  constructor(
+    private readonly owner: string,
+    private readonly view: View,
+    private readonly follower: Follower,
+    private readonly appender: Appender,
+    private readonly sealedValues: SealedValues,
+  ) {}
+
+  /** The read barrier. Every listener that grants anything passes it, for every request. Throws 503. */
+  barrier(): Promise<void> {
+    return this.follower.catchUp();
+  }
+
+  /** Catches up with a listener that has passed the barrier at `position`. */
+  async reach(position: number): Promise<void> {
+    // An equal position proves nothing after a failover, and only the log can say whether there was one.
+    await this.barrier();
+    if (this.view.position < position) throw unavailable('the log has been replaced by an earlier one; try again');
+  }
+
+  /**
+   * Runs `decision` and appends what it wrote. On a conflict it runs again, on newer state,
+   * so it must have no other effect. When this resolves, the view has the events.
+   */
+  async decide<Result>(
+    origin: Origin,
+    decision: (change: Change) => Result | Promise<Result>,
+    { dryRun = false }: { dryRun?: boolean } = {},
+  ): Promise<Decided<Result>> {
+    const deadline = Date.now() + RETRY_FOR_MS;
+    do {
+      const { position } = this.view;
+      const change = new Change(this.owner, this.view, this.sealedValues);
+      try {
+        const result = await decision(change);
+        const append = change.toAppend(origin);
+        if (dryRun || append.events.length === 0) return { result, events: [] };
+        const events = await this.appender.append(append);
+        if (events !== 'conflict') return { result, events: await this.follow(events) };
+        await this.barrier();
+      } catch (error) {
+        if (!(error instanceof SealedValueMissing)) throw error;
+        await this.barrier();
+        if (this.view.position === position) throw error;
+      }
+    } while (Date.now() < deadline);
+    throw new StatusError('Conflict', 'too many other changes got in the way; try again');
+  }
+
+  /** The current objects with their secret fields. Only the kind's owner can open them. */
+  async reveal<T extends ApiObject>(kind: Kind<T>, names: readonly ObjectName[]): Promise<(T | undefined)[]> {
+    const current = () => names.map(({ name, namespace }) => this.view.get(kind, name, namespace));
+    for (let objects = current(); ; ) {
+      const fields = await this.sealedValues.openAll(objects.flatMap((object) => object?.sealed?.id ?? []));
+      const erased = objects.find((object) => object?.sealed && !fields.has(object.sealed.id));
+      if (!erased) {
+        return objects.map((object) => (object?.sealed ? withSecretFields(object, fields.get(object.sealed.id) ?? []) : object));
+      }
+      await this.barrier();
+      objects = current();
+      if (objects.includes(erased)) throw new SealedValueMissing(`the sealed values of ${erased.metadata.name} are missing`);
+    }
+  }
+
+  private async follow(events: PosternEvent[]): Promise<PosternEvent[]> {
+    this.follower.offer(events);
+    // The events are stored, so a failure to read them back is not the caller's concern.
+    if (this.view.position < (events.at(-1)?.data.position ?? 0)) await this.barrier().catch(() => undefined);
+    return events;
+  }
+}

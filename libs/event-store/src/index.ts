@@ -1,0 +1,11 @@
+export { on, type Reconciler } from './controllers/controller.js';
+export * from './controllers/controllers.js';
+export { Database, type Queryable } from './database/database.js';
+export type { Migration } from './database/migrations.js';
+export { Change } from './deciding/change.js';
+export * from './event-store.js';
+export * from './event-store.module.js';
+export { EventLog } from './log/event-log.js';
+export { SealingKeys } from './sealed/sealing-keys.js';
+export { indexOn, type Derived, type Index } from './view/object-index.js';
+export * from './view/view.js';

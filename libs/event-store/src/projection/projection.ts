@@ -1,0 +1,110 @@
+import { IsolationLevel, LockMode, MikroORM, TableNotFoundException } from '@mikro-orm/postgresql';
+import type { EntityManager } from '@mikro-orm/postgresql';
+import type { ApiObject } from '@postern/api';
+import { lockKey, type Database } from '../database/database.js';
+import { LogDiverged, START, type Cursor } from '../log/cursor.js';
+import type { EventLog, Page } from '../log/event-log.js';
+import { ObjectSet } from '../view/object-set.js';
+import { Checkpoint, LAYOUT_VERSION, ProjectedObject } from './entities.js';
+
+const LOAD_PAGE_ROWS = 2_000;
+
+/** A service's live objects in its own tables, so that a start does not replay history. */
+export class Projection {
+  private readonly layout: string;
+
+  private constructor(
+    private readonly orm: MikroORM,
+    private readonly schema: string,
+    private readonly log: EventLog,
+    private readonly kinds: readonly string[],
+  ) {
+    this.layout = `${LAYOUT_VERSION}:${kinds.join(',')}`;
+  }
+
+  static async open(database: Database, log: EventLog, kinds: readonly string[]): Promise<Projection> {
+    const orm = await MikroORM.init({
+      entities: [ProjectedObject, Checkpoint],
+      clientUrl: database.config.connectionString,
+      driverOptions: { connection: { ...database.config }, log: { warn: () => undefined } },
+      schema: database.schema,
+      pool: { min: 0, max: 1 },
+      connect: false,
+      ensureDatabase: false,
+    });
+    const projection = new Projection(orm, database.schema, log, kinds);
+    await projection.recreate({ unlessUsable: true });
+    return projection;
+  }
+
+  /** The objects and their checkpoint, from one snapshot. */
+  load(): Promise<{ objects: ObjectSet; cursor: Cursor }> {
+    const read = async (em: EntityManager) => {
+      const objects = new ObjectSet();
+      const checkpoint = await em.findOne(Checkpoint, { layout: this.layout });
+      if (!checkpoint) return { objects, cursor: START };
+      for (let after: string | undefined = ''; after !== undefined; ) {
+        const rows: { stream: string; json: string }[] = await em
+          .createQueryBuilder(ProjectedObject)
+          .where({ stream: { $gt: after } })
+          .orderBy({ stream: 'asc' })
+          .limit(LOAD_PAGE_ROWS)
+          .execute('all', false);
+        for (const { json } of rows) objects.put(JSON.parse(json) as ApiObject);
+        after = rows.at(-1)?.stream;
+      }
+      return { objects, cursor: { position: checkpoint.position, id: checkpoint.eventId } };
+    };
+    return this.orm.em.fork().transactional(read, { isolationLevel: IsolationLevel.REPEATABLE_READ });
+  }
+
+  /** Applies the next page of the log, and says whether there was one. */
+  async advance(): Promise<boolean> {
+    try {
+      return await this.orm.em.fork().transactional((em) => this.applyNextPage(em));
+    } catch (error) {
+      if (!(error instanceof LogDiverged || error instanceof TableNotFoundException)) throw error;
+      await this.recreate({ unlessUsable: error instanceof TableNotFoundException });
+      return true;
+    }
+  }
+
+  close(): Promise<void> {
+    return this.orm.close();
+  }
+
+  private async applyNextPage(em: EntityManager): Promise<boolean> {
+    // The row's lock makes replicas take turns. No row: a replica of another version keeps these tables.
+    const checkpoint = await em.findOne(Checkpoint, { layout: this.layout }, { lockMode: LockMode.PESSIMISTIC_WRITE });
+    if (!checkpoint) return false;
+    const next = await this.log.pagesAfter({ position: checkpoint.position, id: checkpoint.eventId }, this.kinds).next();
+    if (next.done) return false;
+    await writeObjects(em, next.value);
+    checkpoint.position = next.value.cursor.position;
+    checkpoint.eventId = next.value.cursor.id;
+    return true;
+  }
+
+  private async recreate({ unlessUsable }: { unlessUsable: boolean }): Promise<void> {
+    const tables = [ProjectedObject, Checkpoint].map(({ meta }) => `${this.schema}.${meta.tableName}`);
+    await this.orm.em.fork().transactional(async (em) => {
+      await em.execute(`select pg_advisory_xact_lock(${lockKey(`projection.${this.schema}`)})`);
+      const missing = await em.execute('select from unnest(array[?]) as name where to_regclass(name) is null', [tables]);
+      if (unlessUsable && missing.length === 0 && (await em.count(Checkpoint, { layout: this.layout })) > 0) return;
+      const create = await this.orm.schema.getCreateSchemaSQL({ wrap: false });
+      // Even "create schema if not exists" needs a right on the database, which a service's own role lacks.
+      await em.execute(`drop table if exists ${tables.join(', ')}; ${create.replace(/^create schema .*$/gm, '')}`);
+      await em.insert(Checkpoint, { layout: this.layout, position: START.position, eventId: START.id });
+    });
+  }
+}
+
+async function writeObjects(em: EntityManager, { events }: Page): Promise<void> {
+  const latest = [...new Map(events.map(({ subject, data }) => [subject, data]))];
+  const deleted = latest.filter(([, { change }]) => change === 'deleted').map(([stream]) => stream);
+  const rows = latest
+    .filter(([, { change }]) => change !== 'deleted')
+    .map(([stream, { object }]) => ({ stream, json: JSON.stringify(object) }));
+  if (deleted.length > 0) await em.nativeDelete(ProjectedObject, { stream: { $in: deleted } });
+  if (rows.length > 0) await em.createQueryBuilder(ProjectedObject).insert(rows).onConflict('stream').merge().execute('run');
+}

@@ -1,0 +1,25 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from '@postern/runtime';
+import { sameCursor, type Cursor } from '../log/cursor.js';
+import type { View } from '../view/view.js';
+import type { Projection } from './projection.js';
+
+const INTERVAL_MS = 1_000;
+
+/** Writes the projection behind the view, off every request's way, and once more when `signal` stops it. */
+export async function runProjector(projection: Projection, view: View, logger: Logger, signal: AbortSignal) {
+  let written: Cursor | undefined;
+  for (let last = false; !last; ) {
+    last = await sleep(INTERVAL_MS, false, { signal }).catch(() => true);
+    const { cursor } = view;
+    if (written && sameCursor(written, cursor)) continue;
+    try {
+      while ((await projection.advance()) && !signal.aborted);
+      written = cursor;
+    } catch (error) {
+      // The driver's message quotes the whole statement, and ends with the cause.
+      const why = error instanceof Error ? error.message.slice(-200) : String(error);
+      logger.warn({ why }, 'could not write the projection');
+    }
+  }
+}

@@ -1,0 +1,44 @@
+import { ALL_EVENTS, EVENT_STREAM, eventSubject, type PosternEvent } from '@postern/contracts';
+import { NatsError, StorageType, type JetStreamManager } from 'nats';
+import { cursorOf, LogDiverged, START, type Cursor } from '../log/cursor.js';
+
+const STREAM_NOT_FOUND = 10059;
+
+/** JetStream's copy of the log, in which a message's sequence number is its event's position. */
+export class EventStream {
+  constructor(private readonly manager: JetStreamManager) {}
+
+  /** The last event in the stream, which is made if it is missing. */
+  async cursor(): Promise<Cursor> {
+    const { messages, last_seq } = await this.state();
+    if (messages !== last_seq) throw new LogDiverged({ position: last_seq, id: '(purged)' });
+    if (last_seq === 0) return START;
+    return cursorOf((await this.manager.streams.getMessage(EVENT_STREAM, { seq: last_seq })).json<PosternEvent>());
+  }
+
+  /** The server refuses an event that is not the next one, so none is stored twice or out of order. */
+  async publish(events: readonly PosternEvent[]): Promise<void> {
+    const client = this.manager.jetstream();
+    await Promise.all(
+      events.map((event) =>
+        client.publish(eventSubject(event.type), JSON.stringify(event), {
+          expect: { lastSequence: event.data.position - 1 },
+        }),
+      ),
+    );
+  }
+
+  async delete(): Promise<void> {
+    await this.manager.streams.delete(EVENT_STREAM);
+  }
+
+  private async state() {
+    try {
+      return (await this.manager.streams.info(EVENT_STREAM)).state;
+    } catch (error) {
+      if (!(error instanceof NatsError && error.api_error?.err_code === STREAM_NOT_FOUND)) throw error;
+      const config = { name: EVENT_STREAM, subjects: [ALL_EVENTS], storage: StorageType.File };
+      return (await this.manager.streams.add(config)).state;
+    }
+  }
+}

@@ -1,0 +1,102 @@
+import { unavailable } from '@postern/api';
+import type { PosternEvent } from '@postern/contracts';
+import type { Logger } from '@postern/runtime';
+import { LogDiverged, sameCursor, START } from '../log/cursor.js';
+import type { EventLog } from '../log/event-log.js';
+import { Arrivals } from './arrivals.js';
+import { ObjectSet } from './object-set.js';
+import type { View } from './view.js';
+
+const BARRIER_TIMEOUT_MS = 8_000;
+
+/** Those who share one read of the log's head. */
+class Round {
+  resolve: () => void = () => undefined;
+  reject: (error: unknown) => void = () => undefined;
+  readonly done = new Promise<void>((resolve, reject) => {
+    const timer = setTimeout(() => reject(unavailable('this replica is behind the log')), BARRIER_TIMEOUT_MS);
+    this.resolve = () => (clearTimeout(timer), resolve());
+    this.reject = (error) => (clearTimeout(timer), reject(error as Error));
+  });
+}
+
+/** Moves a view along the log. */
+export class Follower {
+  private readonly arrivals = new Arrivals();
+  private next: Round | undefined;
+  private reading = false;
+
+  constructor(
+    private readonly view: View,
+    private readonly log: EventLog,
+    private readonly logger: Logger,
+  ) {}
+
+  /**
+   * The read barrier: resolves once the view has every event that was committed before the call.
+   * A read that is already in flight may have missed such an event, so callers share the next one.
+   */
+  catchUp(): Promise<void> {
+    const round = (this.next ??= new Round());
+    if (!this.reading) void this.readWhileAsked();
+    return round.done;
+  }
+
+  /** For when no one waits. Whoever next passes the barrier meets the failure again. */
+  catchUpQuietly(): void {
+    this.catchUp().catch((err: unknown) => this.logger.debug({ err }, 'could not read the log'));
+  }
+
+  offer(events: readonly PosternEvent[]): void {
+    for (const event of events) if (event.data.position > this.view.position) this.arrivals.add(event);
+    if (!this.reading) this.applyArrivals();
+  }
+
+  private applyArrivals(): void {
+    this.applyArrivalsUpTo(Infinity);
+    if (!this.arrivals.hasGapAfter(this.view.cursor)) return;
+    this.arrivals.clear();
+    this.catchUpQuietly();
+  }
+
+  private applyArrivalsUpTo(position: number): void {
+    const page = this.arrivals.take(this.view.cursor, position);
+    if (page.events.length > 0) this.view.apply(page);
+  }
+
+  private async readWhileAsked(): Promise<void> {
+    this.reading = true;
+    for (let round; (round = this.next); ) {
+      this.next = undefined;
+      await this.read().then(round.resolve, round.reject);
+    }
+    this.reading = false;
+    this.applyArrivals();
+  }
+
+  /** Arrivals wait meanwhile, so that the view stands still while it is compared with the head. */
+  private async read(): Promise<void> {
+    const head = await this.log.head();
+    this.applyArrivalsUpTo(head.position);
+    if (sameCursor(this.view.cursor, head)) return;
+    try {
+      for await (const page of this.log.pagesAfter(this.view.cursor, this.view.kindNames)) this.view.apply(page);
+    } catch (error) {
+      if (!(error instanceof LogDiverged)) throw error;
+      this.logger.warn(`${error.message}; rebuilding the view`);
+      await this.rebuild();
+    }
+  }
+
+  /** Built aside, so that no request in progress sees the past while it is replayed. */
+  private async rebuild(): Promise<void> {
+    const objects = new ObjectSet();
+    let cursor = START;
+    for await (const page of this.log.pagesAfter(START, this.view.kindNames)) {
+      for (const event of page.events) objects.apply(event);
+      cursor = page.cursor;
+    }
+    this.arrivals.clear();
+    this.view.replace(objects, cursor);
+  }
+}

@@ -1,0 +1,47 @@
+import type { ServerOptions } from 'node:https';
+import type { DynamicModule, NestApplicationOptions } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
+import { keepCertificateFresh, servingCertificate } from '@postern/pki';
+import type { Settings } from './settings/settings.js';
+import { StartError } from './start-error.js';
+
+/** A service's public listener. */
+export interface HttpsListener {
+  port: number;
+  /** Such as the authorities of client certificates. */
+  tls?: ServerOptions;
+  bodyLimit?: number;
+  /** Registers Fastify's plugins, before Nest adds the controllers' routes. */
+  setUp?(app: NestFastifyApplication): Promise<void> | void;
+}
+
+const REQUEST_TIMEOUT_MS = 60_000;
+
+export async function createHttpsApplication(
+  root: DynamicModule,
+  listener: HttpsListener,
+  settings: Settings,
+  options: NestApplicationOptions,
+) {
+  const adapter = new FastifyAdapter({
+    https: { ...listener.tls, ...(await servingCertificate(settings)) },
+    bodyLimit: listener.bodyLimit,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+  });
+  const app = await NestFactory.create<NestFastifyApplication>(root, adapter, { ...options, bodyParser: false });
+  await listener.setUp?.(app);
+
+  async function listen(): Promise<void> {
+    await app.listen(listener.port, settings.host).catch((cause: unknown) => {
+      const why = cause instanceof Error ? cause.message : String(cause);
+      throw new StartError(`cannot listen on port ${listener.port}: ${why}`, { cause });
+    });
+    const server = adapter.getInstance().server;
+    const stopRenewing = keepCertificateFresh(settings, (pair) => {
+      if ('setSecureContext' in server) server.setSecureContext({ ...listener.tls, ...pair });
+    });
+    server.once('close', stopRenewing);
+  }
+  return { app, listen };
+}

@@ -1,0 +1,39 @@
+import type { LoggerService } from '@nestjs/common';
+import { pino, type Logger } from 'pino';
+import type { Settings } from './settings/settings.js';
+
+export type { Logger };
+
+/** The injection token of the service's {@link Logger}. */
+export const LOGGER = Symbol('logger');
+
+/** Errors of drivers carry queries, parameters and connections, so only these fields are kept. */
+function describeError(error: unknown): unknown {
+  if (!(error instanceof Error)) return { message: String(error) };
+  const code = 'code' in error ? error.code : undefined;
+  const cause = error.cause === undefined ? undefined : describeError(error.cause);
+  return { message: error.message, code, stack: code === undefined ? error.stack : undefined, cause };
+}
+
+/** JSON lines on standard error. */
+export function createLogger(service: string, { logLevel }: Pick<Settings, 'logLevel'>): Logger {
+  return pino(
+    {
+      level: logLevel,
+      base: { service },
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (level) => ({ level }) },
+      serializers: { err: describeError },
+    },
+    process.stderr,
+  );
+}
+
+/** Nest announces every module and route, which is of use only when debugging. */
+export function loggerForNest(logger: Logger): LoggerService {
+  return {
+    log: (message) => logger.debug(String(message)),
+    warn: (message) => logger.warn(String(message)),
+    error: (message) => logger.error(String(message)),
+  };
+}

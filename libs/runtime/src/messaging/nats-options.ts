@@ -1,0 +1,26 @@
+import { readFile } from 'node:fs/promises';
+import { credsAuthenticator, type ConnectionOptions } from 'nats';
+import type { Settings } from '../settings/settings.js';
+import { StartError } from '../start-error.js';
+
+export const NATS_OPTIONS = Symbol('NATS options');
+
+/** A connection made with these outlasts any outage of the server. */
+export async function natsOptions(service: string, settings: Settings): Promise<ConnectionOptions> {
+  if (!settings.natsUrls) throw new StartError('POSTERN_NATS_URL is not set');
+  const credentials = await readFile(settings.files.natsCredentials).catch((cause: unknown) => {
+    throw new StartError(`cannot read the NATS credentials in ${settings.files.natsCredentials}`, { cause });
+  });
+  return {
+    name: `postern-${service}`,
+    servers: settings.natsUrls,
+    authenticator: credsAuthenticator(credentials),
+    maxReconnectAttempts: -1,
+    reconnectTimeWait: 250,
+    ignoreAuthErrorAbort: true,
+    timeout: 5_000,
+    pingInterval: 5_000,
+    // Capturing a stack for every request is a large part of its cost.
+    noAsyncTraces: true,
+  };
+}

@@ -1,0 +1,59 @@
+import type { INestApplicationContext, Type } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { Transport, type NatsOptions } from '@nestjs/microservices';
+import { createHttpsApplication, type HttpsListener } from './https-listener.js';
+import { createLogger, loggerForNest } from './logging.js';
+import { natsOptions } from './messaging/nats-options.js';
+import { RuntimeModule, type ServiceName } from './runtime.module.js';
+import type { Settings } from './settings/settings.js';
+
+/** A service's root module. One with a public listener describes it in a static method. */
+export type ServiceModule = Type & { listener?(settings: Settings): Promise<HttpsListener> | HttpsListener };
+
+export interface RunningService {
+  stop(): Promise<void>;
+}
+
+/** How long requests that have already arrived may take to finish, once a service is told to stop. */
+const GRACE_MS = 300;
+
+export async function startService(service: {
+  name: ServiceName;
+  module: ServiceModule;
+  settings: Settings;
+}): Promise<RunningService> {
+  const { name, module, settings } = service;
+  const logger = createLogger(name, settings);
+  const nats = await natsOptions(name, settings);
+  const root = RuntimeModule.around(module, { name, settings, logger, nats });
+  const options = { logger: loggerForNest(logger), abortOnError: false };
+  const transport: NatsOptions = {
+    transport: Transport.NATS,
+    options: { ...nats, queue: name, waitOnFirstConnect: true, gracefulShutdown: true, gracePeriod: GRACE_MS },
+  };
+
+  const listener = await module.listener?.(settings);
+  if (!listener) {
+    const app = await NestFactory.createMicroservice(root, { ...options, ...transport });
+    return run(app, () => app.listen());
+  }
+  const { app, listen } = await createHttpsApplication(root, listener, settings, options);
+  // The gateway answers no message, so it can start, and decide, while NATS is away.
+  if (name !== 'gateway') app.connectMicroservice(transport);
+  return run(app, async () => {
+    await app.init();
+    await app.startAllMicroservices();
+    await listen();
+  });
+}
+
+async function run(app: INestApplicationContext, start: () => Promise<unknown>): Promise<RunningService> {
+  try {
+    await start();
+  } catch (error) {
+    // The first failure is the one to report.
+    await app.close().catch(() => undefined);
+    throw error;
+  }
+  return { stop: () => app.close() };
+}
