@@ -49,20 +49,20 @@ class Draft {
   private copiedBytes = 0;
 
   constructor(document: unknown) {
-    this.holder = { '': structuredClone(document) };
+    this.holder = { '': clone(document) };
   }
 
   apply(operation: Operation): void {
     const { path } = operation;
     switch (operation.op) {
       case 'add':
-        return this.add(path, structuredClone(operation.value));
+        return this.add(path, clone(operation.value));
       case 'remove':
         this.remove(path);
         return;
       case 'replace':
         this.remove(path);
-        return this.add(path, structuredClone(operation.value));
+        return this.add(path, clone(operation.value));
       case 'move':
         if (path.startsWith(`${operation.from}/`)) throw failed(path, 'lies within what is moved');
         return this.add(path, this.remove(operation.from));
@@ -104,7 +104,7 @@ class Draft {
     this.copiedBytes += measure(value);
     if (this.copiedBytes > LIMITS.bodyBytes)
       throw tooLarge(`a JSON patch may copy at most ${LIMITS.bodyBytes} bytes`);
-    return structuredClone(value);
+    return clone(value);
   }
 
   private locate(path: string): { parent: unknown; key: string; value: unknown } {
@@ -113,6 +113,10 @@ class Draft {
     const parent = keys.reduce<unknown>(childOf, this.holder);
     return { parent, key, value: childOf(parent, key) };
   }
+}
+
+function clone(value: unknown): unknown {
+  return JSON.parse(JSON.stringify(value));
 }
 
 function childOf(parent: unknown, key: string): unknown {

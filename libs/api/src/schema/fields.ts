@@ -1,6 +1,6 @@
 // Builders for the fields of a kind. An empty string, list or map reaches them as absent.
 import { z } from 'zod';
-import { isJsonObject } from '../json.js';
+import type { JsonSchema } from './json-schema.js';
 
 /** Required. */
 export const text = (description: string) => z.string().describe(description);
@@ -44,25 +44,15 @@ export const struct = <Shape extends z.ZodRawShape>(description: string, shape: 
 /** Accepted and not looked into. */
 export const anything = (description: string) => z.unknown().optional().describe(description);
 
-// z.record would lose the key `__proto__`, which is a legal key of a Secret.
-function mapOf<T>(value: z.ZodType<T>, additionalProperties: object, description: string) {
-  return z
-    .custom<Record<string, T>>()
-    .check(({ value: map, issues }) => {
-      if (isJsonObject(map) && Object.values(map).every((entry) => value.safeParse(entry).success)) return;
-      issues.push({ code: 'invalid_type', expected: `map of ${value.type}s`, input: map });
-    })
-    .meta({ type: 'object', additionalProperties, description })
-    .optional();
-}
+// z.record would lose the key `__proto__`, which is a legal key of a Secret. `prune` checks the values.
+const mapOf = <T>(additionalProperties: JsonSchema, description: string) =>
+  z.custom<Record<string, T>>().meta({ type: 'object', additionalProperties, description }).optional();
 
-export const textMap = (description: string) => mapOf(z.string(), { type: 'string' }, description);
-
+export const textMap = (description: string) => mapOf<string>({ type: 'string' }, description);
 export const base64Map = (description: string) =>
-  mapOf(z.string(), { type: 'string', format: 'byte' }, description);
-
+  mapOf<string>({ type: 'string', format: 'byte' }, description);
 export const textsMap = (description: string) =>
-  mapOf(z.array(z.string()), { type: 'array', items: { type: 'string' } }, description);
+  mapOf<string[]>({ type: 'array', items: { type: 'string' } }, description);
 
 export const objectReference = (description: string) =>
   struct(description, {

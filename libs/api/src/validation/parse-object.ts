@@ -18,14 +18,22 @@ export interface ParseOptions<T> {
 
 const MAX_UNKNOWN_FIELDS_NAMED = 20;
 
-/** Turns what a client sent into a valid object with its defaults, or throws a StatusError. */
+/**
+ * Turns what a client sent into a valid object with its defaults, or throws a StatusError.
+ * As in Kubernetes, a value of the wrong type is a bad request, and any other fault makes the object invalid.
+ */
 export function parseObject<T extends ApiObject>(
   kind: Kind<T>,
   body: unknown,
   { fieldValidation = 'Warn', previous }: ParseOptions<T> = {},
 ): { object: T; warnings: string[] } {
   const unknownFields: string[] = [];
-  const known = prune(withTypeOf(kind, body), jsonSchemaOf(kind), unknownFields);
+  const known = prune(withTypeOf(kind, body), jsonSchemaOf(kind), {
+    unknownField: (path) => unknownFields.push(path),
+    wrongType(path, expected) {
+      throw cannotHandle(kind, `${quote(path)} must be of type ${expected}`);
+    },
+  });
   const complaints = unknownFields
     .slice(0, MAX_UNKNOWN_FIELDS_NAMED)
     .map((path) => `unknown field ${quote(path)}`);
@@ -56,7 +64,6 @@ function withTypeOf(kind: Kind, body: unknown): JsonObject {
   return { ...body, apiVersion, kind: kind.kind };
 }
 
-/** As in Kubernetes, a value of the wrong type is a bad request, and any other fault makes the object invalid. */
 function parseShape<T extends ApiObject>(kind: Kind<T>, known: unknown): T {
   const result = kind.schema.safeParse(known);
   if (result.success) return result.data;
@@ -66,9 +73,6 @@ function parseShape<T extends ApiObject>(kind: Kind<T>, known: unknown): T {
       (parent, key) => Reflect.get(Object(parent) as object, key),
       known,
     );
-    if (issue.code === 'invalid_type' && value !== undefined) {
-      throw cannotHandle(kind, `${fieldOf(issue)} must be of type ${issue.expected}`);
-    }
     return fieldErrorOf(issue, value);
   });
   throw invalid(kind, nameIn(known), errors);

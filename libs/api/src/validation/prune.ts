@@ -1,41 +1,51 @@
-import { isJsonObject, isList, own, setOwn, type JsonObject } from '../json.js';
+import { isJsonObject, isList, own, type JsonObject } from '../json.js';
 import type { JsonSchema } from '../schema/json-schema.js';
 
+export interface Findings {
+  unknownField(path: string): void;
+  /** Throws, so that a long list of wrong values costs no more than one. */
+  wrongType(path: string, expected: string): never;
+}
+
 /**
- * Copies the fields that the schema knows, and adds the paths of the others to `unknown`.
+ * Copies the fields that the schema knows.
  * Go clients write out unset fields as null, "", [] or {}, so those count as absent.
- * A value of the wrong type is kept, for the schema to refuse.
  */
-export function prune(value: unknown, schema: JsonSchema, unknown: string[], path = ''): unknown {
-  const { items, properties, additionalProperties } = schema;
-  if (items && isList(value)) {
-    return items.properties
-      ? value.map((item, index) => prune(item, items, unknown, `${path}[${index}]`))
-      : value;
+export function prune(value: unknown, schema: JsonSchema, findings: Findings, path = ''): unknown {
+  const { type, items, properties, additionalProperties } = schema;
+  if (type && typeOf(value) !== type) findings.wrongType(path, type);
+  if (items && isList(value))
+    return value.map((item, index) => prune(item, items, findings, `${path}[${index}]`));
+  if (!isJsonObject(value) || !type) return value;
+
+  const entries = Object.entries(value).filter(([, given]) => given !== null && given !== undefined);
+  if (additionalProperties) {
+    return Object.fromEntries(
+      entries.map(([key, given]) => [key, prune(given, additionalProperties, findings, `${path}[${key}]`)]),
+    );
   }
-  if (!isJsonObject(value)) return value;
-  if (additionalProperties)
-    return Object.fromEntries(Object.entries(value).filter(([, entry]) => entry !== null));
-  if (!properties) return value;
 
   const known: JsonObject = {};
-  for (const [name, given] of Object.entries(value)) {
-    if (given === null || given === undefined) continue;
+  for (const [name, given] of entries) {
     const field = own(properties, name);
     const fieldPath = path ? `${path}.${name}` : name;
-    if (!field) {
-      unknown.push(fieldPath);
-      continue;
-    }
-    const pruned = prune(given, field, unknown, fieldPath);
-    if (!isUnset(pruned, field)) setOwn(known, name, pruned);
+    if (!field) findings.unknownField(fieldPath);
+    else if (!isUnset(given, field)) known[name] = prune(given, field, findings, fieldPath);
   }
   return known;
 }
 
-function isUnset(value: unknown, field: JsonSchema): boolean {
-  if (field.nullable) return false;
-  if (isList(value)) return value.length === 0;
-  if (isJsonObject(value)) return field.additionalProperties !== undefined && Object.keys(value).length === 0;
+function typeOf(value: unknown): string {
+  if (value === null) return 'null';
+  if (Number.isInteger(value)) return 'integer';
+  return isList(value) ? 'array' : typeof value;
+}
+
+function isUnset(value: unknown, { type, nullable, additionalProperties }: JsonSchema): boolean {
+  if (isList(value)) return type === 'array' && value.length === 0 && !nullable;
+  if (isJsonObject(value))
+    return (
+      !!additionalProperties && Object.values(value).every((entry) => entry === null || entry === undefined)
+    );
   return value === '';
 }
