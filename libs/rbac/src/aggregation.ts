@@ -1,23 +1,5 @@
-import type { LabelSelector, Metadata, Role, Rule } from './model.js';
-
-function selects(
-  { matchLabels = {}, matchExpressions = [] }: LabelSelector,
-  { labels = {} }: Metadata,
-): boolean {
-  const label = (key: string) => (Object.hasOwn(labels, key) ? labels[key] : undefined);
-  const holds = (key: string, operator: string, values: readonly string[] = []) => {
-    const value = label(key);
-    const listed = value !== undefined && values.includes(value);
-    if (operator === 'In') return listed;
-    if (operator === 'NotIn') return !listed;
-    if (operator === 'Exists') return value !== undefined;
-    return operator === 'DoesNotExist' && value === undefined;
-  };
-  return (
-    Object.entries(matchLabels).every(([key, value]) => label(key) === value) &&
-    matchExpressions.every(({ key, operator, values }) => holds(key, operator, values))
-  );
-}
+import { matchesLabelSelector } from '@postern/api';
+import type { Role, Rule } from './model.js';
 
 const identityOf = ({
   verbs,
@@ -40,7 +22,7 @@ export function aggregate<R extends Rule>(clusterRoles: readonly RoleWith<R>[]):
       if (!role.aggregationRule) return [];
       const selectors = role.aggregationRule.clusterRoleSelectors ?? [];
       const selected = selectors.flatMap((selector) =>
-        byName.filter((part) => selects(selector, part.metadata)),
+        byName.filter((part) => matchesLabelSelector(selector, part.metadata.labels)),
       );
       return [[role, selected] as const];
     }),
