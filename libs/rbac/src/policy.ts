@@ -18,7 +18,8 @@ export interface Grant {
   through?: Grant;
 }
 
-const keyOf = (namespace: string, name: string) => `${namespace}/${name}`;
+// No name holds a slash, so the two forms cannot collide.
+const keyOf = (namespace: string, name: string) => (namespace === CLUSTER ? name : `${namespace}/${name}`);
 
 const roleKeyOf = ({ kind, name }: RoleRef, namespace: string) =>
   keyOf(kind === 'ClusterRole' ? CLUSTER : namespace, name);
