@@ -49,7 +49,6 @@ export const DEDICATED_ROLES = [
     [
       can(MANAGE, CORE, 'limitranges resourcequotas'),
       can(MANAGE, openshift('network'), 'egressnetworkpolicies'),
-      can('create', CORE, 'events'),
     ],
     { labels: partOfAdmins('project') },
   ),

@@ -36,7 +36,7 @@ const viewing = [
 ];
 
 const editing = [
-  can(WRITE, CORE, CORE_OBJECTS),
+  can(WRITE, CORE, `${CORE_OBJECTS} events`),
   can(MANAGE, CORE, 'secrets pods/attach pods/exec pods/portforward pods/proxy services/proxy'),
   can('create', CORE, 'serviceaccounts/token'),
   can('impersonate', CORE, 'serviceaccounts'),
