@@ -56,18 +56,22 @@ class Draft {
     const { path } = operation;
     switch (operation.op) {
       case 'add':
-        return this.add(path, clone(operation.value));
+        this.add(path, clone(operation.value));
+        break;
       case 'remove':
         this.remove(path);
-        return;
+        break;
       case 'replace':
         this.remove(path);
-        return this.add(path, clone(operation.value));
+        this.add(path, clone(operation.value));
+        break;
       case 'move':
         if (path.startsWith(`${operation.from}/`)) throw failed(path, 'lies within what is moved');
-        return this.add(path, this.remove(operation.from));
+        this.add(path, this.remove(operation.from));
+        break;
       case 'copy':
-        return this.add(path, this.copyOf(operation.from));
+        this.add(path, this.copyOf(operation.from));
+        break;
       case 'test':
         // As in Kubernetes, a missing value equals null.
         if (!isDeepStrictEqual(this.locate(path).value ?? null, operation.value))
@@ -83,7 +87,10 @@ class Draft {
 
   private add(path: string, value: unknown): void {
     const { parent, key } = this.locate(path);
-    if (isJsonObject(parent)) return setOwn(parent, key, value);
+    if (isJsonObject(parent)) {
+      setOwn(parent, key, value);
+      return;
+    }
     if (!isList(parent)) throw failed(path, 'has no parent');
     const index = key === '-' ? parent.length : indexOf(key);
     if (index > parent.length) throw failed(path, 'is not a place in the list');
