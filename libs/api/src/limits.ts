@@ -10,6 +10,7 @@ export const LIMITS = {
   yamlAliases: 100,
   /** YAML is parsed some fifty times slower than JSON. */
   yamlTokens: 200_000,
+  protobufFields: 200_000,
   nameBytes: KiB,
   annotationBytes: 256 * KiB,
   /** The values of one Secret or ConfigMap. */

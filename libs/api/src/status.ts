@@ -118,7 +118,8 @@ export function conflict({ group, plural }: Resource, name: string, why: string)
   return new StatusError('Conflict', message, { name, group: group || undefined, kind: plural });
 }
 
-const MAX_CAUSES = 50;
+/** A refusal names no more faults than this, so a check may stop there. */
+export const MAX_CAUSES = 50;
 
 export function invalid(
   of: { group: string; kind: string },

@@ -18,9 +18,7 @@ export function measure(root: unknown): number {
     bytes += typeof value === 'string' ? value.length + 1 : 1;
     if (bytes > LIMITS.bodyBytes) throw tooLarge(`the object is larger than ${LIMITS.bodyBytes} bytes`);
     if (!isList(value) && !isJsonObject(value)) return;
-    if (depth > LIMITS.nesting) throw tooDeep();
-    if (++containers > LIMITS.containers)
-      throw tooLarge(`the body has more than ${LIMITS.containers} objects and lists`);
+    checkContainer(depth, ++containers);
     if (isList(value)) {
       for (const item of value) visit(item, depth + 1);
       return;
@@ -33,4 +31,25 @@ export function measure(root: unknown): number {
 
   visit(root, 1);
   return bytes;
+}
+
+/** Checks the same limits on JSON text, before the parser builds a million lists. */
+export function checkJsonBounds(text: string): void {
+  let depth = 0;
+  let containers = 0;
+  let inString = false;
+  for (let index = 0; index < text.length; index++) {
+    const character = text[index];
+    if (character === '\\') index++;
+    else if (character === '"') inString = !inString;
+    else if (inString) continue;
+    else if (character === '{' || character === '[') checkContainer(++depth, ++containers);
+    else if (character === '}' || character === ']') depth--;
+  }
+}
+
+function checkContainer(depth: number, count: number): void {
+  if (depth > LIMITS.nesting) throw tooDeep();
+  if (count > LIMITS.containers)
+    throw tooLarge(`the body has more than ${LIMITS.containers} objects and lists`);
 }

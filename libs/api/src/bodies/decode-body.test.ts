@@ -25,6 +25,11 @@ describe.each([
       expect(() => decode(type, nested(depth))).toThrow(refusal(400, '100 levels'));
   });
 
+  it('does not count brackets in strings', () => {
+    const text = `\\"${'['.repeat(200)}`;
+    expect(decode(type, JSON.stringify([text]))).toEqual([text]);
+  });
+
   it('is not quoted when it is broken', () => {
     expect(() => decode(type, '{"password": hunter2 "x": ]')).toThrow(/^the body is not valid (?!.*hunter2)/);
   });
@@ -100,6 +105,15 @@ describe('protobuf', () => {
   it.each([
     ['no envelope', Buffer.from('{}'), 400],
     ['a cut message', message('v1', 'Secret', field(3, 'Opaque')).subarray(0, -2), 400],
+    [
+      'too many fields',
+      Buffer.concat([
+        message('v1', 'Role'),
+        Buffer.from([0x12, 0x80, 0x80, 0x20]),
+        Buffer.alloc(2 ** 19, field(2)),
+      ]),
+      413,
+    ],
     ['an unknown kind', message('v1', 'constructor'), 415],
     ["OpenShift's kind of the same name", message('authorization.openshift.io/v1', 'Role'), 415],
   ])('is refused with %s', (_, bytes, code) =>

@@ -2,7 +2,7 @@ import { LIMITS } from '../limits.js';
 import type { PatchType } from '../patches/apply-patch.js';
 import { badRequest, StatusError } from '../status.js';
 import { quote } from '../validation/field-errors.js';
-import { measure, tooLarge } from './bounds.js';
+import { checkJsonBounds, tooLarge } from './bounds.js';
 import { decodeProtobuf } from './protobuf.js';
 import { decodeText } from './text.js';
 import { decodeYaml } from './yaml.js';
@@ -26,9 +26,7 @@ export function decodeBody(contentType: string | undefined, bytes: Buffer): unkn
   const mediaType = mediaTypeOf(contentType);
   const decode = PATCH_TYPES.has(mediaType) ? decodeJson : DECODERS.get(mediaType);
   if (!decode) throw unsupported(mediaType, DECODERS.keys());
-  const body = decode(bytes);
-  measure(body);
-  return body;
+  return decode(bytes);
 }
 
 export function patchTypeOf(contentType: string | undefined): PatchType {
@@ -50,8 +48,10 @@ function unsupported(mediaType: string, accepted: Iterable<string>): StatusError
 }
 
 function decodeJson(bytes: Buffer): unknown {
+  const text = decodeText(bytes);
+  checkJsonBounds(text);
   try {
-    return JSON.parse(decodeText(bytes));
+    return JSON.parse(text);
   } catch (error) {
     // The rest of V8's message may quote the text, which may be a secret.
     const [place = ''] = / at position \d+/.exec(String(error)) ?? [];

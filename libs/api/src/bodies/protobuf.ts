@@ -1,8 +1,10 @@
 import protobuf from 'protobufjs';
 import { isList, own, type JsonObject } from '../json.js';
+import { LIMITS } from '../limits.js';
 import { timestamp } from '../object.js';
 import { badRequest, isStatusError, StatusError } from '../status.js';
 import { quote } from '../validation/field-errors.js';
+import { tooLarge } from './bounds.js';
 import { MESSAGES } from './protobuf-messages.js';
 
 const MAGIC = Buffer.from('k8s\0');
@@ -13,6 +15,17 @@ const Envelope = root.lookupType('Envelope');
 interface Envelope {
   typeMeta?: { apiVersion?: string; kind?: string };
   raw?: Uint8Array;
+}
+
+/** Two bytes make a message, so a small body could make a million. A field takes two reads: its tag and its length. */
+class BoundedReader extends protobuf.Reader {
+  private reads = 0;
+
+  override uint32(): number {
+    if (++this.reads > 2 * LIMITS.protobufFields)
+      throw tooLarge(`the body has more than ${LIMITS.protobufFields} fields`);
+    return super.uint32();
+  }
 }
 
 /** Gives the object as its JSON form would have it. */
@@ -28,7 +41,7 @@ export function decodeProtobuf(bytes: Buffer): unknown {
     return {
       apiVersion,
       kind,
-      ...fieldsOf(type, type.toObject(type.decode(raw), { longs: Number, bytes: String })),
+      ...fieldsOf(type, type.toObject(type.decode(new BoundedReader(raw)), { longs: Number, bytes: String })),
     };
   } catch (error) {
     throw isStatusError(error) ? error : badRequest('the body is not valid protobuf');

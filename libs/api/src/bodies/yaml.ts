@@ -1,8 +1,18 @@
-import { Composer, isScalar, Lexer, LineCounter, Parser, visit, type CST, type Document } from 'yaml';
+import {
+  Composer,
+  isScalar,
+  Lexer,
+  LineCounter,
+  Parser,
+  visit,
+  type CST,
+  type Document,
+  type ErrorCode,
+} from 'yaml';
 import { LIMITS } from '../limits.js';
-import { badRequest } from '../status.js';
+import { badRequest, type StatusError } from '../status.js';
 import { quote } from '../validation/field-errors.js';
-import { tooDeep, tooLarge } from './bounds.js';
+import { measure, tooDeep, tooLarge } from './bounds.js';
 
 // The library's own check for repeated keys takes quadratic time.
 const OPTIONS = {
@@ -18,17 +28,21 @@ const MAX_STACK = LIMITS.nesting + 2;
 
 export function decodeYaml(text: string): unknown {
   const lines = new LineCounter();
-  const documents = [...new Composer(OPTIONS).compose(tokensOf(text, lines))];
-  const error = documents.flatMap(({ errors }) => errors)[0];
-  // The library's message may quote the text, which may be a secret.
-  if (error)
-    throw badRequest(`the body is not valid YAML: ${error.code} at line ${lines.linePos(error.pos[0]).line}`);
+  let body: unknown;
+  for (const document of new Composer(OPTIONS).compose(tokensOf(text, lines))) {
+    const [error] = document.errors;
+    if (error) throw notYaml(error.code, error.pos[0], lines);
+    if (isScalar(document.contents) && document.contents.value === null) continue;
+    if (body !== undefined) throw badRequest('the body must hold one YAML document');
+    body = valueOf(document);
+  }
+  measure(body);
+  return body;
+}
 
-  const [document, ...others] = documents.filter(
-    ({ contents }) => !isScalar(contents) || contents.value !== null,
-  );
-  if (others.length > 0) throw badRequest('the body must hold one YAML document');
-  return document && valueOf(document);
+/** The library's own message may quote the text, which may be a secret. */
+function notYaml(code: ErrorCode, offset: number, lines: LineCounter): StatusError {
+  return badRequest(`the body is not valid YAML: ${code} at line ${lines.linePos(offset).line}`);
 }
 
 /** Feeds the parser by hand, so that it stops as soon as a limit is passed. */
@@ -39,7 +53,10 @@ function* tokensOf(text: string, lines: LineCounter): Generator<CST.Token> {
   for (const lexeme of new Lexer().lex(text)) {
     if (++count > LIMITS.yamlTokens)
       throw tooLarge(`the YAML has more than ${LIMITS.yamlTokens} tokens; send it as JSON`);
-    yield* parser.next(lexeme);
+    for (const token of parser.next(lexeme)) {
+      if (token.type === 'error') throw notYaml('UNEXPECTED_TOKEN', token.offset, lines);
+      yield token;
+    }
     if (parser.stack.length > MAX_STACK) throw tooDeep();
   }
   yield* parser.end();

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { FieldError } from '../status.js';
+import { MAX_CAUSES, type FieldError } from '../status.js';
 import type { NameRule } from './name-rules.js';
 
 const MAX_QUOTED = 300;
@@ -57,9 +57,13 @@ export function checkName(field: string, name: string | undefined, rule: NameRul
 }
 
 export function checkNames(field: string, names: readonly string[], rule: NameRule): FieldError[] {
-  return names.flatMap((name, index) =>
-    name === '' ? required(`${field}[${index}]`) : checkName(`${field}[${index}]`, name, rule),
-  );
+  const errors: FieldError[] = [];
+  for (const [index, name] of names.entries()) {
+    const at = `${field}[${index}]`;
+    errors.push(...(name === '' ? [required(at)] : checkName(at, name, rule)));
+    if (errors.length >= MAX_CAUSES) break;
+  }
+  return errors;
 }
 
 export function checkUnchanged<T>(

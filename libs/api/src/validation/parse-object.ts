@@ -3,7 +3,7 @@ import { isJsonObject, type JsonObject } from '../json.js';
 import { apiVersionOf, type Kind } from '../kind.js';
 import type { ApiObject } from '../object.js';
 import { jsonSchemaOf } from '../schema/json-schema.js';
-import { badRequest, invalid, type FieldError, type StatusError } from '../status.js';
+import { badRequest, invalid, MAX_CAUSES, type FieldError, type StatusError } from '../status.js';
 import { invalidValue, notSupported, quote, required } from './field-errors.js';
 import { checkMetadata } from './metadata.js';
 import { prune } from './prune.js';
@@ -27,13 +27,7 @@ export function parseObject<T extends ApiObject>(
   body: unknown,
   { fieldValidation = 'Warn', previous }: ParseOptions<T> = {},
 ): { object: T; warnings: string[] } {
-  const unknownFields: string[] = [];
-  const known = prune(withTypeOf(kind, body), jsonSchemaOf(kind), {
-    unknownField: (path) => unknownFields.push(path),
-    wrongType(path, expected) {
-      throw cannotHandle(kind, `${quote(path)} must be of type ${expected}`);
-    },
-  });
+  const { known, unknownFields } = knownFieldsOf(kind, body);
   const complaints = unknownFields
     .slice(0, MAX_UNKNOWN_FIELDS_NAMED)
     .map((path) => `unknown field ${quote(path)}`);
@@ -46,6 +40,22 @@ export function parseObject<T extends ApiObject>(
   if (errors.length > 0) throw invalid(kind, object.metadata.name, errors);
   const warnings = [...(fieldValidation === 'Warn' ? complaints : []), ...(kind.warnings?.(object) ?? [])];
   return { object, warnings };
+}
+
+function knownFieldsOf(kind: Kind, body: unknown): { known: unknown; unknownFields: string[] } {
+  const unknownFields: string[] = [];
+  const missing: FieldError[] = [];
+  const known = prune(withTypeOf(kind, body), jsonSchemaOf(kind), {
+    unknownField: (path) => unknownFields.push(path),
+    // The schema reports these too, but only after it has found every one.
+    missingField(path) {
+      if (missing.push(required(path)) === MAX_CAUSES) throw invalid(kind, nameIn(body), missing);
+    },
+    wrongType(path, expected) {
+      throw cannotHandle(kind, `${quote(path)} must be of type ${expected}`);
+    },
+  });
+  return { known, unknownFields };
 }
 
 function withTypeOf(kind: Kind, body: unknown): JsonObject {

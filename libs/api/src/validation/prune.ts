@@ -3,6 +3,7 @@ import type { JsonSchema } from '../schema/json-schema.js';
 
 export interface Findings {
   unknownField(path: string): void;
+  missingField(path: string): void;
   /** Throws, so that a long list of wrong values costs no more than one. */
   wrongType(path: string, expected: string): never;
 }
@@ -25,13 +26,15 @@ export function prune(value: unknown, schema: JsonSchema, findings: Findings, pa
     );
   }
 
+  const pathOf = (name: string) => (path ? `${path}.${name}` : name);
   const known: JsonObject = {};
   for (const [name, given] of entries) {
     const field = own(properties, name);
-    const fieldPath = path ? `${path}.${name}` : name;
+    const fieldPath = pathOf(name);
     if (!field) findings.unknownField(fieldPath);
     else if (!isUnset(given, field)) known[name] = prune(given, field, findings, fieldPath);
   }
+  for (const name of schema.required ?? []) if (!(name in known)) findings.missingField(pathOf(name));
   return known;
 }
 
