@@ -26,6 +26,17 @@ export * from './kinds/registry.js';
 export * from './kinds/authentication/reviews.js';
 export * from './kinds/authentication/token-request.js';
 export * from './kinds/authorization/reviews.js';
+export * from './kinds/config/duration.js';
+export * from './kinds/config/ldap-url.js';
+export * from './kinds/config/oauth-config.js';
+export * from './kinds/config/provider-review.js';
+export {
+  CONFIG_NAMESPACE,
+  providerMark,
+  type IdentityProvider,
+  type ProviderSettings,
+  type ProviderType,
+} from './kinds/config/provider-settings.js';
 export * from './kinds/core/config-map.js';
 export { Namespace } from './kinds/core/namespace.js';
 export * from './kinds/core/secret.js';

@@ -8,6 +8,8 @@ import {
   SelfSubjectRulesReview,
   SubjectAccessReview,
 } from './authorization/reviews.js';
+import { OAuthConfig } from './config/oauth-config.js';
+import { IdentityProviderReview } from './config/provider-review.js';
 import { ConfigMap } from './core/config-map.js';
 import { Namespace } from './core/namespace.js';
 import { Secret } from './core/secret.js';
@@ -70,6 +72,8 @@ export const KINDS: readonly Kind[] = [
   UserOAuthAccessToken,
   OAuthAuthorizeToken,
   Route,
+  OAuthConfig,
+  IdentityProviderReview,
   ...ABSENT_KINDS,
 ];
 

@@ -1,0 +1,83 @@
+import type { ObjectOf } from '../../kind.js';
+import { defineKind, eventsOf } from '../../schema/define-kind.js';
+import { anything, condition, count, optionalList, optionalText, struct } from '../../schema/fields.js';
+import { AGE } from '../../tables/age.js';
+import { checkName } from '../../validation/field-errors.js';
+import type { NameRule } from '../../validation/name-rules.js';
+import { MIN_INACTIVITY_TIMEOUT_SECONDS } from '../oauth/clients.js';
+import { durationSeconds } from './duration.js';
+import { checkProviders, providerWarnings } from './provider-list.js';
+import { identityProvider } from './provider-settings.js';
+
+/** The name of the only OAuth object. */
+export const OAUTH_CONFIG_NAME = 'cluster';
+
+const MAX_PROVIDERS = 100;
+
+const inactivityTimeout: NameRule = (text) => {
+  const seconds = durationSeconds(text);
+  if (seconds === undefined) return 'must be a duration, such as 10m or 1h30m';
+  return seconds > 0 && seconds < MIN_INACTIVITY_TIMEOUT_SECONDS ? 'must be at least 5m' : undefined;
+};
+
+export const OAuthConfig = defineKind({
+  group: 'config.openshift.io',
+  version: 'v1',
+  kind: 'OAuth',
+  plural: 'oauths',
+  namespaced: false,
+  owner: 'identity',
+  storage: { type: 'log', events: eventsOf('oauth-config', 'checked') },
+  description: 'How people log in, and how long their tokens last. The only one is named cluster.',
+  nameRule: (name) => (name === OAUTH_CONFIG_NAME ? undefined : `must be ${OAUTH_CONFIG_NAME}`),
+  fields: {
+    spec: struct('The configuration.', {
+      identityProviders: optionalList(identityProvider, 'Tried and shown in this order.'),
+      tokenConfig: struct('The lifetime of access tokens, unless their client sets another.', {
+        accessTokenMaxAgeSeconds: count('How long a token lasts. 0 stands for 24 hours.'),
+        accessTokenInactivityTimeout: optionalText(
+          'How long a token may go unused, such as 10m. At least 5m.',
+        ),
+        accessTokenInactivityTimeoutSeconds: count('Stored, without effect.'),
+      }).optional(),
+      templates: anything('Stored, without effect.'),
+    }).prefault({}),
+    status: struct('Set by the server.', {
+      conditions: optionalList(condition, 'One for each provider, of the type IdentityProvider/<name>.'),
+    }).optional(),
+  },
+  validate({ spec: { identityProviders = [], tokenConfig } }) {
+    const message = `Too many: must have at most ${MAX_PROVIDERS} items`;
+    if (identityProviders.length > MAX_PROVIDERS) {
+      return [{ field: 'spec.identityProviders', reason: 'FieldValueTooLong', message }];
+    }
+    const timeout = tokenConfig?.accessTokenInactivityTimeout;
+    return [
+      ...checkProviders(identityProviders),
+      ...checkName('spec.tokenConfig.accessTokenInactivityTimeout', timeout, inactivityTimeout),
+    ];
+  },
+  warnings: ({ spec: { identityProviders = [], tokenConfig, templates } }) => [
+    ...providerWarnings(identityProviders),
+    ...(templates === undefined ? [] : ['spec.templates has no effect: the login pages cannot be replaced']),
+    ...(tokenConfig?.accessTokenInactivityTimeoutSeconds
+      ? [
+          'spec.tokenConfig.accessTokenInactivityTimeoutSeconds has no effect: set accessTokenInactivityTimeout',
+        ]
+      : []),
+  ],
+  columns: [
+    {
+      name: 'Providers',
+      cell: ({ spec }) => (spec.identityProviders ?? []).map(({ name }) => name).join(', '),
+    },
+    {
+      name: 'Ready',
+      cell: ({ spec, status }) =>
+        `${status?.conditions?.filter((each) => each.status === 'True').length ?? 0}/${spec.identityProviders?.length ?? 0}`,
+    },
+    AGE,
+  ],
+  mergeKeys: { 'status.conditions': 'type' },
+});
+export type OAuthConfig = ObjectOf<typeof OAuthConfig>;
