@@ -1,0 +1,66 @@
+import { z } from 'zod';
+import { type Fetch, readJson } from '../outbound.js';
+
+const MAX_PAGES = 100;
+
+const profileSchema = z.object({
+  id: z.int().positive(),
+  login: z.string().min(1),
+  name: z.string().nullish(),
+  email: z.string().nullish(),
+});
+const emailSchema = z.object({ email: z.string(), primary: z.boolean() });
+const organizationSchema = z.object({ login: z.string() });
+const teamSchema = z.object({ slug: z.string(), organization: organizationSchema });
+
+/** GitHub's REST API, as the person who is logging in. */
+export class GitHubApi {
+  constructor(
+    private readonly fetch: Fetch,
+    private readonly base: string,
+    private readonly accessToken: string,
+  ) {}
+
+  async profile(): Promise<z.infer<typeof profileSchema>> {
+    return readJson(await this.get(`${this.base}/user`), profileSchema);
+  }
+
+  async primaryEmail(): Promise<string | undefined> {
+    const emails = await this.list('/user/emails', emailSchema);
+    return (emails.find(({ primary }) => primary) ?? emails.at(-1))?.email;
+  }
+
+  async organizations(): Promise<string[]> {
+    return (await this.list('/user/orgs', organizationSchema)).map(({ login }) => login);
+  }
+
+  /** As `organization/team`. */
+  async teams(): Promise<string[]> {
+    const teams = await this.list('/user/teams', teamSchema);
+    return teams.map(({ organization, slug }) => `${organization.login}/${slug}`);
+  }
+
+  private async list<T>(path: string, item: z.ZodType<T>): Promise<T[]> {
+    const items: T[] = [];
+    const seen = new Set<string>();
+    let url: string | undefined = `${this.base}${path}?per_page=100`;
+    while (url && !seen.has(url)) {
+      if (!url.startsWith(`${this.base}/`)) throw new Error(`the next page of ${path} is on another server`);
+      if (seen.add(url).size > MAX_PAGES) throw new Error(`${path} has more than ${MAX_PAGES} pages`);
+      const response = await this.get(url);
+      items.push(...(await readJson(response, z.array(item))));
+      url = /<([^<>]+)>;\s*rel="next"/.exec(response.headers.get('link') ?? '')?.[1];
+    }
+    return items;
+  }
+
+  private get(url: string): ReturnType<Fetch> {
+    return this.fetch(url, {
+      headers: {
+        accept: 'application/vnd.github.v3+json',
+        authorization: `Bearer ${this.accessToken}`,
+        'user-agent': 'postern',
+      },
+    });
+  }
+}

@@ -1,0 +1,25 @@
+import type { ProviderSettings } from '@postern/api';
+import { openID } from '../openid/openid.js';
+import { Denial, type RedirectProvider, type Sources } from '../provider.js';
+
+export function google(
+  { clientID, clientSecret, hostedDomain }: ProviderSettings['google'],
+  sources: Sources,
+  timeoutMs: number,
+): Promise<RedirectProvider> {
+  const domain = hostedDomain?.toLowerCase();
+  const preset: ProviderSettings['openID'] = {
+    issuer: 'https://accounts.google.com',
+    clientID,
+    clientSecret,
+    extraScopes: ['email', 'profile'],
+    // Only a hint for the account chooser, which anyone can remove from the URL.
+    extraAuthorizeParameters: domain ? { hd: domain } : {},
+    claims: { preferredUsername: ['preferred_username', 'email'], name: ['name', 'email'], email: ['email'] },
+  };
+  return openID(preset, sources, timeoutMs, (idToken) => {
+    if (domain && idToken.hd !== domain) throw new Denial(`the account is not in the domain ${domain}`);
+    // The address becomes the user name, and a Google account can be opened under anyone's.
+    if (idToken.email_verified !== true) throw new Denial("the account's email address is not verified");
+  });
+}

@@ -1,0 +1,35 @@
+import { subtle, timingSafeEqual } from 'node:crypto';
+import { verify } from '@node-rs/bcrypt';
+import { apr1 } from './apr1.js';
+
+export interface Hash {
+  /** Orders hashes by the time that they take. */
+  effort: number;
+  matches(password: string): Promise<boolean>;
+}
+
+/** The most that `htpasswd -C` allows. Each step doubles the time. */
+const MAX_BCRYPT_COST = 17;
+
+/** Nothing for any other scheme, such as crypt or plain text. */
+export function parseHash(text: string): Hash | undefined {
+  const cost = Number(/^\$2[aby]\$(\d\d)\$[./A-Za-z0-9]{53}$/.exec(text)?.[1]);
+  if (cost >= 4 && cost <= MAX_BCRYPT_COST) {
+    return { effort: cost, matches: (password) => verify(password, text) };
+  }
+  if (/^\$apr1\$[^$]{1,8}\$[./A-Za-z0-9]{22}$/.test(text)) {
+    // It takes about as long as bcrypt does between the costs 5 and 6.
+    return { effort: 5.5, matches: async (password) => same(await apr1(password, text), text) };
+  }
+  if (/^\{SHA\}[+/A-Za-z0-9]{27}=$/.test(text)) {
+    return { effort: 0, matches: async (password) => same(await sha(password), text) };
+  }
+  return undefined;
+}
+
+async function sha(password: string): Promise<string> {
+  return `{SHA}${Buffer.from(await subtle.digest('SHA-1', Buffer.from(password))).toString('base64')}`;
+}
+
+const same = (computed: string, stored: string) =>
+  timingSafeEqual(Buffer.from(computed), Buffer.from(stored));

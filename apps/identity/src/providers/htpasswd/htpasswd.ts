@@ -1,0 +1,46 @@
+import type { ProviderSettings } from '@postern/api';
+import { type Credentials, Denial, type PasswordProvider, type Person, type Sources } from '../provider.js';
+import type { Steps } from '../steps.js';
+import { type HtpasswdFile, parseHtpasswd } from './file.js';
+import type { Hash } from './hashes.js';
+
+export async function htpasswd(
+  settings: ProviderSettings['htpasswd'],
+  sources: Sources,
+): Promise<PasswordProvider> {
+  return new HtpasswdProvider(parseHtpasswd(await sources.secret(settings.fileData, 'htpasswd')));
+}
+
+class HtpasswdProvider implements PasswordProvider {
+  readonly flow = 'password';
+  private readonly slowest: Hash | undefined;
+
+  constructor(private readonly file: HtpasswdFile) {
+    this.slowest = [...file.users.values()].sort((a, b) => b.effort - a.effort)[0];
+  }
+
+  async probe(steps: Steps): Promise<void> {
+    const { users, problems } = this.file;
+    await steps.run(
+      'read the file',
+      () => {
+        if (problems.length > 0) throw new Error(problems.join('; '));
+        if (users.size === 0) throw new Error('it has no users');
+      },
+      () => (users.size === 1 ? '1 user' : `${users.size} users`),
+    );
+  }
+
+  check({ username, password }: Credentials, steps: Steps): Promise<Person> {
+    return steps.run('check the password', async () => {
+      if (password === '') throw new Denial('the password is empty');
+      const hash = this.file.users.get(username);
+      // Every check lasts as long as the file's slowest hash, so its time says nothing of the user.
+      const padding = hash?.effort === this.slowest?.effort ? undefined : this.slowest;
+      const [matches] = await Promise.all([hash?.matches(password), padding?.matches(password)]);
+      if (!hash) throw new Denial('the file has no such user');
+      if (!matches) throw new Denial('the password is wrong');
+      return { id: username, preferredUsername: username };
+    });
+  }
+}
