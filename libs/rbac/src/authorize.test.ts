@@ -1,4 +1,13 @@
-import { EXPIRES_AT, Policy, authorize, describeRefusal, expiryOf, reasonOf, whoCan } from './index.js';
+import {
+  EXPIRES_AT,
+  Policy,
+  authorize,
+  describeRefusal,
+  expiryOf,
+  foreignAccountProjectsOf,
+  reasonOf,
+  whoCan,
+} from './index.js';
 
 const NOON = Date.parse('2030-01-01T12:00:00Z');
 const ana = { name: 'ana', groups: ['ops'] };
@@ -88,16 +97,12 @@ describe('expiry', () => {
   );
 });
 
-it("finds the bindings elsewhere that name a project's accounts", () => {
-  const foreign = [
-    binding('a', { kind: 'ServiceAccount', name: 'bot', namespace: 'shop' }),
-    binding('b', { kind: 'User', name: 'system:serviceaccount:shop:bot' }, { namespace: 'lab' }),
-    binding('c', { kind: 'Group', name: 'system:serviceaccounts:shop' }, { namespace: 'lab' }),
-  ];
-  const others = [
-    binding('d', { kind: 'ServiceAccount', name: 'bot' }, { namespace: 'shop' }),
-    binding('e', { kind: 'Group', name: 'system:serviceaccounts:shopping' }),
-    binding('f', { kind: 'Group', name: 'system:serviceaccounts' }),
-  ];
-  expect(new Policy([...foreign, ...others]).bindingsNamingAccountsOf('shop')).toEqual(foreign);
+it.each([
+  [{ kind: 'ServiceAccount', name: 'bot', namespace: 'shop' }, ['shop']],
+  [{ kind: 'User', name: 'system:serviceaccount:shop:bot' }, ['shop']],
+  [{ kind: 'Group', name: 'system:serviceaccounts:shop' }, ['shop']],
+  [{ kind: 'Group', name: 'system:serviceaccounts' }, []],
+  [{ kind: 'ServiceAccount', name: 'bot' }, []],
+])('finds that in "lab" %j names the accounts of %j', (subject, projects) => {
+  expect(foreignAccountProjectsOf(binding('view', subject, { namespace: 'lab' }))).toEqual(projects);
 });

@@ -4,7 +4,7 @@ export { RulesTooComplexError, cover, covers } from './cover.js';
 export { EXPIRES_AT, NEVER, expiryOf } from './expiry.js';
 export { grantsOf, rulesOf } from './grants.js';
 export * from './model.js';
-export { type Grant, Policy, heldRoleOf } from './policy.js';
+export { type Grant, Policy, foreignAccountProjectsOf, heldRoleOf } from './policy.js';
 export { DISCOVERY_RULE, EVERYTHING, narrowToScopes } from './scopes/evaluate.js';
 export { type ScopeRestriction, forbiddenScopes } from './scopes/restrictions.js';
 export {

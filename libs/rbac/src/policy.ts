@@ -48,8 +48,6 @@ export class Policy {
   };
   /** By the binding's namespace, then by role key. */
   private readonly byRole = new TwoKeyIndex<Binding>();
-  /** By the project of the accounts named, then by binding key. */
-  private readonly byForeignAccount = new TwoKeyIndex<Binding>();
 
   constructor(objects: Iterable<Role | Binding> = []) {
     for (const object of objects) this.put(object);
@@ -93,11 +91,6 @@ export class Policy {
     return this.byRole.get(namespace, roleKeyOf(roleRef, namespace));
   }
 
-  /** The bindings outside a project that name its accounts, singly or as their group. */
-  bindingsNamingAccountsOf(project: string): Binding[] {
-    return [...this.byForeignAccount.under(project).values()].flat();
-  }
-
   /** The bindings that have an expiry, passed or not. */
   expiringBindings(): Binding[] {
     return [...this.expiring];
@@ -118,7 +111,6 @@ export class Policy {
       const isRepeat = grants.get(principal.name, namespace).at(-1)?.binding === binding;
       if (!isRepeat) grants.add(principal.name, namespace, { binding, subject, roleKey, expiresAt, confers });
     }
-    for (const project of foreignAccountProjectsOf(binding)) this.byForeignAccount.add(project, key, binding);
   }
 
   private removeBinding(key: string): void {
@@ -131,9 +123,6 @@ export class Policy {
 
     for (const { principal } of principalsOf(binding)) {
       this.grants[principal.type].remove(principal.name, namespace, (grant) => grant.binding === binding);
-    }
-    for (const project of foreignAccountProjectsOf(binding)) {
-      this.byForeignAccount.remove(project, key, () => true);
     }
   }
 }
@@ -148,10 +137,11 @@ export function principalsOf(binding: Binding): { subject: Subject; principal: P
   });
 }
 
-function foreignAccountProjectsOf(binding: Binding): Set<string> {
+/** The projects, other than its own, whose accounts a binding names singly or as their group. */
+export function foreignAccountProjectsOf(binding: Binding): string[] {
   const projects = new Set(
     principalsOf(binding).flatMap(({ principal }) => accountProjectOf(principal) ?? []),
   );
   projects.delete(scopeOf(binding));
-  return projects;
+  return [...projects];
 }
