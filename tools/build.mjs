@@ -1,10 +1,8 @@
 // Bundles the `postern` command, and through it every service, into dist/.
 import { readFile, rm } from 'node:fs/promises';
-import { fileURLToPath } from 'node:url';
 import { transform } from '@swc/core';
 import { build } from 'esbuild';
-
-const root = fileURLToPath(new URL('..', import.meta.url));
+import { root, sourcesDigest, stampBuild } from './build-stamp.mjs';
 
 // Nest's injection reads decorator metadata, which esbuild does not emit.
 const decoratorMetadata = {
@@ -19,6 +17,7 @@ const decoratorMetadata = {
   },
 };
 
+const sources = sourcesDigest();
 await rm(new URL('../dist', import.meta.url), { recursive: true, force: true });
 await build({
   absWorkingDir: root,
@@ -35,3 +34,4 @@ await build({
   plugins: [decoratorMetadata],
   logLevel: 'warning',
 });
+stampBuild(sources);

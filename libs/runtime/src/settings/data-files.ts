@@ -9,6 +9,8 @@ export function dataFiles(dataDir: string) {
     caKey: join(dataDir, 'keys', 'ca.key'),
     /** One base64url key of 32 bytes to a line. The first seals; all of them open. */
     sealingKeys: join(dataDir, 'keys', 'sealing.keys'),
+    /** The seeds and JWTs from which NATS credentials are issued. */
+    natsAuthority: join(dataDir, 'keys', 'nats-authority.json'),
     natsCredentials: join(dataDir, 'keys', 'nats.creds'),
   };
 }

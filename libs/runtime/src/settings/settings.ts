@@ -19,6 +19,7 @@ export function readSettings(environment: Environment) {
   return {
     dataDir,
     files: dataFiles(dataDir),
+    cacheDir: set.POSTERN_CACHE_DIR && resolve(set.POSTERN_CACHE_DIR),
     host: set.POSTERN_HOST,
     port,
     oauthPort,

@@ -25,6 +25,7 @@ const origin = url('https')
 /** Every setting, by the name of its environment variable. */
 export const variables = z.object({
   POSTERN_DATA_DIR: z.string().default('.data').describe('Holds the keys and, under `start`, all state.'),
+  POSTERN_CACHE_DIR: z.string().optional().describe('Holds the server programs that `start` runs.'),
   POSTERN_HOST: z.string().default('127.0.0.1').describe('The address that the public listeners bind.'),
   POSTERN_PORT: port.default(8443).describe("The API's port."),
   POSTERN_OAUTH_PORT: port.optional().describe("The OAuth server's port. Default: the API's + 1."),

@@ -1,0 +1,52 @@
+import { parse } from 'yaml';
+import { z } from 'zod';
+import { CommandError } from '../command-error.js';
+
+const text = z.string().optional();
+const list = <Entry extends z.ZodType>(entry: Entry) =>
+  z
+    .array(entry)
+    .nullish()
+    .transform((entries) => entries ?? []);
+
+const cluster = z.looseObject({
+  server: text,
+  'certificate-authority': text,
+  'certificate-authority-data': text,
+  'insecure-skip-tls-verify': z.boolean().optional(),
+  'tls-server-name': text,
+});
+
+const user = z.looseObject({
+  token: text,
+  tokenFile: text,
+  'client-certificate': text,
+  'client-certificate-data': text,
+  'client-key': text,
+  'client-key-data': text,
+});
+
+const context = z.looseObject({ cluster: text, user: text, namespace: text });
+
+const kubeconfig = z.looseObject({
+  clusters: list(z.looseObject({ name: z.string(), cluster })),
+  users: list(z.looseObject({ name: z.string(), user: user.default({}) })),
+  contexts: list(z.looseObject({ name: z.string(), context })),
+  'current-context': text,
+});
+
+export type Kubeconfig = z.infer<typeof kubeconfig>;
+
+/** Keeps the fields that it does not know. Its messages quote nothing, as the file holds secrets. */
+export function parseKubeconfig(content: string, path: string): Kubeconfig {
+  let document: unknown;
+  try {
+    document = parse(content, { logLevel: 'error' });
+  } catch {
+    throw new CommandError(`${path} is not valid YAML`);
+  }
+  const result = kubeconfig.safeParse(document ?? {});
+  if (result.success) return result.data;
+  const problems = result.error.issues.map((issue) => `${issue.path.join('.')} ${issue.message}`.trim());
+  throw new CommandError(`${path} is not a kubeconfig: ${problems.join('; ')}`);
+}

@@ -1,0 +1,33 @@
+import { randomBytes, randomInt } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { ensureFile } from '@postern/files';
+import { ensureNatsAuthority } from '@postern/nats-auth';
+import { ensureAuthority } from '@postern/pki';
+import { type Settings, StartError } from '@postern/runtime';
+import { refreshAdminKubeconfig } from './admin-kubeconfig.js';
+
+// Without the characters that are mistaken for one another.
+const PASSWORD_ALPHABET = 'abcdefghijkmnopqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789';
+
+/** Makes the keys and credentials that are missing. It may be cut off anywhere, and run again. */
+export async function prepareDataDirectory(settings: Settings): Promise<void> {
+  const { files } = settings;
+  if (!existsSync(files.sealingKeys)) {
+    if (existsSync(files.adminKubeconfig))
+      throw new StartError(
+        `${files.sealingKeys} is missing, and no secret can be read without it: restore it`,
+      );
+    // Only the first start writes the password, so its file may be deleted once it is noted down.
+    await ensureFile(files.kubeadminPassword, newPassword);
+    await ensureFile(files.sealingKeys, () => `${randomBytes(32).toString('base64url')}\n`);
+  }
+  await ensureAuthority(files);
+  await ensureNatsAuthority(files);
+  await refreshAdminKubeconfig(settings);
+}
+
+/** Four groups of five, as OpenShift's installer makes them. */
+function newPassword(): string {
+  const character = () => PASSWORD_ALPHABET.charAt(randomInt(PASSWORD_ALPHABET.length));
+  return Array.from({ length: 4 }, () => Array.from({ length: 5 }, character).join('')).join('-');
+}

@@ -1,0 +1,25 @@
+import { type Settings, startService } from '@postern/runtime';
+import type { Lifetime } from './lifetime.js';
+import type { ServiceName } from './service-names.js';
+
+// A service that cannot finish, say with its database away, must not keep the process from ending.
+const SERVICE_PATIENCE_MS = 5_000;
+
+const rootModules = {
+  gateway: async () => (await import('@postern/gateway')).GatewayModule,
+  identity: async () => (await import('@postern/identity')).IdentityModule,
+  'oauth-server': async () => (await import('@postern/oauth-server')).OAuthServerModule,
+  policy: async () => (await import('@postern/policy')).PolicyModule,
+  'service-accounts': async () => (await import('@postern/service-accounts')).ServiceAccountsModule,
+};
+
+/** Starts them all at once: no service waits for another. They stop in the reverse order. */
+export async function startServices(
+  names: readonly ServiceName[],
+  settings: Settings & { databaseUrl: string; natsUrls: string[] },
+  lifetime: Lifetime,
+): Promise<void> {
+  const start = async (name: ServiceName) =>
+    startService({ name, module: await rootModules[name](), settings });
+  await Promise.all(names.map((name) => lifetime.own(start(name), SERVICE_PATIENCE_MS)));
+}

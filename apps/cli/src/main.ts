@@ -1,0 +1,25 @@
+#!/usr/bin/env node
+import { StartError } from '@postern/runtime';
+import { Command } from 'commander';
+import manifest from '../../../package.json' with { type: 'json' };
+import { CommandError } from './command-error.js';
+import { addInitCommand } from './init/command.js';
+import { addServeCommand } from './serve/command.js';
+import { addStartCommand } from './start/command.js';
+
+// Each command imports its work only when it runs, so that the client commands start quickly.
+const commands = [addStartCommand, addInitCommand, addServeCommand];
+
+const program = new Command('postern')
+  .description(manifest.description)
+  .version(manifest.version)
+  .showHelpAfterError('(add --help for more)');
+for (const add of commands) add(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof StartError || error instanceof CommandError)) throw error;
+  console.error(`postern: ${error.message}`);
+  process.exit(1);
+}

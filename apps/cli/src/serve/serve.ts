@@ -1,0 +1,23 @@
+import { existsSync } from 'node:fs';
+import { readSettings, StartError } from '@postern/runtime';
+import { notify, runUntilSignalled } from '../launcher/lifetime.js';
+import { untilReady } from '../launcher/readiness.js';
+import type { ServiceName } from '../launcher/service-names.js';
+
+export async function serve(name: ServiceName): Promise<void> {
+  const settings = readSettings(process.env);
+  const { databaseUrl, natsUrls, files } = settings;
+  if (!databaseUrl || !natsUrls)
+    throw new StartError('serve needs POSTERN_DATABASE_URL and POSTERN_NATS_URL');
+  if (!existsSync(files.natsCredentials))
+    throw new StartError(
+      `${files.natsCredentials} is missing: POSTERN_DATA_DIR must hold the keys of "postern init"`,
+    );
+
+  await runUntilSignalled(async (lifetime) => {
+    const { startServices } = await import('../launcher/services.js');
+    await startServices([name], { ...settings, databaseUrl, natsUrls }, lifetime);
+    if (name === 'gateway') await untilReady(settings, lifetime.signal);
+    notify(`${name} is running`);
+  });
+}

@@ -1,0 +1,12 @@
+import type { Command } from 'commander';
+
+export function addStartCommand(program: Command): void {
+  program
+    .command('start')
+    .summary('run all of Postern, with its own PostgreSQL and NATS')
+    .description(
+      'Runs the five services in one process, with PostgreSQL and NATS as its children, until interrupted. ' +
+        'State is kept in POSTERN_DATA_DIR (./.data), and the API listens on POSTERN_PORT (8443).',
+    )
+    .action(async () => (await import('./start.js')).start());
+}

@@ -1,0 +1,37 @@
+import { requireFreePort, startNats, startPostgres } from '@postern/embedded-servers';
+import { readSettings, type Settings } from '@postern/runtime';
+import { keepAdminKubeconfigFresh } from '../data-directory/admin-kubeconfig.js';
+import { claimDataDirectory } from '../data-directory/claim.js';
+import { prepareDataDirectory } from '../data-directory/prepare.js';
+import { type Lifetime, notify, runUntilSignalled } from '../launcher/lifetime.js';
+import { untilReady } from '../launcher/readiness.js';
+import { SERVICE_NAMES } from '../launcher/service-names.js';
+import { welcome } from './welcome.js';
+
+export async function start(): Promise<void> {
+  const settings = readSettings(process.env);
+  await runUntilSignalled(async (lifetime) => {
+    lifetime.onStop(await claimDataDirectory(settings.dataDir));
+    await requireFreePort(settings.host, settings.port, 'the API');
+    await requireFreePort(settings.host, settings.oauthPort, 'the OAuth server');
+    await requireFreePort(settings.host, settings.grpcPort, 'gRPC');
+    await prepareDataDirectory(settings);
+    lifetime.onStop(keepAdminKubeconfigFresh(settings, notify));
+
+    const servers = await startServers(settings, lifetime);
+    const { startServices } = await import('../launcher/services.js');
+    await startServices(SERVICE_NAMES, { ...settings, ...servers }, lifetime);
+    await untilReady(settings, lifetime.signal);
+    console.log(welcome(settings));
+  });
+}
+
+/** Runs each server for which the settings name no external one. */
+async function startServers(settings: Settings, lifetime: Lifetime) {
+  const hooks = { notify, signal: lifetime.signal };
+  const [databaseUrl, natsUrls] = await Promise.all([
+    settings.databaseUrl ?? lifetime.own(startPostgres(settings, hooks)).then(({ url }) => url),
+    settings.natsUrls ?? lifetime.own(startNats(settings, hooks)).then(({ url }) => [url]),
+  ]);
+  return { databaseUrl, natsUrls };
+}

@@ -1,0 +1,6 @@
+export * from './nats/nats-server.js';
+export * from './ports.js';
+export * from './postgres/postgres-server.js';
+export * from './processes/process-record.js';
+export type { EmbeddedServer } from './processes/supervisor.js';
+export * from './processes/find-program.js';

@@ -1,0 +1,21 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { errorCode } from '@postern/files';
+import { StartError } from '@postern/runtime';
+
+/** The embedded servers are for this machine alone, wherever the public listeners bind. */
+export const LOOPBACK = '127.0.0.1';
+
+export async function requireFreePort(host: string, port: number, purpose: string): Promise<void> {
+  const probe = createServer((socket) => socket.destroy());
+  try {
+    await once(probe.listen(port, host), 'listening');
+  } catch (error) {
+    throw new StartError(
+      errorCode(error) === 'EADDRINUSE'
+        ? `port ${port}, for ${purpose}, is in use: free it, or move all ports with POSTERN_PORT`
+        : `cannot listen on ${host}:${port} (${String(errorCode(error))}): check POSTERN_HOST and POSTERN_PORT`,
+    );
+  }
+  await once(probe.close(), 'close');
+}

@@ -1,0 +1,36 @@
+import { execFile } from 'node:child_process';
+import { chmod, stat } from 'node:fs/promises';
+import { promisify } from 'node:util';
+import { StartError } from '@postern/runtime';
+import { isRoot } from '../program-cache.js';
+
+const run = promisify(execFile);
+
+/**
+ * How to run one of PostgreSQL's programs on a cluster's folder.
+ *
+ * They refuse to run as root, so root gives the folder to another user. That user may be shut out
+ * of the folders above it, as of /root. So the process enters the folder before it changes user,
+ * and names it as its working directory, which the kernel resolves without walking the path.
+ */
+export async function clusterAccess(folder: string) {
+  const options = { cwd: folder, env: { PATH: '/usr/bin:/bin', LC_ALL: 'C' } };
+  await chmod(folder, 0o700);
+  if (!isRoot) return { path: folder, options };
+
+  const { uid, gid } = await unprivilegedUser();
+  if ((await stat(folder)).uid !== uid) await run('chown', ['-R', `${uid}:${gid}`, folder]);
+  return {
+    path: process.platform === 'linux' ? '/proc/self/cwd' : folder,
+    options: { ...options, uid, gid },
+  };
+}
+
+async function unprivilegedUser() {
+  for (const name of ['postgres', 'nobody']) {
+    const id = async (flag: string) => Number((await run('id', [flag, name])).stdout);
+    const [uid, gid] = await Promise.all([id('-u'), id('-g')]).catch(() => []);
+    if (uid && gid) return { uid, gid };
+  }
+  throw new StartError('PostgreSQL cannot run as root, and there is no user "postgres" or "nobody"');
+}

@@ -1,0 +1,58 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { ensureFile, readTextIfPresent } from '@postern/files';
+import { type Settings, StartError } from '@postern/runtime';
+import { LOOPBACK } from '../ports.js';
+import { type EmbeddedServer, type ServerHooks, supervise } from '../processes/supervisor.js';
+import { clusterAccess } from './cluster-access.js';
+import { createCluster, POSTERN } from './create-cluster.js';
+import { postgresPrograms } from './programs.js';
+
+/** Runs a durable PostgreSQL on `<data directory>/postgres`, which it creates the first time. */
+export async function startPostgres(settings: Settings, hooks: ServerHooks): Promise<EmbeddedServer> {
+  const { dataDir, postgresPort: port } = settings;
+  const folder = join(dataDir, 'postgres');
+  const lockFile = join(folder, 'postmaster.pid');
+  const programs = await postgresPrograms(settings);
+  const password = await ensurePassword(settings);
+
+  async function prepare() {
+    if (!existsSync(folder)) await createCluster(folder, programs, password);
+    // The process that it names is gone, but its id may be another's by now.
+    await rm(lockFile, { force: true });
+    const { path, options } = await clusterAccess(folder);
+    const flags = Object.entries({
+      port,
+      listen_addresses: LOOPBACK,
+      unix_socket_directories: '',
+      max_connections: 200,
+      // Failed statements are their clients' to report, and may quote values.
+      log_min_messages: 'log',
+      log_min_error_statement: 'panic',
+      log_checkpoints: 'off',
+    }).map(([name, value]) => `--${name}=${value}`);
+    return { command: [join(programs, 'postgres'), '-D', path, ...flags], options };
+  }
+
+  // The server's state is a line of its lock file, which is also what `pg_ctl --wait` reads.
+  const answers = async () => /^ready\s*$/m.test((await readTextIfPresent(lockFile)) ?? '');
+
+  return {
+    url: await embeddedDatabaseUrl(settings),
+    stop: await supervise({ name: 'postgres', dataDir, port, prepare, answers }, hooks),
+  };
+}
+
+export async function embeddedDatabaseUrl(settings: Settings): Promise<string> {
+  const password = encodeURIComponent(await ensurePassword(settings));
+  return `postgres://${POSTERN}:${password}@${LOOPBACK}:${settings.postgresPort}/${POSTERN}`;
+}
+
+async function ensurePassword({ dataDir }: Settings): Promise<string> {
+  const [file, cluster] = [join(dataDir, 'keys', 'postgres.password'), join(dataDir, 'postgres')];
+  if (existsSync(cluster) && !existsSync(file))
+    throw new StartError(`${file} is missing, and the database in ${cluster} needs it: restore it`);
+  return (await ensureFile(file, () => `${randomBytes(24).toString('hex')}\n`)).trim();
+}

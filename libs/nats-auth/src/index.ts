@@ -1,0 +1,2 @@
+export * from './authority.js';
+export * from './server-config.js';

@@ -1,0 +1,29 @@
+import { delimiter } from 'node:path';
+import { describe, it } from '@jest/globals';
+import { findProgram } from '@postern/embedded-servers';
+
+const SEARCH_PATH = [process.env.PATH, '/usr/sbin', '/usr/local/sbin'].join(delimiter);
+// No package manager has these, so CI cannot be asked to.
+const OPTIONAL_IN_CI = ['oc', 'docker'];
+
+/** A variable such as OC_BIN or KUBECTL_BIN comes before PATH. */
+function locate(name: string): string | undefined {
+  const variable = `${name.toUpperCase().replaceAll('-', '_')}_BIN`;
+  return findProgram(process.env[variable] || name, SEARCH_PATH);
+}
+
+export function programPath(name: string): string {
+  const path = locate(name);
+  if (!path) throw new Error(`${name} is not installed`);
+  return path;
+}
+
+/** `describe` and `it` for tests that run these programs. Without one they skip, and in CI they fail. */
+export function needs(...programs: string[]) {
+  const missing = programs.filter((name) => !locate(name));
+  if (missing.length === 0) return { describe, it };
+  const required = missing.filter((name) => !OPTIONAL_IN_CI.includes(name));
+  if (process.env.CI === 'true' && required.length > 0) throw new Error(`CI lacks ${required.join(', ')}`);
+  process.stderr.write(`Skipping the tests that need ${missing.join(', ')}\n`);
+  return { describe: describe.skip, it: Object.assign(it.skip.bind(it), { each: it.skip.each }) };
+}
