@@ -6,9 +6,10 @@ import { CommandError } from './command-error.js';
 import { addInitCommand } from './init/command.js';
 import { addServeCommand } from './serve/command.js';
 import { addStartCommand } from './start/command.js';
+import { addTokenCommand } from './token/command.js';
 
 // Each command imports its work only when it runs, so that the client commands start quickly.
-const commands = [addStartCommand, addInitCommand, addServeCommand];
+const commands = [addStartCommand, addInitCommand, addServeCommand, addTokenCommand];
 
 const program = new Command('postern')
   .description(manifest.description)
