@@ -3,6 +3,7 @@ export * from './client/https.js';
 export * from './client/login.js';
 export * from './client/users.js';
 export * from './eventually.js';
+export * from './identity-providers/index.js';
 export * from './programs/browser.js';
 export * from './programs/needs.js';
 export * from './programs/run.js';

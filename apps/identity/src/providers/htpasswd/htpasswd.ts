@@ -11,7 +11,7 @@ export async function htpasswd(
   return new HtpasswdProvider(parseHtpasswd(await sources.secret(settings.fileData, 'htpasswd')));
 }
 
-class HtpasswdProvider implements PasswordProvider {
+export class HtpasswdProvider implements PasswordProvider {
   readonly flow = 'password';
   private readonly slowest: Hash | undefined;
 

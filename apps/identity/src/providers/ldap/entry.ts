@@ -4,6 +4,12 @@ import type { Person } from '../provider.js';
 
 export type Attributes = ProviderSettings['ldap']['attributes'];
 
+/**
+ * Makes ldapts return bytes. It would look a name up in the server's spelling, which is not known
+ * beforehand, and otherwise decode the value, which drops a leading byte-order mark from an id.
+ */
+export const EVERY_ATTRIBUTE: string[] = Object.assign([], { includes: () => true });
+
 /** What to ask the server for. `1.1` stands for no attributes, where an empty list would mean all. */
 export function requestedAttributes({
   id,

@@ -6,7 +6,7 @@ import { type Credentials, Denial, type PasswordProvider, type Person, type Sour
 import { secretText } from '../secret-text.js';
 import type { Steps } from '../steps.js';
 import { Connection, type Server } from './connection.js';
-import { type Attributes, personOf, requestedAttributes } from './entry.js';
+import { type Attributes, EVERY_ATTRIBUTE, personOf, requestedAttributes } from './entry.js';
 import { userFilter } from './filter.js';
 
 export async function ldap(
@@ -94,7 +94,7 @@ class LdapProvider implements PasswordProvider {
         scope,
         filter: userFilter(this.url, username),
         attributes: requestedAttributes(this.attributes),
-        explicitBufferAttributes: this.attributes.id,
+        explicitBufferAttributes: EVERY_ATTRIBUTE,
         sizeLimit: 2,
       });
     } catch (error) {

@@ -1,0 +1,83 @@
+import { jest } from '@jest/globals';
+import { build, check, conforms, probe } from '../conformance.suite.js';
+import { parseHtpasswd } from './file.js';
+import { HtpasswdProvider } from './htpasswd.js';
+
+const PASSWORD = 'pässword';
+// Made by libxcrypt and OpenSSL, not by the libraries that check them.
+const HASHES = {
+  'bcrypt 2y': '$2y$05$abcdefghijklmnopqrstuucZGbUxuMlEqps0qcu2pjhO7vaatQZIC',
+  'bcrypt 2a': '$2a$04$abcdefghijklmnopqrstuum174eFeoTj0DHmtuueFaS3Wde4P7wHG',
+  'bcrypt 2b': '$2b$06$abcdefghijklmnopqrstuucAvzVZyxm.jXt0xAt3LTP7vrnE0I5rG',
+  apr1: '$apr1$r31abcde$XE3XsYIO.K1mKP7RbmUr11',
+  'SHA-1': '{SHA}I7dElEdfX4dJgLdnbVEeI9iG2mQ=',
+};
+const SHA = HASHES['SHA-1'];
+
+const withFile = (htpasswd) =>
+  build({ type: 'HTPasswd', htpasswd: { fileData: { name: 'users' } } }, { htpasswd });
+const person = (id) => ({ id, preferredUsername: id });
+const WRONG = { denied: 'check the password: the password is wrong' };
+const UNKNOWN = { denied: 'check the password: the file has no such user' };
+
+conforms('password', async () => ({
+  provider: await withFile(`ana:${HASHES['bcrypt 2y']}\n`),
+  username: 'ana',
+  password: PASSWORD,
+  person: person('ana'),
+}));
+
+it.each(Object.entries(HASHES))('checks a %s hash', async (_, hash) => {
+  const provider = withFile(`ana:${hash}`);
+  expect(await check(provider, 'ana', PASSWORD)).toEqual(person('ana'));
+  expect(await check(provider, 'ana', 'password')).toEqual(WRONG);
+  expect(await check(provider, 'Ana', PASSWORD)).toEqual(UNKNOWN);
+});
+
+const clean = `zoë:${SHA}\nben:${HASHES.apr1}\n`;
+
+it.each([
+  ['a byte-order mark', `\uFEFF${clean}`],
+  ['CRLF', clean.replaceAll('\n', '\r\n')],
+  ['UTF-16', Buffer.from(`\uFEFF${clean}`, 'utf16le')],
+  ['comments, blank lines and stray spaces', `# staff\n\n zoë : ${SHA} \n\t\nben:${HASHES.apr1}:Ben from QA`],
+])('reads a file with %s', async (_, file) => {
+  const provider = withFile(file);
+  expect(await probe(provider)).toEqual(['read the file']);
+  expect(await check(provider, 'zoë', PASSWORD)).toEqual(person('zoë'));
+  expect(await check(provider, 'ben', PASSWORD)).toEqual(person('ben'));
+});
+
+it('names the lines of no use without quoting them, and serves the others', async () => {
+  const lines = [
+    `ana:${SHA}`,
+    `ben:${SHA}`,
+    'ben:hunter2',
+    'hunter2',
+    `zoë:${SHA}`,
+    `cy:${HASHES['bcrypt 2y'].replace('$05$', '$31$')}`,
+  ];
+  const provider = withFile(Buffer.from(lines.join('\n'), 'latin1'));
+  const noHash = 'has no bcrypt, apr1 or SHA-1 hash (make one with htpasswd -B)';
+  expect(await probe(provider)).toEqual({
+    error: `read the file: line 3 ${noHash}; line 4 is not of the form user:hash; line 5 is not UTF-8; line 6 ${noHash}`,
+  });
+  expect(await check(provider, 'ana', PASSWORD)).toEqual(person('ana'));
+  expect(await check(provider, 'ben', PASSWORD)).toEqual(UNKNOWN);
+  expect(await check(provider, 'ben', 'hunter2')).toEqual(UNKNOWN);
+});
+
+it('denies everyone when the file is empty', async () => {
+  expect(await probe(withFile('\n'))).toEqual({ error: 'read the file: it has no users' });
+  expect(await check(withFile('\n'), 'ana', PASSWORD)).toEqual(UNKNOWN);
+});
+
+it.each(['slow', 'quick', 'nobody'])(
+  "computes the file's slowest hash once for the user %s",
+  async (username) => {
+    const file = parseHtpasswd(Buffer.from(`quick:${SHA}\nslow:${HASHES['bcrypt 2b']}`));
+    const slowest = jest.spyOn(file.users.get('slow'), 'matches');
+    await check(new HtpasswdProvider(file), username, 'wrong');
+    expect(slowest).toHaveBeenCalledTimes(1);
+  },
+);
