@@ -1,3 +1,4 @@
+export { isJsonObject } from './json.js';
 export * from './kind.js';
 export * from './limits.js';
 export * from './object.js';

@@ -114,5 +114,10 @@ export function storedKindOf(kind: Kind): Kind {
   return kind.storage.type === 'converted' ? kind.storage.stored : kind;
 }
 
+/** A stored object as `kind` shows it. */
+export function servedAs({ storage }: Kind, stored: ApiObject): ApiObject {
+  return storage.type === 'converted' ? storage.fromStored(stored) : stored;
+}
+
 /** The type of a kind's objects. */
 export type ObjectOf<K> = K extends Kind<infer T> ? T : never;

@@ -26,7 +26,8 @@ export interface ResourceReply {
   warnings?: string[];
 }
 
-export const runResourceCommand = (owner: Owner) => message<ResourceCommand, ResourceReply>(owner, 'resource');
+export const runResourceCommand = (owner: Owner) =>
+  message<ResourceCommand, ResourceReply>(owner, 'resource');
 
 export interface ObjectName {
   namespace?: string;

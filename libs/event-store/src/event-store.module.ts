@@ -26,7 +26,13 @@ export class EventStoreModule implements OnApplicationShutdown {
   constructor(@Inject(OPEN_STORE) private readonly opened: OpenStore) {}
 
   static register({ follows = [], migrations = [] }: Options = {}): DynamicModule {
-    const open = (service: ServiceName, { databaseUrl }: Settings, keys: SealingKeys, link: NatsLink, logger: Logger) => {
+    const open = (
+      service: ServiceName,
+      { databaseUrl }: Settings,
+      keys: SealingKeys,
+      link: NatsLink,
+      logger: Logger,
+    ) => {
       if (!databaseUrl) throw new StartError('POSTERN_DATABASE_URL is not set');
       const owned = KINDS.filter(({ owner, storage }) => owner === service && storage.type === 'log');
       const kinds = [Namespace, ...owned, ...follows];
@@ -38,8 +44,16 @@ export class EventStoreModule implements OnApplicationShutdown {
       useFactory: (opened: OpenStore) => opened[name],
     });
     const providers = [
-      { provide: SealingKeys, inject: [SETTINGS], useFactory: ({ files }: Settings) => new SealingKeys(files.sealingKeys) },
-      { provide: OPEN_STORE, inject: [SERVICE_NAME, SETTINGS, SealingKeys, NatsLink, LOGGER], useFactory: open },
+      {
+        provide: SealingKeys,
+        inject: [SETTINGS],
+        useFactory: ({ files }: Settings) => new SealingKeys(files.sealingKeys),
+      },
+      {
+        provide: OPEN_STORE,
+        inject: [SERVICE_NAME, SETTINGS, SealingKeys, NatsLink, LOGGER],
+        useFactory: open,
+      },
       part(EventStore, 'store'),
       part(View, 'view'),
       part(EventLog, 'log'),

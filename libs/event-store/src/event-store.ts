@@ -35,7 +35,8 @@ export class EventStore {
   async reach(position: number): Promise<void> {
     // An equal position proves nothing after a failover, and only the log can say whether there was one.
     await this.barrier();
-    if (this.view.position < position) throw unavailable('the log has been replaced by an earlier one; try again');
+    if (this.view.position < position)
+      throw unavailable('the log has been replaced by an earlier one; try again');
   }
 
   /**
@@ -70,15 +71,18 @@ export class EventStore {
   /** The current objects with their secret fields. Only the kind's owner can open them. */
   async reveal<T extends ApiObject>(kind: Kind<T>, names: readonly ObjectName[]): Promise<(T | undefined)[]> {
     const current = () => names.map(({ name, namespace }) => this.view.get(kind, name, namespace));
-    for (let objects = current(); ; ) {
+    for (let objects = current(); ;) {
       const fields = await this.sealedValues.openAll(objects.flatMap((object) => object?.sealed?.id ?? []));
       const erased = objects.find((object) => object?.sealed && !fields.has(object.sealed.id));
       if (!erased) {
-        return objects.map((object) => (object?.sealed ? withSecretFields(object, fields.get(object.sealed.id) ?? []) : object));
+        return objects.map((object) =>
+          object?.sealed ? withSecretFields(object, fields.get(object.sealed.id) ?? []) : object,
+        );
       }
       await this.barrier();
       objects = current();
-      if (objects.includes(erased)) throw new SealedValueMissing(`the sealed values of ${erased.metadata.name} are missing`);
+      if (objects.includes(erased))
+        throw new SealedValueMissing(`the sealed values of ${erased.metadata.name} are missing`);
     }
   }
 

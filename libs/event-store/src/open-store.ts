@@ -35,7 +35,15 @@ export type OpenStore = Awaited<ReturnType<typeof openStore>>;
 export const schemaOf = (service: ServiceName) => service.replaceAll('-', '_');
 
 /** Migrates, loads the projection, and starts to follow the log. */
-export async function openStore({ service, kinds, migrations, databaseUrl, keys, nats, logger }: StoreOptions) {
+export async function openStore({
+  service,
+  kinds,
+  migrations,
+  databaseUrl,
+  keys,
+  nats,
+  logger,
+}: StoreOptions) {
   const database = new Database(databaseUrl, schemaOf(service), logger);
   const log = new EventLog(database);
   const view = new View(kinds);
@@ -52,7 +60,9 @@ export async function openStore({ service, kinds, migrations, databaseUrl, keys,
   const projecting = runProjector(projection, view, logger, stopping.signal);
   void nats.then(async (connection) => {
     if (!connection || stopping.signal.aborted) return;
-    connection.subscribe(ALL_EVENTS, { callback: (error, message) => error ?? offer(follower, message, logger) });
+    connection.subscribe(ALL_EVENTS, {
+      callback: (error, message) => error ?? offer(follower, message, logger),
+    });
     if (service !== 'gateway') await new Relay(database, log, logger, stopping.signal).run(connection);
   });
   follower.catchUpQuietly();
@@ -66,7 +76,13 @@ export async function openStore({ service, kinds, migrations, databaseUrl, keys,
   return { store, view, log, database, close };
 }
 
-async function loadView(database: Database, log: EventLog, view: View, migrations: readonly Migration[], logger: Logger) {
+async function loadView(
+  database: Database,
+  log: EventLog,
+  view: View,
+  migrations: readonly Migration[],
+  logger: Logger,
+) {
   await waitForDatabase(database, logger);
   await migrate(database, LOG_SCHEMA, LOG_MIGRATIONS);
   await migrate(database, database.schema, [SEALED_VALUES_MIGRATION, ...migrations]);

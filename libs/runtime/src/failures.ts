@@ -8,5 +8,8 @@ export function asRefusal(err: unknown, logger: Logger, requestId: string | unde
     return err;
   }
   logger.error({ err, requestId }, 'a request failed');
-  return new StatusError('InternalError', `an internal error occurred; see the log for request ${requestId ?? '-'}`);
+  return new StatusError(
+    'InternalError',
+    `an internal error occurred; see the log for request ${requestId ?? '-'}`,
+  );
 }

@@ -1,4 +1,5 @@
 import type { ServerOptions } from 'node:https';
+import { Server } from 'node:tls';
 import type { DynamicModule, NestApplicationOptions } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
@@ -29,7 +30,10 @@ export async function createHttpsApplication(
     bodyLimit: listener.bodyLimit,
     requestTimeout: REQUEST_TIMEOUT_MS,
   });
-  const app = await NestFactory.create<NestFastifyApplication>(root, adapter, { ...options, bodyParser: false });
+  const app = await NestFactory.create<NestFastifyApplication>(root, adapter, {
+    ...options,
+    bodyParser: false,
+  });
   await listener.setUp?.(app);
 
   async function listen(): Promise<void> {
@@ -39,7 +43,7 @@ export async function createHttpsApplication(
     });
     const server = adapter.getInstance().server;
     const stopRenewing = keepCertificateFresh(settings, (pair) => {
-      if ('setSecureContext' in server) server.setSecureContext({ ...listener.tls, ...pair });
+      if (server instanceof Server) server.setSecureContext({ ...listener.tls, ...pair });
     });
     server.once('close', stopRenewing);
   }

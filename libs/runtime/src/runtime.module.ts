@@ -49,6 +49,13 @@ export class RuntimeModule {
       Readiness,
     ];
     const controllers = name === 'gateway' ? [] : [readinessController(name)];
-    return { module: RuntimeModule, global: true, imports: [service], controllers, providers, exports: providers };
+    return {
+      module: RuntimeModule,
+      global: true,
+      imports: [service],
+      controllers,
+      providers,
+      exports: providers,
+    };
   }
 }

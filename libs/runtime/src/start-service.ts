@@ -29,7 +29,13 @@ export async function startService(service: {
   const options = { logger: loggerForNest(logger), abortOnError: false };
   const transport: NatsOptions = {
     transport: Transport.NATS,
-    options: { ...nats, queue: name, waitOnFirstConnect: true, gracefulShutdown: true, gracePeriod: GRACE_MS },
+    options: {
+      ...nats,
+      queue: name,
+      waitOnFirstConnect: true,
+      gracefulShutdown: true,
+      gracePeriod: GRACE_MS,
+    },
   };
 
   const listener = await module.listener?.(settings);

@@ -16,7 +16,10 @@ export interface Trigger<T extends ApiObject = ApiObject> {
 }
 
 /** The keys to look at when an object of `kind` comes, changes or goes. It is asked of both the old and the new state. */
-export const on = <T extends ApiObject>(kind: Kind<T>, keys: (object: T) => readonly string[]): Trigger<T> => ({ kind, keys });
+export const on = <T extends ApiObject>(
+  kind: Kind<T>,
+  keys: (object: T) => readonly string[],
+): Trigger<T> => ({ kind, keys });
 
 /** Compares what exists with what should. It may run twice, or on two replicas at once. */
 export interface Reconciler {
@@ -58,7 +61,10 @@ export class Controller {
       if (!this.stopped) setTimeout(() => void this.start(), FIRST_RETRY_MS).unref();
       return;
     }
-    this.unsubscribe = this.view.subscribe({ applied: (events) => this.react(events), replaced: () => this.sweep() });
+    this.unsubscribe = this.view.subscribe({
+      applied: (events) => this.react(events),
+      replaced: () => this.sweep(),
+    });
     this.sweep();
   }
 
@@ -83,7 +89,8 @@ export class Controller {
     for (const { event, previous } of events) {
       const { object } = event.data;
       for (const trigger of this.reconciler.triggers.filter(({ kind }) => kind.kind === object.kind)) {
-        for (const key of [...trigger.keys(object), ...(previous ? trigger.keys(previous) : [])]) this.enqueue(key);
+        for (const key of [...trigger.keys(object), ...(previous ? trigger.keys(previous) : [])])
+          this.enqueue(key);
       }
     }
   }
@@ -120,7 +127,10 @@ export class Controller {
       this.failures.set(key, failures + 1);
       const delay = Math.min(FIRST_RETRY_MS * 2 ** failures, LAST_RETRY_MS);
       // The first failures are mostly a neighbour that has not started yet.
-      this.logger[delay < LAST_RETRY_MS ? 'debug' : 'warn']({ err, key }, `${this.reconciler.name} will try again`);
+      this.logger[delay < LAST_RETRY_MS ? 'debug' : 'warn'](
+        { err, key },
+        `${this.reconciler.name} will try again`,
+      );
       return delay;
     }
   }

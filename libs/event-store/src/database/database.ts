@@ -67,7 +67,9 @@ export class Database implements Queryable {
     });
     const transaction = queryableOf(client);
     try {
-      await transaction.query(`begin isolation level read committed; select pg_advisory_xact_lock(${lockKey(lock)})`);
+      await transaction.query(
+        `begin isolation level read committed; select pg_advisory_xact_lock(${lockKey(lock)})`,
+      );
       const result = await work(transaction);
       await transaction.query('commit');
       client.release();

@@ -11,7 +11,11 @@ export interface Migration {
  * Applies the steps that `schema` lacks, all or none, and refuses a schema that has unknown ones.
  * Where there is nothing to do it only reads, so a role that does not own the schema may call it.
  */
-export async function migrate(database: Database, schema: string, migrations: readonly Migration[]): Promise<void> {
+export async function migrate(
+  database: Database,
+  schema: string,
+  migrations: readonly Migration[],
+): Promise<void> {
   await database.locked(`migrate.${schema}`, async (transaction) => {
     const applied = await appliedSteps(transaction, schema);
     const unknown = applied.find((name) => !migrations.some((migration) => migration.name === name));
@@ -21,7 +25,10 @@ export async function migrate(database: Database, schema: string, migrations: re
       );
     }
     for (const { name, sql } of migrations.filter(({ name }) => !applied.includes(name))) {
-      await transaction.query({ text: `set local search_path = ${schema}; ${sql}`, query_timeout: 3_600_000 });
+      await transaction.query({
+        text: `set local search_path = ${schema}; ${sql}`,
+        query_timeout: 3_600_000,
+      });
       await transaction.query(`insert into ${schema}.migrations (name) values ($1)`, [name]);
     }
   });

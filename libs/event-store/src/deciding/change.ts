@@ -5,7 +5,12 @@ import type { Origin } from '@postern/contracts';
 import type { Append, NewEvent, SetRead } from '../log/append.js';
 import { streamName, streamOf, type Cursor } from '../log/cursor.js';
 import type { SealedRow, SealedValues } from '../sealed/sealed-values.js';
-import { sealedPathsOf, secretFieldsOf, withoutSecretFields, withSecretFields } from '../sealed/secret-fields.js';
+import {
+  sealedPathsOf,
+  secretFieldsOf,
+  withoutSecretFields,
+  withSecretFields,
+} from '../sealed/secret-fields.js';
 import type { SecretFields } from '../sealed/secret-fields.js';
 import type { Index } from '../view/object-index.js';
 import type { ObjectReader, View } from '../view/view.js';
@@ -85,7 +90,8 @@ export class Change implements ObjectReader {
     const stream = streamOf(object);
     const before = this.view.get(kind, name, namespace);
     const earlier = this.writes.get(stream);
-    if (earlier?.change === 'deleted') throw new Error(`${stream} cannot be deleted and made again in one append`);
+    if (earlier?.change === 'deleted')
+      throw new Error(`${stream} cannot be deleted and made again in one append`);
     const change = before ? 'updated' : 'created';
     const keptRow = earlier?.sealedRow?.id === object.sealed?.id ? earlier?.sealedRow : undefined;
     this.writes.set(stream, {
@@ -105,12 +111,20 @@ export class Change implements ObjectReader {
     if (!this.get(kind, name, namespace)) return;
     const object = this.view.get(kind, name, namespace);
     if (!object) this.writes.delete(stream);
-    else this.writes.set(stream, { type: type ?? types.deleted, change: 'deleted', object, formerSealedId: object.sealed?.id });
+    else
+      this.writes.set(stream, {
+        type: type ?? types.deleted,
+        change: 'deleted',
+        object,
+        formerSealedId: object.sealed?.id,
+      });
   }
 
   toAppend(origin: Origin): Append {
     const events = [...this.writes.values()];
-    const keptIds = new Set(events.map(({ change, object }) => (change === 'deleted' ? undefined : object.sealed?.id)));
+    const keptIds = new Set(
+      events.map(({ change, object }) => (change === 'deleted' ? undefined : object.sealed?.id)),
+    );
     return {
       origin,
       events,
@@ -118,7 +132,9 @@ export class Change implements ObjectReader {
       streams: this.streams,
       sets: this.sets,
       sealedRows: events.flatMap(({ sealedRow }) => sealedRow ?? []),
-      erasedIds: events.flatMap(({ formerSealedId }) => formerSealedId ?? []).filter((id) => !keptIds.has(id)),
+      erasedIds: events
+        .flatMap(({ formerSealedId }) => formerSealedId ?? [])
+        .filter((id) => !keptIds.has(id)),
     };
   }
 
@@ -149,7 +165,11 @@ export class Change implements ObjectReader {
     };
   }
 
-  private sealed<T extends ApiObject>(kind: Kind<T>, given: T, current: T | undefined): { object: T; sealedRow?: SealedRow } {
+  private sealed<T extends ApiObject>(
+    kind: Kind<T>,
+    given: T,
+    current: T | undefined,
+  ): { object: T; sealedRow?: SealedRow } {
     if (sealedPathsOf(kind).length === 0) return { object: given };
     const fields = secretFieldsOf(kind, given);
     if (given.sealed) {

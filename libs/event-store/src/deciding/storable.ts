@@ -10,17 +10,30 @@ export function requireStorable(kind: Kind, object: ApiObject, json: string): vo
   const { name } = object.metadata;
   if (!name || Buffer.byteLength(name) > MAX_NAME_BYTES || name.includes('\0') || !name.isWellFormed()) {
     const message = `Invalid value: must be text of 1 to ${MAX_NAME_BYTES} bytes`;
-    throw invalid(kind, name.slice(0, 100), [{ field: 'metadata.name', reason: 'FieldValueInvalid', message }]);
+    throw invalid(kind, name.slice(0, 100), [
+      { field: 'metadata.name', reason: 'FieldValueInvalid', message },
+    ]);
   }
   if (Buffer.byteLength(json) > LIMITS.bodyBytes) {
-    throw new StatusError('RequestEntityTooLarge', `the resulting object is larger than ${LIMITS.bodyBytes} bytes`);
+    throw new StatusError(
+      'RequestEntityTooLarge',
+      `the resulting object is larger than ${LIMITS.bodyBytes} bytes`,
+    );
   }
 }
 
-export function requireActiveProject(reader: ObjectReader, kind: Kind, { name, namespace = '' }: ApiObject['metadata']): void {
+export function requireActiveProject(
+  reader: ObjectReader,
+  kind: Kind,
+  { name, namespace = '' }: ApiObject['metadata'],
+): void {
   const project = reader.get(Namespace, namespace);
   if (!project) throw notFound(Namespace, namespace);
   if (project.metadata.deletionTimestamp) {
-    throw forbidden(kind, name, `unable to create new content in namespace ${namespace} because it is being terminated`);
+    throw forbidden(
+      kind,
+      name,
+      `unable to create new content in namespace ${namespace} because it is being terminated`,
+    );
   }
 }

@@ -37,15 +37,22 @@ export interface RecentEvent extends Cursor {
 /** `recent` is the log without gaps, from the decision's cursor or earlier to the head. */
 export function stillHolds({ decidedAt, streams, sets }: Append, recent: readonly RecentEvent[]): boolean {
   const sameLog =
-    decidedAt.position === 0 || recent.some(({ position, id }) => position === decidedAt.position && id === decidedAt.id);
+    decidedAt.position === 0 ||
+    recent.some(({ position, id }) => position === decidedAt.position && id === decidedAt.id);
   const disturbs = ({ position, stream, object }: RecentEvent) =>
     position > decidedAt.position &&
-    (streams.has(stream) || (object !== undefined && sets.some((set) => set.kind === object.kind && set.includes(object))));
+    (streams.has(stream) ||
+      (object !== undefined && sets.some((set) => set.kind === object.kind && set.includes(object))));
   return sameLog && !recent.some(disturbs);
 }
 
 /** Gives an append's events their places after `head`. */
-export function positioned({ events, origin }: Append, head: Cursor, source: string, time: string): PosternEvent[] {
+export function positioned(
+  { events, origin }: Append,
+  head: Cursor,
+  source: string,
+  time: string,
+): PosternEvent[] {
   const appendEnd = head.position + events.length;
   let previousId = head.id;
   return events.map(({ type, change, object }, index) => {

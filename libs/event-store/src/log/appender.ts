@@ -95,14 +95,12 @@ async function readRecent(transaction: Queryable, appends: Append[]) {
            from log.events where position >= $1 order by position`,
     values: [oldest, [...setKinds]],
   });
-  const recent = rows.map(
-    ({ position, id, kind, namespace, name, event }): RecentEvent => ({
-      position,
-      id,
-      stream: streamName(kind, name, namespace),
-      object: event === null ? undefined : parseEvent(event).data.object,
-    }),
-  );
+  const recent = rows.map(({ position, id, kind, namespace, name, event }): RecentEvent => ({
+    position,
+    id,
+    stream: streamName(kind, name, namespace),
+    object: event === null ? undefined : parseEvent(event).data.object,
+  }));
   return { recent, time: new Date(Math.max(Date.now(), rows.at(-1)?.time.getTime() ?? 0)).toISOString() };
 }
 

@@ -22,4 +22,5 @@ export class LogDiverged extends Error {
 
 export const streamName = (kind: string, name: string, namespace = '') => `${kind}/${namespace}/${name}`;
 
-export const streamOf = ({ kind, metadata }: ApiObject) => streamName(kind, metadata.name, metadata.namespace);
+export const streamOf = ({ kind, metadata }: ApiObject) =>
+  streamName(kind, metadata.name, metadata.namespace);

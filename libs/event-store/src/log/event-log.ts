@@ -32,7 +32,8 @@ export class EventLog {
              left join (select position, id from log.events order by position desc limit 1) as last on true`,
       query_timeout: HEAD_TIMEOUT_MS,
     });
-    if (!row || row.standby) throw unavailable('the database is a standby, and only the primary can be trusted');
+    if (!row || row.standby)
+      throw unavailable('the database is a standby, and only the primary can be trusted');
     return row.position === null ? START : { position: row.position, id: row.id };
   }
 
@@ -43,7 +44,7 @@ export class EventLog {
   async *pagesAfter(from: Cursor, kinds?: readonly string[]): AsyncGenerator<Page> {
     let read = from;
     let unfinished: PosternEvent[] = [];
-    for (let more = true; more; ) {
+    for (let more = true; more;) {
       const { rows, full } = await this.rowsAfter(read, kinds);
       const page: Page = { events: [], cursor: from };
       for (const { position, id, append_end, event } of rows) {

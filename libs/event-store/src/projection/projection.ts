@@ -43,7 +43,7 @@ export class Projection {
       const objects = new ObjectSet();
       const checkpoint = await em.findOne(Checkpoint, { layout: this.layout });
       if (!checkpoint) return { objects, cursor: START };
-      for (let after: string | undefined = ''; after !== undefined; ) {
+      for (let after: string | undefined = ''; after !== undefined;) {
         const rows: { stream: string; json: string }[] = await em
           .createQueryBuilder(ProjectedObject)
           .where({ stream: { $gt: after } })
@@ -75,9 +75,15 @@ export class Projection {
 
   private async applyNextPage(em: EntityManager): Promise<boolean> {
     // The row's lock makes replicas take turns. No row: a replica of another version keeps these tables.
-    const checkpoint = await em.findOne(Checkpoint, { layout: this.layout }, { lockMode: LockMode.PESSIMISTIC_WRITE });
+    const checkpoint = await em.findOne(
+      Checkpoint,
+      { layout: this.layout },
+      { lockMode: LockMode.PESSIMISTIC_WRITE },
+    );
     if (!checkpoint) return false;
-    const next = await this.log.pagesAfter({ position: checkpoint.position, id: checkpoint.eventId }, this.kinds).next();
+    const next = await this.log
+      .pagesAfter({ position: checkpoint.position, id: checkpoint.eventId }, this.kinds)
+      .next();
     if (next.done) return false;
     await writeObjects(em, next.value);
     checkpoint.position = next.value.cursor.position;
@@ -89,11 +95,17 @@ export class Projection {
     const tables = [ProjectedObject, Checkpoint].map(({ meta }) => `${this.schema}.${meta.tableName}`);
     await this.orm.em.fork().transactional(async (em) => {
       await em.execute(`select pg_advisory_xact_lock(${lockKey(`projection.${this.schema}`)})`);
-      const missing = await em.execute('select from unnest(array[?]) as name where to_regclass(name) is null', [tables]);
-      if (unlessUsable && missing.length === 0 && (await em.count(Checkpoint, { layout: this.layout })) > 0) return;
+      const missing = await em.execute(
+        'select from unnest(array[?]) as name where to_regclass(name) is null',
+        [tables],
+      );
+      if (unlessUsable && missing.length === 0 && (await em.count(Checkpoint, { layout: this.layout })) > 0)
+        return;
       const create = await this.orm.schema.getCreateSchemaSQL({ wrap: false });
       // Even "create schema if not exists" needs a right on the database, which a service's own role lacks.
-      await em.execute(`drop table if exists ${tables.join(', ')}; ${create.replace(/^create schema .*$/gm, '')}`);
+      await em.execute(
+        `drop table if exists ${tables.join(', ')}; ${create.replace(/^create schema .*$/gm, '')}`,
+      );
       await em.insert(Checkpoint, { layout: this.layout, position: START.position, eventId: START.id });
     });
   }
@@ -106,5 +118,6 @@ async function writeObjects(em: EntityManager, { events }: Page): Promise<void> 
     .filter(([, { change }]) => change !== 'deleted')
     .map(([stream, { object }]) => ({ stream, json: JSON.stringify(object) }));
   if (deleted.length > 0) await em.nativeDelete(ProjectedObject, { stream: { $in: deleted } });
-  if (rows.length > 0) await em.createQueryBuilder(ProjectedObject).insert(rows).onConflict('stream').merge().execute('run');
+  if (rows.length > 0)
+    await em.createQueryBuilder(ProjectedObject).insert(rows).onConflict('stream').merge().execute('run');
 }

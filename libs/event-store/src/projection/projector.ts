@@ -9,7 +9,7 @@ const INTERVAL_MS = 1_000;
 /** Writes the projection behind the view, off every request's way, and once more when `signal` stops it. */
 export async function runProjector(projection: Projection, view: View, logger: Logger, signal: AbortSignal) {
   let written: Cursor | undefined;
-  for (let last = false; !last; ) {
+  for (let last = false; !last;) {
     last = await sleep(INTERVAL_MS, false, { signal }).catch(() => true);
     const { cursor } = view;
     if (written && sameCursor(written, cursor)) continue;

@@ -13,7 +13,9 @@ export class EventStream {
     const { messages, last_seq } = await this.state();
     if (messages !== last_seq) throw new LogDiverged({ position: last_seq, id: '(purged)' });
     if (last_seq === 0) return START;
-    return cursorOf((await this.manager.streams.getMessage(EVENT_STREAM, { seq: last_seq })).json<PosternEvent>());
+    return cursorOf(
+      (await this.manager.streams.getMessage(EVENT_STREAM, { seq: last_seq })).json<PosternEvent>(),
+    );
   }
 
   /** The server refuses an event that is not the next one, so none is stored twice or out of order. */

@@ -43,7 +43,8 @@ export class Relay {
   }
 
   private async leadWhenFree(session: pg.Client, stream: EventStream): Promise<void> {
-    const tryLock = () => session.query<{ held: boolean }>(`select pg_try_advisory_lock(${lockKey('relay')}) as held`);
+    const tryLock = () =>
+      session.query<{ held: boolean }>(`select pg_try_advisory_lock(${lockKey('relay')}) as held`);
     while (!(await tryLock()).rows[0]?.held) {
       await this.pause(RETRY_MS);
       if (this.signal.aborted) return;
@@ -63,7 +64,7 @@ export class Relay {
 
   private async relayUntilIdle(stream: EventStream, from: Cursor): Promise<void> {
     let cursor = from;
-    for (let woken = true; woken && !this.signal.aborted; ) {
+    for (let woken = true; woken && !this.signal.aborted;) {
       // Set up before the read, so that an append during the read is not missed.
       const appended = new Promise<boolean>((resolve) => {
         const timer = setTimeout(resolve, RECHECK_MS, false).unref();

@@ -40,7 +40,11 @@ export class SealedValues {
   }
 }
 
-export async function writeSealedRows(transaction: Queryable, rows: SealedRow[], erasedIds: string[]): Promise<void> {
+export async function writeSealedRows(
+  transaction: Queryable,
+  rows: SealedRow[],
+  erasedIds: string[],
+): Promise<void> {
   if (rows.length === 0 && erasedIds.length === 0) return;
   await transaction.query(
     `with erased as (delete from sealed_values where id = any ($1))

@@ -44,10 +44,15 @@ export class SealingKeys {
     const hasId = ({ id }: Key) => id === keyId;
     const key = this.keys.find(hasId) ?? this.read().find(hasId);
     if (!key) throw new Error(`sealing key ${keyId} is not in ${this.file}`);
-    const decipher = createDecipheriv(CIPHER, key.secret, bytes.subarray(0, NONCE_BYTES), { authTagLength: TAG_BYTES })
+    const decipher = createDecipheriv(CIPHER, key.secret, bytes.subarray(0, NONCE_BYTES), {
+      authTagLength: TAG_BYTES,
+    })
       .setAAD(Buffer.from(purpose))
       .setAuthTag(bytes.subarray(NONCE_BYTES, NONCE_BYTES + TAG_BYTES));
-    return Buffer.concat([decipher.update(bytes.subarray(NONCE_BYTES + TAG_BYTES)), decipher.final()]).toString();
+    return Buffer.concat([
+      decipher.update(bytes.subarray(NONCE_BYTES + TAG_BYTES)),
+      decipher.final(),
+    ]).toString();
   }
 
   private read(): [Key, ...Key[]] {
@@ -61,7 +66,8 @@ export class SealingKeys {
 function readKeys(file: string): [Key, ...Key[]] {
   const [first, ...rest] = readLines(file).map((line) => {
     const secret = Buffer.from(line, 'base64url');
-    if (secret.length !== KEY_BYTES) throw new StartError(`${file}: each line must be ${KEY_BYTES} bytes in base64url`);
+    if (secret.length !== KEY_BYTES)
+      throw new StartError(`${file}: each line must be ${KEY_BYTES} bytes in base64url`);
     return { id: createHash('sha256').update(secret).digest('base64url').slice(0, 12), secret };
   });
   if (!first) throw new StartError(`${file} holds no sealing key`);

@@ -17,11 +17,12 @@ export class Arrivals {
   /** Removes and returns the whole appends that continue `from`, up to position `limit`. */
   take(from: Cursor, limit = Infinity): Page {
     const page: Page = { events: [], cursor: from };
-    for (let append; (append = this.appendAfter(page.cursor)) && append.cursor.position <= limit; ) {
+    for (let append; (append = this.appendAfter(page.cursor)) && append.cursor.position <= limit;) {
       for (const event of append.events) page.events.push(event);
       page.cursor = append.cursor;
     }
-    for (const position of this.waiting.keys()) if (position <= page.cursor.position) this.waiting.delete(position);
+    for (const position of this.waiting.keys())
+      if (position <= page.cursor.position) this.waiting.delete(position);
     return page;
   }
 

@@ -66,7 +66,7 @@ export class Follower {
 
   private async readWhileAsked(): Promise<void> {
     this.reading = true;
-    for (let round; (round = this.next); ) {
+    for (let round; (round = this.next);) {
       this.next = undefined;
       await this.read().then(round.resolve, round.reject);
     }
@@ -80,7 +80,8 @@ export class Follower {
     this.applyArrivalsUpTo(head.position);
     if (sameCursor(this.view.cursor, head)) return;
     try {
-      for await (const page of this.log.pagesAfter(this.view.cursor, this.view.kindNames)) this.view.apply(page);
+      for await (const page of this.log.pagesAfter(this.view.cursor, this.view.kindNames))
+        this.view.apply(page);
     } catch (error) {
       if (!(error instanceof LogDiverged)) throw error;
       this.logger.warn(`${error.message}; rebuilding the view`);

@@ -6,7 +6,10 @@ export interface Index<T extends ApiObject = ApiObject> {
   keys(object: T): readonly string[];
 }
 
-export const indexOn = <T extends ApiObject>(kind: Kind<T>, keys: (object: T) => readonly string[]): Index<T> => ({
+export const indexOn = <T extends ApiObject>(
+  kind: Kind<T>,
+  keys: (object: T) => readonly string[],
+): Index<T> => ({
   kind,
   keys,
 });
@@ -27,7 +30,8 @@ export class IndexEntries implements Derived<ApiObject> {
   }
 
   put(object: ApiObject): void {
-    for (const key of this.index.keys(object)) this.byKey.set(key, (this.byKey.get(key) ?? new Set()).add(object));
+    for (const key of this.index.keys(object))
+      this.byKey.set(key, (this.byKey.get(key) ?? new Set()).add(object));
   }
 
   remove(object: ApiObject): void {

@@ -58,14 +58,21 @@ export class View implements ObjectReader {
   }
 
   find<T extends ApiObject>(index: Index<T>, key: string): T[] {
-    const entries = this.indexes.get(index) ?? this.derive<ApiObject, IndexEntries>([index.kind], () => new IndexEntries(index));
+    const entries =
+      this.indexes.get(index) ??
+      this.derive<ApiObject, IndexEntries>([index.kind], () => new IndexEntries(index));
     this.indexes.set(index, entries);
     return entries().find(key) as T[];
   }
 
   /** Keeps other state in step with the view. Call the result at each use: a rebuild makes the state anew. */
-  derive<T extends ApiObject, State extends Derived<T>>(kinds: readonly Kind<T>[], create: () => State): () => State {
-    const derivation: Derivation & { state?: State } = { kinds: new Set(kinds.map((kind) => this.followed(kind))) };
+  derive<T extends ApiObject, State extends Derived<T>>(
+    kinds: readonly Kind<T>[],
+    create: () => State,
+  ): () => State {
+    const derivation: Derivation & { state?: State } = {
+      kinds: new Set(kinds.map((kind) => this.followed(kind))),
+    };
     this.derivations.push(derivation);
     return () => {
       if (derivation.state) return derivation.state;

@@ -1,0 +1,5 @@
+export * from './events.js';
+export * from './identity.js';
+export * from './message.js';
+export * from './policy.js';
+export * from './resources.js';

@@ -1,0 +1,16 @@
+import { KINDS, Namespace, type Owner } from '@postern/api';
+import type { Change } from '@postern/event-store';
+
+const OBJECTS_PER_APPEND = 500;
+
+/** Deletes a batch of what `owner` keeps in a terminating project, and says whether that was all of it. */
+export function emptyBatch(change: Change, owner: Owner, name: string, uid: string): boolean {
+  const project = change.get(Namespace, name)?.metadata;
+  // A late repeat must not touch a new project of the same name.
+  if (project?.uid !== uid || !project.deletionTimestamp) return true;
+  const contents = KINDS.filter(
+    (kind) => kind.owner === owner && kind.namespaced && kind.storage.type === 'log',
+  ).flatMap((kind) => change.list(kind, name).map((object) => ({ kind, object })));
+  for (const { kind, object } of contents.slice(0, OBJECTS_PER_APPEND)) change.delete(kind, object);
+  return contents.length <= OBJECTS_PER_APPEND;
+}

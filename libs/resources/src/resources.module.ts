@@ -1,0 +1,54 @@
+import { Controller, Module, type DynamicModule, type Type } from '@nestjs/common';
+import { kindById, type Owner } from '@postern/api';
+import { emptyProject, revealObjects, runResourceCommand, systemOrigin } from '@postern/contracts';
+import type { RequestOf, ResourceCommand } from '@postern/contracts';
+import { EventStore } from '@postern/event-store';
+import { Answers } from '@postern/runtime';
+import { emptyBatch } from './emptying.js';
+import { Resources } from './resources.js';
+import { revealSome } from './revealing.js';
+
+function controllerOf(owner: Owner): Type {
+  @Controller()
+  class ResourcesController {
+    constructor(
+      private readonly resources: Resources,
+      private readonly store: EventStore,
+    ) {}
+
+    @Answers(runResourceCommand(owner))
+    run(command: ResourceCommand) {
+      return this.resources.run(command);
+    }
+
+    @Answers(revealObjects(owner))
+    async reveal({ position, kind, names }: RequestOf<ReturnType<typeof revealObjects>>) {
+      await this.store.reach(position);
+      return { objects: await revealSome(this.store, kindById(kind), names) };
+    }
+
+    @Answers(emptyProject(owner))
+    async empty({ position, requestId, name, uid }: RequestOf<ReturnType<typeof emptyProject>>) {
+      await this.store.reach(position);
+      const origin = { ...systemOrigin('project-removal'), requestId };
+      const { result } = await this.store.decide(origin, (change) => emptyBatch(change, owner, name, uid));
+      return { empty: result };
+    }
+  }
+  return ResourcesController;
+}
+
+/** Gives all of a service its {@link Resources}, and answers the gateway for them. */
+@Module({})
+export class ResourcesModule {
+  static of(owner: Owner): DynamicModule {
+    const providers = [Resources];
+    return {
+      module: ResourcesModule,
+      global: true,
+      controllers: [controllerOf(owner)],
+      providers,
+      exports: providers,
+    };
+  }
+}

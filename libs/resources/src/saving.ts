@@ -1,0 +1,105 @@
+import {
+  alreadyExists,
+  applyPatch,
+  badRequest,
+  notFound,
+  parseObject,
+  servedAs,
+  storedKindOf,
+} from '@postern/api';
+import type { ApiObject, Kind } from '@postern/api';
+import type { ResourceCommand } from '@postern/contracts';
+import type { Change } from '@postern/event-store';
+import { metadataOf, parseBody, withMetadata } from './body.js';
+import { generateName } from './generate-name.js';
+import type { Hooks } from './hooks.js';
+import { requirePreconditions } from './preconditions.js';
+
+export interface Saved {
+  created: boolean;
+  /** Of the stored kind, with its secret fields. */
+  object: ApiObject;
+  warnings: string[];
+}
+
+/** Decides a create, an update or a patch. */
+export async function save(
+  kind: Kind,
+  hooks: Hooks<ApiObject>,
+  command: ResourceCommand,
+  change: Change,
+): Promise<Saved> {
+  const storedKind = storedKindOf(kind);
+  const { context, namespace } = command;
+  const previous = await replacedBy(kind, command, change);
+  const served = previous && servedAs(kind, previous);
+  const { object: sent, warnings } = parseBody(
+    kind,
+    { ...command, body: bodyOf(kind, command, served, change) },
+    served,
+  );
+  const { name } = sent.metadata;
+
+  if (command.verb !== 'create' && name !== command.name) {
+    throw badRequest(
+      `the name of the object (${name}) does not match the name on the URL (${command.name ?? ''})`,
+    );
+  }
+  if (previous) requirePreconditions(storedKind, previous, sent.metadata);
+  else if (change.get(storedKind, name, namespace)) throw alreadyExists(storedKind, name);
+
+  const object = withServerFields(toStored(kind, sent, previous), previous);
+  if (hooks.save)
+    await hooks.save({ context, object, previous, warn: (text) => void warnings.push(text) }, change);
+  else change.put(storedKind, object);
+
+  const saved = await change.reveal(storedKind, name, namespace);
+  if (!saved) throw new Error(`the save hook of ${storedKind.kind} stored nothing`);
+  return { created: !previous, object: saved, warnings };
+}
+
+async function replacedBy(
+  kind: Kind,
+  command: ResourceCommand,
+  change: Change,
+): Promise<ApiObject | undefined> {
+  const { verb, name = '', namespace, mayCreate } = command;
+  if (verb === 'create') return undefined;
+  const previous = await change.reveal(storedKindOf(kind), name, namespace);
+  // An update that names a version is meant for an object that has since been deleted.
+  const creates =
+    verb === 'update' && kind.createOnUpdate && mayCreate && !metadataOf(command.body).resourceVersion;
+  if (!previous && !creates) throw notFound(storedKindOf(kind), name);
+  return previous;
+}
+
+function bodyOf(
+  kind: Kind,
+  command: ResourceCommand,
+  previous: ApiObject | undefined,
+  change: Change,
+): unknown {
+  const { verb, body, patchType, namespace } = command;
+  if (patchType) return applyPatch(kind, previous, patchType, body);
+  const { name, generateName: prefix } = metadataOf(body);
+  if (verb !== 'create' || name || typeof prefix !== 'string' || !prefix) return body;
+  const isTaken = (candidate: string) => change.get(storedKindOf(kind), candidate, namespace) !== undefined;
+  return withMetadata(body, { name: generateName(prefix, isTaken) });
+}
+
+function toStored({ storage }: Kind, object: ApiObject, previous: ApiObject | undefined): ApiObject {
+  if (storage.type !== 'converted') return object;
+  return parseObject(storage.stored, storage.toStored(object, previous), {
+    fieldValidation: 'Ignore',
+    previous,
+  }).object;
+}
+
+/** What only the server sets is never taken from a client: a chosen uid would revive a deleted user's tokens. */
+function withServerFields(object: ApiObject, previous: ApiObject | undefined): ApiObject {
+  const { uid, resourceVersion, generation, creationTimestamp, deletionTimestamp } = previous?.metadata ?? {};
+  return {
+    ...object,
+    metadata: { ...object.metadata, uid, resourceVersion, generation, creationTimestamp, deletionTimestamp },
+  };
+}
