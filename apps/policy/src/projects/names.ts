@@ -24,3 +24,7 @@ export function whyReserved(name: string): string | undefined {
 
 /** Dedicated administrators administer these, and no others. */
 export const isUserProject = (name: string) => name !== 'default' && !whyReserved(name);
+
+/** These hold Postern's own configuration, and the accounts of controllers. */
+export const isSystemProject = (name: string) =>
+  RESERVED.some((word) => name === word || name.startsWith(`${word}-`));

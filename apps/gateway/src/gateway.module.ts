@@ -1,0 +1,5 @@
+import { Module } from '@nestjs/common';
+import { EventStoreModule } from '@postern/event-store';
+
+@Module({ imports: [EventStoreModule.register()] })
+export class GatewayModule {}

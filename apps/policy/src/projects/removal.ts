@@ -1,0 +1,52 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { Namespace, OWNERS, Role, RoleBinding } from '@postern/api';
+import { emptyProject, systemOrigin } from '@postern/contracts';
+import { type Change, Controllers, EventStore, View, on } from '@postern/event-store';
+import { Services } from '@postern/runtime';
+
+const OTHER_OWNERS = OWNERS.filter((owner) => owner !== 'policy');
+
+const isTerminating = ({ status }: Namespace) => status.phase === 'Terminating';
+
+/** The bindings go last, with the namespace, so that whoever deleted the project can watch it go. */
+function removeWithPolicy(change: Change, { metadata: { name, uid } }: Namespace): void {
+  const namespace = change.get(Namespace, name);
+  // Another replica may have finished, and the name been taken again.
+  if (!namespace || namespace.metadata.uid !== uid) return;
+  for (const binding of change.list(RoleBinding, name)) change.delete(RoleBinding, binding);
+  for (const role of change.list(Role, name)) change.delete(Role, role);
+  change.delete(Namespace, namespace);
+}
+
+/** Finishes the deletion of terminating projects. A name is free again only once every service has emptied it. */
+@Injectable()
+export class ProjectRemoval {
+  constructor(
+    private readonly store: EventStore,
+    private readonly view: View,
+    private readonly services: Services,
+    controllers: Controllers,
+  ) {
+    controllers.add({
+      name: 'project-removal',
+      triggers: [on(Namespace, (namespace) => (isTerminating(namespace) ? [namespace.metadata.name] : []))],
+      reconcile: (name) => this.remove(name),
+    });
+  }
+
+  private async remove(name: string): Promise<{ againAt: number } | undefined> {
+    const namespace = this.view.get(Namespace, name);
+    if (!namespace || !isTerminating(namespace)) return undefined;
+
+    const { uid = '' } = namespace.metadata;
+    const request = { name, uid, requestId: randomUUID(), position: this.view.position };
+    const replies = await Promise.all(
+      OTHER_OWNERS.map((owner) => this.services.ask(emptyProject(owner), request)),
+    );
+    if (!replies.every(({ empty }) => empty)) return { againAt: Date.now() };
+
+    await this.store.decide(systemOrigin('project-removal'), (change) => removeWithPolicy(change, namespace));
+    return undefined;
+  }
+}

@@ -1,0 +1,26 @@
+import { Injectable } from '@nestjs/common';
+import { Namespace, RoleBinding } from '@postern/api';
+import { systemOrigin } from '@postern/contracts';
+import { Controllers, EventStore, View, on } from '@postern/event-store';
+import { addMissingBindings } from './creation.js';
+import { standardBindings } from './standard-bindings.js';
+
+const projectToCheck = ({ metadata: { name, namespace = '' } }: RoleBinding) =>
+  standardBindings(namespace).some(({ metadata }) => metadata.name === name) ? [namespace] : [];
+
+/** Brings back a project's standard bindings when they are deleted. An edited one is left alone. */
+@Injectable()
+export class ProjectUpkeep {
+  constructor(store: EventStore, view: View, controllers: Controllers) {
+    controllers.add({
+      name: 'standard-bindings',
+      triggers: [on(RoleBinding, projectToCheck)],
+      initialKeys: () => view.list(Namespace).map(({ metadata }) => metadata.name),
+      async reconcile(name) {
+        await store.decide(systemOrigin('standard-bindings'), (change) => {
+          if (change.get(Namespace, name)?.status.phase === 'Active') addMissingBindings(change, name);
+        });
+      },
+    });
+  }
+}

@@ -1,0 +1,21 @@
+import { ClusterRole } from '@postern/api';
+import type { Change } from '@postern/event-store';
+import { aggregate } from '@postern/rbac';
+
+/** The role as it will be stored: if it aggregates, its own `rules` do not count. */
+export function withAggregatedRules(change: Change, role: ClusterRole): ClusterRole {
+  if (!role.aggregationRule) return role;
+  const { name } = role.metadata;
+  const others = change.list(ClusterRole).filter(({ metadata }) => metadata.name !== name);
+  return { ...role, rules: aggregate([...others, role]).get(name) ?? [] };
+}
+
+/** Brings the aggregated roles up to date in the append that changes their parts, so that no revocation waits. */
+export function reaggregate(change: Change): void {
+  const roles = change.list(ClusterRole);
+  const aggregated = aggregate(roles);
+  for (const role of roles) {
+    const rules = aggregated.get(role.metadata.name);
+    if (rules) change.put(ClusterRole, { ...role, rules });
+  }
+}

@@ -1,0 +1,26 @@
+import { Controller } from '@nestjs/common';
+import { Payload } from '@nestjs/microservices';
+import { type ReplyOf, type RequestOf, mayConferSubjects } from '@postern/contracts';
+import { EventStore } from '@postern/event-store';
+import { Answers } from '@postern/runtime';
+import { whyNotConfer } from './conferring.js';
+import { CurrentPolicy } from './current-policy.js';
+import { Writer } from './writer.js';
+
+@Controller()
+export class ConferringController {
+  constructor(
+    private readonly store: EventStore,
+    private readonly policy: CurrentPolicy,
+  ) {}
+
+  @Answers(mayConferSubjects)
+  async mayConfer(
+    @Payload() { context, subjects }: RequestOf<typeof mayConferSubjects>,
+  ): Promise<ReplyOf<typeof mayConferSubjects>> {
+    await this.store.reach(context.position);
+    const writer = new Writer(this.policy.get(), context.user, Date.now());
+    const reason = subjects.map((subject) => whyNotConfer(writer, subject)).find(Boolean);
+    return reason ? { allowed: false, reason } : { allowed: true };
+  }
+}
