@@ -1,3 +1,4 @@
+export * from './bootstrap-user.js';
 export { isJsonObject } from './json.js';
 export * from './kind.js';
 export * from './limits.js';
