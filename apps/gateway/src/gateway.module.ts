@@ -1,5 +1,38 @@
 import { Module } from '@nestjs/common';
+import { APP_FILTER } from '@nestjs/core';
+import { KINDS } from '@postern/api';
 import { EventStoreModule } from '@postern/event-store';
+import { Access } from './access/access.js';
+import { Gate } from './authentication/gate.js';
+import type { TokenAuthenticator } from './authentication/token-authenticator.js';
+import { TOKEN_AUTHENTICATORS, Tokens } from './authentication/tokens.js';
+import { HealthController } from './health/health.controller.js';
+import { ApiRoute } from './http/api-route.js';
+import { apiListener } from './http/listener.js';
+import { StatusFilter } from './http/status-filter.js';
+import { Reader } from './reading/reader.js';
+import { Revealer } from './reading/revealer.js';
+import { Dispatcher } from './requests/dispatcher.js';
+import { Refusals } from './requests/refusals.js';
+import { Reviews } from './reviews/reviews.js';
 
-@Module({ imports: [EventStoreModule.register()] })
-export class GatewayModule {}
+@Module({
+  imports: [EventStoreModule.register({ follows: KINDS.filter(({ storage }) => storage.type === 'log') })],
+  controllers: [HealthController],
+  providers: [
+    { provide: APP_FILTER, useClass: StatusFilter },
+    { provide: TOKEN_AUTHENTICATORS, inject: [], useFactory: (...all: TokenAuthenticator[]) => all },
+    Access,
+    ApiRoute,
+    Dispatcher,
+    Gate,
+    Reader,
+    Refusals,
+    Revealer,
+    Reviews,
+    Tokens,
+  ],
+})
+export class GatewayModule {
+  static readonly listener = apiListener;
+}

@@ -1,0 +1,40 @@
+import { Injectable } from '@nestjs/common';
+import { ClusterRole, ClusterRoleBinding, forbidden, Role, RoleBinding, StatusError } from '@postern/api';
+import type { Kind, UserInfo } from '@postern/api';
+import { View } from '@postern/event-store';
+import { authorize, describeRefusal, Policy, type Attributes, type Decision } from '@postern/rbac';
+
+type PolicyObject = Role | ClusterRole | RoleBinding | ClusterRoleBinding;
+
+const POLICY_KINDS: Kind<PolicyObject>[] = [Role, ClusterRole, RoleBinding, ClusterRoleBinding];
+
+/** Decides from the gateway's view. Only those who have passed the read barrier may ask. */
+@Injectable()
+export class Access {
+  readonly policy: () => Policy;
+
+  constructor(view: View) {
+    this.policy = view.derive(POLICY_KINDS, () => new Policy());
+  }
+
+  decide(user: UserInfo, attributes: Attributes): Decision {
+    return authorize(this.policy(), user, attributes, Date.now());
+  }
+
+  /** Throws a 403 unless the user may. */
+  require(user: UserInfo, attributes: Attributes): void {
+    const decision = this.decide(user, attributes);
+    if (!decision.allowed) throw refusal(user, attributes, decision);
+  }
+}
+
+function refusal(user: UserInfo, attributes: Attributes, decision: Decision): StatusError {
+  const why = describeRefusal(user, attributes, decision);
+  if ('path' in attributes) return new StatusError('Forbidden', `forbidden: ${why}`, {});
+  const { verb, group = '', resource, name = '' } = attributes;
+  if (verb === 'create' && resource === 'projectrequests' && decision.because === 'no-grant') {
+    const message = 'You may not request a new project via this API.';
+    return new StatusError('Forbidden', message, { group, kind: resource });
+  }
+  return forbidden({ group, plural: resource }, name, why);
+}

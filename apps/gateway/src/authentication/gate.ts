@@ -1,0 +1,54 @@
+import { Injectable } from '@nestjs/common';
+import { GROUPS, USERS, type UserInfo } from '@postern/api';
+import type { RequestContext } from '@postern/contracts';
+import { EventStore, View } from '@postern/event-store';
+import { Access } from '../access/access.js';
+import type { ClientCertificate } from './client-certificate.js';
+import { unauthorized, type Credentials } from './credentials.js';
+import { impersonated, rightsToImpersonate } from './impersonation.js';
+import type { Authenticated } from './token-authenticator.js';
+import { asAuthenticated, Tokens } from './tokens.js';
+
+export interface Caller extends RequestContext {
+  /** The OAuthAccessToken that was presented. */
+  tokenName?: string;
+}
+
+const ANONYMOUS: Authenticated = { user: { name: USERS.anonymous, groups: [GROUPS.unauthenticated] } };
+
+/** Where every request comes in, over HTTP or gRPC. */
+@Injectable()
+export class Gate {
+  constructor(
+    private readonly store: EventStore,
+    private readonly view: View,
+    private readonly tokens: Tokens,
+    private readonly access: Access,
+  ) {}
+
+  /** Passes the read barrier, and says who is calling. Throws 401, 403 or 503. */
+  async admit(credentials: Credentials, requestId: string): Promise<Caller> {
+    await this.store.barrier();
+    return this.identify(credentials, requestId);
+  }
+
+  /** Without the barrier: for a stream that asks again before it sends what the view has just applied. */
+  async identify({ token, certificate, impersonation }: Credentials, requestId: string): Promise<Caller> {
+    const certified = certificate && { user: this.holderOf(certificate) };
+    // With both, both must be valid and the token counts: it is the one that was chosen for this request.
+    const found = token === undefined ? (certified ?? ANONYMOUS) : await this.tokens.authenticate(token);
+    if (!found) throw unauthorized();
+
+    const { user, tokenName } = found;
+    const { position } = this.view;
+    if (!impersonation) return { requestId, position, user, tokenName };
+    for (const right of rightsToImpersonate(impersonation)) this.access.require(user, right);
+    const impersonator = { name: user.name, uid: user.uid };
+    return { requestId, position, user: impersonated(impersonation), impersonator };
+  }
+
+  private holderOf({ trusted, user, groups, notAfter }: ClientCertificate): UserInfo {
+    if (!(trusted && user && Date.now() <= notAfter)) throw unauthorized();
+    return asAuthenticated({ name: user, groups });
+  }
+}

@@ -1,0 +1,74 @@
+import { badRequest, GROUPS, parseServiceAccountUserName, serviceAccountGroups, USERS } from '@postern/api';
+import type { UserInfo } from '@postern/api';
+import type { ResourceAttributes } from '@postern/rbac';
+
+/** Whom a caller asks to act as. */
+export interface Impersonation {
+  name: string;
+  uid?: string;
+  groups: readonly string[];
+  extra: Readonly<Record<string, readonly string[]>>;
+}
+
+const PREFIX = 'impersonate-';
+const EXTRA_PREFIX = `${PREFIX}extra-`;
+
+/** Reads the `Impersonate-*` headers, given the lower-cased names of all that were sent. */
+export function impersonationOf(
+  headerNames: readonly string[],
+  valuesOf: (name: string) => readonly string[] | undefined,
+): Impersonation | undefined {
+  if (!headerNames.some((name) => name.startsWith(PREFIX))) return undefined;
+  // Clients send UTF-8, and Node.js reads headers as Latin-1.
+  const texts = (header: string) =>
+    (valuesOf(header) ?? []).map((value) => Buffer.from(value, 'latin1').toString());
+  const [name, ...otherNames] = texts(`${PREFIX}user`);
+  if (!name || otherNames.length > 0)
+    throw badRequest('impersonation needs exactly one Impersonate-User header');
+  const extra = headerNames
+    .filter((header) => header.startsWith(EXTRA_PREFIX))
+    .map((header) => [extraKeyOf(header), texts(header)] as const);
+  return {
+    name,
+    uid: texts(`${PREFIX}uid`)[0],
+    groups: texts(`${PREFIX}group`),
+    extra: Object.fromEntries(extra),
+  };
+}
+
+function extraKeyOf(header: string): string {
+  try {
+    return decodeURIComponent(header.slice(EXTRA_PREFIX.length));
+  } catch {
+    throw badRequest(`the header ${header} has a broken percent-encoding`);
+  }
+}
+
+/** The caller needs each of these. */
+export function rightsToImpersonate({ name, uid, groups, extra }: Impersonation): ResourceAttributes[] {
+  const verb = 'impersonate';
+  const group = 'authentication.k8s.io';
+  const account = parseServiceAccountUserName(name);
+  return [
+    account ? { verb, resource: 'serviceaccounts', ...account } : { verb, resource: 'users', name },
+    ...groups.map((name) => ({ verb, resource: 'groups', name })),
+    ...(uid ? [{ verb, group, resource: 'uids', name: uid }] : []),
+    ...Object.entries(extra).flatMap(([subresource, values]) =>
+      values.map((name) => ({ verb, group, resource: 'userextras', subresource, name })),
+    ),
+  ];
+}
+
+/** The new identity inherits nothing: no scopes, and no stored groups. */
+export function impersonated({ name, uid, groups: asked, extra }: Impersonation): UserInfo {
+  const account = parseServiceAccountUserName(name);
+  const groups = account && asked.length === 0 ? serviceAccountGroups(account.namespace) : asked;
+  const standing = name === USERS.anonymous ? GROUPS.unauthenticated : GROUPS.authenticated;
+  const hasStanding = groups.includes(standing) || groups.includes(GROUPS.unauthenticated);
+  return {
+    name,
+    uid,
+    groups: hasStanding ? groups : [...groups, standing],
+    extra: Object.keys(extra).length > 0 ? extra : undefined,
+  };
+}

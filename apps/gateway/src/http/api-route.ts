@@ -1,0 +1,79 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import { StatusError } from '@postern/api';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { Access } from '../access/access.js';
+import { credentialsOf } from '../authentication/credentials.js';
+import { Gate, type Caller } from '../authentication/gate.js';
+import type { ApiRequest, Target } from '../requests/api-request.js';
+import { Dispatcher } from '../requests/dispatcher.js';
+import { Refusals } from '../requests/refusals.js';
+import { newRequestId } from '../requests/request-id.js';
+import { noSuchPath } from '../requests/routing.js';
+import { tableAskedFor } from './accept.js';
+import { contentOf } from './content.js';
+import { documentAt } from './documents.js';
+import { sendRefusal, sendReply } from './replies.js';
+import { parseUrl } from './url.js';
+
+const NO_BYTES = Buffer.alloc(0);
+
+/** Every path that no controller claims. It is a plain Fastify route, since Nest's pipeline would slow each decision. */
+@Injectable()
+export class ApiRoute implements OnModuleInit {
+  constructor(
+    private readonly host: HttpAdapterHost,
+    private readonly gate: Gate,
+    private readonly access: Access,
+    private readonly dispatcher: Dispatcher,
+    private readonly refusals: Refusals,
+  ) {}
+
+  onModuleInit(): void {
+    this.host.httpAdapter
+      .getInstance<FastifyInstance>()
+      .all('/*', (request, reply) => void this.handle(request, reply));
+  }
+
+  private async handle(request: FastifyRequest, reply: FastifyReply): Promise<void> {
+    const requestId = newRequestId();
+    reply.header('audit-id', requestId).header('cache-control', 'no-store');
+    let caller: Caller | undefined;
+    try {
+      caller = await this.gate.admit(credentialsOf(request.raw), requestId);
+      const { path, query, target } = parseUrl(request.method, request.url);
+      if (!target) this.sendDocument(caller, path, request, reply);
+      else sendReply(reply, await this.dispatcher.run(caller, apiRequestOf(target, query, request)));
+    } catch (error) {
+      const action = `${request.method} ${request.url.replace(/\?.*/s, '')}`;
+      sendRefusal(reply, this.refusals.of(error, { requestId, action, address: request.ip, caller }));
+    }
+  }
+
+  private sendDocument(
+    { user }: Caller,
+    path: string,
+    { method, headers }: FastifyRequest,
+    reply: FastifyReply,
+  ): void {
+    this.access.require(user, { verb: method.toLowerCase(), path });
+    const document = documentAt(path, headers.accept);
+    if (!document) throw noSuchPath();
+    if (method !== 'GET' && method !== 'HEAD')
+      throw new StatusError('MethodNotAllowed', 'this path can only be read');
+    reply.header('content-type', document.type).send(document.content);
+  }
+}
+
+function apiRequestOf(target: Target, query: URLSearchParams, { headers, body }: FastifyRequest): ApiRequest {
+  const { verb } = target;
+  const isRead = verb === 'get' || verb === 'list' || verb === 'watch';
+  const bytes = Buffer.isBuffer(body) ? body : NO_BYTES;
+  return {
+    ...target,
+    labelSelector: query.get('labelSelector') ?? undefined,
+    fieldSelector: query.get('fieldSelector') ?? undefined,
+    table: isRead ? tableAskedFor(headers.accept, query) : undefined,
+    content: isRead ? undefined : () => contentOf(verb, query, headers['content-type'], bytes),
+  };
+}

@@ -1,0 +1,39 @@
+import { discoveryDocuments, openApiV2, openApiV3Documents } from '@postern/api';
+
+export interface Document {
+  type: string;
+  content: string | Buffer;
+}
+
+const asJson = (document: object): Document => ({
+  type: 'application/json',
+  content: JSON.stringify(document),
+});
+
+function once<T>(make: () => T): () => T {
+  let made: T | undefined;
+  return () => (made ??= make());
+}
+
+const serialized = (documents: Map<string, object>) =>
+  new Map([...documents].map(([path, document]) => [path, asJson(document)]));
+
+const discovery = once(() => {
+  const documents = discoveryDocuments();
+  return serialized(
+    documents.set('/', { paths: [...documents.keys(), '/openapi/v2', '/openapi/v3'].sort() }),
+  );
+});
+const v3 = once(() => serialized(openApiV3Documents()));
+const v2 = once(() => {
+  const { json, protobuf } = openApiV2();
+  // The type that clients ask for has an `@` in it, which they cannot parse in an answer.
+  return { json: asJson(json), protobuf: { type: 'application/octet-stream', content: protobuf } };
+});
+
+/** What the API says of itself. Each is made when it is first asked for. */
+export function documentAt(path: string, accept = ''): Document | undefined {
+  const trimmed = path.replace(/(?<=.)\/$/, '');
+  if (trimmed === '/openapi/v2') return accept.includes('protobuf') ? v2().protobuf : v2().json;
+  return (trimmed.startsWith('/openapi/') ? v3() : discovery()).get(trimmed);
+}

@@ -1,0 +1,18 @@
+import { LIMITS } from '@postern/api';
+import type { HttpsListener, Settings } from '@postern/runtime';
+import { clientAuthorities } from '../authentication/client-certificate.js';
+
+export async function apiListener(settings: Settings): Promise<HttpsListener> {
+  return {
+    port: settings.port,
+    // A bad certificate gets a 401 that a client can show, in place of a failed handshake.
+    tls: { ca: await clientAuthorities(settings), requestCert: true, rejectUnauthorized: false },
+    bodyLimit: LIMITS.bodyBytes,
+    setUp(app) {
+      // Every handler gets a body as bytes, and decodes it once the request is authorized.
+      const fastify = app.getHttpAdapter().getInstance();
+      fastify.removeAllContentTypeParsers();
+      fastify.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, bytes, done) => done(null, bytes));
+    },
+  };
+}

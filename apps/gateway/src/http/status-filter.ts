@@ -1,0 +1,34 @@
+import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
+import { badRequest, LIMITS, StatusError } from '@postern/api';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Refusals } from '../requests/refusals.js';
+import { newRequestId } from '../requests/request-id.js';
+import { sendRefusal } from './replies.js';
+
+/** Makes a Status of what a controller throws, and of what Fastify refuses before any handler runs. */
+@Catch()
+export class StatusFilter implements ExceptionFilter {
+  constructor(private readonly refusals: Refusals) {}
+
+  catch(error: unknown, host: ArgumentsHost): void {
+    const { method, url, ip } = host.switchToHttp().getRequest<FastifyRequest>();
+    const attempt = {
+      requestId: newRequestId(),
+      action: `${method} ${url.replace(/\?.*/s, '')}`,
+      address: ip,
+    };
+    sendRefusal(
+      host.switchToHttp().getResponse<FastifyReply>(),
+      this.refusals.of(translated(error), attempt),
+    );
+  }
+}
+
+function translated(error: unknown): unknown {
+  if (!(error instanceof Error)) return error;
+  const code = error instanceof HttpException ? error.getStatus() : 'statusCode' in error && error.statusCode;
+  if (code === 413)
+    return new StatusError('RequestEntityTooLarge', `the body is larger than ${LIMITS.bodyBytes} bytes`);
+  if (code === 415) return new StatusError('UnsupportedMediaType', 'the Content-Type header is malformed');
+  return typeof code === 'number' && code < 500 ? badRequest(error.message) : error;
+}

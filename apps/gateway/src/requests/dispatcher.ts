@@ -1,0 +1,83 @@
+import { Injectable } from '@nestjs/common';
+import { kindId, OAuthAccessToken, StatusError, UserOAuthAccessToken, type Kind } from '@postern/api';
+import { runResourceCommand, type ResourceReply } from '@postern/contracts';
+import { View } from '@postern/event-store';
+import { Services } from '@postern/runtime';
+import { Access } from '../access/access.js';
+import type { Caller } from '../authentication/gate.js';
+import { Reader } from '../reading/reader.js';
+import { asksAboutSelf } from '../reviews/access-reviews.js';
+import { Reviews } from '../reviews/reviews.js';
+import { attributesOf, type ApiRequest } from './api-request.js';
+import { awaitNewProject } from './new-project.js';
+import { kindOf } from './routing.js';
+
+const SELF_REVIEW = { verb: 'create', group: 'authorization.k8s.io', resource: 'selfsubjectaccessreviews' };
+
+/** Authorizes a request, and answers it or has its owner do so. */
+@Injectable()
+export class Dispatcher {
+  constructor(
+    private readonly access: Access,
+    private readonly reader: Reader,
+    private readonly reviews: Reviews,
+    private readonly services: Services,
+    private readonly view: View,
+  ) {}
+
+  /** Throws unless the caller may ask this, and there is such a thing to ask. */
+  authorize(caller: Caller, request: ApiRequest): Kind {
+    if (asksAboutSelf(request))
+      this.access.require(caller.user, { ...SELF_REVIEW, namespace: request.namespace });
+    else if (!isLogout(caller, request)) this.access.require(caller.user, attributesOf(request));
+    return kindOf(request);
+  }
+
+  /** For every verb but `watch`. */
+  run(caller: Caller, request: ApiRequest): Promise<ResourceReply> {
+    const kind = this.authorize(caller, request);
+    const isRead = request.verb === 'get' || request.verb === 'list';
+    if (isRead && kind.storage.type !== 'computed') return this.reader.read(caller, kind, request);
+    if (kind.storage.type === 'computed' && kind.owner === 'gateway')
+      return this.reviews.answer(caller, kind, request);
+    return this.forward(caller, kind, request);
+  }
+
+  private async forward(caller: Caller, kind: Kind, request: ApiRequest): Promise<ResourceReply> {
+    const { verb, namespace, name, labelSelector, fieldSelector } = request;
+    if (kind.owner === 'gateway' || verb === 'watch') {
+      const why = `Postern does not store ${kind.plural}; they can only be named in roles and reviews`;
+      throw new StatusError('MethodNotAllowed', why);
+    }
+    // Someone else's token is not found, and so cannot be deleted.
+    if (kind === UserOAuthAccessToken) this.reader.find(caller, kind, request);
+
+    const { tokenName, ...context } = caller;
+    const content = request.content?.();
+    const mayCreate =
+      verb === 'update' &&
+      this.access.decide(caller.user, { ...attributesOf(request), verb: 'create' }).allowed;
+    const command = {
+      context,
+      kind: kindId(kind),
+      verb,
+      namespace,
+      name,
+      labelSelector,
+      fieldSelector,
+      mayCreate,
+    };
+    const reply = await this.services.ask(runResourceCommand(kind.owner), { ...command, ...content });
+
+    if (verb === 'get') return { ...reply, body: this.reader.presentComputed(kind, reply.body, request) };
+    return verb === 'create' && !content?.dryRun ? awaitNewProject(this.view, reply) : reply;
+  }
+}
+
+/** A token may always delete itself, whatever its scopes. */
+function isLogout({ tokenName }: Caller, { verb, group, resource, name }: ApiRequest): boolean {
+  if (verb !== 'delete' || name === undefined || name !== tokenName) return false;
+  return [OAuthAccessToken, UserOAuthAccessToken].some(
+    (kind) => kind.group === group && kind.plural === resource,
+  );
+}
