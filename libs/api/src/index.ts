@@ -52,6 +52,8 @@ export {
   OAuthClientAuthorization,
   type ScopeRestriction,
 } from './kinds/oauth/clients.js';
+export * from './kinds/oauth/lifetime.js';
+export * from './kinds/oauth/redirect-annotations.js';
 export * from './kinds/oauth/tokens.js';
 export * from './kinds/project/project.js';
 export * from './kinds/rbac/bindings.js';

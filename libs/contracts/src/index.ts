@@ -1,5 +1,6 @@
 export * from './events.js';
 export * from './identity.js';
 export * from './message.js';
+export * from './oauth.js';
 export * from './policy.js';
 export * from './resources.js';

@@ -3,6 +3,7 @@ import type { ObjectOf } from '../../kind.js';
 import { defineKind, eventsOf } from '../../schema/define-kind.js';
 import { flag, list, objectReference, text } from '../../schema/fields.js';
 import { AGE } from '../../tables/age.js';
+import { readClientAnnotations } from '../oauth/redirect-annotations.js';
 
 const secretName = text('The name of a Secret in the same project.');
 
@@ -24,6 +25,7 @@ export const ServiceAccount = defineKind({
     imagePullSecrets: list(z.object({ name: secretName }), 'The secrets with which it pulls images.'),
     automountServiceAccountToken: flag('Stored for clusters that run pods.'),
   },
+  warnings: ({ metadata }) => readClientAnnotations(metadata.annotations).problems,
   columns: [{ name: 'Secrets', type: 'integer', cell: ({ secrets }) => secrets.length }, AGE],
   mergeKeys: { secrets: 'name' },
 });
