@@ -1,12 +1,28 @@
 import { Module } from '@nestjs/common';
-import { ClusterRole, ClusterRoleBinding, Namespace, Role, RoleBinding, type Kind } from '@postern/api';
 import { EventStoreModule } from '@postern/event-store';
-import { Resources, ResourcesModule } from '@postern/resources';
+import { ResourcesModule } from '@postern/resources';
+import { Defaults } from './defaults/defaults.js';
+import { ProjectWrites } from './projects/project-writes.js';
+import { ProjectRemoval } from './projects/removal.js';
+import { ProjectUpkeep } from './projects/upkeep.js';
+import { ConferringController } from './rbac/conferring.controller.js';
+import { CurrentPolicy } from './rbac/current-policy.js';
+import { ExpiredBindings } from './rbac/expired-bindings.js';
+import { RbacWrites } from './rbac/rbac-writes.js';
+import { Reviews } from './reviews/reviews.js';
 
-@Module({ imports: [EventStoreModule.register(), ResourcesModule.of('policy')] })
-export class PolicyModule {
-  constructor(resources: Resources) {
-    for (const kind of [ClusterRole, ClusterRoleBinding, Namespace, Role, RoleBinding] as Kind[])
-      resources.own(kind);
-  }
-}
+@Module({
+  imports: [EventStoreModule.register(), ResourcesModule.of('policy')],
+  controllers: [ConferringController],
+  providers: [
+    CurrentPolicy,
+    Defaults,
+    RbacWrites,
+    ExpiredBindings,
+    ProjectWrites,
+    ProjectUpkeep,
+    ProjectRemoval,
+    Reviews,
+  ],
+})
+export class PolicyModule {}

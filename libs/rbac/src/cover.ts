@@ -3,6 +3,7 @@
  * groups and resources has millions. A wanted rule is split one field at a time, and values that the same
  * held rules accept stay together.
  */
+import { StatusError } from '@postern/api';
 import type { Rule } from './model.js';
 import { urlMatches } from './rule-set.js';
 
@@ -12,9 +13,10 @@ type HeldRule = Record<Field, ReadonlySet<string>>;
 const MAX_COMPARISONS = 5_000_000;
 
 /** Thrown in place of an answer that would stall the process. */
-export class RulesTooComplexError extends Error {
+export class RulesTooComplexError extends StatusError {
   constructor() {
     super(
+      'BadRequest',
       `checking these rules takes more than ${MAX_COMPARISONS} comparisons; split them into smaller roles`,
     );
   }

@@ -36,6 +36,7 @@ const clusterWide = [
   clusterBinding('self-access-reviewers', 'self-access-reviewer', authenticated, anonymous),
   clusterBinding('self-provisioners', 'self-provisioner', loggedIn),
   clusterBinding('system:oauth-token-deleters', 'system:oauth-token-deleter', authenticated),
+  clusterBinding('postern:explainers', 'postern:explainer', authenticated),
   sameName('system:basic-user', authenticated),
   sameName('system:discovery', authenticated),
   sameName('system:public-info-viewer', authenticated, anonymous),

@@ -95,6 +95,14 @@ const forEveryone = [
     can('create', 'authorization.k8s.io', 'selfsubjectaccessreviews selfsubjectrulesreviews'),
     can('create', 'authentication.k8s.io', 'selfsubjectreviews'),
   ]),
+  clusterRole(
+    'postern:explainer',
+    [can('create', 'postern.io', 'accessexplanations whocanreviews changehistories whatifreviews')],
+    {
+      description:
+        'Asks why, since when and what if. Questions about others also need the right to review them.',
+    },
+  ),
   clusterRole('system:discovery', [canGet(`${HEALTH} ${DISCOVERY}`)]),
   clusterRole('system:public-info-viewer', [canGet(`${HEALTH} ${OAUTH_METADATA}`)]),
   clusterRole('system:oauth-token-deleter', [

@@ -21,7 +21,7 @@ function restore(change: Change, wanted: RbacObject): void {
 }
 
 function restoreDefaults(change: Change): void {
-  for (const name of DEFAULT_PROJECTS) if (!change.get(Namespace, name)) createProject(change, name);
+  for (const name of DEFAULT_PROJECTS) if (!change.get(Namespace, name)) createProject(change, { name });
   for (const object of DEFAULT_POLICY) restore(change, object);
   reaggregate(change);
 }

@@ -1,4 +1,4 @@
-import { Namespace, RoleBinding, parseObject } from '@postern/api';
+import { Namespace, type ObjectMeta, RoleBinding, parseObject } from '@postern/api';
 import type { Change } from '@postern/event-store';
 import { standardBindings } from './standard-bindings.js';
 
@@ -8,8 +8,9 @@ export function addMissingBindings(change: Change, project: string): void {
   }
 }
 
-export function createProject(change: Change, name: string, annotations?: Record<string, string>): Namespace {
-  const namespace = change.put(Namespace, parseObject(Namespace, { metadata: { name, annotations } }).object);
-  addMissingBindings(change, name);
+/** A new project's `spec` and `status` are the server's, whatever a client sent. */
+export function createProject(change: Change, metadata: ObjectMeta): Namespace {
+  const namespace = change.put(Namespace, parseObject(Namespace, { metadata }).object);
+  addMissingBindings(change, metadata.name);
   return namespace;
 }

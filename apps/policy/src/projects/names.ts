@@ -22,6 +22,9 @@ export function whyReserved(name: string): string | undefined {
   return prefix && `cannot request a project starting with "${prefix}-"`;
 }
 
+export const whyUndeletable = (name: string) =>
+  DEFAULT_PROJECTS.includes(name) ? 'this namespace may not be deleted' : undefined;
+
 /** Dedicated administrators administer these, and no others. */
 export const isUserProject = (name: string) => name !== 'default' && !whyReserved(name);
 

@@ -49,11 +49,12 @@ export function requestProject(
     );
   }
 
-  const namespace = createProject(change, name, {
+  const annotations = {
     [ANNOTATIONS.displayName]: displayName,
     [ANNOTATIONS.description]: description,
     [ANNOTATIONS.requester]: requester.name,
-  });
+  };
+  const namespace = createProject(change, { name, annotations });
   change.put(RoleBinding, localBinding(name, 'admin', 'admin', user(requester.name)));
   return namespace;
 }

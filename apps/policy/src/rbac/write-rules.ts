@@ -1,0 +1,34 @@
+/** What a write of a role or a binding needs, beyond the verb that the gateway has checked. */
+import { isDeepStrictEqual } from 'node:util';
+import { RBAC_GROUP, RoleBinding, type StatusError, forbidden } from '@postern/api';
+import { isProtected } from '../projects/standard-bindings.js';
+import { whyNotWriteBinding, whyNotWriteRole } from './escalation.js';
+import type { AnyBinding, RbacObject } from './kinds.js';
+import type { Writer } from './writer.js';
+
+/** A project's own admins cannot shut the dedicated administrators out. */
+export function whyNotTouch(writer: Writer, verb: string, binding: AnyBinding): StatusError | undefined {
+  if (!isProtected(binding)) return undefined;
+  const { name } = binding.metadata;
+  if (writer.may({ verb, group: RBAC_GROUP, resource: RoleBinding.plural, name })) return undefined;
+  const why = `it belongs to the dedicated administrators, and to ${verb} it takes a cluster-wide right`;
+  return forbidden(RoleBinding, name, why);
+}
+
+/** All of an object but the fields that a garbage collector changes. */
+function substanceOf({ metadata: { labels, annotations }, ...fields }: RbacObject): unknown {
+  return JSON.parse(JSON.stringify({ ...fields, labels, annotations }));
+}
+
+export function whyNotWrite(
+  writer: Writer,
+  object: RbacObject,
+  previous?: RbacObject,
+): StatusError | undefined {
+  if (previous && isDeepStrictEqual(substanceOf(object), substanceOf(previous))) return undefined;
+  if (!('roleRef' in object)) return whyNotWriteRole(writer, object, previous);
+  return (
+    whyNotTouch(writer, previous ? 'update' : 'create', object) ??
+    whyNotWriteBinding(writer, object, previous as AnyBinding | undefined)
+  );
+}
