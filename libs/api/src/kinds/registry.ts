@@ -14,6 +14,10 @@ import { ConfigMap } from './core/config-map.js';
 import { Namespace } from './core/namespace.js';
 import { Secret } from './core/secret.js';
 import { ServiceAccount } from './core/service-account.js';
+import { AccessExplanation } from './explaining/access-explanation.js';
+import { ChangeHistory } from './explaining/change-history.js';
+import { WhatIfReview } from './explaining/what-if-review.js';
+import { WhoCanReview } from './explaining/who-can-review.js';
 import { LegacyClusterRoleBinding, LegacyRoleBinding } from './legacy-authorization/bindings.js';
 import {
   LocalResourceAccessReview,
@@ -74,6 +78,10 @@ export const KINDS: readonly Kind[] = [
   Route,
   OAuthConfig,
   IdentityProviderReview,
+  AccessExplanation,
+  WhoCanReview,
+  ChangeHistory,
+  WhatIfReview,
   ...ABSENT_KINDS,
 ];
 

@@ -23,7 +23,7 @@ const AUTHORIZATION_REVIEW = {
   owner: 'gateway',
 } as const;
 
-const action = struct('The question.', {
+export const action = struct('The question.', {
   resourceAttributes: struct('An action on a resource.', {
     namespace: optionalText('The project. Empty means all of them, or a cluster-scoped resource.'),
     verb: optionalText('Such as get, list or create.'),
@@ -41,7 +41,7 @@ const action = struct('The question.', {
   }).optional(),
 });
 
-const actionOfSubject = action
+export const actionOfSubject = action
   .extend({
     user: optionalText('The user name.'),
     groups: optionalTexts("The user's groups. None are looked up or added."),
@@ -131,7 +131,7 @@ export const SelfSubjectRulesReview = defineKind({
 });
 export type SelfSubjectRulesReview = ObjectOf<typeof SelfSubjectRulesReview>;
 
-function checkQuestion(
+export function checkQuestion(
   { name, namespace, ...rest }: ObjectMeta,
   spec: z.output<typeof action>,
 ): FieldError[] {

@@ -1,0 +1,59 @@
+import { z } from 'zod';
+import type { ObjectOf } from '../../kind.js';
+import { defineKind } from '../../schema/define-kind.js';
+import { anything, flag, list, oneOf, optionalText, struct, text, textOr } from '../../schema/fields.js';
+import { errorIf, forbiddenField, required } from '../../validation/field-errors.js';
+import { QUESTION, objectIdentity } from './parts.js';
+
+const difference = z.object({
+  path: text('The field, such as subjects or metadata.labels[team]. A list has an entry for each element.'),
+  before: anything('What went. Absent if something was added.'),
+  after: anything('What came. Absent if something was removed.'),
+});
+export type Difference = z.output<typeof difference>;
+
+const recordedChange = z.object({
+  resourceVersion: text('The position of the event in the log.'),
+  time: text('When it happened, in RFC 3339.'),
+  type: text('The type of the event, such as role-binding.expired.'),
+  change: oneOf(['created', 'updated', 'deleted'], 'What it did to the object.'),
+  actor: text('Who did it.'),
+  impersonator: optionalText('Who acted as the actor.'),
+  object: objectIdentity.describe('The object.'),
+  differences: list(difference, 'What changed. Secret values never appear.'),
+  truncated: flag('Set if some differences were too large to list.'),
+});
+export type RecordedChange = z.output<typeof recordedChange>;
+
+export const ChangeHistory = defineKind({
+  ...QUESTION,
+  kind: 'ChangeHistory',
+  plural: 'changehistories',
+  description: 'Asks how an object or a project has changed, and who changed it.',
+  fields: {
+    spec: struct('The question: a project or an object.', {
+      project: optionalText('A project, with all in it that the caller may read.'),
+      object: struct('One object, which may be gone.', {
+        group: textOr('', 'The API group. Empty is the core group.'),
+        resource: text('The plural name, such as rolebindings.'),
+        namespace: optionalText('Its project.'),
+        name: text('Its name.'),
+      }).optional(),
+      limit: z.int().min(1).max(500).default(100).describe('The most changes in one answer.'),
+      continue: z
+        .string()
+        .regex(/^\d{1,15}$/, "must be an earlier answer's status.continue")
+        .optional()
+        .describe("An earlier answer's status.continue."),
+    }).prefault({}),
+    status: struct('The answer.', {
+      changes: list(recordedChange, 'The newest first.'),
+      continue: optionalText('Set if there are older changes.'),
+    }).optional(),
+  },
+  validate: ({ spec: { project, object } }) => [
+    ...errorIf(!project && !object, required('spec.project', 'one of project and object must be specified')),
+    ...errorIf(!!project && !!object, forbiddenField('spec.object', 'cannot be combined with project')),
+  ],
+});
+export type ChangeHistory = ObjectOf<typeof ChangeHistory>;

@@ -1,0 +1,55 @@
+import { z } from 'zod';
+import type { ObjectOf } from '../../kind.js';
+import { defineKind } from '../../schema/define-kind.js';
+import { flag, list, oneOf, optionalText, struct, time } from '../../schema/fields.js';
+import { errorIf, required } from '../../validation/field-errors.js';
+import { policyRule } from '../rbac/roles.js';
+import { QUESTION, objectIdentity, subjectReference } from './parts.js';
+
+const manifestOutcome = objectIdentity.extend({
+  outcome: oneOf(
+    ['created', 'updated', 'deleted', 'unchanged', 'refused', 'ignored'],
+    'What would happen to it. A kind that grants nothing is ignored.',
+  ),
+  message: optionalText('Why it would be refused, or is ignored.'),
+});
+export type ManifestOutcome = z.output<typeof manifestOutcome>;
+
+const timedRule = policyRule.extend({
+  from: time('Set if the difference begins only later, as when an expiry is moved.'),
+  until: time('Set if the difference ends by itself.'),
+});
+export type TimedRule = z.output<typeof timedRule>;
+
+const accessChange = z.object({
+  subject: subjectReference,
+  namespace: optionalText('The project. Absent where the change is cluster-wide.'),
+  gained: list(timedRule, 'What the subject could do only afterwards.'),
+  lost: list(timedRule, 'What the subject could no longer do.'),
+});
+export type AccessChange = z.output<typeof accessChange>;
+
+export const WhatIfReview = defineKind({
+  ...QUESTION,
+  kind: 'WhatIfReview',
+  plural: 'whatifreviews',
+  description: 'Asks who would gain and lose which rights if the caller applied or deleted some manifests.',
+  fields: {
+    spec: struct('The question.', {
+      apply: list(z.unknown(), 'Objects, or Lists of them, as for kubectl apply.'),
+      delete: list(z.unknown(), 'Objects to delete afterwards. Only their kinds and names count.'),
+      namespace: optionalText('The project of the objects that name none.'),
+    }).prefault({}),
+    status: struct('The answer.', {
+      objects: list(manifestOutcome, 'One for each manifest, in order.'),
+      changes: list(accessChange, 'By subject and project.'),
+      truncated: flag('Set if there are more changes than are listed.'),
+    }).optional(),
+  },
+  validate: ({ spec }) =>
+    errorIf(
+      spec.apply.length + spec.delete.length === 0,
+      required('spec.apply', 'give something to apply or delete'),
+    ),
+});
+export type WhatIfReview = ObjectOf<typeof WhatIfReview>;
