@@ -1,11 +1,29 @@
 import { Module } from '@nestjs/common';
-import { ConfigMap, Group, Identity, OAuthConfig, User, type Kind } from '@postern/api';
+import { Secret } from '@postern/api';
 import { EventStoreModule } from '@postern/event-store';
-import { Resources, ResourcesModule } from '@postern/resources';
+import { ResourcesModule } from '@postern/resources';
+import { ConfiguredProviders } from './configuration/configured-providers.js';
+import { OAuthConfiguration } from './configuration/oauth-config.js';
+import { ProviderChecks } from './configuration/provider-checks.js';
+import { ProviderReviews } from './configuration/provider-reviews.js';
+import { LoginController } from './login/login.controller.js';
+import { Logins } from './login/logins.js';
+import { Conferring } from './users/conferring.js';
+import { UserIdentityMappings } from './users/user-identity-mappings.js';
+import { Users } from './users/users.js';
 
-@Module({ imports: [EventStoreModule.register(), ResourcesModule.of('identity')] })
-export class IdentityModule {
-  constructor(resources: Resources) {
-    for (const kind of [ConfigMap, Group, Identity, OAuthConfig, User] as Kind[]) resources.own(kind);
-  }
-}
+@Module({
+  imports: [EventStoreModule.register({ follows: [Secret] }), ResourcesModule.of('identity')],
+  controllers: [LoginController],
+  providers: [
+    OAuthConfiguration,
+    ConfiguredProviders,
+    ProviderChecks,
+    ProviderReviews,
+    Logins,
+    Conferring,
+    Users,
+    UserIdentityMappings,
+  ],
+})
+export class IdentityModule {}

@@ -4,3 +4,4 @@ export * from './resources.js';
 export * from './resources.module.js';
 export { generateName } from './generate-name.js';
 export { versioned } from './stored-commands.js';
+export { requirePreconditions } from './preconditions.js';

@@ -1,0 +1,79 @@
+import { Injectable } from '@nestjs/common';
+import { BOOTSTRAP_SECRET, CONFIG_NAMESPACE, type IdentityProvider, isStatusError } from '@postern/api';
+import { kindId, OAUTH_CONFIG_NAME, OAuthConfig, Secret } from '@postern/api';
+import { type ObjectName, revealObjects } from '@postern/contracts';
+import { type ObjectReader, View } from '@postern/event-store';
+import { Services } from '@postern/runtime';
+import { bootstrap } from '../providers/bootstrap/bootstrap.js';
+import { buildProvider } from '../providers/index.js';
+import type { PasswordProvider, Provider } from '../providers/provider.js';
+import type { Steps } from '../providers/steps.js';
+import { References } from './references.js';
+
+export function providersIn(objects: ObjectReader): readonly IdentityProvider[] {
+  return objects.get(OAuthConfig, OAUTH_CONFIG_NAME)?.spec.identityProviders ?? [];
+}
+
+export const providerNamed = (objects: ObjectReader, name: string) =>
+  providersIn(objects).find((provider) => provider.name === name);
+
+interface Built {
+  references: References;
+  provider: Promise<Provider>;
+}
+
+/** The providers as they are configured at this moment. One is built anew when anything that it read changes. */
+@Injectable()
+export class ConfiguredProviders {
+  /** The view replaces an object that changes, so settings that are gone take their entry along. */
+  private readonly built = new WeakMap<object, Built>();
+
+  constructor(
+    private readonly view: View,
+    private readonly services: Services,
+  ) {}
+
+  /** With `flow`, a provider that logs people in another way is an error. */
+  async open<Flow extends Provider['flow']>(
+    settings: IdentityProvider,
+    steps: Steps,
+    flow?: Flow,
+  ): Promise<Provider & { flow: Flow }> {
+    const provider = await steps.run('read the Secrets and ConfigMaps', () =>
+      this.current(settings, CONFIG_NAMESPACE, (references) => buildProvider(settings, references)),
+    );
+    if (flow && provider.flow !== flow) throw new Error(`a ${settings.type} provider has no ${flow} login`);
+    return provider as Provider & { flow: Flow };
+  }
+
+  openBootstrap(): Promise<PasswordProvider> {
+    return this.current(BOOTSTRAP_SECRET, BOOTSTRAP_SECRET.namespace, bootstrap) as Promise<PasswordProvider>;
+  }
+
+  private current(
+    key: object,
+    namespace: string,
+    build: (references: References) => Promise<Provider>,
+  ): Promise<Provider> {
+    const earlier = this.built.get(key);
+    if (earlier?.references.areCurrent()) return earlier.provider;
+    const references = new References(this.view, (name) => this.reveal(name), namespace);
+    const provider = build(references);
+    this.built.set(key, { references, provider });
+    provider.catch((error: unknown) => {
+      // Another service's silence says nothing about the settings, so it is not remembered.
+      if (isStatusError(error)) this.built.delete(key);
+    });
+    return provider;
+  }
+
+  private async reveal(name: ObjectName): Promise<Secret | undefined> {
+    const { objects } = await this.services.ask(revealObjects('service-accounts'), {
+      requestId: 'identity-providers',
+      position: this.view.position,
+      kind: kindId(Secret),
+      names: [name],
+    });
+    return (objects[0] ?? undefined) as Secret | undefined;
+  }
+}

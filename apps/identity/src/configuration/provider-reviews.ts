@@ -1,0 +1,70 @@
+import { Injectable } from '@nestjs/common';
+import { type IdentityProvider, IdentityProviderReview, invalid, invalidValue, quote } from '@postern/api';
+import { isStatusError, notFound } from '@postern/api';
+import { type Origin, originOf } from '@postern/contracts';
+import { EventStore, View } from '@postern/event-store';
+import { Resources } from '@postern/resources';
+import { type Admitted, admit } from '../mapping/admit.js';
+import type { Credentials } from '../providers/provider.js';
+import { flowOf } from '../providers/index.js';
+import { explain, Steps } from '../providers/steps.js';
+import { ConfiguredProviders, providerNamed } from './configured-providers.js';
+import { ProviderChecks } from './provider-checks.js';
+
+const PROVIDERS = { group: '', plural: 'identity provider' };
+
+const FINDINGS = {
+  use: 'logs in as the user',
+  attach: 'would be added to the user',
+  provision: 'would create the user',
+};
+
+/** Answers `postern idp test`. */
+@Injectable()
+export class ProviderReviews {
+  constructor(
+    private readonly store: EventStore,
+    private readonly view: View,
+    private readonly providers: ConfiguredProviders,
+    private readonly checks: ProviderChecks,
+    resources: Resources,
+  ) {
+    resources.answer(IdentityProviderReview, (review, { context }) => this.answer(review, originOf(context)));
+  }
+
+  private async answer(review: IdentityProviderReview, origin: Origin): Promise<IdentityProviderReview> {
+    const { provider: name, username, password = '' } = review.spec;
+    const settings = providerNamed(this.view, name);
+    if (!settings) throw notFound(PROVIDERS, name);
+    if (username !== undefined && flowOf(settings) !== 'password') {
+      const why = `a provider of the type ${settings.type} checks no passwords`;
+      throw invalid(IdentityProviderReview, name, [invalidValue('spec.username', username, why)]);
+    }
+
+    const steps = new Steps();
+    try {
+      if (username === undefined) await this.checks.probe(settings, steps);
+      else await this.tryLogin(settings, { username, password }, origin, steps);
+    } catch (error) {
+      if (isStatusError(error, 'ServiceUnavailable')) throw error;
+      if (steps.taken.every(({ passed }) => passed))
+        steps.taken.push({ name: 'log in', passed: false, message: explain(error) });
+    }
+    const status = { passed: steps.taken.every(({ passed }) => passed), steps: steps.taken };
+    return { ...review, spec: { provider: name, username }, status };
+  }
+
+  private async tryLogin(settings: IdentityProvider, credentials: Credentials, origin: Origin, steps: Steps) {
+    const provider = await this.providers.open(settings, steps, 'password');
+    const person = await provider.check(credentials, steps);
+    const { store } = this;
+    await steps.run(
+      'map the identity',
+      () => store.decide(origin, (change) => admit(change, settings, person), { dryRun: true }),
+      ({ result }) => findingOf(result),
+    );
+  }
+}
+
+const findingOf = ({ identity, action, user }: Admitted) =>
+  `${quote(identity)} ${FINDINGS[action]} ${quote(user.name)}`;

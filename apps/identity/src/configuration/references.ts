@@ -1,0 +1,82 @@
+import {
+  CONFIG_NAMESPACE,
+  ConfigMap,
+  type IdentityProvider,
+  isJsonObject,
+  quote,
+  Secret,
+} from '@postern/api';
+import type { ObjectName } from '@postern/contracts';
+import type { ObjectReader } from '@postern/event-store';
+import { decodeText } from '@postern/files';
+import type { Sources } from '../providers/provider.js';
+import { parseBundle } from '../providers/request-header/chain.js';
+
+const CA_KEY = 'ca.crt';
+
+/** The names in the fields of the form `{ name }` of a provider's block. */
+export function referencesOf(settings: IdentityProvider): string[] {
+  return Object.values<unknown>(settings)
+    .flatMap((block) => (isJsonObject(block) ? Object.values(block) : []))
+    .flatMap((field) => (isJsonObject(field) && typeof field.name === 'string' ? field.name : []));
+}
+
+type RevealSecret = (name: ObjectName) => Promise<Secret | undefined>;
+
+/** Reads the Secrets and ConfigMaps of one provider, and remembers which versions those were. */
+export class References implements Sources {
+  private readonly checks: (() => boolean)[] = [];
+
+  constructor(
+    private readonly objects: ObjectReader,
+    private readonly reveal: RevealSecret,
+    private readonly namespace: string = CONFIG_NAMESPACE,
+  ) {}
+
+  /** Whether all that was read, or found missing, is still so. */
+  areCurrent(): boolean {
+    return this.checks.every((holds) => holds());
+  }
+
+  async secret({ name }: { name: string }, key: string): Promise<Buffer> {
+    const { namespace } = this;
+    const secret = this.remember(() => this.objects.get(Secret, name, namespace))
+      ? await this.reveal({ name, namespace })
+      : undefined;
+    const value = secret?.data?.[key];
+    if (value === undefined) throw this.missing(Secret.kind, name, secret && key);
+    return Buffer.from(value, 'base64');
+  }
+
+  ca(reference: { name: string } | undefined): Promise<string | undefined> {
+    return Promise.resolve(reference?.name ? this.bundleIn(reference.name) : undefined);
+  }
+
+  private bundleIn(name: string): string {
+    const map = this.remember(() => this.objects.get(ConfigMap, name, this.namespace));
+    // kubectl puts a file that is not UTF-8 into binaryData.
+    const [text, binary] = [map?.data?.[CA_KEY], map?.binaryData?.[CA_KEY]];
+    if (text === undefined && binary === undefined) throw this.missing(ConfigMap.kind, name, map && CA_KEY);
+    const pem = decodeText(text === undefined ? Buffer.from(binary ?? '', 'base64') : Buffer.from(text));
+    const fault = `the key ${CA_KEY} of ConfigMap ${quote(name)} is not a bundle of certificates in PEM`;
+    try {
+      const certificates = parseBundle(pem.replace(/^\s+|[^\S\n]+$/gm, ''));
+      if (certificates.length > 0) return certificates.join('');
+    } catch (cause) {
+      throw new Error(fault, { cause });
+    }
+    // An empty bundle must not come to mean the system's roots.
+    throw new Error(fault);
+  }
+
+  private remember<T>(read: () => T): T {
+    const object = read();
+    this.checks.push(() => read() === object);
+    return object;
+  }
+
+  private missing(kind: string, name: string, key: string | undefined): Error {
+    const object = `${kind} ${quote(name)} in ${this.namespace}`;
+    return new Error(key ? `${object} has no key ${key}` : `${object} does not exist`);
+  }
+}

@@ -1,0 +1,86 @@
+import { X509Certificate } from 'node:crypto';
+import { Controller } from '@nestjs/common';
+import { type IdentityProvider, quote, USERS } from '@postern/api';
+import { beginRedirectLogin, finishRedirectLogin, listProviders } from '@postern/contracts';
+import { logInWithHeaders, logInWithPassword } from '@postern/contracts';
+import type { LoginResult, ProviderSummary, ReplyOf, RequestOf, Traced } from '@postern/contracts';
+import { EventStore, View } from '@postern/event-store';
+import { Answers } from '@postern/runtime';
+import { providersIn } from '../configuration/configured-providers.js';
+import { newAttempt } from '../providers/code-flow.js';
+import { flowOf } from '../providers/index.js';
+import { Logins } from './logins.js';
+
+const BOOTSTRAP: ProviderSummary = { name: USERS.bootstrap, type: 'Bootstrap', method: 'password' };
+
+/** Both secrets of an attempt are in base64url, which has no dot. */
+const SEPARATOR = '.';
+
+function summaryOf(provider: IdentityProvider): ProviderSummary {
+  const { name, type, requestHeader } = provider;
+  const flow = flowOf(provider);
+  const { loginURL, challengeURL } = requestHeader ?? {};
+  return { name, type, method: flow === 'header' ? 'headers' : flow, loginURL, challengeURL };
+}
+
+/** Someone who comes back from a provider has no password to try again, so a denial is final. */
+const notAdmitted = (provider: string) =>
+  ({
+    outcome: 'failed',
+    reason: 'access_denied',
+    message: `this account is not allowed to log in through ${quote(provider)}`,
+  }) as const;
+
+const toPem = (der: string) => new X509Certificate(Buffer.from(der, 'base64')).toString();
+
+/** Answers the OAuth server. */
+@Controller()
+export class LoginController {
+  constructor(
+    private readonly store: EventStore,
+    private readonly view: View,
+    private readonly logins: Logins,
+  ) {}
+
+  @Answers(listProviders)
+  async list({ position }: Traced): Promise<ReplyOf<typeof listProviders>> {
+    await this.store.reach(position);
+    const configured = providersIn(this.view).map(summaryOf);
+    return { providers: this.logins.bootstrapUid ? [BOOTSTRAP, ...configured] : configured };
+  }
+
+  @Answers(logInWithPassword)
+  withPassword(request: RequestOf<typeof logInWithPassword>): Promise<LoginResult> {
+    if (request.provider === BOOTSTRAP.name) return this.logins.logInAsBootstrapUser(request);
+    return this.logins.logIn(request, 'password', (provider, steps) => provider.check(request, steps));
+  }
+
+  @Answers(beginRedirectLogin)
+  async begin(request: RequestOf<typeof beginRedirectLogin>): Promise<ReplyOf<typeof beginRedirectLogin>> {
+    const attempt = newAttempt(request.redirectUri, request.state);
+    const result = await this.logins.through(request, 'redirect', async (provider, steps) => ({
+      outcome: 'redirect',
+      url: (await provider.begin(attempt, steps)).href,
+      secrets: attempt.nonce + SEPARATOR + attempt.codeVerifier,
+    }));
+    return result.outcome === 'denied' ? notAdmitted(request.provider) : result;
+  }
+
+  @Answers(finishRedirectLogin)
+  async finish(request: RequestOf<typeof finishRedirectLogin>): Promise<LoginResult> {
+    const { redirectUri, state, secrets, query } = request;
+    const result = await this.logins.logIn(request, 'redirect', (provider, steps) => {
+      const [nonce, codeVerifier] = secrets.split(SEPARATOR);
+      if (!nonce || !codeVerifier) throw new Error('the secrets of the attempt are missing');
+      return provider.finish({ redirectUri, state, nonce, codeVerifier }, new URLSearchParams(query), steps);
+    });
+    return result.outcome === 'denied' ? notAdmitted(request.provider) : result;
+  }
+
+  @Answers(logInWithHeaders)
+  withHeaders(request: RequestOf<typeof logInWithHeaders>): Promise<LoginResult> {
+    return this.logins.logIn(request, 'header', (provider, steps) =>
+      provider.recognize({ headers: request.headers, certificates: request.certificates.map(toPem) }, steps),
+    );
+  }
+}

@@ -1,0 +1,40 @@
+// The subjects as which a write lets someone new act.
+import type { Group, Identity, User } from '@postern/api';
+import { managersOf } from '../groups/claim-sync.js';
+import type { Subject } from './conferring.js';
+
+type GroupsOf = (user: string) => readonly Group[];
+
+function gains(now: readonly string[], before: readonly string[] = []): boolean {
+  const known = new Set(before);
+  return now.some((each) => !known.has(each));
+}
+
+/** Whoever logs in as a user is also in the user's groups. */
+export function subjectsOf(user: string, groupsOf: GroupsOf): Subject[] {
+  const groups = groupsOf(user).map(({ metadata: { name } }): Subject => ({ kind: 'Group', name }));
+  return [{ kind: 'User', name: user }, ...groups];
+}
+
+/** Marking a Group for a provider lets that provider add members. */
+export function conferredByGroup(group: Group, previous: Group | undefined): Subject[] {
+  const opens =
+    gains(group.users, previous?.users) || gains(managersOf(group), previous && managersOf(previous));
+  return opens ? [{ kind: 'Group', name: group.metadata.name }] : [];
+}
+
+/** Taking a User's last identity counts too: the next login of that name, from any provider, then claims it. */
+export function conferredByUser(user: User, previous: User | undefined, groupsOf: GroupsOf): Subject[] {
+  const becomesFree = user.identities.length === 0 && !!previous?.identities.length;
+  const opens = gains(user.identities, previous?.identities) || becomesFree;
+  return opens ? subjectsOf(user.metadata.name, groupsOf) : [];
+}
+
+export function conferredByIdentity(
+  { user: { name, uid } }: Identity,
+  previous: Identity | undefined,
+  groupsOf: GroupsOf,
+): Subject[] {
+  const isNew = name !== previous?.user.name || uid !== previous?.user.uid;
+  return name && isNew ? subjectsOf(name, groupsOf) : [];
+}

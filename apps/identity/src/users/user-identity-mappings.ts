@@ -1,0 +1,120 @@
+import { Injectable } from '@nestjs/common';
+import { alreadyExists, apiVersionOf, applyPatch, badRequest, Identity, invalid } from '@postern/api';
+import { invalidValue, notFound, success, User, UserIdentityMapping } from '@postern/api';
+import { originOf, type ResourceCommand, type ResourceReply } from '@postern/contracts';
+import { type Change, EventStore, type ObjectReader, View } from '@postern/event-store';
+import { parseBody, requirePreconditions, Resources, versioned } from '@postern/resources';
+import { groupsIn } from '../groups/memberships.js';
+import { type Link, link, unlink } from '../mapping/links.js';
+import { isLinked, withoutIdentity } from '../mapping/mapping.js';
+import { conferredByUser, subjectsOf } from './conferred.js';
+import { Conferring } from './conferring.js';
+
+function linkOf(objects: ObjectReader, name: string): Link | undefined {
+  const identity = objects.get(Identity, name);
+  const user = identity?.user.name ? objects.get(User, identity.user.name) : undefined;
+  return identity && user && isLinked(identity, user) ? { identity, user } : undefined;
+}
+
+function requireLink(objects: ObjectReader, name = ''): Link {
+  const found = linkOf(objects, name);
+  if (!found) throw notFound(UserIdentityMapping, name);
+  return found;
+}
+
+function mappingOf({ identity, user }: Link): UserIdentityMapping {
+  const { name, uid, resourceVersion } = identity.metadata;
+  return {
+    apiVersion: apiVersionOf(UserIdentityMapping),
+    kind: UserIdentityMapping.kind,
+    metadata: { name, uid, resourceVersion },
+    identity: { name, uid },
+    user: { name: user.metadata.name, uid: user.metadata.uid },
+  };
+}
+
+function sidesOf(objects: ObjectReader, mapping: UserIdentityMapping): Link {
+  const identity = objects.get(Identity, mapping.identity.name);
+  const user = objects.get(User, mapping.user.name);
+  if (identity && user) return { identity, user };
+  const side = identity ? 'user' : 'identity';
+  throw invalid(UserIdentityMapping, mapping.metadata.name, [
+    invalidValue(`${side}.name`, mapping[side].name, `referenced ${side} does not exist`),
+  ]);
+}
+
+/** Serves UserIdentityMapping, which is not stored: it reads and writes an Identity and its User together. */
+@Injectable()
+export class UserIdentityMappings {
+  constructor(
+    private readonly store: EventStore,
+    private readonly conferring: Conferring,
+    view: View,
+    resources: Resources,
+  ) {
+    const save = (command: ResourceCommand) => this.save(command);
+    resources.compute(UserIdentityMapping, {
+      get: ({ name }) => ({ code: 200, body: mappingOf(requireLink(view, name)) }),
+      create: save,
+      update: save,
+      patch: save,
+      delete: (command) => this.remove(command),
+    });
+  }
+
+  private async save(command: ResourceCommand): Promise<ResourceReply> {
+    const { context, dryRun, verb } = command;
+    const decision = (change: Change) => this.decideSave(command, change);
+    const { result, events } = await this.store.decide(originOf(context), decision, { dryRun });
+    const { identity, user, warnings } = result;
+    const body = mappingOf({ identity: versioned(identity, events), user });
+    return { code: verb === 'create' ? 201 : 200, body, warnings };
+  }
+
+  private async decideSave(command: ResourceCommand, change: Change) {
+    const { verb, name, patchType, context } = command;
+    const former = verb === 'create' ? undefined : requireLink(change, name);
+    const previous = former && mappingOf(former);
+    const body = patchType
+      ? applyPatch(UserIdentityMapping, previous, patchType, command.body)
+      : command.body;
+    const { object, warnings } = parseBody(UserIdentityMapping, { ...command, body }, previous);
+    const sent = object.metadata.name;
+
+    if (!previous && linkOf(change, sent)) throw alreadyExists(UserIdentityMapping, sent);
+    if (previous && sent !== name)
+      throw badRequest(`the name of the object (${sent}) does not match the name on the URL (${name ?? ''})`);
+    if (previous) requirePreconditions(UserIdentityMapping, previous, object.metadata);
+    if (former?.user.metadata.name === object.user.name) return { ...former, warnings };
+
+    const { identity, user } = sidesOf(change, object);
+    await this.conferring.require(
+      context,
+      UserIdentityMapping,
+      object,
+      subjectsOf(user.metadata.name, groupsIn(change)),
+    );
+    if (former) await this.unlink(command, change, former);
+    return { ...link(change, identity, user), warnings };
+  }
+
+  private async remove(command: ResourceCommand): Promise<ResourceReply> {
+    const { context, name, preconditions, dryRun } = command;
+    const decision = async (change: Change) => {
+      const former = requireLink(change, name);
+      requirePreconditions(UserIdentityMapping, mappingOf(former), preconditions);
+      await this.unlink(command, change, former);
+      return former.identity.metadata.uid;
+    };
+    const { result: uid } = await this.store.decide(originOf(context), decision, { dryRun });
+    const { group, plural } = UserIdentityMapping;
+    return { code: 200, body: success({ name, group, kind: plural, uid }) };
+  }
+
+  private async unlink({ context }: ResourceCommand, change: Change, former: Link): Promise<void> {
+    const { identity, user } = former;
+    const subjects = conferredByUser(withoutIdentity(user, identity), user, groupsIn(change));
+    await this.conferring.require(context, UserIdentityMapping, identity, subjects);
+    unlink(change, former);
+  }
+}
