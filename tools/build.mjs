@@ -3,6 +3,7 @@ import { readFile, rm } from 'node:fs/promises';
 import { transform } from '@swc/core';
 import { build } from 'esbuild';
 import { root, sourcesDigest, stampBuild } from './build-stamp.mjs';
+import { copyPackageBundles, fromPackageBundles } from './package-bundles.mjs';
 
 // Nest's injection reads decorator metadata, which esbuild does not emit.
 const decoratorMetadata = {
@@ -31,7 +32,11 @@ await build({
   target: 'node20',
   keepNames: true,
   loader: { '.eta': 'text', '.css': 'text', '.proto': 'text' },
-  plugins: [decoratorMetadata],
+  plugins: [decoratorMetadata, fromPackageBundles],
+  banner: {
+    js: `import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);`,
+  },
   logLevel: 'warning',
 });
+await copyPackageBundles(new URL('../dist/packages', import.meta.url));
 stampBuild(sources);

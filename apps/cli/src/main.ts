@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { StartError } from '@postern/runtime';
 import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
 import { CommandError } from './command-error.js';
@@ -20,7 +19,8 @@ for (const add of commands) add(program);
 try {
   await program.parseAsync();
 } catch (error) {
-  if (!(error instanceof StartError || error instanceof CommandError)) throw error;
+  if (!(error instanceof CommandError || error instanceof (await import('@postern/runtime')).StartError))
+    throw error;
   console.error(`postern: ${error.message}`);
   process.exit(1);
 }

@@ -13,6 +13,11 @@ const rootModules = {
   'service-accounts': async () => (await import('@postern/service-accounts')).ServiceAccountsModule,
 };
 
+/** Loading takes seconds, which can pass while the servers start. */
+export async function loadServices(names: readonly ServiceName[]): Promise<void> {
+  await Promise.all(names.map((name) => rootModules[name]()));
+}
+
 /** Starts them all at once: no service waits for another. They stop in the reverse order. */
 export async function startServices(
   names: readonly ServiceName[],

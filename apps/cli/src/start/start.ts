@@ -6,6 +6,7 @@ import { prepareDataDirectory } from '../data-directory/prepare.js';
 import { type Lifetime, notify, runUntilSignalled } from '../launcher/lifetime.js';
 import { untilReady } from '../launcher/readiness.js';
 import { SERVICE_NAMES } from '../launcher/service-names.js';
+import { loadServices, startServices } from '../launcher/services.js';
 import { welcome } from './welcome.js';
 
 export async function start(): Promise<void> {
@@ -18,8 +19,7 @@ export async function start(): Promise<void> {
     await prepareDataDirectory(settings);
     lifetime.onStop(keepAdminKubeconfigFresh(settings, notify));
 
-    const servers = await startServers(settings, lifetime);
-    const { startServices } = await import('../launcher/services.js');
+    const [servers] = await Promise.all([startServers(settings, lifetime), loadServices(SERVICE_NAMES)]);
     await startServices(SERVICE_NAMES, { ...settings, ...servers }, lifetime);
     await untilReady(settings, lifetime.signal);
     console.log(welcome(settings));
