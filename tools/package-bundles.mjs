@@ -77,6 +77,8 @@ async function bundleGroup(group, folder) {
     keepNames: true,
     minifyWhitespace: true,
     lineLimit: 200,
+    // MikroORM looks for its version in the nearest package.json, which is now Postern's.
+    define: { 'process.env.MIKRO_ORM_ALLOW_VERSION_MISMATCH': '"true"' },
     plugins: [leaveOutAbsent],
     metafile: true,
     logLevel: 'error',
