@@ -34,7 +34,7 @@ export class Gate {
 
   /** Without the barrier: for a stream that asks again before it sends what the view has just applied. */
   async identify({ token, certificate, impersonation }: Credentials, requestId: string): Promise<Caller> {
-    const certified = certificate && { user: this.holderOf(certificate) };
+    const certified: Authenticated | undefined = certificate && { user: this.holderOf(certificate) };
     // With both, both must be valid and the token counts: it is the one that was chosen for this request.
     const found = token === undefined ? (certified ?? ANONYMOUS) : await this.tokens.authenticate(token);
     if (!found) throw unauthorized();
