@@ -1,11 +1,30 @@
 import { Module } from '@nestjs/common';
-import { Secret, ServiceAccount, type Kind } from '@postern/api';
 import { EventStoreModule } from '@postern/event-store';
-import { Resources, ResourcesModule } from '@postern/resources';
+import { ResourcesModule } from '@postern/resources';
+import { Accounts } from './accounts/accounts.js';
+import { IdentifyingController } from './accounts/identifying.controller.js';
+import { AccountUpkeep } from './accounts/upkeep.js';
+import { FirstStart } from './first-start/first-start.js';
+import { Signer } from './keys/signer.js';
+import { SigningKeys } from './keys/signing-keys.js';
+import { SecretIssuer } from './secrets/issuer.js';
+import { RegistryHosts } from './secrets/registry-hosts.js';
+import { Secrets } from './secrets/secrets.js';
+import { TokenRequests } from './token-requests/token-requests.js';
 
-@Module({ imports: [EventStoreModule.register(), ResourcesModule.of('service-accounts')] })
-export class ServiceAccountsModule {
-  constructor(resources: Resources) {
-    for (const kind of [Secret, ServiceAccount] as Kind[]) resources.own(kind);
-  }
-}
+@Module({
+  imports: [EventStoreModule.register(), ResourcesModule.of('service-accounts')],
+  controllers: [IdentifyingController],
+  providers: [
+    Accounts,
+    AccountUpkeep,
+    FirstStart,
+    RegistryHosts,
+    SecretIssuer,
+    Secrets,
+    Signer,
+    SigningKeys,
+    TokenRequests,
+  ],
+})
+export class ServiceAccountsModule {}

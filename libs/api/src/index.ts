@@ -48,6 +48,7 @@ export * from './kinds/explaining/change-history.js';
 export type { AccessPath, SubjectReference } from './kinds/explaining/parts.js';
 export * from './kinds/explaining/what-if-review.js';
 export * from './kinds/explaining/who-can-review.js';
+export * from './kinds/keys/signing-key.js';
 export * from './kinds/legacy-authorization/bindings.js';
 export * from './kinds/legacy-authorization/reviews.js';
 export * from './kinds/legacy-authorization/roles.js';

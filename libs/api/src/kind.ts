@@ -44,6 +44,8 @@ interface Logged<T> {
   sealedFields?: readonly (readonly string[])[];
   /** What others may know of those fields. */
   describeSealed?(object: T): Omit<SealedReference, 'id'>;
+  /** Takes out the secret fields that never leave the owner, as a private key. */
+  conceal?(object: T): T;
 }
 
 /** Another face of a stored kind, as a Project is of a Namespace. */
@@ -117,6 +119,11 @@ export function storedKindOf(kind: Kind): Kind {
 /** A stored object as `kind` shows it. */
 export function servedAs({ storage }: Kind, stored: ApiObject): ApiObject {
   return storage.type === 'converted' ? storage.fromStored(stored) : stored;
+}
+
+/** A revealed object as it may leave its owner. */
+export function concealed({ storage }: Kind, revealed: ApiObject): ApiObject {
+  return (storage.type === 'log' ? storage.conceal?.(revealed) : undefined) ?? revealed;
 }
 
 /** The type of a kind's objects. */

@@ -1,4 +1,4 @@
-import type { ApiObject, Kind } from '@postern/api';
+import { concealed, type ApiObject, type Kind } from '@postern/api';
 import type { ObjectName } from '@postern/contracts';
 import type { EventStore } from '@postern/event-store';
 
@@ -15,7 +15,7 @@ export async function revealSome(store: EventStore, kind: Kind, names: readonly 
       kind,
       names.slice(objects.length, objects.length + NAMES_PER_READ),
     )) {
-      objects.push(object ?? null);
+      objects.push(object ? concealed(kind, object) : null);
       bytes += Buffer.byteLength(JSON.stringify(object ?? null));
       if (bytes > REPLY_BYTES) return objects;
     }

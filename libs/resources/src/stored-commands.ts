@@ -1,4 +1,4 @@
-import { servedAs, StatusError, success, type ApiObject, type Kind } from '@postern/api';
+import { concealed, servedAs, StatusError, success, type ApiObject, type Kind } from '@postern/api';
 import { originOf, type PosternEvent, type ResourceCommand, type ResourceReply } from '@postern/contracts';
 import type { Change, EventStore } from '@postern/event-store';
 import type { Hooks } from './hooks.js';
@@ -22,7 +22,7 @@ export async function runStoredCommand(
     case 'update':
     case 'patch': {
       const { result, events } = await decide(save);
-      const body = servedAs(kind, versioned(result.object, events));
+      const body = servedAs(kind, versioned(concealed(kind, result.object), events));
       return { code: result.created ? 201 : 200, body, warnings: result.warnings };
     }
     case 'delete': {

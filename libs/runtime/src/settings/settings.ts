@@ -37,6 +37,7 @@ export function readSettings(environment: Environment) {
     logLevel: set.POSTERN_LOG_LEVEL,
     routeDomain: set.POSTERN_ROUTE_DOMAIN,
     tokenAlgorithm: set.POSTERN_TOKEN_ALGORITHM,
+    maxRequestedTokenSeconds: set.POSTERN_MAX_REQUESTED_TOKEN_SECONDS,
     registryHosts: set.POSTERN_REGISTRY_HOSTS,
   };
 }

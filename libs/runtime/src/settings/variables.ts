@@ -60,6 +60,12 @@ export const variables = z.object({
     .enum(['ES256', 'RS256'])
     .default('ES256')
     .describe("Signs service accounts' tokens."),
+  POSTERN_MAX_REQUESTED_TOKEN_SECONDS: z
+    .string()
+    .refine((text) => /^\d+$/.test(text) && +text >= 600, 'must be a number of seconds, 600 or more')
+    .transform(Number)
+    .optional()
+    .describe("The longest life of an account's requested token. Default: no limit."),
   POSTERN_REGISTRY_HOSTS: list
     .default(['image-registry.openshift-image-registry.svc:5000'])
     .describe('The registry hosts named in generated pull secrets.'),

@@ -1,0 +1,26 @@
+import { Controller, Inject } from '@nestjs/common';
+import { AccountTokenVerifier } from '@postern/account-tokens';
+import { identifyAccountToken, type RequestOf } from '@postern/contracts';
+import { EventStore, View } from '@postern/event-store';
+import { Answers, SETTINGS, type Settings } from '@postern/runtime';
+
+/** Tells the OAuth server whose a client secret is, which spares it a copy of all Secrets. */
+@Controller()
+export class IdentifyingController {
+  private readonly verifier: AccountTokenVerifier;
+
+  constructor(
+    private readonly store: EventStore,
+    view: View,
+    @Inject(SETTINGS) { publicUrl }: Settings,
+  ) {
+    this.verifier = new AccountTokenVerifier(view, publicUrl);
+  }
+
+  @Answers(identifyAccountToken)
+  async identify({ position, token }: RequestOf<typeof identifyAccountToken>) {
+    await this.store.reach(position);
+    const account = await this.verifier.verify(token, 'any');
+    return { userName: account?.user.name };
+  }
+}

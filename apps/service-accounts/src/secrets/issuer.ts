@@ -1,0 +1,60 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { secretClaims } from '@postern/account-tokens';
+import { ANNOTATIONS, Secret, SECRET_TYPES, type ServiceAccount } from '@postern/api';
+import type { Change } from '@postern/event-store';
+import { readText } from '@postern/files';
+import { generateName } from '@postern/resources';
+import { SETTINGS, type Settings } from '@postern/runtime';
+import { Signer } from '../keys/signer.js';
+import { annotated, encodeData, MADE_FOR_PULL_SECRET, ownedBy, withRegistryLogin } from './layout.js';
+
+export const tokenPrefixOf = ({ metadata }: ServiceAccount) => `${metadata.name}-token-`;
+
+/** Writes the secrets that hold an account's tokens. */
+@Injectable()
+export class SecretIssuer {
+  private caCertificate: string | undefined;
+
+  constructor(
+    private readonly signer: Signer,
+    @Inject(SETTINGS) private readonly settings: Settings,
+  ) {}
+
+  /** Stores a token Secret with a new token, in place of any that it had. */
+  async fill(change: Change, account: ServiceAccount, secret: Secret) {
+    const { name, namespace = '' } = secret.metadata;
+    const token = await this.signer.sign('account-tokens', secretClaims(account, name));
+    const ca = (this.caCertificate ??= await readText(this.settings.files.caCertificate));
+    const data = { ...secret.data, ...encodeData({ token, namespace, 'ca.crt': ca, 'service-ca.crt': ca }) };
+    return { token, stored: change.put(Secret, ownedBy({ ...secret, data }, account)) };
+  }
+
+  async addToken(change: Change, account: ServiceAccount): Promise<Secret> {
+    const { stored } = await this.fill(change, account, blankToken(change, account));
+    return stored;
+  }
+
+  /** The pull secret gets a token of its own, so that either credential can be revoked alone. */
+  async addPullSecret(change: Change, account: ServiceAccount): Promise<Secret> {
+    const marked = annotated(blankToken(change, account), { [ANNOTATIONS.createdBy]: MADE_FOR_PULL_SECRET });
+    const { token, stored } = await this.fill(change, account, marked);
+    const { name, uid = '' } = stored.metadata;
+    const secret = blank(change, account, `${account.metadata.name}-dockercfg-`, SECRET_TYPES.dockercfg);
+    secret.metadata.ownerReferences = [{ apiVersion: 'v1', kind: Secret.kind, name, uid, controller: true }];
+    const linked = annotated(ownedBy(secret, account), { [ANNOTATIONS.tokenSecretName]: name });
+    return change.put(Secret, withRegistryLogin(linked, token, this.settings.registryHosts));
+  }
+}
+
+const blankToken = (change: Change, account: ServiceAccount) =>
+  blank(change, account, tokenPrefixOf(account), SECRET_TYPES.serviceAccountToken);
+
+function blank(
+  change: Change,
+  { metadata: { namespace } }: ServiceAccount,
+  prefix: string,
+  type: string,
+): Secret {
+  const name = generateName(prefix, (taken) => change.get(Secret, taken, namespace) !== undefined);
+  return { apiVersion: 'v1', kind: Secret.kind, metadata: { name, generateName: prefix, namespace }, type };
+}

@@ -1,0 +1,64 @@
+/** How an account's secrets are shaped, and how they point at the account and at each other. */
+import { ANNOTATIONS, Secret, SECRET_TYPES, type ServiceAccount } from '@postern/api';
+import { indexOn } from '@postern/event-store';
+
+/** Marks the token that exists only for a pull secret to carry. */
+export const MADE_FOR_PULL_SECRET = 'openshift.io/create-dockercfg-secrets';
+
+/** Repeats the hosts outside the sealed data, so that a start can compare them without opening it. */
+const REGISTRY_HOSTS = 'postern.io/registry-hosts';
+const REGISTRY_USER = 'serviceaccount';
+
+const annotation = (key: string) => (secret: Secret) => secret.metadata.annotations?.[key];
+
+export const accountNameOf = annotation(ANNOTATIONS.serviceAccountName);
+export const accountUidOf = annotation(ANNOTATIONS.serviceAccountUid);
+export const tokenNameOf = annotation(ANNOTATIONS.tokenSecretName);
+
+export const isToken = ({ type }: Secret) => type === SECRET_TYPES.serviceAccountToken;
+
+export const isPullToken = (secret: Secret) =>
+  isToken(secret) && secret.metadata.annotations?.[ANNOTATIONS.createdBy] === MADE_FOR_PULL_SECRET;
+
+/** A generated one. Users' own registry credentials name no token. */
+export const isPullSecret = (secret: Secret) =>
+  secret.type === SECRET_TYPES.dockercfg && tokenNameOf(secret) !== undefined;
+
+export const isForHosts = (secret: Secret, hosts: readonly string[]) =>
+  secret.metadata.annotations?.[REGISTRY_HOSTS] === hosts.join(',');
+
+export const accountKey = (namespace: string | undefined, name: string) => `${namespace ?? ''}/${name}`;
+
+export const SECRETS_BY_ACCOUNT = indexOn(Secret, (secret) => {
+  const name = accountNameOf(secret);
+  return name && (isToken(secret) || isPullSecret(secret))
+    ? [accountKey(secret.metadata.namespace, name)]
+    : [];
+});
+
+const base64 = (text: string) => Buffer.from(text).toString('base64');
+
+export const encodeData = (values: Record<string, string>) =>
+  Object.fromEntries(Object.entries(values).map(([key, value]) => [key, base64(value)]));
+
+export function annotated(secret: Secret, annotations: Record<string, string>): Secret {
+  const { metadata } = secret;
+  return { ...secret, metadata: { ...metadata, annotations: { ...metadata.annotations, ...annotations } } };
+}
+
+export const ownedBy = (secret: Secret, { metadata: { name, uid = '' } }: ServiceAccount) =>
+  annotated(secret, { [ANNOTATIONS.serviceAccountName]: name, [ANNOTATIONS.serviceAccountUid]: uid });
+
+export function withRegistryLogin(secret: Secret, token: string, hosts: readonly string[]): Secret {
+  const login = {
+    username: REGISTRY_USER,
+    password: token,
+    email: `${REGISTRY_USER}@example.org`,
+    auth: base64(`${REGISTRY_USER}:${token}`),
+  };
+  const logins = JSON.stringify(Object.fromEntries(hosts.map((host) => [host, login])));
+  return annotated(
+    { ...secret, data: { ...secret.data, ...encodeData({ '.dockercfg': logins }) } },
+    { [ANNOTATIONS.tokenSecretValue]: token, [REGISTRY_HOSTS]: hosts.join(',') },
+  );
+}

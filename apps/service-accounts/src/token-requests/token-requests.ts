@@ -1,0 +1,68 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { requestedClaims } from '@postern/account-tokens';
+import { badRequest, conflict, forbidden, notFound, timestamp } from '@postern/api';
+import { Secret, ServiceAccount, TokenRequest } from '@postern/api';
+import type { ResourceCommand } from '@postern/contracts';
+import { View, type ObjectReader } from '@postern/event-store';
+import { Resources } from '@postern/resources';
+import { SETTINGS, type Settings } from '@postern/runtime';
+import { isActive } from '../accounts/standard-accounts.js';
+import { Signer } from '../keys/signer.js';
+
+type BoundReference = NonNullable<TokenRequest['spec']['boundObjectRef']>;
+
+/** Issues expiring tokens. Nothing is stored. */
+@Injectable()
+export class TokenRequests {
+  constructor(
+    private readonly view: View,
+    private readonly signer: Signer,
+    @Inject(SETTINGS) private readonly settings: Settings,
+    resources: Resources,
+  ) {
+    resources.answer(TokenRequest, (request, command) => this.answer(request, command));
+  }
+
+  private async answer(request: TokenRequest, command: ResourceCommand): Promise<TokenRequest> {
+    const { name = '', namespace = '', dryRun } = command;
+    const account = this.view.get(ServiceAccount, name, namespace);
+    if (!account) throw notFound(ServiceAccount, name);
+    if (!isActive(this.view, namespace))
+      throw forbidden(ServiceAccount, name, `namespace ${namespace} is being terminated`);
+
+    const { publicUrl: issuer, maxRequestedTokenSeconds = Infinity } = this.settings;
+    const { boundObjectRef } = request.spec;
+    const audiences = request.spec.audiences.length > 0 ? request.spec.audiences : [issuer];
+    const lifetimeSeconds = Math.min(request.spec.expirationSeconds, maxRequestedTokenSeconds);
+    const boundSecret = boundObjectRef && findBound(this.view, boundObjectRef, namespace);
+    const now = Date.now();
+    const claims = requestedClaims(account, { issuer, audiences, lifetimeSeconds, boundSecret }, now);
+    return {
+      ...request,
+      metadata: { name, namespace, creationTimestamp: timestamp(now) },
+      spec: { audiences, expirationSeconds: lifetimeSeconds, boundObjectRef },
+      status: {
+        token: dryRun ? '' : requireSendable(await this.signer.sign('account-tokens', claims)),
+        expirationTimestamp: timestamp(claims.exp * 1000),
+      },
+    };
+  }
+}
+
+function findBound(reader: ObjectReader, { apiVersion, kind, name, uid }: BoundReference, namespace: string) {
+  if (apiVersion !== 'v1' || kind !== Secret.kind)
+    throw badRequest(`cannot bind token to object of type ${apiVersion}, Kind=${kind}: only to a v1 Secret`);
+  const secret = reader.get(Secret, name, namespace);
+  if (!secret) throw notFound(Secret, name);
+  if (uid && uid !== secret.metadata.uid)
+    throw conflict(Secret, name, `the UID in the bound object reference (${uid}) is not this object's`);
+  return secret;
+}
+
+/** Half of what Node.js takes in all of a request's headers. */
+const MAX_TOKEN_BYTES = 8_192;
+
+function requireSendable(token: string): string {
+  if (token.length <= MAX_TOKEN_BYTES) return token;
+  throw badRequest(`spec.audiences would make the token longer than ${MAX_TOKEN_BYTES} bytes`);
+}
