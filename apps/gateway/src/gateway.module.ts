@@ -3,6 +3,7 @@ import { APP_FILTER } from '@nestjs/core';
 import { KINDS } from '@postern/api';
 import { EventStoreModule } from '@postern/event-store';
 import { Access } from './access/access.js';
+import { AccountTokens } from './accounts/account-tokens.js';
 import { Gate } from './authentication/gate.js';
 import type { TokenAuthenticator } from './authentication/token-authenticator.js';
 import { TOKEN_AUTHENTICATORS, Tokens } from './authentication/tokens.js';
@@ -21,8 +22,13 @@ import { Reviews } from './reviews/reviews.js';
   controllers: [HealthController],
   providers: [
     { provide: APP_FILTER, useClass: StatusFilter },
-    { provide: TOKEN_AUTHENTICATORS, inject: [], useFactory: (...all: TokenAuthenticator[]) => all },
+    {
+      provide: TOKEN_AUTHENTICATORS,
+      inject: [AccountTokens],
+      useFactory: (...all: TokenAuthenticator[]) => all,
+    },
     Access,
+    AccountTokens,
     ApiRoute,
     Dispatcher,
     Gate,
