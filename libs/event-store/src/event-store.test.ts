@@ -1,0 +1,301 @@
+import { ConfigMap, Group, Namespace, Secret, User } from '@postern/api';
+import { eventually } from '@postern/testing';
+import { configMap, group, namesOf, project, secret, upTo, user, useStores } from './stores.suite.js';
+import { indexOn } from './view/object-index.js';
+
+const { open, sql, serverSql, events, cutLogAfter, databaseUrl } = useStores();
+
+/** Decides on `replica`, letting `interfere` run between the first attempt's reads and its append. */
+async function raced(replica, decision, interfere) {
+  let attempts = 0;
+  const { result } = await replica.decide(async (change) => {
+    const outcome = await decision(change);
+    if (++attempts === 1) await interfere();
+    return outcome;
+  });
+  return { attempts, result };
+}
+
+describe('appending', () => {
+  it('stores a CloudEvent whose position is the version of its object', async () => {
+    const identity = await open('identity');
+    const decided = await identity.put(User, user('ben'));
+    const metadata = {
+      name: 'ben',
+      uid: expect.any(String),
+      creationTimestamp: expect.any(String),
+      resourceVersion: '1',
+    };
+    expect(await events()).toEqual([
+      {
+        specversion: '1.0',
+        id: expect.any(String),
+        source: '/postern/identity',
+        type: 'user.created',
+        subject: 'User//ben',
+        time: expect.any(String),
+        datacontenttype: 'application/json',
+        dataversion: 1,
+        data: {
+          position: 1,
+          previousId: '',
+          appendEnd: 1,
+          actor: { name: 'ana' },
+          change: 'created',
+          object: { ...user('ben'), metadata },
+        },
+      },
+    ]);
+    expect(decided.events).toEqual(await events());
+    expect(identity.view.get(User, 'ben').metadata).toEqual(metadata);
+  });
+
+  it('gives parallel writers gapless positions, and keeps each append together', async () => {
+    const replicas = await Promise.all(upTo(3).map(() => open('identity')));
+    await Promise.all(
+      upTo(150).map((n) => replicas[n % 3].put(User, user(`first-${n}`), user(`second-${n}`))),
+    );
+    const log = await events();
+    expect(log.map(({ data }) => data.position)).toEqual(upTo(300));
+    expect(log.map(({ data }) => data.previousId)).toEqual(['', ...log.slice(0, -1).map(({ id }) => id)]);
+    expect(log.map(({ data }) => data.appendEnd)).toEqual(upTo(150).flatMap((n) => [2 * n, 2 * n]));
+    expect(log.map(({ time }) => time)).toEqual(log.map(({ time }) => time).sort());
+  });
+
+  it('gives a name to exactly one of those who race for it', async () => {
+    const replicas = await Promise.all(upTo(3).map(() => open('identity')));
+    const claim = (change) => !change.get(User, 'ben') && Boolean(change.put(User, user('ben')));
+    const claims = await Promise.all(upTo(30).map((n) => replicas[n % 3].decide(claim)));
+    expect(claims.filter(({ result }) => result)).toHaveLength(1);
+    expect(await events()).toHaveLength(1);
+  });
+
+  it('loses no update of one object from parallel writers', async () => {
+    const replicas = await Promise.all(upTo(2).map(() => open('identity')));
+    const join = (name) => (change) =>
+      change.put(Group, group('dev', [...(change.get(Group, 'dev')?.users ?? []), name]));
+    await Promise.all(upTo(12).map((n) => replicas[n % 2].decide(join(n))));
+    await replicas[0].store.barrier();
+    expect(replicas[0].view.get(Group, 'dev').users.toSorted((a, b) => a - b)).toEqual(upTo(12));
+  });
+
+  it('appends nothing for a dry run, a refusal, or what is already so', async () => {
+    const identity = await open('identity');
+    await identity.put(User, user('ben'));
+    await identity.put(User, user('ben'));
+    await identity.decide((change) => change.delete(User, user('nobody')));
+    await identity.decide((change) => change.put(User, user('dry')), { dryRun: true });
+    const refuse = (change) => {
+      change.put(User, user('refused'));
+      throw new Error('no');
+    };
+    await expect(identity.decide(refuse)).rejects.toThrow('no');
+    expect((await events()).map(({ subject }) => subject)).toEqual(['User//ben']);
+  });
+
+  it("refuses another owner's kind, and a name that PostgreSQL could not store", async () => {
+    const identity = await open('identity');
+    await expect(identity.put(Namespace, project('shop'))).rejects.toThrow('identity does not own Namespace');
+    for (const name of ['a\0b', '\ud800', 'x'.repeat(3_000)])
+      await expect(identity.put(User, user(name))).rejects.toMatchObject({ reason: 'Invalid' });
+  });
+
+  it('lets no one rewrite the log', async () => {
+    await (await open('identity')).put(User, user('ben'));
+    for (const statement of ["update log.events set name = 'x'", 'delete from log.events', 'truncate log.events'])
+      await expect(sql(statement)).rejects.toThrow('the event log is append-only');
+  });
+});
+
+describe('what a decision relied on', () => {
+  const groupsByMember = indexOn(Group, ({ users }) => users);
+  const countGroupsOfBen = (change) => {
+    const count = change.find(groupsByMember, 'ben').length;
+    change.put(User, user('ben', { fullName: `in ${count}` }));
+    return count;
+  };
+
+  it('creates nothing in a project that began to terminate meanwhile', async () => {
+    const [policy, identity] = await Promise.all([open('policy'), open('identity')]);
+    await policy.put(Namespace, project('shop'));
+    await identity.store.barrier();
+    const terminate = () => policy.put(Namespace, project('shop', { deletionTimestamp: '2030-01-01T00:00:00Z' }));
+    await expect(
+      raced(identity, (change) => change.put(ConfigMap, configMap('late', {})), terminate),
+    ).rejects.toMatchObject({ reason: 'Forbidden' });
+    expect((await events()).map(({ subject }) => subject)).toEqual(['Namespace//shop', 'Namespace//shop']);
+  });
+
+  it.each([
+    ['an object joins the set', group('ops', ['ben']), { attempts: 2, result: 2 }],
+    ['an object leaves the set', group('dev', []), { attempts: 2, result: 0 }],
+    ['an object outside the set changes', group('ops', ['eva']), { attempts: 1, result: 1 }],
+  ])('is checked under the lock when %s', async (_, changed, expected) => {
+    const [one, other] = await Promise.all([open('identity'), open('identity')]);
+    await one.put(Group, group('dev', ['ben']));
+    await other.store.barrier();
+    expect(await raced(one, countGroupsOfBen, () => other.put(Group, changed))).toEqual(expected);
+  });
+
+  it('is checked against the appends that share its commit', async () => {
+    const identity = await open('identity');
+    const beTheOnlyGroup = (name) => (change) =>
+      change.list(Group).length === 0 && change.put(Group, group(name, []));
+    await Promise.all([
+      identity.put(User, user('holds-the-lock')),
+      ...upTo(10).map((n) => identity.decide(beTheOnlyGroup(`group-${n}`))),
+    ]);
+    expect(identity.view.list(Group)).toHaveLength(1);
+  });
+
+  it('includes the log itself, which a restore may replace', async () => {
+    const [one, other] = await Promise.all([open('identity'), open('identity')]);
+    await one.put(Group, group('dev', ['ben']));
+    async function restore() {
+      await cutLogAfter(0);
+      await other.store.barrier();
+      await other.put(User, user('eva'));
+    }
+    expect(await raced(one, countGroupsOfBen, restore)).toEqual({ attempts: 2, result: 0 });
+  });
+});
+
+describe('the read barrier', () => {
+  it('shows every acknowledged change without NATS, while other reads are in flight', async () => {
+    const [identity, gateway] = await Promise.all([open('identity'), open('gateway')]);
+    let busy = true;
+    const others = (async () => {
+      while (busy) await gateway.store.barrier();
+    })();
+    const seen = [];
+    for (const n of upTo(100)) {
+      await identity.put(User, user('ben', { fullName: n }));
+      await gateway.store.barrier();
+      seen.push(gateway.view.get(User, 'ben')?.fullName);
+    }
+    busy = false;
+    await others;
+    expect(seen).toEqual(upTo(100));
+  });
+
+  it('shows only whole appends, even those longer than a page of the log', async () => {
+    const [identity, gateway] = await Promise.all([open('identity'), open('gateway')]);
+    const sizes = [];
+    gateway.view.subscribe({ applied: () => sizes.push(gateway.view.list(User).length) });
+    await identity.put(User, ...upTo(2_500).map((n) => user(`user-${n}`)));
+    await gateway.store.barrier();
+    expect(sizes).toEqual([2_500]);
+  });
+
+  it.each([
+    ['a shorter one', [], ['kept']],
+    ['one of the same length', ['new-1'], ['kept', 'new-1']],
+    ['a longer one', ['new-1', 'new-2'], ['kept', 'new-1', 'new-2']],
+  ])('rebuilds a view and its indexes when the log is replaced by %s', async (_, added, expected) => {
+    const [identity, gateway] = await Promise.all([open('identity'), open('gateway')]);
+    const everyone = indexOn(User, () => ['all']);
+    await identity.put(User, user('kept'));
+    await identity.put(User, user('lost'));
+    await gateway.store.barrier();
+    expect(namesOf(gateway.view.find(everyone, 'all'))).toEqual(['kept', 'lost']);
+
+    await cutLogAfter(1);
+    for (const name of added) await identity.put(User, user(name));
+    await gateway.store.barrier();
+    expect(namesOf(gateway.view.find(everyone, 'all'))).toEqual(expected);
+  });
+
+  it('refuses to reach a position that the log does not have', async () => {
+    await expect((await open('identity')).store.reach(7)).rejects.toMatchObject({ code: 503 });
+  });
+
+  it('answers 503 while the database is away, and recovers by itself', async () => {
+    const identity = await open('identity');
+    const name = new URL(databaseUrl()).pathname.slice(1);
+    await serverSql(`alter database ${name} allow_connections false`);
+    await sql(`select pg_terminate_backend(pid, 5000) from pg_stat_activity
+               where datname = current_database() and pid <> pg_backend_pid()`);
+    await expect(identity.store.barrier()).rejects.toMatchObject({ code: 503 });
+    await expect(identity.put(User, user('ben'))).rejects.toMatchObject({ code: 503 });
+
+    await serverSql(`alter database ${name} allow_connections true`);
+    await eventually(() => identity.put(User, user('ben')));
+    expect(await events()).toHaveLength(1);
+  });
+});
+
+describe('sealed values', () => {
+  const rows = () => sql('select id, ciphertext from service_accounts.sealed_values');
+  const reveal = async ({ store }) => (await store.reveal(Secret, [{ name: 'db', namespace: 'shop' }]))[0];
+
+  async function withSecret() {
+    await (await open('policy')).put(Namespace, project('shop'));
+    const accounts = await open('service-accounts');
+    await accounts.put(Secret, secret('db', { password: 'c3dvcmRmaXNo' }));
+    return accounts;
+  }
+
+  it('are kept out of the log and the view, and opened by any replica of the owner', async () => {
+    const accounts = await withSecret();
+    const [{ id, ciphertext }] = await rows();
+    expect(JSON.stringify(await events()) + ciphertext.toString('latin1')).not.toContain('c3dvcmRmaXNo');
+    const { data, sealed } = accounts.view.get(Secret, 'db', 'shop');
+    expect({ data, sealed }).toEqual({ data: undefined, sealed: { id, keys: ['password'] } });
+    expect((await reveal(await open('service-accounts'))).data).toEqual({ password: 'c3dvcmRmaXNo' });
+  });
+
+  it('stay when other fields change, and are erased when replaced or deleted', async () => {
+    const accounts = await withSecret();
+    const first = await rows();
+    await accounts.decide(async (change) =>
+      change.put(Secret, { ...(await change.reveal(Secret, 'db', 'shop')), immutable: false }),
+    );
+    expect(await rows()).toEqual(first);
+
+    await accounts.put(Secret, secret('db', { password: 'bmV3' }));
+    expect((await rows()).map(({ id }) => id === first[0].id)).toEqual([false]);
+    await accounts.decide((change) => change.delete(Secret, secret('db')));
+    expect(await rows()).toEqual([]);
+  });
+
+  it('are read anew by a replica whose view names an erased one', async () => {
+    const accounts = await withSecret();
+    const behind = await open('service-accounts');
+    await accounts.put(Secret, secret('db', { password: 'bmV3' }));
+    expect((await reveal(behind)).data).toEqual({ password: 'bmV3' });
+
+    await accounts.put(Secret, secret('db', { password: 'bmV3ZXI=' }));
+    const { result } = await behind.decide((change) => change.reveal(Secret, 'db', 'shop'));
+    expect(result.data).toEqual({ password: 'bmV3ZXI=' });
+  });
+
+  it('are an error when lost, never an empty secret', async () => {
+    const accounts = await withSecret();
+    await sql('delete from service_accounts.sealed_values');
+    await expect(reveal(accounts)).rejects.toThrow('the sealed values of db are missing');
+  });
+
+  it('do not open under the id of another', async () => {
+    const accounts = await withSecret();
+    const [{ id, ciphertext }] = await rows();
+    await accounts.put(Secret, secret('other', { password: 'b3RoZXI=' }));
+    await sql('update service_accounts.sealed_values set ciphertext = $1 where id <> $2', [ciphertext, id]);
+    await expect(accounts.store.reveal(Secret, [{ name: 'other', namespace: 'shop' }])).rejects.toThrow(
+      'unable to authenticate data',
+    );
+  });
+});
+
+describe('migrations', () => {
+  const migrations = [{ name: 'notes', sql: 'create table notes (text text)' }];
+
+  it('run once for replicas that start together', async () => {
+    await Promise.all(upTo(3).map(() => open('identity', { migrations })));
+    expect(await sql('select from identity.notes')).toEqual([]);
+  });
+
+  it('refuse data that a newer version wrote', async () => {
+    await open('identity', { migrations });
+    await expect(open('identity')).rejects.toThrow('the data was written by a newer Postern');
+  });
+});
