@@ -35,9 +35,11 @@ export async function migrate(
 }
 
 async function appliedSteps(transaction: Queryable, schema: string): Promise<string[]> {
+  // Not to_regclass: it answers from a cache that misses what the lock's last holder has just made.
   const [found] = await transaction.query<{ schema: boolean; table: boolean }>(
-    'select to_regnamespace($1) is not null as schema, to_regclass($2) is not null as table',
-    [schema, `${schema}.migrations`],
+    `select exists (select from pg_namespace where nspname = $1) as schema,
+            exists (select from pg_tables where schemaname = $1 and tablename = 'migrations') as table`,
+    [schema],
   );
   if (!found?.schema) await transaction.query(`create schema ${schema}`);
   if (!found?.table) await transaction.query(`create table ${schema}.migrations (name text primary key)`);

@@ -58,10 +58,11 @@ export class Projection {
     return this.orm.em.fork().transactional(read, { isolationLevel: IsolationLevel.REPEATABLE_READ });
   }
 
-  /** Applies the next page of the log, and says whether there was one. */
-  async advance(): Promise<boolean> {
+  /** Applies the next page of the log, and says whether more is needed to reach position `goal`. */
+  async advance(goal: number): Promise<boolean> {
     try {
-      return await this.orm.em.fork().transactional((em) => this.applyNextPage(em));
+      const reached = await this.orm.em.fork().transactional((em) => this.applyNextPage(em));
+      return reached !== undefined && reached < goal;
     } catch (error) {
       if (!(error instanceof LogDiverged || error instanceof TableNotFoundException)) throw error;
       await this.recreate({ unlessUsable: error instanceof TableNotFoundException });
@@ -69,38 +70,44 @@ export class Projection {
     }
   }
 
+  /** The position of the last event that the tables reflect. */
+  async position(): Promise<number> {
+    return (await this.orm.em.fork().findOne(Checkpoint, { layout: this.layout }))?.position ?? 0;
+  }
+
   close(): Promise<void> {
     return this.orm.close();
   }
 
-  private async applyNextPage(em: EntityManager): Promise<boolean> {
+  /** Returns the new checkpoint's position, if there was a page to apply. */
+  private async applyNextPage(em: EntityManager): Promise<number | undefined> {
     // The row's lock makes replicas take turns. No row: a replica of another version keeps these tables.
     const checkpoint = await em.findOne(
       Checkpoint,
       { layout: this.layout },
       { lockMode: LockMode.PESSIMISTIC_WRITE },
     );
-    if (!checkpoint) return false;
+    if (!checkpoint) return undefined;
     const next = await this.log
       .pagesAfter({ position: checkpoint.position, id: checkpoint.eventId }, this.kinds)
       .next();
-    if (next.done) return false;
+    if (next.done) return undefined;
     await writeObjects(em, next.value);
     checkpoint.position = next.value.cursor.position;
     checkpoint.eventId = next.value.cursor.id;
-    return true;
+    return checkpoint.position;
   }
 
   private async recreate({ unlessUsable }: { unlessUsable: boolean }): Promise<void> {
     const tables = [ProjectedObject, Checkpoint].map(({ meta }) => `${this.schema}.${meta.tableName}`);
     await this.orm.em.fork().transactional(async (em) => {
       await em.execute(`select pg_advisory_xact_lock(${lockKey(`projection.${this.schema}`)})`);
-      const missing = await em.execute(
-        'select from unnest(array[?]) as name where to_regclass(name) is null',
+      const present = await em.execute(
+        "select tablename from pg_tables where schemaname || '.' || tablename in (?)",
         [tables],
       );
-      if (unlessUsable && missing.length === 0 && (await em.count(Checkpoint, { layout: this.layout })) > 0)
-        return;
+      const whole = present.length === tables.length;
+      if (unlessUsable && whole && (await em.count(Checkpoint, { layout: this.layout })) > 0) return;
       const create = await this.orm.schema.getCreateSchemaSQL({ wrap: false });
       // Even "create schema if not exists" needs a right on the database, which a service's own role lacks.
       await em.execute(

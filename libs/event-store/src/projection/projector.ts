@@ -14,7 +14,7 @@ export async function runProjector(projection: Projection, view: View, logger: L
     const { cursor } = view;
     if (written && sameCursor(written, cursor)) continue;
     try {
-      while ((await projection.advance()) && !signal.aborted);
+      while ((await projection.advance(cursor.position)) && !signal.aborted);
       written = cursor;
     } catch (error) {
       // The driver's message quotes the whole statement, and ends with the cause.

@@ -1,6 +1,6 @@
 import { ALL_EVENTS, EVENT_STREAM, eventSubject, type PosternEvent } from '@postern/contracts';
 import { NatsError, StorageType, type JetStreamManager } from 'nats';
-import { cursorOf, LogDiverged, START, type Cursor } from '../log/cursor.js';
+import { LogDiverged, START, type Cursor } from '../log/cursor.js';
 
 const STREAM_NOT_FOUND = 10059;
 
@@ -13,9 +13,12 @@ export class EventStream {
     const { messages, last_seq } = await this.state();
     if (messages !== last_seq) throw new LogDiverged({ position: last_seq, id: '(purged)' });
     if (last_seq === 0) return START;
-    return cursorOf(
-      (await this.manager.streams.getMessage(EVENT_STREAM, { seq: last_seq })).json<PosternEvent>(),
-    );
+    const last = await this.manager.streams.getMessage(EVENT_STREAM, { seq: last_seq });
+    try {
+      return { position: last_seq, id: last.json<PosternEvent>().id };
+    } catch {
+      throw new LogDiverged({ position: last_seq, id: '(unreadable)' });
+    }
   }
 
   /** The server refuses an event that is not the next one, so none is stored twice or out of order. */

@@ -12,7 +12,7 @@ async function behind() {
   for (const names of [['a'], ['b', 'c'], ['d']]) await identity.put(User, ...names.map((name) => user(name)));
   const view = new View([User]);
   const applied = [];
-  view.subscribe({ applied: (batch) => applied.push(...batch.map(({ event }) => event.data.position)) });
+  view.subscribe({ applied: (batch) => applied.push(...batch.map(({ event }) => event.data.position)), replaced() {} });
   return { view, applied, follower: new Follower(view, identity.log, logger), log: await events() };
 }
 
