@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
 import { KINDS } from '@postern/api';
-import { EventStoreModule } from '@postern/event-store';
+import { EventStoreModule, LogReplay } from '@postern/event-store';
 import { Access } from './access/access.js';
 import { AccountTokens } from './accounts/account-tokens.js';
 import { Gate } from './authentication/gate.js';
@@ -11,11 +11,15 @@ import { HealthController } from './health/health.controller.js';
 import { ApiRoute } from './http/api-route.js';
 import { apiListener } from './http/listener.js';
 import { StatusFilter } from './http/status-filter.js';
+import { Lister } from './reading/lister.js';
 import { Reader } from './reading/reader.js';
 import { Revealer } from './reading/revealer.js';
 import { Dispatcher } from './requests/dispatcher.js';
 import { Refusals } from './requests/refusals.js';
 import { Reviews } from './reviews/reviews.js';
+import { ChangeFeed } from './watch/change-feed.js';
+import { WatchRoute } from './watch/watch-route.js';
+import { Watches } from './watch/watches.js';
 
 @Module({
   imports: [EventStoreModule.register({ follows: KINDS.filter(({ storage }) => storage.type === 'log') })],
@@ -30,13 +34,18 @@ import { Reviews } from './reviews/reviews.js';
     Access,
     AccountTokens,
     ApiRoute,
+    ChangeFeed,
     Dispatcher,
     Gate,
+    Lister,
+    LogReplay,
     Reader,
     Refusals,
     Revealer,
     Reviews,
     Tokens,
+    Watches,
+    WatchRoute,
   ],
 })
 export class GatewayModule {

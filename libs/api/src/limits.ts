@@ -18,4 +18,9 @@ export const LIMITS = {
   selectorLength: 8 * KiB,
   selectorRequirements: 100,
   patchOperations: 10_000,
+  /** On one replica, gRPC's event streams included. */
+  watchesPerCaller: 500,
+  /** What may wait for a watcher that is not reading. */
+  watchBacklogEvents: 10_000,
+  watchBacklogBytes: 16 * MiB,
 } as const;

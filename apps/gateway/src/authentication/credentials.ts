@@ -11,7 +11,7 @@ export interface Credentials {
 }
 
 /** A browser cannot set headers on a WebSocket, so it offers its token as a subprotocol. */
-const TOKEN_PROTOCOL = 'base64url.bearer.authorization.k8s.io.';
+export const TOKEN_PROTOCOL = 'base64url.bearer.authorization.k8s.io.';
 
 export const unauthorized = () => new StatusError('Unauthorized', 'Unauthorized');
 

@@ -10,9 +10,11 @@ import { Dispatcher } from '../requests/dispatcher.js';
 import { Refusals } from '../requests/refusals.js';
 import { newRequestId } from '../requests/request-id.js';
 import { noSuchPath } from '../requests/routing.js';
+import { WatchRoute } from '../watch/watch-route.js';
 import { tableAskedFor } from './accept.js';
 import { contentOf } from './content.js';
 import { documentAt } from './documents.js';
+import { pagingOf } from './paging-options.js';
 import { sendRefusal, sendReply } from './replies.js';
 import { parseUrl } from './url.js';
 
@@ -26,6 +28,7 @@ export class ApiRoute implements OnModuleInit {
     private readonly gate: Gate,
     private readonly access: Access,
     private readonly dispatcher: Dispatcher,
+    private readonly watches: WatchRoute,
     private readonly refusals: Refusals,
   ) {}
 
@@ -40,10 +43,13 @@ export class ApiRoute implements OnModuleInit {
     reply.header('audit-id', requestId).header('cache-control', 'no-store');
     let caller: Caller | undefined;
     try {
-      caller = await this.gate.admit(credentialsOf(request.raw), requestId);
+      const credentials = credentialsOf(request.raw);
+      caller = await this.gate.admit(credentials, requestId);
       const { path, query, target } = parseUrl(request.method, request.url);
-      if (!target) this.sendDocument(caller, path, request, reply);
-      else sendReply(reply, await this.dispatcher.run(caller, apiRequestOf(target, query, request)));
+      const asked = target && apiRequestOf(target, query, request);
+      if (!asked) this.sendDocument(caller, path, request, reply);
+      else if (asked.verb !== 'watch') sendReply(reply, await this.dispatcher.run(caller, asked));
+      else await this.watches.serve({ caller, credentials, request: asked, query }, request, reply);
     } catch (error) {
       const action = `${request.method} ${request.url.replace(/\?.*/s, '')}`;
       sendRefusal(reply, this.refusals.of(error, { requestId, action, address: request.ip, caller }));
@@ -71,6 +77,7 @@ function apiRequestOf(target: Target, query: URLSearchParams, { headers, body }:
   const bytes = Buffer.isBuffer(body) ? body : NO_BYTES;
   return {
     ...target,
+    ...(verb === 'list' && pagingOf(query)),
     labelSelector: query.get('labelSelector') ?? undefined,
     fieldSelector: query.get('fieldSelector') ?? undefined,
     table: isRead ? tableAskedFor(headers.accept, query) : undefined,

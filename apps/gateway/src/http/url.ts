@@ -29,6 +29,13 @@ export function flagOf(query: URLSearchParams, name: string): boolean {
   return value !== undefined && value !== 'false' && value !== '0';
 }
 
+export function wholeNumberOf(query: URLSearchParams, name: string): number | undefined {
+  const text = query.get(name);
+  if (!text) return undefined;
+  if (!/^\d{1,15}$/.test(text)) throw badRequest(`${name} must be a whole number`);
+  return Number(text);
+}
+
 function decodePath(path: string): string {
   try {
     return path.includes('%') ? decodeURIComponent(path) : path;
@@ -52,13 +59,16 @@ function targetOf(method: string, path: string, query: URLSearchParams): Target 
     first === 'namespaces' && third !== undefined && !NAMESPACE_SUBRESOURCES.includes(third);
   const namespace = isInNamespace ? segments.splice(0, 2)[1] : undefined;
   const [resource = '', name, ...rest] = segments;
+  if (forcesWatch && method !== 'GET')
+    throw new StatusError('MethodNotAllowed', 'a watch is opened with GET');
   const verb = forcesWatch ? 'watch' : verbOf(method, name, query);
   return { verb, group, version, resource, subresource: rest.join('/') || undefined, namespace, name };
 }
 
 function verbOf(method: string, name: string | undefined, query: URLSearchParams): Verb {
   if (method === 'DELETE') return name ? 'delete' : 'deletecollection';
-  if (method === 'GET' || method === 'HEAD') return name ? 'get' : flagOf(query, 'watch') ? 'watch' : 'list';
+  if (method === 'GET' || method === 'HEAD')
+    return name ? 'get' : method === 'GET' && flagOf(query, 'watch') ? 'watch' : 'list';
   const verb = WRITES.get(method);
   if (!verb) throw new StatusError('MethodNotAllowed', `the method ${method} is not supported`);
   return verb;

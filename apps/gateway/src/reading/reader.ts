@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { apiVersionOf, notFound, parseSelection, servedAs, storedKindOf, toTable } from '@postern/api';
+import { apiVersionOf, notFound, servedAs, storedKindOf, toTable } from '@postern/api';
 import { User, UserOAuthAccessToken, type ApiObject, type Kind } from '@postern/api';
 import type { ResourceReply } from '@postern/contracts';
 import { View } from '@postern/event-store';
@@ -7,8 +7,9 @@ import { Access } from '../access/access.js';
 import type { Caller } from '../authentication/gate.js';
 import type { ApiRequest } from '../requests/api-request.js';
 import { currentUser } from './current-user.js';
+import { Lister } from './lister.js';
 import { Revealer } from './revealer.js';
-import { isListedFor, listedFor } from './visibility.js';
+import { isListedFor } from './visibility.js';
 
 /** Answers an authorized get or list from the gateway's view. */
 @Injectable()
@@ -16,6 +17,7 @@ export class Reader {
   constructor(
     private readonly view: View,
     private readonly access: Access,
+    private readonly lister: Lister,
     private readonly revealer: Revealer,
   ) {}
 
@@ -51,13 +53,7 @@ export class Reader {
   }
 
   private async list(caller: Caller, kind: Kind, request: ApiRequest): Promise<object> {
-    const { matches } = parseSelection(kind, request);
-    const metadata = { resourceVersion: String(this.view.position) };
-    const candidates =
-      kind.storage.type === 'absent'
-        ? []
-        : listedFor(this.view, this.access.policy(), caller.user, kind, request.namespace);
-    const stored = candidates.filter((object) => matches(servedAs(kind, object))).sort(byKey);
+    const { items: stored, metadata } = await this.lister.list(caller.user, kind, request);
     const items = await this.served(caller, kind, stored, request);
     if (request.table) return toTable(kind, items, { ...request.table, now: Date.now(), metadata });
     return { apiVersion: apiVersionOf(kind), kind: `${kind.kind}List`, metadata, items };
@@ -74,10 +70,4 @@ function presentOne(kind: Kind, object: ApiObject, { table }: ApiRequest): objec
   if (!table) return object;
   const metadata = { resourceVersion: object.metadata.resourceVersion };
   return toTable(kind, [object], { ...table, now: Date.now(), metadata });
-}
-
-function byKey({ metadata: a }: ApiObject, { metadata: b }: ApiObject): number {
-  const [first = '', second = ''] =
-    a.namespace === b.namespace ? [a.name, b.name] : [a.namespace, b.namespace];
-  return first < second ? -1 : 1;
 }

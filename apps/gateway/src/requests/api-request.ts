@@ -18,6 +18,14 @@ export interface ListOptions {
   fieldSelector?: string;
 }
 
+export interface Paging {
+  limit?: number;
+  continue?: string;
+  /** The position in the log that the list is to show. */
+  exactVersion?: number;
+  minimumVersion?: number;
+}
+
 /** What a write carries. */
 export type Content = Pick<
   ResourceCommand,
@@ -25,7 +33,7 @@ export type Content = Pick<
 >;
 
 /** A request about a resource, whichever protocol brought it. */
-export interface ApiRequest extends Target, ListOptions {
+export interface ApiRequest extends Target, ListOptions, Paging {
   /** Set if a Table is wanted in place of the objects. */
   table?: Pick<TableOptions, 'version' | 'includeObject'>;
   /** A function, so that a refused request's body is never parsed. */

@@ -1,0 +1,73 @@
+import { Injectable } from '@nestjs/common';
+import {
+  parseSelection,
+  servedAs,
+  storedKindOf,
+  type ApiObject,
+  type Kind,
+  type UserInfo,
+} from '@postern/api';
+import { LogReplay, View } from '@postern/event-store';
+import { Access } from '../access/access.js';
+import type { ApiRequest } from '../requests/api-request.js';
+import { continueToken, pageOf, parseContinueToken } from './paging.js';
+import { PastView, tooNew } from './past-view.js';
+import { isListedFor, listedFor } from './visibility.js';
+
+export interface Listed {
+  /** In stored form. */
+  items: ApiObject[];
+  metadata: { resourceVersion: string; continue?: string };
+}
+
+/** Finds one page of a list. */
+@Injectable()
+export class Lister {
+  constructor(
+    private readonly view: View,
+    private readonly replay: LogReplay,
+    private readonly access: Access,
+  ) {}
+
+  async list(user: UserInfo, kind: Kind, request: ApiRequest): Promise<Listed> {
+    const { matches, pinnedName } = parseSelection(kind, request);
+    const { limit, exactVersion, minimumVersion = 0, namespace } = request;
+    const from = request.continue ? parseContinueToken(request.continue) : undefined;
+    const position = from?.position ?? exactVersion ?? this.view.position;
+    if (minimumVersion > position) throw tooNew(minimumVersion, position);
+    const resourceVersion = String(position);
+    if (kind.storage.type === 'absent') return { items: [], metadata: { resourceVersion } };
+
+    const current = () => this.current(user, kind, namespace, pinnedName);
+    const candidates =
+      position === this.view.position
+        ? current()
+        : await this.earlier(user, kind, { position, namespace }, current);
+    const selects = (stored: ApiObject) => matches(servedAs(kind, stored));
+    const { items, more } = pageOf(candidates, selects, { after: from?.after, limit });
+    const after = more ? items.at(-1)?.metadata : undefined;
+    return { items, metadata: { resourceVersion, continue: after && continueToken({ position, after }) } };
+  }
+
+  private current(user: UserInfo, kind: Kind, namespace?: string, name?: string): ApiObject[] {
+    const policy = this.access.policy();
+    if (name === undefined || (kind.namespaced && namespace === undefined))
+      return listedFor(this.view, policy, user, kind, namespace);
+    const stored = this.view.get(storedKindOf(kind), name, namespace);
+    return stored && isListedFor(policy, user, kind, stored) ? [stored] : [];
+  }
+
+  private earlier(
+    user: UserInfo,
+    kind: Kind,
+    at: { position: number; namespace?: string },
+    current: () => ApiObject[],
+  ): Promise<ApiObject[]> {
+    const stored = storedKindOf(kind);
+    const { view, replay } = this;
+    return PastView.read({ view, replay }, { ...at, kinds: [stored] }, (past) => [
+      ...current().filter((object) => !past.hasChanged(object)),
+      ...past.formerly(stored).filter((object) => isListedFor(this.access.policy(), user, kind, object)),
+    ]);
+  }
+}
