@@ -1,4 +1,4 @@
-import { afterAll, beforeAll } from '@jest/globals';
+import { afterAll, beforeAll } from './jest-globals.js';
 
 const START_TIMEOUT_MS = 240_000;
 

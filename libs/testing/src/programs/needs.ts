@@ -1,6 +1,6 @@
 import { delimiter } from 'node:path';
-import { describe, it } from '@jest/globals';
 import { findProgram } from '@postern/embedded-servers';
+import { describe, it } from '../jest-globals.js';
 
 const SEARCH_PATH = [process.env.PATH, '/usr/sbin', '/usr/local/sbin'].join(delimiter);
 // No package manager has these, so CI cannot be asked to.
