@@ -1,0 +1,114 @@
+import assert from 'node:assert/strict';
+import { authorize, Policy } from '@postern/rbac';
+import { itemsAt, withStack } from './api.js';
+import { casbinWithGraph, casbinWithRows } from './baselines/casbin.js';
+import { figure, report, reportRatio } from './report.js';
+import { takingTurns } from './timing.js';
+import { binding, bindingsOfProject, bindingsPath, group, questionsAbout, times, user } from './workload.js';
+
+const ROUNDS = 7;
+const ROUND_MS = 300;
+const GROUPS = 200;
+
+/** Through JSON, as a server gets them: strings that were built in place compare faster than parsed ones. */
+const received = (value) => JSON.parse(JSON.stringify(value));
+
+/** The default policy and a project's own bindings, as a running Postern makes them. */
+function readDefaults() {
+  return withStack(async ({ admin }) => {
+    await admin.create('/api/v1/namespaces', { metadata: { name: 'sample' } });
+    return {
+      roles: await itemsAt(admin, '/apis/rbac.authorization.k8s.io/v1/clusterroles'),
+      clusterBindings: await itemsAt(admin, bindingsPath()),
+      projectBindings: JSON.stringify(await itemsAt(admin, bindingsPath('sample'))),
+    };
+  });
+}
+
+function posternWith({ roles, clusterBindings, projectBindings }, projects: number, more = []) {
+  const policy = new Policy([
+    ...roles.map((role) => ({ ...role, kind: 'ClusterRole' })),
+    ...clusterBindings,
+    ...times(projects, (i) => JSON.parse(projectBindings.replaceAll('sample', `p${i}`))).flat(),
+    ...received([...times(projects, bindingsOfProject).flat(), ...more]),
+  ]);
+  const now = Date.now();
+  return ({ user, groups, resourceAttributes }) =>
+    authorize(policy, { name: user, groups }, resourceAttributes, now).allowed;
+}
+
+/** Measures microseconds for each decision, going on through the questions where the round before stopped. */
+function timerOf(decide, questions) {
+  const asked = received(questions);
+  let next = 0;
+  return () => {
+    const [start, first] = [performance.now(), next];
+    do {
+      for (const end = next + 100; next < end; next++) {
+        const { spec, allowed } = asked[next % asked.length];
+        if (decide(spec) !== allowed) assert.fail(`a wrong answer to ${JSON.stringify(spec)}`);
+      }
+    } while (performance.now() - start < ROUND_MS);
+    return ((performance.now() - start) * 1000) / (next - first);
+  };
+}
+
+async function besideCasbin(defaults) {
+  const roles = defaults.roles.filter(({ metadata }) => ['admin', 'edit', 'view'].includes(metadata.name));
+  const bindings = times(1_000, bindingsOfProject).flat();
+  const questions = questionsAbout(1_000);
+  const { postern, ...casbin } = await takingTurns(ROUNDS, {
+    postern: timerOf(posternWith(defaults, 1_000), questions),
+    'a row per permission': timerOf(await casbinWithRows(roles, bindings), questions),
+    'permissions as a graph': timerOf(await casbinWithGraph(roles, bindings), questions),
+  });
+  for (const [model, taken] of Object.entries(casbin)) {
+    report({
+      measure: 'Decisions in process, 1,000 projects',
+      postern: `${figure(1e6 / postern)}/s`,
+      baseline: `${figure(1e6 / taken)}/s casbin, ${model}`,
+      result: `${figure(taken / postern)}×`,
+      target: '≥ 50×',
+      holds: taken / postern >= 50,
+    });
+  }
+}
+
+async function besideItself(defaults) {
+  const questions = questionsAbout(10_000);
+  const crowd = binding(
+    'crowd',
+    undefined,
+    'view',
+    times(20_000, (i) => user(`member${i}`)),
+  );
+  const guilds = times(GROUPS, (i) => `guild${i}`);
+  const guildBindings = guilds.map((name) => binding(name, 'guilds', 'view', [group(name)]));
+  const inGuilds = questions.map(({ spec, allowed }) => ({
+    allowed,
+    spec: { ...spec, groups: [...guilds.slice(spec.groups.length), ...spec.groups] },
+  }));
+  const { small, large, crowded, grouped } = await takingTurns(ROUNDS, {
+    small: timerOf(posternWith(defaults, 100), questionsAbout(100)),
+    large: timerOf(posternWith(defaults, 10_000), questions),
+    crowded: timerOf(posternWith(defaults, 10_000, [crowd]), questions),
+    grouped: timerOf(posternWith(defaults, 10_000, guildBindings), inGuilds),
+  });
+  const usualGroups = questions.reduce((sum, { spec }) => sum + spec.groups.length, 0) / questions.length;
+  reportRatio('A decision, 10,000 projects', 'µs', large, small, 'at 100', 2);
+  reportRatio('The same with a binding of 20,000 subjects', 'µs', crowded, large, 'without', 2);
+  reportRatio(
+    `The same for a caller in ${GROUPS} groups`,
+    'µs',
+    grouped,
+    large,
+    'in 2 or 3',
+    Math.floor(GROUPS / usualGroups),
+  );
+}
+
+export async function measureDecisions() {
+  const defaults = await readDefaults();
+  await besideCasbin(defaults);
+  await besideItself(defaults);
+}

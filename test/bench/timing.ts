@@ -1,0 +1,59 @@
+import { times } from './workload.js';
+
+export function percentile(values: number[], fraction: number): number {
+  return values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * fraction))];
+}
+
+export const median = (values: number[]) => percentile(values, 0.5);
+
+export async function millisecondsOf(work: () => unknown): Promise<number> {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/** The median time of `count` calls, one after another, after as many that warm up. */
+export async function medianMilliseconds(count: number, work: (index: number) => unknown): Promise<number> {
+  const taken: number[] = [];
+  for (let i = 0; i < 2 * count; i++) taken.push(await millisecondsOf(() => work(i)));
+  return median(taken.slice(count));
+}
+
+/** Runs `work` for each index from `from` up to `to`, `width` at a time. */
+export async function inParallel(width: number, from: number, to: number, work: (index: number) => unknown) {
+  let next = from;
+  await Promise.all(
+    times(width, async () => {
+      while (next < to) await work(next++);
+    }),
+  );
+}
+
+/** How often a second `width` callers get `work` done. */
+export async function ratePerSecond(width: number, seconds: number, work: (index: number) => unknown) {
+  const start = performance.now();
+  let done = 0;
+  await Promise.all(
+    times(width, async () => {
+      while (performance.now() - start < seconds * 1000) await work(done++);
+    }),
+  );
+  return done / ((performance.now() - start) / 1000);
+}
+
+/** Each measure's median over rounds in which they take turns, so that a busy moment hits all alike. */
+export async function takingTurns<Name extends string>(
+  rounds: number,
+  measures: Record<Name, () => Promise<number> | number>,
+) {
+  const names = Object.keys(measures) as Name[];
+  const taken = names.map((): number[] => []);
+  for (let round = 0; round <= rounds; round++) {
+    for (const [at, name] of names.entries()) taken[at].push(await measures[name]());
+  }
+  // The first round warms up.
+  return Object.fromEntries(names.map((name, at) => [name, median(taken[at].slice(1))])) as Record<
+    Name,
+    number
+  >;
+}
