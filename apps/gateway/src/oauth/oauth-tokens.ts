@@ -1,0 +1,64 @@
+import { Injectable } from '@nestjs/common';
+import {
+  BOOTSTRAP_SECRET,
+  bootstrapUid,
+  GROUPS,
+  OAUTH_TOKEN_PREFIX,
+  OAuthAccessToken,
+  oauthTokenName,
+  SCOPES_KEY,
+  Secret,
+  tokenExpiry,
+  User,
+  USERS,
+} from '@postern/api';
+import { recordTokenUse } from '@postern/contracts';
+import { View } from '@postern/event-store';
+import { Services } from '@postern/runtime';
+import { groupsOf } from '../access/groups.js';
+import type { Authenticated, TokenAuthenticator } from '../authentication/token-authenticator.js';
+import { Inactivity } from './inactivity.js';
+
+/** Authenticates the access tokens of the OAuth server. They are good for the API alone. */
+@Injectable()
+export class OAuthTokens implements TokenAuthenticator {
+  private readonly inactivity: Inactivity;
+
+  constructor(
+    private readonly view: View,
+    services: Services,
+  ) {
+    this.inactivity = new Inactivity(
+      async (name) => (await services.ask(recordTokenUse, { name, position: view.position })).lapsesAt,
+    );
+  }
+
+  authenticate(text: string): Promise<Authenticated | undefined> | Authenticated | undefined {
+    if (!text.startsWith(OAUTH_TOKEN_PREFIX)) return undefined;
+    const token = this.view.get(OAuthAccessToken, oauthTokenName(text));
+    const now = Date.now();
+    if (!token || now >= tokenExpiry(token) || token.userUID !== this.uidOf(token.userName)) return undefined;
+    const active = this.inactivity.use(token, now);
+    if (active === true) return this.describe(token);
+    return active.then((confirmed) => (confirmed ? this.describe(token) : undefined));
+  }
+
+  private uidOf(userName: string): string | undefined {
+    return userName === USERS.bootstrap
+      ? bootstrapUid(this.view.get(Secret, BOOTSTRAP_SECRET.name, BOOTSTRAP_SECRET.namespace))
+      : this.view.get(User, userName)?.metadata.uid;
+  }
+
+  private describe({ metadata, userName, userUID, scopes }: OAuthAccessToken): Authenticated {
+    const groups = userName === USERS.bootstrap ? [GROUPS.clusterAdmins] : groupsOf(this.view, userName);
+    return {
+      user: {
+        name: userName,
+        uid: userUID,
+        groups: [...groups, GROUPS.authenticatedOAuth],
+        extra: { [SCOPES_KEY]: scopes },
+      },
+      tokenName: metadata.name,
+    };
+  }
+}

@@ -1,0 +1,36 @@
+import { Get, Inject } from '@nestjs/common';
+import { OAUTH_PATHS } from '@postern/contracts';
+import { View } from '@postern/event-store';
+import { SETTINGS, type Settings } from '@postern/runtime';
+import { hasConsent } from '../consent/consent.js';
+import { Endpoints } from '../http/endpoints.js';
+import { CurrentVisit, Visit } from '../http/visit.js';
+import { AuthorizationFlow } from './authorization-flow.js';
+
+@Endpoints()
+export class AuthorizeController {
+  constructor(
+    private readonly view: View,
+    private readonly flow: AuthorizationFlow,
+    @Inject(SETTINGS) private readonly settings: Settings,
+  ) {}
+
+  @Get(OAUTH_PATHS.authorize)
+  async authorize(@CurrentVisit() visit: Visit): Promise<void> {
+    const authorization = await this.flow.open(visit);
+    if (!authorization) return;
+    if (authorization.client.grantMethod === 'auto' || hasConsent(this.view, authorization))
+      return this.flow.grant(visit, authorization);
+    // Only a relative address keeps the browser behind an authenticating proxy, whose URL is unknown here.
+    const consentPage = authorization.user.viaProxy
+      ? 'authorize/approve'
+      : this.settings.oauthPublicUrl + OAUTH_PATHS.approve;
+    visit.redirect(`${consentPage}?${visit.rawQuery}`);
+  }
+
+  @Get(OAUTH_PATHS.tokenImplicit)
+  implicit(@CurrentVisit() visit: Visit): void {
+    const page = this.settings.oauthPublicUrl + OAUTH_PATHS.tokenRequest;
+    visit.sendText(200, `Command-line logins end at this address. To get a token in a browser, open ${page}`);
+  }
+}

@@ -1,0 +1,31 @@
+import type { OAuthClient } from '@postern/api';
+
+/** A registered OAuthClient, or a service account in that role. */
+export interface Client extends Pick<
+  OAuthClient,
+  | 'redirectURIs'
+  | 'grantMethod'
+  | 'respondWithChallenges'
+  | 'scopeRestrictions'
+  | 'accessTokenMaxAgeSeconds'
+  | 'accessTokenInactivityTimeoutSeconds'
+> {
+  id: string;
+  /** Tells it from an earlier client of the same name. */
+  uid: string;
+  authentication: { by: 'nothing' } | { by: 'secret'; secrets: string[] } | { by: 'account-token' };
+  /** Why some of an account's annotations give no redirect URI. */
+  problems: string[];
+}
+
+export function registeredClient(object: OAuthClient): Client {
+  const { metadata, secret, additionalSecrets = [], ...settings } = object;
+  const secrets = [secret ?? '', ...additionalSecrets].filter(Boolean);
+  return {
+    ...settings,
+    id: metadata.name,
+    uid: metadata.uid ?? '',
+    authentication: secrets.length > 0 ? { by: 'secret', secrets } : { by: 'nothing' },
+    problems: [],
+  };
+}

@@ -1,0 +1,55 @@
+import { Get, Post } from '@nestjs/common';
+import { parseServiceAccountUserName } from '@postern/api';
+import { OAUTH_PATHS } from '@postern/contracts';
+import { View } from '@postern/event-store';
+import { AuthorizationFlow } from '../authorize/authorization-flow.js';
+import { csrfToken, isOwnForm } from '../http/csrf.js';
+import { Endpoints } from '../http/endpoints.js';
+import { CurrentVisit, Visit } from '../http/visit.js';
+import { OAuthError } from '../oauth-error.js';
+import { pages } from '../pages/pages.js';
+import { STALE_FORM } from '../pages/problems.js';
+import { consentedScopes } from './consent.js';
+import { wordScope } from './scope-wording.js';
+
+/** The page's query is the authorization request itself, which is checked again at each step. */
+@Endpoints()
+export class ConsentController {
+  constructor(
+    private readonly view: View,
+    private readonly flow: AuthorizationFlow,
+  ) {}
+
+  @Get(OAUTH_PATHS.approve)
+  async ask(@CurrentVisit() visit: Visit): Promise<void> {
+    const authorization = await this.flow.open(visit);
+    if (!authorization) return;
+    const { client, user, scopes, redirectUri } = authorization;
+    const consented = consentedScopes(this.view, authorization);
+    const account = parseServiceAccountUserName(client.id);
+    const page = pages.consent({
+      clientName: account?.name ?? client.id,
+      project: account?.namespace,
+      userName: user.name,
+      scopes: scopes.map((name) => ({ name, ...wordScope(name), consented: consented.includes(name) })),
+      redirectUri,
+      csrf: csrfToken(visit),
+    });
+    visit.sendPage(200, page);
+  }
+
+  @Post(OAUTH_PATHS.approve)
+  async decide(@CurrentVisit() visit: Visit): Promise<void> {
+    if (!isOwnForm(visit)) return visit.sendPage(400, pages.problem(STALE_FORM));
+    const authorization = await this.flow.open(visit);
+    if (!authorization) return;
+    const { form } = visit;
+    // Someone else has logged in, in another tab, since the page was shown.
+    if (form.get('user_name') !== authorization.user.name) return visit.sendPage(400, pages.problem(STALE_FORM));
+
+    const scopes = authorization.scopes.filter((scope) => form.getAll('scope').includes(scope));
+    if (form.has('approve') && scopes.length > 0)
+      return this.flow.grant(visit, { ...authorization, scopes }, { consented: true });
+    this.flow.refuse(visit, authorization, new OAuthError('access_denied', 'the user did not give consent'));
+  }
+}

@@ -1,0 +1,97 @@
+import { TLSSocket, type DetailedPeerCertificate } from 'node:tls';
+import { createParamDecorator, Res } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+
+export interface Credentials {
+  username: string;
+  password: string;
+}
+
+const MAX_CHAIN_LENGTH = 10;
+
+/** One request to the OAuth server, and the way to answer it. */
+export class Visit {
+  readonly rawQuery: string;
+  readonly query: URLSearchParams;
+
+  constructor(
+    readonly request: FastifyRequest,
+    readonly reply: FastifyReply,
+  ) {
+    this.rawQuery = /\?(.*)/.exec(request.url)?.[1] ?? '';
+    this.query = new URLSearchParams(this.rawQuery);
+  }
+
+  get id(): string {
+    return this.request.id;
+  }
+
+  get form(): URLSearchParams {
+    return this.request.body instanceof URLSearchParams ? this.request.body : new URLSearchParams();
+  }
+
+  /** What the route's `*` matched, without a trailing slash. */
+  get wildcard(): string {
+    return ((this.request.params as { '*'?: string })['*'] ?? '').replace(/\/$/, '');
+  }
+
+  get wantsPage(): boolean {
+    return this.request.headers.accept?.includes('text/html') ?? false;
+  }
+
+  get basicCredentials(): Credentials | undefined {
+    const decoded = Buffer.from(this.authorization('basic') ?? '', 'base64').toString();
+    const colon = decoded.indexOf(':');
+    return colon < 0 ? undefined : { username: decoded.slice(0, colon), password: decoded.slice(colon + 1) };
+  }
+
+  get bearerToken(): string | undefined {
+    return this.authorization('bearer');
+  }
+
+  /** The peer's unverified chain, leaf first, as base64 DER. */
+  get certificates(): string[] {
+    const { socket } = this.request.raw;
+    if (!(socket instanceof TLSSocket)) return [];
+    const chain = new Set<string>();
+    let link: Partial<DetailedPeerCertificate> | undefined = socket.getPeerCertificate(true);
+    for (let length = 0; link?.raw && length < MAX_CHAIN_LENGTH; length++) {
+      chain.add(link.raw.toString('base64'));
+      link = link.issuerCertificate;
+    }
+    return [...chain];
+  }
+
+  /** Always 302: `oc` follows no other status. */
+  redirect(location: string): void {
+    void this.reply.redirect(location, 302);
+  }
+
+  sendText(status: number, text: string): void {
+    void this.reply.code(status).type('text/plain; charset=utf-8').send(`${text}\n`);
+  }
+
+  sendJson(status: number, body: object): void {
+    void this.reply.code(status).send(body);
+  }
+
+  sendPage(status: number, html: string): void {
+    void this.reply.code(status).type('text/html; charset=utf-8').send(html);
+  }
+
+  private authorization(wanted: string): string | undefined {
+    const [scheme, value] = this.request.headers.authorization?.split(/ +/) ?? [];
+    return scheme?.toLowerCase() === wanted ? value : undefined;
+  }
+}
+
+const visitParameter = createParamDecorator((_, context) => {
+  const http = context.switchToHttp();
+  return new Visit(http.getRequest(), http.getResponse());
+});
+
+/** Gives a handler its {@link Visit}, through which it must answer: Nest sends nothing for it. */
+export const CurrentVisit = (): ParameterDecorator => (target, method, index) => {
+  visitParameter()(target, method, index);
+  Res()(target, method, index + 1);
+};

@@ -1,0 +1,82 @@
+import { Get, Inject, Post } from '@nestjs/common';
+import { OAUTH_PATHS } from '@postern/contracts';
+import { SETTINGS, type Settings } from '@postern/runtime';
+import { csrfToken, isOwnForm } from '../http/csrf.js';
+import { Endpoints } from '../http/endpoints.js';
+import { Envelopes, type Envelope } from '../http/envelopes.js';
+import { CurrentVisit, Visit } from '../http/visit.js';
+import { OAuthError } from '../oauth-error.js';
+import { pages } from '../pages/pages.js';
+import { FORM_PROBLEMS, loginProblem } from '../pages/problems.js';
+import { Passwords } from './passwords.js';
+import { Providers } from './providers.js';
+import { localPath, Sessions } from './sessions.js';
+
+const PATHS = [OAUTH_PATHS.login, `${OAUTH_PATHS.login}/*`];
+const MAX_KEPT_NAME_LENGTH = 256;
+
+/** What the form shows after a failure. It is not in the URL, where a link could set it. */
+const RETRY: Envelope<{ username: string; alert: string }> = { purpose: 'retry', lifetimeSeconds: 60 };
+
+@Endpoints()
+export class LoginFormController {
+  constructor(
+    private readonly providers: Providers,
+    private readonly passwords: Passwords,
+    private readonly sessions: Sessions,
+    private readonly envelopes: Envelopes,
+    @Inject(SETTINGS) private readonly settings: Settings,
+  ) {}
+
+  @Get(PATHS)
+  async show(@CurrentVisit() visit: Visit): Promise<void> {
+    const { provider, hasOthers } = await this.providerOf(visit);
+    const then = localPath(visit.query.get('then'));
+    const reason = visit.query.get('reason');
+    const retry = reason ? this.envelopes.readCookie(visit, RETRY) : undefined;
+    this.envelopes.clearCookie(visit, RETRY);
+    const page = pages.login({
+      provider,
+      then,
+      csrf: csrfToken(visit),
+      username: retry?.username ?? '',
+      // A browser that refuses cookies has lost the other one too.
+      alert: retry?.alert ?? (reason === 'token_expired' ? FORM_PROBLEMS.token_expired : undefined),
+      choiceUrl: hasOthers ? this.settings.oauthPublicUrl + then : undefined,
+    });
+    visit.sendPage(200, page);
+  }
+
+  @Post(PATHS)
+  async submit(@CurrentVisit() visit: Visit): Promise<void> {
+    const { provider } = await this.providerOf(visit);
+    const { form } = visit;
+    const then = localPath(form.get('then'));
+    const username = form.get('username')?.trim() ?? '';
+    const again = (reason: string, alert: string) => {
+      this.envelopes.setCookie(visit, RETRY, { username: username.slice(0, MAX_KEPT_NAME_LENGTH), alert });
+      const path = `${OAUTH_PATHS.login}/${encodeURIComponent(provider)}`;
+      visit.redirect(`${this.settings.oauthPublicUrl}${path}?${String(new URLSearchParams({ then, reason }))}`);
+    };
+
+    if (!isOwnForm(visit)) return again('token_expired', FORM_PROBLEMS.token_expired);
+    if (!username) return again('user_required', FORM_PROBLEMS.user_required);
+    const password = form.get('password') ?? '';
+    const attempt = await this.passwords.check(visit, [provider], { username, password });
+    if (attempt.outcome === 'authenticated') return this.sessions.begin(visit, attempt.user, then);
+    if (attempt.outcome === 'denied') return again('access_denied', FORM_PROBLEMS.access_denied);
+    const { message, advice } = loginProblem(attempt);
+    again(attempt.outcome === 'failed' ? attempt.reason : 'too_many_attempts', `${message} ${advice}`);
+  }
+
+  /** A bare `/login` is the first configured provider's, or else kubeadmin's. */
+  private async providerOf(visit: Visit): Promise<{ provider: string; hasOthers: boolean }> {
+    const all = await this.providers.list(visit.id);
+    const candidates = all.filter(({ method }) => method === 'password');
+    const provider = visit.wildcard
+      ? candidates.find(({ name }) => name === visit.wildcard)
+      : (candidates.find(({ userUid }) => !userUid) ?? candidates[0]);
+    if (!provider) throw new OAuthError('invalid_request', 'no such identity provider takes passwords', 404);
+    return { provider: provider.name, hasOthers: all.length > 1 };
+  }
+}
