@@ -2,13 +2,28 @@
 import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
 import { CommandError } from './command-error.js';
+import { addGrantCommands } from './grants/command.js';
+import { addIdpCommand } from './idp/command.js';
 import { addInitCommand } from './init/command.js';
+import { addLoginCommands } from './login/command.js';
+import { addProjectCommands } from './projects/command.js';
+import { addQuestionCommands } from './questions/command.js';
 import { addServeCommand } from './serve/command.js';
 import { addStartCommand } from './start/command.js';
 import { addTokenCommand } from './token/command.js';
 
 // Each command imports its work only when it runs, so that the client commands start quickly.
-const commands = [addStartCommand, addInitCommand, addServeCommand, addTokenCommand];
+const commands = [
+  addStartCommand,
+  addInitCommand,
+  addServeCommand,
+  addLoginCommands,
+  addProjectCommands,
+  addGrantCommands,
+  addQuestionCommands,
+  addIdpCommand,
+  addTokenCommand,
+];
 
 const program = new Command('postern')
   .description(manifest.description)

@@ -1,9 +1,10 @@
 import { type ApiObject, apiVersionOf, type Kind } from '@postern/api';
-import { Agent, EnvHttpProxyAgent, request } from 'undici';
 import { z } from 'zod';
 import { CommandError } from '../command-error.js';
+import { warn } from '../terminal/print.js';
 import { type Connection, resolveConnection } from './connection.js';
 import type { ClientOptions } from './options.js';
+import { parseJson, Transport } from './transport.js';
 
 const failure = z.object({ message: z.string(), reason: z.string().default('') });
 
@@ -18,20 +19,24 @@ export class ApiError extends CommandError {
   }
 }
 
+/** For `catch`: nothing in place of a refusal with one of these codes. */
+export function ignoring(...codes: number[]) {
+  return (error: unknown): undefined => {
+    if (error instanceof ApiError && codes.includes(error.code)) return undefined;
+    throw error;
+  };
+}
+
 export async function connect(options: ClientOptions): Promise<ApiClient> {
   return new ApiClient(await resolveConnection(options));
 }
 
 /** Objects are read and written in the connection's project, unless their metadata names another. */
 export class ApiClient {
-  private readonly dispatcher;
+  private readonly transport: Transport;
 
   constructor(readonly connection: Connection) {
-    const { server, tls } = connection;
-    const isLocal = /^(localhost|127\.[\d.]+|\[::1\])$/.test(new URL(server).hostname);
-    this.dispatcher = isLocal
-      ? new Agent({ connect: tls })
-      : new EnvHttpProxyAgent({ connect: tls, requestTls: tls });
+    this.transport = new Transport(connection.tls);
   }
 
   async get<T extends ApiObject>(kind: Kind<T>, name: string): Promise<T> {
@@ -55,6 +60,13 @@ export class ApiClient {
     })) as T;
   }
 
+  /** Posts a question, such as a review, and gives the object with its answer. */
+  async ask<T extends ApiObject & { status?: object }>(kind: Kind<T>, spec?: object) {
+    const { status, ...question } = await this.create(kind, { spec });
+    if (!status) throw new CommandError(`the server's ${kind.kind} has no status`);
+    return { ...question, status: status as NonNullable<T['status']> };
+  }
+
   pathOf(kind: Kind, name?: string, namespace = this.connection.namespace): string {
     const scope = kind.namespaced ? ['namespaces', namespace] : [];
     const segments = [...scope, kind.plural, ...(name === undefined ? [] : [name])].map(encodeURIComponent);
@@ -65,7 +77,7 @@ export class ApiClient {
   async send(method: string, path: string, body?: unknown): Promise<unknown> {
     const { statusCode, headers, text } = await this.exchange(method, path, body);
     for (const warning of [headers.warning ?? []].flat())
-      console.error(`Warning: ${/"(.*)"/.exec(warning)?.[1]?.replace(/\\(.)/g, '$1') ?? warning}`);
+      warn(/"(.*)"/.exec(warning)?.[1]?.replace(/\\(.)/g, '$1') ?? warning);
     const answer = parseJson(text);
     if (statusCode < 300 && answer !== undefined) return answer;
     if (statusCode === 401)
@@ -76,39 +88,21 @@ export class ApiClient {
     throw new ApiError(statusCode, data?.reason ?? '', message);
   }
 
-  private async exchange(method: string, path: string, body: unknown) {
-    const { server, token } = this.connection;
+  private exchange(method: string, path: string, body: unknown) {
+    const { server, token, impersonate } = this.connection;
     const type = method === 'PATCH' ? 'application/merge-patch+json' : 'application/json';
     const headers = {
       accept: 'application/json',
       ...(body !== undefined && { 'content-type': type }),
       ...(token && { authorization: `Bearer ${token}` }),
+      ...(impersonate && {
+        'impersonate-user': toWire(impersonate.user),
+        'impersonate-group': impersonate.groups.map(toWire),
+      }),
     };
-    try {
-      const { dispatcher } = this;
-      const response = await request(server + path, {
-        method,
-        headers,
-        body: JSON.stringify(body),
-        dispatcher,
-      });
-      return { ...response, text: await response.body.text() };
-    } catch (error) {
-      throw new CommandError(`cannot reach ${server}: ${causeOf(error)}`);
-    }
+    return this.transport.exchange(server + path, { method, headers, body: JSON.stringify(body) });
   }
 }
 
-function causeOf(error: unknown): string {
-  // A name with several addresses fails with one error for each, and no message of its own.
-  if (error instanceof AggregateError) return causeOf(error.errors.at(-1));
-  return error instanceof Error ? error.message.trim() : String(error);
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
+/** Node.js writes a header as Latin-1, and the server reads UTF-8. */
+const toWire = (text: string) => Buffer.from(text).toString('latin1');

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 
 export interface ClientOptions {
   kubeconfig?: string;
@@ -8,6 +8,12 @@ export interface ClientOptions {
   certificateAuthority?: string;
   insecureSkipTlsVerify?: boolean;
   namespace?: string;
+  as?: string;
+  asGroup?: string[];
+}
+
+export interface OutputOptions {
+  output?: string;
 }
 
 /** Gives a command the flags with which kubectl chooses a server, a caller and a project. */
@@ -21,7 +27,20 @@ export function withClientOptions(command: Command): Command {
     .option('--certificate-authority <file>', "the CA of the server's certificate")
     .option('--insecure-skip-tls-verify', "do not check the server's certificate")
     .option('-n, --namespace <project>', "the project, in place of the context's")
+    .option('--as <user>', 'act as this user, if you may impersonate them')
+    .option('--as-group <group>', 'with --as: also as a member of this group; may be repeated', collect)
     .optionsGroup('Options:');
+}
+
+/** `-o json`, and a command's other formats. */
+export function outputOption(...others: string[]): Option {
+  return new Option('-o, --output <format>', 'the format of the result').choices(['json', ...others]);
+}
+
+export function withPasswordOptions(command: Command): Command {
+  return command
+    .option('-p, --password <password>', 'the password; other users of this machine can see it')
+    .addOption(new Option('--password-stdin', 'read the password from stdin').conflicts('password'));
 }
 
 /** For a flag that may be given several times. */

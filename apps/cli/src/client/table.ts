@@ -1,3 +1,5 @@
+import { printable } from '../terminal/printable.js';
+
 /** Columns as kubectl aligns them. Control characters are shown, not sent to the terminal. */
 export function formatTable(headings: readonly string[], rows: readonly (readonly string[])[]): string {
   const lines = [headings, ...rows].map((cells) => cells.map(printable));
@@ -7,11 +9,4 @@ export function formatTable(headings: readonly string[], rows: readonly (readonl
   const format = (cells: string[]) =>
     cells.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('   ');
   return lines.map((cells) => format(cells).trimEnd()).join('\n');
-}
-
-function printable(text: string): string {
-  return text.replace(
-    /\p{Cc}/gu,
-    (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
-  );
 }

@@ -1,20 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type IdentityProvider, type OAuthConfig, timestamp } from '@postern/api';
+import { type IdentityProvider, type OAuthConfig, providerCondition, timestamp } from '@postern/api';
 
 type Condition = NonNullable<NonNullable<OAuthConfig['status']>['conditions']>[number];
-
-const typeOf = (provider: string) => `IdentityProvider/${provider}`;
 
 /** Compared as JSON, where a field that is unset and one that is missing are the same. */
 export const isSame = (a: IdentityProvider, b: IdentityProvider | undefined) =>
   !!b && isDeepStrictEqual(JSON.parse(JSON.stringify(a)), JSON.parse(JSON.stringify(b)));
 
 export const hasCondition = (config: OAuthConfig | undefined, provider: string) =>
-  config?.status?.conditions?.some(({ type }) => type === typeOf(provider)) ?? false;
+  config?.status?.conditions?.some(({ type }) => type === providerCondition(provider)) ?? false;
 
 /** `fault` is the step that failed and why, or nothing if all passed. */
 export function conditionOf(provider: string, fault: string | undefined): Condition {
-  const type = typeOf(provider);
+  const type = providerCondition(provider);
   return fault === undefined
     ? { type, status: 'True', reason: 'Ready' }
     : { type, status: 'False', reason: 'CheckFailed', message: fault };
@@ -33,14 +31,14 @@ export function withStatusOf(previous: OAuthConfig | undefined, config: OAuthCon
   const providers = config.spec.identityProviders ?? [];
   const unchanged = (previous?.spec.identityProviders ?? [])
     .filter((provider) => providers.some((other) => isSame(provider, other)))
-    .map(({ name }) => typeOf(name));
+    .map(({ name }) => providerCondition(name));
   const kept = previous?.status?.conditions?.filter(({ type }) => unchanged.includes(type));
   return withConditionsFrom(config, kept ?? []);
 }
 
 function withConditionsFrom({ status, ...config }: OAuthConfig, known: readonly Condition[]): OAuthConfig {
   const conditions = (config.spec.identityProviders ?? []).flatMap(
-    ({ name }) => known.find(({ type }) => type === typeOf(name)) ?? [],
+    ({ name }) => known.find(({ type }) => type === providerCondition(name)) ?? [],
   );
   return conditions.length > 0 ? { ...config, status: { conditions } } : config;
 }

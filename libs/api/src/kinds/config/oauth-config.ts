@@ -12,6 +12,9 @@ import { identityProvider } from './provider-settings.js';
 /** The name of the only OAuth object. */
 export const OAUTH_CONFIG_NAME = 'cluster';
 
+/** The type of the condition that says whether a provider works. */
+export const providerCondition = (providerName: string) => `IdentityProvider/${providerName}`;
+
 const MAX_PROVIDERS = 100;
 
 const inactivityTimeout: NameRule = (text) => {

@@ -1,0 +1,47 @@
+import { ANNOTATIONS, type RoleBinding, type Subject } from '@postern/api';
+import { CommandError } from '../command-error.js';
+import { note, printJson, say, warn } from '../terminal/print.js';
+import {
+  describeSubject,
+  mentionsOf,
+  readRoleRequest,
+  type RoleOptions,
+  type RoleRequest,
+} from './role-request.js';
+
+export async function revoke(role: string, users: string[], options: RoleOptions): Promise<void> {
+  const request = await readRoleRequest(role, users, options);
+  const { subjects, bindings, what } = request;
+  const report = options.output === 'json' ? note : say;
+  const revoked: { binding: string; subjects: Subject[] }[] = [];
+
+  for (const binding of bindings) {
+    const named = subjects.filter((subject) => mentionsOf(subject, binding).length > 0);
+    if (named.length === 0) continue;
+    await removeFrom(request, binding, named);
+    const { name, annotations } = binding.metadata;
+    revoked.push({ binding: name, subjects: named });
+    report(`Revoked ${what} from ${named.map(describeSubject).join(', ')} (${binding.kind} ${name}).`);
+    if (annotations?.[ANNOTATIONS.autoupdate] === 'true')
+      warn(
+        `the next start restores the default subjects of ${name}, unless it has ${ANNOTATIONS.autoupdate}=false`,
+      );
+  }
+  if (options.output === 'json') printJson({ revoked });
+
+  const untouched = subjects.filter((subject) => !revoked.some((each) => each.subjects.includes(subject)));
+  if (untouched.length > 0) {
+    const who = untouched.map(describeSubject).join(', ');
+    throw new CommandError(`no binding gives ${what} to ${who}; postern why shows where a right comes from`);
+  }
+}
+
+async function removeFrom({ api, kind }: RoleRequest, binding: RoleBinding, named: readonly Subject[]) {
+  const gone = named.flatMap((subject) => mentionsOf(subject, binding));
+  const subjects = binding.subjects.filter((held) => !gone.includes(held));
+  const { name, uid, resourceVersion, annotations } = binding.metadata;
+  // A default binding that is deleted comes back whole at the next start.
+  if (subjects.length > 0 || annotations?.[ANNOTATIONS.autoupdate] !== undefined)
+    await api.send('PUT', api.pathOf(kind, name), { ...binding, subjects });
+  else await api.send('DELETE', api.pathOf(kind, name), { preconditions: { uid, resourceVersion } });
+}

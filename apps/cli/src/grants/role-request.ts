@@ -1,0 +1,80 @@
+import { ClusterRoleBinding, type Kind, parseServiceAccountUserName, RoleBinding } from '@postern/api';
+import { type RoleRef, serviceAccountUserName, type Subject } from '@postern/api';
+import { type ApiClient, connect } from '../client/api-client.js';
+import type { ClientOptions, OutputOptions } from '../client/options.js';
+import { CommandError } from '../command-error.js';
+
+export interface RoleOptions extends ClientOptions, OutputOptions {
+  group?: string[];
+  serviceaccount?: string[];
+  localRole?: boolean;
+  cluster?: boolean;
+}
+
+/** What `grant` and `revoke` were asked, with the bindings that give the role now. */
+export interface RoleRequest {
+  api: ApiClient;
+  kind: Kind<RoleBinding>;
+  roleRef: Omit<RoleRef, 'apiGroup'>;
+  subjects: Subject[];
+  bindings: RoleBinding[];
+  /** Such as `"edit" in project "shop"`. */
+  what: string;
+}
+
+export async function readRoleRequest(
+  role: string,
+  users: string[],
+  options: RoleOptions,
+): Promise<RoleRequest> {
+  const api = await connect(options);
+  const { namespace } = api.connection;
+  const subjects = subjectsOf(users, options, namespace);
+  if (subjects.length === 0) throw new CommandError('name a user, a --group or a --serviceaccount');
+  const kind = options.cluster ? ClusterRoleBinding : RoleBinding;
+  const roleRef = { kind: options.localRole ? 'Role' : 'ClusterRole', name: role } as const;
+  const bindings = (await api.list(kind)).filter(
+    (binding) => binding.roleRef.kind === roleRef.kind && binding.roleRef.name === role,
+  );
+  const what = `"${role}" ${options.cluster ? 'cluster-wide' : `in project "${namespace}"`}`;
+  return { api, kind, roleRef, subjects, bindings, what };
+}
+
+/** Reads `[project:]name`. */
+export function accountOf(text: string, project: string): { namespace: string; name: string } {
+  const [, namespace = project, name = ''] = /^(?:([^:]+):)?(.*)$/s.exec(text) ?? [];
+  return { namespace, name };
+}
+
+function subjectsOf(
+  users: string[],
+  { group = [], serviceaccount = [] }: RoleOptions,
+  project: string,
+): Subject[] {
+  const named = [
+    ...users.map((name): Subject => {
+      const account = parseServiceAccountUserName(name);
+      return account ? { kind: 'ServiceAccount', ...account } : { kind: 'User', name };
+    }),
+    ...group.map((name): Subject => ({ kind: 'Group', name })),
+    ...serviceaccount.map((text): Subject => ({ kind: 'ServiceAccount', ...accountOf(text, project) })),
+  ];
+  return [...new Map(named.map((subject) => [keyOf(subject), subject])).values()];
+}
+
+/** An account is the same subject whether a binding names it as an account or as a user. */
+function keyOf({ kind, name, namespace }: Subject, home = ''): string {
+  if (kind === 'ServiceAccount') return `User ${serviceAccountUserName(namespace ?? home, name)}`;
+  return `${kind} ${name}`;
+}
+
+/** The binding's subjects that stand for `subject`. */
+export function mentionsOf(subject: Subject, { subjects, metadata }: RoleBinding): Subject[] {
+  return subjects.filter((held) => keyOf(held, metadata.namespace) === keyOf(subject));
+}
+
+export function describeSubject({ kind, name, namespace = '' }: Subject): string {
+  return kind === 'ServiceAccount'
+    ? `service account "${namespace}:${name}"`
+    : `${kind.toLowerCase()} "${name}"`;
+}

@@ -1,0 +1,70 @@
+import { spawn } from 'node:child_process';
+import { on, once } from 'node:events';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { finished } from 'node:stream/promises';
+import { BUILT_IN_CLIENTS } from '@postern/contracts';
+import { note } from '../terminal/print.js';
+import { type Authorization, loginFailed, type OAuthServer } from './oauth-server.js';
+
+const WAIT_MINUTES = 10;
+
+const OPENERS: Partial<Record<NodeJS.Platform, string[]>> = {
+  darwin: ['open'],
+  win32: ['rundll32', 'url.dll,FileProtocolHandler'],
+};
+
+/** Has a browser log in and come back to a port on loopback (RFC 8252), and gives the token. */
+export async function logInWithBrowser(server: OAuthServer): Promise<string> {
+  const listener = createServer();
+  await once(listener.listen(0, '127.0.0.1'), 'listening');
+  const redirectUri = `http://127.0.0.1:${(listener.address() as AddressInfo).port}/callback`;
+  const authorization = server.begin(BUILT_IN_CLIENTS.cli, redirectUri);
+  note(`Log in with your browser: ${authorization.url}`);
+  openBrowser(authorization.url);
+  const signal = AbortSignal.timeout(WAIT_MINUTES * 60_000);
+  try {
+    const { query, response } = await callbackAt(listener, authorization, signal);
+    const [outcome] = await Promise.allSettled([authorization.finish(query)]);
+    const succeeded = outcome.status === 'fulfilled';
+    await reply(
+      response,
+      200,
+      succeeded ? 'You are logged in, and can close this page.' : 'The login failed. The terminal says why.',
+    );
+    if (succeeded) return outcome.value;
+    throw outcome.reason;
+  } catch (error) {
+    throw signal.aborted
+      ? loginFailed(`the browser did not come back within ${WAIT_MINUTES} minutes`)
+      : error;
+  } finally {
+    listener.close().closeAllConnections();
+  }
+}
+
+/** Any page can send a browser to this port, so only a request with the login's state counts. */
+async function callbackAt(listener: Server, { state }: Authorization, signal: AbortSignal) {
+  const requests = on(listener, 'request', { signal }) as AsyncIterable<[IncomingMessage, ServerResponse]>;
+  for await (const [request, response] of requests) {
+    const query = URL.parse(request.url ?? '', 'http://127.0.0.1')?.searchParams;
+    if (query?.get('state') === state) return { query, response };
+    await reply(response, 404, 'This is not the login that postern is waiting for.');
+  }
+  throw loginFailed('the browser did not come back');
+}
+
+async function reply(response: ServerResponse, status: number, text: string): Promise<void> {
+  response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8' }).end(`${text}\n`);
+  // A tab that was closed early does not undo the login.
+  await finished(response).catch(() => undefined);
+}
+
+/** The address has been printed, so a machine without a browser is no failure. */
+function openBrowser(url: string): void {
+  const { BROWSER } = process.env;
+  const [program = 'xdg-open', ...args] = BROWSER ? [BROWSER] : (OPENERS[process.platform] ?? []);
+  spawn(program, [...args, url], { stdio: 'ignore', detached: true })
+    .on('error', () => undefined)
+    .unref();
+}

@@ -1,0 +1,39 @@
+import { type Command, Option } from 'commander';
+import {
+  type ClientOptions,
+  outputOption,
+  withClientOptions,
+  withPasswordOptions,
+} from '../client/options.js';
+import type { LoginOptions } from './login.js';
+import type { WhoamiOptions } from './whoami.js';
+
+export function addLoginCommands(program: Command): void {
+  withPasswordOptions(withClientOptions(program.command('login')))
+    .summary('log in, and save the token in the kubeconfig')
+    .description('Logs in with a password, a browser or a token, and makes the login the current context.')
+    .argument('[server]', "the API's address, unless it is the current context's")
+    .addOption(new Option('-u, --username <name>', 'log in with a password').conflicts('token'))
+    .addOption(
+      new Option('-w, --web', 'log in with a browser').conflicts([
+        'token',
+        'username',
+        'password',
+        'passwordStdin',
+      ]),
+    )
+    .action(async (server: string | undefined, options: LoginOptions) =>
+      (await import('./login.js')).logIn({ ...options, server: server ?? options.server }),
+    );
+
+  withClientOptions(program.command('whoami'))
+    .description('print who you are')
+    .option('-t, --show-token', 'print the token instead')
+    .addOption(new Option('--show-server', "print the API's address instead").conflicts('showToken'))
+    .addOption(outputOption('wide'))
+    .action(async (options: WhoamiOptions) => (await import('./whoami.js')).whoami(options));
+
+  withClientOptions(program.command('logout'))
+    .description('revoke the token, and remove it from the kubeconfig')
+    .action(async (options: ClientOptions) => (await import('./logout.js')).logOut(options));
+}

@@ -1,0 +1,70 @@
+import { Project } from '@postern/api';
+import { ApiClient, ApiError, ignoring } from '../client/api-client.js';
+import { type Connection, serverUrl, trust } from '../client/connection.js';
+import { currentContext, editKubeconfig, first, primaryKubeconfig } from '../client/kubeconfig-files.js';
+import { readKubeconfigs, type Source } from '../client/kubeconfig-files.js';
+import type { ClientOptions } from '../client/options.js';
+import { CommandError } from '../command-error.js';
+import { say } from '../terminal/print.js';
+import type { PasswordOptions } from '../terminal/prompt.js';
+import { logInWithBrowser } from './browser-login.js';
+import { loginFailed, OAuthServer } from './oauth-server.js';
+import { logInWithPassword } from './password-login.js';
+import { contextName, withLogin } from './saved-login.js';
+import { callerOf } from './whoami.js';
+
+export interface LoginOptions extends ClientOptions, PasswordOptions {
+  username?: string;
+  web?: boolean;
+}
+
+export async function logIn(options: LoginOptions): Promise<void> {
+  if (options.as !== undefined || options.asGroup)
+    throw new CommandError('login takes no --as: pass --username');
+  const sources = await readKubeconfigs(options, process.env, { mayBeNew: true });
+  const anonymous = await anonymousConnection(sources, options);
+  const token = options.token?.trim() ?? (await obtainToken(new ApiClient(anonymous), options));
+  if (!token) throw loginFailed('the token is empty');
+
+  const api = new ApiClient({ ...anonymous, token });
+  const { username } = await callerOf(api).catch((error: unknown) => {
+    throw error instanceof ApiError && error.code === 401
+      ? loginFailed('the token is invalid or has expired')
+      : error;
+  });
+  const projects = ((await api.list(Project).catch(ignoring(403))) ?? []).map(
+    ({ metadata }) => metadata.name,
+  );
+  const earlier = first(sources, ({ contexts }) => contexts, contextName(anonymous.server, username));
+  const namespace =
+    options.namespace ??
+    [earlier?.context.namespace, 'default', projects[0]].find((name) => name && projects.includes(name));
+
+  await editKubeconfig(primaryKubeconfig(options), (config) =>
+    withLogin(config, { ...anonymous, token, username, namespace }),
+  );
+  say(`Logged in to ${anonymous.server} as "${username}".`);
+  if (!namespace) say('You have no project yet. Make one with: postern new-project <name>');
+  else
+    say(
+      `Using project "${namespace}".${projects.length > 1 ? ` You can see ${projects.length}: postern projects` : ''}`,
+    );
+}
+
+/** No saved credentials go along, and only what was saved for this very server decides whom to trust. */
+async function anonymousConnection(sources: readonly Source[], options: LoginOptions): Promise<Connection> {
+  const current = first(
+    sources,
+    ({ clusters }) => clusters,
+    currentContext(sources, options)?.context.cluster,
+  );
+  const server = serverUrl(options.server ?? current?.cluster.server);
+  const saved = sources.flatMap(({ path, config }) => config.clusters.map((entry) => ({ ...entry, path })));
+  const known = [current, ...saved].find((entry) => entry?.cluster.server?.replace(/\/$/, '') === server);
+  return { server, namespace: 'default', tls: await trust({ ...options, server: undefined }, known) };
+}
+
+async function obtainToken(api: ApiClient, options: LoginOptions): Promise<string> {
+  const server = await OAuthServer.of(api);
+  return options.web ? logInWithBrowser(server) : logInWithPassword(server, options);
+}

@@ -1,0 +1,69 @@
+import { ANNOTATIONS, apiVersionOf, Project, ProjectRequest } from '@postern/api';
+import { connect } from '../client/api-client.js';
+import { currentContext, editKubeconfig, readKubeconfigs } from '../client/kubeconfig-files.js';
+import type { ClientOptions, OutputOptions } from '../client/options.js';
+import { formatTable } from '../client/table.js';
+import { CommandError } from '../command-error.js';
+import { note, printJson, say } from '../terminal/print.js';
+
+export interface NewProjectOptions extends ClientOptions, OutputOptions {
+  displayName?: string;
+  description?: string;
+  skipConfigWrite?: boolean;
+}
+
+export async function newProject(name: string, options: NewProjectOptions): Promise<void> {
+  const { displayName, description, output, skipConfigWrite } = options;
+  const api = await connect(options);
+  const project = await api.create(ProjectRequest, { metadata: { name }, displayName, description });
+  if (output === 'json') printJson(project);
+  else say(`Created project "${name}".`);
+  // With these flags the project is another caller's, or on another server, than the context's.
+  const isContexts = [options.server, options.token, options.as].every((flag) => flag === undefined);
+  if (!skipConfigWrite && isContexts) await switchTo(name, options);
+}
+
+export async function useProject(name: string | undefined, options: ClientOptions): Promise<void> {
+  const api = await connect(options);
+  if (name === undefined) return say(api.connection.namespace);
+  await api.get(Project, name);
+  await switchTo(name, options);
+}
+
+async function switchTo(namespace: string, options: ClientOptions): Promise<void> {
+  const current = currentContext(await readKubeconfigs(options), options);
+  if (!current) throw new CommandError('there is no context to save the project in: run postern login');
+  await editKubeconfig(current.path, ({ contexts, ...rest }) => ({
+    ...rest,
+    contexts: contexts.map((entry) =>
+      entry.name === current.name ? { ...entry, context: { ...entry.context, namespace } } : entry,
+    ),
+  }));
+  note(`Using project "${namespace}".`);
+}
+
+export async function listProjects(options: ClientOptions & OutputOptions): Promise<void> {
+  const { output } = options;
+  const api = await connect(options);
+  const items = await api.list(Project);
+  if (output === 'json') return printJson({ apiVersion: apiVersionOf(Project), kind: 'ProjectList', items });
+  if (items.length === 0) return note('You have no project yet. Make one with: postern new-project <name>');
+  if (output === 'name') return console.log(items.map(({ metadata }) => metadata.name).join('\n'));
+
+  const wide = output === 'wide' ? [ANNOTATIONS.requester, ANNOTATIONS.description] : [];
+  const headings = [
+    'CURRENT',
+    'NAME',
+    'DISPLAY NAME',
+    'STATUS',
+    ...(wide.length ? ['REQUESTER', 'DESCRIPTION'] : []),
+  ];
+  const rows = items.map(({ metadata: { name, annotations = {} }, status }) => [
+    name === api.connection.namespace ? '*' : '',
+    name,
+    annotations[ANNOTATIONS.displayName] ?? '',
+    status.phase,
+    ...wide.map((key) => annotations[key] ?? ''),
+  ]);
+  console.log(formatTable(headings, rows));
+}

@@ -1,0 +1,95 @@
+import { ChangeHistory, type Difference, isJsonObject, type RecordedChange } from '@postern/api';
+import { type ApiClient, connect } from '../client/api-client.js';
+import type { ClientOptions, OutputOptions } from '../client/options.js';
+import { CommandError } from '../command-error.js';
+import { note, printJson } from '../terminal/print.js';
+import { formatTree, type Tree } from '../terminal/tree.js';
+import { targetOf } from './action.js';
+import { qualified, shortTime } from './wording.js';
+
+export interface HistoryOptions extends ClientOptions, OutputOptions {
+  limit: string;
+}
+
+const PAGE = 500;
+const MAX_VALUE_LENGTH = 200;
+
+export async function history(
+  resource: string | undefined,
+  name: string | undefined,
+  options: HistoryOptions,
+): Promise<true> {
+  if (!/^\d{1,9}$/.test(options.limit))
+    throw new CommandError(`--limit must be a number, not "${options.limit}"`);
+  const api = await connect(options);
+  const project = api.connection.namespace;
+  const about = resource === undefined ? { project } : { object: objectOf(resource, name, project) };
+  const answer = await read(api, about, Number(options.limit) || Infinity);
+  const { changes, continue: more } = answer.status;
+
+  if (options.output === 'json') printJson(answer);
+  else for (const change of changes) console.log(formatTree(changeTree(change)));
+  if (changes.length === 0) note('No changes found.');
+  if (more) note('There are older changes: raise --limit.');
+  return true;
+}
+
+function objectOf(text: string, separateName: string | undefined, project: string) {
+  const { kind, group, resource, name } = targetOf(text, separateName);
+  if (!kind) throw new CommandError(`the server has no resource type "${resource}"`);
+  if (name === undefined) throw new CommandError(`name one object, as in ${text}/<name>`);
+  return { group, resource, name, namespace: kind.namespaced ? project : undefined };
+}
+
+/** Joins as many pages as it takes. */
+async function read(api: ApiClient, about: object, limit: number) {
+  const changes: RecordedChange[] = [];
+  let next: string | undefined;
+  while (true) {
+    const page = await api.ask(ChangeHistory, {
+      ...about,
+      limit: Math.min(limit - changes.length, PAGE),
+      continue: next,
+    });
+    changes.push(...page.status.changes);
+    next = page.status.continue;
+    if (!next || changes.length >= limit)
+      return { ...page, spec: about, status: { changes, continue: next } };
+  }
+}
+
+export function changeTree({
+  time,
+  type,
+  actor,
+  impersonator,
+  object,
+  differences,
+  truncated,
+}: RecordedChange): Tree {
+  const who = impersonator ? `${impersonator} as ${actor}` : actor;
+  const lines = [...differences.flatMap(linesOf), ...(truncated ? ['and more, too large to list'] : [])];
+  return {
+    label: `${shortTime(time)}  ${object.kind} ${qualified(object)} ${type.slice(type.indexOf('.') + 1)} by ${who}`,
+    children: lines.map((label) => ({ label })),
+  };
+}
+
+function linesOf({ path, before, after }: Difference): string[] {
+  return [
+    ...(before === undefined ? [] : [`- ${path}: ${shown(before)}`]),
+    ...(after === undefined ? [] : [`+ ${path}: ${shown(after)}`]),
+  ];
+}
+
+function shown(value: unknown): string {
+  const text = textOf(value);
+  return text.length > MAX_VALUE_LENGTH ? `${text.slice(0, MAX_VALUE_LENGTH).toWellFormed()}…` : text;
+}
+
+function textOf(value: unknown): string {
+  if (typeof value === 'string') return value;
+  const { kind, name, namespace } = isJsonObject(value) ? value : {};
+  if (typeof kind !== 'string' || typeof name !== 'string') return JSON.stringify(value);
+  return `${kind} ${qualified({ name, namespace: typeof namespace === 'string' ? namespace : undefined })}`;
+}

@@ -1,0 +1,43 @@
+import { type AccessPath, WhoCanReview } from '@postern/api';
+import { connect } from '../client/api-client.js';
+import { parseTime } from '../client/duration.js';
+import type { ClientOptions, OutputOptions } from '../client/options.js';
+import { formatTable } from '../client/table.js';
+import { note, printJson } from '../terminal/print.js';
+import { actionOf, type ActionOptions, type ActionWords } from './action.js';
+import { qualified, shortTime } from './wording.js';
+
+export interface WhoCanOptions extends ClientOptions, OutputOptions, ActionOptions {
+  at?: string;
+}
+
+const HIDDEN = '<hidden>';
+
+export async function whoCan(words: ActionWords, options: WhoCanOptions): Promise<true> {
+  const api = await connect(options);
+  const at = options.at === undefined ? undefined : parseTime('--at', options.at);
+  const review = await api.ask(WhoCanReview, { ...actionOf(words, options, api.connection.namespace), at });
+  const { grants, truncated } = review.status;
+  if (options.output === 'json') printJson(review);
+  else
+    console.log(formatTable(['KIND', 'NAME', 'ROLE', 'BINDING', 'GRANTED BY', 'EXPIRES'], grants.map(rowOf)));
+  if (truncated)
+    note('There are more bindings than these. status.users and status.groups in -o json name everyone.');
+  return true;
+}
+
+function rowOf({ subject, role, binding, through }: AccessPath): string[] {
+  // Of a holders' group, what matters is who the member is, and who made them one.
+  const [holder, membership] = [through?.subject ?? subject, through?.binding ?? binding];
+  const ends = [binding.expiresAt, through?.binding.expiresAt].flatMap((time) =>
+    time ? shortTime(time) : [],
+  );
+  return [
+    holder?.kind ?? '',
+    holder ? qualified(holder) : HIDDEN,
+    role?.name ?? HIDDEN,
+    `${binding.kind}/${binding.name ?? HIDDEN}`,
+    membership.subjectAddedBy ?? membership.createdBy ?? '',
+    ends.sort()[0] ?? '',
+  ];
+}

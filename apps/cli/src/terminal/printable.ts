@@ -1,0 +1,16 @@
+/** What a terminal would act on, and what reorders the text around it. */
+const UNSAFE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
+
+const hex = (character: string, digits: number) => character.charCodeAt(0).toString(16).padStart(digits, '0');
+
+/** One line in which control characters are shown, not sent to the terminal. */
+export function printable(text: string): string {
+  return text.replace(UNSAFE, (each) => (each <= '\xff' ? `\\x${hex(each, 2)}` : `\\u${hex(each, 4)}`));
+}
+
+/** The same value for a parser, and harmless on a terminal. */
+export function printableJson(value: unknown): string {
+  return JSON.stringify(value, null, 2).replace(UNSAFE, (each) =>
+    each === '\n' ? each : `\\u${hex(each, 4)}`,
+  );
+}
