@@ -7,7 +7,7 @@ import { parseJson, Transport } from '../client/transport.js';
 import { CommandError } from '../command-error.js';
 
 const https = z.url({ protocol: /^https$/ });
-const metadata = z.object({ issuer: https, authorization_endpoint: https, token_endpoint: https });
+const discovery = z.object({ issuer: https, authorization_endpoint: https, token_endpoint: https });
 const granted = z.object({ access_token: z.string().min(1) });
 const refused = z.object({ error: z.string(), error_description: z.string().optional() });
 
@@ -26,13 +26,13 @@ export interface Authorization {
 /** The authorization code flow with PKCE, at the OAuth server that an API names. */
 export class OAuthServer {
   private constructor(
-    readonly metadata: z.infer<typeof metadata>,
+    readonly metadata: z.infer<typeof discovery>,
     readonly transport: Transport,
   ) {}
 
   static async of(api: ApiClient): Promise<OAuthServer> {
     const { server, tls } = api.connection;
-    const { data } = metadata.safeParse(await api.send('GET', OAUTH_PATHS.metadata));
+    const { data } = discovery.safeParse(await api.send('GET', OAUTH_PATHS.metadata));
     if (!data) throw new CommandError(`${server} names no OAuth server with an https address`);
     // It may have a public certificate where the API has a private one.
     const ca = tls.ca && [tls.ca, ...rootCertificates].join('\n');
