@@ -5,12 +5,14 @@ import { CommandError } from './command-error.js';
 import { addGrantCommands } from './grants/command.js';
 import { addIdpCommand } from './idp/command.js';
 import { addInitCommand } from './init/command.js';
+import { addKeysCommand } from './keys/command.js';
 import { addLoginCommands } from './login/command.js';
 import { addProjectCommands } from './projects/command.js';
 import { addQuestionCommands } from './questions/command.js';
 import { addServeCommand } from './serve/command.js';
 import { addStartCommand } from './start/command.js';
 import { addTokenCommand } from './token/command.js';
+import { addWebhookConfigCommand } from './webhook-config/command.js';
 
 // Each command imports its work only when it runs, so that the client commands start quickly.
 const commands = [
@@ -22,6 +24,8 @@ const commands = [
   addGrantCommands,
   addQuestionCommands,
   addIdpCommand,
+  addKeysCommand,
+  addWebhookConfigCommand,
   addTokenCommand,
 ];
 

@@ -3,7 +3,9 @@ import { APP_FILTER } from '@nestjs/core';
 import { KINDS } from '@postern/api';
 import { EventStoreModule, LogReplay } from '@postern/event-store';
 import { Access } from './access/access.js';
+import { PathGuard } from './access/path-guard.js';
 import { AccountTokens } from './accounts/account-tokens.js';
+import { IssuerController } from './accounts/issuer.controller.js';
 import { Gate } from './authentication/gate.js';
 import type { TokenAuthenticator } from './authentication/token-authenticator.js';
 import { TOKEN_AUTHENTICATORS, Tokens } from './authentication/tokens.js';
@@ -11,9 +13,11 @@ import { HealthController } from './health/health.controller.js';
 import { ApiRoute } from './http/api-route.js';
 import { apiListener } from './http/listener.js';
 import { StatusFilter } from './http/status-filter.js';
+import { WebhooksController } from './kubernetes/webhooks.controller.js';
 import { Lister } from './reading/lister.js';
 import { Reader } from './reading/reader.js';
 import { Revealer } from './reading/revealer.js';
+import { RegistryController } from './registry/registry.controller.js';
 import { Dispatcher } from './requests/dispatcher.js';
 import { Refusals } from './requests/refusals.js';
 import { Reviews } from './reviews/reviews.js';
@@ -23,7 +27,7 @@ import { Watches } from './watch/watches.js';
 
 @Module({
   imports: [EventStoreModule.register({ follows: KINDS.filter(({ storage }) => storage.type === 'log') })],
-  controllers: [HealthController],
+  controllers: [HealthController, IssuerController, RegistryController, WebhooksController],
   providers: [
     { provide: APP_FILTER, useClass: StatusFilter },
     {
@@ -39,6 +43,7 @@ import { Watches } from './watch/watches.js';
     Gate,
     Lister,
     LogReplay,
+    PathGuard,
     Reader,
     Refusals,
     Revealer,

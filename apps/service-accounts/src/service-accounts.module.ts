@@ -5,8 +5,10 @@ import { Accounts } from './accounts/accounts.js';
 import { IdentifyingController } from './accounts/identifying.controller.js';
 import { AccountUpkeep } from './accounts/upkeep.js';
 import { FirstStart } from './first-start/first-start.js';
+import { Resealings } from './keys/resealings.js';
 import { Signer } from './keys/signer.js';
 import { SigningKeys } from './keys/signing-keys.js';
+import { RegistryTokensController } from './registry/registry-tokens.controller.js';
 import { SecretIssuer } from './secrets/issuer.js';
 import { RegistryHosts } from './secrets/registry-hosts.js';
 import { Secrets } from './secrets/secrets.js';
@@ -14,12 +16,13 @@ import { TokenRequests } from './token-requests/token-requests.js';
 
 @Module({
   imports: [EventStoreModule.register(), ResourcesModule.of('service-accounts')],
-  controllers: [IdentifyingController],
+  controllers: [IdentifyingController, RegistryTokensController],
   providers: [
     Accounts,
     AccountUpkeep,
     FirstStart,
     RegistryHosts,
+    Resealings,
     SecretIssuer,
     Secrets,
     Signer,

@@ -1,6 +1,7 @@
 export * from './bootstrap-user.js';
 export { isJsonObject } from './json.js';
 export * from './kind.js';
+export * from './kubernetes-webhooks.js';
 export * from './limits.js';
 export * from './object.js';
 export * from './status.js';
@@ -48,6 +49,7 @@ export * from './kinds/explaining/change-history.js';
 export type { AccessPath, SubjectReference } from './kinds/explaining/parts.js';
 export * from './kinds/explaining/what-if-review.js';
 export * from './kinds/explaining/who-can-review.js';
+export * from './kinds/keys/resealing.js';
 export * from './kinds/keys/signing-key.js';
 export * from './kinds/legacy-authorization/bindings.js';
 export * from './kinds/legacy-authorization/reviews.js';

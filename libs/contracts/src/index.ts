@@ -4,3 +4,4 @@ export * from './message.js';
 export * from './oauth.js';
 export * from './policy.js';
 export * from './resources.js';
+export * from './service-accounts.js';

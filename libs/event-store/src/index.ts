@@ -7,6 +7,7 @@ export * from './event-store.js';
 export * from './event-store.module.js';
 export { EventLog } from './log/event-log.js';
 export { LogReplay } from './log/log-replay.js';
+export { reseal } from './sealed/reseal.js';
 export { SealingKeys } from './sealed/sealing-keys.js';
 export { indexOn, type Derived, type Index } from './view/object-index.js';
 export * from './view/view.js';

@@ -5,6 +5,7 @@ import type { RequestOf, ResourceCommand } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
 import { Answers } from '@postern/runtime';
 import { emptyBatch } from './emptying.js';
+import { resealingControllerOf } from './resealing.controller.js';
 import { Resources } from './resources.js';
 import { revealSome } from './revealing.js';
 
@@ -46,7 +47,7 @@ export class ResourcesModule {
     return {
       module: ResourcesModule,
       global: true,
-      controllers: [controllerOf(owner)],
+      controllers: [controllerOf(owner), resealingControllerOf(owner)],
       providers,
       exports: providers,
     };

@@ -1,5 +1,5 @@
 /** Roles for the cluster as a whole: what everyone may do, and what its operators may. */
-import { RBAC_GROUP } from '@postern/api';
+import { KUBERNETES_WEBHOOKS, RBAC_GROUP } from '@postern/api';
 import { EVERYTHING } from '@postern/rbac';
 import { CORE, READ, can, canGet, clusterRole, openshift, partOf } from './declare.js';
 
@@ -63,6 +63,9 @@ const forOperators = [
   clusterRole('sudoer', [
     can('impersonate', openshift('user'), 'users systemusers', 'system:admin'),
     can('impersonate', openshift('user'), 'groups systemgroups', 'system:masters'),
+  ]),
+  clusterRole(KUBERNETES_WEBHOOKS.role, [
+    { verbs: ['post'], nonResourceURLs: [KUBERNETES_WEBHOOKS.authenticate, KUBERNETES_WEBHOOKS.authorize] },
   ]),
   clusterRole('system:auth-delegator', [
     can('create', 'authentication.k8s.io', 'tokenreviews'),

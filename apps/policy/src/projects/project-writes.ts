@@ -7,6 +7,7 @@ import { authorize } from '@postern/rbac';
 import { type Removal, Resources, type Write, versioned } from '@postern/resources';
 import { CurrentPolicy } from '../rbac/current-policy.js';
 import { createProject } from './creation.js';
+import { guardKubernetesMark } from './kubernetes-mark.js';
 import { whyUndeletable } from './names.js';
 import { requestProject } from './requesting.js';
 
@@ -32,7 +33,13 @@ export class ProjectWrites {
     private readonly policy: CurrentPolicy,
     private readonly resources: Resources,
   ) {
-    resources.own(Namespace, { save, remove: terminate });
+    resources.own(Namespace, {
+      save(write, change) {
+        guardKubernetesMark(write, policy.get());
+        save(write, change);
+      },
+      remove: terminate,
+    });
     resources.compute(Project, { delete: (command) => this.delete(command) });
     resources.compute(ProjectRequest, { list: (command) => this.mayRequest(command) });
     resources.answer(ProjectRequest, (request, command) => this.request(request, command));

@@ -29,11 +29,15 @@ async function certify(privateKey: string): Promise<string> {
   return selfSignedCertificate(privateKey, { commonName: 'postern-registry-tokens' });
 }
 
-/** The key that signs. A key is never updated, so the highest version is the newest. */
-export function currentKey(reader: ObjectReader, purpose: KeyPurpose): SigningKey | undefined {
+/** Oldest first: a key is never updated, so its version is that of its creation. */
+export function keysFor(reader: ObjectReader, purpose: KeyPurpose): SigningKey[] {
   const version = ({ metadata }: SigningKey) => Number(metadata.resourceVersion);
   return reader
     .list(SigningKey)
     .filter(({ spec }) => spec.purpose === purpose)
-    .sort((one, other) => version(other) - version(one))[0];
+    .sort((one, other) => version(one) - version(other));
 }
+
+/** The key that signs. A registry must first be given a new key's certificate, so there the oldest goes on. */
+export const currentKey = (reader: ObjectReader, purpose: KeyPurpose) =>
+  keysFor(reader, purpose).at(purpose === 'registry-tokens' ? 0 : -1);

@@ -10,7 +10,7 @@ interface OpenKey {
   privateKey: KeyObject;
 }
 
-/** Signs tokens with the newest key of their purpose. */
+/** Signs tokens with the current key of their purpose. */
 @Injectable()
 export class Signer {
   private readonly opened = new WeakMap<SigningKey, OpenKey>();

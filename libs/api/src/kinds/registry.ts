@@ -18,6 +18,7 @@ import { AccessExplanation } from './explaining/access-explanation.js';
 import { ChangeHistory } from './explaining/change-history.js';
 import { WhatIfReview } from './explaining/what-if-review.js';
 import { WhoCanReview } from './explaining/who-can-review.js';
+import { Resealing } from './keys/resealing.js';
 import { SigningKey } from './keys/signing-key.js';
 import { LegacyClusterRoleBinding, LegacyRoleBinding } from './legacy-authorization/bindings.js';
 import {
@@ -79,6 +80,7 @@ export const KINDS: readonly Kind[] = [
   Route,
   OAuthConfig,
   SigningKey,
+  Resealing,
   IdentityProviderReview,
   AccessExplanation,
   WhoCanReview,

@@ -17,7 +17,8 @@ export const SigningKey = defineKind({
     sealedFields: [['privateKey']],
     conceal: ({ privateKey, ...open }) => open,
   },
-  description: 'A key pair that the server makes. The newest of a purpose signs, and all of them verify.',
+  description:
+    'A key pair that the server makes. Account tokens are signed by the newest, and registry tokens by the oldest.',
   fields: {
     spec: struct('What the key is for.', {
       purpose: oneOf(['account-tokens', 'registry-tokens'], 'The tokens that it signs.').default(

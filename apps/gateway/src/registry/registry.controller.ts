@@ -1,0 +1,62 @@
+import { Controller, Get, Header, HttpCode, Inject, Post, Req } from '@nestjs/common';
+import { Namespace, SigningKey, timestamp } from '@postern/api';
+import { signRegistryToken } from '@postern/contracts';
+import { EventStore, View } from '@postern/event-store';
+import { LOGGER, Services, type Logger } from '@postern/runtime';
+import type { FastifyRequest } from 'fastify';
+import { Access } from '../access/access.js';
+import { Gate } from '../authentication/gate.js';
+import { newRequestId } from '../requests/request-id.js';
+import { grant } from './granting.js';
+import { fromForm, fromQuery, type RegistryTokenRequest } from './token-request.js';
+
+/** The token service of a stock Distribution registry. */
+@Controller('registry')
+export class RegistryController {
+  constructor(
+    private readonly gate: Gate,
+    private readonly access: Access,
+    private readonly store: EventStore,
+    private readonly view: View,
+    private readonly services: Services,
+    @Inject(LOGGER) private readonly logger: Logger,
+  ) {}
+
+  @Get('token')
+  @Header('cache-control', 'no-store')
+  tokenForQuery(@Req() { url, headers, ip }: FastifyRequest) {
+    const query = new URLSearchParams(/\?.*/s.exec(url)?.[0]);
+    return this.issue(fromQuery(query, headers.authorization), ip);
+  }
+
+  @Post('token')
+  @HttpCode(200)
+  @Header('cache-control', 'no-store')
+  tokenForForm(@Req() { body, ip }: FastifyRequest) {
+    return this.issue(fromForm(new URLSearchParams(Buffer.isBuffer(body) ? body.toString() : '')), ip);
+  }
+
+  /** The registry's `rootcertbundle`. It holds nothing secret, so anyone may read it. */
+  @Get('certificates')
+  async certificates(): Promise<string> {
+    await this.store.barrier();
+    return this.view
+      .list(SigningKey)
+      .flatMap(({ status }) => (status?.certificate ? `${status.certificate.trim()}\n` : []))
+      .join('');
+  }
+
+  private async issue({ token: password, service, wanted }: RegistryTokenRequest, address: string) {
+    const { user, position, requestId } = await this.gate.admit({ token: password }, newRequestId());
+    const access = grant(wanted, {
+      isActiveProject: (name) => this.view.get(Namespace, name)?.status.phase === 'Active',
+      allows: (attributes) => this.access.decide(user, attributes).allowed,
+    });
+    const request = { position, requestId, subject: user.name, service, access };
+    const { token, issuedAt, lifetimeSeconds } = await this.services.ask(signRegistryToken, request);
+    // The registry's own log is all that records what the token is then used for.
+    const line = { audit: 'registry-token', requestId, user: user.name, address, wanted, granted: access };
+    this.logger.info(line, 'issued a registry token');
+    return { token, access_token: token, expires_in: lifetimeSeconds, issued_at: timestamp(issuedAt) };
+  }
+}

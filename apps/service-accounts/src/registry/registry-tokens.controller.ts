@@ -1,0 +1,38 @@
+import { randomUUID } from 'node:crypto';
+import { Controller } from '@nestjs/common';
+import { signRegistryToken, type RequestOf } from '@postern/contracts';
+import { EventStore } from '@postern/event-store';
+import { Answers } from '@postern/runtime';
+import { Signer } from '../keys/signer.js';
+
+/** The registry's `auth.token.issuer`. */
+const ISSUER = 'postern';
+/** A registry never calls back, so this is as short as its protocol allows. */
+const LIFETIME_SECONDS = 60;
+
+@Controller()
+export class RegistryTokensController {
+  constructor(
+    private readonly store: EventStore,
+    private readonly signer: Signer,
+  ) {}
+
+  @Answers(signRegistryToken)
+  async sign({ position, subject, service, access }: RequestOf<typeof signRegistryToken>) {
+    await this.store.reach(position);
+    const issuedAt = Date.now();
+    const now = Math.floor(issuedAt / 1000);
+    const token = await this.signer.sign('registry-tokens', {
+      iss: ISSUER,
+      sub: subject,
+      // Distribution 2 cannot read a list here.
+      aud: service,
+      iat: now,
+      nbf: now,
+      exp: now + LIFETIME_SECONDS,
+      jti: randomUUID(),
+      access,
+    });
+    return { token, issuedAt, lifetimeSeconds: LIFETIME_SECONDS };
+  }
+}
