@@ -14,6 +14,8 @@ import { ApiRoute } from './http/api-route.js';
 import { apiListener } from './http/listener.js';
 import { StatusFilter } from './http/status-filter.js';
 import { WebhooksController } from './kubernetes/webhooks.controller.js';
+import { OAuthDiscoveryController } from './oauth/oauth-discovery.controller.js';
+import { OAuthTokens } from './oauth/oauth-tokens.js';
 import { Lister } from './reading/lister.js';
 import { Reader } from './reading/reader.js';
 import { Revealer } from './reading/revealer.js';
@@ -27,12 +29,18 @@ import { Watches } from './watch/watches.js';
 
 @Module({
   imports: [EventStoreModule.register({ follows: KINDS.filter(({ storage }) => storage.type === 'log') })],
-  controllers: [HealthController, IssuerController, RegistryController, WebhooksController],
+  controllers: [
+    HealthController,
+    OAuthDiscoveryController,
+    IssuerController,
+    RegistryController,
+    WebhooksController,
+  ],
   providers: [
     { provide: APP_FILTER, useClass: StatusFilter },
     {
       provide: TOKEN_AUTHENTICATORS,
-      inject: [AccountTokens],
+      inject: [OAuthTokens, AccountTokens],
       useFactory: (...all: TokenAuthenticator[]) => all,
     },
     Access,
@@ -44,6 +52,7 @@ import { Watches } from './watch/watches.js';
     Lister,
     LogReplay,
     PathGuard,
+    OAuthTokens,
     Reader,
     Refusals,
     Revealer,

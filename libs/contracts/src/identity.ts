@@ -8,6 +8,8 @@ export interface ProviderSummary {
   /** Where the authenticating proxy of a `headers` provider takes browsers and challenging clients. */
   loginURL?: string;
   challengeURL?: string;
+  /** The current uid of the bootstrap provider's only user. */
+  userUid?: string;
 }
 
 export interface LoggedInUser {

@@ -1,4 +1,4 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import {
   BOOTSTRAP_SECRET,
   bootstrapUid,
@@ -14,7 +14,7 @@ import {
 } from '@postern/api';
 import { recordTokenUse } from '@postern/contracts';
 import { View } from '@postern/event-store';
-import { Services } from '@postern/runtime';
+import { Services, SETTINGS, type Settings } from '@postern/runtime';
 import { groupsOf } from '../access/groups.js';
 import type { Authenticated, TokenAuthenticator } from '../authentication/token-authenticator.js';
 import { Inactivity } from './inactivity.js';
@@ -27,14 +27,16 @@ export class OAuthTokens implements TokenAuthenticator {
   constructor(
     private readonly view: View,
     services: Services,
+    @Inject(SETTINGS) private readonly settings: Settings,
   ) {
     this.inactivity = new Inactivity(
       async (name) => (await services.ask(recordTokenUse, { name, position: view.position })).lapsesAt,
     );
   }
 
-  authenticate(text: string): Promise<Authenticated | undefined> | Authenticated | undefined {
+  authenticate(text: string, audiences: readonly string[] = []) {
     if (!text.startsWith(OAUTH_TOKEN_PREFIX)) return undefined;
+    if (audiences.length > 0 && !audiences.includes(this.settings.publicUrl)) return undefined;
     const token = this.view.get(OAuthAccessToken, oauthTokenName(text));
     const now = Date.now();
     if (!token || now >= tokenExpiry(token) || token.userUID !== this.uidOf(token.userName)) return undefined;
@@ -58,6 +60,7 @@ export class OAuthTokens implements TokenAuthenticator {
         groups: [...groups, GROUPS.authenticatedOAuth],
         extra: { [SCOPES_KEY]: scopes },
       },
+      audiences: [this.settings.publicUrl],
       tokenName: metadata.name,
     };
   }

@@ -46,7 +46,8 @@ export class LoginController {
   async list({ position }: Traced): Promise<ReplyOf<typeof listProviders>> {
     await this.store.reach(position);
     const configured = providersIn(this.view).map(summaryOf);
-    return { providers: this.logins.bootstrapUid ? [BOOTSTRAP, ...configured] : configured };
+    const userUid = this.logins.bootstrapUid;
+    return { providers: userUid ? [{ ...BOOTSTRAP, userUid }, ...configured] : configured };
   }
 
   @Answers(logInWithPassword)

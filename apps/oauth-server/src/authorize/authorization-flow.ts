@@ -77,7 +77,10 @@ export class AuthorizationFlow {
     } catch (error) {
       const { id, redirectURIs: allowed, problems } = client;
       const asked = visit.query.get('redirect_uri');
-      this.logger.warn({ requestId: visit.id, client: id, asked, allowed, problems }, 'refused a redirect URI');
+      this.logger.warn(
+        { requestId: visit.id, client: id, asked, allowed, problems },
+        'refused a redirect URI',
+      );
       throw error;
     }
   }

@@ -69,7 +69,8 @@ function needsPkce({ id, authentication }: Client): boolean {
 
 function readScopes({ scopeRestrictions }: Client, query: URLSearchParams): string[] {
   const asked = new Set(query.get('scope')?.split(' ').filter(Boolean));
-  if (asked.size > MAX_SCOPES) throw new OAuthError('invalid_scope', `at most ${MAX_SCOPES} scopes are allowed`);
+  if (asked.size > MAX_SCOPES)
+    throw new OAuthError('invalid_scope', `at most ${MAX_SCOPES} scopes are allowed`);
   const scopes = asked.size > 0 ? [...asked] : ['user:full'];
   const [problem] = scopeProblems(scopes);
   if (problem) throw new OAuthError('invalid_scope', problem);

@@ -2,10 +2,17 @@ import type { OAuthError } from '../oauth-error.js';
 import type { TokenResponse } from '../tokens/issuing.js';
 import type { ReturnAddress } from './authorization-request.js';
 
-function withQuery({ redirectUri, state }: ReturnAddress, parameters: Record<string, string>): string {
+/** Sorted, and with the tilde left alone, as scripts that cut a token out of OpenShift's answer expect. */
+function encode(fields: object, state: string | undefined, parameters = new URLSearchParams()): string {
+  for (const [name, value] of Object.entries({ ...fields, ...(state && { state }) }))
+    parameters.set(name, value);
+  parameters.sort();
+  return String(parameters).replaceAll('%7E', '~');
+}
+
+function withQuery({ redirectUri, state }: ReturnAddress, fields: object): string {
   const url = new URL(redirectUri);
-  for (const [name, value] of Object.entries({ ...parameters, ...(state && { state }) }))
-    url.searchParams.set(name, value);
+  url.search = encode(fields, state, new URLSearchParams(url.search));
   return url.href;
 }
 
@@ -15,8 +22,5 @@ export const codeLocation = (address: ReturnAddress, code: string) => withQuery(
 export const errorLocation = (address: ReturnAddress, { code, message }: OAuthError) =>
   withQuery(address, { error: code, error_description: message });
 
-export function tokenLocation({ redirectUri, state }: ReturnAddress, token: TokenResponse): string {
-  const fields = Object.entries({ ...token, ...(state && { state }) });
-  const fragment = new URLSearchParams(fields.map(([name, value]): [string, string] => [name, String(value)]));
-  return `${redirectUri}#${String(fragment)}`;
-}
+export const tokenLocation = ({ redirectUri, state }: ReturnAddress, token: TokenResponse) =>
+  `${redirectUri}#${encode(token, state)}`;

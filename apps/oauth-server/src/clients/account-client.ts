@@ -35,7 +35,9 @@ export function accountClient(
 
 function addressesOf({ spec, status }: Route): RedirectRule['parts'][] {
   const scheme = spec.tls ? 'https' : 'http';
-  return status.ingress.flatMap(({ host }) => (host ? { scheme, host, port: '', path: spec.path ?? '' } : []));
+  return status.ingress.flatMap(({ host }) =>
+    host ? { scheme, host, port: '', path: spec.path ?? '' } : [],
+  );
 }
 
 /** Each part that the rule gives replaces the base's. */

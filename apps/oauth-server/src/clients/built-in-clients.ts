@@ -13,7 +13,10 @@ interface BuiltIn {
 
 function builtInClients({ publicUrl, oauthPublicUrl }: Settings): Map<string, BuiltIn> {
   return new Map<string, BuiltIn>([
-    [BUILT_IN_CLIENTS.browser, { redirectURIs: [oauthPublicUrl + OAUTH_PATHS.tokenDisplay], hasSecret: true }],
+    [
+      BUILT_IN_CLIENTS.browser,
+      { redirectURIs: [oauthPublicUrl + OAUTH_PATHS.tokenDisplay], hasSecret: true },
+    ],
     [
       BUILT_IN_CLIENTS.challenging,
       { redirectURIs: [oauthPublicUrl + OAUTH_PATHS.tokenImplicit], respondWithChallenges: true },

@@ -35,7 +35,8 @@ export class Clients {
 
   async accepts({ id, authentication }: Client, secret: string, requestId: string): Promise<boolean> {
     if (authentication.by === 'nothing') return secret === '';
-    if (authentication.by === 'secret') return authentication.secrets.some((own) => secretsEqual(own, secret));
+    if (authentication.by === 'secret')
+      return authentication.secrets.some((own) => secretsEqual(own, secret));
     if (secret === '') return false;
     const question = { requestId, position: this.view.position, token: secret };
     return (await this.services.ask(identifyAccountToken, question)).userName === id;

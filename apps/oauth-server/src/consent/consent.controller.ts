@@ -45,7 +45,8 @@ export class ConsentController {
     if (!authorization) return;
     const { form } = visit;
     // Someone else has logged in, in another tab, since the page was shown.
-    if (form.get('user_name') !== authorization.user.name) return visit.sendPage(400, pages.problem(STALE_FORM));
+    if (form.get('user_name') !== authorization.user.name)
+      return visit.sendPage(400, pages.problem(STALE_FORM));
 
     const scopes = authorization.scopes.filter((scope) => form.getAll('scope').includes(scope));
     if (form.has('approve') && scopes.length > 0)

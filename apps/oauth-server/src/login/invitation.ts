@@ -80,7 +80,9 @@ export class Invitation {
     const url = encodeURIComponent(`${this.issuer}${OAUTH_PATHS.authorize}?${visit.rawQuery}`);
     // If this is the proxy, its connection may date from before certificates were asked for.
     void visit.reply.header('connection', 'close');
-    visit.redirect(template.replace(/\$\{(url|query)\}/g, (_, part) => (part === 'url' ? url : visit.rawQuery)));
+    visit.redirect(
+      template.replace(/\$\{(url|query)\}/g, (_, part) => (part === 'url' ? url : visit.rawQuery)),
+    );
   }
 }
 

@@ -56,7 +56,9 @@ export class LoginFormController {
     const again = (reason: string, alert: string) => {
       this.envelopes.setCookie(visit, RETRY, { username: username.slice(0, MAX_KEPT_NAME_LENGTH), alert });
       const path = `${OAUTH_PATHS.login}/${encodeURIComponent(provider)}`;
-      visit.redirect(`${this.settings.oauthPublicUrl}${path}?${String(new URLSearchParams({ then, reason }))}`);
+      visit.redirect(
+        `${this.settings.oauthPublicUrl}${path}?${String(new URLSearchParams({ then, reason }))}`,
+      );
     };
 
     if (!isOwnForm(visit)) return again('token_expired', FORM_PROBLEMS.token_expired);

@@ -52,7 +52,13 @@ export class RedirectLogin {
       const retryUrl = begun && this.settings.oauthPublicUrl + begun.then;
       return visit.sendPage(400, pages.problem({ ...STALE_LOGIN, retryUrl }));
     }
-    const callback = { provider, redirectUri: this.callbackOf(provider), state, secrets, query: visit.rawQuery };
+    const callback = {
+      provider,
+      redirectUri: this.callbackOf(provider),
+      state,
+      secrets,
+      query: visit.rawQuery,
+    };
     const result = await this.providers.ask(visit, finishRedirectLogin, callback);
     if (result.outcome === 'authenticated') this.sessions.begin(visit, result.user, begun.then);
     else this.fail(visit, result, provider, begun.then);

@@ -42,7 +42,14 @@ export interface Problem {
 }
 
 interface Pages {
-  login: { provider: string; then: string; csrf: string; username: string; alert?: string; choiceUrl?: string };
+  login: {
+    provider: string;
+    then: string;
+    csrf: string;
+    username: string;
+    alert?: string;
+    choiceUrl?: string;
+  };
   providers: { choices: { name: string; hint: string; url: string }[] };
   consent: {
     clientName: string;

@@ -63,7 +63,11 @@ export function refusalPage({ status, message }: OAuthError, reference: string):
 function framing(status: number): Pick<Problem, 'title' | 'advice' | 'retryUrl'> {
   if (status >= 500) return { title: 'Something went wrong', advice: ADVICE.authentication_error };
   if (status === 404)
-    return { title: 'Page not found', advice: 'Check the address, or start again to get a token.', retryUrl: '/' };
+    return {
+      title: 'Page not found',
+      advice: 'Check the address, or start again to get a token.',
+      retryUrl: '/',
+    };
   return {
     title: 'This login request is not valid',
     advice: 'Go back to the application and try again. If it goes on, show this page to whoever runs it.',

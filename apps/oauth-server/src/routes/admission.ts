@@ -12,7 +12,9 @@ export function admit(route: Route, previous: Route | undefined, domain: string,
   const conditions = [{ type: 'Admitted', status: 'True', lastTransitionTime }];
   return {
     ...route,
-    metadata: given ? metadata : { ...metadata, annotations: { ...metadata.annotations, [HOST_GENERATED]: 'true' } },
+    metadata: given
+      ? metadata
+      : { ...metadata, annotations: { ...metadata.annotations, [HOST_GENERATED]: 'true' } },
     spec: { ...spec, host },
     status: { ingress: [{ host, routerName: 'default', wildcardPolicy: spec.wildcardPolicy, conditions }] },
   };

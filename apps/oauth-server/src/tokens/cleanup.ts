@@ -52,14 +52,17 @@ export class Cleanup {
   private lapsed(): Reconciler {
     return {
       name: 'lapsed-tokens',
-      triggers: [on(OAuthAccessToken, (token) => (token.inactivityTimeoutSeconds ? [token.metadata.name] : []))],
+      triggers: [
+        on(OAuthAccessToken, (token) => (token.inactivityTimeoutSeconds ? [token.metadata.name] : [])),
+      ],
       reconcile: async (name) => {
         const token = this.view.get(OAuthAccessToken, name);
         if (!token?.inactivityTimeoutSeconds) return undefined;
         const againAt = (await this.activity.lapseOf(token)) + LAPSE_GRACE_MS;
         if (Date.now() < againAt) return { againAt };
         await this.store.decide(systemOrigin('expiry'), (change) => {
-          if (change.get(OAuthAccessToken, name) === token) change.delete(OAuthAccessToken, token, 'token.expired');
+          if (change.get(OAuthAccessToken, name) === token)
+            change.delete(OAuthAccessToken, token, 'token.expired');
         });
         return undefined;
       },
@@ -81,7 +84,7 @@ export class Cleanup {
   }
 
   private async deleteAll(job: string, index: Index, key: string, event?: string): Promise<void> {
-    for (let more = true; more; ) {
+    for (let more = true; more;) {
       const { result } = await this.store.decide(systemOrigin(job), (change) => {
         const found = change.find(index, key);
         for (const object of found.slice(0, DELETIONS_PER_APPEND)) change.delete(index.kind, object, event);

@@ -11,7 +11,9 @@ import { Providers } from '../login/providers.js';
 import { OAuthError } from '../oauth-error.js';
 import { issueToken, originOfGrant, type TokenResponse } from './issuing.js';
 
-const TOKENS_BY_CODE = indexOn(OAuthAccessToken, ({ authorizeToken }) => (authorizeToken ? [authorizeToken] : []));
+const TOKENS_BY_CODE = indexOn(OAuthAccessToken, ({ authorizeToken }) =>
+  authorizeToken ? [authorizeToken] : [],
+);
 
 interface Redemption {
   client: Client;
@@ -67,7 +69,8 @@ export class Codes {
 
 function requireRedeemable(code: OAuthAuthorizeToken, redemption: Redemption, now: number): void {
   const { client, verifier, redirectUri = client.redirectURIs[0] ?? '' } = redemption;
-  if (code.clientName !== client.id) throw new OAuthError('invalid_grant', 'the code belongs to another client');
+  if (code.clientName !== client.id)
+    throw new OAuthError('invalid_grant', 'the code belongs to another client');
   if (now >= tokenExpiry(code)) throw new OAuthError('invalid_grant', 'the code has expired');
   const given = normalizeRedirectUri(redirectUri)?.href;
   if (!given || given !== normalizeRedirectUri(code.redirectURI)?.href)

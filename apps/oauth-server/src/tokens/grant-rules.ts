@@ -56,9 +56,12 @@ export class GrantRules {
   private async admit(kind: Kind, { object, context, warn }: Write<Granting>): Promise<Client> {
     const { metadata, clientName, scopes, userName, userUID } = object;
     const client = await this.clients.find(clientName, context.requestId);
-    if (!client) throw invalid(kind, metadata.name, [invalidValue('clientName', clientName, 'no such client')]);
+    if (!client)
+      throw invalid(kind, metadata.name, [invalidValue('clientName', clientName, 'no such client')]);
     const errors = scopes.flatMap((scope, index) => {
-      const denied = forbiddenScopes(client.scopeRestrictions, [scope]).map(() => 'the client may not have it');
+      const denied = forbiddenScopes(client.scopeRestrictions, [scope]).map(
+        () => 'the client may not have it',
+      );
       const [problem] = [...scopeProblems([scope]), ...denied];
       return problem ? [invalidValue(`scopes[${index}]`, scope, problem)] : [];
     });

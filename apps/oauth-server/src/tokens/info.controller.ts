@@ -21,7 +21,8 @@ export class InfoController {
   @Get(OAUTH_PATHS.info)
   async describe(@CurrentVisit() visit: Visit): Promise<void> {
     const text = visit.bearerToken ?? visit.query.get('code') ?? '';
-    const token = text.startsWith(OAUTH_TOKEN_PREFIX) && this.view.get(OAuthAccessToken, oauthTokenName(text));
+    const token =
+      text.startsWith(OAUTH_TOKEN_PREFIX) && this.view.get(OAuthAccessToken, oauthTokenName(text));
     if (!token) throw new OAuthError('invalid_request', 'the token is unknown');
     const now = Date.now();
     const isValid =

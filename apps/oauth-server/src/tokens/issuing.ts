@@ -69,7 +69,8 @@ export function tokenResponse(token: string, scopes: string[], secondsLeft: numb
 /** A client's 0 means no limit, while the cluster's 0 means the default. */
 function lifetimesOf(client: Client, config: OAuthConfig | undefined) {
   const { accessTokenMaxAgeSeconds, accessTokenInactivityTimeout = '0' } = config?.spec.tokenConfig ?? {};
-  const maxAge = client.accessTokenMaxAgeSeconds ?? (accessTokenMaxAgeSeconds || DEFAULT_TOKEN_LIFETIME_SECONDS);
+  const maxAge =
+    client.accessTokenMaxAgeSeconds ?? (accessTokenMaxAgeSeconds || DEFAULT_TOKEN_LIFETIME_SECONDS);
   const timeout = client.accessTokenInactivityTimeoutSeconds ?? durationSeconds(accessTokenInactivityTimeout);
   return { expiresIn: maxAge || undefined, inactivityTimeoutSeconds: timeout || undefined };
 }

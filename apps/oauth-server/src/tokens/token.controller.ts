@@ -69,7 +69,10 @@ function requireCodeGrant(grantType: string | null): void {
   throw new OAuthError(isKnown ? 'access_denied' : 'unsupported_grant_type', description);
 }
 
-function clientCredentialsOf({ form, basicCredentials }: Visit): { id: string | null; secret: string | null } {
+function clientCredentialsOf({ form, basicCredentials }: Visit): {
+  id: string | null;
+  secret: string | null;
+} {
   if (!basicCredentials || form.has('client_secret'))
     return { id: form.get('client_id'), secret: form.get('client_secret') };
   // Both halves are form-encoded (RFC 6749, 2.3.1), which lets an account's id have its colons.
