@@ -1,11 +1,12 @@
 import { Module } from '@nestjs/common';
-import { Secret } from '@postern/api';
+import { ConfigMap, OAuthConfig, Secret } from '@postern/api';
 import { EventStoreModule } from '@postern/event-store';
-import { ResourcesModule } from '@postern/resources';
+import { Resources, ResourcesModule } from '@postern/resources';
+import { withStatusOf } from './configuration/conditions.js';
 import { ConfiguredProviders } from './configuration/configured-providers.js';
-import { OAuthConfiguration } from './configuration/oauth-config.js';
 import { ProviderChecks } from './configuration/provider-checks.js';
 import { ProviderReviews } from './configuration/provider-reviews.js';
+import { Defaults } from './defaults.js';
 import { LoginController } from './login/login.controller.js';
 import { Logins } from './login/logins.js';
 import { Conferring } from './users/conferring.js';
@@ -16,7 +17,7 @@ import { Users } from './users/users.js';
   imports: [EventStoreModule.register({ follows: [Secret] }), ResourcesModule.of('identity')],
   controllers: [LoginController],
   providers: [
-    OAuthConfiguration,
+    Defaults,
     ConfiguredProviders,
     ProviderChecks,
     ProviderReviews,
@@ -26,4 +27,11 @@ import { Users } from './users/users.js';
     UserIdentityMappings,
   ],
 })
-export class IdentityModule {}
+export class IdentityModule {
+  constructor(resources: Resources) {
+    resources.own(ConfigMap);
+    resources.own(OAuthConfig, {
+      save: ({ object, previous }, change) => void change.put(OAuthConfig, withStatusOf(previous, object)),
+    });
+  }
+}

@@ -32,6 +32,11 @@ export class Users {
         await conferring.require(context, Group, object, conferredByGroup(object, previous));
         change.put(Group, object);
       },
+      // A name without a Group is any provider's to claim.
+      async remove({ context, object }, change) {
+        await conferring.require(context, Group, object, [{ kind: 'Group', name: object.metadata.name }]);
+        change.delete(Group, object);
+      },
     });
   }
 }
