@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
+import { addCertCommand } from './cert/command.js';
 import { CommandError } from './command-error.js';
 import { addGrantCommands } from './grants/command.js';
 import { addIdpCommand } from './idp/command.js';
@@ -24,6 +25,7 @@ const commands = [
   addGrantCommands,
   addQuestionCommands,
   addIdpCommand,
+  addCertCommand,
   addKeysCommand,
   addWebhookConfigCommand,
   addTokenCommand,

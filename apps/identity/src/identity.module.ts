@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { ConfigMap, OAuthConfig, Secret } from '@postern/api';
 import { EventStoreModule } from '@postern/event-store';
 import { Resources, ResourcesModule } from '@postern/resources';
+import { Certificates } from './certificates/certificates.js';
 import { withStatusOf } from './configuration/conditions.js';
 import { ConfiguredProviders } from './configuration/configured-providers.js';
 import { ProviderChecks } from './configuration/provider-checks.js';
@@ -23,6 +24,7 @@ import { Users } from './users/users.js';
     ProviderReviews,
     Logins,
     Conferring,
+    Certificates,
     Users,
     UserIdentityMappings,
   ],

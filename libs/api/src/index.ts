@@ -29,6 +29,7 @@ export * from './kinds/registry.js';
 export * from './kinds/authentication/reviews.js';
 export * from './kinds/authentication/token-request.js';
 export * from './kinds/authorization/reviews.js';
+export * from './kinds/certificates/certificates.js';
 export * from './kinds/config/duration.js';
 export * from './kinds/config/ldap-url.js';
 export * from './kinds/config/oauth-config.js';

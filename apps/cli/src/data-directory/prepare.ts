@@ -5,6 +5,7 @@ import { ensureNatsAuthority } from '@postern/nats-auth';
 import { ensureAuthority } from '@postern/pki';
 import { type Settings, StartError } from '@postern/runtime';
 import { refreshAdminKubeconfig } from './admin-kubeconfig.js';
+import { recordFormat } from './format.js';
 
 // Without the characters that are mistaken for one another.
 const PASSWORD_ALPHABET = 'abcdefghijkmnopqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789';
@@ -12,6 +13,7 @@ const PASSWORD_ALPHABET = 'abcdefghijkmnopqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ2345
 /** Makes the keys and credentials that are missing. It may be cut off anywhere, and run again. */
 export async function prepareDataDirectory(settings: Settings): Promise<void> {
   const { files } = settings;
+  await recordFormat(settings.dataDir);
   if (!existsSync(files.sealingKeys)) {
     if (existsSync(files.adminKubeconfig))
       throw new StartError(

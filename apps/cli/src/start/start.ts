@@ -2,6 +2,7 @@ import { requireFreePort, startNats, startPostgres } from '@postern/embedded-ser
 import { readSettings, type Settings } from '@postern/runtime';
 import { keepAdminKubeconfigFresh } from '../data-directory/admin-kubeconfig.js';
 import { claimDataDirectory } from '../data-directory/claim.js';
+import { requireUsableDirectory } from '../data-directory/format.js';
 import { prepareDataDirectory } from '../data-directory/prepare.js';
 import { type Lifetime, notify, runUntilSignalled } from '../launcher/lifetime.js';
 import { untilReady } from '../launcher/readiness.js';
@@ -11,6 +12,7 @@ import { welcome } from './welcome.js';
 
 export async function start(): Promise<void> {
   const settings = readSettings(process.env);
+  await requireUsableDirectory(settings.dataDir);
   await runUntilSignalled(async (lifetime) => {
     lifetime.onStop(await claimDataDirectory(settings.dataDir));
     await requireFreePort(settings.host, settings.port, 'the API');

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { GROUPS, USERS, type UserInfo } from '@postern/api';
+import { CertificateRevocation, GROUPS, serialName, USERS, type UserInfo } from '@postern/api';
 import type { RequestContext } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
 import { Access } from '../access/access.js';
@@ -47,8 +47,9 @@ export class Gate {
     return { requestId, position, user: impersonated(impersonation), impersonator };
   }
 
-  private holderOf({ trusted, user, groups, notAfter }: ClientCertificate): UserInfo {
+  private holderOf({ trusted, user, groups, notAfter, serialNumber }: ClientCertificate): UserInfo {
     if (!(trusted && user && Date.now() <= notAfter)) throw unauthorized();
+    if (this.view.get(CertificateRevocation, serialName(serialNumber))) throw unauthorized();
     return asAuthenticated({ name: user, groups });
   }
 }

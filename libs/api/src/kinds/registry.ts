@@ -8,6 +8,11 @@ import {
   SelfSubjectRulesReview,
   SubjectAccessReview,
 } from './authorization/reviews.js';
+import {
+  CertificateRevocation,
+  ClientCertificateRequest,
+  IssuedCertificate,
+} from './certificates/certificates.js';
 import { OAuthConfig } from './config/oauth-config.js';
 import { IdentityProviderReview } from './config/provider-review.js';
 import { ConfigMap } from './core/config-map.js';
@@ -82,6 +87,9 @@ export const KINDS: readonly Kind[] = [
   SigningKey,
   Resealing,
   IdentityProviderReview,
+  ClientCertificateRequest,
+  IssuedCertificate,
+  CertificateRevocation,
   AccessExplanation,
   WhoCanReview,
   ChangeHistory,

@@ -1,0 +1,63 @@
+import { existsSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { ClientCertificateRequest } from '@postern/api';
+import { errorCode, PUBLIC, replaceFile } from '@postern/files';
+import { generateKeyPair } from '@postern/pki';
+import { stringify } from 'yaml';
+import { connect } from '../client/api-client.js';
+import type { Connection } from '../client/connection.js';
+import { parseDuration } from '../client/duration.js';
+import type { ClientOptions } from '../client/options.js';
+import { CommandError } from '../command-error.js';
+
+export interface IssueOptions extends ClientOptions {
+  user: string;
+  group?: string[];
+  out: string;
+  expiresIn: string;
+}
+
+export async function issueCertificate(options: IssueOptions): Promise<void> {
+  const { user, group: groups, out } = options;
+  const expirationSeconds = parseDuration('--expires-in', options.expiresIn);
+  const files = { key: `${out}.key`, certificate: `${out}.crt`, kubeconfig: `${out}.kubeconfig` };
+  const taken = Object.values(files).find((file) => existsSync(file));
+  if (taken) throw new CommandError(`${taken} exists: remove it, or choose another --out`);
+  const api = await connect(options);
+
+  // The key is written first, so that nothing is issued that cannot be saved.
+  const { publicKey, privateKey } = generateKeyPair();
+  await replaceFile(files.key, privateKey).catch((error: unknown) => {
+    throw new CommandError(`cannot write ${files.key} (${String(errorCode(error))})`);
+  });
+  const { status } = await api
+    .create(ClientCertificateRequest, { spec: { user, groups, publicKey, expirationSeconds } })
+    .catch(async (error: unknown) => {
+      await rm(files.key);
+      throw error;
+    });
+  if (!status) throw new CommandError('the server answered without a certificate');
+  await replaceFile(files.certificate, status.certificate, PUBLIC);
+  await replaceFile(files.kubeconfig, kubeconfigOf(api.connection, user, status.certificate, privateKey));
+  console.log(status.serialNumber);
+  console.error(`Wrote ${Object.values(files).join(', ')}, valid until ${status.notAfter}.`);
+}
+
+function kubeconfigOf({ server, tls }: Connection, name: string, certificate: string, key: string): string {
+  const base64 = (text: string) => Buffer.from(text).toString('base64');
+  const cluster = {
+    server,
+    'certificate-authority-data': tls.ca && base64(tls.ca),
+    'tls-server-name': tls.servername,
+  };
+  const user = { 'client-certificate-data': base64(certificate), 'client-key-data': base64(key) };
+  const config = {
+    apiVersion: 'v1',
+    kind: 'Config',
+    clusters: [{ name: 'postern', cluster }],
+    users: [{ name, user }],
+    contexts: [{ name, context: { cluster: 'postern', user: name } }],
+    'current-context': name,
+  };
+  return stringify(config, { lineWidth: 0, version: '1.1' });
+}

@@ -1,0 +1,76 @@
+import { Inject, Injectable } from '@nestjs/common';
+import {
+  apiVersionOf,
+  CertificateRevocation,
+  ClientCertificateRequest,
+  invalid,
+  invalidSecret,
+  IssuedCertificate,
+  timestamp,
+} from '@postern/api';
+import { originOf, type ResourceCommand } from '@postern/contracts';
+import { type Change, EventStore } from '@postern/event-store';
+import { publicKeyProblem, signClientCertificate } from '@postern/pki';
+import { Resources } from '@postern/resources';
+import { SETTINGS, type Settings } from '@postern/runtime';
+import { Conferring } from '../users/conferring.js';
+
+/** Issues client certificates, and revokes them. */
+@Injectable()
+export class Certificates {
+  constructor(
+    resources: Resources,
+    private readonly store: EventStore,
+    private readonly conferring: Conferring,
+    @Inject(SETTINGS) private readonly settings: Settings,
+  ) {
+    resources.answer(ClientCertificateRequest, (request, command) => this.issue(request, command));
+    resources.own(CertificateRevocation, { save: ({ object }, change) => revoke(change, object) });
+    resources.own(IssuedCertificate, {
+      remove: ({ object }, change) => revoke(change, revocationOf(object)),
+    });
+  }
+
+  private async issue(request: ClientCertificateRequest, { context, dryRun }: ResourceCommand) {
+    const { user, groups, publicKey, expirationSeconds } = request.spec;
+    // What was sent may be a private key, so it is not quoted.
+    const problem = publicKeyProblem(publicKey);
+    if (problem) throw invalid(ClientCertificateRequest, user, [invalidSecret('spec.publicKey', problem)]);
+    await this.conferring.require(
+      context,
+      ClientCertificateRequest,
+      { ...request, metadata: { name: user } },
+      [{ kind: 'User', name: user }, ...groups.map((name) => ({ kind: 'Group', name }) as const)],
+    );
+    // A certificate works once it is signed, so none leaves without its record.
+    if (dryRun) return { ...request, status: undefined };
+
+    const content = { user, groups, publicKey, lifetimeMs: expirationSeconds * 1000 };
+    const signed = await signClientCertificate(this.settings.files, content);
+    const notAfter = timestamp(signed.notAfter.getTime());
+    const record = {
+      apiVersion: apiVersionOf(IssuedCertificate),
+      kind: IssuedCertificate.kind,
+      metadata: { name: signed.serial },
+      user,
+      groups,
+      notAfter,
+    };
+    await this.store.decide(originOf(context), (change) => change.put(IssuedCertificate, record));
+    return { ...request, status: { certificate: signed.certificate, serialNumber: signed.serial, notAfter } };
+  }
+}
+
+function revoke(change: Change, revocation: CertificateRevocation): void {
+  change.put(CertificateRevocation, revocation);
+  change.delete(IssuedCertificate, revocation);
+}
+
+function revocationOf({ metadata: { name }, user }: IssuedCertificate): CertificateRevocation {
+  return {
+    apiVersion: apiVersionOf(CertificateRevocation),
+    kind: CertificateRevocation.kind,
+    metadata: { name },
+    reason: `the certificate of ${user} was deleted`,
+  };
+}

@@ -1,0 +1,12 @@
+apiVersion: config.openshift.io/v1
+kind: OAuth
+metadata:
+  name: cluster
+spec:
+  identityProviders:
+    - name: htpasswd
+      type: HTPasswd
+      mappingMethod: claim
+      htpasswd:
+        fileData:
+          name: htpass-secret

@@ -1,0 +1,5 @@
+apiVersion: project.openshift.io/v1
+kind: ProjectRequest
+metadata:
+  name: joe
+displayName: Joe's project
