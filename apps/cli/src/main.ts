@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
+import { addBackupCommands } from './backup/command.js';
 import { addCertCommand } from './cert/command.js';
 import { CommandError } from './command-error.js';
 import { addGrantCommands } from './grants/command.js';
@@ -8,8 +9,10 @@ import { addIdpCommand } from './idp/command.js';
 import { addInitCommand } from './init/command.js';
 import { addKeysCommand } from './keys/command.js';
 import { addLoginCommands } from './login/command.js';
+import { addMigrateCommand } from './migrate/command.js';
 import { addProjectCommands } from './projects/command.js';
 import { addQuestionCommands } from './questions/command.js';
+import { addRebuildCommand } from './rebuild/command.js';
 import { addServeCommand } from './serve/command.js';
 import { addStartCommand } from './start/command.js';
 import { addTokenCommand } from './token/command.js';
@@ -19,7 +22,10 @@ import { addWebhookConfigCommand } from './webhook-config/command.js';
 const commands = [
   addStartCommand,
   addInitCommand,
+  addMigrateCommand,
   addServeCommand,
+  addBackupCommands,
+  addRebuildCommand,
   addLoginCommands,
   addProjectCommands,
   addGrantCommands,

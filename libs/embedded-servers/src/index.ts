@@ -1,4 +1,5 @@
 export * from './nats/nats-server.js';
+export * from './nats/program.js';
 export * from './ports.js';
 export * from './postgres/postgres-server.js';
 export * from './processes/process-record.js';

@@ -1,10 +1,18 @@
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { type AddressInfo, createServer } from 'node:net';
 import { errorCode } from '@postern/files';
 import { StartError } from '@postern/runtime';
 
 /** The embedded servers are for this machine alone, wherever the public listeners bind. */
 export const LOOPBACK = '127.0.0.1';
+
+export async function anyFreePort(): Promise<number> {
+  const probe = createServer();
+  await once(probe.listen(0, LOOPBACK), 'listening');
+  const { port } = probe.address() as AddressInfo;
+  await once(probe.close(), 'close');
+  return port;
+}
 
 export async function requireFreePort(host: string, port: number, purpose: string): Promise<void> {
   const probe = createServer((socket) => socket.destroy());

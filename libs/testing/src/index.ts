@@ -9,6 +9,7 @@ export * from './programs/needs.js';
 export * from './programs/run.js';
 export * from './servers/servers.js';
 export * from './servers/site.js';
+export * from './servers/sql.js';
 export * from './stack/postern-process.js';
 export * from './stack/stack.js';
 export * from './use.js';

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { InitOptions } from './init.js';
 
 export function addInitCommand(program: Command): void {
   program
@@ -8,5 +9,7 @@ export function addInitCommand(program: Command): void {
       'Writes the keys, the first credentials and a configuration for nats-server into POSTERN_DATA_DIR, ' +
         'and keeps those that exist. "postern start" does this by itself.',
     )
-    .action(async () => (await import('./init.js')).init());
+    .option('--nats-config <file>', 'where to write that configuration instead')
+    .option('--database-passwords <directory>', 'also make admin/password and <service>/password there')
+    .action(async (options: InitOptions) => (await import('./init.js')).init(options));
 }

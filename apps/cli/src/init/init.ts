@@ -3,15 +3,27 @@ import { PUBLIC, replaceFile } from '@postern/files';
 import { ensureNatsAuthority, natsServerConfig } from '@postern/nats-auth';
 import { readSettings } from '@postern/runtime';
 import { claimDataDirectory } from '../data-directory/claim.js';
+import { ensureDatabasePassword } from '../data-directory/database-passwords.js';
+import { requireUsableDirectory } from '../data-directory/format.js';
 import { prepareDataDirectory } from '../data-directory/prepare.js';
+import { SERVICE_NAMES } from '../launcher/service-names.js';
 
-export async function init(): Promise<void> {
+export interface InitOptions {
+  natsConfig?: string;
+  databasePasswords?: string;
+}
+
+export async function init(options: InitOptions): Promise<void> {
   const settings = readSettings(process.env);
+  await requireUsableDirectory(settings.dataDir);
   const release = await claimDataDirectory(settings.dataDir);
   try {
     await prepareDataDirectory(settings);
-    const natsConfig = join(settings.dataDir, 'nats-server.conf');
+    const natsConfig = options.natsConfig ?? join(settings.dataDir, 'nats-server.conf');
     await replaceFile(natsConfig, natsServerConfig(await ensureNatsAuthority(settings.files)), PUBLIC);
+    if (options.databasePasswords)
+      for (const holder of ['admin', ...SERVICE_NAMES])
+        await ensureDatabasePassword(options.databasePasswords, holder);
     console.log(`The keys are in ${settings.dataDir}. Run nats-server with --config ${natsConfig}`);
   } finally {
     await release();

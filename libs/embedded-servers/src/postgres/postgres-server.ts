@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { ensureFile, readTextIfPresent } from '@postern/files';
 import { type Settings, StartError } from '@postern/runtime';
 import { LOOPBACK } from '../ports.js';
+import { recordedProcess } from '../processes/process-record.js';
 import { type EmbeddedServer, type ServerHooks, supervise } from '../processes/supervisor.js';
 import { clusterAccess } from './cluster-access.js';
 import { createCluster, POSTERN } from './create-cluster.js';
@@ -48,6 +49,15 @@ export async function startPostgres(settings: Settings, hooks: ServerHooks): Pro
 export async function embeddedDatabaseUrl(settings: Settings): Promise<string> {
   const password = encodeURIComponent(await ensurePassword(settings));
   return `postgres://${POSTERN}:${password}@${LOOPBACK}:${settings.postgresPort}/${POSTERN}`;
+}
+
+/** The embedded server of this directory, if it runs, on whichever port it was given. */
+export async function runningDatabaseUrl(settings: Settings): Promise<string | undefined> {
+  if (!(await recordedProcess(join(settings.dataDir, 'run', 'postgres.pid')))) return undefined;
+  const port = (await readTextIfPresent(join(settings.dataDir, 'postgres', 'postmaster.pid')))?.split(
+    '\n',
+  )[3];
+  return port && embeddedDatabaseUrl({ ...settings, postgresPort: Number(port) });
 }
 
 async function ensurePassword({ dataDir }: Settings): Promise<string> {

@@ -61,15 +61,32 @@ export class Database implements Queryable {
   }
 
   /** Runs `work` in a transaction that holds the named lock. */
-  async locked<Result>(lock: string, work: (transaction: Queryable) => Promise<Result>): Promise<Result> {
+  locked<Result>(lock: string, work: (transaction: Queryable) => Promise<Result>): Promise<Result> {
+    return this.transact(
+      `begin isolation level read committed; select pg_advisory_xact_lock(${lockKey(lock)})`,
+      work,
+    );
+  }
+
+  /** Runs `work` in a transaction that sees the database as of one moment. */
+  snapshot<Result>(work: (transaction: Queryable) => Promise<Result>): Promise<Result> {
+    return this.transact('begin isolation level repeatable read read only', work);
+  }
+
+  close(): Promise<void> {
+    return this.pool.end();
+  }
+
+  private async transact<Result>(
+    begin: string,
+    work: (transaction: Queryable) => Promise<Result>,
+  ): Promise<Result> {
     const client = await this.pool.connect().catch((cause: unknown) => {
       throw away(cause);
     });
     const transaction = queryableOf(client);
     try {
-      await transaction.query(
-        `begin isolation level read committed; select pg_advisory_xact_lock(${lockKey(lock)})`,
-      );
+      await transaction.query(begin);
       const result = await work(transaction);
       await transaction.query('commit');
       client.release();
@@ -79,10 +96,6 @@ export class Database implements Queryable {
       client.release(true);
       throw error;
     }
-  }
-
-  close(): Promise<void> {
-    return this.pool.end();
   }
 }
 

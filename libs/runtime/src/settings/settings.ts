@@ -1,4 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { decodeText } from '@postern/api';
 import { StartError } from '../start-error.js';
 import { dataFiles } from './data-files.js';
 import { variables } from './variables.js';
@@ -31,7 +33,7 @@ export function readSettings(environment: Environment) {
     tlsFiles: tlsFiles(set.POSTERN_TLS_CERT_FILE, set.POSTERN_TLS_KEY_FILE),
     tlsNames: set.POSTERN_TLS_NAMES,
     clientCaFile: set.POSTERN_CLIENT_CA_FILE,
-    databaseUrl: set.POSTERN_DATABASE_URL,
+    databaseUrl: withPassword(set.POSTERN_DATABASE_URL, set.POSTERN_DATABASE_PASSWORD_FILE),
     natsUrls: set.POSTERN_NATS_URL,
     natsServerBin: set.POSTERN_NATS_SERVER_BIN,
     logLevel: set.POSTERN_LOG_LEVEL,
@@ -60,6 +62,19 @@ function portAfter(port: number, offset: number): number {
   if (port + offset > 65535)
     throw new StartError('POSTERN_PORT: leaves no room for the ports that follow it');
   return port + offset;
+}
+
+function withPassword(databaseUrl: string | undefined, file: string | undefined): string | undefined {
+  if (!file) return databaseUrl;
+  if (!databaseUrl) throw new StartError('POSTERN_DATABASE_PASSWORD_FILE needs POSTERN_DATABASE_URL');
+  const url = new URL(databaseUrl);
+  try {
+    url.password = encodeURIComponent(decodeText(readFileSync(file)).trim());
+  } catch (cause) {
+    throw new StartError(`POSTERN_DATABASE_PASSWORD_FILE: cannot read ${file}`, { cause });
+  }
+  if (!url.password) throw new StartError(`POSTERN_DATABASE_PASSWORD_FILE: ${file} is empty`);
+  return url.href;
 }
 
 function tlsFiles(certificate: string | undefined, key: string | undefined) {

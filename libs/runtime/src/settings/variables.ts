@@ -46,6 +46,7 @@ export const variables = z.object({
     .describe("More names and addresses for Postern's own serving certificate."),
   POSTERN_CLIENT_CA_FILE: z.string().optional().describe('More authorities whose client certificates count.'),
   POSTERN_DATABASE_URL: url('postgres', 'postgresql').optional().describe('An external PostgreSQL primary.'),
+  POSTERN_DATABASE_PASSWORD_FILE: z.string().optional().describe("Holds the password of that URL's role."),
   POSTERN_NATS_URL: list
     .pipe(z.array(url('nats', 'tls')))
     .optional()

@@ -22,6 +22,7 @@ export class PosternProcess {
     private readonly args: readonly string[],
     readonly env: NodeJS.ProcessEnv,
     private readonly isReady: (printed: string) => boolean | Promise<boolean>,
+    private readonly program = PROGRAM,
   ) {}
 
   get pid(): number | undefined {
@@ -30,7 +31,7 @@ export class PosternProcess {
 
   async start(): Promise<void> {
     const from = this.logs.length;
-    const child = spawn(process.execPath, [PROGRAM, ...this.args], {
+    const child = spawn(process.execPath, [this.program, ...this.args], {
       env: { PATH: process.env.PATH, HOME: process.env.HOME, ...this.env },
     });
     this.child = child;

@@ -22,6 +22,8 @@ export interface StackOptions {
   env?: Variables | ((site: Site) => Variables | Promise<Variables>);
   /** Lets `postern start` run its own servers even where Docker answers. */
   embedded?: boolean;
+  /** Another `postern` than this checkout's, such as an installed one. */
+  program?: string;
 }
 
 /** One `postern start` for the tests of this file. */
@@ -29,7 +31,7 @@ export function useStack(options?: StackOptions): Stack {
   return use(() => startStack(options));
 }
 
-export async function startStack({ env, embedded }: StackOptions = {}): Promise<Stack> {
+export async function startStack({ env, embedded, program }: StackOptions = {}): Promise<Stack> {
   const site = await openSite();
   const variables: Variables = {
     ...programSettings,
@@ -47,7 +49,7 @@ export async function startStack({ env, embedded }: StackOptions = {}): Promise<
       POSTERN_NATS_URL: servers.natsUrl,
     });
   }
-  const stack = new Stack(site, variables, await administrator(settings), parts);
+  const stack = new Stack(site, variables, await administrator(settings), parts, program);
   await stack.start().catch(async (error: unknown) => {
     await stack.close();
     throw error;
@@ -70,10 +72,14 @@ export class Stack {
     variables: Variables,
     admin: Credentials,
     private readonly parts: { close(): Promise<void> }[],
+    program?: string,
   ) {
     this.settings = readSettings(variables);
-    this.process = new PosternProcess(['start'], variables, (printed) =>
-      printed.includes('Postern is ready'),
+    this.process = new PosternProcess(
+      ['start'],
+      variables,
+      (printed) => printed.includes('Postern is ready'),
+      program,
     );
     this.url = `https://localhost:${this.settings.port}`;
     this.oauthUrl = `https://localhost:${this.settings.oauthPort}`;

@@ -1,0 +1,19 @@
+import { prepareDatabase } from '@postern/event-store';
+import { readSettings } from '@postern/runtime';
+import { CommandError } from '../command-error.js';
+import { ensureDatabasePassword } from '../data-directory/database-passwords.js';
+import { withStoredData } from '../data-directory/database.js';
+import { SERVICE_NAMES } from '../launcher/service-names.js';
+
+export async function migrate(passwords: string): Promise<void> {
+  const settings = readSettings(process.env);
+  if (!settings.databaseUrl) throw new CommandError('migrate needs POSTERN_DATABASE_URL');
+  const roles = await Promise.all(
+    SERVICE_NAMES.map(async (service) => ({
+      service,
+      password: await ensureDatabasePassword(passwords, service),
+    })),
+  );
+  await withStoredData(settings, (maintenance) => prepareDatabase(maintenance, roles));
+  console.log('The database is ready, with a role for each service.');
+}

@@ -1,0 +1,102 @@
+import { OWNERS } from '@postern/api';
+import { StartError } from '@postern/runtime';
+import type { Queryable } from '../database/database.js';
+import { migrate } from '../database/migrations.js';
+import { EventLog } from '../log/event-log.js';
+import { schemaOf } from '../open-store.js';
+import { SEALED_VALUES_MIGRATION } from '../sealed/sealed-values.js';
+import { type Maintenance, NO_IDLE_TIMEOUT, withDatabase } from './maintenance.js';
+
+const EVENTS = 'log.events';
+/** Every other table is derived from these, or expires. */
+const DURABLE_TABLES = [EVENTS, ...OWNERS.map((owner) => `${schemaOf(owner)}.sealed_values`)];
+
+// A row may be 3 MiB.
+const FETCH_ROWS = 100;
+const INSERT_BYTES = 4 * 1024 * 1024;
+
+export interface DurableRow {
+  table: string;
+  row: object;
+}
+
+/** Lends `consume` the rows of one moment, while writes go on. Returns the log's position at that moment. */
+export function exportRows(
+  maintenance: Maintenance,
+  consume: (rows: AsyncIterable<DurableRow>) => Promise<void>,
+): Promise<number> {
+  return withDatabase(maintenance, undefined, (database) =>
+    database.snapshot(async (snapshot) => {
+      await snapshot.query(NO_IDLE_TIMEOUT);
+      const { position } = await new EventLog(snapshot).head();
+      if (position === 0) throw new StartError('the database has no events, so there is nothing to back up');
+      await consume(rowsOf(snapshot));
+      return position;
+    }),
+  );
+}
+
+async function* rowsOf(snapshot: Queryable): AsyncGenerator<DurableRow> {
+  for (const table of DURABLE_TABLES) {
+    const order = table === EVENTS ? 'order by position' : '';
+    await snapshot.query(
+      `declare durable cursor for select row_to_json(stored) as row from ${table} as stored ${order}`,
+    );
+    for (let more = true; more;) {
+      const rows = await snapshot.query<{ row: object }>(`fetch ${FETCH_ROWS} from durable`);
+      for (const { row } of rows) yield { table, row };
+      more = rows.length === FETCH_ROWS;
+    }
+    await snapshot.query('close durable');
+  }
+}
+
+/**
+ * Fills a database that has no events, with all of the rows or none. `beforeCommit` runs once they
+ * have all been accepted. Returns the log's position.
+ */
+export function importRows(
+  maintenance: Maintenance,
+  rows: AsyncIterable<DurableRow>,
+  beforeCommit: () => Promise<void>,
+): Promise<number> {
+  return withDatabase(maintenance, undefined, async (database) => {
+    await requireNoEvents(database);
+    for (const owner of OWNERS) await migrate(database, schemaOf(owner), [SEALED_VALUES_MIGRATION]);
+    return database.locked('restore', async (transaction) => {
+      await transaction.query(`${NO_IDLE_TIMEOUT}; lock ${EVENTS} in exclusive mode`);
+      await requireNoEvents(transaction);
+      for await (const { table, json } of batchesOf(rows)) {
+        if (!DURABLE_TABLES.includes(table))
+          throw new StartError(`the backup names an unknown table, ${table}`);
+        await transaction.query(
+          `insert into ${table} select * from json_populate_recordset(null::${table}, $1)`,
+          [`[${json.join(',')}]`],
+        );
+      }
+      await transaction.query(`analyze ${DURABLE_TABLES.join(', ')}`);
+      await beforeCommit();
+      return (await new EventLog(transaction).head()).position;
+    });
+  });
+}
+
+async function requireNoEvents(database: Queryable): Promise<void> {
+  const { position } = await new EventLog(database).head();
+  if (position > 0)
+    throw new StartError(`the database already has ${position} events: restore into an empty one`);
+}
+
+async function* batchesOf(rows: AsyncIterable<DurableRow>) {
+  let batch: { table: string; json: string[]; bytes: number } | undefined;
+  for await (const { table, row } of rows) {
+    if (batch?.table !== table || batch.bytes > INSERT_BYTES) {
+      if (batch) yield batch;
+      batch = { table, json: [], bytes: 0 };
+    }
+    const json = JSON.stringify(row);
+    batch.json.push(json);
+    batch.bytes += json.length;
+  }
+  if (batch) yield batch;
+}
