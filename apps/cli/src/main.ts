@@ -15,6 +15,7 @@ import { addQuestionCommands } from './questions/command.js';
 import { addRebuildCommand } from './rebuild/command.js';
 import { addServeCommand } from './serve/command.js';
 import { addStartCommand } from './start/command.js';
+import { addSubscriberCommand } from './subscriber/command.js';
 import { addTokenCommand } from './token/command.js';
 import { addWebhookConfigCommand } from './webhook-config/command.js';
 
@@ -35,6 +36,7 @@ const commands = [
   addKeysCommand,
   addWebhookConfigCommand,
   addTokenCommand,
+  addSubscriberCommand,
 ];
 
 const program = new Command('postern')

@@ -10,6 +10,8 @@ import { CurrentPolicy } from './rbac/current-policy.js';
 import { ExpiredBindings } from './rbac/expired-bindings.js';
 import { RbacWrites } from './rbac/rbac-writes.js';
 import { Reviews } from './reviews/reviews.js';
+import { Deliveries } from './subscribers/deliveries.js';
+import { SubscriberWrites } from './subscribers/subscriber-writes.js';
 
 @Module({
   imports: [EventStoreModule.register(), ResourcesModule.of('policy')],
@@ -23,6 +25,8 @@ import { Reviews } from './reviews/reviews.js';
     ProjectUpkeep,
     ProjectRemoval,
     Reviews,
+    Deliveries,
+    SubscriberWrites,
   ],
 })
 export class PolicyModule {}

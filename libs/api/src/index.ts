@@ -68,5 +68,6 @@ export * from './kinds/project/project.js';
 export * from './kinds/rbac/bindings.js';
 export { ClusterRole, Role, type LabelSelector, type PolicyRule } from './kinds/rbac/roles.js';
 export * from './kinds/route/route.js';
+export * from './kinds/subscribers/subscriber.js';
 export { Identity, identityName, UserIdentityMapping } from './kinds/user/identities.js';
 export * from './kinds/user/users.js';

@@ -1,3 +1,4 @@
+export * from './event-types.js';
 export * from './events.js';
 export * from './identity.js';
 export * from './message.js';

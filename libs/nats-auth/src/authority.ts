@@ -7,28 +7,36 @@ import {
   encodeOperator,
   encodeUser,
   fmtCreds,
+  type Key,
   type KeyPair,
+  type Permissions,
 } from '@nats-io/jwt';
-import { ensureFile } from '@postern/files';
+import { ensureFile, readText } from '@postern/files';
 import type { DataFiles } from '@postern/runtime';
 import { z } from 'zod';
+import { ACCOUNT_INFO, consumerApi } from './consumer-api.js';
 
 const entity = z.object({ id: z.string(), seed: z.string(), jwt: z.string() });
 const authority = z.object({ operator: entity, system: entity, account: entity });
 
 /**
- * The operator signs the accounts. Services and subscribers are users of `account`. A user of
- * `system` may send the server a newer JWT of an account, which is how credentials are withdrawn.
+ * The operator signs the accounts. The services are users of `account`. A user of `system` may
+ * add and delete accounts in the running server, which is how subscribers come and go.
  */
 export type NatsAuthority = z.infer<typeof authority>;
 
-const CONNECTIONS = { conn: -1, subs: -1, data: -1, payload: -1, imports: -1, exports: -1, wildcards: true };
+export const CONNECTIONS = {
+  conn: -1,
+  subs: -1,
+  data: -1,
+  payload: -1,
+  imports: -1,
+  exports: -1,
+  wildcards: true,
+};
 const JETSTREAM = { disk_storage: -1, mem_storage: -1, streams: -1, consumer: -1 };
 
-/**
- * Makes the authority and the services' credentials once. The JWTs are kept with the seeds: the
- * server prefers the newest, so one signed again at a later start would undo a withdrawal.
- */
+/** Makes the authority and the services' credentials once. */
 export async function ensureNatsAuthority(
   files: Pick<DataFiles, 'natsAuthority' | 'natsCredentials'>,
 ): Promise<NatsAuthority> {
@@ -38,17 +46,28 @@ export async function ensureNatsAuthority(
   return parsed;
 }
 
+export async function readNatsAuthority(files: Pick<DataFiles, 'natsAuthority'>): Promise<NatsAuthority> {
+  return authority.parse(JSON.parse(await readText(files.natsAuthority)));
+}
+
 async function newAuthority(): Promise<NatsAuthority> {
   const operator = createOperator();
-  async function newAccount(name: string, limits: Account['limits']) {
+  async function newAccount(name: string, claims: Partial<Account>) {
     const key = createAccount();
-    return entityOf(key, await encodeAccount(name, key, { limits }, { signer: operator }));
+    return entityOf(key, await encodeAccount(name, key, claims, { signer: operator }));
   }
-  const system = await newAccount('system', CONNECTIONS);
+  const system = await newAccount('system', { limits: CONNECTIONS });
+  // Only an account that the operator has signed can import these, each for its own consumer.
+  const exports = [...consumerApi('*'), ACCOUNT_INFO].map(({ name, subject, replies }) => ({
+    name,
+    subject,
+    type: 'service' as const,
+    response_type: replies,
+  }));
   return {
     operator: entityOf(operator, await encodeOperator('postern', operator, { system_account: system.id })),
     system,
-    account: await newAccount('postern', { ...CONNECTIONS, ...JETSTREAM }),
+    account: await newAccount('postern', { limits: { ...CONNECTIONS, ...JETSTREAM }, exports }),
   };
 }
 
@@ -57,7 +76,11 @@ function entityOf(key: KeyPair, jwt: string) {
 }
 
 /** The content of a `.creds` file for a new user of an account. */
-async function issueCredentials(accountSeed: string, name: string): Promise<string> {
+export async function issueCredentials(
+  account: Key,
+  name: string,
+  permissions: Permissions = {},
+): Promise<string> {
   const user = createUser();
-  return new TextDecoder().decode(fmtCreds(await encodeUser(name, user, accountSeed), user));
+  return new TextDecoder().decode(fmtCreds(await encodeUser(name, user, account, permissions), user));
 }

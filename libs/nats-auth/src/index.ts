@@ -1,2 +1,3 @@
-export * from './authority.js';
+export { ensureNatsAuthority, readNatsAuthority } from './authority.js';
 export * from './server-config.js';
+export * from './subscriber-accounts.js';

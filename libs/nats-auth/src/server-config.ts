@@ -7,7 +7,7 @@ jetstream { store_dir: "." }
 
 operator: "${operator.jwt}"
 system_account: "${system.id}"
-resolver { type: full, dir: "accounts" }
+resolver { type: full, dir: "accounts", allow_delete: true }
 resolver_preload {
   ${system.id}: "${system.jwt}"
   ${account.id}: "${account.jwt}"

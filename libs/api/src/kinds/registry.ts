@@ -41,6 +41,7 @@ import { Project, ProjectRequest } from './project/project.js';
 import { ClusterRoleBinding, RoleBinding } from './rbac/bindings.js';
 import { ClusterRole, Role } from './rbac/roles.js';
 import { Route } from './route/route.js';
+import { Subscriber } from './subscribers/subscriber.js';
 import { Identity, UserIdentityMapping } from './user/identities.js';
 import { Group, User } from './user/users.js';
 
@@ -94,6 +95,7 @@ export const KINDS: readonly Kind[] = [
   WhoCanReview,
   ChangeHistory,
   WhatIfReview,
+  Subscriber,
   ...ABSENT_KINDS,
 ];
 

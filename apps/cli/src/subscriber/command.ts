@@ -1,0 +1,40 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type ClientOptions, collect, withClientOptions } from '../client/options.js';
+import type { CreateOptions } from './subscribers.js';
+
+const load = () => import('./subscribers.js');
+
+function position(text: string): number {
+  if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError('It must be a whole number, 1 or more.');
+  return Number(text);
+}
+
+export function addSubscriberCommand(program: Command): void {
+  const subscriber = program.command('subscriber').description('let programs read events over NATS');
+  withClientOptions(subscriber.command('create'))
+    .summary("make a durable consumer, and print its subscriber's NATS credentials")
+    .description(
+      'Makes a durable consumer for the events named, and prints a NATS .creds file that can read it and ' +
+        'do nothing else. The file is shown only this once. Only a cluster-admin may make one.',
+    )
+    .argument('<name>', 'the name of the subscriber and of its consumer')
+    .option(
+      '--event <type>',
+      'such as user.created, user.* or *; may be repeated (default: project.*)',
+      collect,
+    )
+    .option('--from-beginning', 'deliver all of history first')
+    .addOption(
+      new Option('--from-position <position>', 'start at this position of the log')
+        .argParser(position)
+        .conflicts('fromBeginning'),
+    )
+    .action(async (name: string, options: CreateOptions) => (await load()).createSubscriber(name, options));
+  withClientOptions(subscriber.command('list'))
+    .description('list the subscribers')
+    .action(async (options: ClientOptions) => (await load()).listSubscribers(options));
+  withClientOptions(subscriber.command('delete'))
+    .description("withdraw a subscriber's credentials, and delete its consumer")
+    .argument('<name>', 'the name of the subscriber')
+    .action(async (name: string, options: ClientOptions) => (await load()).deleteSubscriber(name, options));
+}
