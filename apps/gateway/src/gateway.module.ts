@@ -17,6 +17,9 @@ import { WebhooksController } from './kubernetes/webhooks.controller.js';
 import { OAuthDiscoveryController } from './oauth/oauth-discovery.controller.js';
 import { OAuthTokens } from './oauth/oauth-tokens.js';
 import { Lister } from './reading/lister.js';
+import { AnsweredRequests } from './metrics/answered-requests.js';
+import { MetricsController } from './metrics/metrics.controller.js';
+import { Metrics } from './metrics/metrics.js';
 import { Reader } from './reading/reader.js';
 import { Revealer } from './reading/revealer.js';
 import { RegistryController } from './registry/registry.controller.js';
@@ -33,6 +36,7 @@ import { Watches } from './watch/watches.js';
     HealthController,
     OAuthDiscoveryController,
     IssuerController,
+    MetricsController,
     RegistryController,
     WebhooksController,
   ],
@@ -45,6 +49,7 @@ import { Watches } from './watch/watches.js';
     },
     Access,
     AccountTokens,
+    AnsweredRequests,
     ApiRoute,
     ChangeFeed,
     Dispatcher,
@@ -53,6 +58,7 @@ import { Watches } from './watch/watches.js';
     LogReplay,
     PathGuard,
     OAuthTokens,
+    Metrics,
     Reader,
     Refusals,
     Revealer,

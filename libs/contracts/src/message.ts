@@ -37,3 +37,7 @@ export function originOf({ user, impersonator, requestId }: RequestContext): Ori
 
 /** Whether the owner's defaults exist. */
 export const isReady = (owner: Owner) => message<object, { ready: boolean }>(owner, 'is-ready');
+
+/** How far into the log the owner's stored projection reaches. */
+export const projectionPosition = (owner: Owner) =>
+  message<object, { position: number }>(owner, 'projection-position');

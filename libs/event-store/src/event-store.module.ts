@@ -1,6 +1,12 @@
-import { Inject, Module, type DynamicModule, type OnApplicationShutdown } from '@nestjs/common';
+import {
+  Inject,
+  Module,
+  type Abstract,
+  type DynamicModule,
+  type OnApplicationShutdown,
+} from '@nestjs/common';
 import { KINDS, Namespace, type Kind } from '@postern/api';
-import { LOGGER, NatsLink, SERVICE_NAME, SETTINGS, StartError } from '@postern/runtime';
+import { LOGGER, NatsLink, Readiness, SERVICE_NAME, SETTINGS, StartError } from '@postern/runtime';
 import type { Logger, ServiceName, Settings } from '@postern/runtime';
 import { Controllers } from './controllers/controllers.js';
 import { Database } from './database/database.js';
@@ -8,6 +14,7 @@ import type { Migration } from './database/migrations.js';
 import { EventStore } from './event-store.js';
 import { EventLog } from './log/event-log.js';
 import { openStore, type OpenStore } from './open-store.js';
+import { Projection } from './projection/projection.js';
 import { SealingKeys } from './sealed/sealing-keys.js';
 import { View } from './view/view.js';
 
@@ -23,7 +30,12 @@ interface Options {
 /** Gives all of a service its EventStore, View, Controllers, EventLog, Database and SealingKeys. */
 @Module({})
 export class EventStoreModule implements OnApplicationShutdown {
-  constructor(@Inject(OPEN_STORE) private readonly opened: OpenStore) {}
+  constructor(
+    @Inject(OPEN_STORE) private readonly opened: OpenStore,
+    readiness: Readiness,
+  ) {
+    readiness.dependOn('PostgreSQL', () => opened.store.barrier());
+  }
 
   static register({ follows = [], migrations = [] }: Options = {}): DynamicModule {
     const open = (
@@ -38,7 +50,7 @@ export class EventStoreModule implements OnApplicationShutdown {
       const kinds = [Namespace, ...owned, ...follows];
       return openStore({ service, kinds, migrations, databaseUrl, keys, nats: link.connected, logger });
     };
-    const part = (provide: abstract new (...parts: never[]) => unknown, name: keyof OpenStore) => ({
+    const part = (provide: Abstract<unknown>, name: keyof OpenStore) => ({
       provide,
       inject: [OPEN_STORE],
       useFactory: (opened: OpenStore) => opened[name],
@@ -58,6 +70,7 @@ export class EventStoreModule implements OnApplicationShutdown {
       part(View, 'view'),
       part(EventLog, 'log'),
       part(Database, 'database'),
+      part(Projection, 'projection'),
       Controllers,
     ];
     return { module: EventStoreModule, global: true, providers, exports: providers };

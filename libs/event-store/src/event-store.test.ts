@@ -102,7 +102,11 @@ describe('appending', () => {
 
   it('lets no one rewrite the log', async () => {
     await (await open('identity')).put(User, user('ben'));
-    for (const statement of ["update log.events set name = 'x'", 'delete from log.events', 'truncate log.events'])
+    for (const statement of [
+      "update log.events set name = 'x'",
+      'delete from log.events',
+      'truncate log.events',
+    ])
       await expect(sql(statement)).rejects.toThrow('the event log is append-only');
   });
 });
@@ -119,7 +123,8 @@ describe('what a decision relied on', () => {
     const [policy, identity] = await Promise.all([open('policy'), open('identity')]);
     await policy.put(Namespace, project('shop'));
     await identity.store.barrier();
-    const terminate = () => policy.put(Namespace, project('shop', { deletionTimestamp: '2030-01-01T00:00:00Z' }));
+    const terminate = () =>
+      policy.put(Namespace, project('shop', { deletionTimestamp: '2030-01-01T00:00:00Z' }));
     await expect(
       raced(identity, (change) => change.put(ConfigMap, configMap('late', {})), terminate),
     ).rejects.toMatchObject({ reason: 'Forbidden' });

@@ -12,6 +12,7 @@ export * from './maintenance/durable-rows.js';
 export type { Maintenance } from './maintenance/maintenance.js';
 export * from './maintenance/rebuild.js';
 export * from './maintenance/roles.js';
+export { Projection } from './projection/projection.js';
 export { SealingKeys } from './sealed/sealing-keys.js';
 export { indexOn, type Derived, type Index } from './view/object-index.js';
 export * from './view/view.js';

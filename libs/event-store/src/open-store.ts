@@ -73,7 +73,7 @@ export async function openStore({
     await projecting;
     await Promise.all([projection.close(), database.close()]);
   }
-  return { store, view, log, database, close };
+  return { store, view, log, database, projection, close };
 }
 
 async function loadView(

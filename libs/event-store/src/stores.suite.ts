@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { ConfigMap, Group, Namespace, Secret, User } from '@postern/api';
-import { EVENT_STREAM } from '@postern/contracts';
 import { useServers } from '@postern/testing';
 import { connect, credsAuthenticator } from 'nats';
 import pg from 'pg';
@@ -37,8 +36,9 @@ export const upTo = (count) => Array.from({ length: count }, (_, index) => index
 
 /** Gives each test an empty database and an empty JetStream, and closes the stores that it opens. */
 export function useStores() {
-  const servers = useServers();
   let databaseUrl, client, nats, closers;
+  afterAll(() => nats.close());
+  const servers = useServers();
 
   async function connectToNats() {
     const { natsUrls, files } = servers.settings;
@@ -70,22 +70,24 @@ export function useStores() {
 
   const sql = async (text, values) => (await client.query(text, values)).rows;
 
+  beforeAll(async () => {
+    nats = await connectToNats();
+  });
+
   beforeEach(async () => {
     const name = `test_${randomUUID().replaceAll('-', '')}`;
     await servers.sql(`create database ${name}`);
     databaseUrl = new URL(name, servers.settings.databaseUrl).href;
     client = new pg.Client(databaseUrl);
     await client.connect();
-    nats = await connectToNats();
     closers = [];
   });
 
   afterEach(async () => {
     await Promise.all(closers.map((close) => close()));
     const manager = await nats.jetstreamManager();
-    for await (const name of manager.streams.names(`postern.events.>`))
-      if (name === EVENT_STREAM) await manager.streams.delete(name);
-    await Promise.all([nats.close(), client.end()]);
+    for await (const name of manager.streams.names()) await manager.streams.delete(name);
+    await client.end();
   });
 
   return {

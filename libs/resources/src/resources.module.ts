@@ -1,9 +1,15 @@
-import { Controller, Module, type DynamicModule, type Type } from '@nestjs/common';
+import { Controller, Inject, Module, type DynamicModule, type Type } from '@nestjs/common';
 import { kindById, type Owner } from '@postern/api';
-import { emptyProject, revealObjects, runResourceCommand, systemOrigin } from '@postern/contracts';
+import {
+  emptyProject,
+  projectionPosition,
+  revealObjects,
+  runResourceCommand,
+  systemOrigin,
+} from '@postern/contracts';
 import type { RequestOf, ResourceCommand } from '@postern/contracts';
-import { EventStore } from '@postern/event-store';
-import { Answers } from '@postern/runtime';
+import { EventStore, Projection } from '@postern/event-store';
+import { Answers, LOGGER, type Logger } from '@postern/runtime';
 import { emptyBatch } from './emptying.js';
 import { resealingControllerOf } from './resealing.controller.js';
 import { Resources } from './resources.js';
@@ -15,11 +21,21 @@ function controllerOf(owner: Owner): Type {
     constructor(
       private readonly resources: Resources,
       private readonly store: EventStore,
+      private readonly projection: Projection,
+      @Inject(LOGGER) private readonly logger: Logger,
     ) {}
 
     @Answers(runResourceCommand(owner))
     run(command: ResourceCommand) {
+      const { context, verb, kind, namespace, name } = command;
+      const about = { requestId: context.requestId, user: context.user.name, verb, kind, namespace, name };
+      this.logger.debug(about, 'running a command');
       return this.resources.run(command);
+    }
+
+    @Answers(projectionPosition(owner))
+    async position() {
+      return { position: await this.projection.position() };
     }
 
     @Answers(revealObjects(owner))

@@ -25,7 +25,13 @@ interface Runtime {
 function readinessController(owner: Owner): Type {
   @Controller()
   class ReadinessController {
-    constructor(private readonly readiness: Readiness) {}
+    constructor(
+      private readonly readiness: Readiness,
+      link: NatsLink,
+    ) {
+      // An owner is reached only over NATS. The gateway decides without it.
+      readiness.dependOn('NATS', async () => (await link.connected)?.rtt());
+    }
 
     @Answers(isReady(owner))
     answer() {

@@ -4,6 +4,7 @@ import { Transport, type NatsOptions } from '@nestjs/microservices';
 import { createHttpsApplication, type HttpsListener } from './https-listener.js';
 import { createLogger, loggerForNest } from './logging.js';
 import { natsOptions } from './messaging/nats-options.js';
+import { Readiness } from './readiness.js';
 import { RuntimeModule, type ServiceName } from './runtime.module.js';
 import type { Settings } from './settings/settings.js';
 
@@ -11,6 +12,8 @@ import type { Settings } from './settings/settings.js';
 export type ServiceModule = Type & { listener?(settings: Settings): Promise<HttpsListener> | HttpsListener };
 
 export interface RunningService {
+  /** What keeps it from being ready now. */
+  awaited(): Promise<string[]>;
   stop(): Promise<void>;
 }
 
@@ -61,5 +64,6 @@ async function run(app: INestApplicationContext, start: () => Promise<unknown>):
     await app.close().catch(() => undefined);
     throw error;
   }
-  return { stop: () => app.close() };
+  const readiness = app.get(Readiness);
+  return { awaited: () => readiness.awaited(), stop: () => app.close() };
 }

@@ -1,4 +1,4 @@
-import { type Settings, startService } from '@postern/runtime';
+import { type RunningService, type Settings, startService } from '@postern/runtime';
 import type { Lifetime } from './lifetime.js';
 import type { ServiceName } from './service-names.js';
 
@@ -23,8 +23,8 @@ export async function startServices(
   names: readonly ServiceName[],
   settings: Settings & { databaseUrl: string; natsUrls: string[] },
   lifetime: Lifetime,
-): Promise<void> {
+): Promise<RunningService[]> {
   const start = async (name: ServiceName) =>
     startService({ name, module: await rootModules[name](), settings });
-  await Promise.all(names.map((name) => lifetime.own(start(name), SERVICE_PATIENCE_MS)));
+  return Promise.all(names.map((name) => lifetime.own(start(name), SERVICE_PATIENCE_MS)));
 }

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
-import { readSettings, StartError } from '@postern/runtime';
+import { readSettings, type RunningService, StartError } from '@postern/runtime';
 import { notify, runUntilSignalled } from '../launcher/lifetime.js';
 import { untilReady } from '../launcher/readiness.js';
 import type { ServiceName } from '../launcher/service-names.js';
+import { listenForProbes } from './health-listener.js';
 
 export async function serve(name: ServiceName): Promise<void> {
   const settings = readSettings(process.env);
@@ -15,8 +16,13 @@ export async function serve(name: ServiceName): Promise<void> {
     );
 
   await runUntilSignalled(async (lifetime) => {
+    let running: RunningService | undefined;
+    const awaited = async () =>
+      lifetime.signal.aborted ? ['its end'] : (running?.awaited() ?? ['its start']);
+    if (settings.healthPort)
+      lifetime.onStop(await listenForProbes(settings.host, settings.healthPort, awaited));
     const { startServices } = await import('../launcher/services.js');
-    await startServices([name], { ...settings, databaseUrl, natsUrls }, lifetime);
+    [running] = await startServices([name], { ...settings, databaseUrl, natsUrls }, lifetime);
     if (name === 'gateway') await untilReady(settings, lifetime.signal);
     notify(`${name} is running`);
   });

@@ -12,13 +12,17 @@ const POLICY_KINDS: Kind<PolicyObject>[] = [Role, ClusterRole, RoleBinding, Clus
 @Injectable()
 export class Access {
   readonly policy: () => Policy;
+  /** Since the start. Plain numbers, since they are counted for every request. */
+  readonly decisions = { allowed: 0, denied: 0 };
 
   constructor(view: View) {
     this.policy = view.derive(POLICY_KINDS, () => new Policy());
   }
 
   decide(user: UserInfo, attributes: Attributes): Decision {
-    return authorize(this.policy(), user, attributes, Date.now());
+    const decision = authorize(this.policy(), user, attributes, Date.now());
+    this.decisions[decision.allowed ? 'allowed' : 'denied']++;
+    return decision;
   }
 
   /** Throws a 403 unless the user may. */

@@ -2,7 +2,7 @@ import { Controller, Get } from '@nestjs/common';
 import { OWNERS, unavailable, type Owner } from '@postern/api';
 import { isReady } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
-import { Services } from '@postern/runtime';
+import { Readiness, Services } from '@postern/runtime';
 
 const ASK_TIMEOUT_MS = 2_000;
 
@@ -15,7 +15,10 @@ export class HealthController {
   constructor(
     private readonly store: EventStore,
     private readonly services: Services,
-  ) {}
+    readiness: Readiness,
+  ) {
+    readiness.dependOn("the other services' defaults", () => this.requireDefaults());
+  }
 
   @Get(['livez', 'healthz'])
   live(): string {
@@ -24,10 +27,14 @@ export class HealthController {
 
   @Get('readyz')
   async ready(): Promise<string> {
-    await Promise.all([...this.awaited].map((owner) => this.ask(owner)));
-    if (this.awaited.size > 0) throw unavailable(`waiting for ${[...this.awaited].join(', ')}`);
+    await this.requireDefaults();
     await this.store.barrier();
     return 'ok';
+  }
+
+  private async requireDefaults(): Promise<void> {
+    await Promise.all([...this.awaited].map((owner) => this.ask(owner)));
+    if (this.awaited.size > 0) throw unavailable(`waiting for ${[...this.awaited].join(', ')}`);
   }
 
   private async ask(owner: Owner): Promise<void> {

@@ -45,7 +45,8 @@ it('looks once more, and not in parallel, at a key that changes during its turn'
   const steps = [];
   await run(identity, async () => {
     steps.push(`saw ${identity.view.get(User, 'ben').fullName}`);
-    if (steps.length === 1) for (const fullName of ['b', 'c']) await identity.put(User, user('ben', { fullName }));
+    if (steps.length === 1)
+      for (const fullName of ['b', 'c']) await identity.put(User, user('ben', { fullName }));
     steps.push('done');
   });
   await identity.put(User, user('ben', { fullName: 'a' }));
@@ -56,7 +57,9 @@ it('looks at the keys that an object no longer has', async () => {
   const identity = await open('identity');
   await identity.put(Group, group('dev', ['ben']));
   const keys = [];
-  const controller = await run(identity, async (key) => void keys.push(key), [on(Group, ({ users }) => users)]);
+  const controller = await run(identity, async (key) => void keys.push(key), [
+    on(Group, ({ users }) => users),
+  ]);
   await eventually(() => controller.settled);
   await identity.put(Group, group('dev', ['eva']));
   await eventually(() => expect(keys).toEqual(['ben', 'eva', 'ben']));

@@ -9,10 +9,14 @@ const { open, events } = useStores();
 /** A follower that nothing but the test moves, behind a log of three appends: a, then b and c, then d. */
 async function behind() {
   const identity = await open('identity');
-  for (const names of [['a'], ['b', 'c'], ['d']]) await identity.put(User, ...names.map((name) => user(name)));
+  for (const names of [['a'], ['b', 'c'], ['d']])
+    await identity.put(User, ...names.map((name) => user(name)));
   const view = new View([User]);
   const applied = [];
-  view.subscribe({ applied: (batch) => applied.push(...batch.map(({ event }) => event.data.position)), replaced() {} });
+  view.subscribe({
+    applied: (batch) => applied.push(...batch.map(({ event }) => event.data.position)),
+    replaced() {},
+  });
   return { view, applied, follower: new Follower(view, identity.log, logger), log: await events() };
 }
 

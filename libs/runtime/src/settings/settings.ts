@@ -28,6 +28,7 @@ export function readSettings(environment: Environment) {
     grpcPort: set.POSTERN_GRPC_PORT ?? portAfter(port, 2),
     natsPort: set.POSTERN_NATS_PORT ?? portAfter(port, 3),
     postgresPort: set.POSTERN_POSTGRES_PORT ?? portAfter(port, 4),
+    healthPort: set.POSTERN_HEALTH_PORT,
     publicUrl: set.POSTERN_PUBLIC_URL ?? new URL(`https://localhost:${port}`).origin,
     oauthPublicUrl: set.POSTERN_OAUTH_PUBLIC_URL ?? new URL(`https://localhost:${oauthPort}`).origin,
     tlsFiles: tlsFiles(set.POSTERN_TLS_CERT_FILE, set.POSTERN_TLS_KEY_FILE),

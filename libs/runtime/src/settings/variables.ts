@@ -32,6 +32,7 @@ export const variables = z.object({
   POSTERN_GRPC_PORT: port.optional().describe("The gRPC port. Default: the API's + 2."),
   POSTERN_NATS_PORT: port.optional().describe("The embedded NATS server's port. Default: the API's + 3."),
   POSTERN_POSTGRES_PORT: port.optional().describe("The embedded PostgreSQL's port. Default: the API's + 4."),
+  POSTERN_HEALTH_PORT: port.optional().describe('Where `serve` answers /livez and /readyz in plain HTTP.'),
   POSTERN_PUBLIC_URL: origin
     .optional()
     .describe('The API as clients reach it. Default: https://localhost:<port>.'),
