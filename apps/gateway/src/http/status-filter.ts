@@ -2,7 +2,7 @@ import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '
 import { badRequest, LIMITS, StatusError } from '@postern/api';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Refusals } from '../requests/refusals.js';
-import { newRequestId } from '../requests/request-id.js';
+import { attemptOf } from './attempts.js';
 import { sendRefusal } from './replies.js';
 
 /** Makes a Status of what a controller throws, and of what Fastify refuses before any handler runs. */
@@ -11,14 +11,9 @@ export class StatusFilter implements ExceptionFilter {
   constructor(private readonly refusals: Refusals) {}
 
   catch(error: unknown, host: ArgumentsHost): void {
-    const { method, url, ip } = host.switchToHttp().getRequest<FastifyRequest>();
-    const attempt = {
-      requestId: newRequestId(),
-      action: `${method} ${url.replace(/\?.*/s, '')}`,
-      address: ip,
-    };
+    const attempt = attemptOf(host.switchToHttp().getRequest<FastifyRequest>());
     sendRefusal(
-      host.switchToHttp().getResponse<FastifyReply>(),
+      host.switchToHttp().getResponse<FastifyReply>().header('audit-id', attempt.requestId),
       this.refusals.of(translated(error), attempt),
     );
   }

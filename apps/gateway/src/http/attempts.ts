@@ -1,0 +1,17 @@
+import type { FastifyRequest } from 'fastify';
+import type { Attempt } from '../requests/refusals.js';
+import { newRequestId } from '../requests/request-id.js';
+
+const attempts = new WeakMap<FastifyRequest, Attempt>();
+
+/** What is known of a request to a controller. The guard adds the caller, for the audit line of a refusal. */
+export function attemptOf(request: FastifyRequest): Attempt {
+  const { method, url, ip } = request;
+  const attempt = attempts.get(request) ?? {
+    requestId: newRequestId(),
+    action: `${method} ${url.replace(/\?.*/s, '')}`,
+    address: ip,
+  };
+  attempts.set(request, attempt);
+  return attempt;
+}
