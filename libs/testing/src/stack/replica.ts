@@ -13,7 +13,7 @@ export async function startReplica(service: string, env: NodeJS.ProcessEnv): Pro
   const site = await openSite();
   const process = new PosternProcess(
     ['serve', service],
-    { ...env, POSTERN_PORT: String(site.port) },
+    { ...env, POSTERN_PORT: String(site.port), POSTERN_HEALTH_PORT: String(site.port + 5) },
     (printed) => printed.includes(`${service} is running`),
   );
   const close = () => process.stop().then(() => site.close());
