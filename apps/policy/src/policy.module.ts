@@ -1,7 +1,12 @@
 import { Module } from '@nestjs/common';
+import { Group } from '@postern/api';
 import { EventStoreModule } from '@postern/event-store';
 import { ResourcesModule } from '@postern/resources';
 import { Defaults } from './defaults/defaults.js';
+import { Explanations } from './explanations/explanations.js';
+import { Moments } from './explanations/moments.js';
+import { Histories } from './history/histories.js';
+import { PastEvents } from './history/past-events.js';
 import { ProjectWrites } from './projects/project-writes.js';
 import { ProjectRemoval } from './projects/removal.js';
 import { ProjectUpkeep } from './projects/upkeep.js';
@@ -12,9 +17,10 @@ import { RbacWrites } from './rbac/rbac-writes.js';
 import { Reviews } from './reviews/reviews.js';
 import { Deliveries } from './subscribers/deliveries.js';
 import { SubscriberWrites } from './subscribers/subscriber-writes.js';
+import { WhatIf } from './what-if/what-if.js';
 
 @Module({
-  imports: [EventStoreModule.register(), ResourcesModule.of('policy')],
+  imports: [EventStoreModule.register({ follows: [Group] }), ResourcesModule.of('policy')],
   controllers: [ConferringController],
   providers: [
     CurrentPolicy,
@@ -27,6 +33,11 @@ import { SubscriberWrites } from './subscribers/subscriber-writes.js';
     Reviews,
     Deliveries,
     SubscriberWrites,
+    PastEvents,
+    Moments,
+    Explanations,
+    Histories,
+    WhatIf,
   ],
 })
 export class PolicyModule {}

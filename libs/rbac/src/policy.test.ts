@@ -25,7 +25,7 @@ const role = fc.tuple(place, roleName, fc.array(rule, { maxLength: 2 })).map(([n
 }));
 const subject = some(
   ...USERS.map((name) => ({ kind: 'User', name })),
-  ...['ops', 'ana', HOLDERS].map((name) => ({ kind: 'Group', name })),
+  ...['ops', 'Ops', 'ana', HOLDERS].map((name) => ({ kind: 'Group', name })),
   { kind: 'ServiceAccount', name: 'bot' },
   { kind: 'ServiceAccount', name: 'bot', namespace: 'shop' },
 );
@@ -144,6 +144,18 @@ describe('after any series of changes', () => {
         );
       },
     );
+  });
+
+  it('a fork decides as if it had been changed for real, and leaves its origin alone', () => {
+    holdsAlways(changes, changes, user, request, (before, after, user, request) => {
+      const { policy } = apply(before);
+      const fork = policy.fork();
+      for (const [action, object] of after) fork[action](object);
+      const real = apply([...before, ...after]).policy;
+      expect(authorize(fork, user, request, NOW)).toEqual(authorize(real, user, request, NOW));
+      expect(whoCan(fork, request, NOW).users).toEqual(whoCan(real, request, NOW).users);
+      expect(policy).toEqual(apply(before).policy);
+    });
   });
 
   it('removing every object leaves an empty index', () => {

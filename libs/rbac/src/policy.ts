@@ -1,4 +1,5 @@
-import { NEVER, expiryOf } from './expiry.js';
+import { expiryOf } from './expiry.js';
+import { LayeredMap } from './layered-map.js';
 import { type Binding, CLUSTER, type Metadata, type Role, type RoleRef, type Subject } from './model.js';
 import { RuleSet } from './rule-set.js';
 import { HELD_ROLES, type Principal, accountProjectOf, principalOf } from './subjects.js';
@@ -21,7 +22,7 @@ export interface Grant {
 // No name holds a slash, so the two forms cannot collide.
 const keyOf = (namespace: string, name: string) => (namespace === CLUSTER ? name : `${namespace}/${name}`);
 
-const roleKeyOf = ({ kind, name }: RoleRef, namespace: string) =>
+export const roleKeyOf = ({ kind, name }: RoleRef, namespace: string) =>
   keyOf(kind === 'ClusterRole' ? CLUSTER : namespace, name);
 
 export const scopeOf = ({ metadata }: { metadata: Metadata }) => metadata.namespace ?? CLUSTER;
@@ -37,20 +38,31 @@ export function heldRoleOf(binding: Binding): string | undefined {
  * which must not change afterwards.
  */
 export class Policy {
-  private readonly roles = new Map<string, RuleSet>();
-  private readonly bindings = new Map<string, Binding>();
-  private readonly expiring = new Set<Binding>();
+  private readonly roles: LayeredMap<RuleSet>;
+  private readonly bindings: LayeredMap<Binding>;
   /** By principal, then by the binding's namespace. */
-  private readonly grants = {
-    user: new TwoKeyIndex<Grant>(),
-    group: new TwoKeyIndex<Grant>(),
-    holders: new TwoKeyIndex<Grant>(),
-  };
+  private readonly grants: Record<Principal['type'], TwoKeyIndex<Grant>>;
+  /** The grants to names that have capitals, by the name in lower case, then by namespace. */
+  private readonly capitalized: TwoKeyIndex<Grant>;
   /** By the binding's namespace, then by role key. */
-  private readonly byRole = new TwoKeyIndex<Binding>();
+  private readonly byRole: TwoKeyIndex<Binding>;
 
-  constructor(objects: Iterable<Role | Binding> = []) {
+  constructor(objects: Iterable<Role | Binding> = [], below?: Policy) {
+    this.roles = new LayeredMap(below?.roles);
+    this.bindings = new LayeredMap(below?.bindings);
+    this.grants = {
+      user: new TwoKeyIndex(below?.grants.user),
+      group: new TwoKeyIndex(below?.grants.group),
+      holders: new TwoKeyIndex(below?.grants.holders),
+    };
+    this.capitalized = new TwoKeyIndex(below?.capitalized);
+    this.byRole = new TwoKeyIndex(below?.byRole);
     for (const object of objects) this.put(object);
+  }
+
+  /** A policy to try changes on, made without copying. It is void once this one changes. */
+  fork(): Policy {
+    return new Policy([], this);
   }
 
   /** Adds or replaces a role or a binding. Objects of other kinds are ignored. */
@@ -66,6 +78,11 @@ export class Policy {
     const key = keyOf(scopeOf(object), object.metadata.name);
     if (isRoleKind(object.kind)) this.roles.delete(key);
     else if (isBindingKind(object.kind)) this.removeBinding(key);
+  }
+
+  /** Whether there is a binding of this one's name. */
+  has(binding: Binding): boolean {
+    return this.bindings.get(keyOf(scopeOf(binding), binding.metadata.name)) !== undefined;
   }
 
   /** The rules that a binding in the namespace would get, unless the role is missing. */
@@ -91,9 +108,15 @@ export class Policy {
     return this.byRole.get(namespace, roleKeyOf(roleRef, namespace));
   }
 
-  /** The bindings that have an expiry, passed or not. */
-  expiringBindings(): Binding[] {
-    return [...this.expiring];
+  /** The grants in a namespace to users or groups whose name differs from this one only in letter case. */
+  grantsToLookalikes(type: 'user' | 'group', name: string, namespace: string): Grant[] {
+    const lower = name.toLowerCase();
+    return [...this.grants[type].get(lower, namespace), ...this.capitalized.get(lower, namespace)].filter(
+      ({ subject }) => {
+        const principal = principalOf(subject, namespace);
+        return principal?.type === type && principal.name !== name;
+      },
+    );
   }
 
   private addBinding(binding: Binding): void {
@@ -104,12 +127,15 @@ export class Policy {
     const confers = heldRoleOf(binding);
     this.bindings.set(key, binding);
     this.byRole.add(namespace, roleKey, binding);
-    if (expiresAt !== NEVER) this.expiring.add(binding);
 
     for (const { subject, principal } of principalsOf(binding)) {
       const grants = this.grants[principal.type];
       const isRepeat = grants.get(principal.name, namespace).at(-1)?.binding === binding;
-      if (!isRepeat) grants.add(principal.name, namespace, { binding, subject, roleKey, expiresAt, confers });
+      if (isRepeat) continue;
+      const grant = { binding, subject, roleKey, expiresAt, confers };
+      grants.add(principal.name, namespace, grant);
+      const lower = principal.name.toLowerCase();
+      if (lower !== principal.name) this.capitalized.add(lower, namespace, grant);
     }
   }
 
@@ -119,10 +145,12 @@ export class Policy {
     const namespace = scopeOf(binding);
     this.bindings.delete(key);
     this.byRole.remove(namespace, roleKeyOf(binding.roleRef, namespace), (other) => other === binding);
-    this.expiring.delete(binding);
 
+    const isOfBinding = (grant: Grant) => grant.binding === binding;
     for (const { principal } of principalsOf(binding)) {
-      this.grants[principal.type].remove(principal.name, namespace, (grant) => grant.binding === binding);
+      this.grants[principal.type].remove(principal.name, namespace, isOfBinding);
+      const lower = principal.name.toLowerCase();
+      if (lower !== principal.name) this.capitalized.remove(lower, namespace, isOfBinding);
     }
   }
 }

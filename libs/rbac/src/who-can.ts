@@ -1,6 +1,6 @@
 import { expiryOf } from './expiry.js';
 import { type Attributes, type Binding, CLUSTER, MASTERS, type RoleRef, namespaceOf } from './model.js';
-import { type Policy, principalsOf } from './policy.js';
+import { type Grant, type Policy, heldRoleOf, principalsOf, roleKeyOf, scopeOf } from './policy.js';
 import type { Principal } from './subjects.js';
 
 export interface WhoCan {
@@ -8,13 +8,43 @@ export interface WhoCan {
   users: string[];
   /** Sorted. A holders' group is replaced by its members. */
   groups: string[];
+  /** The namespace's own first. */
+  grants: Grant[];
   missingRoles: RoleRef[];
 }
 
-function livePrincipals(bindings: readonly Binding[], now: number): Principal[] {
-  return bindings
-    .filter((binding) => now < expiryOf(binding))
-    .flatMap((binding) => principalsOf(binding).map(({ principal }) => principal));
+interface Share {
+  principal: Principal;
+  grant: Grant;
+}
+
+function liveShares(bindings: readonly Binding[], now: number): Share[] {
+  return bindings.flatMap((binding) => {
+    const expiresAt = expiryOf(binding);
+    if (now >= expiresAt) return [];
+    const ofBinding = {
+      binding,
+      roleKey: roleKeyOf(binding.roleRef, scopeOf(binding)),
+      expiresAt,
+      confers: heldRoleOf(binding),
+    };
+    return principalsOf(binding).map(({ subject, principal }) => ({
+      principal,
+      grant: { ...ofBinding, subject },
+    }));
+  });
+}
+
+/** A share of a holders' group is one of each of its members. */
+function ofMembers(policy: Policy, share: Share, now: number): Share[] {
+  const { principal, grant } = share;
+  if (principal.type !== 'holders') return [share];
+  return liveShares(policy.bindingsOf({ kind: 'ClusterRole', name: principal.name }), now)
+    .filter((member) => member.principal.type !== 'holders')
+    .map(({ principal, grant: through }) => ({
+      principal,
+      grant: { ...grant, through, expiresAt: Math.min(grant.expiresAt, through.expiresAt) },
+    }));
 }
 
 const namesOf = (principals: readonly Principal[], wanted: Principal['type']) =>
@@ -22,7 +52,7 @@ const namesOf = (principals: readonly Principal[], wanted: Principal['type']) =>
 
 /** Everyone who may do something. Each bound role is asked once, and only the bindings that allow are read. */
 export function whoCan(policy: Policy, attributes: Attributes, now: number): WhoCan {
-  const bound = [...new Set([CLUSTER, namespaceOf(attributes)])].flatMap((scope) => [
+  const bound = [...new Set([namespaceOf(attributes), CLUSTER])].flatMap((scope) => [
     ...policy.bindingsIn(scope),
   ]);
   const allowing = bound.flatMap(([key, bindings]) =>
@@ -32,10 +62,8 @@ export function whoCan(policy: Policy, attributes: Attributes, now: number): Who
     first && !policy.roleByKey(key) ? first.roleRef : [],
   );
 
-  const direct = livePrincipals(allowing, now);
-  const holders = namesOf(direct, 'holders').flatMap((name) =>
-    livePrincipals(policy.bindingsOf({ kind: 'ClusterRole', name }), now),
-  );
-  const all = direct.concat(holders, { type: 'group', name: MASTERS });
-  return { users: namesOf(all, 'user'), groups: namesOf(all, 'group'), missingRoles };
+  const shares = liveShares(allowing, now).flatMap((share) => ofMembers(policy, share, now));
+  const all = shares.map(({ principal }) => principal).concat({ type: 'group', name: MASTERS });
+  const grants = shares.map(({ grant }) => grant);
+  return { users: namesOf(all, 'user'), groups: namesOf(all, 'group'), grants, missingRoles };
 }

@@ -9,7 +9,7 @@ const quote = (text: string) => JSON.stringify(text);
 const list = (texts: readonly string[]) => `[${texts.map(quote).join(' ')}]`;
 const named = (name: string, namespace?: string) => quote(namespace ? `${name}/${namespace}` : name);
 
-function describeGrant({ binding: { kind, metadata, roleRef }, subject }: Grant): string {
+export function describeGrant({ binding: { kind, metadata, roleRef }, subject }: Grant): string {
   const home = subject.kind === 'ServiceAccount' ? subject.namespace || metadata.namespace : undefined;
   return (
     `${kind} ${named(metadata.name, metadata.namespace)} of ${roleRef.kind} ${quote(roleRef.name)} ` +

@@ -1,9 +1,9 @@
 import { ClusterRole } from '@postern/api';
-import type { Change } from '@postern/event-store';
 import { aggregate } from '@postern/rbac';
+import type { Edits } from './edits.js';
 
 /** The role as it will be stored: if it aggregates, its own `rules` do not count. */
-export function withAggregatedRules(change: Change, role: ClusterRole): ClusterRole {
+export function withAggregatedRules(change: Edits, role: ClusterRole): ClusterRole {
   if (!role.aggregationRule) return role;
   const { name } = role.metadata;
   const others = change.list(ClusterRole).filter(({ metadata }) => metadata.name !== name);
@@ -11,7 +11,7 @@ export function withAggregatedRules(change: Change, role: ClusterRole): ClusterR
 }
 
 /** Brings the aggregated roles up to date in the append that changes their parts, so that no revocation waits. */
-export function reaggregate(change: Change): void {
+export function reaggregate(change: Edits): void {
   const roles = change.list(ClusterRole);
   const aggregated = aggregate(roles);
   for (const role of roles) {

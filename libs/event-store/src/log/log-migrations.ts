@@ -1,4 +1,5 @@
 import type { Migration } from '../database/migrations.js';
+import { HISTORY_INDEXES } from './history-indexes.js';
 
 export const LOG_SCHEMA = 'log';
 
@@ -26,4 +27,5 @@ export const LOG_MIGRATIONS: readonly Migration[] = [
       create trigger append_only before update or delete or truncate on events
         for each statement execute function refuse_rewriting();`,
   },
+  HISTORY_INDEXES,
 ];

@@ -1,0 +1,77 @@
+import type { AccessPath, PolicyRule, SubjectReference } from '@postern/api';
+import { EXPIRES_AT, type Grant, principalOf, scopeOf } from '@postern/rbac';
+import { type PastEvents, mentionOf } from '../history/past-events.js';
+import type { AnyBinding } from '../rbac/kinds.js';
+import type { Path } from './explain.js';
+
+type Link = Omit<AccessPath, 'rule' | 'through'>;
+
+/** What of a path its reader may know. */
+export interface Disclosure {
+  binding(grant: Grant): boolean;
+  role(grant: Grant): boolean;
+  /** Of a binding that is hidden. */
+  subject(grant: Grant): boolean;
+}
+
+const storedBindingOf = ({ binding }: Grant) => binding as AnyBinding;
+
+function subjectOf({ subject, binding }: Grant): SubjectReference {
+  const { kind, name, namespace = binding.metadata.namespace } = subject as SubjectReference;
+  return kind === 'ServiceAccount' ? { kind, name, namespace } : { kind, name };
+}
+
+function askForOrigin(grant: Grant) {
+  const { kind, metadata } = storedBindingOf(grant);
+  const namespace = scopeOf(grant.binding);
+  const principal = principalOf(grant.subject, namespace);
+  const mention = mentionOf(
+    principal?.type === 'user' ? principal : { type: 'group', name: grant.subject.name },
+  );
+  return { kind, namespace, name: metadata.name, mention, position: Number(metadata.resourceVersion) };
+}
+
+/** Paths as an answer shows them, with who made each binding and when. */
+export async function describePaths(
+  past: PastEvents,
+  paths: readonly Path[],
+  discloses: Disclosure,
+): Promise<AccessPath[]> {
+  const grants = paths.flatMap(({ grant }) => (grant.through ? [grant, grant.through] : grant));
+  const shown = [...new Set(grants)].filter((grant) => discloses.binding(grant));
+  const found = await past.origins(shown.map(askForOrigin));
+  const origins = new Map(shown.map((grant, index) => [grant, found[index]]));
+
+  function linkOf(grant: Grant): Link {
+    const { metadata, roleRef } = storedBindingOf(grant);
+    const { name, namespace, annotations } = metadata;
+    const kind = namespace ? 'RoleBinding' : 'ClusterRoleBinding';
+    const origin = origins.get(grant);
+    if (!origin)
+      return {
+        hidden: true,
+        subject: discloses.subject(grant) ? subjectOf(grant) : undefined,
+        binding: { kind },
+      };
+    return {
+      subject: subjectOf(grant),
+      binding: {
+        kind,
+        name,
+        namespace,
+        createdBy: origin.created?.actor,
+        createdAt: origin.created?.time,
+        subjectAddedBy: origin.added?.actor,
+        subjectAddedAt: origin.added?.time,
+        expiresAt: annotations?.[EXPIRES_AT],
+      },
+      role: { kind: roleRef.kind, name: roleRef.name },
+    };
+  }
+
+  return paths.map(({ grant, rule }) => ({
+    ...linkOf(grant),
+    rule: origins.has(grant) && discloses.role(grant) ? (rule as PolicyRule | undefined) : undefined,
+    through: grant.through && linkOf(grant.through),
+  }));
+}

@@ -1,0 +1,56 @@
+import { GROUPS, Group, USERS, parseServiceAccountUserName, serviceAccountGroups } from '@postern/api';
+import type { AccessExplanation, Membership } from '@postern/api';
+import { type ObjectReader, indexOn } from '@postern/event-store';
+import type { User } from '@postern/rbac';
+
+const GROUPS_BY_MEMBER = indexOn(Group, ({ users }) => users);
+
+export const storedGroupsOf = (view: ObjectReader, user: string) =>
+  view.find(GROUPS_BY_MEMBER, user).map(({ metadata }) => metadata.name);
+
+/** The groups that follow from a user's name, taking a person to have logged in through OAuth. */
+export function virtualGroupsOf(user: string): string[] {
+  const account = parseServiceAccountUserName(user);
+  if (account) return [...serviceAccountGroups(account.namespace), GROUPS.authenticated];
+  if (user === USERS.anonymous) return [GROUPS.unauthenticated];
+  if (user === USERS.bootstrap) return [GROUPS.clusterAdmins, GROUPS.authenticated];
+  if (user.startsWith('system:')) return [GROUPS.authenticated];
+  return [GROUPS.authenticatedOAuth, GROUPS.authenticated];
+}
+
+interface StoredGroups {
+  atMoment: readonly string[];
+  today: readonly string[];
+}
+
+/** The groups of the request, with the stored ones as they were. Only an OAuth token brings stored groups. */
+function groupsOfCaller({ groups }: User, { atMoment, today }: StoredGroups): readonly string[] {
+  if (!groups.includes(GROUPS.authenticatedOAuth)) return groups;
+  const kept = groups.filter((group) => atMoment.includes(group) || !today.includes(group));
+  return [...atMoment.filter((group) => !today.includes(group)), ...kept];
+}
+
+/** Whom a question is about, and where each of their groups comes from. */
+export function subjectOf(
+  caller: User,
+  { user: named, groups: given, extra }: AccessExplanation['spec'],
+  stored: StoredGroups,
+): { user: User; memberships: Membership[] } {
+  const isCaller = !named && !given;
+  const name = isCaller ? caller.name : (named ?? '');
+  const virtual = name ? virtualGroupsOf(name) : [];
+  const groups = [
+    ...new Set(
+      isCaller ? groupsOfCaller(caller, stored) : [...stored.atMoment, ...virtual, ...(given ?? [])],
+    ),
+  ];
+  const sourceOf = (group: string): Membership['source'] => {
+    if (given?.includes(group)) return 'Given';
+    if (stored.atMoment.includes(group)) return 'Stored';
+    return virtual.includes(group) ? 'Virtual' : 'Given';
+  };
+  return {
+    user: { name, groups, extra: isCaller ? caller.extra : extra },
+    memberships: groups.map((group) => ({ name: group, source: sourceOf(group) })),
+  };
+}

@@ -1,0 +1,4 @@
+import type { Change } from '@postern/event-store';
+
+/** Where roles, bindings and projects are written: a decision's change, or a what-if's draft. */
+export type Edits = Pick<Change, 'get' | 'list' | 'put' | 'delete'>;

@@ -1,0 +1,76 @@
+import { ANNOTATIONS, type ApiObject, KINDS, type Kind } from '@postern/api';
+import { apiVersionOf, applyPatch, badRequest, isJsonObject } from '@postern/api';
+
+const MAX_MANIFESTS = 500;
+
+export interface Manifest {
+  apiVersion: string;
+  kind: string;
+  name: string;
+  namespace?: string;
+  /** Unless Postern does not know the kind. */
+  served?: Kind;
+  body: Record<string, unknown>;
+}
+
+function manifestOf(body: unknown, place: string, defaultNamespace: string): Manifest {
+  if (!isJsonObject(body)) throw badRequest(`${place} must be an object`);
+  const { apiVersion, kind } = body;
+  const metadata = isJsonObject(body.metadata) ? body.metadata : {};
+  const { name, namespace: given } = metadata;
+  if (typeof apiVersion !== 'string' || typeof kind !== 'string' || typeof name !== 'string' || !name) {
+    throw badRequest(`${place} needs an apiVersion, a kind and a metadata.name`);
+  }
+  if (typeof (given ?? '') !== 'string') throw badRequest(`${place}.metadata.namespace must be text`);
+  const served = KINDS.find((known) => known.kind === kind && apiVersionOf(known) === apiVersion);
+  const namespace = served?.namespaced ? (given as string | null) || defaultNamespace : undefined;
+  return {
+    apiVersion,
+    kind,
+    name,
+    namespace,
+    served,
+    body: { ...body, metadata: { ...metadata, namespace } },
+  };
+}
+
+const isList = (body: unknown): body is { items: unknown[] } =>
+  isJsonObject(body) &&
+  typeof body.kind === 'string' &&
+  body.kind.endsWith('List') &&
+  Array.isArray(body.items);
+
+function* unpacked(bodies: readonly unknown[], field: string): Generator<[unknown, string]> {
+  for (const [index, body] of bodies.entries()) {
+    if (isList(body)) yield* unpacked(body.items, `${field}[${index}].items`);
+    else yield [body, `${field}[${index}]`];
+  }
+}
+
+/** The objects in a field of the question, with Lists unpacked. */
+export function manifestsOf(bodies: readonly unknown[], field: string, defaultNamespace: string): Manifest[] {
+  const all = [...unpacked(bodies, field)];
+  if (all.length > MAX_MANIFESTS) throw badRequest(`${field} holds more than ${MAX_MANIFESTS} objects`);
+  return all.map(([body, place]) => manifestOf(body, place, defaultNamespace));
+}
+
+/** A merge patch that sets what is wanted, and removes what only the last apply had set. */
+function patchFrom(last: unknown, wanted: unknown): unknown {
+  if (!isJsonObject(last) || !isJsonObject(wanted ?? {})) return wanted ?? null;
+  const [before, after] = [new Map(Object.entries(last)), new Map(Object.entries(wanted ?? {}))];
+  const keys = new Set([...before.keys(), ...after.keys()]);
+  return Object.fromEntries([...keys].map((key) => [key, patchFrom(before.get(key), after.get(key))]));
+}
+
+function lastAppliedTo({ metadata }: ApiObject): unknown {
+  try {
+    return JSON.parse(metadata.annotations?.[ANNOTATIONS.lastApplied] ?? '{}');
+  } catch {
+    throw badRequest(`the annotation ${ANNOTATIONS.lastApplied} is not JSON`);
+  }
+}
+
+/** What `kubectl apply` makes of an object: a field that it never set, such as an added expiry, stays. */
+export function applied(kind: Kind, current: ApiObject, { body }: Manifest): unknown {
+  return applyPatch(kind, current, 'merge', patchFrom(lastAppliedTo(current), body));
+}
