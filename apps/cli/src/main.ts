@@ -20,30 +20,32 @@ import { addTokenCommand } from './token/command.js';
 import { addWebhookConfigCommand } from './webhook-config/command.js';
 
 // Each command imports its work only when it runs, so that the client commands start quickly.
-const commands = [
-  addStartCommand,
-  addInitCommand,
-  addMigrateCommand,
-  addServeCommand,
-  addBackupCommands,
-  addRebuildCommand,
-  addLoginCommands,
-  addProjectCommands,
-  addGrantCommands,
-  addQuestionCommands,
-  addIdpCommand,
-  addCertCommand,
-  addKeysCommand,
-  addWebhookConfigCommand,
-  addTokenCommand,
-  addSubscriberCommand,
-];
+const commands = {
+  'Running Postern:': [
+    addStartCommand,
+    addInitCommand,
+    addMigrateCommand,
+    addServeCommand,
+    addBackupCommands,
+    addRebuildCommand,
+  ],
+  'Using it:': [addLoginCommands, addProjectCommands, addGrantCommands, addQuestionCommands],
+  'Administering it:': [
+    addIdpCommand,
+    addCertCommand,
+    addKeysCommand,
+    addWebhookConfigCommand,
+    addTokenCommand,
+    addSubscriberCommand,
+  ],
+};
 
 const program = new Command('postern')
   .description(manifest.description)
   .version(manifest.version)
   .showHelpAfterError('(add --help for more)');
-for (const add of commands) add(program);
+for (const [heading, group] of Object.entries(commands))
+  for (const add of group) add(program.commandsGroup(heading));
 
 try {
   await program.parseAsync();

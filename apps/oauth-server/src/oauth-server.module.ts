@@ -75,4 +75,5 @@ import { TokenController } from './tokens/token.controller.js';
 })
 export class OAuthServerModule {
   static readonly listener = oauthListener;
+  static readonly migrations = MIGRATIONS;
 }

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
-import { archiveLines, BACKED_UP_FILE, openArchive } from './archive.js';
+import { archiveLines, openArchive } from './archive.js';
 
 const files = { 'ca.crt': 'a\nb\n', 'keys/sealing.keys': 'c' };
 const rows = [
@@ -40,16 +40,4 @@ it('names the cause when the file cannot be read', async () => {
   await expect(read(createReadStream(new URL('absent', import.meta.url)))).rejects.toThrow(
     'cannot read it (ENOENT)',
   );
-});
-
-it("holds the keys, but not the embedded database's password or a draft", () => {
-  const paths = [
-    'ca.crt',
-    'admin.kubeconfig',
-    'keys/ca.key',
-    'keys/postgres.password',
-    'keys/ca.key.1.tmp',
-    'keys/..',
-  ];
-  expect(paths.filter((path) => BACKED_UP_FILE.test(path))).toEqual(['ca.crt', 'keys/ca.key']);
 });

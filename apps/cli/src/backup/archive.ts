@@ -4,18 +4,24 @@ import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import type { DurableRow } from '@postern/event-store';
 import { errorCode } from '@postern/files';
+import { dataFiles } from '@postern/runtime';
 import { z } from 'zod';
 import { CommandError } from '../command-error.js';
 import { FORMAT_VERSION, requireKnownFormat } from '../data-directory/format.js';
 
-/** The files that a backup holds, by their paths below the data directory. */
-export const BACKED_UP_FILE =
-  /^(ca\.crt|kubeadmin-password|keys\/(?!postgres\.password$|.*\.tmp$)\w[\w.-]*)$/;
+/** The files that a backup holds, by their paths below the data directory. A start makes the kubeconfig again. */
+const { adminKubeconfig, ...kept } = dataFiles('.');
+export const BACKED_UP_FILES = Object.values(kept);
 
 type Files = Record<string, string>;
 
 const versioned = z.object({ posternBackup: z.int().min(1) });
-const header = z.object({ files: z.record(z.string().regex(BACKED_UP_FILE), z.string()) });
+const header = z.object({
+  files: z.record(
+    z.string().refine((path) => BACKED_UP_FILES.includes(path)),
+    z.string(),
+  ),
+});
 const entry = z.union([z.object({ table: z.string(), row: z.looseObject({}) }), z.object({ rows: z.int() })]);
 
 export async function* archiveLines(files: Files, rows: AsyncIterable<DurableRow>): AsyncGenerator<string> {

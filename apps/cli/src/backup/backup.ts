@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { createWriteStream, existsSync } from 'node:fs';
-import { readdir, rename, rm } from 'node:fs/promises';
+import { rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
@@ -10,7 +10,7 @@ import { errorCode, readText, syncDirectory } from '@postern/files';
 import { readSettings, type Settings } from '@postern/runtime';
 import { CommandError } from '../command-error.js';
 import { withStoredData } from '../data-directory/database.js';
-import { archiveLines, BACKED_UP_FILE } from './archive.js';
+import { archiveLines, BACKED_UP_FILES } from './archive.js';
 
 export async function backup(file: string): Promise<void> {
   const settings = readSettings(process.env);
@@ -35,8 +35,7 @@ export async function backup(file: string): Promise<void> {
 async function keyFiles({ dataDir, files }: Settings): Promise<Record<string, string>> {
   const missing = [files.caKey, files.sealingKeys, files.natsAuthority].find((file) => !existsSync(file));
   if (missing) throw new CommandError(`${missing} is missing, and a backup is of no use without it`);
-  const keys = (await readdir(join(dataDir, 'keys'))).map((name) => `keys/${name}`);
-  const paths = [...(await readdir(dataDir)), ...keys].filter((path) => BACKED_UP_FILE.test(path));
+  const paths = BACKED_UP_FILES.filter((path) => existsSync(join(dataDir, path)));
   const read = async (path: string) => [path, await readText(join(dataDir, path))] as const;
   return Object.fromEntries(await Promise.all(paths.map(read)));
 }

@@ -9,6 +9,7 @@ import { claimDataDirectory } from '../data-directory/claim.js';
 import { maintenanceOf, startPostgresAside } from '../data-directory/database.js';
 import { recordFormat, unfinishedRestoreFile } from '../data-directory/format.js';
 import { Lifetime } from '../launcher/lifetime.js';
+import { migrationsOf } from '../launcher/services.js';
 import { openArchive } from './archive.js';
 
 type Archive = Awaited<ReturnType<typeof openArchive>>;
@@ -60,7 +61,11 @@ async function load(settings: Settings, { files, rows }: Archive): Promise<numbe
   try {
     if (!settings.databaseUrl) await markUnfinished();
     const url = settings.databaseUrl ?? (await lifetime.own(startPostgresAside(settings))).url;
-    const position = await importRows(maintenanceOf(url, settings), rows, writeKeys);
+    const position = await importRows(maintenanceOf(url, settings), {
+      rows,
+      migrationsOf,
+      beforeCommit: writeKeys,
+    });
     await rm(unfinishedRestoreFile(dataDir));
     return position;
   } finally {

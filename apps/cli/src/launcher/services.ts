@@ -1,3 +1,4 @@
+import type { Migration } from '@postern/event-store';
 import { type RunningService, type Settings, startService } from '@postern/runtime';
 import type { Lifetime } from './lifetime.js';
 import type { ServiceName } from './service-names.js';
@@ -16,6 +17,12 @@ const rootModules = {
 /** Loading takes seconds, which can pass while the servers start. */
 export async function loadServices(names: readonly ServiceName[]): Promise<void> {
   await Promise.all(names.map((name) => rootModules[name]()));
+}
+
+/** What makes a service's own tables, if it has any. */
+export async function migrationsOf(name: ServiceName): Promise<readonly Migration[]> {
+  const module = await rootModules[name]();
+  return 'migrations' in module ? module.migrations : [];
 }
 
 /** Starts them all at once: no service waits for another. They stop in the reverse order. */

@@ -1,15 +1,14 @@
-import { OWNERS } from '@postern/api';
+import { type Owner, OWNERS } from '@postern/api';
 import { StartError } from '@postern/runtime';
 import type { Queryable } from '../database/database.js';
-import { migrate } from '../database/migrations.js';
+import { migrate, type Migration } from '../database/migrations.js';
 import { EventLog } from '../log/event-log.js';
 import { schemaOf } from '../open-store.js';
 import { SEALED_VALUES_MIGRATION } from '../sealed/sealed-values.js';
 import { type Maintenance, NO_IDLE_TIMEOUT, withDatabase } from './maintenance.js';
 
 const EVENTS = 'log.events';
-/** Every other table is derived from these, or expires. */
-const DURABLE_TABLES = [EVENTS, ...OWNERS.map((owner) => `${schemaOf(owner)}.sealed_values`)];
+const REBUILT = ['migrations', 'projection_checkpoint', 'projection_objects'];
 
 // A row may be 3 MiB.
 const FETCH_ROWS = 100;
@@ -37,7 +36,7 @@ export function exportRows(
 }
 
 async function* rowsOf(snapshot: Queryable): AsyncGenerator<DurableRow> {
-  for (const table of DURABLE_TABLES) {
+  for (const table of await durableTables(snapshot)) {
     const order = table === EVENTS ? 'order by position' : '';
     await snapshot.query(
       `declare durable cursor for select row_to_json(stored) as row from ${table} as stored ${order}`,
@@ -51,34 +50,48 @@ async function* rowsOf(snapshot: Queryable): AsyncGenerator<DurableRow> {
   }
 }
 
-/**
- * Fills a database that has no events, with all of the rows or none. `beforeCommit` runs once they
- * have all been accepted. Returns the log's position.
- */
+interface Import {
+  rows: AsyncIterable<DurableRow>;
+  migrationsOf: (owner: Owner) => Promise<readonly Migration[]>;
+  /** Runs once every row has been accepted. */
+  beforeCommit: () => Promise<void>;
+}
+
+/** Fills a database that has no events, with all of the rows or none. Returns the log's position. */
 export function importRows(
   maintenance: Maintenance,
-  rows: AsyncIterable<DurableRow>,
-  beforeCommit: () => Promise<void>,
+  { rows, migrationsOf, beforeCommit }: Import,
 ): Promise<number> {
   return withDatabase(maintenance, undefined, async (database) => {
     await requireNoEvents(database);
-    for (const owner of OWNERS) await migrate(database, schemaOf(owner), [SEALED_VALUES_MIGRATION]);
+    for (const owner of OWNERS)
+      await migrate(database, schemaOf(owner), [SEALED_VALUES_MIGRATION, ...(await migrationsOf(owner))]);
     return database.locked('restore', async (transaction) => {
       await transaction.query(`${NO_IDLE_TIMEOUT}; lock ${EVENTS} in exclusive mode`);
       await requireNoEvents(transaction);
+      const tables = await durableTables(transaction);
       for await (const { table, json } of batchesOf(rows)) {
-        if (!DURABLE_TABLES.includes(table))
-          throw new StartError(`the backup names an unknown table, ${table}`);
+        if (!tables.includes(table)) throw new StartError(`the backup names an unknown table, ${table}`);
         await transaction.query(
           `insert into ${table} select * from json_populate_recordset(null::${table}, $1)`,
           [`[${json.join(',')}]`],
         );
       }
-      await transaction.query(`analyze ${DURABLE_TABLES.join(', ')}`);
+      await transaction.query(`analyze ${tables.join(', ')}`);
       await beforeCommit();
       return (await new EventLog(transaction).head()).position;
     });
   });
+}
+
+/** The log, and the owners' tables that cannot be made again from it. */
+async function durableTables(database: Queryable): Promise<string[]> {
+  const tables = await database.query<{ name: string }>(
+    `select format('%I.%I', schemaname, tablename) as name from pg_tables
+     where schemaname = any ($1) and tablename <> all ($2) order by name`,
+    [OWNERS.map(schemaOf), REBUILT],
+  );
+  return [EVENTS, ...tables.map(({ name }) => name)];
 }
 
 async function requireNoEvents(database: Queryable): Promise<void> {
