@@ -1,6 +1,7 @@
 import type { LoggerService } from '@nestjs/common';
 import { pino, type Logger } from 'pino';
 import type { Settings } from './settings/settings.js';
+import { StartError } from './start-error.js';
 
 export type { Logger };
 
@@ -34,6 +35,7 @@ export function loggerForNest(logger: Logger): LoggerService {
   return {
     log: (message) => logger.debug(String(message)),
     warn: (message) => logger.warn(String(message)),
-    error: (message) => logger.error(String(message)),
+    // The command prints a StartError itself, once and as one line.
+    error: (message) => message instanceof StartError || logger.error(String(message)),
   };
 }

@@ -84,6 +84,8 @@ const forEveryone = [
       can(READ, RBAC_GROUP, 'clusterroles'),
       can('get list', openshift('authorization'), 'clusterroles'),
       can('get list', 'storage.k8s.io', 'storageclasses'),
+      // kubectl lists these to validate a file of a kind that has no patch, such as a ProjectRequest.
+      can('list', 'apiextensions.k8s.io', 'customresourcedefinitions'),
     ],
     { description: 'Gets basic information about projects and about oneself.' },
   ),
