@@ -6,17 +6,28 @@ const PREFIX = 'serviceaccounts.openshift.io';
 const ACCOUNTS = '/api/v1/namespaces/docs/serviceaccounts';
 const ROUTES = '/apis/route.openshift.io/v1/namespaces/docs/routes';
 const CALLBACK = 'https://wiki.example.org/oauth/callback';
-const reference = (name) => JSON.stringify({ kind: 'OAuthRedirectReference', apiVersion: 'v1', reference: { kind: 'Route', name } });
+const reference = (name) =>
+  JSON.stringify({ kind: 'OAuthRedirectReference', apiVersion: 'v1', reference: { kind: 'Route', name } });
 
 export function accountsAsClients(stack) {
   const oauth = oauthOf(stack);
   const idOf = (name) => `system:serviceaccount:docs:${name}`;
-  const request = (name, extra = {}) => ({ client_id: idOf(name), redirect_uri: CALLBACK, scope: 'user:info', ...extra });
+  const request = (name, extra = {}) => ({
+    client_id: idOf(name),
+    redirect_uri: CALLBACK,
+    scope: 'user:info',
+    ...extra,
+  });
   const STATIC = { [`${PREFIX}/oauth-redirecturi.first`]: 'https://wiki.example.org' };
-  const createAccount = (name, annotations) => stack.admin.post(ACCOUNTS, { metadata: { name, annotations } });
+  const createAccount = (name, annotations) =>
+    stack.admin.post(ACCOUNTS, { metadata: { name, annotations } });
   const createRoute = (name) =>
-    stack.admin.create(ROUTES, { metadata: { name }, spec: { host: 'wiki.example.org', to: { name }, tls: { termination: 'edge' } } });
-  const requestToken = async (name, spec = {}) => (await stack.admin.create(`${ACCOUNTS}/${name}/token`, { spec })).status.token;
+    stack.admin.create(ROUTES, {
+      metadata: { name },
+      spec: { host: 'wiki.example.org', to: { name }, tls: { termination: 'edge' } },
+    });
+  const requestToken = async (name, spec = {}) =>
+    (await stack.admin.create(`${ACCOUNTS}/${name}/token`, { spec })).status.token;
 
   async function consentedCode(name) {
     const browser = new FormFiller(stack.anonymous.at(stack.oauthUrl));
@@ -42,21 +53,31 @@ export function accountsAsClients(stack) {
     expect((await redeem(code, stored)).body.scope).toBe('user:info');
 
     const next = () => oauth.code(request('wiki'), as('ana'));
-    const credentials = basic(encodeURIComponent(idOf('wiki')), await requestToken('wiki', { audiences: ['other'] }));
-    expect((await oauth.exchange({ code: await next(), redirect_uri: CALLBACK }, credentials)).status).toBe(200);
+    const credentials = basic(
+      encodeURIComponent(idOf('wiki')),
+      await requestToken('wiki', { audiences: ['other'] }),
+    );
+    expect((await oauth.exchange({ code: await next(), redirect_uri: CALLBACK }, credentials)).status).toBe(
+      200,
+    );
 
     await stack.admin.delete(`/api/v1/namespaces/docs/secrets/${secret.metadata.name}`);
     expect((await redeem(await next(), stored)).body.error).toBe('unauthorized_client');
   });
 
-  it.each(['docs.example.org', 'wiki.example.org.example.net'])('refuses a redirect to %s, and logs what is allowed', async (host) => {
-    const redirect_uri = `https://${host}/oauth/callback`;
-    const answer = await oauth.authorize(request('wiki', { redirect_uri }), as('ana'));
-    expect([answer.status, answer.headers.location]).toEqual([400, undefined]);
-    await eventually(() =>
-      expect(logLines(stack, ({ asked }) => asked === redirect_uri)).toMatchObject([{ allowed: ['https://wiki.example.org'] }]),
-    );
-  });
+  it.each(['docs.example.org', 'wiki.example.org.example.net'])(
+    'refuses a redirect to %s, and logs what is allowed',
+    async (host) => {
+      const redirect_uri = `https://${host}/oauth/callback`;
+      const answer = await oauth.authorize(request('wiki', { redirect_uri }), as('ana'));
+      expect([answer.status, answer.headers.location]).toEqual([400, undefined]);
+      await eventually(() =>
+        expect(logLines(stack, ({ asked }) => asked === redirect_uri)).toMatchObject([
+          { allowed: ['https://wiki.example.org'] },
+        ]),
+      );
+    },
+  );
 
   it.each([
     ['user:info user:check-access role:admin:docs role:edit:docs:!', undefined],

@@ -1,13 +1,27 @@
 import { eventually } from '@postern/testing';
-import { as, basic, CHALLENGING, logLines, ME, oauthOf, pkce, registerClient, sentBack } from '../support/requests.js';
+import {
+  as,
+  basic,
+  CHALLENGING,
+  logLines,
+  ME,
+  oauthOf,
+  pkce,
+  registerClient,
+  sentBack,
+} from '../support/requests.js';
 
 export function authorizationEndpoint(stack) {
   const oauth = oauthOf(stack);
   const CALLBACK = 'https://notes.example.org/cb';
 
   beforeAll(async () => {
-    await registerClient(stack, 'notes', { scopeRestrictions: [{ literals: ['user:info', 'user:check-access'] }] });
-    await registerClient(stack, 'two-homes', { redirectURIs: ['https://a.example.org', 'https://b.example.org'] });
+    await registerClient(stack, 'notes', {
+      scopeRestrictions: [{ literals: ['user:info', 'user:check-access'] }],
+    });
+    await registerClient(stack, 'two-homes', {
+      redirectURIs: ['https://a.example.org', 'https://b.example.org'],
+    });
     await registerClient(stack, 'homeless', { redirectURIs: [] });
   });
 
@@ -18,7 +32,13 @@ export function authorizationEndpoint(stack) {
       issuer: stack.oauthUrl,
       authorization_endpoint: `${stack.oauthUrl}/oauth/authorize`,
       token_endpoint: `${stack.oauthUrl}/oauth/token`,
-      scopes_supported: ['user:check-access', 'user:full', 'user:info', 'user:list-projects', 'user:list-scoped-projects'],
+      scopes_supported: [
+        'user:check-access',
+        'user:full',
+        'user:info',
+        'user:list-projects',
+        'user:list-scoped-projects',
+      ],
       response_types_supported: ['code', 'token'],
       grant_types_supported: ['authorization_code', 'implicit'],
       code_challenge_methods_supported: ['plain', 'S256'],
@@ -39,10 +59,16 @@ export function authorizationEndpoint(stack) {
 
   it('challenges only a request with X-CSRF-Token', async () => {
     const challenged = await oauth.authorize({ client_id: CHALLENGING }, { 'x-csrf-token': '1' });
-    expect(challenged).toMatchObject({ status: 401, headers: { 'www-authenticate': 'Basic realm="openshift"' } });
+    expect(challenged).toMatchObject({
+      status: 401,
+      headers: { 'www-authenticate': 'Basic realm="openshift"' },
+    });
     for (const headers of [{}, { 'x-csrf-token': '' }]) {
       const refused = await oauth.authorize({ client_id: CHALLENGING }, headers);
-      expect(refused).toMatchObject({ status: 401, headers: { warning: expect.stringContaining('X-CSRF-Token') } });
+      expect(refused).toMatchObject({
+        status: 401,
+        headers: { warning: expect.stringContaining('X-CSRF-Token') },
+      });
       expect(refused.headers['www-authenticate']).toBeUndefined();
     }
   });
@@ -58,8 +84,14 @@ export function authorizationEndpoint(stack) {
     expect(known.status).toBe(401);
     expect(unknown).toEqual(known);
     await eventually(() =>
-      expect(logLines(stack, ({ audit, username }) => audit === 'login-failed' && username === 'nobody')).toMatchObject([
-        { address: expect.stringContaining('127.0.0.1'), providers: ['kube:admin', 'htpasswd'], reason: 'denied' },
+      expect(
+        logLines(stack, ({ audit, username }) => audit === 'login-failed' && username === 'nobody'),
+      ).toMatchObject([
+        {
+          address: expect.stringContaining('127.0.0.1'),
+          providers: ['kube:admin', 'htpasswd'],
+          reason: 'denied',
+        },
       ]),
     );
     expect(stack.logs).not.toContain('a wrong guess');
@@ -89,14 +121,20 @@ export function authorizationEndpoint(stack) {
   it("keeps a redirect URI's path and query", async () => {
     const redirect_uri = `${CALLBACK}/deeper?tab=2&code=planted`;
     const answer = await oauth.authorize({ client_id: 'notes', scope: 'user:info', redirect_uri }, as('ana'));
-    expect(answer.headers.location).toMatch(/^https:\/\/notes\.example\.org\/cb\/deeper\?code=sha256~[\w-]{43}&tab=2$/);
+    expect(answer.headers.location).toMatch(
+      /^https:\/\/notes\.example\.org\/cb\/deeper\?code=sha256~[\w-]{43}&tab=2$/,
+    );
   });
 
   it.each([
     ['an unknown client', { client_id: 'ghost' }, 'unauthorized_client'],
     ['no client', {}, 'unauthorized_client'],
     ['a client without redirect URIs', { client_id: 'homeless' }, 'unauthorized_client'],
-    ['a foreign redirect URI', { client_id: 'notes', redirect_uri: 'https://evil.example/cb' }, 'invalid_request'],
+    [
+      'a foreign redirect URI',
+      { client_id: 'notes', redirect_uri: 'https://evil.example/cb' },
+      'invalid_request',
+    ],
     ['no redirect URI among several', { client_id: 'two-homes' }, 'invalid_request'],
   ])('refuses %s without a redirect', async (_, request, error) => {
     const answer = await oauth.authorize(request, as('ana'));
@@ -113,14 +151,22 @@ export function authorizationEndpoint(stack) {
     [{ scope: '' }, 'access_denied'],
     [{ error: 'access_denied' }, 'access_denied'],
   ])('sends %j back as %s, with the state', async (fault, error) => {
-    const answer = await oauth.authorize({ client_id: 'notes', scope: 'user:info', state: 's1', ...fault }, as('ana'));
+    const answer = await oauth.authorize(
+      { client_id: 'notes', scope: 'user:info', state: 's1', ...fault },
+      as('ana'),
+    );
     expect(answer.headers.location.startsWith(`${CALLBACK}?`)).toBe(true);
     expect(sentBack(answer)).toEqual({ error, error_description: expect.any(String), state: 's1' });
   });
 
   it('refuses a parameter that is given twice', async () => {
-    const answer = await oauth.get(`/oauth/authorize?client_id=notes&redirect_uri=${CALLBACK}&redirect_uri=x`);
-    expect(answer.body).toEqual({ error: 'invalid_request', error_description: 'redirect_uri is given more than once' });
+    const answer = await oauth.get(
+      `/oauth/authorize?client_id=notes&redirect_uri=${CALLBACK}&redirect_uri=x`,
+    );
+    expect(answer.body).toEqual({
+      error: 'invalid_request',
+      error_description: 'redirect_uri is given more than once',
+    });
   });
 
   it('requires PKCE of a client without a secret', async () => {

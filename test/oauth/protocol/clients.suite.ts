@@ -6,8 +6,12 @@ export function clientsAndRoutes(stack) {
   const routes = (project) => `/apis/route.openshift.io/v1/namespaces/${project}/routes`;
 
   it('has the built-in clients', async () => {
-    const builtIn = (await stack.admin.get(CLIENTS)).body.items.filter(({ metadata }) => /^(openshift|postern)-/.test(metadata.name));
-    expect(builtIn.map(({ metadata, redirectURIs, secret }) => [metadata.name, redirectURIs, !!secret])).toEqual([
+    const builtIn = (await stack.admin.get(CLIENTS)).body.items.filter(({ metadata }) =>
+      /^(openshift|postern)-/.test(metadata.name),
+    );
+    expect(
+      builtIn.map(({ metadata, redirectURIs, secret }) => [metadata.name, redirectURIs, !!secret]),
+    ).toEqual([
       ['openshift-browser-client', [`${stack.oauthUrl}/oauth/token/display`], true],
       [CHALLENGING, [`${stack.oauthUrl}/oauth/token/implicit`], false],
       ['openshift-cli-client', ['http://127.0.0.1/callback', 'http://[::1]/callback'], false],
@@ -18,7 +22,10 @@ export function clientsAndRoutes(stack) {
   it("keeps a built-in client's lifetime override, and nothing that could divert a login", async () => {
     const changes = { accessTokenMaxAgeSeconds: 600, redirectURIs: ['https://evil.example'] };
     const { body, headers } = await stack.admin.patch(`${CLIENTS}/openshift-cli-client`, changes);
-    expect(body).toMatchObject({ accessTokenMaxAgeSeconds: 600, redirectURIs: ['http://127.0.0.1/callback', 'http://[::1]/callback'] });
+    expect(body).toMatchObject({
+      accessTokenMaxAgeSeconds: 600,
+      redirectURIs: ['http://127.0.0.1/callback', 'http://[::1]/callback'],
+    });
     expect(headers.warning).toMatch(/Postern sets its redirectURIs"$/);
   });
 
@@ -33,11 +40,17 @@ export function clientsAndRoutes(stack) {
     const labelled = await stack.admin.patch(path, { metadata: { labels: { team: 'platform' } } });
     expect(`https://${labelled.body.spec?.host}`).toBe(stack.oauthUrl);
     await stack.admin.delete(path);
-    await eventually(async () => expect(`https://${(await stack.admin.get(path)).body.spec.host}`).toBe(stack.oauthUrl));
+    await eventually(async () =>
+      expect(`https://${(await stack.admin.get(path)).body.spec.host}`).toBe(stack.oauthUrl),
+    );
   });
 
   it('gives a Route a host and admits it, whatever status it came with', async () => {
-    const route = { metadata: { name: 'blog' }, spec: { to: { name: 'blog' } }, status: { ingress: [{ host: 'forged.example' }] } };
+    const route = {
+      metadata: { name: 'blog' },
+      spec: { to: { name: 'blog' } },
+      status: { ingress: [{ host: 'forged.example' }] },
+    };
     const created = await stack.admin.create(routes('default'), route);
     const host = 'blog-default.apps.localhost';
     expect(created).toMatchObject({
@@ -47,7 +60,9 @@ export function clientsAndRoutes(stack) {
     });
     const same = await stack.admin.patch(`${routes('default')}/blog`, { spec: { host: null } });
     expect(same.body).toEqual(created);
-    const moved = await stack.admin.patch(`${routes('default')}/blog`, { spec: { host: 'blog.example.org' } });
+    const moved = await stack.admin.patch(`${routes('default')}/blog`, {
+      spec: { host: 'blog.example.org' },
+    });
     expect(moved.body.status.ingress).toMatchObject([{ host: 'blog.example.org' }]);
   });
 }

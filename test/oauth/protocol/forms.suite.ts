@@ -1,5 +1,12 @@
 import { FormFiller } from '../support/form-filler.js';
-import { authorizePath, OAUTH_API, oauthOf, passwordOf, registerClient, sentBack } from '../support/requests.js';
+import {
+  authorizePath,
+  OAUTH_API,
+  oauthOf,
+  passwordOf,
+  registerClient,
+  sentBack,
+} from '../support/requests.js';
 
 export function loginForms(stack) {
   const oauth = oauthOf(stack);
@@ -15,9 +22,17 @@ export function loginForms(stack) {
 
   it('sends pages that cannot be framed, cached or given foreign content', async () => {
     const { headers } = await visitor().open('/login/htpasswd');
-    expect(headers).toMatchObject({ 'x-frame-options': 'DENY', 'cache-control': 'no-store', 'referrer-policy': 'no-referrer' });
-    expect(headers['content-security-policy']).toMatch(/^default-src 'none';(?!.*unsafe).*frame-ancestors 'none'/);
-    expect(headers['set-cookie']).toEqual([expect.stringMatching(/^__Host-.*; HttpOnly; Secure; SameSite=Lax$/)]);
+    expect(headers).toMatchObject({
+      'x-frame-options': 'DENY',
+      'cache-control': 'no-store',
+      'referrer-policy': 'no-referrer',
+    });
+    expect(headers['content-security-policy']).toMatch(
+      /^default-src 'none';(?!.*unsafe).*frame-ancestors 'none'/,
+    );
+    expect(headers['set-cookie']).toEqual([
+      expect.stringMatching(/^__Host-.*; HttpOnly; Secure; SameSite=Lax$/),
+    ]);
   });
 
   it.each([
@@ -32,14 +47,17 @@ export function loginForms(stack) {
     expect([...browser.cookies.keys()]).toEqual(['__Host-postern-csrf']);
   });
 
-  it.each(['https://evil.example/', '//evil.example/', '/\\evil.example/', '/\t/evil.example', '.evil.example'])(
-    'stays on this server after a login with then=%j',
-    async (then) => {
-      const browser = visitor();
-      await browser.open('/login');
-      expect((await browser.submit({ ...ana, then })).text).toContain('Display Token');
-    },
-  );
+  it.each([
+    'https://evil.example/',
+    '//evil.example/',
+    '/\\evil.example/',
+    '/\t/evil.example',
+    '.evil.example',
+  ])('stays on this server after a login with then=%j', async (then) => {
+    const browser = visitor();
+    await browser.open('/login');
+    expect((await browser.submit({ ...ana, then })).text).toContain('Display Token');
+  });
 
   it('shows what was typed as text', async () => {
     const browser = visitor();
@@ -83,7 +101,9 @@ export function loginForms(stack) {
     expect(answer.status).toBe(status);
     if (status === 302) expect(sentBack(answer)).toMatchObject({ error: 'access_denied', state: 's1' });
     expect((await stack.admin.get(consentOf('cleo'))).status).toBe(404);
-    expect(await stack.sql("select 1 from log.events e where position > $1 and e::text like '%.issued%'", [head])).toEqual([]);
+    expect(
+      await stack.sql("select 1 from log.events e where position > $1 and e::text like '%.issued%'", [head]),
+    ).toEqual([]);
   });
 
   it('ends a session at /logout, and when its user is deleted', async () => {

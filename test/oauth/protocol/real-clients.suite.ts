@@ -12,10 +12,16 @@ export function realClients(stack) {
 
   it("gives a token to openid-client as a third party's client", async () => {
     const { client_id, client_secret } = await registerClient(stack, 'planner', { grantMethod: 'prompt' });
-    const config = await openid.discovery(new URL(stack.oauthUrl), client_id, {}, openid.ClientSecretBasic(client_secret), {
-      algorithm: 'oauth2',
-      [openid.customFetch]: trustingFetch,
-    });
+    const config = await openid.discovery(
+      new URL(stack.oauthUrl),
+      client_id,
+      {},
+      openid.ClientSecretBasic(client_secret),
+      {
+        algorithm: 'oauth2',
+        [openid.customFetch]: trustingFetch,
+      },
+    );
     const [pkceCodeVerifier, expectedState] = [openid.randomPKCECodeVerifier(), openid.randomState()];
     const start = openid.buildAuthorizationUrl(config, {
       redirect_uri: 'https://planner.example.org/cb',
@@ -39,7 +45,11 @@ export function realClients(stack) {
     expect((await scoped.get(ME)).body.metadata.name).toBe('ana');
     expect((await scoped.get('/apis/project.openshift.io/v1/projects')).status).toBe(403);
     const ana = await stack.login('ana', passwordOf('ana'));
-    expect(await ana.postern(command)).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining('forbidden') });
+    expect(await ana.postern(command)).toMatchObject({
+      code: 1,
+      stdout: '',
+      stderr: expect.stringContaining('forbidden'),
+    });
   });
 
   needs('oc').it('logs in with oc, by password and by token, and logs out', async () => {
@@ -47,9 +57,13 @@ export function realClients(stack) {
     const login = ['login', stack.url, `--certificate-authority=${stack.settings.files.caCertificate}`];
     const refused = await first.oc([...login, '-u', 'ana', '-p', 'wrong']);
     expect(refused.stdout + refused.stderr).toContain('Login failed (401 Unauthorized)');
-    expect((await first.oc([...login, '-u', 'ana', '-p', passwordOf('ana')])).stdout).toContain('Login successful.');
+    expect((await first.oc([...login, '-u', 'ana', '-p', passwordOf('ana')])).stdout).toContain(
+      'Login successful.',
+    );
     const token = (await first.oc('whoami -t')).stdout.trim();
-    expect((await second.oc([...login, `--token=${token}`])).stdout).toContain('as "ana" using the token provided');
+    expect((await second.oc([...login, `--token=${token}`])).stdout).toContain(
+      'as "ana" using the token provided',
+    );
     expect((await second.oc('whoami')).stdout).toBe('ana\n');
     expect((await first.oc('logout')).stdout).toContain('Logged "ana" out');
     expect(await statusWith(stack, token)).toBe(401);

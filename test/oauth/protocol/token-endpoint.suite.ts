@@ -1,5 +1,16 @@
 import { eventually } from '@postern/testing';
-import { as, basic, CHALLENGING, craftToken, nameOf, OAUTH_API, oauthOf, pkce, registerClient, statusWith } from '../support/requests.js';
+import {
+  as,
+  basic,
+  CHALLENGING,
+  craftToken,
+  nameOf,
+  OAUTH_API,
+  oauthOf,
+  pkce,
+  registerClient,
+  statusWith,
+} from '../support/requests.js';
 
 export function tokenEndpoint(stack) {
   const oauth = oauthOf(stack);
@@ -64,7 +75,8 @@ export function tokenEndpoint(stack) {
     const { body } = await oauth.exchange({ ...shop, code, code_verifier: verifier });
     const log = JSON.stringify(await stack.sql('select e::text from log.events e'));
     expect(log).toContain(nameOf(body.access_token));
-    for (const secret of [verifier, code, body.access_token, shop.client_secret]) expect(log).not.toContain(secret);
+    for (const secret of [verifier, code, body.access_token, shop.client_secret])
+      expect(log).not.toContain(secret);
   });
 
   it('refuses a verifier for a code that was requested without a challenge', async () => {
@@ -103,7 +115,8 @@ export function tokenEndpoint(stack) {
   });
 
   it('describes a token at /oauth/info until it is revoked', async () => {
-    const token = (await oauth.exchange({ ...shop, code: await newCode({ scope: 'user:info' }) })).body.access_token;
+    const token = (await oauth.exchange({ ...shop, code: await newCode({ scope: 'user:info' }) })).body
+      .access_token;
     const info = () => oauth.get('/oauth/info', { authorization: `Bearer ${token}` });
     expect((await info()).body).toEqual({
       client_id: 'shop',

@@ -1,5 +1,18 @@
 import { eventually } from '@postern/testing';
-import { as, CHALLENGING, configure, craftToken, ME, nameOf, OAUTH_API, oauthOf, passwordOf, registerClient, sentBack, statusWith } from '../support/requests.js';
+import {
+  as,
+  CHALLENGING,
+  configure,
+  craftToken,
+  ME,
+  nameOf,
+  OAUTH_API,
+  oauthOf,
+  passwordOf,
+  registerClient,
+  sentBack,
+  statusWith,
+} from '../support/requests.js';
 
 const ALL = `${OAUTH_API}/oauthaccesstokens`;
 const OWN = `${OAUTH_API}/useroauthaccesstokens`;
@@ -33,13 +46,18 @@ export function accessTokens(stack) {
   it("does not take a token's name, its bare secret or a code for a token", async () => {
     const { token } = await login('ana');
     const code = await oauth.code({ client_id: CHALLENGING }, as('ana'));
-    for (const wrong of [nameOf(token), token.slice('sha256~'.length), code]) expect(await statusWith(stack, wrong)).toBe(401);
+    for (const wrong of [nameOf(token), token.slice('sha256~'.length), code])
+      expect(await statusWith(stack, wrong)).toBe(401);
   });
 
   it("is good for the API's audience alone", async () => {
     const { token } = await login('ana');
     const review = async (audiences) =>
-      (await stack.admin.create('/apis/authentication.k8s.io/v1/tokenreviews', { spec: { token, audiences } })).status;
+      (
+        await stack.admin.create('/apis/authentication.k8s.io/v1/tokenreviews', {
+          spec: { token, audiences },
+        })
+      ).status;
     expect(await review([stack.url])).toMatchObject({ authenticated: true, audiences: [stack.url] });
     expect((await review(['vault'])).authenticated).toBeFalsy();
   });
@@ -71,13 +89,26 @@ export function accessTokens(stack) {
   });
 
   it("takes lifetimes from the client, and else from the cluster's configuration", async () => {
-    await configure(stack, { tokenConfig: { accessTokenMaxAgeSeconds: 3600, accessTokenInactivityTimeout: '5m' } });
-    await registerClient(stack, 'brief', { accessTokenMaxAgeSeconds: 900, accessTokenInactivityTimeoutSeconds: 600 });
-    await registerClient(stack, 'endless', { accessTokenMaxAgeSeconds: 0, accessTokenInactivityTimeoutSeconds: 0 });
+    await configure(stack, {
+      tokenConfig: { accessTokenMaxAgeSeconds: 3600, accessTokenInactivityTimeout: '5m' },
+    });
+    await registerClient(stack, 'brief', {
+      accessTokenMaxAgeSeconds: 900,
+      accessTokenInactivityTimeoutSeconds: 600,
+    });
+    await registerClient(stack, 'endless', {
+      accessTokenMaxAgeSeconds: 0,
+      accessTokenInactivityTimeoutSeconds: 0,
+    });
     const lifetimes = async (client) => {
       const { access_token, expires_in } = await implicit(client);
       const { body } = await stack.admin.get(`${ALL}/${nameOf(access_token)}`);
-      return [expires_in, body.expiresIn, body.inactivityTimeoutSeconds, await statusWith(stack, access_token)];
+      return [
+        expires_in,
+        body.expiresIn,
+        body.inactivityTimeoutSeconds,
+        await statusWith(stack, access_token),
+      ];
     };
     expect(await lifetimes(CHALLENGING)).toEqual(['3600', 3600, 300, 200]);
     expect(await lifetimes('brief')).toEqual(['900', 900, 600, 200]);
@@ -95,7 +126,8 @@ export function accessTokens(stack) {
       await eventually(() => Date.now() > Date.parse(answer.body.metadata.creationTimestamp) + 1000);
       expect(await statusWith(stack, token)).toBe(401);
     }
-    for (const { path } of crafted) await eventually(async () => (await stack.admin.get(path)).status === 404);
+    for (const { path } of crafted)
+      await eventually(async () => (await stack.admin.get(path)).status === 404);
   });
 
   it("ends kubeadmin's tokens with its Secret", async () => {
@@ -113,7 +145,11 @@ export function accessTokens(stack) {
     await configure(stack, { identityProviders: [] });
     const page = `${stack.oauthUrl}/oauth/token/request`;
     const answer = await oauth.authorize({ client_id: CHALLENGING }, { 'x-csrf-token': '1' });
-    expect(answer).toMatchObject({ status: 401, text: expect.stringContaining(page), headers: { link: `<${page}>; rel="related"` } });
+    expect(answer).toMatchObject({
+      status: 401,
+      text: expect.stringContaining(page),
+      headers: { link: `<${page}>; rel="related"` },
+    });
     expect(answer.headers['www-authenticate']).toBeUndefined();
   });
 }

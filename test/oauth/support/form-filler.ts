@@ -23,9 +23,12 @@ export class FormFiller {
   /** Posts the page's hidden and ticked fields, with `changes` over them. */
   submit(changes = {}, headers = {}) {
     const form = new URLSearchParams();
-    for (const [, name, value] of this.last.text.matchAll(/type="(?:hidden|checkbox)" name="(\w+)" value="(.*?)"/g))
+    for (const [, name, value] of this.last.text.matchAll(
+      /type="(?:hidden|checkbox)" name="(\w+)" value="(.*?)"/g,
+    ))
       if (!(name in changes)) form.append(name, unescape(value));
-    for (const [name, values] of Object.entries(changes)) for (const value of [values].flat()) form.append(name, value);
+    for (const [name, values] of Object.entries(changes))
+      for (const value of [values].flat()) form.append(name, value);
     return this.follow('POST', /<form[^>]* action="(.*?)"/.exec(this.last.text)?.[1] ?? '', form, headers);
   }
 

@@ -50,8 +50,16 @@ export function oauthOf(stack, url?) {
 
 /** Returns the credentials with which it redeems a code. */
 export async function registerClient(stack, name, fields = {}) {
-  const client = { secret: `${name}-secret`, grantMethod: 'auto', redirectURIs: [`https://${name}.example.org/cb`] };
-  const { secret } = await stack.admin.create(`${OAUTH_API}/oauthclients`, { metadata: { name }, ...client, ...fields });
+  const client = {
+    secret: `${name}-secret`,
+    grantMethod: 'auto',
+    redirectURIs: [`https://${name}.example.org/cb`],
+  };
+  const { secret } = await stack.admin.create(`${OAUTH_API}/oauthclients`, {
+    metadata: { name },
+    ...client,
+    ...fields,
+  });
   return { client_id: name, client_secret: secret };
 }
 
@@ -83,7 +91,10 @@ export const logLines = (stack, matches) =>
 /** An issuer of the test's own, as an entry of `identityProviders`. */
 export async function openIdProvider(stack, name, issuer) {
   const config = '/api/v1/namespaces/openshift-config';
-  await stack.admin.create(`${config}/secrets`, { metadata: { name }, stringData: { clientSecret: issuer.clientSecret } });
+  await stack.admin.create(`${config}/secrets`, {
+    metadata: { name },
+    stringData: { clientSecret: issuer.clientSecret },
+  });
   await stack.admin.create(`${config}/configmaps`, { metadata: { name }, data: { 'ca.crt': issuer.ca } });
   const openID = {
     issuer: issuer.issuer,

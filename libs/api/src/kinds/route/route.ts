@@ -85,8 +85,9 @@ export const Route = defineKind({
       ingress: list(ingress, 'One entry for each router.'),
     }).prefault({}),
   },
-  validate: ({ spec }) => [
-    ...checkName('spec.host', spec.host, dnsSubdomain),
+  validate: ({ spec }, previous) => [
+    // The host that Postern gives its own Route may carry a port.
+    ...(spec.host === previous?.spec.host ? [] : checkName('spec.host', spec.host, dnsSubdomain)),
     ...checkName('spec.subdomain', spec.subdomain, dnsSubdomain),
     ...checkName('spec.path', spec.path, absolutePath),
     ...errorIf(
