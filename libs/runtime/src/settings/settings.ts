@@ -34,6 +34,7 @@ export function readSettings(environment: Environment) {
     tlsFiles: tlsFiles(set.POSTERN_TLS_CERT_FILE, set.POSTERN_TLS_KEY_FILE),
     tlsNames: set.POSTERN_TLS_NAMES,
     clientCaFile: set.POSTERN_CLIENT_CA_FILE,
+    trustedProxies: set.POSTERN_TRUSTED_PROXIES,
     databaseUrl: withPassword(set.POSTERN_DATABASE_URL, set.POSTERN_DATABASE_PASSWORD_FILE),
     natsUrls: set.POSTERN_NATS_URL,
     natsServerBin: set.POSTERN_NATS_SERVER_BIN,

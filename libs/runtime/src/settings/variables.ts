@@ -22,6 +22,10 @@ const origin = url('https')
   .refine((text) => new URL(text).href === `${new URL(text).origin}/`, 'must have no path, query or user')
   .transform((text) => new URL(text).origin);
 
+const addressRange = z
+  .union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()], 'must list IP addresses or CIDR ranges')
+  .refine((range) => !range.endsWith('/0'), 'may not trust every address');
+
 /** Every setting, by the name of its environment variable. */
 export const variables = z.object({
   POSTERN_DATA_DIR: z.string().default('.data').describe('Holds the keys and, under `start`, all state.'),
@@ -46,6 +50,10 @@ export const variables = z.object({
     .default([])
     .describe("More names and addresses for Postern's own serving certificate."),
   POSTERN_CLIENT_CA_FILE: z.string().optional().describe('More authorities whose client certificates count.'),
+  POSTERN_TRUSTED_PROXIES: list
+    .pipe(z.array(addressRange))
+    .optional()
+    .describe('Addresses or CIDR ranges of reverse proxies whose X-Forwarded-For is believed.'),
   POSTERN_DATABASE_URL: url('postgres', 'postgresql').optional().describe('An external PostgreSQL primary.'),
   POSTERN_DATABASE_PASSWORD_FILE: z.string().optional().describe("Holds the password of that URL's role."),
   POSTERN_NATS_URL: list

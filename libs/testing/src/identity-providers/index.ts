@@ -3,6 +3,7 @@ export { SEARCHER, SUFFIX } from './directory-entries.js';
 export { startGitHubStandIn } from './github-stand-in.js';
 export {
   closedPort,
+  listenOnLoopback,
   proxyVariables,
   startSilentServer,
   startTunnel,
