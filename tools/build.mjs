@@ -2,6 +2,7 @@
 import { readFile, rm } from 'node:fs/promises';
 import { transform } from '@swc/core';
 import { build } from 'esbuild';
+import { buildConsole } from './build-console.mjs';
 import { root, sourcesDigest, stampBuild } from './build-stamp.mjs';
 import { copyPackageBundles, fromPackageBundles } from './package-bundles.mjs';
 
@@ -39,4 +40,5 @@ await build({
   logLevel: 'warning',
 });
 await copyPackageBundles(new URL('../dist/packages', import.meta.url));
+await buildConsole(new URL('../dist/console', import.meta.url));
 stampBuild(sources);

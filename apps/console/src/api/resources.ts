@@ -1,0 +1,54 @@
+import type * as Api from '@postern/api';
+
+/** Where objects of the type `T` are served. */
+export interface Resource<T> {
+  group: string;
+  plural: string;
+  /** Never set: it carries the type. */
+  object?: T;
+}
+
+const inGroup =
+  (group: string) =>
+  <T>(plural: string): Resource<T> => ({ group, plural });
+
+export const RBAC_GROUP: typeof Api.RBAC_GROUP = 'rbac.authorization.k8s.io';
+
+const core = inGroup('');
+const rbac = inGroup(RBAC_GROUP);
+const project = inGroup('project.openshift.io');
+const user = inGroup('user.openshift.io');
+const postern = inGroup('postern.io');
+
+export const projects = project<Api.Project>('projects');
+export const projectRequests = project<Api.Project>('projectrequests');
+export const roles = rbac<Api.Role>('roles');
+export const clusterRoles = rbac<Api.ClusterRole>('clusterroles');
+export const roleBindings = rbac<Api.RoleBinding>('rolebindings');
+export const clusterRoleBindings = rbac<Api.ClusterRoleBinding>('clusterrolebindings');
+export const serviceAccounts = core<Api.ServiceAccount>('serviceaccounts');
+export const accountTokens = core<Api.TokenRequest>('serviceaccounts/token');
+export const users = user<Api.User>('users');
+export const groups = user<Api.Group>('groups');
+export const accessTokens = inGroup('oauth.openshift.io')<Api.OAuthAccessToken>('oauthaccesstokens');
+export const ownTokens = inGroup('oauth.openshift.io')<Api.UserOAuthAccessToken>('useroauthaccesstokens');
+export const oauthConfigs = inGroup('config.openshift.io')<Api.OAuthConfig>('oauths');
+export const providerReviews = postern<Api.IdentityProviderReview>('identityproviderreviews');
+export const selfReviews = inGroup('authentication.k8s.io')<Api.SelfSubjectReview>('selfsubjectreviews');
+export const selfAccessReviews =
+  inGroup('authorization.k8s.io')<Api.SelfSubjectAccessReview>('selfsubjectaccessreviews');
+export const explanations = postern<Api.AccessExplanation>('accessexplanations');
+export const whoCanReviews = postern<Api.WhoCanReview>('whocanreviews');
+export const changeHistories = postern<Api.ChangeHistory>('changehistories');
+
+export interface Place {
+  namespace?: string;
+  name?: string;
+}
+
+export function pathOf({ group, plural }: Resource<unknown>, { namespace, name }: Place = {}): string {
+  const [resource, subresource] = plural.split('/');
+  const segments = [...(namespace ? ['namespaces', namespace] : []), resource, name, subresource];
+  const rest = segments.flatMap((segment) => (segment ? encodeURIComponent(segment) : [])).join('/');
+  return `${group ? `/apis/${group}` : '/api'}/v1/${rest}`;
+}

@@ -1,0 +1,71 @@
+import { useQuery } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { useLocation } from 'wouter';
+import { useSearch } from 'wouter/use-browser-location';
+import { queries, useCan } from '../api/queries.js';
+import { create } from '../api/request.js';
+import { clusterRoleBindings, explanations, roleBindings, whoCanReviews } from '../api/resources.js';
+import type { Resource } from '../api/resources.js';
+import { useLive } from '../api/use-live.js';
+import { useReadable } from '../api/use-readable.js';
+import { REFRESH_MS, useRefetchOn } from '../api/use-refetch-on.js';
+import { Screen } from '../shell/screen.js';
+import { Icons } from '../widgets/icons.js';
+import { Empty, Loaded } from '../widgets/states.js';
+import { Explanation } from './explanation.js';
+import { knownResources } from './known-resources.js';
+import { QuestionForm } from './question-form.js';
+import { explainLink, isComplete, questionIn, specOf, type Question } from './question.js';
+import { WhoCan } from './who-can.js';
+
+export function ExplainScreen() {
+  const [, navigate] = useLocation();
+  const search = useSearch();
+  const question = questionIn(new URLSearchParams(search));
+
+  function ask(next: Question) {
+    navigate(explainLink(next));
+    void queries.invalidateQueries({ queryKey: ['answer'] });
+  }
+
+  return (
+    <Screen
+      title="Explain access"
+      about="Why someone may do something, why not, or who may: now or at another time."
+    >
+      <QuestionForm key={search} asked={question} onAsk={ask} />
+      {!isComplete(question) ? (
+        <Empty title="Ask a question" icon={Icons.question}>
+          The answer shows every binding, role and rule that leads to the right, or what comes close to it.
+        </Empty>
+      ) : question.who === 'Anyone' ? (
+        <Answer from={whoCanReviews} question={question} show={(answer) => <WhoCan answer={answer} />} />
+      ) : (
+        <Answer from={explanations} question={question} show={(answer) => <Explanation answer={answer} />} />
+      )}
+    </Screen>
+  );
+}
+
+interface AnswerProps<T> {
+  from: Resource<T>;
+  question: Question;
+  show: (answer: T) => ReactNode;
+}
+
+function Answer<T>({ from, question, show }: AnswerProps<T>) {
+  const answer = useQuery({
+    queryKey: ['answer', question],
+    queryFn: async () => create(from, { spec: specOf(question, await queries.fetchQuery(knownResources)) }),
+    refetchInterval: REFRESH_MS,
+    gcTime: 0,
+  });
+  const place = { namespace: question.project };
+  const enabled = useCan('list', roleBindings, place) === true && !!question.project;
+  useRefetchOn(answer, useLive(roleBindings, { ...place, enabled }), useReadable(clusterRoleBindings));
+  return (
+    <Loaded from={answer} what="the answer">
+      {show}
+    </Loaded>
+  );
+}

@@ -1,0 +1,106 @@
+import type { AccessPath, SubjectReference } from '@postern/api';
+import type { ComponentType, ReactNode } from 'react';
+import { Link } from 'wouter';
+import { ExpiryLabel } from '../members/expiry-label.js';
+import { KIND_LABELS, subjectLabel } from '../members/subjects.js';
+import { links } from '../shell/links.js';
+import { Icons } from '../widgets/icons.js';
+import { Time } from '../widgets/time.js';
+import { ruleText } from './rule-text.js';
+
+const SUBJECT_ICONS = { User: Icons.user, Group: Icons.group, ServiceAccount: Icons.account };
+
+interface Props {
+  path: AccessPath;
+  /** Who the answer is about. */
+  user?: string;
+  resource?: string;
+  isNearMiss?: boolean;
+}
+
+/** One way to a right, from left to right: user, group, binding, role, rule. */
+export function PathDiagram({ path, user, resource, isNearMiss }: Props) {
+  const { through, subject, role, rule } = path;
+  const first = (through ?? path).subject;
+  const text = rule && ruleText(rule, resource);
+  return (
+    <ol className={isNearMiss ? 'path near-miss' : 'path'} aria-label="Path">
+      {user && (!first || first.kind === 'Group') && <SubjectStep subject={{ kind: 'User', name: user }} />}
+      {through?.subject && <SubjectStep subject={through.subject} />}
+      {through && <BindingStep binding={through.binding} />}
+      {subject && <SubjectStep subject={subject} />}
+      <BindingStep binding={path.binding} />
+      {role && (
+        <Step icon={Icons.role} kind={role.kind === 'Role' ? 'Role' : 'Cluster role'}>
+          <Link href={links.role(role, path.binding.namespace)}>{role.name}</Link>
+        </Step>
+      )}
+      {text && (
+        <Step icon={Icons.rule} kind="Rule" details={`on ${text.targets}`}>
+          {text.verbs}
+        </Step>
+      )}
+    </ol>
+  );
+}
+
+function SubjectStep({ subject }: { subject: SubjectReference }) {
+  return (
+    <Step icon={SUBJECT_ICONS[subject.kind]} kind={KIND_LABELS[subject.kind]}>
+      {subjectLabel(subject)}
+    </Step>
+  );
+}
+
+function BindingStep({ binding }: Pick<AccessPath, 'binding'>) {
+  const { name, namespace, createdBy, createdAt, subjectAddedBy, subjectAddedAt, expiresAt } = binding;
+  const kind =
+    binding.kind === 'ClusterRoleBinding'
+      ? 'Cluster binding'
+      : `Binding${namespace ? ` in ${namespace}` : ''}`;
+  if (!name)
+    return (
+      <Step icon={Icons.lock} kind={kind} details="You may not read this binding.">
+        Hidden
+      </Step>
+    );
+  const details = (
+    <>
+      {createdBy && (
+        <div>
+          Created by {createdBy} <Time past at={createdAt} />
+        </div>
+      )}
+      {subjectAddedBy && (
+        <div>
+          Added to it by {subjectAddedBy} <Time past at={subjectAddedAt} />
+        </div>
+      )}
+      {expiresAt && <ExpiryLabel prefix="Expiry:" at={expiresAt} />}
+    </>
+  );
+  return (
+    <Step icon={Icons.binding} kind={kind} details={details}>
+      {name}
+    </Step>
+  );
+}
+
+interface StepProps {
+  icon: ComponentType;
+  kind: string;
+  details?: ReactNode;
+  children: ReactNode;
+}
+
+function Step({ icon: Icon, kind, details, children }: StepProps) {
+  return (
+    <li>
+      <div className="step-kind">
+        <Icon /> {kind}
+      </div>
+      <div className="step-name">{children}</div>
+      <div className="step-details">{details}</div>
+    </li>
+  );
+}

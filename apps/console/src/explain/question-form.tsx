@@ -1,0 +1,73 @@
+import { Button, Form } from '@patternfly/react-core';
+import { useQuery } from '@tanstack/react-query';
+import { useState } from 'react';
+import { projects } from '../api/resources.js';
+import { useLive } from '../api/use-live.js';
+import { namesIn } from '../api/use-readable.js';
+import { KIND_LABELS } from '../members/subjects.js';
+import { VERBS } from '../roles/matrix.js';
+import { ChoiceField, TextField } from '../widgets/fields.js';
+import { MINUTE } from '../widgets/relative-time.js';
+import { knownResources } from './known-resources.js';
+import { isComplete, namesSubject, WHO, type Question } from './question.js';
+
+const WHO_CHOICES = Object.entries(WHO) as [Question['who'], string][];
+
+/** An instant as a `datetime-local` field holds it. */
+function localTime(at: string): string {
+  const date = new Date(at);
+  if (Number.isNaN(date.getTime())) return '';
+  return new Date(date.getTime() - date.getTimezoneOffset() * MINUTE).toISOString().slice(0, 16);
+}
+
+export function QuestionForm({ asked, onAsk }: { asked: Question; onAsk: (question: Question) => void }) {
+  const [draft, setDraft] = useState(asked);
+  const [time, setTime] = useState(localTime(asked.at));
+  const resources = useQuery(knownResources).data ?? [];
+  const projectNames = namesIn(useLive(projects).data);
+  const field = <Name extends keyof Question>(name: Name) => ({
+    value: draft[name],
+    onChange: (value: Question[Name]) => setDraft({ ...draft, [name]: value }),
+  });
+
+  function ask() {
+    const at = time === localTime(asked.at) ? asked.at : time && (new Date(time).toJSON() as string | null);
+    onAsk({ ...draft, subject: namesSubject(draft.who) ? draft.subject : '', at: at ?? '' });
+  }
+
+  return (
+    <Form
+      className="question"
+      aria-label="Question"
+      noValidate={false}
+      onSubmit={(event) => {
+        event.preventDefault();
+        ask();
+      }}
+    >
+      <ChoiceField label="Who" choices={WHO_CHOICES} {...field('who')} />
+      {namesSubject(draft.who) && <TextField label={KIND_LABELS[draft.who]} required {...field('subject')} />}
+      <TextField label="Verb" required placeholder="list" suggestions={VERBS} {...field('verb')} />
+      <TextField
+        label="Resource"
+        required
+        placeholder="pods, pods/log or /healthz"
+        suggestions={resources.map(({ plural, group }) => (group ? `${plural}.${group}` : plural))}
+        {...field('resource')}
+      />
+      <TextField
+        label="Project"
+        placeholder="All projects"
+        suggestions={projectNames}
+        {...field('project')}
+      />
+      <TextField label="Object name" placeholder="Any" {...field('name')} />
+      <TextField label="As of" type="datetime-local" value={time} onChange={setTime} />
+      <div>
+        <Button type="submit" isDisabled={!isComplete(draft)}>
+          Explain
+        </Button>
+      </div>
+    </Form>
+  );
+}

@@ -1,0 +1,84 @@
+import { parseSubject, type SubjectKind } from '../members/subjects.js';
+
+export const WHO = {
+  Me: 'Me',
+  User: 'A user',
+  Group: 'A group',
+  ServiceAccount: 'A service account',
+  Anyone: 'Anyone',
+};
+
+/** A question as it is typed, and as it stands in a link. */
+export interface Question {
+  who: SubjectKind | 'Me' | 'Anyone';
+  subject: string;
+  verb: string;
+  /** As kubectl takes it, `resource[.group][/subresource]`, or a path. */
+  resource: string;
+  name: string;
+  project: string;
+  /** RFC 3339. Empty is now. */
+  at: string;
+}
+
+export interface KnownResource {
+  group: string;
+  plural: string;
+  aliases: readonly string[];
+}
+
+export function explainLink(question: Partial<Question>): string {
+  const given = Object.entries(question).map(([field, value]) => [field, value.trim()]);
+  return `/explain?${String(new URLSearchParams(given.filter(([, value]) => value)))}`;
+}
+
+export function questionIn(query: URLSearchParams): Question {
+  const text = (field: keyof Question) => query.get(field) ?? '';
+  return {
+    who: Object.hasOwn(WHO, text('who')) ? (text('who') as Question['who']) : 'Me',
+    subject: text('subject'),
+    verb: text('verb'),
+    resource: text('resource'),
+    name: text('name'),
+    project: text('project'),
+    at: text('at'),
+  };
+}
+
+export const namesSubject = (who: Question['who']): who is SubjectKind => who !== 'Me' && who !== 'Anyone';
+
+export const isComplete = ({ who, subject, verb, resource }: Question) =>
+  [verb, resource, ...(namesSubject(who) ? [subject] : [])].every((text) => text.trim());
+
+function actionOf({ verb, resource: typed, name, project }: Question, known: readonly KnownResource[]) {
+  if (typed.startsWith('/')) return { nonResourceAttributes: { verb, path: typed } };
+  const [, word = '', group, subresource] = /^([^./]*)(?:\.([^/]*))?(?:\/(.*))?$/s.exec(typed) ?? [];
+  const match = known.find(
+    (each) =>
+      (group ?? each.group) === each.group && [each.plural, ...each.aliases].includes(word.toLowerCase()),
+  );
+  return {
+    resourceAttributes: {
+      verb,
+      group: match?.group ?? group,
+      resource: match?.plural ?? word,
+      subresource,
+      name: name || undefined,
+      namespace: project || undefined,
+    },
+  };
+}
+
+function subjectOf({ who, subject, project }: Question) {
+  if (!namesSubject(who)) return {};
+  const { name, namespace = '' } = parseSubject(who, subject, project);
+  if (who === 'Group') return { groups: [name] };
+  return { user: who === 'User' ? name : `system:serviceaccount:${namespace}:${name}` };
+}
+
+/** The `spec` of an AccessExplanation or a WhoCanReview. A resource without its group is looked up in `known`. */
+export const specOf = (question: Question, known: readonly KnownResource[]) => ({
+  ...subjectOf(question),
+  ...actionOf(question, known),
+  at: question.at || undefined,
+});

@@ -1,0 +1,86 @@
+import type { ClusterRole, Role } from '@postern/api';
+import { EXPIRES_AT } from '@postern/rbac';
+import { useState } from 'react';
+import { create } from '../api/request.js';
+import * as resources from '../api/resources.js';
+import { useLive } from '../api/use-live.js';
+import { namesIn, useReadable } from '../api/use-readable.js';
+import { roleDescriptionOf } from '../roles/description.js';
+import { FormDialog } from '../widgets/dialogs.js';
+import { ChoiceField, TextField } from '../widgets/fields.js';
+import { useExpiryField } from './expiry-field.js';
+import { KIND_LABELS, parseSubject, type SubjectKind } from './subjects.js';
+
+const USUAL_ROLES = ['view', 'edit', 'admin'];
+const KINDS = Object.entries(KIND_LABELS) as [SubjectKind, string][];
+const HINTS: Record<SubjectKind, string> = {
+  User: 'Letter case counts. They need not have logged in yet.',
+  Group: 'Letter case counts.',
+  ServiceAccount: 'For an account of another project, write project/name.',
+};
+
+function roleChoices(local: readonly Role[], clusterWide: readonly ClusterRole[]) {
+  const others = namesIn(clusterWide).filter((name) => !USUAL_ROLES.includes(name));
+  const isSystem = (name: string) => Number(name.startsWith('system:'));
+  const ofCluster = (name: string) => [`ClusterRole/${name}`, name] as const;
+  return [
+    ...USUAL_ROLES.map(ofCluster),
+    ...namesIn(local).map((name) => [`Role/${name}`, `${name} (this project's)`] as const),
+    ...others.sort((a, b) => isSystem(a) - isSystem(b)).map(ofCluster),
+  ];
+}
+
+export function GrantDialog({ project }: { project: string }) {
+  const [kind, setKind] = useState<SubjectKind>('User');
+  const [name, setName] = useState('');
+  const [role, setRole] = useState('ClusterRole/view');
+  const expiry = useExpiryField('never');
+  const local = useReadable(resources.roles, project).data ?? [];
+  const clusterWide = useLive(resources.clusterRoles).data ?? [];
+  const known = {
+    User: useReadable(resources.users).data,
+    Group: useReadable(resources.groups).data,
+    ServiceAccount: useReadable(resources.serviceAccounts, project).data,
+  };
+  const [roleKind, roleName = ''] = role.split('/');
+  const chosen = (roleKind === 'Role' ? local : clusterWide).find(
+    ({ metadata }) => metadata.name === roleName,
+  );
+
+  function submit() {
+    const expiresAt = expiry.expiresAt();
+    const binding = {
+      metadata: { generateName: `${roleName}-`, annotations: expiresAt && { [EXPIRES_AT]: expiresAt } },
+      roleRef: { apiGroup: resources.RBAC_GROUP, kind: roleKind, name: roleName },
+      subjects: [parseSubject(kind, name, project)],
+    };
+    return create(resources.roleBindings, binding, { namespace: project });
+  }
+
+  return (
+    <FormDialog
+      title={`Grant access to ${project}`}
+      action="Grant"
+      ready={!!name.trim() && expiry.ready}
+      submit={submit}
+    >
+      <ChoiceField label="Grant to" choices={KINDS} value={kind} onChange={setKind} />
+      <TextField
+        label="Name"
+        required
+        value={name}
+        onChange={setName}
+        suggestions={namesIn(known[kind])}
+        hint={HINTS[kind]}
+      />
+      <ChoiceField
+        label="Role"
+        choices={roleChoices(local, clusterWide)}
+        value={role}
+        onChange={setRole}
+        hint={chosen && roleDescriptionOf(chosen)}
+      />
+      {expiry.field}
+    </FormDialog>
+  );
+}

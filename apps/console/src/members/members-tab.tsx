@@ -1,0 +1,163 @@
+import { Alert, Button, Label, Switch } from '@patternfly/react-core';
+import { useQuery } from '@tanstack/react-query';
+import { useMemo, useState } from 'react';
+import { Link, useLocation } from 'wouter';
+import { useCan } from '../api/queries.js';
+import { create } from '../api/request.js';
+import { clusterRoleBindings, roleBindings, whoCanReviews } from '../api/resources.js';
+import { useLive } from '../api/use-live.js';
+import { useReadable } from '../api/use-readable.js';
+import { REFRESH_MS, useRefetchOn } from '../api/use-refetch-on.js';
+import { explainLink } from '../explain/question.js';
+import { links } from '../shell/links.js';
+import { DataTable, type Column } from '../widgets/data-table.js';
+import { useDialog } from '../widgets/dialogs.js';
+import { Icons } from '../widgets/icons.js';
+import { Empty, Loaded, Loading } from '../widgets/states.js';
+import { ExpiryDialog, RevokeDialog } from './binding-dialogs.js';
+import { ExpiryLabel } from './expiry-label.js';
+import { GrantDialog } from './grant-dialog.js';
+import { isStandard, membersOf, type Member } from './members.js';
+import { SubjectName } from './subject-name.js';
+import { subjectLabel } from './subjects.js';
+
+const columnsIn = (project: string): Column<Member>[] => [
+  { title: 'Member', cell: ({ subject }) => <SubjectName subject={subject} /> },
+  {
+    title: 'Role',
+    cell: ({ role }) =>
+      role ? (
+        <Link href={links.role(role, project)}>{role.name}</Link>
+      ) : (
+        <span className="subtle">Not visible to you</span>
+      ),
+  },
+  {
+    title: 'Through',
+    cell: ({ binding, bindingName }) => (
+      <>
+        <Label isCompact color={binding ? 'blue' : 'purple'}>
+          {binding ? 'This project' : 'Cluster binding'}
+        </Label>{' '}
+        <span className="subtle">{bindingName}</span>
+      </>
+    ),
+  },
+  {
+    title: 'Expires',
+    cell: ({ expiresAt, bindingName }) =>
+      expiresAt ? <ExpiryLabel at={expiresAt} /> : bindingName && <span className="subtle">Never</span>,
+  },
+];
+
+const textsOf = ({ subject, role, bindingName }: Member) => [subjectLabel(subject), role?.name, bindingName];
+
+/** The question whose answer is "everyone who sees the project". */
+const seeing = (project: string) => ({
+  verb: 'get',
+  resource: 'namespaces',
+  name: project,
+  namespace: project,
+});
+
+export function MembersTab({ project }: { project: string }) {
+  const maySee = useCan('list', roleBindings, { namespace: project });
+  if (maySee === undefined) return <Loading what="members" />;
+  if (maySee) return <Members project={project} />;
+  const why = explainLink({ verb: 'get', resource: 'namespaces', name: project, project });
+  return (
+    <Empty title="Only the project's admins see its members" icon={Icons.lock}>
+      <Link href={why}>See how you have access</Link>
+    </Empty>
+  );
+}
+
+function Members({ project }: { project: string }) {
+  const bindings = useLive(roleBindings, { namespace: project });
+  const whoSees = useQuery({
+    queryKey: ['members', project],
+    queryFn: () => create(whoCanReviews, { spec: { resourceAttributes: seeing(project) } }),
+    refetchInterval: REFRESH_MS,
+  });
+  useRefetchOn(whoSees, useReadable(clusterRoleBindings));
+  const answer = whoSees.data?.status;
+  const members = useMemo(
+    () => membersOf(bindings.data ?? [], answer?.grants ?? []),
+    [bindings.data, answer],
+  );
+  const gap = whoSees.error?.message ?? (answer?.truncated && 'There are too many to list them all.');
+  return (
+    <Loaded from={bindings} what="members">
+      {() => (
+        <>
+          {gap && (
+            <Alert
+              className="notice"
+              component="p"
+              isInline
+              variant="warning"
+              title="Members from cluster bindings may be missing"
+            >
+              {gap}
+            </Alert>
+          )}
+          <MemberTable project={project} members={members} />
+        </>
+      )}
+    </Loaded>
+  );
+}
+
+function MemberTable({ project, members }: { project: string; members: readonly Member[] }) {
+  const show = useDialog();
+  const [, navigate] = useLocation();
+  const [withStandard, setWithStandard] = useState(false);
+  const place = { namespace: project };
+  const mayGrant = useCan('create', roleBindings, place);
+  const mayChange = useCan('patch', roleBindings, place);
+  const ordinary = members.filter((member) => !isStandard(member));
+
+  function actionsOf({ subject, binding }: Member) {
+    const about = { who: subject.kind, subject: subjectLabel(subject), project };
+    const editable = mayChange && binding;
+    return [
+      {
+        title: 'Explain access',
+        onClick: () =>
+          navigate(explainLink({ ...about, verb: 'get', resource: 'namespaces', name: project })),
+      },
+      editable && { title: 'Change expiry', onClick: () => show(<ExpiryDialog binding={editable} />) },
+      editable && {
+        title: 'Revoke',
+        isDanger: true,
+        onClick: () => show(<RevokeDialog binding={editable} subject={subject} />),
+      },
+    ];
+  }
+
+  return (
+    <DataTable
+      label="members"
+      rows={withStandard ? members : ordinary}
+      columns={columnsIn(project)}
+      keyOf={({ key }) => key}
+      textsOf={textsOf}
+      actionsOf={actionsOf}
+      tools={
+        <>
+          {mayGrant && <Button onClick={() => show(<GrantDialog project={project} />)}>Grant access</Button>}
+          <Switch
+            label={`Show standard members (${members.length - ordinary.length})`}
+            isChecked={withStandard}
+            onChange={(_, checked) => setWithStandard(checked)}
+          />
+        </>
+      }
+      empty={
+        <Empty title="No members yet" icon={Icons.group}>
+          Grant a role to a user, a group or a service account.
+        </Empty>
+      }
+    />
+  );
+}

@@ -1,0 +1,78 @@
+import type { AccessPath, RoleBinding, RoleRef, Subject, SubjectReference } from '@postern/api';
+import { EXPIRES_AT } from '@postern/rbac';
+
+/** One subject of one binding. */
+export interface Member {
+  key: string;
+  subject: SubjectReference;
+  /** Unset, like the name of the binding, when the viewer may not read the binding. */
+  role?: Pick<RoleRef, 'kind' | 'name'>;
+  bindingName?: string;
+  expiresAt?: string;
+  /** The project's own binding. Unset when the access comes from the cluster. */
+  binding?: RoleBinding;
+}
+
+// An account that a binding names without a project is in the binding's.
+const resolved = ({ kind, name, namespace }: Subject, { metadata }: RoleBinding): SubjectReference =>
+  kind === 'ServiceAccount' ? { kind, name, namespace: namespace ?? metadata.namespace } : { kind, name };
+
+const isSame = (a: SubjectReference, b: SubjectReference) =>
+  a.kind === b.kind && a.name === b.name && a.namespace === b.namespace;
+
+function localMembers(binding: RoleBinding): Member[] {
+  const { name, annotations } = binding.metadata;
+  return binding.subjects.map((subject, index) => ({
+    key: `${name}/${index}`,
+    subject: resolved(subject, binding),
+    role: binding.roleRef,
+    bindingName: name,
+    expiresAt: annotations?.[EXPIRES_AT],
+    binding,
+  }));
+}
+
+function clusterMembers(path: AccessPath, index: number): Member[] {
+  const { subject, binding } = path.through ?? path;
+  if (binding.kind !== 'ClusterRoleBinding' || !subject) return [];
+  return [
+    { key: String(index), subject, role: path.role, bindingName: binding.name, expiresAt: binding.expiresAt },
+  ];
+}
+
+const bySubject = (a: Member, b: Member) => a.subject.name.localeCompare(b.subject.name);
+
+/** The project's own members by name, then those whom `paths` lead to from a cluster binding. */
+export function membersOf(bindings: readonly RoleBinding[], paths: readonly AccessPath[]): Member[] {
+  return [
+    ...bindings.flatMap(localMembers).sort(bySubject),
+    ...paths.flatMap(clusterMembers).sort(bySubject),
+  ];
+}
+
+const STANDARD_ACCOUNTS = { 'system:image-builder': 'builder', 'system:deployer': 'deployer' };
+const SYSTEM_SUBJECTS = ['system:admin', 'system:masters', 'system:cluster-admins', 'system:cluster-readers'];
+
+/**
+ * Whether every project has this member. It goes by who is named, never by what the binding is called, so
+ * that no grant can hide behind a system name.
+ */
+export function isStandard({ subject: { kind, name, namespace }, role, binding }: Member): boolean {
+  if (kind === 'Group' && name.startsWith('system:holders:')) return true;
+  if (!binding)
+    return kind === 'ServiceAccount'
+      ? namespace === 'openshift-infra'
+      : [...SYSTEM_SUBJECTS, 'system:serviceaccounts:dedicated-admin'].includes(name);
+  const project = binding.metadata.namespace;
+  if (role?.kind !== 'ClusterRole') return false;
+  if (kind === 'Group')
+    return role.name === 'system:image-puller' && name === `system:serviceaccounts:${project ?? ''}`;
+  return (
+    kind === 'ServiceAccount' &&
+    namespace === project &&
+    Object.entries(STANDARD_ACCOUNTS).some(([held, account]) => held === role.name && account === name)
+  );
+}
+
+export const subjectsWithout = (binding: RoleBinding, leaving: SubjectReference) =>
+  binding.subjects.filter((subject) => !isSame(resolved(subject, binding), leaving));

@@ -1,0 +1,15 @@
+import type { SubjectReference } from '@postern/api';
+import { Icons } from '../widgets/icons.js';
+import { KIND_LABELS, subjectLabel } from './subjects.js';
+
+const ICONS = { User: Icons.user, Group: Icons.group, ServiceAccount: Icons.account };
+
+export function SubjectName({ subject }: { subject: SubjectReference }) {
+  const Icon = ICONS[subject.kind];
+  return (
+    <span className="with-icon">
+      <Icon title={KIND_LABELS[subject.kind]} />
+      <span>{subjectLabel(subject)}</span>
+    </span>
+  );
+}

@@ -1,0 +1,52 @@
+import type { User } from '@postern/api';
+import { Link } from 'wouter';
+import { users } from '../api/resources.js';
+import { useLive } from '../api/use-live.js';
+import { links } from '../shell/links.js';
+import { Screen } from '../shell/screen.js';
+import { DataTable, type Column } from '../widgets/data-table.js';
+import { Icons } from '../widgets/icons.js';
+import { NameList } from '../widgets/name-list.js';
+import { Empty, Loaded } from '../widgets/states.js';
+import { Time } from '../widgets/time.js';
+import { useMemberships } from './memberships.js';
+
+const textsOf = ({ metadata, fullName, identities }: User) => [metadata.name, fullName, ...identities];
+
+export function UsersScreen() {
+  const memberships = useMemberships();
+  const columns: Column<User>[] = [
+    { title: 'Name', cell: ({ metadata: { name } }) => <Link href={links.user(name)}>{name}</Link> },
+    { title: 'Full name', cell: ({ fullName }) => <span className="clamped">{fullName}</span> },
+    { title: 'Identities', cell: ({ identities }) => <NameList label="Identities" names={identities} /> },
+    {
+      title: 'Groups',
+      cell: ({ metadata }) =>
+        memberships && (
+          <NameList label="Groups" names={memberships.get(metadata.name) ?? []} linkTo={links.group} />
+        ),
+    },
+    { title: 'Created', cell: ({ metadata }) => <Time past at={metadata.creationTimestamp} /> },
+  ];
+  const empty = (
+    <Empty title="No users yet" icon={Icons.user}>
+      People appear here at their first login through an <Link href="/providers">identity provider</Link>.
+    </Empty>
+  );
+  return (
+    <Screen title="Users" about="Everyone who has logged in, or was added beforehand.">
+      <Loaded from={useLive(users)} what="users">
+        {(rows) => (
+          <DataTable
+            label="users"
+            rows={rows}
+            columns={columns}
+            keyOf={({ metadata }) => metadata.name}
+            textsOf={textsOf}
+            empty={empty}
+          />
+        )}
+      </Loaded>
+    </Screen>
+  );
+}

@@ -1,0 +1,97 @@
+import { Alert, Button, Tab, Tabs, TabTitleText } from '@patternfly/react-core';
+import type { Project } from '@postern/api';
+import { Link, useLocation } from 'wouter';
+import { AccountsTab } from '../accounts/accounts-tab.js';
+import { useCan } from '../api/queries.js';
+import { projects } from '../api/resources.js';
+import { useLive } from '../api/use-live.js';
+import { MembersTab } from '../members/members-tab.js';
+import { RolesTab } from '../roles/role-lists.js';
+import { links } from '../shell/links.js';
+import { Screen } from '../shell/screen.js';
+import { TimelineTab } from '../timeline/timeline-tab.js';
+import { useDialog } from '../widgets/dialogs.js';
+import { Icons } from '../widgets/icons.js';
+import { Empty, Loaded } from '../widgets/states.js';
+import { DeleteProjectDialog, EditProjectDialog } from './project-dialogs.js';
+import { descriptionOf, displayNameOf } from './texts.js';
+
+const TABS = [
+  { key: 'members', title: 'Members', Content: MembersTab },
+  { key: 'accounts', title: 'Service accounts', Content: AccountsTab },
+  { key: 'roles', title: 'Roles', Content: RolesTab },
+  { key: 'timeline', title: 'Timeline', Content: TimelineTab },
+] as const;
+
+export function ProjectScreen({ name, tab }: { name: string; tab?: string }) {
+  const live = useLive(projects, { name });
+  const project = live.data?.[0];
+  const title = project ? displayNameOf(project) : name;
+  const about = project && [title !== name && name, descriptionOf(project)].filter(Boolean).join(' · ');
+  return (
+    <Screen
+      title={title}
+      trail={[['Projects', '/projects']]}
+      about={about && <span className="clamped">{about}</span>}
+      actions={project && <ProjectActions project={project} />}
+    >
+      <Loaded from={live} what="this project">
+        {() =>
+          project ? (
+            <ProjectTabs project={project} tab={tab} />
+          ) : (
+            <Empty title="You cannot see this project" icon={Icons.lock}>
+              It does not exist, or you have no access to it.{' '}
+              <Link href="/projects">Go to your projects</Link>
+            </Empty>
+          )
+        }
+      </Loaded>
+    </Screen>
+  );
+}
+
+function ProjectActions({ project }: { project: Project }) {
+  const show = useDialog();
+  const place = { name: project.metadata.name, namespace: project.metadata.name };
+  return (
+    <>
+      {useCan('patch', projects, place) && (
+        <Button variant="secondary" onClick={() => show(<EditProjectDialog project={project} />)}>
+          Edit
+        </Button>
+      )}
+      {useCan('delete', projects, place) && (
+        <Button variant="secondary" isDanger onClick={() => show(<DeleteProjectDialog project={project} />)}>
+          Delete
+        </Button>
+      )}
+    </>
+  );
+}
+
+function ProjectTabs({ project, tab }: { project: Project; tab?: string }) {
+  const [, navigate] = useLocation();
+  const { name } = project.metadata;
+  const active = TABS.find(({ key }) => key === tab) ?? TABS[0];
+  return (
+    <>
+      {project.status.phase === 'Terminating' && (
+        <Alert
+          className="notice"
+          component="p"
+          isInline
+          variant="warning"
+          title="This project is being deleted"
+        />
+      )}
+      <Tabs activeKey={active.key} onSelect={(_, key) => navigate(links.project(name, String(key)))}>
+        {TABS.map(({ key, title, Content }) => (
+          <Tab key={key} eventKey={key} title={<TabTitleText>{title}</TabTitleText>}>
+            <div className="tab-content">{key === active.key && <Content project={name} />}</div>
+          </Tab>
+        ))}
+      </Tabs>
+    </>
+  );
+}

@@ -1,0 +1,74 @@
+import { Button, Label } from '@patternfly/react-core';
+import type { Project } from '@postern/api';
+import { Link } from 'wouter';
+import { useCan } from '../api/queries.js';
+import { projectRequests, projects } from '../api/resources.js';
+import { useLive } from '../api/use-live.js';
+import { links } from '../shell/links.js';
+import { Screen } from '../shell/screen.js';
+import { DataTable, type Column } from '../widgets/data-table.js';
+import { useDialog } from '../widgets/dialogs.js';
+import { Icons } from '../widgets/icons.js';
+import { Empty, Loaded } from '../widgets/states.js';
+import { Time } from '../widgets/time.js';
+import { CreateProjectDialog } from './project-dialogs.js';
+import { descriptionOf, displayNameOf, requesterOf } from './texts.js';
+
+const COLUMNS: Column<Project>[] = [
+  {
+    title: 'Name',
+    cell: ({ metadata: { name }, status }) => (
+      <>
+        <Link href={links.project(name)}>{name}</Link>{' '}
+        {status.phase === 'Terminating' && (
+          <Label isCompact color="orange">
+            Terminating
+          </Label>
+        )}
+      </>
+    ),
+  },
+  { title: 'Display name', cell: (project) => <span className="clamped">{displayNameOf(project)}</span> },
+  { title: 'Description', cell: (project) => <span className="clamped">{descriptionOf(project)}</span> },
+  { title: 'Requester', cell: requesterOf },
+  { title: 'Created', cell: ({ metadata }) => <Time past at={metadata.creationTimestamp} /> },
+];
+
+const textsOf = (project: Project) => [
+  project.metadata.name,
+  displayNameOf(project),
+  descriptionOf(project),
+  requesterOf(project),
+];
+
+export function ProjectsScreen() {
+  const show = useDialog();
+  const mayCreate = useCan('create', projectRequests);
+  const empty = (
+    <Empty title="No projects yet" icon={Icons.project}>
+      {mayCreate
+        ? 'Create one, and you become its admin. Projects that others share with you appear here too.'
+        : 'A project appears here once one of its admins grants you access.'}
+    </Empty>
+  );
+  return (
+    <Screen
+      title="Projects"
+      about="Each project has its own members, roles and service accounts."
+      actions={mayCreate && <Button onClick={() => show(<CreateProjectDialog />)}>Create project</Button>}
+    >
+      <Loaded from={useLive(projects)} what="projects">
+        {(rows) => (
+          <DataTable
+            label="projects"
+            rows={rows}
+            columns={COLUMNS}
+            keyOf={({ metadata }) => metadata.name}
+            textsOf={textsOf}
+            empty={empty}
+          />
+        )}
+      </Loaded>
+    </Screen>
+  );
+}

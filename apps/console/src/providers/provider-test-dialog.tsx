@@ -1,0 +1,55 @@
+import { Alert, ProgressStep, ProgressStepper } from '@patternfly/react-core';
+import type { IdentityProvider, IdentityProviderReview } from '@postern/api';
+import { useState } from 'react';
+import { create } from '../api/request.js';
+import { providerReviews } from '../api/resources.js';
+import { Dialog, FormDialog } from '../widgets/dialogs.js';
+import { TextField } from '../widgets/fields.js';
+
+export function ProviderTestDialog({ provider: { name, type } }: { provider: IdentityProvider }) {
+  const [username, setUsername] = useState('');
+  const [password, setPassword] = useState('');
+  const spec = { provider: name, ...(username && { username, password }) };
+  return (
+    <FormDialog
+      title={`Test ${name}`}
+      action="Run the test"
+      submit={() => create(providerReviews, { spec })}
+      next={(review) => <ProviderTestResult review={review} />}
+    >
+      <p>The test walks through the provider step by step. It logs nobody in and stores nothing.</p>
+      {['HTPasswd', 'LDAP'].includes(type) && (
+        <>
+          <TextField label="User name" value={username} onChange={setUsername} hint="To try a login too." />
+          <TextField label="Password" type="password" value={password} onChange={setPassword} />
+        </>
+      )}
+    </FormDialog>
+  );
+}
+
+function ProviderTestResult({ review: { spec, status } }: { review: IdentityProviderReview }) {
+  return (
+    <Dialog title={`Test of ${spec.provider}`}>
+      <Alert
+        className="notice"
+        component="p"
+        isInline
+        variant={status?.passed ? 'success' : 'danger'}
+        title={status?.passed ? 'Every step passed' : 'A step failed'}
+      />
+      <ProgressStepper isVertical aria-label="Steps">
+        {status?.steps.map(({ name, passed, message }, index) => (
+          <ProgressStep
+            key={index}
+            variant={passed ? 'success' : 'danger'}
+            description={message}
+            aria-label={`${name}: ${passed ? 'passed' : 'failed'}`}
+          >
+            {name}
+          </ProgressStep>
+        ))}
+      </ProgressStepper>
+    </Dialog>
+  );
+}

@@ -1,0 +1,66 @@
+import { Label } from '@patternfly/react-core';
+import type { IdentityProvider, OAuthConfig } from '@postern/api';
+import { useCan } from '../api/queries.js';
+import { oauthConfigs, providerReviews } from '../api/resources.js';
+import { useLive } from '../api/use-live.js';
+import { Screen } from '../shell/screen.js';
+import { DataTable, type Column } from '../widgets/data-table.js';
+import { useDialog } from '../widgets/dialogs.js';
+import { Icons } from '../widgets/icons.js';
+import { Empty, Loaded } from '../widgets/states.js';
+import { Time } from '../widgets/time.js';
+import { ProviderTestDialog } from './provider-test-dialog.js';
+
+function columnsOf(config: OAuthConfig | undefined): Column<IdentityProvider>[] {
+  const conditionOf = ({ name }: IdentityProvider) =>
+    config?.status?.conditions?.find(({ type }) => type === `IdentityProvider/${name}`);
+  return [
+    { title: 'Name', cell: ({ name }) => name },
+    { title: 'Type', cell: ({ type }) => type },
+    { title: 'Mapping', cell: ({ mappingMethod }) => mappingMethod },
+    { title: 'Health', cell: (provider) => <Health {...conditionOf(provider)} /> },
+    { title: 'Changed', cell: (provider) => <Time past at={conditionOf(provider)?.lastTransitionTime} /> },
+  ];
+}
+
+function Health({ status, message }: { status?: string; message?: string }) {
+  if (status !== 'True' && status !== 'False') return <Label isCompact>Checking</Label>;
+  return (
+    <>
+      <Label isCompact status={status === 'True' ? 'success' : 'danger'}>
+        {status === 'True' ? 'Ready' : 'Failing'}
+      </Label>{' '}
+      {message}
+    </>
+  );
+}
+
+export function ProvidersScreen() {
+  const show = useDialog();
+  const mayTest = useCan('create', providerReviews);
+  const empty = (
+    <Empty title="No identity providers yet" icon={Icons.provider}>
+      To let people log in, add HTPasswd, LDAP, OpenID Connect, GitHub or Google with{' '}
+      <code>kubectl edit oauth cluster</code>.
+    </Empty>
+  );
+  return (
+    <Screen title="Identity providers" about="How people log in, in the order of the login page.">
+      <Loaded from={useLive(oauthConfigs)} what="identity providers">
+        {([config]) => (
+          <DataTable
+            label="providers"
+            rows={config?.spec.identityProviders ?? []}
+            columns={columnsOf(config)}
+            keyOf={({ name }) => name}
+            textsOf={({ name, type }) => [name, type]}
+            actionsOf={(provider) => [
+              mayTest && { title: 'Test', onClick: () => show(<ProviderTestDialog provider={provider} />) },
+            ]}
+            empty={empty}
+          />
+        )}
+      </Loaded>
+    </Screen>
+  );
+}

@@ -1,0 +1,74 @@
+import { base64url } from 'jose';
+import * as oauth from 'openid-client';
+import { request } from '../api/request.js';
+import { accessTokens, pathOf } from '../api/resources.js';
+import { currentToken, endSession, keepToken } from './token-store.js';
+
+const CLIENT_ID = 'postern-console';
+const PENDING = 'postern.login';
+const TOKEN_PREFIX = 'sha256~';
+const HOME = '/console/';
+const CALLBACK = '/console/callback';
+
+interface PendingLogin {
+  verifier: string;
+  state: string;
+  returnTo: string;
+}
+
+export const isCallback = () => location.pathname === CALLBACK;
+
+async function configuration(): Promise<oauth.Configuration> {
+  // The metadata is served by the API, not at the issuer's address, where discovery would look.
+  const response = await fetch('/.well-known/oauth-authorization-server');
+  if (!response.ok) throw new Error(`The server answered ${response.status}.`);
+  const server = (await response.json()) as oauth.ServerMetadata;
+  return new oauth.Configuration(server, CLIENT_ID, undefined, oauth.None());
+}
+
+/** Leaves for the login page, and comes back to the current one. */
+export async function beginLogin(): Promise<void> {
+  const pending: PendingLogin = {
+    verifier: oauth.randomPKCECodeVerifier(),
+    state: oauth.randomState(),
+    returnTo: isCallback() ? HOME : location.pathname + location.search,
+  };
+  const url = oauth.buildAuthorizationUrl(await configuration(), {
+    redirect_uri: location.origin + CALLBACK,
+    scope: 'user:full',
+    state: pending.state,
+    code_challenge: await oauth.calculatePKCECodeChallenge(pending.verifier),
+    code_challenge_method: 'S256',
+  });
+  sessionStorage.setItem(PENDING, JSON.stringify(pending));
+  location.replace(url);
+}
+
+export async function finishLogin(): Promise<void> {
+  const answer = new URL(location.href);
+  const pending = JSON.parse(sessionStorage.getItem(PENDING) ?? 'null') as PendingLogin | null;
+  sessionStorage.removeItem(PENDING);
+  history.replaceState(null, '', pending?.returnTo ?? HOME);
+  if (pending?.state !== answer.searchParams.get('state'))
+    throw new Error('This login did not begin in this tab, or is already over.');
+
+  const checks = { pkceCodeVerifier: pending.verifier, expectedState: pending.state };
+  try {
+    keepToken((await oauth.authorizationCodeGrant(await configuration(), answer, checks)).access_token);
+  } catch (cause) {
+    if (cause instanceof oauth.AuthorizationResponseError || cause instanceof oauth.ResponseBodyError)
+      throw new Error(cause.error_description ?? cause.error, { cause });
+    throw new Error('The login server does not answer, or its certificate is not trusted.', { cause });
+  }
+}
+
+/** The name of the session's token in the API: its digest. */
+export async function currentTokenName(): Promise<string> {
+  const secret = new TextEncoder().encode(currentToken()?.slice(TOKEN_PREFIX.length));
+  return TOKEN_PREFIX + base64url.encode(new Uint8Array(await crypto.subtle.digest('SHA-256', secret)));
+}
+
+export async function logOut(): Promise<void> {
+  await request('DELETE', pathOf(accessTokens, { name: await currentTokenName() }));
+  endSession('logged out');
+}

@@ -1,0 +1,49 @@
+import { Link, Redirect, Route, Switch } from 'wouter';
+import { ExplainScreen } from '../explain/explain-screen.js';
+import { GroupScreen } from '../people/group-screen.js';
+import { GroupsScreen } from '../people/groups-screen.js';
+import { UserScreen } from '../people/user-screen.js';
+import { UsersScreen } from '../people/users-screen.js';
+import { ProjectScreen } from '../projects/project-screen.js';
+import { ProjectsScreen } from '../projects/projects-screen.js';
+import { ProvidersScreen } from '../providers/providers-screen.js';
+import { RoleScreen } from '../roles/role-screen.js';
+import { RolesScreen } from '../roles/role-lists.js';
+import { TokensScreen } from '../tokens/tokens-screen.js';
+import { Icons } from '../widgets/icons.js';
+import { Empty } from '../widgets/states.js';
+import { nameIn } from './links.js';
+import { Screen } from './screen.js';
+
+export function Routes() {
+  return (
+    <Switch>
+      <Route path="/">
+        <Redirect to="/projects" replace />
+      </Route>
+      <Route path="/projects" component={ProjectsScreen} />
+      <Route path="/projects/:project/roles/:name">
+        {({ project, name }) => <RoleScreen project={nameIn(project)} name={nameIn(name)} />}
+      </Route>
+      <Route path="/projects/:name/:tab?">
+        {({ name, tab }) => <ProjectScreen key={name} name={nameIn(name)} tab={tab} />}
+      </Route>
+      <Route path="/roles" component={RolesScreen} />
+      <Route path="/roles/:name">{({ name }) => <RoleScreen name={nameIn(name)} />}</Route>
+      <Route path="/explain" component={ExplainScreen} />
+      <Route path="/users" component={UsersScreen} />
+      <Route path="/users/:name">{({ name }) => <UserScreen name={nameIn(name)} />}</Route>
+      <Route path="/groups" component={GroupsScreen} />
+      <Route path="/groups/:name">{({ name }) => <GroupScreen name={nameIn(name)} />}</Route>
+      <Route path="/providers" component={ProvidersScreen} />
+      <Route path="/tokens" component={TokensScreen} />
+      <Route>
+        <Screen title="Not found">
+          <Empty title="There is no such page" icon={Icons.search}>
+            <Link href="/projects">Go to your projects</Link>
+          </Empty>
+        </Screen>
+      </Route>
+    </Switch>
+  );
+}

@@ -1,0 +1,40 @@
+import { Breadcrumb, BreadcrumbItem, PageSection, Title } from '@patternfly/react-core';
+import { useEffect, type ReactNode } from 'react';
+import { Link } from 'wouter';
+
+interface Props {
+  title: string;
+  /** The screens above this one. */
+  trail?: readonly (readonly [label: string, href: string])[];
+  about?: ReactNode;
+  actions?: ReactNode;
+  children: ReactNode;
+}
+
+export function Screen({ title, trail, about, actions, children }: Props) {
+  useEffect(() => {
+    document.title = `${title} · Postern`;
+  }, [title]);
+  return (
+    <PageSection hasBodyWrapper={false} className="screen">
+      {trail && (
+        <Breadcrumb>
+          {trail.map(([label, href]) => (
+            <BreadcrumbItem key={href}>
+              <Link href={href}>{label}</Link>
+            </BreadcrumbItem>
+          ))}
+          <BreadcrumbItem isActive>{title}</BreadcrumbItem>
+        </Breadcrumb>
+      )}
+      <div className="screen-heading">
+        <div>
+          <Title headingLevel="h1">{title}</Title>
+          {about && <div className="subtle">{about}</div>}
+        </div>
+        <div className="tools">{actions}</div>
+      </div>
+      <div>{children}</div>
+    </PageSection>
+  );
+}

@@ -1,0 +1,95 @@
+import { Button } from '@patternfly/react-core';
+import type { RecordedChange } from '@postern/api';
+import { useInfiniteQuery } from '@tanstack/react-query';
+import { create } from '../api/request.js';
+import { changeHistories, type Resource } from '../api/resources.js';
+import type { Remote } from '../api/use-live.js';
+import { REFRESH_MS, useRefetchOn } from '../api/use-refetch-on.js';
+import { Icons } from '../widgets/icons.js';
+import { Empty, Loaded } from '../widgets/states.js';
+import { Time } from '../widgets/time.js';
+import { linesOf, nounOf, verbOf } from './wording.js';
+
+const PAGE_SIZE = 50;
+
+interface Props {
+  /** The `spec` of a ChangeHistory. */
+  of: object;
+  /** The lists whose changes are likely to add to the history. */
+  watching: Remote<unknown>[];
+  shows?: (change: RecordedChange) => boolean;
+}
+
+export function Timeline({ of, watching, shows = () => true }: Props) {
+  const history = useInfiniteQuery({
+    queryKey: ['history', of],
+    queryFn: ({ pageParam }) =>
+      create(changeHistories, { spec: { ...of, limit: PAGE_SIZE, continue: pageParam } }),
+    initialPageParam: undefined as string | undefined,
+    getNextPageParam: ({ status }) => status?.continue,
+    refetchInterval: REFRESH_MS,
+  });
+  useRefetchOn(history, ...watching);
+  return (
+    <Loaded from={history} what="the history">
+      {({ pages }) => {
+        const changes = pages.flatMap(({ status }) => status?.changes ?? []).filter(shows);
+        return (
+          <>
+            {changes.length === 0 ? (
+              <Empty title="No changes to show" icon={Icons.history} />
+            ) : (
+              <ol className="timeline" aria-label="Changes, the newest first">
+                {changes.map((change) => (
+                  <Entry key={change.resourceVersion} change={change} />
+                ))}
+              </ol>
+            )}
+            {history.hasNextPage && (
+              <Button
+                variant="secondary"
+                isLoading={history.isFetchingNextPage}
+                onClick={() => void history.fetchNextPage()}
+              >
+                Show older changes
+              </Button>
+            )}
+          </>
+        );
+      }}
+    </Loaded>
+  );
+}
+
+export function ObjectTimeline(props: { resource: Resource<unknown>; name: string; live: Remote<unknown> }) {
+  const { resource, name, live } = props;
+  return (
+    <Timeline of={{ object: { group: resource.group, resource: resource.plural, name } }} watching={[live]} />
+  );
+}
+
+function Entry({ change }: { change: RecordedChange }) {
+  const { actor, impersonator, object, time, differences, truncated } = change;
+  return (
+    <li className={change.change}>
+      <p>
+        <strong>{actor}</strong> {impersonator && `(impersonated by ${impersonator}) `}
+        {verbOf(change)} {nounOf(change)} <strong>{object.name}</strong>{' '}
+        <span className="subtle">
+          <Time past at={time} />
+        </span>
+      </p>
+      <div className="difference">
+        {differences.flatMap(linesOf).map(({ added, field, text }, index) => {
+          const Line = added ? 'ins' : 'del';
+          return (
+            <Line key={index}>
+              {added ? '+' : '−'} <span className="subtle">{field}:</span> {text}
+            </Line>
+          );
+        })}
+        {truncated && <span className="subtle">Some differences are too large to list.</span>}
+      </div>
+    </li>
+  );
+}

@@ -1,0 +1,96 @@
+import { Alert, Button, Form, Modal, ModalBody, ModalFooter, ModalHeader } from '@patternfly/react-core';
+import { useMutation } from '@tanstack/react-query';
+import { createContext, use, useId, useState, type ReactNode } from 'react';
+
+const DialogContext = createContext<(dialog: ReactNode) => void>(() => undefined);
+
+/** Gives the function that opens a dialog, or with null closes it. */
+export const useDialog = () => use(DialogContext);
+
+/** Keeps the open dialog apart from the screen, so that a live update cannot take away what was typed. */
+export function DialogHost({ children }: { children: ReactNode }) {
+  const [dialog, setDialog] = useState<ReactNode>(null);
+  return (
+    <DialogContext value={setDialog}>
+      {children}
+      {dialog}
+    </DialogContext>
+  );
+}
+
+interface DialogProps {
+  title: string;
+  danger?: boolean;
+  footer?: ReactNode;
+  children: ReactNode;
+}
+
+export function Dialog({ title, danger, footer, children }: DialogProps) {
+  const show = useDialog();
+  const id = useId();
+  return (
+    <Modal isOpen variant="small" aria-labelledby={id} onClose={() => show(null)} elementToFocus="form input">
+      <ModalHeader title={title} labelId={id} titleIconVariant={danger ? 'warning' : undefined} />
+      <ModalBody>{children}</ModalBody>
+      <ModalFooter>
+        {footer}
+        <Button variant={footer ? 'link' : 'primary'} onClick={() => show(null)}>
+          {footer ? 'Cancel' : 'Done'}
+        </Button>
+      </ModalFooter>
+    </Modal>
+  );
+}
+
+interface FormDialogProps<Result> extends Omit<DialogProps, 'footer'> {
+  action: string;
+  ready?: boolean;
+  submit: () => Promise<Result>;
+  /** The dialog to show next, in place of closing. */
+  next?: (result: Result) => ReactNode;
+}
+
+/** Makes one change. A refusal is shown in the dialog, which stays open. */
+export function FormDialog<Result>(props: FormDialogProps<Result>) {
+  const { title, danger, action, ready = true, submit, next, children } = props;
+  const show = useDialog();
+  const id = useId();
+  const { mutate, error, isPending } = useMutation({ mutationFn: submit, gcTime: 0 });
+  const button = (
+    <Button
+      type="submit"
+      form={id}
+      variant={danger ? 'danger' : 'primary'}
+      isLoading={isPending}
+      isDisabled={isPending || !ready}
+    >
+      {action}
+    </Button>
+  );
+  return (
+    <Dialog title={title} danger={danger} footer={button}>
+      <Form
+        id={id}
+        noValidate={false}
+        onSubmit={(event) => {
+          event.preventDefault();
+          mutate(undefined, { onSuccess: (result) => show(next?.(result)) });
+        }}
+      >
+        {children}
+        {error && (
+          <Alert
+            className="refusal"
+            component="p"
+            role="alert"
+            isInline
+            variant="danger"
+            title="That did not work"
+          >
+            {error.message}
+          </Alert>
+        )}
+      </Form>
+    </Dialog>
+  );
+}

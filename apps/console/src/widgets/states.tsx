@@ -1,0 +1,74 @@
+import { Alert, Button, EmptyState, EmptyStateBody, EmptyStateFooter, Spinner } from '@patternfly/react-core';
+import type { ComponentType, ReactNode } from 'react';
+import { isForbidden, isRefusal } from '../api/api-error.js';
+import type { Remote } from '../api/use-live.js';
+import { Icons } from './icons.js';
+
+export function Loading({ what }: { what: string }) {
+  return (
+    <div className="loading">
+      <Spinner size="xl" aria-label={`Loading ${what}`} />
+    </div>
+  );
+}
+
+interface EmptyProps {
+  title: string;
+  icon?: ComponentType;
+  status?: 'danger';
+  action?: ReactNode;
+  children?: ReactNode;
+}
+
+export function Empty({ title, icon, status, action, children }: EmptyProps) {
+  return (
+    <EmptyState titleText={title} headingLevel="h2" icon={icon} status={status} variant="lg">
+      <EmptyStateBody>{children}</EmptyStateBody>
+      {action && <EmptyStateFooter>{action}</EmptyStateFooter>}
+    </EmptyState>
+  );
+}
+
+interface LoadedProps<T> {
+  from: Remote<T>;
+  /** Completes "Loading …" and "You may not see …". */
+  what: string;
+  children: (data: T) => ReactNode;
+}
+
+/** Shows what was fetched, or why there is nothing to show yet. */
+export function Loaded<T>({ from: { data, error, refetch }, what, children }: LoadedProps<T>) {
+  if (data !== undefined && !isRefusal(error))
+    return (
+      <>
+        {error && (
+          <Alert
+            className="notice"
+            component="p"
+            isInline
+            isLiveRegion
+            variant="warning"
+            title="This may be out of date"
+          >
+            {error.message} The console keeps trying.
+          </Alert>
+        )}
+        {children(data)}
+      </>
+    );
+  if (!error) return <Loading what={what} />;
+
+  const look = isForbidden(error)
+    ? { title: `You may not see ${what}`, icon: Icons.lock }
+    : { title: `Cannot load ${what}`, status: 'danger' as const };
+  const retry = (
+    <Button variant="secondary" onClick={() => void refetch()}>
+      Try again
+    </Button>
+  );
+  return (
+    <Empty {...look} action={retry}>
+      {error.message}
+    </Empty>
+  );
+}
