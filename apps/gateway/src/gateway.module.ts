@@ -9,6 +9,7 @@ import { IssuerController } from './accounts/issuer.controller.js';
 import { Gate } from './authentication/gate.js';
 import type { TokenAuthenticator } from './authentication/token-authenticator.js';
 import { TOKEN_AUTHENTICATORS, Tokens } from './authentication/tokens.js';
+import { ConsoleController } from './console/console.controller.js';
 import { HealthController } from './health/health.controller.js';
 import { ApiRoute } from './http/api-route.js';
 import { apiListener } from './http/listener.js';
@@ -33,6 +34,7 @@ import { Watches } from './watch/watches.js';
 @Module({
   imports: [EventStoreModule.register({ follows: KINDS.filter(({ storage }) => storage.type === 'log') })],
   controllers: [
+    ConsoleController,
     HealthController,
     OAuthDiscoveryController,
     IssuerController,
