@@ -75,7 +75,7 @@ async function licensesOf(modules) {
 }
 
 export async function buildConsole(destination) {
-  const digest = digestOf([SOURCES, 'libs/rbac/src'], ['tools/build-console.mjs', 'package-lock.json']);
+  const digest = digestOf([SOURCES], ['tools/build-console.mjs', 'package-lock.json']);
   const built = join(cache, digest);
   // The page is written last, so a build that was interrupted lacks it.
   if (!existsSync(join(built, 'index.html'))) {

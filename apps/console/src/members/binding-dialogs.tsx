@@ -1,5 +1,5 @@
 import type { RoleBinding, SubjectReference } from '@postern/api';
-import { EXPIRES_AT } from '@postern/rbac';
+import { EXPIRES_AT } from '../api/annotations.js';
 import { patch, remove } from '../api/request.js';
 import { roleBindings } from '../api/resources.js';
 import { useSession } from '../session/session.js';

@@ -1,5 +1,5 @@
 import type { ClusterRole, Role } from '@postern/api';
-import { EXPIRES_AT } from '@postern/rbac';
+import { EXPIRES_AT } from '../api/annotations.js';
 import { useState } from 'react';
 import { create } from '../api/request.js';
 import * as resources from '../api/resources.js';

@@ -1,5 +1,5 @@
 import type { AccessPath, RoleBinding, RoleRef, Subject, SubjectReference } from '@postern/api';
-import { EXPIRES_AT } from '@postern/rbac';
+import { EXPIRES_AT } from '../api/annotations.js';
 
 /** One subject of one binding. */
 export interface Member {

@@ -1,12 +1,13 @@
 import type { Project } from '@postern/api';
 import { useState } from 'react';
 import { useLocation } from 'wouter';
+import { DESCRIPTION, DISPLAY_NAME } from '../api/annotations.js';
 import { create, patch, remove } from '../api/request.js';
 import { projectRequests, projects } from '../api/resources.js';
 import { links } from '../shell/links.js';
 import { FormDialog } from '../widgets/dialogs.js';
 import { TextField } from '../widgets/fields.js';
-import { DESCRIPTION, descriptionOf, DISPLAY_NAME, displayNameOf } from './texts.js';
+import { descriptionOf, displayNameOf } from './texts.js';
 
 const NAME_RULE = '2 to 63 lower-case letters, digits and hyphens.';
 

@@ -1,5 +1,5 @@
 import type { ApiObject } from '@postern/api';
-import { DESCRIPTION } from '../projects/texts.js';
+import { DESCRIPTION } from '../api/annotations.js';
 
 export const roleDescriptionOf = ({ metadata: { annotations } }: ApiObject) =>
   annotations?.[DESCRIPTION] ?? annotations?.['kubernetes.io/description'];

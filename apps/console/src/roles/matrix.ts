@@ -1,4 +1,4 @@
-import { cover, type Rule } from '@postern/rbac';
+import type { Rule } from '@postern/rbac';
 
 export const VERBS = ['get', 'list', 'watch', 'create', 'update', 'patch', 'delete', 'deletecollection'];
 
@@ -31,17 +31,22 @@ export function matrixRows(rules: readonly Rule[]): { targets: Target[]; truncat
   return { targets: sorted(), truncated: false };
 }
 
+function appliesTo(rule: Rule, target: Target): boolean {
+  const { apiGroups = [], resources = [], resourceNames = [], nonResourceURLs = [] } = rule;
+  if ('path' in target)
+    return nonResourceURLs.some((url) =>
+      url.endsWith('*') ? target.path.startsWith(url.replace(/\*+$/, '')) : url === target.path,
+    );
+  const ofAnyResource = target.resource.replace(/^[^/]*/, '*');
+  return (
+    apiGroups.some((group) => group === '*' || group === target.group) &&
+    resources.some((resource) => ['*', target.resource, ofAnyResource].includes(resource)) &&
+    (resourceNames.length === 0 || resourceNames.some((name) => name === target.name))
+  );
+}
+
 /** The verbs that the rules allow on a target, wildcards included. `*` is among them if every verb is. */
 export function verbsOn(rules: readonly Rule[], target: Target): Set<string> {
-  const verbs = [...new Set([...VERBS, ...rules.flatMap((rule) => rule.verbs)])];
-  const wanted: Rule =
-    'path' in target
-      ? { verbs, nonResourceURLs: [target.path] }
-      : {
-          verbs,
-          apiGroups: [target.group],
-          resources: [target.resource],
-          resourceNames: target.name === undefined ? undefined : [target.name],
-        };
-  return new Set(cover(rules, [wanted]).covered.flatMap((rule) => rule.verbs));
+  const verbs = rules.filter((rule) => appliesTo(rule, target)).flatMap((rule) => rule.verbs);
+  return new Set(verbs.includes('*') ? [...VERBS, '*'] : verbs);
 }

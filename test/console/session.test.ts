@@ -1,0 +1,110 @@
+import { gunzipSync } from 'node:zlib';
+import { needs, useBrowser, useStack } from '@postern/testing';
+import { ConsolePage } from './console-page.js';
+
+const TOKENS = '/apis/oauth.openshift.io/v1/oauthaccesstokens';
+
+const stack = useStack();
+
+describe("the console's files", () => {
+  it.each(['/console', '/console/', '/console/projects/shop/members'])(
+    'answer %s with a page that may run only its own script',
+    async (path) => {
+      const { status, headers } = await stack.anonymous.get(path);
+      expect([status, headers['content-type']]).toEqual([200, 'text/html; charset=utf-8']);
+      expect(headers['content-security-policy'].split('; ')).toEqual(
+        expect.arrayContaining([
+          "default-src 'none'",
+          "script-src 'self'",
+          "style-src 'self'",
+          `connect-src 'self' ${stack.oauthUrl}/oauth/token`,
+          "frame-ancestors 'none'",
+        ]),
+      );
+    },
+  );
+
+  it('are compressed for a client that takes it', async () => {
+    const [script] = /\/console\/assets\/[^"]+\.js/.exec((await stack.anonymous.get('/console/')).text);
+    const plain = await stack.anonymous.get(script, { 'accept-encoding': 'gzip;q=0' });
+    const packed = await stack.anonymous.get(script, { 'accept-encoding': 'gzip, br' });
+    expect([plain.headers['content-encoding'], packed.headers['content-encoding']]).toEqual([undefined, 'gzip']);
+    expect(gunzipSync(packed.bytes).equals(plain.bytes)).toBe(true);
+  });
+
+  it.each(['absent.js', '..%2F..%2Fpostern.js'])('do not include %s', async (name) => {
+    expect((await stack.anonymous.get(`/console/assets/${name}`)).status).toBe(404);
+  });
+
+  it('are where a browser is sent from the root, but not a client of the API', async () => {
+    const asBrowser = { accept: 'text/html,application/xhtml+xml,*/*;q=0.8' };
+    expect((await stack.anonymous.get('/', asBrowser)).headers.location).toBe('/console/');
+    const head = await stack.anonymous.send('HEAD', '/', undefined, asBrowser);
+    expect(head.headers['content-type']).toMatch(/^application\/json/);
+    expect((await stack.admin.get('/')).body.paths).toContain('/apis');
+  });
+});
+
+needs('chromium').describe('a session of the console', () => {
+  const browser = useBrowser();
+  let ana;
+
+  const sessionTokens = async () =>
+    (await stack.admin.get(`${TOKENS}?fieldSelector=clientName=postern-console`)).body.items;
+
+  beforeAll(async () => {
+    await stack.htpasswd({ ana: 'ana-password' });
+    const link = `https://127.0.0.1:${stack.settings.port}/console/roles/system:deployer`;
+    ana = await ConsolePage.logIn(browser, stack, 'ana', 'ana-password', link);
+  }, 240_000);
+
+  it('begins at the link that was opened, under the public URL', async () => {
+    await ana.heading('system:deployer');
+    expect(ana.page.url()).toBe(`${stack.url}/console/roles/system:deployer`);
+    expect(await sessionTokens()).toMatchObject([{ userName: 'ana', redirectURI: `${stack.url}/console/callback` }]);
+  });
+
+  it('refuses a login that it did not begin', async () => {
+    const stranger = new ConsolePage(await browser.newPage(), stack);
+    await stranger.open('/callback?code=sha256~planted&state=planted');
+    await stranger.text('This login did not begin in this tab');
+    await stranger.expectSound('login-failed');
+  });
+
+  it('shows that it is loading, then why it could not, and recovers', async () => {
+    const asked = new Promise((resolve) => ana.page.route(/\/projects\?/, resolve, { times: 1 }));
+    await ana.follow('Projects');
+    await ana.page.getByLabel('Loading projects').waitFor();
+    await ana.page.route(/\/projects\?/, (route) => route.abort());
+    await (await asked).abort();
+    await ana.heading('Cannot load projects');
+    await ana.expectSound('error');
+    await ana.page.unrouteAll();
+    await ana.heading('No projects yet');
+  });
+
+  it('says when the server is away, and follows changes again after its restart', async () => {
+    await stack.stop();
+    await ana.text('This may be out of date');
+    await stack.start();
+    await ana.page.getByText('This may be out of date').waitFor({ state: 'detached' });
+    const client = await stack.user('ana');
+    await client.create('/apis/project.openshift.io/v1/projectrequests', { metadata: { name: 'lab' } });
+    expect((await ana.cells('lab'))[3]).toBe('ana');
+  }, 240_000);
+
+  it('ends by revoking its token', async () => {
+    await ana.button('Log out').click();
+    await ana.heading('You are logged out');
+    expect(await sessionTokens()).toEqual([]);
+  });
+
+  it('ends on the screen when its token is revoked elsewhere', async () => {
+    const again = await ConsolePage.logIn(browser, stack, 'ana', 'ana-password');
+    await again.row('lab').waitFor();
+    const [{ metadata }] = await sessionTokens();
+    await stack.admin.delete(`${TOKENS}/${metadata.name}`);
+    await again.heading('Your session has ended');
+    expect(await again.row('lab').count()).toBe(0);
+  });
+});
