@@ -41,7 +41,9 @@ export class ConsolePage {
 
   async cells(text) {
     await this.row(text).waitFor();
-    return (await this.row(text).locator('td').allInnerTexts()).map((cell) => cell.trim());
+    return (await this.row(text).locator('td').allInnerTexts()).map((cell) =>
+      cell.replace(/\s+/g, ' ').trim(),
+    );
   }
 
   async rowAction(text, action) {

@@ -1,5 +1,6 @@
-import { gunzipSync } from 'node:zlib';
-import { needs, useBrowser, useStack } from '@postern/testing';
+import { text } from 'node:stream/consumers';
+import { createGunzip } from 'node:zlib';
+import { needs, open, useBrowser, useStack } from '@postern/testing';
 import { ConsolePage } from './console-page.js';
 
 const TOKENS = '/apis/oauth.openshift.io/v1/oauthaccesstokens';
@@ -27,9 +28,13 @@ describe("the console's files", () => {
   it('are compressed for a client that takes it', async () => {
     const [script] = /\/console\/assets\/[^"]+\.js/.exec((await stack.anonymous.get('/console/')).text);
     const plain = await stack.anonymous.get(script, { 'accept-encoding': 'gzip;q=0' });
-    const packed = await stack.anonymous.get(script, { 'accept-encoding': 'gzip, br' });
-    expect([plain.headers['content-encoding'], packed.headers['content-encoding']]).toEqual([undefined, 'gzip']);
-    expect(gunzipSync(packed.bytes).equals(plain.bytes)).toBe(true);
+    const { ca } = stack.anonymous.endpoint;
+    const packed = await open(new URL(script, stack.url), { ca, headers: { 'accept-encoding': 'gzip, br' } });
+    expect([plain.headers['content-encoding'], packed.headers['content-encoding']]).toEqual([
+      undefined,
+      'gzip',
+    ]);
+    expect((await text(packed.pipe(createGunzip()))) === plain.text).toBe(true);
   });
 
   it.each(['absent.js', '..%2F..%2Fpostern.js'])('do not include %s', async (name) => {
@@ -61,7 +66,9 @@ needs('chromium').describe('a session of the console', () => {
   it('begins at the link that was opened, under the public URL', async () => {
     await ana.heading('system:deployer');
     expect(ana.page.url()).toBe(`${stack.url}/console/roles/system:deployer`);
-    expect(await sessionTokens()).toMatchObject([{ userName: 'ana', redirectURI: `${stack.url}/console/callback` }]);
+    expect(await sessionTokens()).toMatchObject([
+      { userName: 'ana', redirectURI: `${stack.url}/console/callback` },
+    ]);
   });
 
   it('refuses a login that it did not begin', async () => {

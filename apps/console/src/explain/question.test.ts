@@ -33,7 +33,9 @@ describe('a question', () => {
     ['ServiceAccount', 'lab/bot', { user: 'system:serviceaccount:lab:bot' }],
     ['ServiceAccount', 'system:serviceaccount:lab:bot', { user: 'system:serviceaccount:lab:bot' }],
   ])('about the %s "%s" names %j', (who, subject, named) => {
-    expect(specOf(asked({ who, subject, verb: 'get', resource: '/healthz', project: 'shop' }), KNOWN)).toEqual({
+    expect(
+      specOf(asked({ who, subject, verb: 'get', resource: '/healthz', project: 'shop' }), KNOWN),
+    ).toEqual({
       ...named,
       nonResourceAttributes: { verb: 'get', path: '/healthz' },
     });

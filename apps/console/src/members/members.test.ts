@@ -44,7 +44,14 @@ describe('the members of a project', () => {
   });
 
   it('lose every mention of a revoked account, and nobody else', () => {
-    const team = binding('team', 'edit', account('bot'), account('bot', 'shop'), account('bot', 'lab'), user('bot'));
+    const team = binding(
+      'team',
+      'edit',
+      account('bot'),
+      account('bot', 'shop'),
+      account('bot', 'lab'),
+      user('bot'),
+    );
     expect(subjectsWithout(team, account('bot', 'shop'))).toEqual([account('bot', 'lab'), user('bot')]);
   });
 });

@@ -52,7 +52,9 @@ describe('the matrix of a role', () => {
 
   it('stops at its limit for a rule that names a billion objects', () => {
     const names = Array.from({ length: 1000 }, (_, index) => `n${index}`);
-    const { targets, truncated } = matrixRows([{ verbs: ['get'], apiGroups: names, resources: names, resourceNames: names }]);
+    const { targets, truncated } = matrixRows([
+      { verbs: ['get'], apiGroups: names, resources: names, resourceNames: names },
+    ]);
     expect([targets.length, truncated]).toEqual([MAX_ROWS, true]);
   });
 });
