@@ -5,6 +5,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Access } from '../access/access.js';
 import { credentialsOf } from '../authentication/credentials.js';
 import { Gate, type Caller } from '../authentication/gate.js';
+import { CONSOLE_PATH, isBrowserAtRoot } from '../console/front-door.js';
 import type { ApiRequest, Target } from '../requests/api-request.js';
 import { Dispatcher } from '../requests/dispatcher.js';
 import { Refusals } from '../requests/refusals.js';
@@ -35,7 +36,11 @@ export class ApiRoute implements OnModuleInit {
   onModuleInit(): void {
     this.host.httpAdapter
       .getInstance<FastifyInstance>()
-      .all('/*', (request, reply) => void this.handle(request, reply));
+      .all(
+        '/*',
+        (request, reply) =>
+          void (isBrowserAtRoot(request) ? reply.redirect(CONSOLE_PATH) : this.handle(request, reply)),
+      );
   }
 
   private async handle(request: FastifyRequest, reply: FastifyReply): Promise<void> {
