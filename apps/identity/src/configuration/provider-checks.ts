@@ -10,13 +10,14 @@ import { conditionOf, hasCondition, isSame, withCondition } from './conditions.j
 import { ConfiguredProviders, providerNamed, providersIn } from './configured-providers.js';
 import { referencesOf } from './references.js';
 
-const RECHECK_WORKING_MS = 10 * 60_000;
-const RECHECK_BROKEN_MS = 30_000;
+const RECHECK_MS = 10 * 60_000;
+/** Doubles with each failure, as a wrong bind password can lock its account. */
+const FIRST_RETRY_MS = 30_000;
 
 /** Keeps a condition for each provider in the OAuth object's status. */
 @Injectable()
 export class ProviderChecks {
-  private readonly checked = new Map<string, { inputs: string; againAt: number }>();
+  private readonly checked = new Map<string, { inputs: string; failures: number; againAt: number }>();
 
   constructor(
     private readonly store: EventStore,
@@ -63,8 +64,10 @@ export class ProviderChecks {
       const checked = withCondition(config, conditionOf(name, fault), change.now);
       change.put(OAuthConfig, checked, 'oauth-config.checked');
     });
-    const againAt = Date.now() + (fault === undefined ? RECHECK_WORKING_MS : RECHECK_BROKEN_MS);
-    this.checked.set(name, { inputs, againAt });
+    const failures = fault === undefined ? 0 : (last?.inputs === inputs ? last.failures : 0) + 1;
+    const delay = failures === 0 ? RECHECK_MS : Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), RECHECK_MS);
+    const againAt = Date.now() + delay;
+    this.checked.set(name, { inputs, failures, againAt });
     return { againAt };
   }
 

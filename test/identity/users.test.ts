@@ -1,0 +1,238 @@
+import { hash } from '@node-rs/bcrypt';
+import { needs, useStack } from '@postern/testing';
+import { administering, me, refusal, USER_API } from './set-up.js';
+
+const MAPPINGS = `${USER_API}/useridentitymappings`;
+const NAMES = ['ana', 'crowd', 'gone', 'twin', 'listed', 'barred', 'ocuser'];
+
+const stack = useStack();
+const admin = administering(stack);
+
+const create = (plural, name, fields = {}) =>
+  stack.admin.create(`${USER_API}/${plural}`, { metadata: { name }, ...fields });
+const createIdentity = (providerUserName) =>
+  stack.admin.create(`${USER_API}/identities`, { providerName: 'local', providerUserName });
+const mapping = (identity, user) => ({ identity: { name: identity }, user: { name: user } });
+const useMethod = (mappingMethod) =>
+  admin.providers({
+    name: 'local',
+    type: 'HTPasswd',
+    mappingMethod,
+    htpasswd: { fileData: { name: 'people' } },
+  });
+
+beforeAll(async () => {
+  const hashed = await hash('secret', 4);
+  await admin.secret('people', 'htpasswd', NAMES.map((name) => `${name}:${hashed}\n`).join(''));
+});
+
+describe('mapping', () => {
+  it('makes one User of twenty simultaneous first logins, in one append', async () => {
+    await useMethod('generate');
+    const clients = await Promise.all(Array.from({ length: 20 }, () => stack.login('crowd', 'secret')));
+    const users = await Promise.all(clients.map(me));
+    expect(new Set(users.map(({ metadata }) => `${metadata.name} ${metadata.uid}`)).size).toBe(1);
+    const [user, identity] = [
+      await admin.read('users', 'crowd'),
+      await admin.read('identities', 'local:crowd'),
+    ];
+    expect(Number(identity.metadata.resourceVersion)).toBe(Number(user.metadata.resourceVersion) + 1);
+    expect(await admin.read('users', 'crowd2')).toBeUndefined();
+  });
+
+  it('generates the next name where one is taken', async () => {
+    await useMethod('generate');
+    await create('users', 'twin', { identities: ['github:2'] });
+    expect((await me(await stack.login('twin', 'secret'))).metadata.name).toBe('twin2');
+  });
+
+  it("ends a deleted User's token for good, and gives the next login a new UID", async () => {
+    await useMethod('claim');
+    const before = await stack.login('gone', 'secret');
+    const { uid } = (await me(before)).metadata;
+    await stack.admin.delete(`${USER_API}/users/gone`);
+    expect((await me(before)).code).toBe(401);
+
+    await useMethod('lookup');
+    expect(await refusal(stack.login('gone', 'secret'))).toMatch(/^401 .*is not mapped to a user/);
+    await useMethod('claim');
+    const after = await me(await stack.login('gone', 'secret'));
+    expect(after.metadata.name).toBe('gone');
+    expect(after.metadata.uid).not.toBe(uid);
+    expect((await me(before)).code).toBe(401);
+  });
+
+  it('admits under lookup only whom an administrator has mapped', async () => {
+    await useMethod('lookup');
+    expect(await refusal(stack.login('listed', 'secret'))).toMatch(/^401 .*is not mapped to a user/);
+    await create('users', 'chosen-name');
+    await createIdentity('listed');
+    await stack.admin.create(MAPPINGS, mapping('local:listed', 'chosen-name'));
+    expect((await me(await stack.login('listed', 'secret'))).metadata.name).toBe('chosen-name');
+  });
+
+  it('keeps out an identity whose mapping was deleted', async () => {
+    await useMethod('claim');
+    await stack.login('barred', 'secret');
+    await stack.admin.delete(`${MAPPINGS}/local:barred`);
+    expect(await refusal(stack.login('barred', 'secret'))).toMatch(/^401 .*is not mapped to a user/);
+  });
+});
+
+describe('a UserIdentityMapping', () => {
+  const identitiesOf = async (name) => (await admin.read('users', name)).identities;
+
+  it('writes both sides when it is made, moved and deleted', async () => {
+    const [first, second] = [await create('users', 'first'), await create('users', 'second')];
+    await createIdentity('1');
+    const made = await stack.admin.create(MAPPINGS, mapping('local:1', 'first'));
+    expect(made).toMatchObject({
+      metadata: { name: 'local:1' },
+      user: { name: 'first', uid: first.metadata.uid },
+    });
+    expect((await stack.admin.get(`${MAPPINGS}/local:1`)).body).toEqual(made);
+    expect(await identitiesOf('first')).toEqual(['local:1']);
+
+    expect((await stack.admin.patch(`${MAPPINGS}/local:1`, { user: { name: 'second' } })).status).toBe(200);
+    expect([await identitiesOf('first'), await identitiesOf('second')]).toEqual([[], ['local:1']]);
+    expect((await admin.read('identities', 'local:1')).user).toEqual({
+      name: 'second',
+      uid: second.metadata.uid,
+    });
+    expect((await stack.admin.put(`${MAPPINGS}/local:1`, made)).status).toBe(409);
+
+    expect((await stack.admin.delete(`${MAPPINGS}/local:1`)).status).toBe(200);
+    expect(await identitiesOf('second')).toEqual([]);
+    expect((await admin.read('identities', 'local:1')).user).toEqual({});
+    expect((await stack.admin.get(`${MAPPINGS}/local:1`)).status).toBe(404);
+  });
+
+  it('needs both sides, is made once, and honours a dry run', async () => {
+    await create('users', 'third');
+    await createIdentity('3');
+    const post = async (body, query = '') => (await stack.admin.post(MAPPINGS + query, body)).body;
+    expect((await post(mapping('local:none', 'third'))).details.causes[0].field).toBe('identity.name');
+    expect((await post(mapping('local:3', 'none'))).details.causes[0].field).toBe('user.name');
+    expect((await post(mapping('local:3', 'third'), '?dryRun=All')).user.name).toBe('third');
+    expect(await identitiesOf('third')).toEqual([]);
+    await post(mapping('local:3', 'third'));
+    expect((await post(mapping('local:3', 'third'))).reason).toBe('AlreadyExists');
+  });
+
+  needs('oc').it('is made by oc, with its User, Identity and Group', async () => {
+    await useMethod('lookup');
+    for (const command of [
+      'create user olive --full-name=Olive',
+      'create identity local:ocuser',
+      'create useridentitymapping local:ocuser olive',
+      'adm groups new gardeners',
+      'adm groups add-users gardeners olive',
+    ])
+      expect(await stack.admin.oc(command)).toMatchObject({ code: 0, stderr: '' });
+    expect((await stack.admin.oc('describe user olive')).stdout).toMatch(/^Identities:\s+local:ocuser$/m);
+    expect((await me(await stack.login('ocuser', 'secret'))).groups).toContain('gardeners');
+  });
+});
+
+describe('a dedicated administrator', () => {
+  let dana, boss;
+  beforeAll(async () => {
+    dana = await stack.user('dana');
+    await stack.admin.patch(`${USER_API}/groups/dedicated-admins`, { users: ['dana'] });
+    boss = await create('users', 'boss');
+    await createIdentity('boss');
+    await stack.admin.create(MAPPINGS, mapping('local:boss', 'boss'));
+    await create('users', 'deputy');
+    await create('groups', 'roots', { users: ['deputy', 'leaver'] });
+    await createIdentity('spare');
+    await stack.admin.create('/apis/rbac.authorization.k8s.io/v1/clusterrolebindings', {
+      metadata: { name: 'roots' },
+      roleRef: { kind: 'ClusterRole', name: 'cluster-admin' },
+      subjects: [
+        ...['boss', 'future'].map((name) => ({ kind: 'User', name })),
+        ...['roots', 'future'].map((name) => ({ kind: 'Group', name })),
+      ],
+    });
+  });
+
+  const mark = { annotations: { 'oauth.openshift.io/idp.sso': 'synced' } };
+  it.each([
+    ['join a group of cluster admins', 'patch', 'groups/roots', () => ({ users: ['deputy', 'dana'] })],
+    ['create such a group', 'post', 'groups', () => ({ metadata: { name: 'future' }, users: ['dana'] })],
+    ['hand it to a provider', 'patch', 'groups/roots', () => ({ metadata: mark })],
+    ['free its name', 'delete', 'groups/roots', () => undefined],
+    [
+      'give a cluster admin an identity',
+      'patch',
+      'users/boss',
+      () => ({ identities: ['local:boss', 'local:spare'] }),
+    ],
+    ['do so for a member of that group', 'patch', 'users/deputy', () => ({ identities: ['local:spare'] })],
+    [
+      'create such a user',
+      'post',
+      'users',
+      () => ({ metadata: { name: 'future' }, identities: ['local:spare'] }),
+    ],
+    [
+      'point an Identity at one',
+      'patch',
+      'identities/local:spare',
+      () => ({ user: { name: 'boss', uid: boss.metadata.uid } }),
+    ],
+    ['map an identity to one', 'post', 'useridentitymappings', () => mapping('local:spare', 'deputy')],
+    ["take one's last identity", 'patch', 'users/boss', () => ({ identities: [] })],
+    ['do so through the mapping', 'delete', 'useridentitymappings/local:boss', () => undefined],
+    ["free one's name", 'delete', 'users/boss', () => undefined],
+  ])('cannot %s', async (_, method, path, body) => {
+    const answer = await dana[method](`${USER_API}/${path}`, body());
+    expect(answer.body).toMatchObject({
+      code: 403,
+      message: expect.stringContaining('has a binding that user "dana" could not create'),
+    });
+  });
+
+  it('manages ordinary users and groups, and may remove any member', async () => {
+    await dana.create(`${USER_API}/users`, { metadata: { name: 'eve' } });
+    await dana.create(`${USER_API}/identities`, { providerName: 'local', providerUserName: 'eve' });
+    await dana.create(MAPPINGS, mapping('local:eve', 'eve'));
+    await dana.create(`${USER_API}/groups`, { metadata: { name: 'staff' }, users: ['eve'] });
+    const answers = [
+      await dana.patch(`${USER_API}/groups/dedicated-admins`, { users: ['dana', 'eve'] }),
+      await dana.patch(`${USER_API}/groups/roots`, { users: ['deputy'] }),
+      await dana.patch(`${USER_API}/users/boss`, { fullName: 'The Boss' }),
+      await dana.delete(`${USER_API}/users/eve`),
+      await dana.delete(`${USER_API}/groups/staff`),
+    ];
+    expect(answers.map(({ status }) => status)).toEqual([200, 200, 200, 200, 200]);
+  });
+});
+
+it('refuses a service account in a Group', async () => {
+  const group = { metadata: { name: 'bots' }, users: ['system:serviceaccount:default:builder'] };
+  expect((await stack.admin.post(`${USER_API}/groups`, group)).body).toMatchObject({
+    code: 422,
+    details: { causes: [{ field: 'users[0]' }] },
+  });
+});
+
+it('lets kubeadmin in until its Secret is gone, and ends its tokens with each change', async () => {
+  const SECRET = '/api/v1/namespaces/kube-system/secrets/kubeadmin';
+  expect(await refusal(stack.login('kubeadmin', 'wrong'))).toBe('401');
+  expect(await refusal(stack.login('ana', stack.kubeadminPassword))).toBe('401');
+  const first = await stack.login('kubeadmin', stack.kubeadminPassword);
+  expect(await me(first)).toMatchObject({
+    metadata: { name: 'kube:admin' },
+    groups: expect.arrayContaining(['system:cluster-admins']),
+  });
+  expect(await admin.read('users', 'kube:admin')).toBeUndefined();
+
+  await first.patch(SECRET, { stringData: { kubeadmin: await hash('another password', 4) } });
+  expect((await me(first)).code).toBe(401);
+  expect(await refusal(stack.login('kubeadmin', stack.kubeadminPassword))).toBe('401');
+  const second = await stack.login('kubeadmin', 'another password');
+
+  await second.delete(SECRET);
+  expect((await me(second)).code).toBe(401);
+  expect(await refusal(stack.login('kubeadmin', 'another password'))).toBe('401');
+});
