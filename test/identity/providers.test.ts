@@ -371,13 +371,15 @@ needs('slapd').describe('LDAP, against slapd', () => {
 
     needs('oc').it('are synced and pruned by oc, with the example of the docs', async () => {
       const cwd = stack.site.directory;
-      const config = example('LDAPSyncConfig').replace('ldap.example.org', `127.0.0.1:${slapd.port}`);
+      const config = example('LDAPSyncConfig')
+        .replace('ldap.example.org', `127.0.0.1:${slapd.port}`)
+        .replace('/etc/ldap', cwd);
       await writeFile(join(cwd, 'sync.yaml'), config);
-      await writeFile(join(cwd, 'bind-password.txt'), SEARCHER.password);
-      await writeFile(join(cwd, 'ldap-ca.crt'), authority.cert);
+      const env = { BIND_PASSWORD: SEARCHER.password };
+      await writeFile(join(cwd, 'ca.crt'), authority.cert);
       const run = async (verb) =>
         expect(
-          await stack.admin.oc(`adm groups ${verb} --sync-config=sync.yaml --confirm`, { cwd }),
+          await stack.admin.oc(`adm groups ${verb} --sync-config=sync.yaml --confirm`, { cwd, env }),
         ).toMatchObject({ code: 0, stderr: '' });
 
       await run('sync');

@@ -129,7 +129,11 @@ describe('a UserIdentityMapping', () => {
       'adm groups add-users gardeners olive',
     ])
       expect(await stack.admin.oc(command)).toMatchObject({ code: 0, stderr: '' });
-    expect((await stack.admin.oc('describe user olive')).stdout).toMatch(/^Identities:\s+local:ocuser$/m);
+    expect(await stack.admin.oc('describe user olive')).toEqual({
+      code: 0,
+      stderr: '',
+      stdout: expect.stringMatching(/^Identities:\s+local:ocuser$/m),
+    });
     expect((await me(await stack.login('ocuser', 'secret'))).groups).toContain('gardeners');
   });
 });

@@ -1,4 +1,4 @@
-import { AccessExplanation, type AccessPath, type NearMiss, serviceAccountUserName } from '@postern/api';
+import { AccessExplanation, type AccessPath, serviceAccountUserName } from '@postern/api';
 import { connect } from '../client/api-client.js';
 import { parseTime } from '../client/duration.js';
 import type { ClientOptions, OutputOptions } from '../client/options.js';
@@ -43,21 +43,28 @@ export function explanationTree(question: Question, answer: Answer, now: number)
   const who = user ?? `a member of ${question.groups?.join(', ') ?? ''}`;
   const when = question.at ? `, as of ${question.at}` : '';
   const label = `${allowed ? 'yes' : 'no'}: ${who} ${allowed ? 'may' : 'may not'} ${describeAction(question)}${when}`;
-  const children = [
-    ...grants.map((grant) => pathTree(grant, now)),
-    ...nearMisses.map((miss) => nearMissTree(miss, now)),
+  const asked = 'resourceAttributes' in question ? question.resourceAttributes.resource : undefined;
+  const draw = (path: AccessPath) => pathTree(path, asked, now);
+  const children: Tree[] = [
+    ...grants.map(draw),
+    ...nearMisses.map(({ message, grant }) => ({
+      label: `near miss: ${message}`,
+      children: grant ? [draw(grant)] : [],
+    })),
   ];
   if (children.length === 0) children.push({ label: reason });
   if (smallestRole) children.push({ label: `the smallest default role that allows it is ${smallestRole}` });
   return { label, children };
 }
 
-function nearMissTree({ message, grant }: NearMiss, now: number): Tree {
-  return { label: `near miss: ${message}`, children: grant ? [pathTree(grant, now)] : [] };
-}
-
-function pathTree({ through, rule, ...link }: AccessPath, now: number): Tree {
-  const path = linkTree(link, rule ? [{ label: describeRule(rule, LISTED_RESOURCES) }] : [], now);
+function pathTree({ through, rule, ...link }: AccessPath, asked: string | undefined, now: number): Tree {
+  // A long rule is cut short, so the resource in question comes first.
+  const resources = rule?.resources?.toSorted((a, b) => Number(b === asked) - Number(a === asked));
+  const path = linkTree(
+    link,
+    rule ? [{ label: describeRule({ ...rule, resources }, LISTED_RESOURCES) }] : [],
+    now,
+  );
   return through ? linkTree(through, [path], now) : path;
 }
 
