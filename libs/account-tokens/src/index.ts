@@ -1,2 +1,2 @@
 export { requestedClaims, secretClaims } from './claims.js';
-export { ACCOUNT_TOKEN_KINDS, AccountTokenVerifier, type VerifiedAccount } from './verifier.js';
+export { AccountTokenVerifier } from './verifier.js';

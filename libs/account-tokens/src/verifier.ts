@@ -4,9 +4,6 @@ import type { ObjectReader } from '@postern/event-store';
 import type { Reference } from './claims.js';
 import { isHeld, prove, type Proven } from './proof.js';
 
-/** What the reader of a verifier must follow. */
-export const ACCOUNT_TOKEN_KINDS: readonly Kind[] = [Namespace, ServiceAccount, Secret, SigningKey];
-
 /** Every JWT starts with `{"` in base64url. */
 const JWT_START = 'eyJ';
 const REMEMBERED_TOKENS = 20_000;
@@ -14,7 +11,7 @@ const REMEMBERED_TOKENS = 20_000;
 const CLOCK_SKEW_MS = 60_000;
 const CREDENTIAL_ID_KEY = 'authentication.kubernetes.io/credential-id';
 
-export interface VerifiedAccount {
+interface VerifiedAccount {
   /** Without `system:authenticated`. */
   user: UserInfo;
   /** Those of the wanted audiences that the token is for. */

@@ -37,7 +37,8 @@ export class AccountUpkeep {
   }
 
   private async reconcile(key: string): Promise<void> {
-    const [project = '', name] = key.split('/');
+    // A Secret's annotation can name any account, even one with a slash.
+    const [, project = '', name] = /^([^/]*)(?:\/(.*))?$/s.exec(key) ?? [];
     if (name === undefined && !lacksAccounts(this.view, project)) return;
     // On the first start, the keys are being made at this moment.
     await this.view.until(() => this.view.list(SigningKey).length > 0, FIRST_KEY_TIMEOUT_MS);
