@@ -52,7 +52,7 @@ describe('the standard accounts', () => {
 
   it.each([
     ['replication-controller', { verb: 'update', resource: 'replicationcontrollers' }],
-    ['deployment-controller', { verb: 'create', resource: 'pods' }],
+    ['deployment-controller', { verb: 'create', group: 'apps', resource: 'replicasets' }],
     [
       'build-controller',
       {

@@ -6,6 +6,8 @@ import { unauthorized } from '../authentication/credentials.js';
 /** With more, the token would outgrow the header in which it travels. */
 const MAX_SCOPES = 16;
 const MAX_NAME_LENGTH = 255;
+/** A name, with room for its type and actions. */
+const MAX_SCOPE_LENGTH = 320;
 
 export interface RegistryTokenRequest {
   /** An API token, given as the password. The user name counts for nothing. */
@@ -49,7 +51,7 @@ function parseScope(scope: string): RegistryAccess {
   const [type = '', ...middle] = scope.split(':');
   const actions = middle.pop()?.split(',') ?? [];
   const name = middle.join(':');
-  if (!type || !name || name.length > MAX_NAME_LENGTH)
+  if (!type || !name || name.length > MAX_NAME_LENGTH || scope.length > MAX_SCOPE_LENGTH)
     throw badRequest(
       `a scope must be <type>:<name>:<actions>, with a name of 1 to ${MAX_NAME_LENGTH} characters`,
     );

@@ -35,11 +35,12 @@ export async function equip(change: Change, issuer: SecretIssuer, account: Servi
     tokens.find(({ metadata }) => metadata.generateName === tokenPrefixOf(account)) ??
     (await issuer.addToken(change, account));
   const pullSecret = secrets.find(isPullSecret) ?? (await issuer.addPullSecret(change, account));
-  change.put(ServiceAccount, {
-    ...account,
-    secrets: listing(listing(account.secrets, token), pullSecret),
-    imagePullSecrets: listing(account.imagePullSecrets, pullSecret),
-  });
+  list(change, account, token, pullSecret);
+}
+
+/** For an account that this very decision makes. It reads no set, which keeps many projects at once cheap. */
+export async function equipNew(change: Change, issuer: SecretIssuer, account: ServiceAccount): Promise<void> {
+  list(change, account, await issuer.addToken(change, account), await issuer.addPullSecret(change, account));
 }
 
 /** Fills the token Secrets that were made just before their account. */
@@ -57,3 +58,10 @@ const lists = (references: { name: string }[], { metadata }: Secret) =>
 
 const listing = (references: { name: string }[], secret: Secret) =>
   lists(references, secret) ? references : [...references, { name: secret.metadata.name }];
+
+function list(change: Change, account: ServiceAccount, token: Secret, pullSecret: Secret): void {
+  const secrets = listing(listing(account.secrets, token), pullSecret);
+  const imagePullSecrets = listing(account.imagePullSecrets, pullSecret);
+  if (secrets !== account.secrets || imagePullSecrets !== account.imagePullSecrets)
+    change.put(ServiceAccount, { ...account, secrets, imagePullSecrets });
+}

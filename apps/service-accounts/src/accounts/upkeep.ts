@@ -5,7 +5,7 @@ import { Controllers, EventStore, on, View, type Change } from '@postern/event-s
 import { Readiness } from '@postern/runtime';
 import { SecretIssuer } from '../secrets/issuer.js';
 import { accountKey, SECRETS_BY_ACCOUNT } from '../secrets/layout.js';
-import { equip, fillWaiting, removeStrays } from './equipping.js';
+import { equip, equipNew, fillWaiting, removeStrays } from './equipping.js';
 import { isActive, lacksAccounts, newAccount, standardAccountsOf } from './standard-accounts.js';
 
 const FIRST_KEY_TIMEOUT_MS = 5_000;
@@ -50,8 +50,10 @@ export class AccountUpkeep {
   }
 
   private async tend(change: Change, project: string, name: string): Promise<void> {
-    if (standardAccountsOf(project).includes(name) && !change.get(ServiceAccount, name, project))
-      change.put(ServiceAccount, newAccount(project, name));
+    if (standardAccountsOf(project).includes(name) && !change.get(ServiceAccount, name, project)) {
+      await equipNew(change, this.issuer, change.put(ServiceAccount, newAccount(project, name)));
+      return;
+    }
     removeStrays(change, project, name);
     const account = change.get(ServiceAccount, name, project);
     if (!account) return;
