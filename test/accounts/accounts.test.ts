@@ -26,6 +26,10 @@ const tokenSecret = (name, account, fields = {}) => ({
   metadata: { name, annotations: { [ACCOUNT_NAME]: account } },
   ...fields,
 });
+async function addAndRead(secret) {
+  await ana.create(shop.secrets, secret);
+  return shop.read(`${shop.secrets}/${secret.metadata.name}`);
+}
 const reviewToken = async (spec) =>
   (await stack.admin.create('/apis/authentication.k8s.io/v1/tokenreviews', { spec })).status;
 
@@ -161,6 +165,20 @@ describe("an account's secrets", () => {
     ]);
   });
 
+  it('can be copied to another project, but not with the annotations that tie them to their account', async () => {
+    const { type, data, metadata } = await shop.pullSecret('builder');
+    const { secrets } = await newProject(ana);
+    await ana.create(secrets, { type, data, metadata: { name: 'plain' } });
+    const tied = await ana.post(secrets, {
+      type,
+      data,
+      metadata: { name: 'tied', annotations: metadata.annotations },
+    });
+    expect(tied.headers.warning).toContain('will be deleted');
+    await eventually(async () => (await ana.get(`${secrets}/tied`)).status === 404);
+    expect((await ana.get(`${secrets}/plain`)).body.data).toEqual(data);
+  });
+
   it('all come back, once, after the whole collection is deleted', async () => {
     const project = await newProject(ana);
     const before = names((await project.read(project.secrets)).items);
@@ -185,7 +203,7 @@ describe("an account's secrets", () => {
 
   it('go with the account, whose tokens stay dead when it is made again', async () => {
     await shop.addAccount('f');
-    const own = await ana.create(shop.secrets, tokenSecret('f-own', 'f'));
+    const own = await addAndRead(tokenSecret('f-own', 'f'));
     const tokens = [
       await shop.token('f'),
       passwordIn(await shop.pullSecret('f')),
@@ -216,10 +234,7 @@ describe("an account's secrets", () => {
 describe('a token secret that a user makes', () => {
   it('is filled, is not listed, and gets another token when made again', async () => {
     const account = await shop.addAccount('ci');
-    const first = await ana.create(
-      shop.secrets,
-      tokenSecret('ci-key', 'ci', { stringData: { note: 'kept' } }),
-    );
+    const first = await addAndRead(tokenSecret('ci-key', 'ci', { stringData: { note: 'kept' } }));
     expect(first.metadata.annotations[ACCOUNT_UID]).toBe(account.metadata.uid);
     expect(Object.keys(first.data).sort()).toEqual([
       'ca.crt',
@@ -232,31 +247,33 @@ describe('a token secret that a user makes', () => {
     expect(await shop.read(`${shop.accounts}/ci`)).toEqual(account);
 
     await shop.deleteSecret(first);
-    const second = await ana.create(shop.secrets, tokenSecret('ci-key', 'ci'));
+    const second = await addAndRead(tokenSecret('ci-key', 'ci'));
     expect(await whoIs(stack, tokenIn(second))).toBe(shop.userOf('ci'));
     expect(await whoIs(stack, tokenIn(first))).toBe(401);
   });
 
   it('keeps its token through an edit, and gets a new one when that is emptied', async () => {
-    const made = await ana.create(shop.secrets, tokenSecret('edited', 'default'));
+    const made = await addAndRead(tokenSecret('edited', 'default'));
     const path = `${shop.secrets}/edited`;
     const labelled = await ana.patch(path, { metadata: { labels: { team: 'a' }, annotations: {} } });
     expect(labelled.body.data).toEqual(made.data);
-    const emptied = await ana.patch(path, { data: { token: null } });
+    await ana.patch(path, { data: { token: null } });
     expect(await whoIs(stack, tokenIn(made))).toBe(401);
-    expect(await whoIs(stack, tokenIn(emptied.body))).toBe(shop.userOf('default'));
+    expect(await whoIs(stack, tokenIn(await shop.read(path)))).toBe(shop.userOf('default'));
   });
 
   it('ends its token when it is pointed at another account', async () => {
-    const made = await ana.create(shop.secrets, tokenSecret('moved', 'default'));
+    const made = await addAndRead(tokenSecret('moved', 'default'));
     const annotations = { [ACCOUNT_NAME]: 'builder', [ACCOUNT_UID]: null };
-    const { body } = await ana.patch(`${shop.secrets}/moved`, { metadata: { annotations } });
+    await ana.patch(`${shop.secrets}/moved`, { metadata: { annotations } });
     expect(await whoIs(stack, tokenIn(made))).toBe(401);
-    expect(await whoIs(stack, tokenIn(body))).toBe(shop.userOf('builder'));
+    expect(await whoIs(stack, tokenIn(await shop.read(`${shop.secrets}/moved`)))).toBe(
+      shop.userOf('builder'),
+    );
   });
 
   it('cannot bring back a revoked token, as a restored export would', async () => {
-    const made = await ana.create(shop.secrets, tokenSecret('exported', 'default'));
+    const made = await addAndRead(tokenSecret('exported', 'default'));
     await shop.deleteSecret(made);
     const restored = await ana.post(shop.secrets, tokenSecret('exported', 'default', { data: made.data }));
     expect(restored.headers.warning).toContain('data.token is set by the server');
@@ -281,6 +298,15 @@ describe('a token secret that a user makes', () => {
     expect([status, body.data?.token]).toEqual([201, undefined]);
     expect(headers.warning).toContain(warning);
     await eventually(async () => (await ana.get(`${shop.secrets}/${body.metadata.name}`)).status === 404);
+  });
+
+  it('shows its token only to a reader, and not in the answer to a create or an update', async () => {
+    const secret = tokenSecret('unseen', 'builder');
+    for (const { body } of [
+      await ana.post(shop.secrets, secret),
+      await ana.put(`${shop.secrets}/unseen`, secret),
+    ])
+      expect(Object.keys(body.data).sort()).toEqual(['ca.crt', 'namespace', 'service-ca.crt']);
   });
 
   it('must name an account', async () => {

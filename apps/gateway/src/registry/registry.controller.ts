@@ -6,7 +6,8 @@ import { LOGGER, Services, type Logger } from '@postern/runtime';
 import type { FastifyRequest } from 'fastify';
 import { Access } from '../access/access.js';
 import { Gate } from '../authentication/gate.js';
-import { newRequestId } from '../requests/request-id.js';
+import { attemptOf } from '../http/attempts.js';
+import type { Attempt } from '../requests/refusals.js';
 import { grant } from './granting.js';
 import { fromForm, fromQuery, type RegistryTokenRequest } from './token-request.js';
 
@@ -24,16 +25,18 @@ export class RegistryController {
 
   @Get('token')
   @Header('cache-control', 'no-store')
-  tokenForQuery(@Req() { url, headers, ip }: FastifyRequest) {
+  tokenForQuery(@Req() request: FastifyRequest) {
+    const { url, headers } = request;
     const query = new URLSearchParams(/\?.*/s.exec(url)?.[0]);
-    return this.issue(fromQuery(query, headers.authorization), ip);
+    return this.issue(fromQuery(query, headers.authorization), attemptOf(request));
   }
 
   @Post('token')
   @HttpCode(200)
   @Header('cache-control', 'no-store')
-  tokenForForm(@Req() { body, ip }: FastifyRequest) {
-    return this.issue(fromForm(new URLSearchParams(Buffer.isBuffer(body) ? body.toString() : '')), ip);
+  tokenForForm(@Req() request: FastifyRequest) {
+    const form = new URLSearchParams(Buffer.isBuffer(request.body) ? request.body.toString() : '');
+    return this.issue(fromForm(form), attemptOf(request));
   }
 
   /** The registry's `rootcertbundle`. It holds nothing secret, so anyone may read it. */
@@ -46,8 +49,11 @@ export class RegistryController {
       .join('');
   }
 
-  private async issue({ token: password, service, wanted }: RegistryTokenRequest, address: string) {
-    const { user, position, requestId } = await this.gate.admit({ token: password }, newRequestId());
+  private async issue(
+    { token: password, service, wanted }: RegistryTokenRequest,
+    { requestId, address }: Attempt,
+  ) {
+    const { user, position } = await this.gate.admit({ token: password }, requestId);
     const access = grant(wanted, {
       isActiveProject: (name) => this.view.get(Namespace, name)?.status.phase === 'Active',
       allows: (attributes) => this.access.decide(user, attributes).allowed,

@@ -34,7 +34,11 @@ export async function equip(change: Change, issuer: SecretIssuer, account: Servi
     tokens.find((secret) => lists(account.secrets, secret)) ??
     tokens.find(({ metadata }) => metadata.generateName === tokenPrefixOf(account)) ??
     (await issuer.addToken(change, account));
-  const pullSecret = secrets.find(isPullSecret) ?? (await issuer.addPullSecret(change, account));
+  const pullSecrets = secrets.filter(isPullSecret);
+  const pullSecret =
+    pullSecrets.find((secret) => lists(account.imagePullSecrets, secret)) ??
+    pullSecrets[0] ??
+    (await issuer.addPullSecret(change, account));
   list(change, account, token, pullSecret);
 }
 

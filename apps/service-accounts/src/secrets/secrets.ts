@@ -4,7 +4,7 @@ import type { Change } from '@postern/event-store';
 import { Resources, type Write } from '@postern/resources';
 import { refuseNewKubeadmin } from '../first-start/kubeadmin.js';
 import { SecretIssuer } from './issuer.js';
-import { accountNameOf, accountUidOf, isToken, ownedBy } from './layout.js';
+import { accountNameOf, accountUidOf, isPullSecret, isToken, ownedBy } from './layout.js';
 import { deleteAndUnlist, partnersOf, revoke } from './revoking.js';
 
 /** Serves Secrets. Only the server writes the token of a token Secret: verification relies on that. */
@@ -16,6 +16,7 @@ export class Secrets {
   ) {
     resources.own(Secret, {
       save: (write, change) => this.save(write, change),
+      shown: withoutNewToken,
       remove: ({ object }, change) => revoke(change, object),
     });
   }
@@ -23,7 +24,7 @@ export class Secrets {
   private async save(write: Write<Secret>, change: Change): Promise<void> {
     if (!write.previous) refuseNewKubeadmin(write.object);
     if (isToken(write.object)) await this.saveToken(write, change);
-    else change.put(Secret, write.object);
+    else saveOther(write, change);
   }
 
   private async saveToken({ object, previous, warn }: Write<Secret>, change: Change): Promise<void> {
@@ -51,4 +52,18 @@ export class Secrets {
     for (const pullSecret of carriers) deleteAndUnlist(change, pullSecret);
     await this.issuer.fill(change, account, object);
   }
+}
+
+function saveOther({ object, warn }: Write<Secret>, change: Change): void {
+  change.put(Secret, object);
+  if (isPullSecret(object) && accountNameOf(object) && partnersOf(change, object).length === 0)
+    warn(
+      'its annotations name a token that is not here, so this Secret will be deleted; copy it without them',
+    );
+}
+
+/** The right to write a Secret must not be enough to learn an account's token. */
+function withoutNewToken(saved: Secret, sent: Secret): Secret {
+  const { token, ...otherData } = saved.data ?? {};
+  return isToken(saved) && token !== sent.data?.token ? { ...saved, data: otherData } : saved;
 }
