@@ -1,5 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { kindId, OAuthClient, parseServiceAccountUserName, Route, ServiceAccount } from '@postern/api';
+import {
+  kindId,
+  Namespace,
+  OAuthClient,
+  parseServiceAccountUserName,
+  Route,
+  ServiceAccount,
+} from '@postern/api';
 import { identifyAccountToken, revealObjects } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
 import { Services } from '@postern/runtime';
@@ -22,6 +29,7 @@ export class Clients {
       const [registered] = await this.store.reveal(OAuthClient, [{ name: id }]);
       return registered && registeredClient(registered);
     }
+    if (this.view.get(Namespace, accountName.namespace)?.metadata.deletionTimestamp) return undefined;
     const { objects } = await this.services.ask(revealObjects('service-accounts'), {
       requestId,
       position: this.view.position,

@@ -48,6 +48,6 @@ export class Authentication {
     const credentials = visit.basicCredentials;
     if (!credentials) return DENIED;
     const names = (await this.providers.list(visit.id, 'password')).map(({ name }) => name);
-    return this.passwords.check(visit, names, credentials);
+    return this.passwords.checkBasic(visit, names, credentials);
   }
 }

@@ -1,4 +1,5 @@
 import { Get, Inject, Post } from '@nestjs/common';
+import { USERS } from '@postern/api';
 import { OAUTH_PATHS } from '@postern/contracts';
 import { SETTINGS, type Settings } from '@postern/runtime';
 import { csrfToken, isOwnForm } from '../http/csrf.js';
@@ -37,6 +38,7 @@ export class LoginFormController {
     this.envelopes.clearCookie(visit, RETRY);
     const page = pages.login({
       provider,
+      isBootstrap: provider === USERS.bootstrap,
       then,
       csrf: csrfToken(visit),
       username: retry?.username ?? '',
@@ -64,7 +66,7 @@ export class LoginFormController {
     if (!isOwnForm(visit)) return again('token_expired', FORM_PROBLEMS.token_expired);
     if (!username) return again('user_required', FORM_PROBLEMS.user_required);
     const password = form.get('password') ?? '';
-    const attempt = await this.passwords.check(visit, [provider], { username, password });
+    const attempt = await this.passwords.checkForm(visit, provider, { username, password });
     if (attempt.outcome === 'authenticated') return this.sessions.begin(visit, attempt.user, then);
     if (attempt.outcome === 'denied') return again('access_denied', FORM_PROBLEMS.access_denied);
     const { message, advice } = loginProblem(attempt);
@@ -77,7 +79,7 @@ export class LoginFormController {
     const candidates = all.filter(({ method }) => method === 'password');
     const provider = visit.wildcard
       ? candidates.find(({ name }) => name === visit.wildcard)
-      : (candidates.find(({ userUid }) => !userUid) ?? candidates[0]);
+      : (candidates.find(({ name }) => name !== USERS.bootstrap) ?? candidates[0]);
     if (!provider) throw new OAuthError('invalid_request', 'no such identity provider takes passwords', 404);
     return { provider: provider.name, hasOthers: all.length > 1 };
   }

@@ -44,6 +44,7 @@ export interface Problem {
 interface Pages {
   login: {
     provider: string;
+    isBootstrap: boolean;
     then: string;
     csrf: string;
     username: string;

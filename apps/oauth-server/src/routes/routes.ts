@@ -24,7 +24,10 @@ export class Routes {
     controllers.add(
       {
         name: 'oauth-route',
-        triggers: [on(Route, ({ metadata }) => (isOwn(metadata) ? [OWN.name] : []))],
+        triggers: [
+          on(Route, ({ metadata }) => (isOwn(metadata) ? [OWN.name] : [])),
+          on(Namespace, ({ metadata }) => (metadata.name === OWN.namespace ? [OWN.name] : [])),
+        ],
         initialKeys: () => [OWN.name],
         reconcile: async () => {
           await store.decide(systemOrigin('oauth-route'), (change) => {

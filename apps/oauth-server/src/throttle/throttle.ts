@@ -22,7 +22,10 @@ const COLUMNS = 'key, count, ceil(extract(epoch from expires_at - now()))::int a
 export class Throttle {
   constructor(private readonly database: Database) {}
 
-  /** Runs `check` unless the limits are reached. `wrong` says whether it counts as a failure. */
+  /**
+   * Runs `check` unless the limits are reached. `wrong` says whether it counts as a failure.
+   * `address` is an IP address, or the id of a browser that is counted apart from its address.
+   */
   async guard(
     username: string,
     address: string,
