@@ -74,6 +74,7 @@ export function accessTokens(stack) {
 
   it.each([
     [{ clientName: 'ghost' }, 'clientName'],
+    [{ inactivityTimeoutSeconds: 2 ** 50 }, 'inactivityTimeoutSeconds'],
     [{ scopes: ['user:info', 'admin'] }, 'scopes[1]'],
     [{ clientName: 'system:serviceaccount:default:default' }, 'scopes[0]'],
   ])('refuses to create a token with %j', async (fields, field) => {

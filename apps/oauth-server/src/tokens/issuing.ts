@@ -1,6 +1,7 @@
 import {
   apiVersionOf,
   durationSeconds,
+  MAX_TOKEN_SECONDS,
   OAUTH_CONFIG_NAME,
   OAUTH_TOKEN_PREFIX,
   OAuthAccessToken,
@@ -72,7 +73,8 @@ function lifetimesOf(client: Client, config: OAuthConfig | undefined) {
   const maxAge =
     client.accessTokenMaxAgeSeconds ?? (accessTokenMaxAgeSeconds || DEFAULT_TOKEN_LIFETIME_SECONDS);
   const timeout = client.accessTokenInactivityTimeoutSeconds ?? durationSeconds(accessTokenInactivityTimeout);
-  return { expiresIn: maxAge || undefined, inactivityTimeoutSeconds: timeout || undefined };
+  const limit = (seconds = 0) => Math.min(seconds, MAX_TOKEN_SECONDS) || undefined;
+  return { expiresIn: limit(maxAge), inactivityTimeoutSeconds: limit(timeout) };
 }
 
 function newToken(kind: Kind, { user, client, scopes, redirectUri }: Grant) {

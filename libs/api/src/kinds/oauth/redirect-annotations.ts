@@ -33,7 +33,7 @@ export interface ClientAnnotations {
 }
 
 const PARTIAL_URI =
-  /^(?:(?<scheme>[a-z][a-z\d+.-]*):(?=\/\/|$))?(?:\/\/(?<host>\[[\da-f:.]+\]|[\w.-]*)(?::(?<port>\d*))?(?=[/?]|$)|(?!\/\/))(?<path>[^?]*)(?:\?.*)?$/i;
+  /^(?:(?<scheme>[a-z][a-z\d+.-]*):(?=\/\/|$))?(?:\/\/(?<host>\[[\da-f:.]+\]|[\w.-]*)(?::(?<port>\d*))?(?=[/?]|$)|(?![^/]*\/\/))(?<path>[^?]*)(?:\?.*)?$/i;
 
 const redirectReference = z.object({
   kind: z.literal('OAuthRedirectReference'),

@@ -15,7 +15,7 @@ import {
 import { pathSegment, type NameRule } from '../../validation/name-rules.js';
 import { GRANT_SELECTORS, grantFields, OAUTH_API } from './clients.js';
 
-const MAX_LIFETIME_SECONDS = 2 ** 32;
+export const MAX_TOKEN_SECONDS = 2 ** 32;
 
 const tokenName: NameRule = (name) =>
   name.startsWith(OAUTH_TOKEN_PREFIX) && name.length >= 32
@@ -79,6 +79,7 @@ export const OAuthAccessToken = defineKind({
   fields: accessTokenFields,
   validate: (token, previous) => [
     ...checkToken(token),
+    ...checkSeconds('inactivityTimeoutSeconds', token.inactivityTimeoutSeconds),
     ...errorIf(!!token.refreshToken, forbiddenField('refreshToken', 'refresh tokens are not supported')),
     ...checkUnchanged(token, previous, [...FIXED, 'authorizeToken']),
     ...(previous
@@ -145,14 +146,15 @@ export const OAuthAuthorizeToken = defineKind({
 });
 export type OAuthAuthorizeToken = ObjectOf<typeof OAuthAuthorizeToken>;
 
-function checkToken({ scopes, expiresIn = 0 }: Token): FieldError[] {
-  return [
-    ...errorIf(scopes.length === 0, required('scopes')),
-    ...errorIf(
-      expiresIn > MAX_LIFETIME_SECONDS,
-      invalidValue('expiresIn', expiresIn, 'may not be more than 2^32 seconds'),
-    ),
-  ];
+function checkToken({ scopes, expiresIn }: Token): FieldError[] {
+  return [...errorIf(scopes.length === 0, required('scopes')), ...checkSeconds('expiresIn', expiresIn)];
+}
+
+function checkSeconds(field: string, seconds = 0): FieldError[] {
+  return errorIf(
+    seconds > MAX_TOKEN_SECONDS,
+    invalidValue(field, seconds, 'may not be more than 2^32 seconds'),
+  );
 }
 
 function checkTimeoutChange(timeout = 0, previous = 0): FieldError[] {
