@@ -3,6 +3,7 @@ import { readFile, rm } from 'node:fs/promises';
 import { transform } from '@swc/core';
 import { build } from 'esbuild';
 import { buildConsole } from './build-console.mjs';
+import { buildProto } from './build-proto.mjs';
 import { root, sourcesDigest, stampBuild } from './build-stamp.mjs';
 import { copyPackageBundles, fromPackageBundles } from './package-bundles.mjs';
 
@@ -32,7 +33,7 @@ await build({
   format: 'esm',
   target: 'node20',
   keepNames: true,
-  loader: { '.eta': 'text', '.css': 'text', '.proto': 'text' },
+  loader: { '.eta': 'text', '.css': 'text' },
   plugins: [decoratorMetadata, fromPackageBundles],
   banner: {
     js: `import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);`,
@@ -41,4 +42,5 @@ await build({
 });
 await copyPackageBundles(new URL('../dist/packages', import.meta.url));
 await buildConsole(new URL('../dist/console', import.meta.url));
+await buildProto();
 stampBuild(sources);

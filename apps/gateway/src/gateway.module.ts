@@ -10,6 +10,7 @@ import { Gate } from './authentication/gate.js';
 import type { TokenAuthenticator } from './authentication/token-authenticator.js';
 import { TOKEN_AUTHENTICATORS, Tokens } from './authentication/tokens.js';
 import { ConsoleController } from './console/console.controller.js';
+import { GRPC_PROVIDERS } from './grpc/providers.js';
 import { HealthController } from './health/health.controller.js';
 import { ApiRoute } from './http/api-route.js';
 import { apiListener } from './http/listener.js';
@@ -21,6 +22,7 @@ import { Lister } from './reading/lister.js';
 import { AnsweredRequests } from './metrics/answered-requests.js';
 import { MetricsController } from './metrics/metrics.controller.js';
 import { Metrics } from './metrics/metrics.js';
+import { ProjectLifetimes } from './reading/project-lifetimes.js';
 import { Reader } from './reading/reader.js';
 import { Revealer } from './reading/revealer.js';
 import { RegistryController } from './registry/registry.controller.js';
@@ -61,6 +63,7 @@ import { Watches } from './watch/watches.js';
     PathGuard,
     OAuthTokens,
     Metrics,
+    ProjectLifetimes,
     Reader,
     Refusals,
     Revealer,
@@ -68,6 +71,7 @@ import { Watches } from './watch/watches.js';
     Tokens,
     Watches,
     WatchRoute,
+    ...GRPC_PROVIDERS,
   ],
 })
 export class GatewayModule {

@@ -18,6 +18,7 @@ export const LIMITS = {
   selectorLength: 8 * KiB,
   selectorRequirements: 100,
   patchOperations: 10_000,
+  checksPerBatch: 1_000,
   /** On one replica, gRPC's event streams included. */
   watchesPerCaller: 500,
   /** What may wait for a watcher that is not reading. */

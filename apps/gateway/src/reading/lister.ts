@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import {
   parseSelection,
+  Project,
   servedAs,
   storedKindOf,
   type ApiObject,
@@ -8,10 +9,12 @@ import {
   type UserInfo,
 } from '@postern/api';
 import { LogReplay, View } from '@postern/event-store';
+import { visibleProjects } from '@postern/rbac';
 import { Access } from '../access/access.js';
 import type { ApiRequest } from '../requests/api-request.js';
 import { continueToken, pageOf, parseContinueToken } from './paging.js';
 import { PastView, tooNew } from './past-view.js';
+import { ProjectLifetimes } from './project-lifetimes.js';
 import { isListedFor, listedFor } from './visibility.js';
 
 export interface Listed {
@@ -27,6 +30,7 @@ export class Lister {
     private readonly view: View,
     private readonly replay: LogReplay,
     private readonly access: Access,
+    private readonly lifetimes: ProjectLifetimes,
   ) {}
 
   async list(user: UserInfo, kind: Kind, request: ApiRequest): Promise<Listed> {
@@ -42,7 +46,7 @@ export class Lister {
     const candidates =
       position === this.view.position
         ? current()
-        : await this.earlier(user, kind, { position, namespace }, current);
+        : await this.earlier(user, kind, request, position, current);
     const selects = (stored: ApiObject) => matches(servedAs(kind, stored));
     const { items, more } = pageOf(candidates, selects, { after: from?.after, limit });
     const after = more ? items.at(-1)?.metadata : undefined;
@@ -57,17 +61,29 @@ export class Lister {
     return stored && isListedFor(policy, user, kind, stored) ? [stored] : [];
   }
 
-  private earlier(
+  private async earlier(
     user: UserInfo,
     kind: Kind,
-    at: { position: number; namespace?: string },
+    request: ApiRequest,
+    position: number,
     current: () => ApiObject[],
   ): Promise<ApiObject[]> {
+    await this.lifetimes.requireReach(user, request, position);
     const stored = storedKindOf(kind);
-    const { view, replay } = this;
-    return PastView.read({ view, replay }, { ...at, kinds: [stored] }, (past) => [
-      ...current().filter((object) => !past.hasChanged(object)),
-      ...past.formerly(stored).filter((object) => isListedFor(this.access.policy(), user, kind, object)),
-    ]);
+    const { view, replay, access } = this;
+    // Seeing a project is no right to see an earlier one of its name.
+    const isSame = ({ metadata }: ApiObject) =>
+      view.get(stored, metadata.name)?.metadata.uid === metadata.uid;
+    const seesAll = kind !== Project || visibleProjects(access.policy(), user, Date.now()) === 'all';
+    const wasListed = (object: ApiObject) =>
+      isListedFor(access.policy(), user, kind, object) && (seesAll || isSame(object));
+    return PastView.read(
+      { view, replay },
+      { position, namespace: request.namespace, kinds: [stored] },
+      (past) => [
+        ...current().filter((object) => !past.hasChanged(object)),
+        ...past.formerly(stored).filter(wasListed),
+      ],
+    );
   }
 }

@@ -27,7 +27,8 @@ export class Subscription {
   private pendingBytes = 0;
   private woken = true;
   private onWake: (() => void) | undefined;
-  private failure: StatusError | undefined;
+  /** Why the server ended it, if the watcher should be told. */
+  failure: StatusError | undefined;
 
   constructor(private readonly view: { readonly position: number }) {
     this.start = view.position;

@@ -5,6 +5,7 @@ import { LogReplay, View } from '@postern/event-store';
 import { Access } from '../access/access.js';
 import type { Caller } from '../authentication/gate.js';
 import { tooNew } from '../reading/past-view.js';
+import { ProjectLifetimes } from '../reading/project-lifetimes.js';
 import { Revealer } from '../reading/revealer.js';
 import { isListedFor } from '../reading/visibility.js';
 import type { ApiRequest } from '../requests/api-request.js';
@@ -46,6 +47,7 @@ export class Watches {
     private readonly feed: ChangeFeed,
     private readonly access: Access,
     private readonly revealer: Revealer,
+    private readonly lifetimes: ProjectLifetimes,
   ) {}
 
   open(watch: WatchRequest): Watch {
@@ -75,7 +77,13 @@ export class Watches {
   }
 
   /** Stored objects as the watcher's kind shows them, a few at a time. */
-  private async *served({ caller, kind, request }: WatchRequest, batches: AsyncIterable<WatchEvent[]>) {
+  private async *served(
+    { caller, kind, request, options }: WatchRequest,
+    batches: AsyncIterable<WatchEvent[]>,
+  ) {
+    const { initialEvents, resourceVersion } = options;
+    if (resourceVersion && !initialEvents)
+      await this.lifetimes.requireReach(caller.user, request, resourceVersion);
     const needsSecrets = !request.table || request.table.includeObject === 'Object';
     const secrets = new SecretEvents((objects) =>
       this.revealer.reveal({ ...caller, position: this.view.position }, storedKindOf(kind), objects),

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { ApiObject } from '@postern/api';
 import { Database } from '../database/database.js';
 import type { AppliedEvent } from '../view/view.js';
 import { parseEvent } from './event-log.js';
@@ -18,6 +19,17 @@ export interface LogRange {
 @Injectable()
 export class LogReplay {
   constructor(private readonly database: Database) {}
+
+  /** The position of the event that created this very object, rather than an earlier one of its name. */
+  async creationOf({ kind, metadata: { namespace = '', name, uid } }: ApiObject): Promise<number> {
+    // No event can hold a random UID before the one that gives it out.
+    const [row] = await this.database.query<{ position: number }>(
+      `select position from log.events where kind = $1 and namespace = $2 and name = $3 and strpos(event, $4) > 0
+       order by position limit 1`,
+      [kind, namespace, name, uid],
+    );
+    return row?.position ?? Infinity;
+  }
 
   /** In order, and never an empty page. */
   async *pages({ kinds, namespace, after, upTo }: LogRange): AsyncGenerator<AppliedEvent[]> {
