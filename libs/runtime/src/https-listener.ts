@@ -4,6 +4,7 @@ import type { DynamicModule, NestApplicationOptions } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import { keepCertificateFresh, servingCertificate } from '@postern/pki';
+import type { FastifyReply } from 'fastify';
 import type { Settings } from './settings/settings.js';
 import { StartError } from './start-error.js';
 
@@ -13,6 +14,8 @@ export interface HttpsListener {
   /** Such as the authorities of client certificates. */
   tls?: ServerOptions;
   bodyLimit?: number;
+  /** Answers a request whose URL the router cannot decode. */
+  onBadUrl?: (reply: FastifyReply) => void;
   /** Registers Fastify's plugins, before Nest adds the controllers' routes. */
   setUp?(app: NestFastifyApplication): Promise<void> | void;
 }
@@ -25,9 +28,11 @@ export async function createHttpsApplication(
   settings: Settings,
   options: NestApplicationOptions,
 ) {
+  const { onBadUrl } = listener;
   const adapter = new FastifyAdapter({
     https: { ...listener.tls, ...(await servingCertificate(settings)) },
     bodyLimit: listener.bodyLimit,
+    frameworkErrors: onBadUrl && ((_error, _request, reply) => onBadUrl(reply)),
     requestTimeout: REQUEST_TIMEOUT_MS,
   });
   const app = await NestFactory.create<NestFastifyApplication>(root, adapter, {

@@ -1,6 +1,7 @@
-import { LIMITS } from '@postern/api';
+import { badRequest, LIMITS } from '@postern/api';
 import type { HttpsListener, Settings } from '@postern/runtime';
 import { clientAuthorities } from '../authentication/client-certificate.js';
+import { sendRefusal } from './replies.js';
 
 export async function apiListener(settings: Settings): Promise<HttpsListener> {
   return {
@@ -8,6 +9,7 @@ export async function apiListener(settings: Settings): Promise<HttpsListener> {
     // A bad certificate gets a 401 that a client can show, in place of a failed handshake.
     tls: { ca: await clientAuthorities(settings), requestCert: true, rejectUnauthorized: false },
     bodyLimit: LIMITS.bodyBytes,
+    onBadUrl: (reply) => sendRefusal(reply, badRequest('the path has a broken percent-encoding')),
     setUp(app) {
       // Every handler gets a body as bytes, and decodes it once the request is authorized.
       const fastify = app.getHttpAdapter().getInstance();

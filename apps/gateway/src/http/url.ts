@@ -37,6 +37,8 @@ export function wholeNumberOf(query: URLSearchParams, name: string): number | un
 }
 
 function decodePath(path: string): string {
+  // No name has one, and PostgreSQL refuses it in a query.
+  if (path.includes('%00')) throw badRequest('the path has a NUL character');
   try {
     return path.includes('%') ? decodeURIComponent(path) : path;
   } catch {
