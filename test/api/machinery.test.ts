@@ -353,6 +353,13 @@ describe('lists', () => {
   });
 });
 
+it.each(['/api', '/apis', '/api/v1/namespaces/missing'])(
+  'gives %s the bare type that oc 4.13 insists on',
+  async (path) => {
+    expect((await admin.get(path)).headers['content-type']).toBe('application/json');
+  },
+);
+
 describe('sizes', () => {
   it('carry an object just under the limit to its owner, and its event to every service', async () => {
     const users = Array.from({ length: 3_100 }, (_, n) => String(n).padEnd(1_000, 'x'));

@@ -1,13 +1,14 @@
 import { discoveryDocuments, openApiV2, openApiV3Documents } from '@postern/api';
+import { jsonBytes } from './replies.js';
 
 export interface Document {
   type: string;
-  content: string | Buffer;
+  content: Buffer;
 }
 
 const asJson = (document: object): Document => ({
   type: 'application/json',
-  content: JSON.stringify(document),
+  content: jsonBytes(document),
 });
 
 function once<T>(make: () => T): () => T {
