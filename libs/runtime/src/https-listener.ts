@@ -33,6 +33,7 @@ export async function createHttpsApplication(
     https: { ...listener.tls, ...(await servingCertificate(settings)) },
     bodyLimit: listener.bodyLimit,
     frameworkErrors: onBadUrl && ((_error, _request, reply) => onBadUrl(reply)),
+    trustProxy: settings.trustedProxies,
     requestTimeout: REQUEST_TIMEOUT_MS,
   });
   const app = await NestFactory.create<NestFastifyApplication>(root, adapter, {
