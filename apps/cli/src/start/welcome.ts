@@ -13,6 +13,7 @@ export function welcome({ publicUrl, files }: Settings): string {
   return [
     '',
     `Postern is ready at ${publicUrl}`,
+    `Its console is at ${publicUrl}/console/`,
     '',
     'In another terminal:',
     '',
