@@ -21,8 +21,8 @@ export async function loadServices(names: readonly ServiceName[]): Promise<void>
 
 /** What makes a service's own tables, if it has any. */
 export async function migrationsOf(name: ServiceName): Promise<readonly Migration[]> {
-  const module = await rootModules[name]();
-  return 'migrations' in module ? module.migrations : [];
+  const module: { name: string; migrations?: readonly Migration[] } = await rootModules[name]();
+  return module.migrations ?? [];
 }
 
 /** Starts them all at once: no service waits for another. They stop in the reverse order. */
