@@ -1,0 +1,14 @@
+import { useStack } from '@postern/testing';
+import { commands } from './commands.suite.js';
+import { escalation } from './escalation.suite.js';
+import { projects } from './projects.suite.js';
+import { reviews } from './reviews.suite.js';
+import { roles } from './roles.suite.js';
+
+const stack = useStack();
+
+describe('roles and bindings', () => roles(stack));
+describe('reviews', () => reviews(stack));
+describe('projects', () => projects(stack));
+describe('commands', () => commands(stack));
+describe('escalation', () => escalation(stack));

@@ -1,0 +1,12 @@
+import { useStack } from '@postern/testing';
+import { agreement } from './agreement.suite.js';
+import { explanations } from './explanations.suite.js';
+import { history } from './history.suite.js';
+import { whatIf } from './what-if.suite.js';
+
+const stack = useStack();
+
+describe('an explanation', () => explanations(stack));
+describe('history', () => history(stack));
+describe('what-if', () => whatIf(stack));
+describe('over a series of changes', () => agreement(stack));

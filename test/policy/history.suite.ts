@@ -1,0 +1,155 @@
+import { eventually } from '@postern/testing';
+import { PROJECTS, action, answer, ask, binding, create, newProject, outcomeOf } from './objects.js';
+import { pathOf, storedGroup, user } from './objects.js';
+
+/** A time after all that has happened, and before all that will. */
+export async function instant() {
+  const now = Date.now();
+  await eventually(() => Date.now() > now);
+  return new Date(now).toISOString();
+}
+
+export function history(stack) {
+  const changesOf = async (client, spec) => (await answer(client, 'changehistories', spec)).changes;
+  const summary = ({ type, actor, object }) => `${actor} ${type} ${object.name}`;
+  let gus, hal;
+
+  beforeAll(async () => {
+    [gus, hal] = [await stack.user('gus'), await stack.user('hal')];
+    await newProject(gus, 'mill');
+  });
+
+  it("lists an object's changes with actor and difference, also once it is gone", async () => {
+    const team = binding('mill/team', 'view', user('ivy'));
+    await create(gus, team);
+    const patch = { subjects: [user('hal')], metadata: { labels: { 'example.org/tier': 'gold' } } };
+    await stack.admin.patch(pathOf(team), patch, { 'impersonate-user': 'gus' });
+    await stack.admin.delete(pathOf(team));
+
+    const changes = await changesOf(gus, {
+      object: { resource: 'rolebindings', namespace: 'mill', name: 'team' },
+    });
+    expect(changes.map(summary)).toEqual([
+      'system:admin role-binding.deleted team',
+      'gus role-binding.updated team',
+      'gus role-binding.created team',
+    ]);
+    expect(changes[1]).toMatchObject({ change: 'updated', impersonator: 'system:admin' });
+    expect(changes[1].differences).toEqual([
+      { path: 'subjects', before: user('ivy') },
+      { path: 'subjects', after: user('hal') },
+      { path: 'metadata.labels[example.org/tier]', after: 'gold' },
+    ]);
+  });
+
+  it("lists a project's changes in pages that miss and repeat nothing", async () => {
+    const whole = await changesOf(gus, { project: 'mill' });
+    expect(summary(whole.at(-1))).toBe('gus project.created mill');
+    const paged = [];
+    let next;
+    do {
+      const page = await answer(gus, 'changehistories', { project: 'mill', limit: 7, continue: next });
+      paged.push(...page.changes);
+      next = page.continue;
+    } while (next);
+    expect(whole.length).toBeGreaterThan(14);
+    expect(paged).toEqual(whole);
+  });
+
+  it('says that a secret changed, but not to what, and nothing of it to those who may not read secrets', async () => {
+    const secret = { apiVersion: 'v1', kind: 'Secret', metadata: { name: 'db', namespace: 'mill' } };
+    await create(gus, { ...secret, stringData: { password: 'first' } });
+    await gus.patch(pathOf(secret), { stringData: { password: 'second' } });
+    const object = { resource: 'secrets', namespace: 'mill', name: 'db' };
+    expect((await changesOf(gus, { object }))[0].differences).toEqual([
+      { path: '(secret values)', before: '(hidden)', after: '(hidden)' },
+    ]);
+
+    const auditor = await stack.certified('auditor', ['system:cluster-readers']);
+    const kinds = new Set((await changesOf(auditor, { project: 'mill' })).map(({ object }) => object.kind));
+    expect([...kinds].sort()).toEqual(['Namespace', 'RoleBinding', 'ServiceAccount']);
+    expect((await ask(auditor, 'changehistories', { object })).status).toBe(403);
+  });
+
+  it("is for a project's admins", async () => {
+    await create(gus, binding('mill/hal', 'edit', user('hal')));
+    const answers = await Promise.all([
+      ask(hal, 'changehistories', { project: 'mill' }),
+      ask(gus, 'changehistories', { project: 'default' }),
+      ask(gus, 'changehistories', {
+        object: { resource: 'clusterrolebindings', namespace: 'mill', name: 'cluster-admins' },
+      }),
+    ]);
+    expect(answers.map(({ status }) => status)).toEqual([403, 403, 403]);
+  });
+
+  it('hides an earlier project of the same name from the next one’s admin', async () => {
+    const at = await instant();
+    await gus.delete(`${PROJECTS}/mill`);
+    await eventually(() => newProject(hal, 'mill'));
+
+    expect(JSON.stringify(await changesOf(hal, { project: 'mill' }))).not.toContain('gus');
+    expect(
+      await changesOf(hal, { object: { resource: 'rolebindings', namespace: 'mill', name: 'team' } }),
+    ).toEqual([]);
+    const spec = { resourceAttributes: action('get secrets in mill'), at };
+    for (const asked of [
+      ask(hal, 'whocanreviews', spec),
+      ask(hal, 'accessexplanations', { ...spec, user: 'gus' }),
+    ]) {
+      expect(outcomeOf(await asked)).toMatch(/^403 .*before the project "mill" was created/);
+    }
+    expect((await answer(stack.admin, 'whocanreviews', spec)).users).toEqual(
+      expect.arrayContaining(['gus', 'hal']),
+    );
+    expect((await changesOf(stack.admin, { project: 'mill' })).map(summary)).toContain(
+      'gus project.terminating mill',
+    );
+  });
+
+  it('applies expiries to a question about the future', async () => {
+    await create(hal, binding('mill/summer', 'view', user('jo'), '2090-09-01'));
+    const allowedAt = async (at) =>
+      (
+        await answer(hal, 'accessexplanations', {
+          resourceAttributes: action('list pods in mill'),
+          user: 'jo',
+          at,
+        })
+      ).allowed;
+    expect([
+      await allowedAt('2090-09-01T01:59:59.999+02:00'),
+      await allowedAt('2090-09-01T02:00:00+02:00'),
+    ]).toEqual([true, false]);
+  });
+
+  it('finds the past of objects that hold text which PostgreSQL cannot', async () => {
+    const name = 'back\\u0000slash"é';
+    const odd = {
+      ...storedGroup('odd', [name]),
+      metadata: { name: 'odd', annotations: { change: 'created', note: '\0\ud800\\' } },
+    };
+    await create(
+      await stack.certified(name, ['system:masters']),
+      odd,
+      binding('odd', 'view', { kind: 'Group', name: 'odd' }),
+    );
+    const at = await instant();
+    await stack.admin.delete(pathOf(odd));
+    const { grants } = await answer(stack.admin, 'accessexplanations', {
+      resourceAttributes: action('list pods'),
+      user: name,
+      at,
+    });
+    expect(grants).toMatchObject([{ binding: { name: 'odd', createdBy: name } }]);
+  });
+
+  it.each([
+    [{}, '422 .*one of project and object'],
+    [{ project: 'mill', continue: 'next' }, '422 .*status.continue'],
+    [{ object: { resource: 'pods', namespace: 'mill', name: 'web' } }, '400 .*no history of "pods"'],
+    [{ object: { resource: 'roles', name: 'web' } }, '400 .*namespace is required'],
+  ])('refuses %j', async (spec, outcome) => {
+    expect(outcomeOf(await ask(stack.admin, 'changehistories', spec))).toMatch(new RegExp(`^${outcome}`));
+  });
+}
