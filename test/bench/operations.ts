@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { itemsAt, keptAlive } from './api.js';
 import { medianMilliseconds } from './timing.js';
 import { loginsAt } from './token-issue.js';
+import { binding, user } from './workload.js';
 
 const WHO_CAN = '/apis/authorization.openshift.io/v1/namespaces/p7/localresourceaccessreviews';
 
@@ -33,8 +34,27 @@ export async function timeOperations(stack, projects: number) {
       [2, 2, 2],
     );
   }
+  const ask = async (plural, spec) => (await owner.create(`/apis/postern.io/v1/${plural}`, { spec })).status;
+  const at = new Date().toISOString();
+  async function explainThePast() {
+    const resourceAttributes = { verb: 'get', resource: 'pods', namespace: 'p7' };
+    const { grants } = await ask('accessexplanations', { resourceAttributes, at });
+    assert.equal(grants[0].binding.createdBy, 'system:admin');
+  }
+  async function listHistory() {
+    assert.equal((await ask('changehistories', { project: 'p7' })).changes.at(-1).type, 'project.created');
+  }
+  async function whatIf() {
+    const { changes } = await ask('whatifreviews', {
+      apply: [binding('new', 'p7', 'edit', [user('newcomer')])],
+    });
+    assert.equal(changes.length, 1);
+  }
 
   return {
+    'An explanation as of a past time': await medianMilliseconds(100, explainThePast),
+    "A project's history": await medianMilliseconds(100, listHistory),
+    'A what-if of one binding': await medianMilliseconds(100, whatIf),
     "Listing one's own projects": await medianMilliseconds(500, listProjects),
     'Who-can, for each subject returned': (await medianMilliseconds(200, whoCan)) / subjects,
     'A login': await medianMilliseconds(100, await loginsAt(stack)),

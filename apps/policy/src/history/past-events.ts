@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { Kind } from '@postern/api';
+import { type Kind, StatusError } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
 import { Database } from '@postern/event-store';
 import type { Principal } from '@postern/rbac';
@@ -7,6 +7,7 @@ import PQueue from 'p-queue';
 
 /** The other connections of the pool stay free for writes. */
 const CONCURRENT_QUERIES = 1;
+const MAX_WAITING_QUERIES = 500;
 const RECENT_EVENTS = 500;
 
 // The first `change` in an event's text is its own: before it come only texts, whose quotes are escaped.
@@ -175,6 +176,10 @@ export class PastEvents {
   }
 
   private query<Row extends object>(text: string, values: unknown[]): Promise<Row[]> {
+    if (this.queue.size >= MAX_WAITING_QUERIES) {
+      const message = 'too many questions about the past are waiting; try again';
+      throw new StatusError('TooManyRequests', message, { retryAfterSeconds: 1 });
+    }
     return this.queue.add(() => this.database.query<Row>(text, values.map(withoutNul)), {
       throwOnTimeout: true,
     });
