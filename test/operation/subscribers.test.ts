@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { EVENT_TYPES, posternEvent } from '@postern/contracts';
 import { eventually, useStack } from '@postern/testing';
 import { connect, credsAuthenticator } from 'nats';
 import { allow, binding, GROUPS, named, PROJECT_REQUESTS, RBAC, SUBSCRIBERS, USERS } from './objects.js';
@@ -229,6 +230,14 @@ describe('the examples', () => {
     await stack.admin.delete(`${RBAC}/clusterrolebindings/reader`);
     expect(await statusFor(token)).toBe(403);
   });
+});
+
+it('has logged only events that follow the documented schemas', async () => {
+  const events = (await stack.sql('select event from log.events')).map(({ event }) => JSON.parse(event));
+  expect(events.length).toBeGreaterThan(100);
+  expect(events.map((event) => posternEvent.parse(event))).toEqual(events);
+  for (const { type, data } of events)
+    expect(EVENT_TYPES.get(type).schema.parse(data.object).kind).toBe(EVENT_TYPES.get(type).kind);
 });
 
 it('serves subscribers again, and no deleted one, after NATS has lost all of its data', async () => {
