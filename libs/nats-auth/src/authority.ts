@@ -12,7 +12,7 @@ import {
   type Permissions,
 } from '@nats-io/jwt';
 import { ensureFile, readText } from '@postern/files';
-import type { DataFiles } from '@postern/runtime';
+import { type DataFiles, StartError } from '@postern/runtime';
 import { z } from 'zod';
 import { ACCOUNT_INFO, consumerApi } from './consumer-api.js';
 
@@ -40,14 +40,20 @@ const JETSTREAM = { disk_storage: -1, mem_storage: -1, streams: -1, consumer: -1
 export async function ensureNatsAuthority(
   files: Pick<DataFiles, 'natsAuthority' | 'natsCredentials'>,
 ): Promise<NatsAuthority> {
-  const stored = await ensureFile(files.natsAuthority, async () => JSON.stringify(await newAuthority()));
-  const parsed = authority.parse(JSON.parse(stored));
+  await ensureFile(files.natsAuthority, async () => JSON.stringify(await newAuthority()));
+  const parsed = await readNatsAuthority(files);
   await ensureFile(files.natsCredentials, () => issueCredentials(parsed.account.seed, 'services'));
   return parsed;
 }
 
 export async function readNatsAuthority(files: Pick<DataFiles, 'natsAuthority'>): Promise<NatsAuthority> {
-  return authority.parse(JSON.parse(await readText(files.natsAuthority)));
+  const text = await readText(files.natsAuthority);
+  try {
+    return authority.parse(JSON.parse(text));
+  } catch {
+    // Without the cause, whose message would quote the seeds.
+    throw new StartError(`${files.natsAuthority} is damaged: restore it from a backup`);
+  }
 }
 
 async function newAuthority(): Promise<NatsAuthority> {
