@@ -90,7 +90,7 @@ export const CertificateRevocation = defineKind({
   kind: 'CertificateRevocation',
   plural: 'certificaterevocations',
   verbs: ['create', 'get', 'list', 'watch'],
-  storage: { type: 'log', events: eventsOf('certificaterevocation') },
+  storage: { type: 'log', events: eventsOf('certificate-revocation') },
   description:
     'Refuses for good every client certificate whose serial number is this name, whoever signed it.',
   nameRule: serialRule,
