@@ -40,13 +40,18 @@ export class ConsentController {
 
   @Post(OAUTH_PATHS.approve)
   async decide(@CurrentVisit() visit: Visit): Promise<void> {
-    if (!isOwnForm(visit)) return visit.sendPage(400, pages.problem(STALE_FORM));
+    if (!isOwnForm(visit)) {
+      visit.sendPage(400, pages.problem(STALE_FORM));
+      return;
+    }
     const authorization = await this.flow.open(visit);
     if (!authorization) return;
     const { form } = visit;
     // Someone else has logged in, in another tab, since the page was shown.
-    if (form.get('user_name') !== authorization.user.name)
-      return visit.sendPage(400, pages.problem(STALE_FORM));
+    if (form.get('user_name') !== authorization.user.name) {
+      visit.sendPage(400, pages.problem(STALE_FORM));
+      return;
+    }
 
     const scopes = authorization.scopes.filter((scope) => form.getAll('scope').includes(scope));
     if (form.has('approve') && scopes.length > 0)

@@ -7,6 +7,7 @@ import { OAuthError } from '../oauth-error.js';
 import { pages } from '../pages/pages.js';
 import { NO_PROVIDERS } from '../pages/problems.js';
 import { sendFailure } from './failure.js';
+import { loginFormPath } from './paths.js';
 import { Providers, type FailedAttempt } from './providers.js';
 import { RedirectLogin } from './redirect-login.js';
 
@@ -33,47 +34,53 @@ export class Invitation {
   }
 
   async answer(visit: Visit, client: Client, attempt: FailedAttempt): Promise<void> {
-    if (attempt.outcome !== 'denied') return sendFailure(visit, attempt);
-    const providers = await this.providers.list(visit.id);
-    if (client.respondWithChallenges) this.challenge(visit, providers);
-    else await this.offer(visit, providers);
+    if (attempt.outcome !== 'denied') sendFailure(visit, attempt);
+    else if (client.respondWithChallenges) this.challenge(visit, await this.providers.list(visit.id));
+    else await this.offer(visit, await this.providers.list(visit.id));
   }
 
   private challenge(visit: Visit, providers: ProviderSummary[]): void {
     const challengeURL = providers.find((provider) => provider.challengeURL)?.challengeURL;
-    if (challengeURL) return this.sendToProxy(visit, challengeURL);
-
-    const tokenPage = this.issuer + OAUTH_PATHS.tokenRequest;
-    if (!providers.some(({ method }) => method === 'password')) {
+    if (challengeURL) {
+      this.sendToProxy(visit, challengeURL);
+    } else if (!providers.some(({ method }) => method === 'password')) {
+      const tokenPage = this.issuer + OAUTH_PATHS.tokenRequest;
       void visit.reply.header('link', `<${tokenPage}>; rel="related"`);
-      return refuseWithWarning(visit, `You must obtain an API token by visiting ${tokenPage}`);
+      refuseWithWarning(visit, `You must obtain an API token by visiting ${tokenPage}`);
+    } else if (!visit.request.headers['x-csrf-token']) {
+      // A page cannot make a browser send this header, so none can bring up its password prompt.
+      refuseWithWarning(visit, 'A non-empty X-CSRF-Token header is required to get a Basic challenge');
+    } else {
+      void visit.reply.code(401).header('www-authenticate', 'Basic realm="openshift"').send();
     }
-    // A page cannot make a browser send this header, so none can bring up its password prompt.
-    if (!visit.request.headers['x-csrf-token'])
-      return refuseWithWarning(visit, 'A non-empty X-CSRF-Token header is required to get a Basic challenge');
-    void visit.reply.code(401).header('www-authenticate', 'Basic realm="openshift"').send();
   }
 
   private async offer(visit: Visit, all: ProviderSummary[]): Promise<void> {
-    const providers = all.filter(({ method, loginURL }) => method !== 'headers' || loginURL);
-    if (providers.length === 0) return visit.sendPage(503, pages.problem(NO_PROVIDERS));
     const wanted = visit.query.get('idp');
-    if (!wanted && providers.length > 1) {
-      const choices = providers.map((provider) => ({
-        name: provider.name,
-        hint: hintFor(provider),
-        url: this.issuer + authorizePath(visit, provider.name),
-      }));
-      return visit.sendPage(200, pages.providers({ choices }));
-    }
+    const providers = all
+      .filter(({ method, loginURL }) => method !== 'headers' || loginURL)
+      .filter(({ name }) => !wanted || name === wanted);
+    const [first, second] = providers;
+    if (!first && wanted) throw new OAuthError('invalid_request', 'idp names no identity provider');
+    if (!first) visit.sendPage(503, pages.problem(NO_PROVIDERS));
+    else if (second) this.showChoice(visit, providers);
+    else await this.sendTo(visit, first);
+  }
 
-    const provider = providers.find(({ name }) => !wanted || name === wanted);
-    if (!provider) throw new OAuthError('invalid_request', 'idp names no identity provider');
+  private showChoice(visit: Visit, providers: ProviderSummary[]): void {
+    const choices = providers.map((provider) => ({
+      name: provider.name,
+      hint: hintFor(provider),
+      url: this.issuer + authorizePath(visit, provider.name),
+    }));
+    visit.sendPage(200, pages.providers({ choices }));
+  }
+
+  private async sendTo(visit: Visit, { name, method, loginURL }: ProviderSummary): Promise<void> {
     const then = authorizePath(visit);
-    if (provider.loginURL) return this.sendToProxy(visit, provider.loginURL);
-    if (provider.method === 'redirect') return this.redirectLogin.begin(visit, provider.name, then);
-    const form = `${OAUTH_PATHS.login}/${encodeURIComponent(provider.name)}`;
-    visit.redirect(`${this.issuer}${form}?${String(new URLSearchParams({ then }))}`);
+    if (loginURL) this.sendToProxy(visit, loginURL);
+    else if (method === 'redirect') await this.redirectLogin.begin(visit, name, then);
+    else visit.redirect(this.issuer + loginFormPath(name, { then }));
   }
 
   private sendToProxy(visit: Visit, template: string): void {

@@ -1,6 +1,6 @@
 import { Get, Inject, Post } from '@nestjs/common';
 import { USERS } from '@postern/api';
-import { OAUTH_PATHS } from '@postern/contracts';
+import { OAUTH_PATHS, type LoggedInUser } from '@postern/contracts';
 import { SETTINGS, type Settings } from '@postern/runtime';
 import { csrfToken, isOwnForm } from '../http/csrf.js';
 import { Endpoints } from '../http/endpoints.js';
@@ -10,14 +10,22 @@ import { OAuthError } from '../oauth-error.js';
 import { pages } from '../pages/pages.js';
 import { FORM_PROBLEMS, loginProblem } from '../pages/problems.js';
 import { Passwords } from './passwords.js';
+import { localPath, loginFormPath } from './paths.js';
 import { Providers } from './providers.js';
-import { localPath, Sessions } from './sessions.js';
+import { Sessions } from './sessions.js';
 
 const PATHS = [OAUTH_PATHS.login, `${OAUTH_PATHS.login}/*`];
 const MAX_KEPT_NAME_LENGTH = 256;
 
 /** What the form shows after a failure. It is not in the URL, where a link could set it. */
 const RETRY: Envelope<{ username: string; alert: string }> = { purpose: 'retry', lifetimeSeconds: 60 };
+
+interface Setback {
+  reason: string;
+  alert: string;
+}
+
+const setback = (reason: keyof typeof FORM_PROBLEMS): Setback => ({ reason, alert: FORM_PROBLEMS[reason] });
 
 @Endpoints()
 export class LoginFormController {
@@ -52,25 +60,32 @@ export class LoginFormController {
   @Post(PATHS)
   async submit(@CurrentVisit() visit: Visit): Promise<void> {
     const { provider } = await this.providerOf(visit);
-    const { form } = visit;
-    const then = localPath(form.get('then'));
-    const username = form.get('username')?.trim() ?? '';
-    const again = (reason: string, alert: string) => {
-      this.envelopes.setCookie(visit, RETRY, { username: username.slice(0, MAX_KEPT_NAME_LENGTH), alert });
-      const path = `${OAUTH_PATHS.login}/${encodeURIComponent(provider)}`;
-      visit.redirect(
-        `${this.settings.oauthPublicUrl}${path}?${String(new URLSearchParams({ then, reason }))}`,
-      );
-    };
+    const then = localPath(visit.form.get('then'));
+    const username = visit.form.get('username')?.trim() ?? '';
+    const result = await this.logIn(visit, provider, username);
+    if ('user' in result) {
+      this.sessions.begin(visit, result.user, then);
+      return;
+    }
+    const { reason, alert } = result;
+    this.envelopes.setCookie(visit, RETRY, { username: username.slice(0, MAX_KEPT_NAME_LENGTH), alert });
+    visit.redirect(this.settings.oauthPublicUrl + loginFormPath(provider, { then, reason }));
+  }
 
-    if (!isOwnForm(visit)) return again('token_expired', FORM_PROBLEMS.token_expired);
-    if (!username) return again('user_required', FORM_PROBLEMS.user_required);
-    const password = form.get('password') ?? '';
+  private async logIn(
+    visit: Visit,
+    provider: string,
+    username: string,
+  ): Promise<{ user: LoggedInUser } | Setback> {
+    if (!isOwnForm(visit)) return setback('token_expired');
+    if (!username) return setback('user_required');
+    const password = visit.form.get('password') ?? '';
     const attempt = await this.passwords.checkForm(visit, provider, { username, password });
-    if (attempt.outcome === 'authenticated') return this.sessions.begin(visit, attempt.user, then);
-    if (attempt.outcome === 'denied') return again('access_denied', FORM_PROBLEMS.access_denied);
+    if (attempt.outcome === 'authenticated') return attempt;
+    if (attempt.outcome === 'denied') return setback('access_denied');
     const { message, advice } = loginProblem(attempt);
-    again(attempt.outcome === 'failed' ? attempt.reason : 'too_many_attempts', `${message} ${advice}`);
+    const reason = attempt.outcome === 'failed' ? attempt.reason : 'too_many_attempts';
+    return { reason, alert: `${message} ${advice}` };
   }
 
   /** A bare `/login` is the first configured provider's, or else kubeadmin's. */

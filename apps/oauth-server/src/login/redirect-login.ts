@@ -37,7 +37,10 @@ export class RedirectLogin {
     const state = this.envelopes.seal(STATE, { provider, then });
     const redirectUri = this.callbackOf(provider);
     const begun = await this.providers.ask(visit, beginRedirectLogin, { provider, redirectUri, state });
-    if (begun.outcome === 'failed') return this.fail(visit, begun, provider, then);
+    if (begun.outcome === 'failed') {
+      this.fail(visit, begun, provider, then);
+      return;
+    }
     this.envelopes.setCookie(visit, secretsOf(state), begun.secrets);
     visit.redirect(begun.url);
   }
@@ -50,7 +53,8 @@ export class RedirectLogin {
     // Another provider's callback would hand its code to this one (a mix-up attack).
     if (begun?.provider !== provider || secrets === undefined) {
       const retryUrl = begun && this.settings.oauthPublicUrl + begun.then;
-      return visit.sendPage(400, pages.problem({ ...STALE_LOGIN, retryUrl }));
+      visit.sendPage(400, pages.problem({ ...STALE_LOGIN, retryUrl }));
+      return;
     }
     const callback = {
       provider,

@@ -5,8 +5,9 @@ import { Endpoints } from '../http/endpoints.js';
 import { CurrentVisit, Visit } from '../http/visit.js';
 import { OAuthError } from '../oauth-error.js';
 import { pages } from '../pages/pages.js';
+import { localPath } from './paths.js';
 import { RedirectLogin } from './redirect-login.js';
-import { localPath, Sessions } from './sessions.js';
+import { Sessions } from './sessions.js';
 
 /** Where a provider hands a browser back, and where a session ends early. */
 @Endpoints()

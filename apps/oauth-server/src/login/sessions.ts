@@ -1,18 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { OAUTH_PATHS, type LoggedInUser } from '@postern/contracts';
+import type { LoggedInUser } from '@postern/contracts';
 import { SETTINGS, type Settings } from '@postern/runtime';
 import { Envelopes, type Envelope } from '../http/envelopes.js';
 import type { Visit } from '../http/visit.js';
+import { localPath } from './paths.js';
 import { Providers } from './providers.js';
 
 const SESSION: Envelope<LoggedInUser> = { purpose: 'session', lifetimeSeconds: 300 };
-
-/** A path on this server with its query, or else the token page. */
-export function localPath(then: string | null | undefined): string {
-  const base = 'https://this-server.invalid';
-  const url = then?.startsWith('/') ? URL.parse(then, base) : null;
-  return url?.origin === base ? url.pathname + url.search : OAUTH_PATHS.tokenRequest;
-}
 
 /** Carries a login to the end of one authorization. It is no single sign-on. */
 @Injectable()

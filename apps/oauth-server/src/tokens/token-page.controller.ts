@@ -47,17 +47,26 @@ export class TokenPageController {
 
   @Post(OAUTH_PATHS.tokenDisplay)
   async display(@CurrentVisit() visit: Visit): Promise<void> {
-    if (!isOwnForm(visit)) return this.refuse(visit, STALE_FORM);
+    if (!isOwnForm(visit)) {
+      this.refuse(visit, STALE_FORM);
+      return;
+    }
     const code = visit.form.get('code') ?? '';
     const found = this.codes.find(code);
     const client = await this.clients.find(BUILT_IN_CLIENTS.browser, visit.id);
     // Reloading the page posts again, which is no reason to revoke the token.
-    if (!found || !client) return this.refuse(visit, SPENT_CODE);
+    if (!found || !client) {
+      this.refuse(visit, SPENT_CODE);
+      return;
+    }
     const verifier = found.codeChallenge && verifierOf(visit);
     const issued = await this.codes.redeem({ client, code, verifier }, visit.id).catch((error: unknown) => {
       if (!(error instanceof OAuthError)) throw error;
     });
-    if (!issued) return this.refuse(visit, SPENT_CODE);
+    if (!issued) {
+      this.refuse(visit, SPENT_CODE);
+      return;
+    }
 
     const page = pages.token({
       userName: found.userName,

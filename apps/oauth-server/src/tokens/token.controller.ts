@@ -35,7 +35,10 @@ export class TokenController {
     };
     if (!redemption.code) throw new OAuthError('invalid_grant', 'code is required');
     const token = await this.codes.redeem(redemption, visit.id);
-    if (token) return visit.sendJson(200, token);
+    if (token) {
+      visit.sendJson(200, token);
+      return;
+    }
     await this.codes.revokeTokenOf(redemption, visit.id);
     throw new OAuthError('unauthorized_client', 'the code is unknown, has expired or was already used');
   }
