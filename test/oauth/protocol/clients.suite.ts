@@ -1,9 +1,24 @@
+import { readFileSync } from 'node:fs';
 import { eventually } from '@postern/testing';
 import { CHALLENGING, OAUTH_API, passwordOf } from '../support/requests.js';
 
 export function clientsAndRoutes(stack) {
   const CLIENTS = `${OAUTH_API}/oauthclients`;
   const routes = (project) => `/apis/route.openshift.io/v1/namespaces/${project}/routes`;
+
+  it("takes the manual's examples as they stand", async () => {
+    const manual = readFileSync(new URL('../../../docs/oauth.md', import.meta.url), 'utf8');
+    const [client, account] = [...manual.matchAll(/```yaml\n(.*?)```/gs)].map(([, yaml]) => yaml);
+    for (const [path, yaml] of [
+      [CLIENTS, client],
+      ['/api/v1/namespaces/default/serviceaccounts', account],
+    ]) {
+      const answer = await stack.admin.post(`${path}?dryRun=All`, yaml, {
+        'content-type': 'application/yaml',
+      });
+      expect([answer.status, answer.headers.warning]).toEqual([201, undefined]);
+    }
+  });
 
   it('has the built-in clients', async () => {
     const builtIn = (await stack.admin.get(CLIENTS)).body.items.filter(({ metadata }) =>

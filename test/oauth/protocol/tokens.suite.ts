@@ -4,6 +4,7 @@ import {
   CHALLENGING,
   configure,
   craftToken,
+  HTPASSWD,
   ME,
   nameOf,
   OAUTH_API,
@@ -140,6 +141,16 @@ export function accessTokens(stack) {
     expect((await admin.delete('/api/v1/namespaces/kube-system/secrets/kubeadmin')).status).toBe(200);
     expect(await statusWith(stack, admin.token)).toBe(401);
     expect((await oauth.get(`/oauth/info?code=${admin.token}`)).status).toBe(400);
+  });
+
+  it.each([
+    ['a missing mapping', { mappingMethod: 'lookup' }, 401, 'Ask an administrator to create a user'],
+    ['a broken provider', { htpasswd: { fileData: { name: 'missing' } } }, 500, 'Try again in a moment'],
+  ])('tells a challenging client of %s, without another challenge', async (_, fault, status, advice) => {
+    await configure(stack, { identityProviders: [{ ...HTPASSWD, name: 'faulty', ...fault }] });
+    const answer = await oauth.authorize({ client_id: CHALLENGING }, { 'x-csrf-token': '1', ...as('ana') });
+    expect(answer).toMatchObject({ status, text: expect.stringContaining(advice) });
+    expect(answer.headers['www-authenticate']).toBeUndefined();
   });
 
   it('points a challenging client to the token page when no provider takes passwords', async () => {

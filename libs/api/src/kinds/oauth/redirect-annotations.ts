@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { dnsSubdomain } from '../../validation/name-rules.js';
 
 const PREFIX = 'serviceaccounts.openshift.io/';
-export const REDIRECT_URI_PREFIX = `${PREFIX}oauth-redirecturi.`;
-export const REDIRECT_REFERENCE_PREFIX = `${PREFIX}oauth-redirectreference.`;
+const REDIRECT_URI_PREFIX = `${PREFIX}oauth-redirecturi.`;
+const REDIRECT_REFERENCE_PREFIX = `${PREFIX}oauth-redirectreference.`;
 const WANT_CHALLENGES = `${PREFIX}oauth-want-challenges`;
 
 // Go's spellings of a boolean.
