@@ -1,5 +1,4 @@
 import { AxeBuilder } from '@axe-core/playwright';
-import { expect } from '@jest/globals';
 
 const PATIENCE_MS = 30_000;
 
@@ -22,6 +21,7 @@ export class ConsolePage {
     const visitor = new ConsolePage(await browser.newPage(), stack);
     const { page } = visitor;
     await page.setViewportSize({ width: 1360, height: 800 });
+    await page.emulateMedia({ reducedMotion: 'reduce' });
     await page.goto(url);
     await page.getByRole('link', { name: user === 'kubeadmin' ? /kube:?admin/ : /htpasswd/ }).click();
     await page.locator('[name=username]').fill(user);

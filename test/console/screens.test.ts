@@ -212,6 +212,24 @@ needs('chromium').describe('the screens of the console', () => {
     });
   });
 
+  describe('for a member who is no admin', () => {
+    it('offer no changes, and show how they have access', async () => {
+      const ben = await ConsolePage.logIn(
+        browser,
+        stack,
+        'ben',
+        'ben-password',
+        `${stack.url}/console/projects/shop`,
+      );
+      await ben.heading("Only the project's admins see its members");
+      expect(await ben.page.locator('main').getByRole('button').allInnerTexts()).toEqual([]);
+      await ben.follow('See how you have access');
+      await ben.text('Expires in 2 hours');
+      await ben.expectSound('explain-own');
+      await ben.page.close();
+    });
+  });
+
   describe('for a cluster admin', () => {
     it('page and filter the projects', async () => {
       const names = Array.from({ length: 15 }, (_, index) => `team-${10 + index}`);

@@ -71,6 +71,14 @@ needs('chromium').describe('a session of the console', () => {
     ]);
   });
 
+  it('continues in a new tab', async () => {
+    const tab = new ConsolePage(await ana.page.context().newPage(), stack);
+    await tab.open('/tokens');
+    await tab.row('This session').waitFor();
+    expect(await sessionTokens()).toHaveLength(1);
+    await tab.page.close();
+  });
+
   it('refuses a login that it did not begin', async () => {
     const stranger = new ConsolePage(await browser.newPage(), stack);
     await stranger.open('/callback?code=sha256~planted&state=planted');

@@ -10,6 +10,11 @@ const canonical = document.querySelector<HTMLLinkElement>('link[rel=canonical]')
 const publicOrigin = new URL(canonical?.href ?? location.href).origin;
 const root = document.getElementById('console');
 
+function onUncaughtError(error: unknown): void {
+  reportError(error);
+  document.body.textContent = `The console has failed. Please reload the page. (${String(error)})`;
+}
+
 // A login returns to the public URL, and finds its PKCE verifier only if it began there.
 if (location.origin !== publicOrigin) location.replace(publicOrigin + location.pathname + location.search);
-else if (root) createRoot(root).render(<App />);
+else if (root) createRoot(root, { onUncaughtError }).render(<App />);

@@ -64,7 +64,7 @@ export function AccountTokenDialog({ account: { metadata } }: { account: Service
 function IssuedTokenDialog({ token = '', expirationTimestamp }: NonNullable<TokenRequest['status']>) {
   return (
     <Dialog title="Copy the token now">
-      <p className="notice">
+      <p className="spaced">
         It is not shown again.{expirationTimestamp && ` It works until ${exactTime(expirationTimestamp)}.`}
       </p>
       <ClipboardCopy isReadOnly isCode textAriaLabel="Token" hoverTip="Copy" clickTip="Copied">

@@ -7,11 +7,13 @@ import { noteServerDate } from './server-clock.js';
 const TIMEOUT_MS = 60_000;
 
 export async function request<T>(method: string, path: string, body?: object): Promise<T> {
+  const token = currentToken();
+  if (!token) throw new ApiError(401, 'The session has ended.');
   const response = await fetch(path, {
     method,
     headers: {
       accept: 'application/json',
-      authorization: `Bearer ${currentToken() ?? ''}`,
+      authorization: `Bearer ${token}`,
       ...(body && { 'content-type': `application/${method === 'PATCH' ? 'merge-patch+json' : 'json'}` }),
     },
     body: body && JSON.stringify(body),

@@ -1,14 +1,12 @@
 import type { AccessPath, SubjectReference } from '@postern/api';
 import type { ComponentType, ReactNode } from 'react';
-import { Link } from 'wouter';
 import { ExpiryLabel } from '../members/expiry-label.js';
+import { SUBJECT_ICONS } from '../members/subject-name.js';
 import { KIND_LABELS, subjectLabel } from '../members/subjects.js';
-import { links } from '../shell/links.js';
+import { RoleLink } from '../roles/role-link.js';
 import { Icons } from '../widgets/icons.js';
 import { Time } from '../widgets/time.js';
 import { ruleText } from './rule-text.js';
-
-const SUBJECT_ICONS = { User: Icons.user, Group: Icons.group, ServiceAccount: Icons.account };
 
 interface Props {
   path: AccessPath;
@@ -32,7 +30,7 @@ export function PathDiagram({ path, user, resource, isNearMiss }: Props) {
       <BindingStep binding={path.binding} />
       {role && (
         <Step icon={Icons.role} kind={role.kind === 'Role' ? 'Role' : 'Cluster role'}>
-          <Link href={links.role(role, path.binding.namespace)}>{role.name}</Link>
+          <RoleLink role={role} project={path.binding.namespace} />
         </Step>
       )}
       {text && (
@@ -76,7 +74,7 @@ function BindingStep({ binding }: Pick<AccessPath, 'binding'>) {
           Added to it by {subjectAddedBy} <Time past at={subjectAddedAt} />
         </div>
       )}
-      {expiresAt && <ExpiryLabel prefix="Expiry:" at={expiresAt} />}
+      {expiresAt && <ExpiryLabel at={expiresAt} />}
     </>
   );
   return (

@@ -2,11 +2,11 @@ import type { Rule } from '@postern/rbac';
 
 const MOST_SHOWN = 8;
 
-/** A list in words. A long one is cut, but never so that `first` goes. */
+/** A list in words. It begins with `first`, and a long one is cut. */
 function listed(values: readonly string[], all: string, first?: string): string {
   if (values.includes('*')) return all;
-  if (values.length <= MOST_SHOWN) return values.join(', ');
   const ordered = values.toSorted((a, b) => Number(b === first) - Number(a === first));
+  if (values.length <= MOST_SHOWN) return ordered.join(', ');
   return `${ordered.slice(0, MOST_SHOWN / 2).join(', ')} and ${values.length - MOST_SHOWN / 2} more`;
 }
 

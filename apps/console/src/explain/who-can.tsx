@@ -1,28 +1,19 @@
-import { Alert } from '@patternfly/react-core';
 import type { AccessPath, WhoCanReview } from '@postern/api';
-import { Link } from 'wouter';
 import { ExpiryLabel } from '../members/expiry-label.js';
 import { SubjectName } from '../members/subject-name.js';
 import { subjectLabel } from '../members/subjects.js';
-import { links } from '../shell/links.js';
+import { RoleLink } from '../roles/role-link.js';
 import { DataTable, type Column } from '../widgets/data-table.js';
 import { Icons } from '../widgets/icons.js';
+import { Notice } from '../widgets/notice.js';
 import { Empty } from '../widgets/states.js';
 import { Time } from '../widgets/time.js';
 
-type Row = AccessPath & { key: string };
+type Row = AccessPath & { key: string; project?: string };
 
 const COLUMNS: Column<Row>[] = [
   { title: 'Who', cell: ({ subject }) => subject && <SubjectName subject={subject} /> },
-  {
-    title: 'Role',
-    cell: ({ role, binding }) =>
-      role ? (
-        <Link href={links.role(role, binding.namespace)}>{role.name}</Link>
-      ) : (
-        <span className="subtle">Not visible to you</span>
-      ),
-  },
+  { title: 'Role', cell: ({ role, project }) => <RoleLink role={role} project={project} /> },
   {
     title: 'Through',
     cell: ({ binding: { kind, name = '' } }) =>
@@ -37,7 +28,10 @@ const COLUMNS: Column<Row>[] = [
         </>
       ),
   },
-  { title: 'Expires', cell: ({ binding: { expiresAt } }) => expiresAt && <ExpiryLabel at={expiresAt} /> },
+  {
+    title: 'Expires',
+    cell: ({ binding: { expiresAt } }) => expiresAt && <ExpiryLabel headed at={expiresAt} />,
+  },
 ];
 
 const textsOf = ({ subject, role, binding }: Row) => [
@@ -48,21 +42,15 @@ const textsOf = ({ subject, role, binding }: Row) => [
 
 export function WhoCan({ answer: { status } }: { answer: WhoCanReview }) {
   const rows = (status?.grants ?? []).map((path, index) => ({
-    ...path,
-    subject: (path.through ?? path).subject,
+    // A member of a holders' group is shown with the binding that makes them one.
+    ...(path.through ?? path),
+    role: path.role,
+    project: path.binding.namespace,
     key: String(index),
   }));
   return (
     <>
-      {status?.truncated && (
-        <Alert
-          className="notice"
-          component="p"
-          isInline
-          variant="warning"
-          title="There are too many grants to list them all"
-        />
-      )}
+      {status?.truncated && <Notice title="There are too many grants to list them all" />}
       <DataTable
         label="grants"
         rows={rows}

@@ -1,11 +1,13 @@
 import { Label } from '@patternfly/react-core';
 import { Icons } from '../widgets/icons.js';
-import { Time } from '../widgets/time.js';
+import { Time, useNow } from '../widgets/time.js';
 
-export function ExpiryLabel({ at, prefix }: { at: string; prefix?: string }) {
+/** `headed` is for a column whose heading already says "Expires". */
+export function ExpiryLabel({ at, headed }: { at: string; headed?: boolean }) {
+  const isOver = Date.parse(at) <= useNow();
   return (
-    <Label isCompact color="yellow" icon={<Icons.clock />}>
-      {prefix} <Time at={at} />
+    <Label isCompact color={isOver ? 'red' : 'yellow'} icon={<Icons.clock />}>
+      {isOver ? 'Expired' : !headed && 'Expires'} <Time at={at} />
     </Label>
   );
 }

@@ -1,7 +1,8 @@
-import { Alert, Button, Label, Switch } from '@patternfly/react-core';
+import { Button, Label, Switch } from '@patternfly/react-core';
 import { useQuery } from '@tanstack/react-query';
 import { useMemo, useState } from 'react';
 import { Link, useLocation } from 'wouter';
+import { isForbidden } from '../api/api-error.js';
 import { useCan } from '../api/queries.js';
 import { create } from '../api/request.js';
 import { clusterRoleBindings, roleBindings, whoCanReviews } from '../api/resources.js';
@@ -9,11 +10,12 @@ import { useLive } from '../api/use-live.js';
 import { useReadable } from '../api/use-readable.js';
 import { REFRESH_MS, useRefetchOn } from '../api/use-refetch-on.js';
 import { explainLink } from '../explain/question.js';
-import { links } from '../shell/links.js';
+import { RoleLink } from '../roles/role-link.js';
 import { DataTable, type Column } from '../widgets/data-table.js';
 import { useDialog } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
-import { Empty, Loaded, Loading } from '../widgets/states.js';
+import { Notice } from '../widgets/notice.js';
+import { Empty, Loaded } from '../widgets/states.js';
 import { ExpiryDialog, RevokeDialog } from './binding-dialogs.js';
 import { ExpiryLabel } from './expiry-label.js';
 import { GrantDialog } from './grant-dialog.js';
@@ -23,15 +25,7 @@ import { subjectLabel } from './subjects.js';
 
 const columnsIn = (project: string): Column<Member>[] => [
   { title: 'Member', cell: ({ subject }) => <SubjectName subject={subject} /> },
-  {
-    title: 'Role',
-    cell: ({ role }) =>
-      role ? (
-        <Link href={links.role(role, project)}>{role.name}</Link>
-      ) : (
-        <span className="subtle">Not visible to you</span>
-      ),
-  },
+  { title: 'Role', cell: ({ role }) => <RoleLink role={role} project={project} /> },
   {
     title: 'Through',
     cell: ({ binding, bindingName }) => (
@@ -46,7 +40,11 @@ const columnsIn = (project: string): Column<Member>[] => [
   {
     title: 'Expires',
     cell: ({ expiresAt, bindingName }) =>
-      expiresAt ? <ExpiryLabel at={expiresAt} /> : bindingName && <span className="subtle">Never</span>,
+      expiresAt ? (
+        <ExpiryLabel headed at={expiresAt} />
+      ) : (
+        bindingName && <span className="subtle">Never</span>
+      ),
   },
 ];
 
@@ -60,10 +58,7 @@ const seeing = (project: string) => ({
   namespace: project,
 });
 
-export function MembersTab({ project }: { project: string }) {
-  const maySee = useCan('list', roleBindings, { namespace: project });
-  if (maySee === undefined) return <Loading what="members" />;
-  if (maySee) return <Members project={project} />;
+function AdminsOnly({ project }: { project: string }) {
   const why = explainLink({ verb: 'get', resource: 'namespaces', name: project, project });
   return (
     <Empty title="Only the project's admins see its members" icon={Icons.lock}>
@@ -72,11 +67,12 @@ export function MembersTab({ project }: { project: string }) {
   );
 }
 
-function Members({ project }: { project: string }) {
+export function MembersTab({ project }: { project: string }) {
   const bindings = useLive(roleBindings, { namespace: project });
   const whoSees = useQuery({
     queryKey: ['members', project],
     queryFn: () => create(whoCanReviews, { spec: { resourceAttributes: seeing(project) } }),
+    enabled: bindings.data !== undefined,
     refetchInterval: REFRESH_MS,
   });
   useRefetchOn(whoSees, useReadable(clusterRoleBindings));
@@ -86,21 +82,12 @@ function Members({ project }: { project: string }) {
     [bindings.data, answer],
   );
   const gap = whoSees.error?.message ?? (answer?.truncated && 'There are too many to list them all.');
+  if (isForbidden(bindings.error)) return <AdminsOnly project={project} />;
   return (
     <Loaded from={bindings} what="members">
       {() => (
         <>
-          {gap && (
-            <Alert
-              className="notice"
-              component="p"
-              isInline
-              variant="warning"
-              title="Members from cluster bindings may be missing"
-            >
-              {gap}
-            </Alert>
-          )}
+          {gap && <Notice title="Members from cluster bindings may be missing">{gap}</Notice>}
           <MemberTable project={project} members={members} />
         </>
       )}

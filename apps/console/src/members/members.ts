@@ -51,7 +51,13 @@ export function membersOf(bindings: readonly RoleBinding[], paths: readonly Acce
 }
 
 const STANDARD_ACCOUNTS = { 'system:image-builder': 'builder', 'system:deployer': 'deployer' };
-const SYSTEM_SUBJECTS = ['system:admin', 'system:masters', 'system:cluster-admins', 'system:cluster-readers'];
+const STANDARD_GROUPS = [
+  'dedicated-admins',
+  'system:serviceaccounts:dedicated-admin',
+  'system:masters',
+  'system:cluster-admins',
+  'system:cluster-readers',
+];
 
 /**
  * Whether every project has this member. It goes by who is named, never by what the binding is called, so
@@ -59,10 +65,10 @@ const SYSTEM_SUBJECTS = ['system:admin', 'system:masters', 'system:cluster-admin
  */
 export function isStandard({ subject: { kind, name, namespace }, role, binding }: Member): boolean {
   if (kind === 'Group' && name.startsWith('system:holders:')) return true;
-  if (!binding)
-    return kind === 'ServiceAccount'
-      ? namespace === 'openshift-infra'
-      : [...SYSTEM_SUBJECTS, 'system:serviceaccounts:dedicated-admin'].includes(name);
+  if (!binding) {
+    if (kind === 'Group') return STANDARD_GROUPS.includes(name);
+    return kind === 'User' ? name === 'system:admin' : namespace === 'openshift-infra';
+  }
   const project = binding.metadata.namespace;
   if (role?.kind !== 'ClusterRole') return false;
   if (kind === 'Group')

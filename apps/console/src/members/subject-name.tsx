@@ -2,10 +2,10 @@ import type { SubjectReference } from '@postern/api';
 import { Icons } from '../widgets/icons.js';
 import { KIND_LABELS, subjectLabel } from './subjects.js';
 
-const ICONS = { User: Icons.user, Group: Icons.group, ServiceAccount: Icons.account };
+export const SUBJECT_ICONS = { User: Icons.user, Group: Icons.group, ServiceAccount: Icons.account };
 
 export function SubjectName({ subject }: { subject: SubjectReference }) {
-  const Icon = ICONS[subject.kind];
+  const Icon = SUBJECT_ICONS[subject.kind];
   return (
     <span className="with-icon">
       <Icon title={KIND_LABELS[subject.kind]} />

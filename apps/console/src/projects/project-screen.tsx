@@ -1,4 +1,4 @@
-import { Alert, Button, Tab, Tabs, TabTitleText } from '@patternfly/react-core';
+import { Button, Tab, Tabs, TabTitleText } from '@patternfly/react-core';
 import type { Project } from '@postern/api';
 import { Link, useLocation } from 'wouter';
 import { AccountsTab } from '../accounts/accounts-tab.js';
@@ -12,6 +12,7 @@ import { Screen } from '../shell/screen.js';
 import { TimelineTab } from '../timeline/timeline-tab.js';
 import { useDialog } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
+import { Notice } from '../widgets/notice.js';
 import { Empty, Loaded } from '../widgets/states.js';
 import { DeleteProjectDialog, EditProjectDialog } from './project-dialogs.js';
 import { descriptionOf, displayNameOf } from './texts.js';
@@ -76,15 +77,7 @@ function ProjectTabs({ project, tab }: { project: Project; tab?: string }) {
   const active = TABS.find(({ key }) => key === tab) ?? TABS[0];
   return (
     <>
-      {project.status.phase === 'Terminating' && (
-        <Alert
-          className="notice"
-          component="p"
-          isInline
-          variant="warning"
-          title="This project is being deleted"
-        />
-      )}
+      {project.status.phase === 'Terminating' && <Notice title="This project is being deleted" />}
       <Tabs activeKey={active.key} onSelect={(_, key) => navigate(links.project(name, String(key)))}>
         {TABS.map(({ key, title, Content }) => (
           <Tab key={key} eventKey={key} title={<TabTitleText>{title}</TabTitleText>}>

@@ -32,7 +32,7 @@ function ProviderTestResult({ review: { spec, status } }: { review: IdentityProv
   return (
     <Dialog title={`Test of ${spec.provider}`}>
       <Alert
-        className="notice"
+        className="spaced"
         component="p"
         isInline
         variant={status?.passed ? 'success' : 'danger'}

@@ -16,8 +16,8 @@ type AnyRole = Role | ClusterRole;
 const COLUMNS: Column<AnyRole>[] = [
   {
     title: 'Name',
-    cell: ({ kind, metadata: { name, namespace } }) => (
-      <Link href={links.role({ kind: namespace ? 'Role' : kind, name }, namespace)}>{name}</Link>
+    cell: ({ metadata: { name, namespace } }) => (
+      <Link href={links.role({ kind: namespace ? 'Role' : 'ClusterRole', name }, namespace)}>{name}</Link>
     ),
   },
   { title: 'Description', cell: (role) => <span className="clamped">{roleDescriptionOf(role)}</span> },
@@ -30,6 +30,7 @@ function RoleTable(props: { rows: readonly AnyRole[]; tools?: ReactNode; empty: 
   return (
     <DataTable
       label="roles"
+      perPage={50}
       columns={COLUMNS}
       keyOf={({ metadata }) => metadata.name}
       textsOf={textsOf}

@@ -1,4 +1,4 @@
-import { Alert, Label } from '@patternfly/react-core';
+import { Label } from '@patternfly/react-core';
 import type { ClusterRole, Role } from '@postern/api';
 import type { Rule } from '@postern/rbac';
 import { useMemo } from 'react';
@@ -8,6 +8,7 @@ import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
 import { DataTable, type Column } from '../widgets/data-table.js';
 import { Icons } from '../widgets/icons.js';
+import { Notice } from '../widgets/notice.js';
 import { Empty, Loaded } from '../widgets/states.js';
 import { roleDescriptionOf } from './description.js';
 import { matrixRows, MAX_ROWS, targetKey, VERBS, verbsOn, type Target } from './matrix.js';
@@ -87,11 +88,7 @@ function Matrix({ rules }: { rules: readonly Rule[] }) {
   return (
     <>
       {truncated && (
-        <Alert
-          className="notice"
-          component="p"
-          isInline
-          variant="warning"
+        <Notice
           title={`This role names more than the ${MAX_ROWS.toLocaleString('en')} resources shown here`}
         />
       )}

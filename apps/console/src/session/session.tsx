@@ -6,12 +6,20 @@ import { selfReviews } from '../api/resources.js';
 import { Icons } from '../widgets/icons.js';
 import { Loading } from '../widgets/states.js';
 import { beginLogin, currentTokenName, finishLogin, isCallback } from './login.js';
-import { borrowToken, currentToken, onSessionEnd, sessionEnding } from './token-store.js';
+import { borrowToken, lendToken } from './other-tabs.js';
+import { currentToken, onSessionEnd, sessionEnding } from './token-store.js';
 
 interface Session {
   userName: string;
   tokenName: string;
 }
+
+const ENDINGS = {
+  'logged out': { title: 'You are logged out', text: 'The token of this session is revoked.' },
+  expired: { title: 'Your session has ended', text: 'Its token expired or was revoked.' },
+};
+
+const reload = () => location.reload();
 
 const SessionContext = createContext<Session>({ userName: '', tokenName: '' });
 
@@ -23,6 +31,7 @@ async function openSession(): Promise<Session | null> {
   if (!currentToken()) await borrowToken();
   if (!currentToken()) return beginLogin().then(() => null);
   const { status } = await create(selfReviews, {});
+  lendToken();
   return { userName: status?.userInfo?.username ?? '', tokenName: await currentTokenName() };
 }
 
@@ -38,15 +47,10 @@ export function RequireSession({ children }: { children: ReactNode }) {
     refetchOnReconnect: false,
   });
 
-  if (ending === 'logged out')
-    return (
-      <Outside title="You are logged out" text="The token of this session is revoked." action="Log in" />
-    );
   if (ending)
-    return (
-      <Outside title="Your session has ended" text="Its token expired or was revoked." action="Log in" />
-    );
-  if (error) return <Outside title="Cannot log in" text={error.message} action="Try again" />;
+    return <Outside {...ENDINGS[ending]} action="Log in" onAction={() => void beginLogin().catch(reload)} />;
+  if (error)
+    return <Outside title="Cannot log in" text={error.message} action="Try again" onAction={reload} />;
   if (!data)
     return (
       <Bullseye component="main">
@@ -56,13 +60,20 @@ export function RequireSession({ children }: { children: ReactNode }) {
   return <SessionContext value={data}>{children}</SessionContext>;
 }
 
-function Outside({ title, text, action }: { title: string; text: string; action: string }) {
+interface OutsideProps {
+  title: string;
+  text: string;
+  action: string;
+  onAction: () => void;
+}
+
+function Outside({ title, text, action, onAction }: OutsideProps) {
   return (
     <Bullseye component="main">
       <EmptyState titleText={title} headingLevel="h1" icon={Icons.lock}>
         <EmptyStateBody>{text}</EmptyStateBody>
         <EmptyStateFooter>
-          <Button onClick={() => location.reload()}>{action}</Button>
+          <Button onClick={onAction}>{action}</Button>
         </EmptyStateFooter>
       </EmptyState>
     </Bullseye>

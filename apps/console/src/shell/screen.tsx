@@ -1,6 +1,6 @@
 import { Breadcrumb, BreadcrumbItem, PageSection, Title } from '@patternfly/react-core';
 import { useEffect, type ReactNode } from 'react';
-import { Link } from 'wouter';
+import { Link, useLocation } from 'wouter';
 
 interface Props {
   title: string;
@@ -12,6 +12,10 @@ interface Props {
 }
 
 export function Screen({ title, trail, about, actions, children }: Props) {
+  const [path] = useLocation();
+  useEffect(() => {
+    document.getElementById('main')?.scrollTo(0, 0);
+  }, [path]);
   useEffect(() => {
     document.title = `${title} · Postern`;
   }, [title]);

@@ -16,7 +16,7 @@ export function TimelineTab({ project }: { project: string }) {
   ];
   return (
     <>
-      <div className="notice">
+      <div className="spaced">
         <Switch
           label="Show Postern's own upkeep"
           isChecked={withUpkeep}

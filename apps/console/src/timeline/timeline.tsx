@@ -11,6 +11,7 @@ import { Time } from '../widgets/time.js';
 import { linesOf, nounOf, verbOf } from './wording.js';
 
 const PAGE_SIZE = 50;
+const MOST_LINES_SHOWN = 6;
 
 interface Props {
   /** The `spec` of a ChangeHistory. */
@@ -70,6 +71,21 @@ export function ObjectTimeline(props: { resource: Resource<unknown>; name: strin
 
 function Entry({ change }: { change: RecordedChange }) {
   const { actor, impersonator, object, time, differences, truncated } = change;
+  const lines = differences.flatMap(linesOf);
+  const isFolded = lines.length > (['Secret', 'ServiceAccount'].includes(object.kind) ? 0 : MOST_LINES_SHOWN);
+  const difference = (
+    <div className="difference">
+      {lines.map(({ added, field, text }, index) => {
+        const Line = added ? 'ins' : 'del';
+        return (
+          <Line key={index}>
+            {added ? '+' : '−'} <span className="subtle">{field}:</span> {text}
+          </Line>
+        );
+      })}
+      {truncated && <span className="subtle">Some differences are too large to list.</span>}
+    </div>
+  );
   return (
     <li className={change.change}>
       <p>
@@ -79,17 +95,14 @@ function Entry({ change }: { change: RecordedChange }) {
           <Time past at={time} />
         </span>
       </p>
-      <div className="difference">
-        {differences.flatMap(linesOf).map(({ added, field, text }, index) => {
-          const Line = added ? 'ins' : 'del';
-          return (
-            <Line key={index}>
-              {added ? '+' : '−'} <span className="subtle">{field}:</span> {text}
-            </Line>
-          );
-        })}
-        {truncated && <span className="subtle">Some differences are too large to list.</span>}
-      </div>
+      {isFolded ? (
+        <details>
+          <summary>{lines.length === 1 ? '1 line' : `${lines.length} lines`} of detail</summary>
+          {difference}
+        </details>
+      ) : (
+        difference
+      )}
     </li>
   );
 }

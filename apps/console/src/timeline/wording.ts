@@ -25,6 +25,7 @@ function valueText(value: unknown): string {
 
 /** A difference as the lines of a diff. */
 export function linesOf({ path, before, after }: Difference) {
+  if (path === 'metadata.generateName') return [];
   const field = /^metadata\.annotations\[(.+)\]$/.exec(path)?.[1] ?? path;
   const line = (added: boolean, value: unknown) =>
     value === undefined ? [] : [{ added, field, text: valueText(value) }];

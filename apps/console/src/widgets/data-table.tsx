@@ -104,7 +104,7 @@ export function DataTable<Row>({ tools, empty, ...props }: Props<Row>) {
 
 function Rows<Row>({ label, rows, columns, keyOf, textsOf, actionsOf }: Omit<Props<Row>, 'empty'>) {
   return (
-    <Table aria-label={label} variant="compact" role="table">
+    <Table aria-label={label} variant="compact" role="table" isStickyHeader>
       <Thead>
         <Tr>
           {columns.map(({ title, centered }) => (

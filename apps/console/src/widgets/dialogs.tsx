@@ -2,6 +2,9 @@ import { Alert, Button, Form, Modal, ModalBody, ModalFooter, ModalHeader } from 
 import { useMutation } from '@tanstack/react-query';
 import { createContext, use, useId, useState, type ReactNode } from 'react';
 
+// The first field, or else the button that changes nothing.
+const FIRST_FOCUS = '[role=dialog] input, [role=dialog] footer button:last-child';
+
 const DialogContext = createContext<(dialog: ReactNode) => void>(() => undefined);
 
 /** Gives the function that opens a dialog, or with null closes it. */
@@ -29,7 +32,13 @@ export function Dialog({ title, danger, footer, children }: DialogProps) {
   const show = useDialog();
   const id = useId();
   return (
-    <Modal isOpen variant="small" aria-labelledby={id} onClose={() => show(null)} elementToFocus="form input">
+    <Modal
+      isOpen
+      variant="small"
+      aria-labelledby={id}
+      onClose={() => show(null)}
+      elementToFocus={FIRST_FOCUS}
+    >
       <ModalHeader title={title} labelId={id} titleIconVariant={danger ? 'warning' : undefined} />
       <ModalBody>{children}</ModalBody>
       <ModalFooter>

@@ -1,8 +1,9 @@
-import { Alert, Button, EmptyState, EmptyStateBody, EmptyStateFooter, Spinner } from '@patternfly/react-core';
+import { Button, EmptyState, EmptyStateBody, EmptyStateFooter, Spinner } from '@patternfly/react-core';
 import type { ComponentType, ReactNode } from 'react';
 import { isForbidden, isRefusal } from '../api/api-error.js';
 import type { Remote } from '../api/use-live.js';
 import { Icons } from './icons.js';
+import { Notice } from './notice.js';
 
 export function Loading({ what }: { what: string }) {
   return (
@@ -41,18 +42,7 @@ export function Loaded<T>({ from: { data, error, refetch }, what, children }: Lo
   if (data !== undefined && !isRefusal(error))
     return (
       <>
-        {error && (
-          <Alert
-            className="notice"
-            component="p"
-            isInline
-            isLiveRegion
-            variant="warning"
-            title="This may be out of date"
-          >
-            {error.message} The console keeps trying.
-          </Alert>
-        )}
+        {error && <Notice title="This may be out of date">{error.message} The console keeps trying.</Notice>}
         {children(data)}
       </>
     );

@@ -1,0 +1,33 @@
+import { programPath } from '@postern/testing';
+import { chromium } from 'playwright-core';
+import { ConsolePage } from '../console/console-page.js';
+import { figure, report } from './report.js';
+import { millisecondsOf } from './timing.js';
+
+/** What a cluster administrator waits for in Chromium, on a stack that holds the workload. */
+export async function measureConsole(stack, projects: number) {
+  const browser = await chromium.launch({ executablePath: programPath('chromium') });
+  try {
+    await stack.htpasswd({ ana: 'ana-password' });
+    const pages = { newPage: () => browser.newPage({ ignoreHTTPSErrors: true }) };
+    const admin = await ConsolePage.logIn(pages, stack, 'kubeadmin', stack.kubeadminPassword);
+    const last = `p${projects - 1}`;
+    const steps = {
+      'load the list of projects': () =>
+        admin.open('/projects').then(() => admin.row('kube-public').waitFor()),
+      'filter it': () =>
+        admin.page
+          .getByLabel('Filter projects')
+          .fill(last)
+          .then(() => admin.row(last).waitFor()),
+      "show a project's members": () => admin.follow(last).then(() => admin.row('auditor0').waitFor()),
+      'show its timeline': () => admin.tab('Timeline').then(() => admin.text(/created the project/)),
+    };
+    for (const [name, step] of Object.entries(steps)) {
+      const postern = `${figure(await millisecondsOf(step))} ms`;
+      report({ measure: `Console: ${name}, ${figure(projects)} projects`, postern });
+    }
+  } finally {
+    await browser.close();
+  }
+}
