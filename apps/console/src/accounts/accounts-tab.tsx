@@ -2,14 +2,13 @@ import { Button } from '@patternfly/react-core';
 import type { ServiceAccount } from '@postern/api';
 import { useCan } from '../api/queries.js';
 import { accountTokens, serviceAccounts } from '../api/resources.js';
-import { useLive } from '../api/use-live.js';
 import { SubjectName } from '../members/subject-name.js';
-import { DataTable, type Column } from '../widgets/data-table.js';
+import type { Column } from '../widgets/data-table.js';
 import { useDialog } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
+import { LiveTable } from '../widgets/live-table.js';
 import { NameList } from '../widgets/name-list.js';
-import { Empty, Loaded } from '../widgets/states.js';
-import { Time } from '../widgets/time.js';
+import { Empty } from '../widgets/states.js';
 import { AccountTokenDialog, CreateAccountDialog, DeleteAccountDialog } from './account-dialogs.js';
 
 const COLUMNS: Column<ServiceAccount>[] = [
@@ -27,7 +26,6 @@ const COLUMNS: Column<ServiceAccount>[] = [
     title: 'Secrets',
     cell: ({ secrets }) => <NameList label="Secrets" names={secrets.map(({ name }) => name)} />,
   },
-  { title: 'Created', cell: ({ metadata }) => <Time past at={metadata.creationTimestamp} /> },
 ];
 
 const textsOf = ({ metadata }: ServiceAccount) => [metadata.name];
@@ -51,19 +49,15 @@ export function AccountsTab({ project }: { project: string }) {
     <Button onClick={() => show(<CreateAccountDialog project={project} />)}>Create service account</Button>
   );
   return (
-    <Loaded from={useLive(serviceAccounts, place)} what="service accounts">
-      {(rows) => (
-        <DataTable
-          label="service accounts"
-          rows={rows}
-          columns={COLUMNS}
-          keyOf={({ metadata }) => metadata.name}
-          textsOf={textsOf}
-          actionsOf={actionsOf}
-          tools={createButton}
-          empty={<Empty title="No service accounts" icon={Icons.account} />}
-        />
-      )}
-    </Loaded>
+    <LiveTable
+      of={serviceAccounts}
+      namespace={project}
+      label="service accounts"
+      columns={COLUMNS}
+      textsOf={textsOf}
+      actionsOf={actionsOf}
+      tools={createButton}
+      empty={<Empty title="No service accounts" icon={Icons.account} />}
+    />
   );
 }

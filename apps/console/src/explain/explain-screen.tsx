@@ -56,7 +56,7 @@ interface AnswerProps<T> {
 function Answer<T>({ from, question, show }: AnswerProps<T>) {
   const answer = useQuery({
     queryKey: ['answer', question],
-    queryFn: async () => create(from, { spec: specOf(question, await queries.fetchQuery(knownResources)) }),
+    queryFn: async () => create(from, { spec: specOf(question, await queries.query(knownResources)) }),
     refetchInterval: REFRESH_MS,
     gcTime: 0,
   });

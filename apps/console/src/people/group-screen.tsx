@@ -1,4 +1,4 @@
-import { Button, Title } from '@patternfly/react-core';
+import { Button } from '@patternfly/react-core';
 import type { Group } from '@postern/api';
 import { Link } from 'wouter';
 import { useCan } from '../api/queries.js';
@@ -6,7 +6,7 @@ import { groups } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
-import { ObjectTimeline } from '../timeline/timeline.js';
+import { HistorySection } from '../timeline/timeline.js';
 import { DataTable } from '../widgets/data-table.js';
 import { useDialog } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
@@ -28,10 +28,8 @@ export function GroupScreen({ name }: { name: string }) {
         {() => (
           <>
             {group ? <Members group={group} /> : <Empty title="There is no such group" icon={Icons.group} />}
-            <Title headingLevel="h2" className="section">
-              History
-            </Title>
-            <ObjectTimeline resource={groups} name={name} live={live} />
+
+            <HistorySection resource={groups} name={name} live={live} />
           </>
         )}
       </Loaded>

@@ -3,21 +3,19 @@ import type { Group } from '@postern/api';
 import { Link } from 'wouter';
 import { useCan } from '../api/queries.js';
 import { groups } from '../api/resources.js';
-import { useLive } from '../api/use-live.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
-import { DataTable, type Column } from '../widgets/data-table.js';
+import type { Column } from '../widgets/data-table.js';
 import { useDialog } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
+import { LiveTable } from '../widgets/live-table.js';
 import { NameList } from '../widgets/name-list.js';
-import { Empty, Loaded } from '../widgets/states.js';
-import { Time } from '../widgets/time.js';
+import { Empty } from '../widgets/states.js';
 import { CreateGroupDialog } from './group-dialogs.js';
 
 const COLUMNS: Column<Group>[] = [
   { title: 'Name', cell: ({ metadata: { name } }) => <Link href={links.group(name)}>{name}</Link> },
   { title: 'Members', cell: ({ users }) => <NameList label="Members" names={users} linkTo={links.user} /> },
-  { title: 'Created', cell: ({ metadata }) => <Time past at={metadata.creationTimestamp} /> },
 ];
 
 const textsOf = ({ metadata, users }: Group) => [metadata.name, ...users];
@@ -36,18 +34,7 @@ export function GroupsScreen() {
       about="A role that is granted to a group holds for all of its members."
       actions={mayCreate && <Button onClick={() => show(<CreateGroupDialog />)}>Create group</Button>}
     >
-      <Loaded from={useLive(groups)} what="groups">
-        {(rows) => (
-          <DataTable
-            label="groups"
-            rows={rows}
-            columns={COLUMNS}
-            keyOf={({ metadata }) => metadata.name}
-            textsOf={textsOf}
-            empty={empty}
-          />
-        )}
-      </Loaded>
+      <LiveTable of={groups} label="groups" columns={COLUMNS} textsOf={textsOf} empty={empty} />
     </Screen>
   );
 }

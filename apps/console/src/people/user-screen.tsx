@@ -3,7 +3,6 @@ import {
   DescriptionListDescription,
   DescriptionListGroup,
   DescriptionListTerm,
-  Title,
 } from '@patternfly/react-core';
 import type { User } from '@postern/api';
 import type { ReactNode } from 'react';
@@ -13,7 +12,7 @@ import { useLive } from '../api/use-live.js';
 import { explainLink } from '../explain/question.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
-import { ObjectTimeline } from '../timeline/timeline.js';
+import { HistorySection } from '../timeline/timeline.js';
 import { Icons } from '../widgets/icons.js';
 import { NameList } from '../widgets/name-list.js';
 import { Empty, Loaded } from '../widgets/states.js';
@@ -39,10 +38,8 @@ export function UserScreen({ name }: { name: string }) {
                 They have not logged in yet, or were deleted. Bindings and groups can name them all the same.
               </Empty>
             )}
-            <Title headingLevel="h2" className="section">
-              History
-            </Title>
-            <ObjectTimeline resource={users} name={name} live={live} />
+
+            <HistorySection resource={users} name={name} live={live} />
           </>
         )}
       </Loaded>

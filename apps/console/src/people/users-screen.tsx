@@ -1,14 +1,13 @@
 import type { User } from '@postern/api';
 import { Link } from 'wouter';
 import { users } from '../api/resources.js';
-import { useLive } from '../api/use-live.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
-import { DataTable, type Column } from '../widgets/data-table.js';
+import type { Column } from '../widgets/data-table.js';
 import { Icons } from '../widgets/icons.js';
+import { LiveTable } from '../widgets/live-table.js';
 import { NameList } from '../widgets/name-list.js';
-import { Empty, Loaded } from '../widgets/states.js';
-import { Time } from '../widgets/time.js';
+import { Empty } from '../widgets/states.js';
 import { useMemberships } from './memberships.js';
 
 const textsOf = ({ metadata, fullName, identities }: User) => [metadata.name, fullName, ...identities];
@@ -26,7 +25,6 @@ export function UsersScreen() {
           <NameList label="Groups" names={memberships.get(metadata.name) ?? []} linkTo={links.group} />
         ),
     },
-    { title: 'Created', cell: ({ metadata }) => <Time past at={metadata.creationTimestamp} /> },
   ];
   const empty = (
     <Empty title="No users yet" icon={Icons.user}>
@@ -35,18 +33,7 @@ export function UsersScreen() {
   );
   return (
     <Screen title="Users" about="Everyone who has logged in, or was added beforehand.">
-      <Loaded from={useLive(users)} what="users">
-        {(rows) => (
-          <DataTable
-            label="users"
-            rows={rows}
-            columns={columns}
-            keyOf={({ metadata }) => metadata.name}
-            textsOf={textsOf}
-            empty={empty}
-          />
-        )}
-      </Loaded>
+      <LiveTable of={users} label="users" columns={columns} textsOf={textsOf} empty={empty} />
     </Screen>
   );
 }

@@ -3,14 +3,13 @@ import type { Project } from '@postern/api';
 import { Link } from 'wouter';
 import { useCan } from '../api/queries.js';
 import { projectRequests, projects } from '../api/resources.js';
-import { useLive } from '../api/use-live.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
-import { DataTable, type Column } from '../widgets/data-table.js';
+import type { Column } from '../widgets/data-table.js';
 import { useDialog } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
-import { Empty, Loaded } from '../widgets/states.js';
-import { Time } from '../widgets/time.js';
+import { LiveTable } from '../widgets/live-table.js';
+import { Empty } from '../widgets/states.js';
 import { CreateProjectDialog } from './project-dialogs.js';
 import { descriptionOf, displayNameOf, requesterOf } from './texts.js';
 
@@ -31,7 +30,6 @@ const COLUMNS: Column<Project>[] = [
   { title: 'Display name', cell: (project) => <span className="clamped">{displayNameOf(project)}</span> },
   { title: 'Description', cell: (project) => <span className="clamped">{descriptionOf(project)}</span> },
   { title: 'Requester', cell: requesterOf },
-  { title: 'Created', cell: ({ metadata }) => <Time past at={metadata.creationTimestamp} /> },
 ];
 
 const textsOf = (project: Project) => [
@@ -57,18 +55,7 @@ export function ProjectsScreen() {
       about="Each project has its own members, roles and service accounts."
       actions={mayCreate && <Button onClick={() => show(<CreateProjectDialog />)}>Create project</Button>}
     >
-      <Loaded from={useLive(projects)} what="projects">
-        {(rows) => (
-          <DataTable
-            label="projects"
-            rows={rows}
-            columns={COLUMNS}
-            keyOf={({ metadata }) => metadata.name}
-            textsOf={textsOf}
-            empty={empty}
-          />
-        )}
-      </Loaded>
+      <LiveTable of={projects} label="projects" columns={COLUMNS} textsOf={textsOf} empty={empty} />
     </Screen>
   );
 }

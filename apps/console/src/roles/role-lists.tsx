@@ -21,7 +21,7 @@ const COLUMNS: Column<AnyRole>[] = [
     ),
   },
   { title: 'Description', cell: (role) => <span className="clamped">{roleDescriptionOf(role)}</span> },
-  { title: 'Rules', cell: ({ rules }) => rules?.length ?? 0 },
+  { title: 'Rules', cell: ({ rules }) => rules.length },
 ];
 
 const textsOf = (role: AnyRole) => [role.metadata.name, roleDescriptionOf(role)];

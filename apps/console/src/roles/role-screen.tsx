@@ -13,8 +13,6 @@ import { Empty, Loaded } from '../widgets/states.js';
 import { roleDescriptionOf } from './description.js';
 import { matrixRows, MAX_ROWS, targetKey, VERBS, verbsOn, type Target } from './matrix.js';
 
-const NO_RULES: Rule[] = [];
-
 /** A cluster role, or with a project one of its own. */
 export function RoleScreen({ project, name }: { project?: string; name: string }) {
   const live = useLive<Role | ClusterRole>(project ? roles : clusterRoles, { namespace: project, name });
@@ -30,7 +28,7 @@ export function RoleScreen({ project, name }: { project?: string; name: string }
       <Loaded from={live} what="this role">
         {() =>
           role ? (
-            <Matrix rules={role.rules ?? NO_RULES} />
+            <Matrix rules={role.rules} />
           ) : (
             <Empty title="There is no such role" icon={Icons.role}>
               A binding to it grants nothing.

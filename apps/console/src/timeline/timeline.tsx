@@ -1,4 +1,4 @@
-import { Button } from '@patternfly/react-core';
+import { Button, Title } from '@patternfly/react-core';
 import type { RecordedChange } from '@postern/api';
 import { useInfiniteQuery } from '@tanstack/react-query';
 import { create } from '../api/request.js';
@@ -62,10 +62,16 @@ export function Timeline({ of, watching, shows = () => true }: Props) {
   );
 }
 
-export function ObjectTimeline(props: { resource: Resource<unknown>; name: string; live: Remote<unknown> }) {
+export function HistorySection(props: { resource: Resource<unknown>; name: string; live: Remote<unknown> }) {
   const { resource, name, live } = props;
+  const object = { group: resource.group, resource: resource.plural, name };
   return (
-    <Timeline of={{ object: { group: resource.group, resource: resource.plural, name } }} watching={[live]} />
+    <>
+      <Title headingLevel="h2" className="section">
+        History
+      </Title>
+      <Timeline of={{ object }} watching={[live]} />
+    </>
   );
 }
 
