@@ -5,6 +5,12 @@ import { buildIsCurrent, root } from './build-stamp.mjs';
 
 process.chdir(root);
 
+const oldest = JSON.parse(readFileSync('package.json', 'utf8')).engines.node.replace('>=', '');
+if (process.versions.node.localeCompare(oldest, 'en', { numeric: true }) < 0) {
+  console.error(`postern: needs Node.js ${oldest} or later, and this is ${process.versions.node}`);
+  process.exit(1);
+}
+
 function packagesOf(lockfile) {
   return JSON.parse(readFileSync(lockfile, 'utf8')).packages;
 }

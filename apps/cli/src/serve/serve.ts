@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { readSettings, type RunningService, StartError } from '@postern/runtime';
+import { requireUsableDirectory } from '../data-directory/format.js';
 import { notify, runUntilSignalled } from '../launcher/lifetime.js';
 import { untilReady } from '../launcher/readiness.js';
 import type { ServiceName } from '../launcher/service-names.js';
@@ -10,6 +11,7 @@ export async function serve(name: ServiceName): Promise<void> {
   const { databaseUrl, natsUrls, files } = settings;
   if (!databaseUrl || !natsUrls)
     throw new StartError('serve needs POSTERN_DATABASE_URL and POSTERN_NATS_URL');
+  await requireUsableDirectory(settings.dataDir);
   if (!existsSync(files.natsCredentials))
     throw new StartError(
       `${files.natsCredentials} is missing: POSTERN_DATA_DIR must hold the keys of "postern init"`,
