@@ -42,7 +42,7 @@ it.each([
     'POSTERN_DATABASE_PASSWORD_FILE: cannot read /absent',
   ],
 ])('names what is wrong with %j', (environment, message) => {
-  expect(() => readSettings(environment)).toThrow(new Error(message));
+  expect(() => readSettings(environment)).toThrow(message);
 });
 
 it.each([
