@@ -14,6 +14,8 @@ const shared = {
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },
   cacheDirectory: '<rootDir>/.cache/jest',
+  // NATS' signatures read these in their inner loops, and a sandbox's globals are slow to look up.
+  sandboxInjectedGlobals: ['Math', 'Float64Array'],
 };
 
 export default {
