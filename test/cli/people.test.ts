@@ -177,6 +177,17 @@ describe('from a first login to a colleague with two hours of edit', () => {
     );
   });
 
+  it('warns when another binding outlasts the grant', async () => {
+    await stack.admin.create(`${RBAC}/namespaces/shop/rolebindings`, {
+      metadata: { name: 'guests', annotations: { 'postern.io/expires-at': '2999-01-01T00:00:00Z' } },
+      roleRef: { kind: 'ClusterRole', name: 'view' },
+      subjects: ['ben', 'carla'].map((name) => ({ kind: 'User', name })),
+    });
+    expect((await ana('grant view ben --for 1h')).stderr).toBe(
+      'Warning: user "ben" keeps it for longer, through the binding guests\n',
+    );
+  });
+
   it('refuses a role that does not exist, or that the caller does not hold', async () => {
     expect(
       await Promise.all([stack.admin.postern('grant edti ben -n shop'), ana('grant cluster-admin ben')]),

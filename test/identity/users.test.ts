@@ -212,6 +212,13 @@ describe('a dedicated administrator', () => {
   });
 });
 
+it('tells any user where the console is', async () => {
+  const path = '/api/v1/namespaces/openshift-config-managed/configmaps/console-public';
+  expect((await (await stack.user('ana')).get(path)).body.data).toEqual({
+    consoleURL: `${stack.url}/console/`,
+  });
+});
+
 it('refuses a service account in a Group', async () => {
   const group = { metadata: { name: 'bots' }, users: ['system:serviceaccount:default:builder'] };
   expect((await stack.admin.post(`${USER_API}/groups`, group)).body).toMatchObject({

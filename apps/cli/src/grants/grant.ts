@@ -21,6 +21,10 @@ const SUBJECT_KINDS: Record<Subject['kind'], Kind> = { User, Group, ServiceAccou
 
 const expiryOf = ({ metadata }: RoleBinding) => metadata.annotations?.[ANNOTATIONS.expiresAt];
 
+const outlasts = (other: RoleBinding, binding: RoleBinding) =>
+  other.metadata.uid !== binding.metadata.uid &&
+  Date.parse(expiryOf(other) ?? '') > Date.parse(expiryOf(binding) ?? '');
+
 /** Each subject gets a binding of its own, so that each grant has its own expiry and history. */
 export async function grant(role: string, users: string[], options: GrantOptions): Promise<void> {
   const expiresAt = requestedExpiry(options);
@@ -42,7 +46,10 @@ export async function grant(role: string, users: string[], options: GrantOptions
       report(`Granted ${request.what} to ${who}${expiresAt ? ` until ${expiresAt}` : ''} ${how}.`);
     else if (!expiresAt) report(`Unchanged: ${who} already has ${request.what} ${how}.`);
     else warn(`${who} already has ${request.what} with no end ${how}; revoke it first to set one`);
-    if (!lasting) await warnIfUnknown(request, subject);
+    if (lasting) continue;
+    for (const { metadata } of held.filter((other) => outlasts(other, binding)))
+      warn(`${who} keeps it for longer, through the binding ${metadata.name}`);
+    await warnIfUnknown(request, subject);
   }
   if (options.output === 'json') printJson({ apiVersion: 'v1', kind: 'List', items });
 }
