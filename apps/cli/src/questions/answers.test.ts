@@ -1,6 +1,6 @@
 import { formatTree } from '../terminal/tree.js';
 import { ruleRows } from './can-i.js';
-import { changeTree } from './history.js';
+import { changeTree, inTimeline } from './history.js';
 import { accessTree } from './what-if.js';
 import { explanationTree } from './why.js';
 
@@ -74,6 +74,14 @@ it('shows a change with its actor and its differences', () => {
     '├─ - metadata.labels[tier]: a',
     '└─ + metadata.labels[tier]: ',
   ]);
+});
+
+it.each([
+  ['system:postern:service-accounts', 'created', 0],
+  ['system:postern:service-accounts', 'updated', 1],
+  ['system:admin', 'created', 1],
+])("in a project's timeline, gives what %s %s %i lines of detail", (actor, change, count) => {
+  expect(inTimeline({ actor, change, differences: [{ path: 'type' }] }).differences).toHaveLength(count);
 });
 
 it('shows what a subject would gain and lose', () => {

@@ -1,4 +1,5 @@
 import { ChangeHistory, type Difference, isJsonObject, type RecordedChange } from '@postern/api';
+import { systemOrigin } from '@postern/contracts';
 import { type ApiClient, connect } from '../client/api-client.js';
 import type { ClientOptions, OutputOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
@@ -28,7 +29,8 @@ export async function history(
   const { changes, continue: more } = answer.status;
 
   if (options.output === 'json') printJson(answer);
-  else for (const change of changes) console.log(formatTree(changeTree(change)));
+  else
+    for (const change of changes) console.log(formatTree(changeTree(resource ? change : inTimeline(change))));
   if (changes.length === 0) note('No changes found.');
   if (more) note('There are older changes: raise --limit.');
   return true;
@@ -56,6 +58,12 @@ async function read(api: ApiClient, about: object, limit: number) {
     if (!next || changes.length >= limit)
       return { ...page, spec: about, status: { changes, continue: next } };
   }
+}
+
+/** The fields of what Postern makes by itself, such as a new project's secrets, would bury what people did. */
+export function inTimeline(change: RecordedChange): RecordedChange {
+  const isRoutine = change.change === 'created' && change.actor.startsWith(systemOrigin('').actor.name);
+  return isRoutine ? { ...change, differences: [], truncated: false } : change;
 }
 
 export function changeTree({

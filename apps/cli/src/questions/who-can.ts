@@ -27,7 +27,7 @@ export async function whoCan(words: ActionWords, options: WhoCanOptions): Promis
 }
 
 function rowOf({ subject, role, binding, through }: AccessPath): string[] {
-  // Of a holders' group, what matters is who the member is, and who made them one.
+  // Of a holders' group, what matters is who the member is, and the binding that makes them one.
   const [holder, membership] = [through?.subject ?? subject, through?.binding ?? binding];
   const ends = [binding.expiresAt, through?.binding.expiresAt].flatMap((time) =>
     time ? shortTime(time) : [],
@@ -36,7 +36,7 @@ function rowOf({ subject, role, binding, through }: AccessPath): string[] {
     holder?.kind ?? '',
     holder ? qualified(holder) : HIDDEN,
     role?.name ?? HIDDEN,
-    `${binding.kind}/${binding.name ?? HIDDEN}`,
+    `${membership.kind}/${membership.name ?? HIDDEN}`,
     membership.subjectAddedBy ?? membership.createdBy ?? '',
     ends.sort()[0] ?? '',
   ];
