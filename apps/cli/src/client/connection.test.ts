@@ -18,6 +18,7 @@ users:
   - { name: plugin, user: { exec: { command: get-token } } }
 contexts:
   - { name: home, context: { cluster: main, user: admin } }
+  - { name: orphan, context: { cluster: main, user: gone } }
   - { name: plugin, context: { cluster: main, user: plugin } }
 `;
 
@@ -62,7 +63,8 @@ it.each([
   [() => ({ server: 'http://localhost' }), /must be an https:\/\/ URL/],
   [() => ({ kubeconfig: join(folder, 'missing') }), /missing \(ENOENT\)$/],
   [() => ({ kubeconfig: join(folder, 'home') }), /^no server is configured/],
-  [() => ({ kubeconfig: join(folder, 'broken') }), /broken is not valid YAML$/],
+  [() => ({ kubeconfig: join(folder, 'broken') }), /broken is not valid YAML: \w+ at line 1$/],
+  [() => ({ context: 'orphan' }), /user "gone" does not exist$/],
 ])('names what is wrong, case %#', async (options, message) => {
   await expect(resolveConnection(options(), env)).rejects.toThrow(message);
 });

@@ -20,6 +20,8 @@ export async function resolveConnection(options: ClientOptions, env = process.en
   const context = currentContext(sources, options)?.context;
   const cluster = first(sources, ({ clusters }) => clusters, context?.cluster);
   const user = first(sources, ({ users }) => users, context?.user);
+  if (context?.user && !user && options.token === undefined)
+    throw new CommandError(`the context's user "${context.user}" does not exist`);
 
   return {
     server: serverUrl(options.server ?? cluster?.cluster.server),

@@ -1,4 +1,4 @@
-import { parse } from 'yaml';
+import { parse, YAMLError } from 'yaml';
 import { z } from 'zod';
 import { CommandError } from '../command-error.js';
 
@@ -42,8 +42,9 @@ export function parseKubeconfig(content: string, path: string): Kubeconfig {
   let document: unknown;
   try {
     document = parse(content, { logLevel: 'error' });
-  } catch {
-    throw new CommandError(`${path} is not valid YAML`);
+  } catch (error) {
+    const place = error instanceof YAMLError ? `: ${error.code} at line ${error.linePos?.[0].line ?? 1}` : '';
+    throw new CommandError(`${path} is not valid YAML${place}`);
   }
   const result = kubeconfig.safeParse(document ?? {});
   if (result.success) return result.data;

@@ -1,13 +1,19 @@
 import { decodeText } from '@postern/files';
 import type { Sources } from './provider.js';
 
-/** A password or client secret, without the line break that `echo` and editors put after it. */
-export async function secretText(
-  sources: Sources,
-  reference: { name: string },
-  key: string,
-): Promise<string> {
-  const text = decodeText(await sources.secret(reference, key)).replace(/\n+$/, '');
-  if (text === '') throw new Error(`the key ${key} of Secret ${reference.name} is empty`);
-  return text;
+type Reference = { name: string };
+
+/** A password, without the line breaks and blank lines that editors put around it. Its own spaces stay. */
+export async function secretPassword(sources: Sources, reference: Reference, key: string): Promise<string> {
+  const text = decodeText(await sources.secret(reference, key));
+  const place = `the key ${key} of Secret ${reference.name}`;
+  if (text.includes('\uFFFD')) throw new Error(`${place} is not in UTF-8 or UTF-16`);
+  const lines = text.split('\n').filter((line) => line.trim() !== '');
+  if (lines.length === 0) throw new Error(`${place} is empty`);
+  return lines.join('\n');
+}
+
+/** A value that a machine made, such as a client secret, and that so has no spaces around it. */
+export async function secretText(sources: Sources, reference: Reference, key: string): Promise<string> {
+  return (await secretPassword(sources, reference, key)).trim();
 }

@@ -8,7 +8,7 @@ export const BOOTSTRAP_LOGIN = 'kubeadmin';
 
 /** The first administrator's login: a password file of one line. */
 export async function bootstrap(sources: Sources): Promise<PasswordProvider> {
-  const hash = parseHash((await secretText(sources, BOOTSTRAP_SECRET, BOOTSTRAP_SECRET.key)).trim());
+  const hash = parseHash(await secretText(sources, BOOTSTRAP_SECRET, BOOTSTRAP_SECRET.key));
   if (!hash) throw new Error(`Secret ${BOOTSTRAP_SECRET.name} does not hold a bcrypt hash`);
   return new HtpasswdProvider({ users: new Map([[BOOTSTRAP_LOGIN, hash]]), problems: [] });
 }

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type LdapUrl, parseLdapUrl, type ProviderSettings } from '@postern/api';
 import { type Entry, NoSuchObjectError, ResultCodeError } from 'ldapts';
 import { type Credentials, Denial, type PasswordProvider, type Person, type Sources } from '../provider.js';
-import { secretText } from '../secret-text.js';
+import { secretPassword } from '../secret-text.js';
 import type { Steps } from '../steps.js';
 import { Connection, type Server } from './connection.js';
 import { type Attributes, EVERY_ATTRIBUTE, personOf, requestedAttributes } from './entry.js';
@@ -18,7 +18,7 @@ export async function ldap(
   const url = parseLdapUrl(settings.url);
   const searcher =
     bindDN && bindPassword
-      ? { dn: bindDN, password: await secretText(sources, bindPassword, 'bindPassword') }
+      ? { dn: bindDN, password: await secretPassword(sources, bindPassword, 'bindPassword') }
       : undefined;
   const security = url.secure ? 'ldaps' : insecure ? 'none' : 'starttls';
   const ca = await sources.ca(settings.ca);
@@ -77,11 +77,14 @@ class LdapProvider implements PasswordProvider {
   private async bindForSearch(connection: Connection, steps: Steps): Promise<void> {
     if (!this.searcher) return;
     const { dn, password } = this.searcher;
+    const hint = password === password.trim() ? '' : '; bindPassword starts or ends with a space';
     await steps.run(
       'bind as bindDN',
       () =>
         connection.bind(dn, password).catch((error: unknown) => {
-          throw isRefusal(error) ? new Error(`the directory refused ${dn} with result ${error.code}`) : error;
+          throw isRefusal(error)
+            ? new Error(`the directory refused ${dn} with result ${error.code}${hint}`)
+            : error;
         }),
       () => dn,
     );
