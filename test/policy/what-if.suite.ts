@@ -117,6 +117,25 @@ export function whatIf(stack) {
     expect(status.changes).toEqual([]);
   });
 
+  it("refuses a dedicated administrator's change of a powerful group, as the real write does", async () => {
+    const chiefs = storedGroup('chiefs', []);
+    await create(stack.admin, chiefs, binding('chiefs', 'cluster-admin', group('chiefs')));
+    const dee = await stack.certified('dee', ['dedicated-admins']);
+    const joined = storedGroup('chiefs', ['dee']);
+    const marked = {
+      ...chiefs,
+      metadata: { name: 'chiefs', annotations: { 'oauth.openshift.io/idp.corp': 'synced' } },
+    };
+    const real = [
+      await dee.patch(pathOf(chiefs), joined),
+      await dee.patch(pathOf(chiefs), marked),
+      await dee.delete(pathOf(chiefs)),
+    ];
+    expect(outcomes(await tried(dee, { apply: [joined, marked], delete: [chiefs] }))).toEqual(
+      real.map(({ body }) => `refused ${body.message}`),
+    );
+  });
+
   needs('kubectl').it(
     'removes, as kubectl does, an expiry that was applied, and keeps one that was added',
     async () => {

@@ -21,10 +21,7 @@ function joinedOrLeft({ before, after }: Edit<Group>): string[] {
   return [...old, ...now].filter((user) => old.has(user) !== now.has(user));
 }
 
-/** The bindings that a draft changes, and those whose role it changes. */
-function* touchedBindings(view: ObjectReader, current: Policy, draft: Draft): Generator<Binding> {
-  yield* statesOf(draft.editsOf(ClusterRoleBinding));
-  yield* statesOf(draft.editsOf(RoleBinding));
+function* bindingsOfEditedRoles(view: ObjectReader, current: Policy, draft: Draft): Generator<Binding> {
   for (const { metadata } of statesOf(draft.editsOf(Role))) {
     yield* current.bindingsOf({ kind: 'Role', name: metadata.name }, metadata.namespace);
   }
@@ -68,6 +65,22 @@ export function* affectedBy(
     ];
   };
 
+  function* subjectsOf(
+    bindings: Iterable<Binding>,
+    places: (binding: Binding) => string[],
+  ): Generator<Affected> {
+    for (const binding of bindings) {
+      const principals = principalsOf(binding);
+      for (const namespace of new Set(places(binding))) {
+        for (const { principal } of principals) yield* withMembers(principal, namespace);
+      }
+    }
+  }
+
+  // Each binding's own place comes first, so that a list that is cut short has what matters most.
+  const edited = [...statesOf(draft.editsOf(ClusterRoleBinding)), ...statesOf(draft.editsOf(RoleBinding))];
+  yield* subjectsOf(edited, (binding) => [scopeOf(binding)]);
+  yield* subjectsOf(bindingsOfEditedRoles(view, current, draft), (binding) => [scopeOf(binding)]);
   for (const edit of draft.editsOf(Group)) {
     const group = (edit.before ?? edit.after)?.metadata.name ?? '';
     const grants = policies.flatMap((policy) => [...policy.grantsTo('group', group).values()].flat());
@@ -75,10 +88,5 @@ export function* affectedBy(
     const users = joinedOrLeft(edit);
     for (const namespace of namespaces) for (const name of users) yield { type: 'user', name, namespace };
   }
-  for (const binding of touchedBindings(view, current, draft)) {
-    const principals = principalsOf(binding);
-    for (const namespace of new Set(reachOf(binding))) {
-      for (const { principal } of principals) yield* withMembers(principal, namespace);
-    }
-  }
+  yield* subjectsOf(edited, reachOf);
 }

@@ -1,4 +1,10 @@
-import { type AccessChange, Group, type SubjectReference, WhatIfReview } from '@postern/api';
+import {
+  type AccessChange,
+  Group,
+  type ManifestOutcome,
+  type SubjectReference,
+  WhatIfReview,
+} from '@postern/api';
 import { badRequest, parseServiceAccountUserName } from '@postern/api';
 import type { ObjectReader } from '@postern/event-store';
 import { type Policy, type Principal, type User, grantsOf } from '@postern/rbac';
@@ -11,18 +17,26 @@ import { manifestsOf } from './manifests.js';
 import { Rehearsal } from './rehearsal.js';
 import { RightsDifference } from './rights-difference.js';
 
-/** Pairs of a subject and a project. */
-const MAX_COMPARED = 20_000;
-/** The work cannot pause, because the view must not move under the draft. */
-const MAX_CPU_MICROSECONDS = 2_000_000;
+/** For trying the manifests, and again for comparing. Neither can pause: the view must not move under the draft. */
+const CPU_BUDGET_MICROSECONDS = 1_500_000;
 
-function cpuBudget(): () => void {
+/** Returns what tells whether the budget is spent. */
+function cpuBudget(): () => boolean {
   const start = process.cpuUsage();
-  return () => {
-    if (process.cpuUsage(start).user > MAX_CPU_MICROSECONDS) {
-      throw badRequest('trying these manifests takes too long; ask about fewer at a time');
-    }
-  };
+  return () => process.cpuUsage(start).user > CPU_BUDGET_MICROSECONDS;
+}
+
+function rehearse(
+  rehearsal: Rehearsal,
+  { namespace = 'default', ...spec }: WhatIfReview['spec'],
+): ManifestOutcome[] {
+  const isSpent = cpuBudget();
+  return (['apply', 'delete'] as const).flatMap((action) =>
+    manifestsOf(spec[action], `spec.${action}`, namespace).map((manifest) => {
+      if (isSpent()) throw badRequest('trying these manifests takes too long; ask about fewer at a time');
+      return rehearsal.try(action, manifest);
+    }),
+  );
 }
 
 function referenceTo({ type, name }: Principal): SubjectReference {
@@ -58,33 +72,27 @@ export function preview(
   view: ObjectReader,
   current: Policy,
   caller: User,
-  { namespace: home = 'default', ...spec }: WhatIfReview['spec'],
+  spec: WhatIfReview['spec'],
   now: number,
 ): NonNullable<WhatIfReview['status']> {
-  const requireTimeLeft = cpuBudget();
   const asker = new Asker(current, caller, WhatIfReview);
   const draft = new Draft(view, current);
-  const rehearsal = new Rehearsal(draft, caller, now);
-  const objects = (['apply', 'delete'] as const).flatMap((action) =>
-    manifestsOf(spec[action], `spec.${action}`, home).map((manifest) => {
-      requireTimeLeft();
-      return rehearsal.try(action, manifest);
-    }),
-  );
+  const objects = rehearse(new Rehearsal(draft, caller, now), spec);
 
   const difference = new RightsDifference(now);
   const beforeAndAfter = usersOf(view, draft);
   const progress = { isComplete: false };
 
   function* accessChanges(): Generator<AccessChange> {
+    const isSpent = cpuBudget();
     const compared = new Set<string>();
     for (const { namespace, ...principal } of affectedBy(view, current, draft, (group) =>
       asker.mayRead(Group, group),
     )) {
-      requireTimeLeft();
+      if (isSpent()) return;
       const pair = JSON.stringify([principal.type, principal.name, namespace]);
       if (compared.has(pair)) continue;
-      if (compared.add(pair).size > MAX_COMPARED) return;
+      compared.add(pair);
       asker.requireReviewer(namespace);
 
       const [earlier, later] = beforeAndAfter(principal);

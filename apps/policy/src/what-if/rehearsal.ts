@@ -1,6 +1,14 @@
 import { ClusterRole, ClusterRoleBinding, Group, Namespace, Role, RoleBinding } from '@postern/api';
 import type { ApiObject, Kind, ManifestOutcome, StatusError } from '@postern/api';
-import { forbidden, isStatusError, notFound, parseObject, servedAs, storedKindOf } from '@postern/api';
+import {
+  forbidden,
+  isStatusError,
+  notFound,
+  parseObject,
+  providerMark,
+  servedAs,
+  storedKindOf,
+} from '@postern/api';
 import { RulesTooComplexError, type User, authorize, describeRefusal } from '@postern/rbac';
 import { createProject } from '../projects/creation.js';
 import { whyUndeletable } from '../projects/names.js';
@@ -19,6 +27,19 @@ const GRANTING_NAMES = new Set(GRANTING.map(({ kind }) => kind));
 
 function refuseIf(refusal: StatusError | undefined): void {
   if (refusal) throw refusal;
+}
+
+/** A group's members, and the providers that it lets add some. */
+const entrancesOf = ({ users, metadata: { annotations = {} } }: Group) => [
+  ...users,
+  ...Object.keys(annotations).filter(
+    (key) => key.startsWith(providerMark('')) && annotations[key] === 'synced',
+  ),
+];
+
+function admitsMore(group: Group, previous: Group | undefined): boolean {
+  const known = new Set(previous && entrancesOf(previous));
+  return entrancesOf(group).some((entrance) => !known.has(entrance));
 }
 
 /** Makes a caller's writes to a draft, under the checks that the real ones would meet. */
@@ -85,7 +106,8 @@ export class Rehearsal {
       if (previous) draft.put(kind, { ...previous, metadata: object.metadata });
       else createProject(draft, object.metadata);
     } else if (kind === Group) {
-      this.requireConferring(object as Group, previous as Group | undefined);
+      if (admitsMore(object as Group, previous as Group | undefined))
+        this.requireConferring(object.metadata.name);
       draft.put(kind, object);
     } else {
       const stored =
@@ -104,6 +126,7 @@ export class Rehearsal {
     const object = draft.get(kind, name, namespace);
     if (!object) throw notFound(kind, name);
     if (kind === RoleBinding) refuseIf(whyNotTouch(this.writer, 'delete', object as AnyBinding));
+    if (kind === Group) this.requireConferring(name);
     if (kind === Namespace) this.empty(name);
     draft.delete(kind, object);
     if (kind === ClusterRole) reaggregate(draft);
@@ -135,10 +158,8 @@ export class Rehearsal {
       throw forbidden(kind, name, `the project ${namespace} is being terminated`);
   }
 
-  private requireConferring({ metadata: { name }, users }: Group, previous: Group | undefined): void {
-    const members = new Set(previous?.users);
-    const refusal =
-      users.some((user) => !members.has(user)) && whyNotConfer(this.writer, { kind: 'Group', name });
-    if (refusal) throw forbidden(Group, name, refusal);
+  private requireConferring(group: string): void {
+    const refusal = whyNotConfer(this.writer, { kind: 'Group', name: group });
+    if (refusal) throw forbidden(Group, group, refusal);
   }
 }
