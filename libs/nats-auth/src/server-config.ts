@@ -4,6 +4,8 @@ import type { NatsAuthority } from './authority.js';
 export function natsServerConfig({ operator, system, account }: NatsAuthority): string {
   return `max_payload: 8MB
 jetstream { store_dir: "." }
+# A busy client can need more than the default 2 seconds to sign its challenge.
+authorization { timeout: 20 }
 
 operator: "${operator.jwt}"
 system_account: "${system.id}"
