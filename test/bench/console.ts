@@ -1,4 +1,4 @@
-import { programPath } from '@postern/testing';
+import { findProgram } from '@postern/embedded-servers';
 import { chromium } from 'playwright-core';
 import { ConsolePage } from '../console/console-page.js';
 import { figure, report } from './report.js';
@@ -6,7 +6,9 @@ import { millisecondsOf } from './timing.js';
 
 /** What a cluster administrator waits for in Chromium, on a stack that holds the workload. */
 export async function measureConsole(stack, projects: number) {
-  const browser = await chromium.launch({ executablePath: programPath('chromium') });
+  const executablePath = findProgram(process.env.CHROMIUM_BIN || 'chromium', process.env.PATH);
+  if (!executablePath) return console.error('  Skipping the console, which needs chromium');
+  const browser = await chromium.launch({ executablePath });
   try {
     await stack.htpasswd({ ana: 'ana-password' });
     const pages = { newPage: () => browser.newPage({ ignoreHTTPSErrors: true }) };
@@ -20,7 +22,8 @@ export async function measureConsole(stack, projects: number) {
           .getByLabel('Filter projects')
           .fill(last)
           .then(() => admin.row(last).waitFor()),
-      "show a project's members": () => admin.follow(last).then(() => admin.row('auditor0').waitFor()),
+      "show a project's members": () =>
+        admin.follow(last).then(() => admin.row('auditor0').first().waitFor()),
       'show its timeline': () => admin.tab('Timeline').then(() => admin.text(/created the project/)),
     };
     for (const [name, step] of Object.entries(steps)) {

@@ -72,8 +72,13 @@ export class ConsolePage {
 
   /** Expects no serious accessibility finding and no error so far. SCREENSHOTS names a folder for a picture. */
   async expectSound(screen) {
+    // Text that is still fading in has too little contrast.
+    await this.page.locator('body').evaluate((body) => {
+      for (const animation of body.getAnimations({ subtree: true }))
+        if (animation.effect.getComputedTiming().endTime !== Infinity) animation.finish();
+    });
     const folder = process.env.SCREENSHOTS;
-    if (folder) await this.page.screenshot({ path: `${folder}/${screen}.png`, animations: 'disabled' });
+    if (folder) await this.page.screenshot({ path: `${folder}/${screen}.png` });
     const { violations } = await new AxeBuilder({ page: this.page })
       .setLegacyMode()
       .options({ resultTypes: ['violations'], preload: false })

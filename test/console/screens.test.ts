@@ -133,6 +133,12 @@ needs('chromium').describe('the screens of the console', () => {
       await stack.admin.delete(`${BINDINGS}/other-ben`);
     });
 
+    it('answer as of another time', async () => {
+      await ana.fill({ User: 'ben', 'As of': '2100-01-01T12:00' });
+      await ana.button('Explain').click();
+      await ana.heading(/Not allowed as of Jan 1, 2100/);
+    });
+
     it('list who may do something', async () => {
       await ana.open('/explain?who=Anyone&verb=get&resource=secrets&project=shop');
       expect((await ana.cells('ben')).slice(0, 2)).toEqual(['ben', 'edit']);
@@ -155,8 +161,23 @@ needs('chromium').describe('the screens of the console', () => {
       await ana.expectSound('role');
     });
 
+    it("show a project's own roles", async () => {
+      await ana.open('/projects/shop/roles');
+      await ana.heading('No roles of its own');
+      const rules = [
+        { verbs: ['get', 'use'], apiGroups: [''], resources: ['secrets'], resourceNames: ['tls'] },
+      ];
+      await stack.admin.create(`${RBAC}/namespaces/shop/roles`, { metadata: { name: 'tls-reader' }, rules });
+      await ana.row('tls-reader').waitFor();
+      await ana.expectSound('project-roles');
+      await ana.follow('tls-reader');
+      const cells = await ana.cells('secrets');
+      expect([cells[0], cells.at(-1)]).toEqual(['secrets only tls', 'use']);
+    });
+
     it('create a service account, a token that works, and delete both', async () => {
-      await ana.open('/projects/shop/accounts');
+      await ana.follow('shop');
+      await ana.tab('Service accounts');
       await ana.button('Create service account').click();
       await ana.submit('Create', { Name: 'robot' });
       await ana.row('robot').waitFor();
@@ -236,7 +257,8 @@ needs('chromium').describe('the screens of the console', () => {
       await Promise.all(
         names.map((name) => stack.admin.create(`${PROJECTS}/projects`, { metadata: { name } })),
       );
-      await admin.page.getByRole('button', { name: /1 - 20 of 26/ }).waitFor();
+      const { items } = (await stack.admin.get(`${PROJECTS}/projects`)).body;
+      await admin.page.getByRole('button', { name: `1 - 20 of ${items.length}` }).waitFor();
       await admin.expectSound('projects');
       await admin.button('Go to next page').click();
       await admin.row('team-24').waitFor();
