@@ -1,18 +1,17 @@
 import { findProgram } from '@postern/embedded-servers';
-import { chromium } from 'playwright-core';
+import { openBrowser } from '@postern/testing';
 import { ConsolePage } from '../console/console-page.js';
 import { figure, report } from './report.js';
 import { millisecondsOf } from './timing.js';
 
 /** What a cluster administrator waits for in Chromium, on a stack that holds the workload. */
 export async function measureConsole(stack, projects: number) {
-  const executablePath = findProgram(process.env.CHROMIUM_BIN || 'chromium', process.env.PATH);
-  if (!executablePath) return console.error('  Skipping the console, which needs chromium');
-  const browser = await chromium.launch({ executablePath });
+  if (!findProgram(process.env.CHROMIUM_BIN || 'chromium'))
+    return console.error('  Skipping the console, which needs chromium');
+  const browser = await openBrowser();
   try {
     await stack.htpasswd({ ana: 'ana-password' });
-    const pages = { newPage: () => browser.newPage({ ignoreHTTPSErrors: true }) };
-    const admin = await ConsolePage.logIn(pages, stack, 'kubeadmin', stack.kubeadminPassword);
+    const admin = await ConsolePage.logIn(browser, stack, 'kubeadmin', stack.kubeadminPassword);
     const last = `p${projects - 1}`;
     const steps = {
       'load the list of projects': () =>
@@ -23,7 +22,7 @@ export async function measureConsole(stack, projects: number) {
           .fill(last)
           .then(() => admin.row(last).waitFor()),
       "show a project's members": () =>
-        admin.follow(last).then(() => admin.row('auditor0').first().waitFor()),
+        admin.follow(last).then(() => admin.row('auditor').first().waitFor()),
       'show its timeline': () => admin.tab('Timeline').then(() => admin.text(/created the project/)),
     };
     for (const [name, step] of Object.entries(steps)) {

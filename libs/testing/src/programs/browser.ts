@@ -11,13 +11,13 @@ const OFFLINE = [
 ];
 
 /** Headless Chromium. Each page has its own cookies, and accepts a test stack's certificate. */
-export function useBrowser() {
-  return use(async () => {
-    const { chromium } = await import('playwright-core');
-    const browser = await chromium.launch({ executablePath: programPath('chromium'), args: OFFLINE });
-    return {
-      newPage: async () => (await browser.newContext({ ignoreHTTPSErrors: true })).newPage(),
-      close: () => browser.close(),
-    };
-  });
+export async function openBrowser() {
+  const { chromium } = await import('playwright-core');
+  const browser = await chromium.launch({ executablePath: programPath('chromium'), args: OFFLINE });
+  return {
+    newPage: async () => (await browser.newContext({ ignoreHTTPSErrors: true })).newPage(),
+    close: () => browser.close(),
+  };
 }
+
+export const useBrowser = () => use(openBrowser);
