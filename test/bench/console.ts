@@ -21,8 +21,7 @@ export async function measureConsole(stack, projects: number) {
           .getByLabel('Filter projects')
           .fill(last)
           .then(() => admin.row(last).waitFor()),
-      "show a project's members": () =>
-        admin.follow(last).then(() => admin.row('auditor').first().waitFor()),
+      "show a project's members": () => admin.follow(last).then(() => admin.row('auditor').first().waitFor()),
       'show its timeline': () => admin.tab('Timeline').then(() => admin.text(/created the project/)),
     };
     for (const [name, step] of Object.entries(steps)) {

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { residentMegabytes, withStack } from './api.js';
+import { measureConsole } from './console.js';
 import { measureGrpc } from './grpc.js';
 import { secondsToReady } from './history.js';
 import { loadProjects } from './loading.js';
@@ -61,5 +62,6 @@ export async function measureScale() {
       measure: 'Start to ready, 10,000 projects',
       postern: `${figure(await secondsToReady(stack, 1))} s`,
     });
+    await measureConsole(stack, PROJECTS);
   });
 }
