@@ -306,7 +306,22 @@ describe('a token secret that a user makes', () => {
       await ana.post(shop.secrets, secret),
       await ana.put(`${shop.secrets}/unseen`, secret),
     ])
-      expect(Object.keys(body.data).sort()).toEqual(['ca.crt', 'namespace', 'service-ca.crt']);
+      expect([body.kind, body.data?.token]).toEqual(['Secret', undefined]);
+  });
+
+  it('is filled in an event that a watch from its creation sees', async () => {
+    const { metadata } = await ana.create(shop.secrets, tokenSecret('watched', 'builder'));
+    const watch = await ana.watch(
+      `${shop.secrets}?fieldSelector=metadata.name=watched&resourceVersion=${metadata.resourceVersion}`,
+    );
+    const { type, object } = await watch.next().finally(() => watch.close());
+    expect([type, await whoIs(stack, tokenIn(object))]).toEqual(['MODIFIED', shop.userOf('builder')]);
+  });
+
+  needs('oc').it('is what oc sa new-token prints', async () => {
+    expect(await whoIs(stack, await output(ana.oc('sa new-token builder -n shop')))).toBe(
+      shop.userOf('builder'),
+    );
   });
 
   it('must name an account', async () => {

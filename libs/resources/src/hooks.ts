@@ -21,8 +21,8 @@ export interface Removal<T> {
 export interface Hooks<T extends ApiObject> {
   /** In place of `change.put(kind, write.object)`. */
   save?(write: Write<T>, change: Change): Promise<void> | void;
-  /** What the writer is shown of the saved object, where the server adds what only a reader may see. */
-  shown?(saved: T, sent: T): T;
+  /** After a save has been appended, and outside the decision: the answer waits for this. */
+  settle?(saved: T): Promise<void>;
   /** In place of `change.delete(kind, removal.object)`. */
   remove?(removal: Removal<T>, change: Change): Promise<void> | void;
 }

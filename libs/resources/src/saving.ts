@@ -55,7 +55,7 @@ export async function save(
 
   const saved = await change.reveal(storedKind, name, namespace);
   if (!saved) throw new Error(`the save hook of ${storedKind.kind} stored nothing`);
-  return { created: !previous, object: hooks.shown?.(saved, object) ?? saved, warnings };
+  return { created: !previous, object: saved, warnings };
 }
 
 async function replacedBy(

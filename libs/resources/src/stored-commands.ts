@@ -22,6 +22,7 @@ export async function runStoredCommand(
     case 'update':
     case 'patch': {
       const { result, events } = await decide(save);
+      if (events.length > 0) await hooks.settle?.(result.object);
       const body = servedAs(kind, versioned(concealed(kind, result.object), events));
       return { code: result.created ? 201 : 200, body, warnings: result.warnings };
     }

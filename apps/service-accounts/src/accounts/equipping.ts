@@ -4,6 +4,7 @@ import { tokenPrefixOf, type SecretIssuer } from '../secrets/issuer.js';
 import {
   accountKey,
   accountUidOf,
+  awaitsToken,
   isPullSecret,
   isPullToken,
   isToken,
@@ -47,11 +48,11 @@ export async function equipNew(change: Change, issuer: SecretIssuer, account: Se
   list(change, account, await issuer.addToken(change, account), await issuer.addPullSecret(change, account));
 }
 
-/** Fills the token Secrets that were made just before their account. */
+/** Fills the token Secrets that users have made or emptied. */
 export async function fillWaiting(change: Change, issuer: SecretIssuer, account: ServiceAccount) {
   const { name, namespace } = account.metadata;
   for (const stored of change.find(SECRETS_BY_ACCOUNT, accountKey(namespace, name))) {
-    if (!isToken(stored) || accountUidOf(stored)) continue;
+    if (!awaitsToken(stored)) continue;
     const secret = await change.reveal(Secret, stored.metadata.name, namespace);
     if (secret) await issuer.fill(change, account, secret);
   }

@@ -17,6 +17,10 @@ export const tokenNameOf = annotation(ANNOTATIONS.tokenSecretName);
 
 export const isToken = ({ type }: Secret) => type === SECRET_TYPES.serviceAccountToken;
 
+/** For a Secret in stored form. */
+export const awaitsToken = (secret: Secret | undefined) =>
+  secret !== undefined && isToken(secret) && !secret.sealed?.tokenDigest;
+
 export const isPullToken = (secret: Secret) =>
   isToken(secret) && secret.metadata.annotations?.[ANNOTATIONS.createdBy] === MADE_FOR_PULL_SECRET;
 
