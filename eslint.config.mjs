@@ -7,6 +7,7 @@ import typescript from 'typescript-eslint';
 const tests = ['**/*.test.ts', '**/*.suite.ts', 'test/**/*.ts'];
 const services = ['gateway', 'identity', 'oauth-server', 'policy', 'service-accounts'];
 
+// The rule is skipped without a cached project graph, so `npm run lint` has Nx make one first.
 const boundaries = (allow = []) => ({
   '@nx/enforce-module-boundaries': [
     'error',

@@ -32,7 +32,7 @@ export async function createHttpsApplication(
   const adapter = new FastifyAdapter({
     https: { ...listener.tls, ...(await servingCertificate(settings)) },
     bodyLimit: listener.bodyLimit,
-    frameworkErrors: onBadUrl && ((_error, _request, reply) => onBadUrl(reply)),
+    frameworkErrors: onBadUrl && ((_error: unknown, _request: unknown, reply: FastifyReply) => onBadUrl(reply)),
     trustProxy: settings.trustedProxies,
     requestTimeout: REQUEST_TIMEOUT_MS,
   });
