@@ -1,5 +1,5 @@
 import { IsolationLevel, LockMode, MikroORM, TableNotFoundException } from '@mikro-orm/postgresql';
-import type { EntityManager } from '@mikro-orm/postgresql';
+import type { EntityManager, Knex } from '@mikro-orm/postgresql';
 import type { ApiObject } from '@postern/api';
 import { lockKey, type Database } from '../database/database.js';
 import { LogDiverged, START, type Cursor } from '../log/cursor.js';
@@ -92,7 +92,7 @@ export class Projection {
       .pagesAfter({ position: checkpoint.position, id: checkpoint.eventId }, this.kinds)
       .next();
     if (next.done) return undefined;
-    await writeObjects(em, next.value);
+    await writeObjects(em, this.schema, next.value);
     checkpoint.position = next.value.cursor.position;
     checkpoint.eventId = next.value.cursor.id;
     return checkpoint.position;
@@ -118,13 +118,21 @@ export class Projection {
   }
 }
 
-async function writeObjects(em: EntityManager, { events }: Page): Promise<void> {
+async function writeObjects(em: EntityManager, schema: string, { events }: Page): Promise<void> {
   const latest = [...new Map(events.map(({ subject, data }) => [subject, data]))];
   const deleted = latest.filter(([, { change }]) => change === 'deleted').map(([stream]) => stream);
-  const rows = latest
-    .filter(([, { change }]) => change !== 'deleted')
-    .map(([stream, { object }]) => ({ stream, json: JSON.stringify(object) }));
+  const stored = latest.filter(([, { change }]) => change !== 'deleted');
   if (deleted.length > 0) await em.nativeDelete(ProjectedObject, { stream: { $in: deleted } });
-  if (rows.length > 0)
-    await em.createQueryBuilder(ProjectedObject).insert(rows).onConflict('stream').merge().execute('run');
+  if (stored.length === 0) return;
+  // As bound parameters: MikroORM would escape the values a character at a time, which stalls the process.
+  await (em.getTransactionContext<Knex>() ?? em.getKnex()).raw(
+    `insert into ??.?? (stream, json) select * from unnest(?::text[], ?::text[])
+     on conflict (stream) do update set json = excluded.json`,
+    [
+      schema,
+      ProjectedObject.meta.tableName,
+      stored.map(([stream]) => stream),
+      stored.map(([, { object }]) => JSON.stringify(object)),
+    ],
+  );
 }
