@@ -11,6 +11,7 @@ import {
   configMap,
   configMaps,
   newProject,
+  PROJECTS,
   RBAC,
   roleBindings,
   secret,
@@ -348,6 +349,21 @@ describe('events', () => {
       'project.created reused/reused',
       'config-map.created reused/present',
     ]);
+  });
+
+  it("count towards their caller's limit of watches until they are closed", async () => {
+    const [kim, lee] = [await stack.user('kim'), await stack.user('lee')];
+    const client = connect(kim);
+    const streams = Array.from({ length: LIMITS.watchesPerCaller }, () => client.watchEvents());
+    await eventually(() => streams.every(({ responses }) => responses.length > 0));
+    expect((await client.watchEvents().failure).code).toBe(status.RESOURCE_EXHAUSTED);
+    expect(await kim.get(`${PROJECTS}?watch=true`)).toMatchObject({
+      status: 429,
+      headers: { 'retry-after': '1' },
+    });
+    (await lee.watch(PROJECTS)).close();
+    client.close();
+    (await eventually(() => kim.watch(PROJECTS))).close();
   });
 
   it.each([
