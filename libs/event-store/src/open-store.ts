@@ -4,7 +4,7 @@ import type { Logger, ServiceName } from '@postern/runtime';
 import type { NatsConnection } from 'nats';
 import { Database } from './database/database.js';
 import { migrate, type Migration } from './database/migrations.js';
-import { waitForDatabase } from './database/wait-for-database.js';
+import { onceDatabaseAnswers } from './database/wait-for-database.js';
 import { EventStore } from './event-store.js';
 import { Appender } from './log/appender.js';
 import { EventLog } from './log/event-log.js';
@@ -47,7 +47,9 @@ export async function openStore({
   const database = new Database(databaseUrl, schemaOf(service), logger);
   const log = new EventLog(database);
   const view = new View(kinds);
-  const projection = await loadView(database, log, view, migrations, logger).catch(async (error: unknown) => {
+  const projection = await onceDatabaseAnswers(database, logger, () =>
+    loadView(database, log, view, migrations),
+  ).catch(async (error: unknown) => {
     await database.close();
     throw error;
   });
@@ -76,14 +78,7 @@ export async function openStore({
   return { store, view, log, database, projection, close };
 }
 
-async function loadView(
-  database: Database,
-  log: EventLog,
-  view: View,
-  migrations: readonly Migration[],
-  logger: Logger,
-) {
-  await waitForDatabase(database, logger);
+async function loadView(database: Database, log: EventLog, view: View, migrations: readonly Migration[]) {
   await migrate(database, LOG_SCHEMA, LOG_MIGRATIONS);
   await migrate(database, database.schema, [SEALED_VALUES_MIGRATION, ...migrations]);
   const projection = await Projection.open(database, log, view.kindNames);

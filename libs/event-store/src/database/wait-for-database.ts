@@ -1,13 +1,31 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { StartError, type Logger } from '@postern/runtime';
 import pg from 'pg';
-import type { Database } from './database.js';
+import type { Queryable } from './database.js';
 
 const RETRY_MS = 500;
+const ATTEMPTS = 5;
 /** SQLSTATE classes that waiting does not mend: invalid authorization, invalid database name. */
 const WRONG_SETTING = /^(28|3D)/;
 
-export async function waitForDatabase(database: Database, logger: Logger): Promise<void> {
+/** Runs `work` when the database answers, and again if a restart or a slow connection cuts it off. */
+export async function onceDatabaseAnswers<Result>(
+  database: Queryable,
+  logger: Logger,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  for (let attempt = 1; ; attempt++) {
+    await waitForDatabase(database, logger);
+    try {
+      return await work();
+    } catch (err) {
+      if (err instanceof StartError || attempt === ATTEMPTS) throw err;
+      logger.warn({ err }, 'could not open the database; trying again');
+    }
+  }
+}
+
+async function waitForDatabase(database: Queryable, logger: Logger): Promise<void> {
   for (;;) {
     try {
       await database.query('select 1');
