@@ -19,6 +19,10 @@ describe.each([
     ['in UTF-16BE', Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
   ])('is read %s', (_, bytes) => expect(decodeBody(`${type}; charset=utf-8`, bytes)).toEqual({ a: 'é' }));
 
+  it('is refused in a legacy code page', () => {
+    expect(() => decodeBody(type, Buffer.from(text, 'latin1'))).toThrow(refusal(400, 'save it as UTF-8'));
+  });
+
   it('may be nested 100 deep and no deeper', () => {
     expect(JSON.stringify(decode(type, nested(100)))).toBe(nested(100));
     for (const depth of [101, 500_000])

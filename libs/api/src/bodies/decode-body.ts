@@ -15,7 +15,7 @@ export const PATCH_TYPES: ReadonlyMap<string, PatchType> = new Map([
 
 const DECODERS = new Map<string, (bytes: Buffer) => unknown>([
   ['application/json', decodeJson],
-  ['application/yaml', (bytes) => decodeYaml(decodeText(bytes))],
+  ['application/yaml', (bytes) => decodeYaml(textOf(bytes))],
   ['application/vnd.kubernetes.protobuf', decodeProtobuf],
 ]);
 
@@ -47,8 +47,17 @@ function unsupported(mediaType: string, accepted: Iterable<string>): StatusError
   return new StatusError('UnsupportedMediaType', message);
 }
 
+/** Text in a legacy code page would otherwise be stored with its letters replaced. */
+function textOf(bytes: Buffer): string {
+  try {
+    return decodeText(bytes, { fatal: true });
+  } catch {
+    throw badRequest('the body is neither UTF-8 nor UTF-16; save it as UTF-8');
+  }
+}
+
 function decodeJson(bytes: Buffer): unknown {
-  const text = decodeText(bytes);
+  const text = textOf(bytes);
   checkJsonBounds(text);
   try {
     return JSON.parse(text);

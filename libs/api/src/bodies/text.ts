@@ -1,6 +1,6 @@
 /** Text as editors and shells save it (UTF-8 or UTF-16, with or without a BOM), with `\n` line ends. */
-export function decodeText(bytes: Uint8Array): string {
-  return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r+\n?/g, '\n');
+export function decodeText(bytes: Uint8Array, options?: { fatal: boolean }): string {
+  return new TextDecoder(encodingOf(bytes), options).decode(bytes).replace(/\r+\n?/g, '\n');
 }
 
 function encodingOf([first, second]: Uint8Array): string {
