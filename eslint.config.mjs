@@ -39,7 +39,14 @@ export default defineConfig(
       ...boundaries(),
       eqeqeq: 'error',
       '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
-      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/no-confusing-void-expression': [
+        'error',
+        { ignoreArrowShorthand: true, ignoreVoidReturningFunctions: true },
+      ],
+      // Nest and MikroORM declare plain options as classes.
+      '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
+      // A RoleBinding and a ClusterRoleBinding have one shape, and a union should still name both.
+      '@typescript-eslint/no-duplicate-type-constituents': ['error', { ignoreUnions: true }],
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true, argsIgnorePattern: '^_' }],
       '@typescript-eslint/restrict-template-expressions': [
         'error',
@@ -53,6 +60,11 @@ export default defineConfig(
     extends: [typescript.configs.disableTypeChecked],
     languageOptions: { globals: globals.jest },
     rules: boundaries(['@postern/testing']),
+  },
+  {
+    // It prints the package's version.
+    files: ['apps/cli/src/main.ts'],
+    rules: boundaries(['../../../package.json']),
   },
   {
     // The one place that may load the services.

@@ -44,8 +44,9 @@ export class Defaults {
         name: 'identity-defaults',
         triggers: [on(Namespace, ({ metadata: { name } }) => (name === CONSOLE.namespace ? ['all'] : []))],
         initialKeys: () => ['all'],
-        reconcile: async () =>
-          void (await store.decide(origin, (change) => restore(change, `${publicUrl}/console/`))),
+        reconcile: async () => {
+          await store.decide(origin, (change) => restore(change, `${publicUrl}/console/`));
+        },
       },
       { beforeReady: true },
     );

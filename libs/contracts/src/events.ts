@@ -24,12 +24,10 @@ const eventData = z.object({
   impersonator: actor.optional().describe('Who acted as the actor, if anyone did.'),
   requestId: z.string().optional().describe('The request that caused it, as the logs name it.'),
   change: z.enum(['created', 'updated', 'deleted']).describe('What became of the object.'),
-  object: z
-    .custom<ApiObject>()
-    .meta({
-      type: 'object',
-      description: "The resulting object, or a deleted one's last state. It has no secret field.",
-    }),
+  object: z.custom<ApiObject>().meta({
+    type: 'object',
+    description: "The resulting object, or a deleted one's last state. It has no secret field.",
+  }),
 });
 
 /** A CloudEvent in its JSON form. docs/events.md is derived from it. */

@@ -73,6 +73,12 @@ export function keepCertificateFresh(
   };
 }
 
+/** The two above, as an HTTPS listener takes them. */
+export const listenerCertificate = (settings: TlsSettings) => ({
+  first: () => servingCertificate(settings),
+  keepFresh: (onRenewed: (pair: ServingPair) => void) => keepCertificateFresh(settings, onRenewed),
+});
+
 function warn(error: unknown): void {
   process.emitWarning(`the serving certificate was not renewed: ${String(error)}`);
 }

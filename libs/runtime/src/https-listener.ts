@@ -1,9 +1,8 @@
 import type { ServerOptions } from 'node:https';
-import { Server } from 'node:tls';
+import { Server, type SecureContextOptions } from 'node:tls';
 import type { DynamicModule, NestApplicationOptions } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
-import { keepCertificateFresh, servingCertificate } from '@postern/pki';
 import type { FastifyReply } from 'fastify';
 import type { Settings } from './settings/settings.js';
 import { StartError } from './start-error.js';
@@ -11,6 +10,11 @@ import { StartError } from './start-error.js';
 /** A service's public listener. */
 export interface HttpsListener {
   port: number;
+  certificate: {
+    first(): Promise<SecureContextOptions>;
+    /** Returns what stops it. */
+    keepFresh(onRenewed: (pair: SecureContextOptions) => void): () => void;
+  };
   /** Such as the authorities of client certificates. */
   tls?: ServerOptions;
   bodyLimit?: number;
@@ -30,9 +34,10 @@ export async function createHttpsApplication(
 ) {
   const { onBadUrl } = listener;
   const adapter = new FastifyAdapter({
-    https: { ...listener.tls, ...(await servingCertificate(settings)) },
+    https: { ...listener.tls, ...(await listener.certificate.first()) },
     bodyLimit: listener.bodyLimit,
-    frameworkErrors: onBadUrl && ((_error: unknown, _request: unknown, reply: FastifyReply) => onBadUrl(reply)),
+    frameworkErrors:
+      onBadUrl && ((_error: unknown, _request: unknown, reply: FastifyReply) => onBadUrl(reply)),
     trustProxy: settings.trustedProxies,
     requestTimeout: REQUEST_TIMEOUT_MS,
   });
@@ -48,7 +53,7 @@ export async function createHttpsApplication(
       throw new StartError(`cannot listen on port ${listener.port}: ${why}`, { cause });
     });
     const server = adapter.getInstance().server;
-    const stopRenewing = keepCertificateFresh(settings, (pair) => {
+    const stopRenewing = listener.certificate.keepFresh((pair) => {
       if (server instanceof Server) server.setSecureContext({ ...listener.tls, ...pair });
     });
     server.once('close', stopRenewing);

@@ -18,13 +18,13 @@ export async function serve(name: ServiceName): Promise<void> {
     );
 
   await runUntilSignalled(async (lifetime) => {
-    let running: RunningService | undefined;
+    const running: RunningService[] = [];
     const awaited = async () =>
-      lifetime.signal.aborted ? ['its end'] : (running?.awaited() ?? ['its start']);
+      lifetime.signal.aborted ? ['its end'] : (running[0]?.awaited() ?? ['its start']);
     if (settings.healthPort)
       lifetime.onStop(await listenForProbes(settings.host, settings.healthPort, awaited));
     const { startServices } = await import('../launcher/services.js');
-    [running] = await startServices([name], { ...settings, databaseUrl, natsUrls }, lifetime);
+    running.push(...(await startServices([name], { ...settings, databaseUrl, natsUrls }, lifetime)));
     if (name === 'gateway') await untilReady(settings, lifetime.signal);
     notify(`${name} is running`);
   });

@@ -1,4 +1,5 @@
 import { badRequest, LIMITS } from '@postern/api';
+import { listenerCertificate } from '@postern/pki';
 import type { HttpsListener, Settings } from '@postern/runtime';
 import { clientAuthorities } from '../authentication/client-certificate.js';
 import { sendRefusal } from './replies.js';
@@ -6,6 +7,7 @@ import { sendRefusal } from './replies.js';
 export async function apiListener(settings: Settings): Promise<HttpsListener> {
   return {
     port: settings.port,
+    certificate: listenerCertificate(settings),
     // A bad certificate gets a 401 that a client can show, in place of a failed handshake.
     tls: { ca: await clientAuthorities(settings), requestCert: true, rejectUnauthorized: false },
     bodyLimit: LIMITS.bodyBytes,

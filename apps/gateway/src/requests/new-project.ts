@@ -13,7 +13,7 @@ export async function awaitNewProject(view: View, reply: ResourceReply): Promise
   if (!metadata || (kind !== Project.kind && kind !== Namespace.kind)) return reply;
 
   const hasSecrets = (account: string) =>
-    (view.get(ServiceAccount, account, metadata.name)?.secrets?.length ?? 0) >= SECRETS_PER_ACCOUNT;
+    (view.get(ServiceAccount, account, metadata.name)?.secrets.length ?? 0) >= SECRETS_PER_ACCOUNT;
   const isFurnished = () =>
     view.get(Namespace, metadata.name)?.metadata.uid === metadata.uid && ACCOUNTS.every(hasSecrets);
   if (await view.until(isFurnished, HOLD_MS)) return reply;

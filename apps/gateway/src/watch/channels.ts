@@ -42,7 +42,10 @@ function chunked(response: ServerResponse, requestId: string): Channel {
   return {
     send: (messages) =>
       new Promise((resolve) => {
-        const done = () => (response.off('close', done), resolve());
+        const done = () => {
+          response.off('close', done);
+          resolve();
+        };
         response.once('close', done).write(messages.join('\n') + '\n', done);
       }),
     close: () => response.end(),
@@ -67,7 +70,9 @@ async function webSocket(request: IncomingMessage, response: ServerResponse, hea
       socket.on('error', () => socket.terminate());
       const sendOne = (message: string) => new Promise((sent) => socket.send(message, sent));
       resolve({
-        send: async (messages) => void (await Promise.all(messages.map(sendOne))),
+        send: async (messages) => {
+          await Promise.all(messages.map(sendOne));
+        },
         close: () => socket.close(1000),
       });
     });

@@ -1,6 +1,7 @@
 import { constants, randomUUID } from 'node:crypto';
 import cookie from '@fastify/cookie';
 import helmet from '@fastify/helmet';
+import { listenerCertificate } from '@postern/pki';
 import type { HttpsListener, Settings } from '@postern/runtime';
 import { CONTENT_SECURITY_POLICY } from '../pages/pages.js';
 
@@ -9,6 +10,7 @@ const BODY_LIMIT_BYTES = 64 * 1024;
 export function oauthListener(settings: Settings): HttpsListener {
   return {
     port: settings.oauthPort,
+    certificate: listenerCertificate(settings),
     bodyLimit: BODY_LIMIT_BYTES,
     // The identity service verifies a proxy's certificate. A resumed session would have lost its chain.
     tls: { rejectUnauthorized: false, secureOptions: constants.SSL_OP_NO_TICKET },

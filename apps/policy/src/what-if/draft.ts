@@ -51,7 +51,7 @@ export class Draft implements Edits {
       before: this.view.get(kind, name, namespace),
       after: object,
     });
-    this.policy.put(object as ApiObject as RbacObject);
+    this.policy.put(object as RbacObject);
     return object;
   }
 

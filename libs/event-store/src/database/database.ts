@@ -11,7 +11,7 @@ const POOL_SIZE = 4;
 export type Query = string | (pg.QueryConfig<unknown[]> & { query_timeout?: number });
 
 export interface Queryable {
-  query<Row extends object>(query: Query, values?: unknown[]): Promise<Row[]>;
+  query: <Row extends object>(query: Query, values?: unknown[]) => Promise<Row[]>;
 }
 
 const away = (cause: unknown) => unavailable('the database is not available', cause);

@@ -68,7 +68,10 @@ export class Relay {
       // Set up before the read, so that an append during the read is not missed.
       const appended = new Promise<boolean>((resolve) => {
         const timer = setTimeout(resolve, RECHECK_MS, false).unref();
-        this.wake = () => (clearTimeout(timer), resolve(true));
+        this.wake = () => {
+          clearTimeout(timer);
+          resolve(true);
+        };
       });
       for await (const page of this.log.pagesAfter(cursor)) {
         await stream.publish(page.events);

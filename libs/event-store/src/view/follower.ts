@@ -12,11 +12,17 @@ const BARRIER_TIMEOUT_MS = 8_000;
 /** Those who share one read of the log's head. */
 class Round {
   resolve: () => void = () => undefined;
-  reject: (error: unknown) => void = () => undefined;
+  reject: (error: Error) => void = () => undefined;
   readonly done = new Promise<void>((resolve, reject) => {
     const timer = setTimeout(() => reject(unavailable('this replica is behind the log')), BARRIER_TIMEOUT_MS);
-    this.resolve = () => (clearTimeout(timer), resolve());
-    this.reject = (error) => (clearTimeout(timer), reject(error as Error));
+    this.resolve = () => {
+      clearTimeout(timer);
+      resolve();
+    };
+    this.reject = (error) => {
+      clearTimeout(timer);
+      reject(error);
+    };
   });
 }
 
