@@ -51,7 +51,8 @@ export class Draft implements Edits {
       before: this.view.get(kind, name, namespace),
       after: object,
     });
-    this.policy.put(object as RbacObject);
+    const stored: ApiObject = object;
+    this.policy.put(stored as RbacObject);
     return object;
   }
 
