@@ -4,7 +4,7 @@ import { Agent } from 'node:https';
 import { join } from 'node:path';
 import { LIMITS } from '@postern/api';
 import { DAY_MS, ensureAuthority, issueClientCertificate } from '@postern/pki';
-import { dataFiles } from '@postern/runtime';
+import { dataFiles } from '@postern/settings';
 import { Client, eventually, useStack } from '@postern/testing';
 import {
   binding,

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { status } from '@grpc/grpc-js';
 import { LIMITS, oauthTokenName } from '@postern/api';
 import { DAY_MS, ensureAuthority, issueClientCertificate } from '@postern/pki';
-import { dataFiles } from '@postern/runtime';
+import { dataFiles } from '@postern/settings';
 import { eventually, run, useStack } from '@postern/testing';
 import {
   binding,

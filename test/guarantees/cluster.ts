@@ -2,7 +2,7 @@ import { Agent } from 'node:https';
 import { join } from 'node:path';
 import { startNats, startPostgres } from '@postern/embedded-servers';
 import { DAY_MS, issueClientCertificate } from '@postern/pki';
-import { readSettings } from '@postern/runtime';
+import { readSettings } from '@postern/settings';
 import { Client, openSite, postern, programSettings, Stack, use } from '@postern/testing';
 
 export const SERVICES = ['gateway', 'policy', 'identity', 'oauth-server', 'service-accounts'];

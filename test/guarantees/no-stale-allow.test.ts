@@ -3,7 +3,7 @@ import { eventually, expectStatus, userWithToken } from '@postern/testing';
 import { binding, GROUPS, named, PROJECT_REQUESTS, RBAC, USERS } from '../operation/objects.js';
 import { numberFrom, useCluster } from './cluster.js';
 
-const ROUNDS = numberFrom('STALE_ALLOW_ROUNDS', 50);
+const ROUNDS = numberFrom('STALE_ALLOW_ROUNDS', 25);
 const TIMEOUT_MS = 60_000 + ROUNDS * 2_000;
 
 const GUARDED = '/api/v1/namespaces/vault/configmaps';

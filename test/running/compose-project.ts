@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { natsProgram, startPostgres } from '@postern/embedded-servers';
 import { replaceFile } from '@postern/files';
-import { readSettings } from '@postern/runtime';
+import { readSettings } from '@postern/settings';
 import { Client, login, openSite, postern, PosternProcess, programSettings } from '@postern/testing';
 import { parse } from 'yaml';
 import { printed } from './main-job.js';

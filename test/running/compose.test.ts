@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { readSettings } from '@postern/runtime';
+import { readSettings } from '@postern/settings';
 import { needs, programPath, query, run, use } from '@postern/testing';
 import { COMPOSE_FILE, composeUp, containers, SERVICES } from './compose-project.js';
 import { describeMainJob } from './main-job.js';

@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import type { DataFiles } from '@postern/runtime';
+import type { DataFiles } from '@postern/settings';
 import { Client, needs, type Outcome } from '@postern/testing';
 
 /** A running Postern, however it was started. It is first looked at inside a test. */

@@ -50,7 +50,7 @@ for (const [heading, group] of Object.entries(commands))
 try {
   await program.parseAsync();
 } catch (error) {
-  if (!(error instanceof CommandError || error instanceof (await import('@postern/runtime')).StartError))
+  if (!(error instanceof CommandError || error instanceof (await import('@postern/settings')).StartError))
     throw error;
   console.error(`postern: ${error.message}`);
   process.exit(1);

@@ -10,7 +10,7 @@ import {
 } from '@postern/api';
 import { systemOrigin } from '@postern/contracts';
 import { type Change, Controllers, EventStore, on } from '@postern/event-store';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { DEDICATED_ADMINS } from './groups/claim-sync.js';
 
 /** Made empty, for administrators to find and edit. */

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { errorCode } from '@postern/files';
-import { StartError } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 
 /** The embedded servers are for this machine alone, wherever the public listeners bind. */
 export const LOOPBACK = '127.0.0.1';

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { access, chmod, constants, mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { type Settings, StartError } from '@postern/runtime';
+import { type Settings, StartError } from '@postern/settings';
 
 export const isRoot = process.getuid?.() === 0;
 

@@ -6,8 +6,9 @@ import {
   type OnApplicationShutdown,
 } from '@nestjs/common';
 import { KINDS, Namespace, type Kind } from '@postern/api';
-import { LOGGER, NatsLink, Readiness, SERVICE_NAME, SETTINGS, StartError } from '@postern/runtime';
-import type { Logger, ServiceName, Settings } from '@postern/runtime';
+import { LOGGER, NatsLink, Readiness, SERVICE_NAME } from '@postern/runtime';
+import { SETTINGS, StartError, type Settings } from '@postern/settings';
+import type { Logger, ServiceName } from '@postern/runtime';
 import { Controllers } from './controllers/controllers.js';
 import { Database } from './database/database.js';
 import type { Migration } from './database/migrations.js';

@@ -12,7 +12,7 @@ import {
   type Permissions,
 } from '@nats-io/jwt';
 import { ensureFile, readText } from '@postern/files';
-import { type DataFiles, StartError } from '@postern/runtime';
+import { type DataFiles, StartError } from '@postern/settings';
 import { z } from 'zod';
 import { ACCOUNT_INFO, consumerApi } from './consumer-api.js';
 

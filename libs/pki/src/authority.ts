@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { X509Certificate } from '@peculiar/x509';
 import { ensureFile, PUBLIC, replaceFile } from '@postern/files';
-import { type DataFiles, StartError } from '@postern/runtime';
+import { type DataFiles, StartError } from '@postern/settings';
 import { generateKeyPair, publicKeyInfo } from './keys.js';
 import { readPair } from './pem-files.js';
 import { isDueForRenewal } from './renewal.js';

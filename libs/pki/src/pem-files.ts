@@ -1,6 +1,6 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { errorCode, readText } from '@postern/files';
-import { StartError } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 
 /** Each certificate of a PEM file, in order. Throws a {@link StartError} if there is none or one is damaged. */
 export async function readCertificates(path: string): Promise<string[]> {

@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import { ExtendedKeyUsage, SubjectAlternativeNameExtension } from '@peculiar/x509';
-import type { Settings } from '@postern/runtime';
+import type { Settings } from '@postern/settings';
 import { readIssuer } from './authority.js';
 import { generateKeyPair } from './keys.js';
 import { readPair } from './pem-files.js';

@@ -4,8 +4,7 @@ import type { DynamicModule, NestApplicationOptions } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { FastifyReply } from 'fastify';
-import type { Settings } from './settings/settings.js';
-import { StartError } from './start-error.js';
+import { type Settings, StartError } from '@postern/settings';
 
 /** A service's public listener. */
 export interface HttpsListener {

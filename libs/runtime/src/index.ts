@@ -6,8 +6,4 @@ export * from './messaging/nats-link.js';
 export * from './messaging/services.js';
 export * from './readiness.js';
 export { SERVICE_NAME, type ServiceName } from './runtime.module.js';
-export * from './settings/data-files.js';
-export * from './settings/settings.js';
-export * from './settings/variables.js';
-export * from './start-error.js';
 export * from './start-service.js';

@@ -1,7 +1,6 @@
 import type { LoggerService } from '@nestjs/common';
 import { pino, type Logger } from 'pino';
-import type { Settings } from './settings/settings.js';
-import { StartError } from './start-error.js';
+import { type Settings, StartError } from '@postern/settings';
 
 export type { Logger };
 

@@ -8,7 +8,7 @@ import { NatsLink } from './messaging/nats-link.js';
 import { NATS_OPTIONS } from './messaging/nats-options.js';
 import { Services } from './messaging/services.js';
 import { Readiness } from './readiness.js';
-import { SETTINGS, type Settings } from './settings/settings.js';
+import { SETTINGS, type Settings } from '@postern/settings';
 
 export type ServiceName = Owner | 'gateway';
 

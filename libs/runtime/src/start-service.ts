@@ -6,7 +6,7 @@ import { createLogger, loggerForNest } from './logging.js';
 import { natsOptions } from './messaging/nats-options.js';
 import { Readiness } from './readiness.js';
 import { RuntimeModule, type ServiceName } from './runtime.module.js';
-import type { Settings } from './settings/settings.js';
+import type { Settings } from '@postern/settings';
 
 /** A service's root module. One with a public listener describes it in a static method. */
 export type ServiceModule = Type & { listener?(settings: Settings): Promise<HttpsListener> | HttpsListener };

@@ -4,7 +4,7 @@ import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import type { DurableRow } from '@postern/event-store';
 import { errorCode } from '@postern/files';
-import { dataFiles } from '@postern/runtime';
+import { dataFiles } from '@postern/settings';
 import { z } from 'zod';
 import { CommandError } from '../command-error.js';
 import { FORMAT_VERSION, requireKnownFormat } from '../data-directory/format.js';

@@ -7,7 +7,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { exportRows } from '@postern/event-store';
 import { errorCode, readText, syncDirectory } from '@postern/files';
-import { readSettings, type Settings } from '@postern/runtime';
+import { readSettings, type Settings } from '@postern/settings';
 import { CommandError } from '../command-error.js';
 import { withStoredData } from '../data-directory/database.js';
 import { archiveLines, BACKED_UP_FILES } from './archive.js';

@@ -3,7 +3,7 @@ import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { importRows } from '@postern/event-store';
 import { PUBLIC, replaceFile } from '@postern/files';
-import { readSettings, type Settings } from '@postern/runtime';
+import { readSettings, type Settings } from '@postern/settings';
 import { CommandError } from '../command-error.js';
 import { claimDataDirectory } from '../data-directory/claim.js';
 import { maintenanceOf, startPostgresAside } from '../data-directory/database.js';

@@ -7,7 +7,7 @@ import {
   issueClientCertificate,
   readCertificates,
 } from '@postern/pki';
-import type { Settings } from '@postern/runtime';
+import type { Settings } from '@postern/settings';
 import { stringify } from 'yaml';
 import { type Kubeconfig, parseKubeconfig } from '../client/kubeconfig.js';
 import { directUrl } from '../launcher/direct-url.js';

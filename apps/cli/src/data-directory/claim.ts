@@ -2,7 +2,7 @@ import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { recordedProcess, recordProcess } from '@postern/embedded-servers';
 import { errorCode } from '@postern/files';
-import { StartError } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 
 /**
  * Makes this the only `start` on the directory, and returns what lets go of it. Each claimant

@@ -4,7 +4,7 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DAY_MS } from '@postern/pki';
-import { readSettings } from '@postern/runtime';
+import { readSettings } from '@postern/settings';
 import { parse, stringify } from 'yaml';
 import { refreshAdminKubeconfig } from './admin-kubeconfig.js';
 import { requireUsableDirectory, unfinishedRestoreFile } from './format.js';

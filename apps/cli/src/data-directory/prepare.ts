@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { ensureFile } from '@postern/files';
 import { ensureNatsAuthority } from '@postern/nats-auth';
 import { ensureAuthority } from '@postern/pki';
-import { type Settings, StartError } from '@postern/runtime';
+import { type Settings, StartError } from '@postern/settings';
 import { refreshAdminKubeconfig } from './admin-kubeconfig.js';
 import { recordFormat } from './format.js';
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { PUBLIC, replaceFile } from '@postern/files';
 import { ensureNatsAuthority, natsServerConfig } from '@postern/nats-auth';
-import { readSettings } from '@postern/runtime';
+import { readSettings } from '@postern/settings';
 import { claimDataDirectory } from '../data-directory/claim.js';
 import { ensureDatabasePassword } from '../data-directory/database-passwords.js';
 import { requireUsableDirectory } from '../data-directory/format.js';

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { Resealing, SigningKey } from '@postern/api';
 import { SealingKeys } from '@postern/event-store';
-import { readSettings, type DataFiles } from '@postern/runtime';
+import { readSettings, type DataFiles } from '@postern/settings';
 import { connect, type ApiClient } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';

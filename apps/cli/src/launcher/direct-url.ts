@@ -1,5 +1,5 @@
 import { isIPv6 } from 'node:net';
-import type { Settings } from '@postern/runtime';
+import type { Settings } from '@postern/settings';
 
 const REACHED_AS_LOCALHOST = ['localhost', '127.0.0.1', '0.0.0.0', '::1', '::'];
 

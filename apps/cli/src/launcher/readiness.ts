@@ -1,6 +1,6 @@
 import { get } from 'node:https';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Settings } from '@postern/runtime';
+import type { Settings } from '@postern/settings';
 import { directUrl } from './direct-url.js';
 import { notify } from './lifetime.js';
 

@@ -1,5 +1,6 @@
 import type { Migration } from '@postern/event-store';
-import { type RunningService, type Settings, startService } from '@postern/runtime';
+import { type RunningService, startService } from '@postern/runtime';
+import type { Settings } from '@postern/settings';
 import type { Lifetime } from './lifetime.js';
 import type { ServiceName } from './service-names.js';
 

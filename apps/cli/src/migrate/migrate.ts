@@ -1,5 +1,5 @@
 import { prepareDatabase } from '@postern/event-store';
-import { readSettings } from '@postern/runtime';
+import { readSettings } from '@postern/settings';
 import { CommandError } from '../command-error.js';
 import { ensureDatabasePassword } from '../data-directory/database-passwords.js';
 import { withStoredData } from '../data-directory/database.js';

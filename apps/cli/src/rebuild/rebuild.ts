@@ -1,5 +1,5 @@
 import { rebuildProjection } from '@postern/event-store';
-import { readSettings } from '@postern/runtime';
+import { readSettings } from '@postern/settings';
 import { withStoredData } from '../data-directory/database.js';
 import type { ServiceName } from '../launcher/service-names.js';
 

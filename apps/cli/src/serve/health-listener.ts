@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { StartError } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 
 /** Answers probes in plain HTTP. `unmet` names what keeps the service from being ready. Returns its stop. */
 export async function listenForProbes(host: string, port: number, unmet: () => Promise<string[]>) {

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { readSettings, type RunningService, StartError } from '@postern/runtime';
+import type { RunningService } from '@postern/runtime';
+import { readSettings, StartError } from '@postern/settings';
 import { requireUsableDirectory } from '../data-directory/format.js';
 import { notify, runUntilSignalled } from '../launcher/lifetime.js';
 import { untilReady } from '../launcher/readiness.js';

@@ -1,5 +1,5 @@
 import { requireFreePort, startNats, startPostgres } from '@postern/embedded-servers';
-import { readSettings, type Settings } from '@postern/runtime';
+import { readSettings, type Settings } from '@postern/settings';
 import { keepAdminKubeconfigFresh } from '../data-directory/admin-kubeconfig.js';
 import { claimDataDirectory } from '../data-directory/claim.js';
 import { requireUsableDirectory } from '../data-directory/format.js';

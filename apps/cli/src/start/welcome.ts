@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import type { Settings } from '@postern/runtime';
+import type { Settings } from '@postern/settings';
 
 /** Where the API is, and what to type next. It names the files with secrets, never a secret. */
 export function welcome({ publicUrl, files }: Settings): string {

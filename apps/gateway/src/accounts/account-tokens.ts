@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { AccountTokenVerifier } from '@postern/account-tokens';
 import { View } from '@postern/event-store';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import type { TokenAuthenticator } from '../authentication/token-authenticator.js';
 
 /** Authenticates service accounts, by a Secret's token or a requested one. */

@@ -2,7 +2,7 @@ import { createPublicKey } from 'node:crypto';
 import { Controller, Get, Header, Inject, Req } from '@nestjs/common';
 import { SigningKey } from '@postern/api';
 import { View } from '@postern/event-store';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import type { FastifyRequest } from 'fastify';
 import { PathGuard } from '../access/path-guard.js';
 

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { TLSSocket, type PeerCertificate } from 'node:tls';
 import { readCertificates } from '@postern/pki';
-import type { Settings } from '@postern/runtime';
+import type { Settings } from '@postern/settings';
 
 export interface ClientCertificate {
   /** Whether the handshake traced it to a trusted authority. */

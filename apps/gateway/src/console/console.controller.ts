@@ -1,6 +1,6 @@
 import { Controller, Get, Headers, Inject, Param, Res } from '@nestjs/common';
 import { StatusError } from '@postern/api';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import type { FastifyReply } from 'fastify';
 import { readAsset, readPage } from './console-files.js';
 import { pageHeaders } from './page-headers.js';

@@ -1,4 +1,4 @@
-import type { Settings } from '@postern/runtime';
+import type { Settings } from '@postern/settings';
 
 /** The page runs only its own script and styles, and talks only to the API and the token endpoint. */
 export function pageHeaders({ oauthPublicUrl }: Settings): Record<string, string> {

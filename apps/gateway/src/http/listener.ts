@@ -1,6 +1,7 @@
 import { badRequest, LIMITS } from '@postern/api';
 import { listenerCertificate } from '@postern/pki';
-import type { HttpsListener, Settings } from '@postern/runtime';
+import type { HttpsListener } from '@postern/runtime';
+import type { Settings } from '@postern/settings';
 import { clientAuthorities } from '../authentication/client-certificate.js';
 import { sendRefusal } from './replies.js';
 

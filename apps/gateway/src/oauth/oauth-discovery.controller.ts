@@ -1,6 +1,6 @@
 import { Controller, Get, Inject, Redirect } from '@nestjs/common';
 import { OAUTH_PATHS, oauthMetadata } from '@postern/contracts';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 
 /** How clients that know only the API find the OAuth server. They have no credentials yet. */
 @Controller()

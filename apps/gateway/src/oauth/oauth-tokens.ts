@@ -14,7 +14,8 @@ import {
 } from '@postern/api';
 import { recordTokenUse } from '@postern/contracts';
 import { View } from '@postern/event-store';
-import { Services, SETTINGS, type Settings } from '@postern/runtime';
+import { Services } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { groupsOf } from '../access/groups.js';
 import type { Authenticated, TokenAuthenticator } from '../authentication/token-authenticator.js';
 import { Inactivity } from './inactivity.js';

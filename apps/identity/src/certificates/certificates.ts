@@ -12,7 +12,7 @@ import { originOf, type ResourceCommand } from '@postern/contracts';
 import { type Change, EventStore } from '@postern/event-store';
 import { publicKeyProblem, signClientCertificate } from '@postern/pki';
 import { Resources } from '@postern/resources';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { Conferring } from '../users/conferring.js';
 
 /** Issues client certificates, and revokes them. */

@@ -3,7 +3,7 @@ import { type ApiObject, CONFIG_NAMESPACE, ConfigMap, type IdentityProvider } fr
 import { isStatusError, OAUTH_CONFIG_NAME, OAuthConfig, Secret } from '@postern/api';
 import { systemOrigin } from '@postern/contracts';
 import { Controllers, EventStore, on, View } from '@postern/event-store';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { callbackUrl } from '../providers/code-flow.js';
 import { Steps } from '../providers/steps.js';
 import { conditionOf, hasCondition, isSame, withCondition } from './conditions.js';

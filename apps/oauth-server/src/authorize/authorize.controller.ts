@@ -1,7 +1,7 @@
 import { Get, Inject } from '@nestjs/common';
 import { OAUTH_PATHS } from '@postern/contracts';
 import { View } from '@postern/event-store';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { hasConsent } from '../consent/consent.js';
 import { Endpoints } from '../http/endpoints.js';
 import { CurrentVisit, Visit } from '../http/visit.js';

@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { apiVersionOf, OAuthClient } from '@postern/api';
 import { BUILT_IN_CLIENTS, OAUTH_PATHS, systemOrigin } from '@postern/contracts';
 import { Controllers, EventStore, on, type Change } from '@postern/event-store';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { randomSecret } from '../secrets.js';
 
 interface BuiltIn {

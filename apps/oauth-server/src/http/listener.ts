@@ -2,7 +2,8 @@ import { constants, randomUUID } from 'node:crypto';
 import cookie from '@fastify/cookie';
 import helmet from '@fastify/helmet';
 import { listenerCertificate } from '@postern/pki';
-import type { HttpsListener, Settings } from '@postern/runtime';
+import type { HttpsListener } from '@postern/runtime';
+import type { Settings } from '@postern/settings';
 import { CONTENT_SECURITY_POLICY } from '../pages/pages.js';
 
 const BODY_LIMIT_BYTES = 64 * 1024;

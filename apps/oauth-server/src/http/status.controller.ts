@@ -1,7 +1,8 @@
 import { Controller, Get, Inject } from '@nestjs/common';
 import { OAUTH_PATHS, oauthMetadata } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
-import { Readiness, SETTINGS, type Settings } from '@postern/runtime';
+import { Readiness } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { CurrentVisit, Visit } from './visit.js';
 
 /** What the server says about itself, to anyone. */

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { OAUTH_PATHS, type ProviderSummary } from '@postern/contracts';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import type { Client } from '../clients/client.js';
 import type { Visit } from '../http/visit.js';
 import { OAuthError } from '../oauth-error.js';

@@ -1,7 +1,7 @@
 import { Get, Inject, Post } from '@nestjs/common';
 import { USERS } from '@postern/api';
 import { OAUTH_PATHS, type LoggedInUser } from '@postern/contracts';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { csrfToken, isOwnForm } from '../http/csrf.js';
 import { Endpoints } from '../http/endpoints.js';
 import { Envelopes, type Envelope } from '../http/envelopes.js';

@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { tokenDigest } from '@postern/api';
 import { beginRedirectLogin, finishRedirectLogin, OAUTH_PATHS } from '@postern/contracts';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { Envelopes, type Envelope } from '../http/envelopes.js';
 import type { Visit } from '../http/visit.js';
 import { pages } from '../pages/pages.js';

@@ -1,6 +1,6 @@
 import { Get, Inject, Post } from '@nestjs/common';
 import { OAUTH_PATHS } from '@postern/contracts';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { Endpoints } from '../http/endpoints.js';
 import { CurrentVisit, Visit } from '../http/visit.js';
 import { OAuthError } from '../oauth-error.js';

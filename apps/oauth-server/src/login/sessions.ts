@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { LoggedInUser } from '@postern/contracts';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { Envelopes, type Envelope } from '../http/envelopes.js';
 import type { Visit } from '../http/visit.js';
 import { localPath } from './paths.js';

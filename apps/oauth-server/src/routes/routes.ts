@@ -3,7 +3,7 @@ import { apiVersionOf, Namespace, Route } from '@postern/api';
 import { systemOrigin } from '@postern/contracts';
 import { Controllers, EventStore, on, type Change } from '@postern/event-store';
 import { Resources } from '@postern/resources';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { admit } from './admission.js';
 
 const OWN = { name: 'oauth-openshift', namespace: 'openshift-authentication' };

@@ -1,7 +1,7 @@
 import { Get, Inject, Post } from '@nestjs/common';
 import { oauthTokenName, tokenDigest } from '@postern/api';
 import { BUILT_IN_CLIENTS, OAUTH_PATHS } from '@postern/contracts';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { Clients } from '../clients/clients.js';
 import { csrfToken, isOwnForm } from '../http/csrf.js';
 import { Endpoints } from '../http/endpoints.js';

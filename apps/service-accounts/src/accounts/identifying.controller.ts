@@ -2,7 +2,8 @@ import { Controller, Inject } from '@nestjs/common';
 import { AccountTokenVerifier } from '@postern/account-tokens';
 import { identifyAccountToken, type RequestOf } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
-import { Answers, SETTINGS, type Settings } from '@postern/runtime';
+import { Answers } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 
 /** Tells the OAuth server whose a client secret is, which spares it a copy of all Secrets. */
 @Controller()

@@ -3,7 +3,8 @@ import { apiVersionOf, BOOTSTRAP_SECRET, Namespace, Secret, SigningKey, type Key
 import { systemOrigin } from '@postern/contracts';
 import { Controllers, EventStore, on, View, type Change } from '@postern/event-store';
 import { generateName } from '@postern/resources';
-import { LOGGER, Readiness, SETTINGS, type Logger, type Settings } from '@postern/runtime';
+import { LOGGER, Readiness, type Logger } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { currentKey, newKeyPair } from '../keys/key-pairs.js';
 import { kubeadminSecret } from './kubeadmin.js';
 

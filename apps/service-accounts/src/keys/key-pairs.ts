@@ -2,7 +2,7 @@ import { createHash, generateKeyPair } from 'node:crypto';
 import { promisify } from 'node:util';
 import { SigningKey, type KeyPurpose } from '@postern/api';
 import type { ObjectReader } from '@postern/event-store';
-import type { Settings } from '@postern/runtime';
+import type { Settings } from '@postern/settings';
 
 const generate = promisify(generateKeyPair);
 

@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { conflict, SigningKey } from '@postern/api';
 import { Resources } from '@postern/resources';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { keysFor, newKeyPair } from './key-pairs.js';
 
 /** Serves SigningKeys. Deleting one ends the requested tokens that it signed. */

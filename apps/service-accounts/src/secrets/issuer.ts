@@ -4,7 +4,7 @@ import { ANNOTATIONS, Secret, SECRET_TYPES, type ServiceAccount } from '@postern
 import type { Change } from '@postern/event-store';
 import { readText } from '@postern/files';
 import { generateName } from '@postern/resources';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { Signer } from '../keys/signer.js';
 import { annotated, encodeData, MADE_FOR_PULL_SECRET, ownedBy, withRegistryLogin } from './layout.js';
 

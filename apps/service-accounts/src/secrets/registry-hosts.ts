@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { ANNOTATIONS, Secret } from '@postern/api';
 import { systemOrigin } from '@postern/contracts';
 import { Controllers, EventStore, View, type Change } from '@postern/event-store';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { isForHosts, isPullSecret, SECRETS_BY_ACCOUNT, withRegistryLogin } from './layout.js';
 
 /**

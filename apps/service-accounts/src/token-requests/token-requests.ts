@@ -5,7 +5,7 @@ import { Secret, ServiceAccount, TokenRequest } from '@postern/api';
 import type { ResourceCommand } from '@postern/contracts';
 import { View, type ObjectReader } from '@postern/event-store';
 import { Resources } from '@postern/resources';
-import { SETTINGS, type Settings } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
 import { isActive } from '../accounts/standard-accounts.js';
 import { Signer } from '../keys/signer.js';
 

@@ -3,7 +3,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { replaceFile } from '@postern/files';
 import { ensureNatsAuthority, natsServerConfig } from '@postern/nats-auth';
-import type { Settings } from '@postern/runtime';
+import type { Settings } from '@postern/settings';
 import { LOOPBACK } from '../ports.js';
 import { type EmbeddedServer, type ServerHooks, supervise } from '../processes/supervisor.js';
 import { natsProgram } from './program.js';

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { type Settings, StartError } from '@postern/runtime';
+import { type Settings, StartError } from '@postern/settings';
 import { findProgram } from '../processes/find-program.js';
 import { cachedProgram } from '../program-cache.js';
 

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { chmod, stat } from 'node:fs/promises';
 import { promisify } from 'node:util';
-import { StartError } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 import { isRoot } from '../program-cache.js';
 
 const run = promisify(execFile);

@@ -4,7 +4,7 @@ import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { syncDirectory } from '@postern/files';
-import { StartError } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 import pg from 'pg';
 import { LOOPBACK } from '../ports.js';
 import { clusterAccess } from './cluster-access.js';

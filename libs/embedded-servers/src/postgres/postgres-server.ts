@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ensureFile, readTextIfPresent } from '@postern/files';
-import { type Settings, StartError } from '@postern/runtime';
+import { type Settings, StartError } from '@postern/settings';
 import { LOOPBACK } from '../ports.js';
 import { recordedProcess } from '../processes/process-record.js';
 import { type EmbeddedServer, type ServerHooks, supervise } from '../processes/supervisor.js';

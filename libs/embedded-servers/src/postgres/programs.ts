@@ -1,7 +1,7 @@
 import { chmod, copyFile, mkdir, readdir, readFile, symlink } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
-import { StartError } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 import { z } from 'zod';
 import { cachedProgram, type CacheSettings } from '../program-cache.js';
 

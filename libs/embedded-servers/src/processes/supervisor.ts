@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readText } from '@postern/files';
-import { StartError } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 import { LOOPBACK, requireFreePort } from '../ports.js';
 import { endServer, type ServerCommand, spawnServer } from './server-process.js';
 

@@ -1,4 +1,4 @@
-import { StartError } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 import type { Database, Queryable } from './database.js';
 
 /** A step that brings a schema forward. Once released, it never changes. */

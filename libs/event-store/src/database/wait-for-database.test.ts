@@ -1,4 +1,4 @@
-import { StartError } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 import { onceDatabaseAnswers } from './wait-for-database.js';
 
 async function outcomeOf(...failures) {

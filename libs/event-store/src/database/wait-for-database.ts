@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { StartError, type Logger } from '@postern/runtime';
+import { type Logger } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 import pg from 'pg';
 import type { Queryable } from './database.js';
 

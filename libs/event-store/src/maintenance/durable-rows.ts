@@ -1,5 +1,5 @@
 import { type Owner, OWNERS } from '@postern/api';
-import { StartError } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 import type { Queryable } from '../database/database.js';
 import { migrate, type Migration } from '../database/migrations.js';
 import { EventLog } from '../log/event-log.js';

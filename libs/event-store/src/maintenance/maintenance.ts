@@ -1,5 +1,6 @@
 import { isStatusError } from '@postern/api';
-import { type Logger, type ServiceName, StartError } from '@postern/runtime';
+import { type Logger, type ServiceName } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 import { Database } from '../database/database.js';
 import { migrate } from '../database/migrations.js';
 import { LOG_MIGRATIONS, LOG_SCHEMA } from '../log/log-migrations.js';

@@ -1,7 +1,7 @@
 import { createCipheriv, createDecipheriv, createHash, randomBytes } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { decodeText } from '@postern/api';
-import { StartError } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 
 const CIPHER = 'aes-256-gcm';
 const KEY_BYTES = 32;

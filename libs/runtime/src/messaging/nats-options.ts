@@ -1,20 +1,23 @@
-import { readFile } from 'node:fs/promises';
-import { credsAuthenticator, type ConnectionOptions } from 'nats';
-import type { Settings } from '../settings/settings.js';
-import { StartError } from '../start-error.js';
+import { readText } from '@postern/files';
+import { type Settings, StartError } from '@postern/settings';
+import type { ConnectionOptions } from 'nats';
+import { authenticatorOf } from './nats-credentials.js';
 
 export const NATS_OPTIONS = Symbol('NATS options');
 
 /** A connection made with these outlasts any outage of the server. */
 export async function natsOptions(service: string, settings: Settings): Promise<ConnectionOptions> {
   if (!settings.natsUrls) throw new StartError('POSTERN_NATS_URL is not set');
-  const credentials = await readFile(settings.files.natsCredentials).catch((cause: unknown) => {
+  const credentials = await readText(settings.files.natsCredentials).catch((cause: unknown) => {
     throw new StartError(`cannot read the NATS credentials in ${settings.files.natsCredentials}`, { cause });
   });
+  const authenticator = authenticatorOf(credentials);
+  if (!authenticator)
+    throw new StartError(`${settings.files.natsCredentials} lacks a NATS user's JWT or seed`);
   return {
     name: `postern-${service}`,
     servers: settings.natsUrls,
-    authenticator: credsAuthenticator(credentials),
+    authenticator,
     maxReconnectAttempts: -1,
     reconnectTimeWait: 250,
     ignoreAuthErrorAbort: true,

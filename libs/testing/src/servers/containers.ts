@@ -4,7 +4,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { EmbeddedServer } from '@postern/embedded-servers';
 import { ensureNatsAuthority, natsServerConfig } from '@postern/nats-auth';
-import type { DataFiles } from '@postern/runtime';
+import type { DataFiles } from '@postern/settings';
 import type { GenericContainer } from 'testcontainers';
 
 const SOCKETS = ['/var/run/docker.sock', join(homedir(), '.docker/run/docker.sock')];

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { startNats, startPostgres } from '@postern/embedded-servers';
 import { ensureFile } from '@postern/files';
-import { readSettings, type Settings } from '@postern/runtime';
+import { readSettings, type Settings } from '@postern/settings';
 import { use } from '../use.js';
 import { dockerAnswers, natsContainer, postgresContainer } from './containers.js';
 import { openSite } from './site.js';

@@ -3,7 +3,7 @@ import { Agent } from 'node:https';
 import { join } from 'node:path';
 import { embeddedDatabaseUrl, LOOPBACK, recordedProcess } from '@postern/embedded-servers';
 import { DAY_MS, ensureAuthority, issueClientCertificate } from '@postern/pki';
-import { readSettings, type Settings } from '@postern/runtime';
+import { readSettings, type Settings } from '@postern/settings';
 import { Client, type Credentials } from '../client/client.js';
 import { login } from '../client/login.js';
 import { setUpHtpasswd, userWithToken } from '../client/users.js';

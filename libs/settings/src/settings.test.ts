@@ -8,7 +8,7 @@ const folder = mkdtempSync(join(tmpdir(), 'postern-settings-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
 it('has each setting in docs/settings.md, with its default', () => {
-  const page = readFileSync(new URL('../../../../docs/settings.md', import.meta.url), 'utf8');
+  const page = readFileSync(new URL('../../../docs/settings.md', import.meta.url), 'utf8');
   const rows = [...page.matchAll(/^\| `(POSTERN_\w+)` +\| (?:`(.*?)`)?/gm)];
   const defaults = variables.parse({});
   expect(Object.fromEntries(rows.map(([, name, fallback = '']) => [name, fallback]))).toEqual(

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { decodeText } from '@postern/api';
-import { StartError } from '../start-error.js';
+import { StartError } from './start-error.js';
 import { dataFiles } from './data-files.js';
 import { variables } from './variables.js';
 

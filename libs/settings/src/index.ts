@@ -1,0 +1,4 @@
+export * from './data-files.js';
+export * from './settings.js';
+export * from './start-error.js';
+export * from './variables.js';
