@@ -1,10 +1,10 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 
 export const OAUTH_TOKEN_PREFIX = 'sha256~';
 
 /** Unpadded base64url of the SHA-256. */
 export function tokenDigest(text: string): string {
-  return createHash('sha256').update(text).digest('base64url');
+  return hash('sha256', text, 'base64url');
 }
 
 /** The name of the object that stands for an access token or an authorization code. */

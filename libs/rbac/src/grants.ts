@@ -11,39 +11,45 @@ function directGrants(policy: Policy, user: User): GrantsByNamespace[] {
   return found;
 }
 
-function liveIn(sources: readonly GrantsByNamespace[], namespace: string, now: number): Grant[] {
-  const live: Grant[] = [];
+function addLive(grants: Grant[], sources: readonly GrantsByNamespace[], namespace: string, now: number) {
   for (const source of sources) {
-    for (const grant of source.get(namespace) ?? NO_GRANTS) if (now < grant.expiresAt) live.push(grant);
+    for (const grant of source.get(namespace) ?? NO_GRANTS) if (now < grant.expiresAt) grants.push(grant);
   }
-  return live;
+  return grants;
 }
 
-/** What the holders' groups that these cluster grants confer are granted in turn. It ends with either. */
-function asHolder(policy: Policy, clusterGrants: readonly Grant[], namespace: string, now: number): Grant[] {
-  const grants: Grant[] = [];
-  for (const through of clusterGrants) {
-    if (through.confers === undefined) continue;
-    for (const grant of liveIn([policy.grantsTo('holders', through.confers)], namespace, now)) {
+/** Adds what is granted to the holders' groups that these cluster grants confer. It ends with either. */
+function addAsHolder(
+  grants: Grant[],
+  policy: Policy,
+  conferring: readonly Grant[],
+  namespace: string,
+  now: number,
+) {
+  for (const through of conferring) {
+    for (const grant of addLive([], [policy.grantsTo('holders', through.confers ?? '')], namespace, now)) {
       grants.push({ ...grant, through, expiresAt: Math.min(grant.expiresAt, through.expiresAt) });
     }
   }
-  return grants;
 }
 
 /** Every live grant that counts for the user in a namespace, the cluster-wide ones first. */
 export function grantsOf(policy: Policy, user: User, namespace: string, now: number): Grant[] {
   const sources = directGrants(policy, user);
-  const direct = liveIn(sources, CLUSTER, now);
-  const clusterWide = direct.concat(asHolder(policy, direct, CLUSTER, now));
-  if (namespace === CLUSTER) return clusterWide;
-  return clusterWide.concat(liveIn(sources, namespace, now), asHolder(policy, direct, namespace, now));
+  // One list is filled, since joining lists was much of a decision's cost.
+  const grants = addLive([], sources, CLUSTER, now);
+  const conferring = grants.filter(({ confers }) => confers !== undefined);
+  addAsHolder(grants, policy, conferring, CLUSTER, now);
+  if (namespace === CLUSTER) return grants;
+  addLive(grants, sources, namespace, now);
+  addAsHolder(grants, policy, conferring, namespace, now);
+  return grants;
 }
 
 /** The user's live grants from RoleBindings, in all namespaces. */
 export function localGrantsOf(policy: Policy, user: User, now: number): Grant[] {
   const sources = directGrants(policy, user);
-  const held = new Set(liveIn(sources, CLUSTER, now).flatMap(({ confers }) => confers ?? []));
+  const held = new Set(addLive([], sources, CLUSTER, now).flatMap(({ confers }) => confers ?? []));
   return [...sources, ...[...held].map((role) => policy.grantsTo('holders', role))]
     .flatMap((source) => [...source].flatMap(([namespace, grants]) => (namespace === CLUSTER ? [] : grants)))
     .filter((grant) => now < grant.expiresAt);

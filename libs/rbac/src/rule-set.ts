@@ -16,9 +16,15 @@ function matchesBesideResource(rule: Rule, { verb, group = '', name = '' }: Reso
   );
 }
 
+function findAmong(rules: readonly Rule[] | undefined, attributes: ResourceAttributes): Rule | undefined {
+  for (const rule of rules ?? NO_RULES) if (matchesBesideResource(rule, attributes)) return rule;
+  return undefined;
+}
+
 /** A role's rules, indexed by resource so that a request meets only the few that could match it. */
 export class RuleSet {
   private readonly byResource = new Map<string, Rule[]>();
+  private readonly forAnyResource: readonly Rule[];
   private readonly forPaths: readonly Rule[];
 
   constructor(readonly rules: readonly Rule[]) {
@@ -30,6 +36,7 @@ export class RuleSet {
         else this.byResource.set(resource, [rule]);
       }
     }
+    this.forAnyResource = this.byResource.get('*') ?? NO_RULES;
   }
 
   /** A rule that allows the request, if there is one. */
@@ -41,20 +48,15 @@ export class RuleSet {
       );
     }
     return (
-      this.findUnder(resourcePathOf(attributes), attributes) ??
-      this.findUnder('*', attributes) ??
-      (attributes.subresource ? this.findUnder(`*/${attributes.subresource}`, attributes) : undefined)
+      findAmong(this.byResource.get(resourcePathOf(attributes)), attributes) ??
+      findAmong(this.forAnyResource, attributes) ??
+      (attributes.subresource
+        ? findAmong(this.byResource.get(`*/${attributes.subresource}`), attributes)
+        : undefined)
     );
   }
 
   allows(attributes: Attributes): boolean {
     return this.find(attributes) !== undefined;
-  }
-
-  private findUnder(resource: string, attributes: ResourceAttributes): Rule | undefined {
-    for (const rule of this.byResource.get(resource) ?? NO_RULES) {
-      if (matchesBesideResource(rule, attributes)) return rule;
-    }
-    return undefined;
   }
 }

@@ -19,22 +19,23 @@ export function prune(value: unknown, schema: JsonSchema, findings: Findings, pa
     return value.map((item, index) => prune(item, items, findings, `${path}[${index}]`));
   if (!isJsonObject(value) || !type) return value;
 
-  const entries = Object.entries(value).filter(([, given]) => given !== null && given !== undefined);
   if (additionalProperties) {
+    const entries = Object.entries(value).filter(([, given]) => given !== null && given !== undefined);
     return Object.fromEntries(
       entries.map(([key, given]) => [key, prune(given, additionalProperties, findings, `${path}[${key}]`)]),
     );
   }
 
-  const pathOf = (name: string) => (path ? `${path}.${name}` : name);
+  const prefix = path && `${path}.`;
   const known: JsonObject = {};
-  for (const [name, given] of entries) {
+  for (const name of Object.keys(value)) {
+    const given = value[name];
+    if (given === null || given === undefined) continue;
     const field = own(properties, name);
-    const fieldPath = pathOf(name);
-    if (!field) findings.unknownField(fieldPath);
-    else if (!isUnset(given, field)) known[name] = prune(given, field, findings, fieldPath);
+    if (!field) findings.unknownField(prefix + name);
+    else if (!isUnset(given, field)) known[name] = prune(given, field, findings, prefix + name);
   }
-  for (const name of schema.required ?? []) if (!(name in known)) findings.missingField(pathOf(name));
+  for (const name of schema.required ?? []) if (!(name in known)) findings.missingField(prefix + name);
   return known;
 }
 

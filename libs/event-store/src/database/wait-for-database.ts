@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Logger } from '@postern/runtime';
+import type { Logger } from '@postern/runtime';
 import { StartError } from '@postern/settings';
 import pg from 'pg';
 import type { Queryable } from './database.js';
