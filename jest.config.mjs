@@ -20,7 +20,8 @@ const shared = {
 
 export default {
   testTimeout: 90_000,
-  maxWorkers: 2,
+  // One more than two cores, since the tests of a stack often wait.
+  maxWorkers: 3,
   workerIdleMemoryLimit: '1GB',
   projects: [
     {

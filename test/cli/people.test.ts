@@ -191,7 +191,14 @@ describe('from a first login to a colleague with two hours of edit', () => {
   it('refuses a role that does not exist, or that the caller does not hold', async () => {
     expect(
       await Promise.all([stack.admin.postern('grant edti ben -n shop'), ana('grant cluster-admin ben')]),
-    ).toEqual([failed(1, /"edti" not found/), failed(1, /not currently held/)]);
+    ).toEqual([failed(1, /"edti" not found; .* --local-role/), failed(1, /not currently held/)]);
+  });
+
+  it('points out a slip in a verb or in a project', async () => {
+    expect(await Promise.all([ana('can-i craete secrets'), ana('project shpo')])).toEqual([
+      { code: 1, stdout: 'no\n', stderr: expect.stringMatching(/"craete" is not one of the usual verbs/) },
+      failed(1, /you have no project "shpo"/),
+    ]);
   });
 
   it('logs out: the token is void, and gone from the kubeconfig', async () => {

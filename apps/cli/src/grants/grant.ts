@@ -32,7 +32,11 @@ export async function grant(role: string, users: string[], options: GrantOptions
   // The server lets a cluster-admin bind a role that does not exist, which here would be a slip.
   await request.api
     .get<ClusterRole | Role>(options.localRole ? Role : ClusterRole, role)
-    .catch(ignoring(403));
+    .catch(ignoring(403))
+    .catch((error: unknown) => {
+      if (options.localRole || !(error instanceof ApiError && error.code === 404)) throw error;
+      throw new CommandError(`${error.message}; for a Role of the project, add --local-role`);
+    });
 
   const report = options.output === 'json' ? note : say;
   const items: RoleBinding[] = [];

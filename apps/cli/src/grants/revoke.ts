@@ -32,7 +32,10 @@ export async function revoke(role: string, users: string[], options: RoleOptions
   const untouched = subjects.filter((subject) => !revoked.some((each) => each.subjects.includes(subject)));
   if (untouched.length > 0) {
     const who = untouched.map(describeSubject).join(', ');
-    throw new CommandError(`no binding gives ${what} to ${who}; postern why shows where a right comes from`);
+    const hint = options.localRole || options.cluster ? '' : ', and a Role of the project needs --local-role';
+    throw new CommandError(
+      `no binding gives ${what} to ${who}; postern why shows where a right comes from${hint}`,
+    );
   }
 }
 

@@ -1,5 +1,5 @@
 import { ANNOTATIONS, apiVersionOf, Project, ProjectRequest } from '@postern/api';
-import { connect } from '../client/api-client.js';
+import { connect, ignoring } from '../client/api-client.js';
 import { currentContext, editKubeconfig, readKubeconfigs } from '../client/kubeconfig-files.js';
 import type { ClientOptions, OutputOptions } from '../client/options.js';
 import { formatTable } from '../client/table.js';
@@ -26,7 +26,8 @@ export async function newProject(name: string, options: NewProjectOptions): Prom
 export async function useProject(name: string | undefined, options: ClientOptions): Promise<void> {
   const api = await connect(options);
   if (name === undefined) return say(api.connection.namespace);
-  await api.get(Project, name);
+  const project = await api.get(Project, name).catch(ignoring(403, 404));
+  if (!project) throw new CommandError(`you have no project "${name}"; postern projects lists yours`);
   await switchTo(name, options);
 }
 

@@ -1,4 +1,4 @@
-import { type Kind, KINDS, Namespace, storedKindOf } from '@postern/api';
+import { ALL_VERBS, type Kind, KINDS, Namespace, storedKindOf } from '@postern/api';
 import { CommandError } from '../command-error.js';
 import { warn } from '../terminal/print.js';
 
@@ -34,6 +34,8 @@ interface Target {
   name?: string;
 }
 
+const KNOWN_VERBS = [...ALL_VERBS, '*', 'bind', 'escalate', 'impersonate', 'use'];
+
 const isInGroup = ({ group, version }: Kind, given: string) =>
   [`${group}.`, `${version}.${group}.`].some((full) => full.startsWith(`${given}.`));
 
@@ -65,6 +67,7 @@ export function actionOf(
   const { kind, group, resource, name } = target;
   if (!kind && resource !== '*' && !group)
     warn(`"${resource}" is not a resource that Postern knows; asking about it in the core API group`);
+  if (!KNOWN_VERBS.includes(verb)) warn(`"${verb}" is not one of the usual verbs: ${KNOWN_VERBS.join(', ')}`);
   const namespace = allNamespaces ? undefined : projectOf(target, project);
   return { resourceAttributes: { verb, group, resource, subresource, name, namespace } };
 }

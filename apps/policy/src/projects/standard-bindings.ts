@@ -4,6 +4,7 @@ import { account, annotated, group, localBinding } from '../defaults/declare.js'
 import { DEDICATED_ADMINS_PROJECT } from '../defaults/dedicated-roles.js';
 import { isUserProject } from './names.js';
 
+// The descriptions are part of what `oc describe rolebinding` is documented to print.
 const managed = (binding: RoleBinding, purpose: string) =>
   annotated(binding, {
     [ANNOTATIONS.description]: `${purpose}  It is auto-managed by a controller; remove subjects to disable.`,
