@@ -32,7 +32,6 @@ await build({
   platform: 'node',
   format: 'esm',
   target: 'node20',
-  keepNames: true,
   loader: { '.eta': 'text', '.css': 'text' },
   plugins: [decoratorMetadata, fromPackageBundles],
   banner: {

@@ -1,5 +1,5 @@
 import type { Kind } from '@postern/api';
-import { ALL_EVENTS, type PosternEvent } from '@postern/contracts';
+import { ALL_EVENTS } from '@postern/contracts';
 import type { Logger, ServiceName } from '@postern/runtime';
 import type { NatsConnection } from 'nats';
 import { Database } from './database/database.js';
@@ -7,7 +7,7 @@ import { migrate, type Migration } from './database/migrations.js';
 import { onceDatabaseAnswers } from './database/wait-for-database.js';
 import { EventStore } from './event-store.js';
 import { Appender } from './log/appender.js';
-import { EventLog } from './log/event-log.js';
+import { EventLog, parseEvent } from './log/event-log.js';
 import { LOG_MIGRATIONS, LOG_SCHEMA } from './log/log-migrations.js';
 import { Projection } from './projection/projection.js';
 import { runProjector } from './projection/projector.js';
@@ -87,9 +87,9 @@ async function loadView(database: Database, log: EventLog, view: View, migration
   return projection;
 }
 
-function offer(follower: Follower, message: { json(): unknown }, logger: Logger): void {
+function offer(follower: Follower, { data }: { data: Uint8Array }, logger: Logger): void {
   try {
-    follower.offer([message.json() as PosternEvent]);
+    follower.offer([parseEvent(Buffer.from(data.buffer, data.byteOffset, data.length).toString())]);
   } catch (err) {
     // An error in a subscription's callback would close the connection.
     logger.error({ err }, 'could not apply a message from NATS');

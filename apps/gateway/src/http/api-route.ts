@@ -13,13 +13,12 @@ import { newRequestId } from '../requests/request-id.js';
 import { noSuchPath } from '../requests/routing.js';
 import { WatchRoute } from '../watch/watch-route.js';
 import { tableAskedFor } from './accept.js';
+import { readBody } from './body.js';
 import { contentOf } from './content.js';
 import { documentAt } from './documents.js';
 import { pagingOf } from './paging-options.js';
 import { sendRefusal, sendReply } from './replies.js';
 import { parseUrl } from './url.js';
-
-const NO_BYTES = Buffer.alloc(0);
 
 /** Every path that no controller claims. It is a plain Fastify route, since Nest's pipeline would slow each decision. */
 @Injectable()
@@ -34,13 +33,10 @@ export class ApiRoute implements OnModuleInit {
   ) {}
 
   onModuleInit(): void {
-    this.host.httpAdapter
-      .getInstance<FastifyInstance>()
-      .all(
-        '/*',
-        (request, reply) =>
-          void (isBrowserAtRoot(request) ? reply.redirect(CONSOLE_PATH) : this.handle(request, reply)),
-      );
+    const serve = (request: FastifyRequest, reply: FastifyReply) =>
+      void (isBrowserAtRoot(request) ? reply.redirect(CONSOLE_PATH) : this.handle(request, reply));
+    // Answered from the first hook: on Node.js 20, Fastify's reading of a body is a sixth of a review's cost.
+    this.host.httpAdapter.getInstance<FastifyInstance>().all('/*', { onRequest: serve }, serve);
   }
 
   private async handle(request: FastifyRequest, reply: FastifyReply): Promise<void> {
@@ -48,10 +44,12 @@ export class ApiRoute implements OnModuleInit {
     reply.header('audit-id', requestId).header('cache-control', 'no-store');
     let caller: Caller | undefined;
     try {
+      // Before the barrier, so that a body that is sent slowly cannot outlast a revocation.
+      const bytes = await readBody(request.raw);
       const credentials = credentialsOf(request.raw);
       caller = await this.gate.admit(credentials, requestId);
       const { path, query, target } = parseUrl(request.method, request.url);
-      const asked = target && apiRequestOf(target, query, request);
+      const asked = target && apiRequestOf(target, query, request, bytes);
       if (!asked) this.sendDocument(caller, path, request, reply);
       else if (asked.verb !== 'watch') sendReply(reply, await this.dispatcher.run(caller, asked));
       else await this.watches.serve({ caller, credentials, request: asked, query }, request, reply);
@@ -76,10 +74,14 @@ export class ApiRoute implements OnModuleInit {
   }
 }
 
-function apiRequestOf(target: Target, query: URLSearchParams, { headers, body }: FastifyRequest): ApiRequest {
+function apiRequestOf(
+  target: Target,
+  query: URLSearchParams,
+  { headers }: FastifyRequest,
+  bytes: Buffer,
+): ApiRequest {
   const { verb } = target;
   const isRead = verb === 'get' || verb === 'list' || verb === 'watch';
-  const bytes = Buffer.isBuffer(body) ? body : NO_BYTES;
   return {
     ...target,
     ...(verb === 'list' && pagingOf(query)),

@@ -14,7 +14,7 @@ export async function apiListener(settings: Settings): Promise<HttpsListener> {
     bodyLimit: LIMITS.bodyBytes,
     onBadUrl: (reply) => sendRefusal(reply, badRequest('the path has a broken percent-encoding')),
     setUp(app) {
-      // Every handler gets a body as bytes, and decodes it once the request is authorized.
+      // A controller gets a body as bytes, and decodes it once the request is authorized.
       const fastify = app.getHttpAdapter().getInstance();
       fastify.removeAllContentTypeParsers();
       fastify.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, bytes, done) => done(null, bytes));

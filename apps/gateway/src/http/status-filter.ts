@@ -1,8 +1,9 @@
 import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
-import { badRequest, LIMITS, StatusError } from '@postern/api';
+import { badRequest, StatusError } from '@postern/api';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Refusals } from '../requests/refusals.js';
 import { attemptOf } from './attempts.js';
+import { bodyTooLarge } from './body.js';
 import { sendRefusal } from './replies.js';
 
 /** Makes a Status of what a controller throws, and of what Fastify refuses before any handler runs. */
@@ -22,8 +23,7 @@ export class StatusFilter implements ExceptionFilter {
 function translated(error: unknown): unknown {
   if (!(error instanceof Error)) return error;
   const code = error instanceof HttpException ? error.getStatus() : 'statusCode' in error && error.statusCode;
-  if (code === 413)
-    return new StatusError('RequestEntityTooLarge', `the body is larger than ${LIMITS.bodyBytes} bytes`);
+  if (code === 413) return bodyTooLarge();
   if (code === 415) return new StatusError('UnsupportedMediaType', 'the Content-Type header is malformed');
   return typeof code === 'number' && code < 500 ? badRequest(error.message) : error;
 }

@@ -55,13 +55,13 @@ export class Projection {
       }
       return { objects, cursor: { position: checkpoint.position, id: checkpoint.eventId } };
     };
-    return this.orm.em.fork().transactional(read, { isolationLevel: IsolationLevel.REPEATABLE_READ });
+    return this.inTransaction(read, IsolationLevel.REPEATABLE_READ);
   }
 
   /** Applies the next page of the log, and says whether more is needed to reach position `goal`. */
   async advance(goal: number): Promise<boolean> {
     try {
-      const reached = await this.orm.em.fork().transactional((em) => this.applyNextPage(em));
+      const reached = await this.inTransaction((em) => this.applyNextPage(em));
       return reached !== undefined && reached < goal;
     } catch (error) {
       if (!(error instanceof LogDiverged || error instanceof TableNotFoundException)) throw error;
@@ -80,6 +80,24 @@ export class Projection {
   }
 
   /** Returns the new checkpoint's position, if there was a page to apply. */
+  /** Not `em.transactional`: its AsyncLocalStorage slows every promise of the process on Node.js 20. */
+  private async inTransaction<Result>(
+    work: (em: EntityManager) => Promise<Result>,
+    isolationLevel?: IsolationLevel,
+  ): Promise<Result> {
+    const em = this.orm.em.fork();
+    await em.begin({ isolationLevel });
+    try {
+      const result = await work(em);
+      await em.commit();
+      return result;
+    } catch (error) {
+      // The first failure is the one to report.
+      await em.rollback().catch(() => undefined);
+      throw error;
+    }
+  }
+
   private async applyNextPage(em: EntityManager): Promise<number | undefined> {
     // The row's lock makes replicas take turns. No row: a replica of another version keeps these tables.
     const checkpoint = await em.findOne(
@@ -100,7 +118,7 @@ export class Projection {
 
   private async recreate({ unlessUsable }: { unlessUsable: boolean }): Promise<void> {
     const tables = [ProjectedObject, Checkpoint].map(({ meta }) => `${this.schema}.${meta.tableName}`);
-    await this.orm.em.fork().transactional(async (em) => {
+    await this.inTransaction(async (em) => {
       await em.execute(`select pg_advisory_xact_lock(${lockKey(`projection.${this.schema}`)})`);
       const present = await em.execute(
         "select tablename from pg_tables where schemaname || '.' || tablename in (?)",

@@ -64,8 +64,8 @@ export class Stack {
   readonly oauthUrl: string;
   readonly anonymous: Client;
   readonly admin: Client;
-  // An idle connection is dropped long before the server would drop it, so that the two never cross.
-  private readonly agent = new Agent({ keepAlive: true, timeout: 2_000 });
+  // Without keep-alive, no request meets a connection that a restart has broken.
+  private readonly agent = new Agent();
 
   constructor(
     readonly site: Site,
