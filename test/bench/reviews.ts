@@ -41,11 +41,15 @@ async function latenciesAt(perSecond: number, work: (index: number) => Promise<u
 
 async function measureLatency(stack, ask, perSecond: number) {
   const admin = keptAlive(stack.admin);
+  const grants = [];
+  // Each second's grants are revoked in the next.
   const grantOrRevoke = async (n: number) => {
-    const turn = Math.floor(n / WRITES_PER_SECOND);
-    const name = `visitor${n % WRITES_PER_SECOND}`;
-    if (turn % 2 === 0) await admin.create(bindingsPath('p0'), binding(name, 'p0', 'view', [user(name)]));
-    else expectStatus(await admin.delete(`${bindingsPath('p0')}/${name}`), 200);
+    if (Math.floor(n / WRITES_PER_SECOND) % 2 === 0) {
+      const name = `visitor${n}`;
+      return (grants[n] = admin.create(bindingsPath('p0'), binding(name, 'p0', 'view', [user(name)])));
+    }
+    const { metadata } = await grants[n - WRITES_PER_SECOND];
+    expectStatus(await admin.delete(`${bindingsPath('p0')}/${metadata.name}`), 200);
   };
   const [latencies] = await Promise.all([
     latenciesAt(perSecond, ask),
