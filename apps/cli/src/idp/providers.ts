@@ -22,8 +22,14 @@ export async function listProviders(options: ClientOptions & OutputOptions): Pro
       message: condition?.message ?? '',
     };
   });
-  if (options.output === 'json') return printJson({ providers });
-  if (providers.length === 0) return note('No identity provider is configured.');
+  if (options.output === 'json') {
+    printJson({ providers });
+    return;
+  }
+  if (providers.length === 0) {
+    note('No identity provider is configured.');
+    return;
+  }
   const rows = providers.map((provider) => Object.values(provider));
   console.log(formatTable(['NAME', 'TYPE', 'MAPPING', 'READY', 'MESSAGE'], rows));
 }

@@ -31,15 +31,25 @@ export async function callerOf(api: ApiClient): Promise<Caller> {
 export async function whoami(options: WhoamiOptions): Promise<void> {
   const api = await connect(options);
   const { server, token, tls } = api.connection;
-  if (options.showServer) return say(server);
+  if (options.showServer) {
+    say(server);
+    return;
+  }
   if (!token && !tls.cert) throw new CommandError('you are not logged in: run postern login');
   if (options.showToken) {
     if (!token) throw new CommandError('this context uses a certificate, and has no token');
-    return say(token);
+    say(token);
+    return;
   }
   const caller = await callerOf(api);
-  if (options.output === 'json') return printJson(caller);
-  if (options.output !== 'wide') return say(caller.username);
+  if (options.output === 'json') {
+    printJson(caller);
+    return;
+  }
+  if (options.output !== 'wide') {
+    say(caller.username);
+    return;
+  }
   const { username, groups, scopes = [] } = caller;
   console.log(formatTable(['NAME', 'GROUPS', 'SCOPES'], [[username, groups.join(', '), scopes.join(', ')]]));
 }

@@ -25,7 +25,10 @@ export async function newProject(name: string, options: NewProjectOptions): Prom
 
 export async function useProject(name: string | undefined, options: ClientOptions): Promise<void> {
   const api = await connect(options);
-  if (name === undefined) return say(api.connection.namespace);
+  if (name === undefined) {
+    say(api.connection.namespace);
+    return;
+  }
   const project = await api.get(Project, name).catch(ignoring(403, 404));
   if (!project) throw new CommandError(`you have no project "${name}"; postern projects lists yours`);
   await switchTo(name, options);
@@ -47,9 +50,18 @@ export async function listProjects(options: ClientOptions & OutputOptions): Prom
   const { output } = options;
   const api = await connect(options);
   const items = await api.list(Project);
-  if (output === 'json') return printJson({ apiVersion: apiVersionOf(Project), kind: 'ProjectList', items });
-  if (items.length === 0) return note('You have no project yet. Make one with: postern new-project <name>');
-  if (output === 'name') return console.log(items.map(({ metadata }) => metadata.name).join('\n'));
+  if (output === 'json') {
+    printJson({ apiVersion: apiVersionOf(Project), kind: 'ProjectList', items });
+    return;
+  }
+  if (items.length === 0) {
+    note('You have no project yet. Make one with: postern new-project <name>');
+    return;
+  }
+  if (output === 'name') {
+    console.log(items.map(({ metadata }) => metadata.name).join('\n'));
+    return;
+  }
 
   const wide = output === 'wide' ? [ANNOTATIONS.requester, ANNOTATIONS.description] : [];
   const headings = [

@@ -3,7 +3,6 @@ import type { ApiObject, Kind } from '@postern/api';
 import type { ObjectReader } from '@postern/event-store';
 import type { Policy } from '@postern/rbac';
 import type { Edits } from '../rbac/edits.js';
-import type { RbacObject } from '../rbac/kinds.js';
 
 /** An object as it is, and as it would be. */
 export interface Edit<T extends ApiObject = ApiObject> {
@@ -51,8 +50,7 @@ export class Draft implements Edits {
       before: this.view.get(kind, name, namespace),
       after: object,
     });
-    const stored: ApiObject = object;
-    this.policy.put(stored as RbacObject);
+    this.policy.put(object);
     return object;
   }
 

@@ -41,7 +41,7 @@ export async function discover(registration: Registration, fetch: Fetch): Promis
   const tolerance = { [client.clockTolerance]: CLOCK_TOLERANCE_SECONDS };
   const configuration = new client.Configuration(metadata, clientID, tolerance, authentication);
   // undici's types describe the same fetch as Node.js's, under other names.
-  configuration[client.customFetch] = fetch as client.CustomFetch;
+  configuration[client.customFetch] = fetch;
   client.enableNonRepudiationChecks(configuration);
   return configuration;
 }
