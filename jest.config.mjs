@@ -20,8 +20,7 @@ const shared = {
 
 export default {
   testTimeout: 90_000,
-  // One more than two cores, since the tests of a stack often wait.
-  maxWorkers: 3,
+  maxWorkers: 2,
   workerIdleMemoryLimit: '1GB',
   projects: [
     {
