@@ -14,6 +14,10 @@ export const OAUTH_PATHS = {
   logout: '/logout',
 } as const;
 
+/** Where an identity provider sends the browser back to. */
+export const callbackUrl = (oauthUrl: string, provider: string) =>
+  `${oauthUrl}${OAUTH_PATHS.callback}/${encodeURIComponent(provider)}`;
+
 export const BUILT_IN_CLIENTS = {
   browser: 'openshift-browser-client',
   challenging: 'openshift-challenging-client',

@@ -13,6 +13,7 @@ import { newRequestId } from '../requests/request-id.js';
 import { noSuchPath } from '../requests/routing.js';
 import { WatchRoute } from '../watch/watch-route.js';
 import { tableAskedFor } from './accept.js';
+import { loggedAction } from './attempts.js';
 import { readBody } from './body.js';
 import { contentOf } from './content.js';
 import { documentAt } from './documents.js';
@@ -54,7 +55,7 @@ export class ApiRoute implements OnModuleInit {
       else if (asked.verb !== 'watch') sendReply(reply, await this.dispatcher.run(caller, asked));
       else await this.watches.serve({ caller, credentials, request: asked, query }, request, reply);
     } catch (error) {
-      const action = `${request.method} ${request.url.replace(/\?.*/s, '')}`;
+      const action = loggedAction(request.method, request.url);
       sendRefusal(reply, this.refusals.of(error, { requestId, action, address: request.ip, caller }));
     }
   }

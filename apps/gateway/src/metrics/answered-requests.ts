@@ -2,6 +2,7 @@ import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { LOGGER, type Logger } from '@postern/runtime';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { loggedAction } from '../http/attempts.js';
 import { Metrics } from './metrics.js';
 
 /** A watch lasts as long as its client likes, which says nothing of the gateway. */
@@ -27,8 +28,7 @@ export class AnsweredRequests implements OnModuleInit {
     const { statusCode: code, elapsedTime: ms } = reply;
     if (!WATCH.test(url)) this.metrics.observeRequest(method, code, ms / 1000);
     if (!this.logger.isLevelEnabled('debug')) return;
-    // Without the query, which may hold a secret.
-    const action = `${method} ${url.replace(/\?.*/s, '')}`;
+    const action = loggedAction(method, url);
     this.logger.debug({ requestId: reply.getHeader('audit-id'), action, code, ms }, 'answered a request');
   }
 }

@@ -4,6 +4,7 @@ import { toTable, type Kind } from '@postern/api';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Credentials } from '../authentication/credentials.js';
 import { Gate, type Caller } from '../authentication/gate.js';
+import { loggedAction } from '../http/attempts.js';
 import type { ApiRequest } from '../requests/api-request.js';
 import { Dispatcher } from '../requests/dispatcher.js';
 import { Refusals } from '../requests/refusals.js';
@@ -66,7 +67,7 @@ export class WatchRoute implements OnModuleInit {
     } catch (error) {
       const attempt = {
         requestId,
-        action: `WATCH ${http.url.replace(/\?.*/s, '')}`,
+        action: loggedAction('WATCH', http.url),
         address: http.ip,
         caller,
       };

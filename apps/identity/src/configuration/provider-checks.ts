@@ -1,10 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { type ApiObject, CONFIG_NAMESPACE, ConfigMap, type IdentityProvider } from '@postern/api';
 import { isStatusError, OAUTH_CONFIG_NAME, OAuthConfig, Secret } from '@postern/api';
-import { systemOrigin } from '@postern/contracts';
+import { callbackUrl, systemOrigin } from '@postern/contracts';
 import { Controllers, EventStore, on, View } from '@postern/event-store';
 import { SETTINGS, type Settings } from '@postern/settings';
-import { callbackUrl } from '../providers/code-flow.js';
 import { Steps } from '../providers/steps.js';
 import { conditionOf, hasCondition, isSame, withCondition } from './conditions.js';
 import { ConfiguredProviders, providerNamed, providersIn } from './configured-providers.js';

@@ -3,10 +3,6 @@ import { type Attempt, Denial } from './provider.js';
 
 const random = () => randomBytes(32).toString('base64url');
 
-/** Where a provider sends the browser back to. */
-export const callbackUrl = (oauthUrl: string, provider: string) =>
-  `${oauthUrl}/oauth2callback/${encodeURIComponent(provider)}`;
-
 export function newAttempt(redirectUri: string, state: string): Attempt {
   return { redirectUri, state, nonce: random(), codeVerifier: random() };
 }

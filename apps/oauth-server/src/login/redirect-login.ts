@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { tokenDigest } from '@postern/api';
-import { beginRedirectLogin, finishRedirectLogin, OAUTH_PATHS } from '@postern/contracts';
+import { beginRedirectLogin, callbackUrl, finishRedirectLogin } from '@postern/contracts';
 import { SETTINGS, type Settings } from '@postern/settings';
 import { Envelopes, type Envelope } from '../http/envelopes.js';
 import type { Visit } from '../http/visit.js';
@@ -35,7 +35,7 @@ export class RedirectLogin {
 
   async begin(visit: Visit, provider: string, then: string): Promise<void> {
     const state = this.envelopes.seal(STATE, { provider, then });
-    const redirectUri = this.callbackOf(provider);
+    const redirectUri = callbackUrl(this.settings.oauthPublicUrl, provider);
     const begun = await this.providers.ask(visit, beginRedirectLogin, { provider, redirectUri, state });
     if (begun.outcome === 'failed') {
       this.fail(visit, begun, provider, then);
@@ -58,7 +58,7 @@ export class RedirectLogin {
     }
     const callback = {
       provider,
-      redirectUri: this.callbackOf(provider),
+      redirectUri: callbackUrl(this.settings.oauthPublicUrl, provider),
       state,
       secrets,
       query: visit.rawQuery,
@@ -71,9 +71,5 @@ export class RedirectLogin {
   private fail(visit: Visit, attempt: FailedAttempt, provider: string, then: string): void {
     this.providers.auditFailure(visit, attempt, [provider]);
     sendFailure(visit, attempt, this.settings.oauthPublicUrl + then);
-  }
-
-  private callbackOf(provider: string): string {
-    return `${this.settings.oauthPublicUrl}${OAUTH_PATHS.callback}/${encodeURIComponent(provider)}`;
   }
 }
