@@ -62,6 +62,24 @@ export default defineConfig(
     rules: boundaries(['@postern/testing']),
   },
   {
+    // What every review passes through.
+    files: [
+      'apps/gateway/src/authentication/tokens.ts',
+      'apps/gateway/src/http/{api-route,replies}.ts',
+      'libs/rbac/src/{authorize,rule-set}.ts',
+    ],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'ObjectExpression > SpreadElement:first-child',
+          message:
+            'On Node.js 20, adding a property after a leading spread is ten times slower. Spread last.',
+        },
+      ],
+    },
+  },
+  {
     // It prints the package's version.
     files: ['apps/cli/src/main.ts'],
     rules: boundaries(['../../../package.json']),

@@ -67,7 +67,7 @@ export async function copyPackageBundles(destination) {
 
 async function bundleGroup(group, folder) {
   const loaders = GROUPS[group].map((name) => `'${name}': () => require('${name}')`);
-  const { metafile } = await build({
+  const { metafile, outputFiles } = await build({
     absWorkingDir: root,
     stdin: { contents: `module.exports = { ${loaders.join(', ')} };`, resolveDir: root },
     outfile: join(folder, `${group}.cjs`),
@@ -81,9 +81,20 @@ async function bundleGroup(group, folder) {
     define: { 'process.env.MIKRO_ORM_ALLOW_VERSION_MISMATCH': '"true"' },
     plugins: [leaveOutAbsent],
     metafile: true,
+    write: false,
     logLevel: 'error',
   });
+  for (const { path, text } of outputFiles) await writeFile(path, namingOnlyClasses(text));
   await writeFile(join(folder, `${group}.licenses.txt`), licencesOf(Object.keys(metafile.inputs)));
+}
+
+/** Nest and MikroORM read the names of classes. esbuild would also name each closure as it is made, which is slow. */
+function namingOnlyClasses(bundle) {
+  const helper = /var __name=/;
+  if (!helper.test(bundle)) throw new Error('esbuild no longer keeps names with the expected helper');
+  return bundle
+    .replace(helper, 'var __name=(target)=>target,__nameClass=')
+    .replace(/static\s*\{\s*__name\(/g, 'static{__nameClass(');
 }
 
 // Nest and Knex name every driver that they support, and load only those in use.

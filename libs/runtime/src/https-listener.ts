@@ -39,6 +39,8 @@ export async function createHttpsApplication(
       onBadUrl && ((_error: unknown, _request: unknown, reply: FastifyReply) => onBadUrl(reply)),
     trustProxy: settings.trustedProxies,
     requestTimeout: REQUEST_TIMEOUT_MS,
+    // No service has Express-style middleware, and its runner would cost every request.
+    skipMiddie: true,
   });
   const app = await NestFactory.create<NestFastifyApplication>(root, adapter, {
     ...options,

@@ -13,7 +13,8 @@ export class Tokens {
   async authenticate(token: string, audiences?: readonly string[]): Promise<Authenticated | undefined> {
     for (const authenticator of this.authenticators) {
       const found = await authenticator.authenticate(token, audiences);
-      if (found) return { ...found, user: asAuthenticated(found.user) };
+      if (found)
+        return { user: asAuthenticated(found.user), audiences: found.audiences, tokenName: found.tokenName };
     }
     return undefined;
   }
@@ -21,5 +22,6 @@ export class Tokens {
 
 export function asAuthenticated(user: UserInfo): UserInfo {
   if (user.groups.includes(GROUPS.authenticated)) return user;
-  return { ...user, groups: [...user.groups, GROUPS.authenticated] };
+  const { name, uid, groups, extra } = user;
+  return { name, uid, groups: [...groups, GROUPS.authenticated], extra };
 }

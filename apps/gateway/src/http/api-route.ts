@@ -84,11 +84,11 @@ function apiRequestOf(
   const { verb } = target;
   const isRead = verb === 'get' || verb === 'list' || verb === 'watch';
   return {
-    ...target,
-    ...(verb === 'list' && pagingOf(query)),
     labelSelector: query.get('labelSelector') ?? undefined,
     fieldSelector: query.get('fieldSelector') ?? undefined,
     table: isRead ? tableAskedFor(headers.accept, query) : undefined,
     content: isRead ? undefined : () => contentOf(verb, query, headers['content-type'], bytes),
+    ...target,
+    ...(verb === 'list' && pagingOf(query)),
   };
 }

@@ -1,5 +1,4 @@
 import { discoveryDocuments, openApiV2, openApiV3Documents } from '@postern/api';
-import { jsonBytes } from './replies.js';
 
 export interface Document {
   type: string;
@@ -8,7 +7,7 @@ export interface Document {
 
 const asJson = (document: object): Document => ({
   type: 'application/json',
-  content: jsonBytes(document),
+  content: Buffer.from(JSON.stringify(document)),
 });
 
 function once<T>(make: () => T): () => T {

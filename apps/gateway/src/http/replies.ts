@@ -6,12 +6,10 @@ import type { FastifyReply } from 'fastify';
 const MAX_WARNINGS = 20;
 const MAX_WARNING_LENGTH = 500;
 
-/** Fastify adds a charset to the type of a string, and some releases of oc and kubectl then refuse the answer. */
-export const jsonBytes = (body: object) => Buffer.from(JSON.stringify(body));
-
 export function sendReply(reply: FastifyReply, { code, body, warnings }: ResourceReply): void {
   if (warnings?.length) reply.header('warning', warnings.slice(0, MAX_WARNINGS).map(warningHeader));
-  reply.code(code).header('content-type', 'application/json').send(jsonBytes(body));
+  // Without a serializer Fastify adds a charset to the type, which some releases of oc and kubectl refuse.
+  reply.code(code).header('content-type', 'application/json').serializer(JSON.stringify).send(body);
 }
 
 export function sendRefusal(reply: FastifyReply, refusal: StatusError): void {

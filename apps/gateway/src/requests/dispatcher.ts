@@ -28,7 +28,7 @@ export class Dispatcher {
   /** Throws unless the caller may ask this, and there is such a thing to ask. */
   authorize(caller: Caller, request: ApiRequest): Kind {
     if (asksAboutSelf(request))
-      this.access.require(caller.user, { ...SELF_REVIEW, namespace: request.namespace });
+      this.access.require(caller.user, { namespace: request.namespace, ...SELF_REVIEW });
     else if (!isLogout(caller, request)) this.access.require(caller.user, attributesOf(request));
     return kindOf(request);
   }

@@ -24,6 +24,8 @@ interface Review<T> {
   answer(review: T, caller: UserInfo): Promise<object> | object;
 }
 
+const withStatus = (review: ApiObject, status: object) => Object.assign(review, { status });
+
 /** The reviews that the gateway answers itself, because a hop over NATS would cost most of their speed. */
 @Injectable()
 export class Reviews {
@@ -31,23 +33,18 @@ export class Reviews {
 
   constructor(access: Access, tokens: Tokens) {
     for (const kind of [SubjectAccessReview, LocalSubjectAccessReview]) {
-      this.add(kind, (review) => ({
-        ...review,
-        status: statusOf(access.decide(subjectOf(review.spec), actionOf(review.spec))),
-      }));
+      this.add(kind, (review) =>
+        withStatus(review, statusOf(access.decide(subjectOf(review.spec), actionOf(review.spec)))),
+      );
     }
-    this.add(SelfSubjectAccessReview, (review, caller) => ({
-      ...review,
-      status: statusOf(access.decide(caller, actionOf(review.spec))),
-    }));
+    this.add(SelfSubjectAccessReview, (review, caller) =>
+      withStatus(review, statusOf(access.decide(caller, actionOf(review.spec)))),
+    );
     for (const kind of [OpenShiftSubjectAccessReview, OpenShiftLocalSubjectAccessReview]) {
       this.add(kind, (review, caller) => answerOpenShiftReview(access, caller, review));
     }
-    this.add(TokenReview, async (review) => ({ ...review, status: await reviewToken(tokens, review.spec) }));
-    this.add(SelfSubjectReview, (review, caller) => ({
-      ...review,
-      status: { userInfo: describeUser(caller) },
-    }));
+    this.add(TokenReview, async (review) => withStatus(review, await reviewToken(tokens, review.spec)));
+    this.add(SelfSubjectReview, (review, caller) => withStatus(review, { userInfo: describeUser(caller) }));
   }
 
   async answer({ user }: Caller, kind: Kind, { namespace, content }: ApiRequest): Promise<ResourceReply> {

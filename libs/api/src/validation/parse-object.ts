@@ -71,7 +71,7 @@ function withTypeOf(kind: Kind, body: unknown): JsonObject {
       `the kind in the data (${quote(body.kind)}) does not match the expected kind (${kind.kind})`,
     );
   }
-  return { ...body, apiVersion, kind: kind.kind };
+  return body.apiVersion && body.kind ? body : { ...body, apiVersion, kind: kind.kind };
 }
 
 function parseShape<T extends ApiObject>(kind: Kind<T>, known: unknown): T {

@@ -20,9 +20,10 @@ function queryableOf(client: pg.Pool | pg.PoolClient): Queryable {
   return {
     async query<Row extends object>(query: Query, values?: unknown[]) {
       try {
-        const result: pg.QueryResult<Row> | pg.QueryResult<Row>[] = await client.query<Row>(query, values);
+        const result = (await client.query<Row>(query, values)) as
+          pg.QueryResult<Row> | pg.QueryResult<Row>[];
         // Several statements in one query give several results.
-        return [result].flat().at(-1)?.rows ?? [];
+        return (Array.isArray(result) ? result.at(-1) : result)?.rows ?? [];
       } catch (cause) {
         throw away(cause);
       }

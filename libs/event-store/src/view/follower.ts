@@ -1,3 +1,4 @@
+import { setImmediate as endOfTurn } from 'node:timers/promises';
 import { unavailable } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
 import type { Logger } from '@postern/runtime';
@@ -72,6 +73,8 @@ export class Follower {
 
   private async readWhileAsked(): Promise<void> {
     this.reading = true;
+    // Requests that have already arrived are still to be parsed, and can share this read.
+    await endOfTurn();
     for (let round; (round = this.next);) {
       this.next = undefined;
       await this.read().then(round.resolve, round.reject);
