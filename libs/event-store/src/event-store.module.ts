@@ -3,6 +3,7 @@ import {
   Module,
   type Abstract,
   type DynamicModule,
+  type OnApplicationBootstrap,
   type OnApplicationShutdown,
 } from '@nestjs/common';
 import { KINDS, Namespace, type Kind } from '@postern/api';
@@ -30,7 +31,7 @@ interface Options {
 
 /** Gives all of a service its EventStore, View, Controllers, EventLog, Database and SealingKeys. */
 @Module({})
-export class EventStoreModule implements OnApplicationShutdown {
+export class EventStoreModule implements OnApplicationBootstrap, OnApplicationShutdown {
   constructor(
     @Inject(OPEN_STORE) private readonly opened: OpenStore,
     readiness: Readiness,
@@ -75,6 +76,10 @@ export class EventStoreModule implements OnApplicationShutdown {
       Controllers,
     ];
     return { module: EventStoreModule, global: true, providers, exports: providers };
+  }
+
+  onApplicationBootstrap(): void {
+    this.opened.view.prepare();
   }
 
   onApplicationShutdown(): Promise<void> {

@@ -79,25 +79,22 @@ export class Projection {
     return this.orm.close();
   }
 
-  /** Returns the new checkpoint's position, if there was a page to apply. */
-  /** Not `em.transactional`: its AsyncLocalStorage slows every promise of the process on Node.js 20. */
-  private async inTransaction<Result>(
+  /** Without `em.transactional` or a flush: their AsyncLocalStorage slows every promise of the process on Node.js 20. */
+  private inTransaction<Result>(
     work: (em: EntityManager) => Promise<Result>,
     isolationLevel?: IsolationLevel,
   ): Promise<Result> {
     const em = this.orm.em.fork();
-    await em.begin({ isolationLevel });
-    try {
-      const result = await work(em);
-      await em.commit();
-      return result;
-    } catch (error) {
-      // The first failure is the one to report.
-      await em.rollback().catch(() => undefined);
-      throw error;
-    }
+    return em.getConnection().transactional(
+      (transaction) => {
+        em.setTransactionContext(transaction);
+        return work(em);
+      },
+      { isolationLevel },
+    );
   }
 
+  /** Returns the new checkpoint's position, if there was a page to apply. */
   private async applyNextPage(em: EntityManager): Promise<number | undefined> {
     // The row's lock makes replicas take turns. No row: a replica of another version keeps these tables.
     const checkpoint = await em.findOne(
@@ -111,9 +108,9 @@ export class Projection {
       .next();
     if (next.done) return undefined;
     await writeObjects(em, this.schema, next.value);
-    checkpoint.position = next.value.cursor.position;
-    checkpoint.eventId = next.value.cursor.id;
-    return checkpoint.position;
+    const { position, id } = next.value.cursor;
+    await em.nativeUpdate(Checkpoint, { layout: this.layout }, { position, eventId: id });
+    return position;
   }
 
   private async recreate({ unlessUsable }: { unlessUsable: boolean }): Promise<void> {

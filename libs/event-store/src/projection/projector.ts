@@ -5,14 +5,20 @@ import type { View } from '../view/view.js';
 import type { Projection } from './projection.js';
 
 const INTERVAL_MS = 1_000;
+const MAX_LAG_EVENTS = 1_000;
 
 /** Writes the projection behind the view, off every request's way, and once more when `signal` stops it. */
 export async function runProjector(projection: Projection, view: View, logger: Logger, signal: AbortSignal) {
   let written: Cursor | undefined;
   for (let last = false; !last;) {
+    const before = view.position;
     last = await sleep(INTERVAL_MS, false, { signal }).catch(() => true);
     const { cursor } = view;
     if (written && sameCursor(written, cursor)) continue;
+    // While events keep coming, few large writes cost less than many small ones.
+    const canWait =
+      written && cursor.position > before && cursor.position - written.position < MAX_LAG_EVENTS;
+    if (canWait && !last) continue;
     try {
       while ((await projection.advance(cursor.position)) && !signal.aborted);
       written = cursor;

@@ -25,9 +25,10 @@ export interface ViewListener {
   replaced(): void;
 }
 
-interface Derivation {
+interface Derivation<State = Derived<ApiObject>> {
   kinds: ReadonlySet<string>;
-  state?: Derived<ApiObject>;
+  state?: State;
+  current: () => State;
 }
 
 /** The live objects of the kinds that a service follows, in memory, at one place in the log. */
@@ -70,16 +71,22 @@ export class View implements ObjectReader {
     kinds: readonly Kind<T>[],
     create: () => State,
   ): () => State {
-    const derivation: Derivation & { state?: State } = {
+    const derivation: Derivation<State> = {
       kinds: new Set(kinds.map((kind) => this.followed(kind))),
+      current: () => {
+        if (derivation.state) return derivation.state;
+        const state = create();
+        for (const kind of kinds) for (const object of this.list(kind)) state.put(object);
+        return (derivation.state = state);
+      },
     };
     this.derivations.push(derivation);
-    return () => {
-      if (derivation.state) return derivation.state;
-      const state = create();
-      for (const kind of kinds) for (const object of this.list(kind)) state.put(object);
-      return (derivation.state = state);
-    };
+    return derivation.current;
+  }
+
+  /** Makes all derived state now. With many objects that takes seconds, which no request should wait for. */
+  prepare(): void {
+    for (const { current } of this.derivations) current();
   }
 
   /** Returns what unsubscribes. */
