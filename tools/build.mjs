@@ -24,7 +24,7 @@ const sources = sourcesDigest();
 await rm(new URL('../dist', import.meta.url), { recursive: true, force: true });
 await build({
   absWorkingDir: root,
-  entryPoints: { postern: 'apps/cli/src/main.ts' },
+  entryPoints: { postern: 'apps/cli/src/main.ts', owners: 'apps/cli/src/launcher/owners.ts' },
   outdir: 'dist',
   bundle: true,
   splitting: true,

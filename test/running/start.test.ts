@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { mkdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { eventually, needs, postern, useStack } from '@postern/testing';
+import { eventually, needs, openSite, postern, query, useStack } from '@postern/testing';
 import { connect, credsAuthenticator } from 'nats';
 import { describeCertificates } from './certificates.js';
 import { describeMainJob } from './main-job.js';
@@ -68,6 +68,23 @@ describe('a start that cannot go on says why in one line', () => {
     await writeFile(elsewhere('newer/format-version'), '2\n');
     expect(await refusalOf({ POSTERN_DATA_DIR: elsewhere('newer') })).toBe(
       `postern: ${elsewhere('newer')} has format 2, and this Postern reads up to format 1: run a newer version\n`,
+    );
+  });
+
+  it('on tables of a newer format, which only a service in the second thread reads', async () => {
+    await stack.sql('create database newer');
+    const url = (await stack.databaseUrl()).replace(/postern$/, 'newer');
+    await query(url, "create schema identity create table migrations (name text default 'later')");
+    await query(url, 'insert into identity.migrations default values');
+    const site = await openSite();
+    const env = {
+      POSTERN_DATA_DIR: site.directory,
+      POSTERN_PORT: String(site.port),
+      POSTERN_DATABASE_URL: url,
+      POSTERN_LOG_LEVEL: 'error',
+    };
+    expect(await refusalOf(env).finally(site.close)).toBe(
+      'postern: the data was written by a newer Postern (schema "identity" has step "later"); run that version or a later one\n',
     );
   });
 

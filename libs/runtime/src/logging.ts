@@ -1,5 +1,5 @@
 import type { LoggerService } from '@nestjs/common';
-import { pino, type Logger } from 'pino';
+import { destination, pino, type Logger } from 'pino';
 import { type Settings, StartError } from '@postern/settings';
 
 export type { Logger };
@@ -25,7 +25,8 @@ export function createLogger(service: string, { logLevel }: Pick<Settings, 'logL
       formatters: { level: (level) => ({ level }) },
       serializers: { err: describeError },
     },
-    process.stderr,
+    // Not `process.stderr`: in a thread it would hand each line to the gateway's, and lose the last ones.
+    destination({ fd: 2, sync: true }),
   );
 }
 

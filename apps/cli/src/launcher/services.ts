@@ -5,7 +5,9 @@ import type { Lifetime } from './lifetime.js';
 import type { ServiceName } from './service-names.js';
 
 // A service that cannot finish, say with its database away, must not keep the process from ending.
-const SERVICE_PATIENCE_MS = 5_000;
+export const SERVICE_PATIENCE_MS = 5_000;
+
+export type ServedSettings = Settings & { databaseUrl: string; natsUrls: string[] };
 
 const rootModules = {
   gateway: async () => (await import('@postern/gateway')).GatewayModule,
@@ -29,7 +31,7 @@ export async function migrationsOf(name: ServiceName): Promise<readonly Migratio
 /** Starts them all at once: no service waits for another. They stop in the reverse order. */
 export async function startServices(
   names: readonly ServiceName[],
-  settings: Settings & { databaseUrl: string; natsUrls: string[] },
+  settings: ServedSettings,
   lifetime: Lifetime,
 ): Promise<RunningService[]> {
   const start = async (name: ServiceName) =>

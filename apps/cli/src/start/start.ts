@@ -5,9 +5,9 @@ import { claimDataDirectory } from '../data-directory/claim.js';
 import { requireUsableDirectory } from '../data-directory/format.js';
 import { prepareDataDirectory } from '../data-directory/prepare.js';
 import { type Lifetime, notify, runUntilSignalled } from '../launcher/lifetime.js';
+import { OwnersThread } from '../launcher/owners-thread.js';
 import { untilReady } from '../launcher/readiness.js';
-import { SERVICE_NAMES } from '../launcher/service-names.js';
-import { loadServices, startServices } from '../launcher/services.js';
+import { loadServices, SERVICE_PATIENCE_MS, startServices } from '../launcher/services.js';
 import { welcome } from './welcome.js';
 
 export async function start(): Promise<void> {
@@ -21,8 +21,13 @@ export async function start(): Promise<void> {
     await prepareDataDirectory(settings);
     lifetime.onStop(keepAdminKubeconfigFresh(settings, notify));
 
-    const [servers] = await Promise.all([startServers(settings, lifetime), loadServices(SERVICE_NAMES)]);
-    await startServices(SERVICE_NAMES, { ...settings, ...servers }, lifetime);
+    const owners = new OwnersThread();
+    const [servers] = await Promise.all([startServers(settings, lifetime), loadServices(['gateway'])]);
+    const served = { ...settings, ...servers };
+    await Promise.all([
+      lifetime.own(owners.start(served), SERVICE_PATIENCE_MS),
+      startServices(['gateway'], served, lifetime),
+    ]);
     await untilReady(settings, lifetime.signal);
     console.log(welcome(settings));
   });
