@@ -61,16 +61,35 @@ describe('postern subscriber', () => {
 
   it('starts from the beginning, with the events named', async () => {
     await stack.admin.create(USERS, named('ana'));
-    await stack.admin.create(GROUPS, named('dev'));
     await stack.admin.delete(`${USERS}/ana`);
-    const flags = '--event user.* --event user.created --event group.created --from-beginning';
+    const flags = '--event user.* --event user.created --from-beginning';
     const { stdout } = await stack.admin.postern(`subscriber create people ${flags}`);
-    const rows = await stack.sql(
-      "select event from log.events where kind = 'User' or event::json->>'type' = 'group.created' order by position",
-    );
+    const rows = await stack.sql("select event from log.events where kind = 'User' order by position");
     const events = await take(await consumerOf('people', stdout), rows.length);
     expect(events).toEqual(rows.map(({ event }) => JSON.parse(event)));
-    expect(summary(events).slice(-3)).toEqual(['user.created ana', 'group.created dev', 'user.deleted ana']);
+    expect(summary(events).slice(-2)).toEqual(['user.created ana', 'user.deleted ana']);
+  });
+
+  it('follows several families, or says that this NATS cannot', async () => {
+    const { version } = (await asService()).info;
+    const { code, stdout, stderr } = await stack.admin.postern(
+      'subscriber create mixed --event user.* --event group.created',
+    );
+    if (Number(version.split('.')[1]) < 10) {
+      expect([code, stderr]).toEqual([
+        1,
+        expect.stringContaining(`need NATS 2.10 or later, and this is ${version}`),
+      ]);
+      expect((await stack.admin.get(`${SUBSCRIBERS}/mixed`)).status).toBe(404);
+      return;
+    }
+    await stack.admin.create(GROUPS, named('dev'));
+    await stack.admin.delete(`${GROUPS}/dev`);
+    await stack.admin.create(USERS, named('bea'));
+    expect(summary(await take(await consumerOf('mixed', stdout), 2))).toEqual([
+      'group.created dev',
+      'user.created bea',
+    ]);
   });
 
   it('names a mistyped event', async () => {

@@ -1,6 +1,13 @@
 import type { Subscriber } from '@postern/api';
 import { EVENT_STREAM } from '@postern/contracts';
-import { AckPolicy, DeliverPolicy, nanos, type ConsumerConfig, type JetStreamManager } from 'nats';
+import {
+  AckPolicy,
+  DeliverPolicy,
+  nanos,
+  type ConsumerConfig,
+  type JetStreamManager,
+  type NatsConnection,
+} from 'nats';
 import { subjectsOf } from './event-patterns.js';
 
 const ACK_WAIT_MS = 10_000;
@@ -8,6 +15,13 @@ const MARK = 'Postern subscriber ';
 
 /** The uid tells a subscriber's consumer from that of an earlier one with the same name. */
 const descriptionOf = ({ metadata }: Subscriber) => MARK + (metadata.uid ?? '');
+
+/** Why this server cannot filter for these event types, if it cannot. */
+export function whyUnservable({ info }: NatsConnection, eventTypes: readonly string[]): string | undefined {
+  return info && /^2\.\d\./.test(info.version) && subjectsOf(eventTypes).length > 1
+    ? `several types that are not one family need NATS 2.10 or later, and this is ${info.version}`
+    : undefined;
+}
 
 function configOf(subscriber: Subscriber): Partial<ConsumerConfig> {
   const subjects = subjectsOf(subscriber.spec.eventTypes);

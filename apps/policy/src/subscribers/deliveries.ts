@@ -2,11 +2,11 @@ import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { Subscriber } from '@postern/api';
 import { Controllers, Database, EventStore, on, View } from '@postern/event-store';
 import { readNatsAuthority, SubscriberAccounts, systemAuthenticator } from '@postern/nats-auth';
-import { NatsLink } from '@postern/runtime';
+import { LOGGER, type Logger, NatsLink } from '@postern/runtime';
 import { SETTINGS, type Settings } from '@postern/settings';
 import { connect, type NatsConnection } from 'nats';
 import PQueue from 'p-queue';
-import { keepConsumers } from './consumers.js';
+import { keepConsumers, whyUnservable } from './consumers.js';
 
 /** How soon subscribers are served again after NATS has lost its data. */
 const RECHECK_MS = 5_000;
@@ -26,6 +26,7 @@ export class Deliveries implements OnApplicationShutdown {
     private readonly database: Database,
     private readonly link: NatsLink,
     @Inject(SETTINGS) private readonly settings: Settings,
+    @Inject(LOGGER) private readonly logger: Logger,
     controllers: Controllers,
   ) {
     controllers.add({
@@ -62,7 +63,13 @@ export class Deliveries implements OnApplicationShutdown {
     for (const id of await accounts.list()) if (!missing.delete(id)) await accounts.withdraw(id);
     const nats = await this.link.connected;
     if (!nats) throw new Error('the service is stopping');
-    await keepConsumers(await nats.jetstreamManager({ checkAPI: false }), subscribers);
+    // One that was made on a newer server must not hold up the others.
+    const servable = subscribers.filter(({ metadata, spec }) => {
+      const why = whyUnservable(nats, spec.eventTypes);
+      if (why) this.logger.warn({ subscriber: metadata.name, why }, 'cannot serve a subscriber');
+      return !why;
+    });
+    await keepConsumers(await nats.jetstreamManager({ checkAPI: false }), servable);
     for (const [id, name] of missing) await accounts.admit(id, name);
   }
 

@@ -5,9 +5,10 @@ import { originOf, type ResourceCommand, type ResourceReply } from '@postern/con
 import { EventStore, View } from '@postern/event-store';
 import { newSubscriberAccount } from '@postern/nats-auth';
 import { parseBody, requirePreconditions, Resources, versioned } from '@postern/resources';
-import { LOGGER, type Logger } from '@postern/runtime';
+import { LOGGER, type Logger, NatsLink } from '@postern/runtime';
 import { CurrentPolicy } from '../rbac/current-policy.js';
 import type { Writer } from '../rbac/writer.js';
+import { whyUnservable } from './consumers.js';
 import { Deliveries } from './deliveries.js';
 import { checkPatterns, kindsIn } from './event-patterns.js';
 
@@ -19,6 +20,7 @@ export class SubscriberWrites {
     private readonly view: View,
     private readonly policy: CurrentPolicy,
     private readonly deliveries: Deliveries,
+    private readonly link: NatsLink,
     @Inject(LOGGER) private readonly logger: Logger,
     resources: Resources,
   ) {
@@ -34,6 +36,7 @@ export class SubscriberWrites {
     const { name } = sent.metadata;
     const account = await newSubscriberAccount(name);
     const subscriber = newSubscriber(sent, account.id, this.view.position + 1);
+    await this.requireServable(subscriber);
     const { result, events } = await this.store.decide(
       originOf(context),
       (change) => {
@@ -51,6 +54,13 @@ export class SubscriberWrites {
       warnings.push('NATS does not know the subscriber yet; its credentials will work once it does');
     });
     return { code: 201, body: { ...versioned(result, events), credentials: account.credentials }, warnings };
+  }
+
+  private async requireServable({ metadata, spec }: Subscriber): Promise<void> {
+    const nats = await this.link.connected;
+    const why = nats && whyUnservable(nats, spec.eventTypes);
+    if (why)
+      throw invalid(Subscriber, metadata.name, [invalidValue('spec.eventTypes', spec.eventTypes, why)]);
   }
 
   private async delete({
