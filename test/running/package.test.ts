@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { readFile, realpath, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { credentials, loadPackageDefinition, Metadata } from '@grpc/grpc-js';
@@ -26,7 +26,14 @@ const installed = use(async () => {
   const modules = join(site.directory, 'node_modules');
   return { ...site, program: join(modules, '.bin', 'postern'), folder: join(modules, 'postern') };
 });
-const stack = use(async () => startStack({ embedded: true, program: await realpath(installed.program) }));
+// With only Node.js and a shell's tools on PATH, it must bring its own servers.
+const env = {
+  PATH: [dirname(process.execPath), '/usr/bin', '/bin'].join(delimiter),
+  POSTERN_POSTGRES_BIN: undefined,
+};
+const stack = use(async () =>
+  startStack({ embedded: true, env, program: await realpath(installed.program) }),
+);
 const postern = (args) =>
   printed(
     run(installed.program, args, {
@@ -46,7 +53,8 @@ it('explains every command in --help', async () => {
 });
 
 it('serves a gRPC client made from its .proto alone, and tells a plain NATS subscriber', async () => {
-  const authenticator = credsAuthenticator(Buffer.from(`${await postern('subscriber create watcher')}\n`));
+  const created = await postern('subscriber create watcher --event project.* --event group.deleted');
+  const authenticator = credsAuthenticator(Buffer.from(`${created}\n`));
   const nats = await connect({ servers: stack.natsUrl, authenticator });
   const proto = await load(join(installed.folder, 'dist/proto/postern/v1/postern.proto'));
   const { ProjectService } = loadPackageDefinition(proto).postern.v1;

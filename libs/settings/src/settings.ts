@@ -37,6 +37,7 @@ export function readSettings(environment: Environment) {
     trustedProxies: set.POSTERN_TRUSTED_PROXIES,
     databaseUrl: withPassword(set.POSTERN_DATABASE_URL, set.POSTERN_DATABASE_PASSWORD_FILE),
     natsUrls: set.POSTERN_NATS_URL,
+    postgresBin: set.POSTERN_POSTGRES_BIN,
     natsServerBin: set.POSTERN_NATS_SERVER_BIN,
     logLevel: set.POSTERN_LOG_LEVEL,
     routeDomain: set.POSTERN_ROUTE_DOMAIN,

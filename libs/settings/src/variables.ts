@@ -56,6 +56,7 @@ export const variables = z.object({
     .describe('Addresses or CIDR ranges of reverse proxies whose X-Forwarded-For is believed.'),
   POSTERN_DATABASE_URL: url('postgres', 'postgresql').optional().describe('An external PostgreSQL primary.'),
   POSTERN_DATABASE_PASSWORD_FILE: z.string().optional().describe("Holds the password of that URL's role."),
+  POSTERN_POSTGRES_BIN: z.string().optional().describe('The postgres program that `start` runs.'),
   POSTERN_NATS_URL: list
     .pipe(z.array(url('nats', 'tls')))
     .optional()

@@ -16,9 +16,10 @@ const run = promisify(execFile);
 export async function clusterAccess(folder: string) {
   const options = { cwd: folder, env: { PATH: '/usr/bin:/bin', LC_ALL: 'C' } };
   await chmod(folder, 0o700);
-  if (!isRoot) return { path: folder, options };
+  const user = await serverUser();
+  if (!user) return { path: folder, options };
 
-  const { uid, gid } = await unprivilegedUser();
+  const { uid, gid } = user;
   if ((await stat(folder)).uid !== uid) await run('chown', ['-R', `${uid}:${gid}`, folder]);
   return {
     path: process.platform === 'linux' ? '/proc/self/cwd' : folder,
@@ -26,7 +27,9 @@ export async function clusterAccess(folder: string) {
   };
 }
 
-async function unprivilegedUser() {
+/** Whom PostgreSQL's programs run as, unless that is this process's own user. */
+export async function serverUser() {
+  if (!isRoot) return undefined;
   for (const name of ['postgres', 'nobody']) {
     const id = async (flag: string) => Number((await run('id', [flag, name])).stdout);
     const [uid, gid] = await Promise.all([id('-u'), id('-g')]).catch(() => []);

@@ -10,6 +10,7 @@ import { query } from './sql.js';
 /** The tester's own settings that say where the server programs are. */
 export const programSettings = {
   POSTERN_CACHE_DIR: process.env.POSTERN_CACHE_DIR,
+  POSTERN_POSTGRES_BIN: process.env.POSTERN_POSTGRES_BIN,
   POSTERN_NATS_SERVER_BIN: process.env.POSTERN_NATS_SERVER_BIN,
 };
 
