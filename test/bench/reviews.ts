@@ -39,7 +39,7 @@ async function latenciesAt(perSecond: number, work: (index: number) => Promise<u
   return Promise.all(calls);
 }
 
-async function measureLatency(stack, ask, perSecond: number) {
+async function latenciesUnderWrites(stack, ask, perSecond: number): Promise<number[]> {
   const admin = keptAlive(stack.admin);
   const grants = [];
   // Each second's grants are revoked in the next.
@@ -55,12 +55,38 @@ async function measureLatency(stack, ask, perSecond: number) {
     latenciesAt(perSecond, ask),
     latenciesAt(WRITES_PER_SECOND, grantOrRevoke),
   ]);
-  const [p50, p95, p99] = [0.5, 0.95, 0.99].map((fraction) => percentile(latencies, fraction));
+  return latencies;
+}
+
+const describeLatencies = (latencies: number[]) =>
+  `${[50, 95, 99].map((rank) => `p${rank} ${figure(percentile(latencies, rank / 100))}`).join(', ')} ms`;
+
+/** `postern` and `bare` each open a pool to their server. */
+async function compare(stack, postern, bare) {
+  const withPool = async (open, work) => {
+    const pool = await open();
+    return work(pool.ask).finally(pool.close);
+  };
+  const rateOf = (open) => () => withPool(open, (ask) => ratePerSecond(CONNECTIONS, 4, ask));
+  const rates = await takingTurns(5, { postern: rateOf(postern), bare: rateOf(bare) });
+  report({
+    measure: `Access reviews over HTTPS, ${CONNECTIONS} connections`,
+    postern: `${figure(rates.postern)}/s`,
+    baseline: `${figure(rates.bare)}/s bare node:https`,
+    result: `${figure(rates.postern / rates.bare)}×`,
+    target: '≥ 0.4×',
+    holds: rates.postern / rates.bare >= 0.4,
+  });
+
+  // The writes go to Postern in both runs, so the second shows what the machine alone adds.
+  const latenciesOf = (open) => withPool(open, (ask) => latenciesUnderWrites(stack, ask, rates.postern / 2));
+  const latencies = await latenciesOf(postern);
   report({
     measure: `Their latency at half that rate, with ${WRITES_PER_SECOND} writes a second`,
-    postern: `p50 ${figure(p50)}, p95 ${figure(p95)}, p99 ${figure(p99)} ms`,
+    postern: describeLatencies(latencies),
+    baseline: `${describeLatencies(await latenciesOf(bare))} bare node:https`,
     target: 'p95 < 10 ms',
-    holds: p95 < 10,
+    holds: percentile(latencies, 0.95) < 10,
   });
 }
 
@@ -69,28 +95,12 @@ export async function measureReviews(stack, projects: number, token: string) {
     request: reviewRequest(token, spec),
     allowed,
   }));
+  const allDenied = reviews.map(({ request }) => ({ request, allowed: false }));
   const { ca } = stack.anonymous.endpoint;
   const bare = await startBaseline('bare-https.ts', stack);
-  const rateAt = (port: number, asked) => async () => {
-    const pool = await openPool(port, ca, asked);
-    return ratePerSecond(CONNECTIONS, 4, pool.ask).finally(pool.close);
-  };
-  const { postern, baseline } = await takingTurns(5, {
-    postern: rateAt(stack.settings.port, reviews),
-    baseline: rateAt(
-      bare.port,
-      reviews.map(({ request }) => ({ request, allowed: false })),
-    ),
-  }).finally(bare.stop);
-  report({
-    measure: `Access reviews over HTTPS, ${CONNECTIONS} connections`,
-    postern: `${figure(postern)}/s`,
-    baseline: `${figure(baseline)}/s bare node:https`,
-    result: `${figure(postern / baseline)}×`,
-    target: '≥ 0.4×',
-    holds: postern / baseline >= 0.4,
-  });
-
-  const pool = await openPool(stack.settings.port, ca, reviews);
-  await measureLatency(stack, pool.ask, postern / 2).finally(pool.close);
+  await compare(
+    stack,
+    () => openPool(stack.settings.port, ca, reviews),
+    () => openPool(bare.port, ca, allDenied),
+  ).finally(bare.stop);
 }
