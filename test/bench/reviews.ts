@@ -11,6 +11,7 @@ import { binding, bindingsPath, questionsAbout, times, user } from './workload.j
 const CONNECTIONS = 32;
 const WRITES_PER_SECOND = 20;
 const LATENCY_SECONDS = 20;
+const LATENCY_ROUNDS = 3;
 
 /** Asks the nth review on the next free connection, and checks the verdict. */
 async function openPool(port: number, ca: string, reviews) {
@@ -30,13 +31,20 @@ async function openPool(port: number, ca: string, reviews) {
 /** Starts calls on a fixed schedule. Each is timed from when it was due, so a stall counts for all that it delays. */
 async function latenciesAt(perSecond: number, work: (index: number) => Promise<unknown>): Promise<number[]> {
   const start = performance.now();
-  const calls = [];
+  const latencies = [];
+  // Only calls under way are kept, or this process's own collections would count as latency.
+  const underWay = new Set();
   for (let n = 0; n < perSecond * LATENCY_SECONDS; n++) {
     const due = start + (n * 1000) / perSecond;
     while (performance.now() < due) await sleep(due - performance.now());
-    calls.push(work(n).then(() => performance.now() - due));
+    const call = work(n).then(() => {
+      latencies.push(performance.now() - due);
+      underWay.delete(call);
+    });
+    underWay.add(call);
   }
-  return Promise.all(calls);
+  await Promise.all(underWay);
+  return latencies;
 }
 
 async function latenciesUnderWrites(stack, ask, perSecond: number): Promise<number[]> {
@@ -80,11 +88,13 @@ async function compare(stack, postern, bare) {
 
   // The writes go to Postern in both runs, so the second shows what the machine alone adds.
   const latenciesOf = (open) => withPool(open, (ask) => latenciesUnderWrites(stack, ask, rates.postern / 2));
-  const latencies = await latenciesOf(postern);
+  const rounds = [];
+  while (rounds.length < LATENCY_ROUNDS) rounds.push([await latenciesOf(postern), await latenciesOf(bare)]);
+  const [latencies, bareLatencies] = [0, 1].map((at) => rounds.flatMap((round) => round[at]));
   report({
     measure: `Their latency at half that rate, with ${WRITES_PER_SECOND} writes a second`,
     postern: describeLatencies(latencies),
-    baseline: `${describeLatencies(await latenciesOf(bare))} bare node:https`,
+    baseline: `${describeLatencies(bareLatencies)} bare node:https`,
     target: 'p95 < 10 ms',
     holds: percentile(latencies, 0.95) < 10,
   });

@@ -1,8 +1,12 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Migration } from '@postern/event-store';
 import { type RunningService, startService } from '@postern/runtime';
 import type { Settings } from '@postern/settings';
 import type { Lifetime } from './lifetime.js';
 import type { ServiceName } from './service-names.js';
+
+// Else V8 takes to making some of each request's objects in the old generation, whose collection stalls decisions.
+setFlagsFromString('--no-allocation-site-pretenuring');
 
 // A service that cannot finish, say with its database away, must not keep the process from ending.
 export const SERVICE_PATIENCE_MS = 5_000;

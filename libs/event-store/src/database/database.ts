@@ -8,7 +8,7 @@ const QUERY_TIMEOUT_MS = 30_000;
 const IDLE_TRANSACTION_TIMEOUT_MS = 15_000;
 const POOL_SIZE = 4;
 
-export type Query = string | (pg.QueryConfig<unknown[]> & { query_timeout?: number });
+export type Query = string | (pg.QueryConfig<unknown[]> & { timeoutMs?: number });
 
 export interface Queryable {
   query: <Row extends object>(query: Query, values?: unknown[]) => Promise<Row[]>;
@@ -16,25 +16,33 @@ export interface Queryable {
 
 const away = (cause: unknown) => unavailable('the database is not available', cause);
 
-function queryableOf(client: pg.Pool | pg.PoolClient): Queryable {
-  return {
-    async query<Row extends object>(query: Query, values?: unknown[]) {
-      try {
-        const result = (await client.query<Row>(query, values)) as
-          pg.QueryResult<Row> | pg.QueryResult<Row>[];
-        // Several statements in one query give several results.
-        return (Array.isArray(result) ? result.at(-1) : result)?.rows ?? [];
-      } catch (cause) {
-        throw away(cause);
-      }
-    },
-  };
+/** With its own timer and a callback: with pg's timeout or promise, V8 keeps every query until a full collection. */
+function queryOn<Row extends object>(
+  client: pg.PoolClient,
+  query: Query,
+  values?: unknown[],
+): Promise<Row[]> {
+  const {
+    timeoutMs = QUERY_TIMEOUT_MS,
+    name,
+    text,
+    values: own,
+  } = typeof query === 'string' ? { text: query } : query;
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(away(new Error('the query timed out'))), timeoutMs);
+    const config = { name, text, values: values ?? own };
+    client.query(config, (error: Error | null, result: pg.QueryResult<Row> | pg.QueryResult<Row>[]) => {
+      clearTimeout(timer);
+      if (error) reject(away(error));
+      // Several statements in one query give several results.
+      else resolve((Array.isArray(result) ? result.at(-1) : result)?.rows ?? []);
+    });
+  });
 }
 
 /** A service's way to PostgreSQL. Any failure is a 503 whose `cause` is the driver's error. */
 export class Database implements Queryable {
   readonly config: pg.ClientConfig;
-  readonly query: Queryable['query'];
   private readonly pool: pg.Pool;
 
   /** `schema` holds the service's own tables, which queries name without it. */
@@ -54,12 +62,14 @@ export class Database implements Queryable {
     };
     const types = new pg.TypeOverrides();
     types.setTypeParser(pg.types.builtins.INT8, Number);
-    this.pool = new pg.Pool({ ...this.config, types, max: POOL_SIZE });
+    this.pool = new pg.Pool({ ...this.config, query_timeout: undefined, types, max: POOL_SIZE });
     this.pool.on('error', (err) => logger.debug({ err }, 'an idle database connection broke'));
     // A connection that breaks while it is lent out fails its query, and would also end the process.
     this.pool.on('connect', (client) => client.on('error', () => undefined));
-    this.query = queryableOf(this.pool).query;
   }
+
+  readonly query: Queryable['query'] = (query, values) =>
+    this.lend((client) => queryOn(client, query, values));
 
   /** Runs `work` in a transaction that holds the named lock. */
   locked<Result>(lock: string, work: (transaction: Queryable) => Promise<Result>): Promise<Result> {
@@ -78,18 +88,24 @@ export class Database implements Queryable {
     return this.pool.end();
   }
 
-  private async transact<Result>(
+  private transact<Result>(
     begin: string,
     work: (transaction: Queryable) => Promise<Result>,
   ): Promise<Result> {
+    return this.lend(async (client) => {
+      await queryOn(client, begin);
+      const result = await work({ query: (query, values) => queryOn(client, query, values) });
+      await queryOn(client, 'commit');
+      return result;
+    });
+  }
+
+  private async lend<Result>(work: (client: pg.PoolClient) => Promise<Result>): Promise<Result> {
     const client = await this.pool.connect().catch((cause: unknown) => {
       throw away(cause);
     });
-    const transaction = queryableOf(client);
     try {
-      await transaction.query(begin);
-      const result = await work(transaction);
-      await transaction.query('commit');
+      const result = await work(client);
       client.release();
       return result;
     } catch (error) {

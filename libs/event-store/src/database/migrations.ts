@@ -27,7 +27,7 @@ export async function migrate(
     for (const { name, sql } of migrations.filter(({ name }) => !applied.includes(name))) {
       await transaction.query({
         text: `set local search_path = ${schema}; ${sql}`,
-        query_timeout: 3_600_000,
+        timeoutMs: 3_600_000,
       });
       await transaction.query(`insert into ${schema}.migrations (name) values ($1)`, [name]);
     }

@@ -30,7 +30,7 @@ export class EventLog {
       name: 'head',
       text: `select pg_is_in_recovery() as standby, position, id from (values (1)) as always
              left join (select position, id from log.events order by position desc limit 1) as last on true`,
-      query_timeout: HEAD_TIMEOUT_MS,
+      timeoutMs: HEAD_TIMEOUT_MS,
     });
     if (!row || row.standby)
       throw unavailable('the database is a standby, and only the primary can be trusted');

@@ -11,20 +11,20 @@ import type { View } from './view.js';
 const BARRIER_TIMEOUT_MS = 8_000;
 
 /** Those who share one read of the log's head. */
-class Round {
-  resolve: () => void = () => undefined;
-  reject: (error: Error) => void = () => undefined;
-  readonly done = new Promise<void>((resolve, reject) => {
-    const timer = setTimeout(() => reject(unavailable('this replica is behind the log')), BARRIER_TIMEOUT_MS);
-    this.resolve = () => {
-      clearTimeout(timer);
-      resolve();
-    };
-    this.reject = (error) => {
-      clearTimeout(timer);
-      reject(error);
-    };
-  });
+interface Round {
+  done: Promise<void>;
+  /** Gives the round the outcome of its read. */
+  follow(reading: Promise<void>): Promise<void>;
+}
+
+function newRound(): Round {
+  let settle: [resolve: () => void, reject: (error: unknown) => void];
+  const done = new Promise<void>((...both) => (settle = both));
+  const timer = setTimeout(
+    () => settle[1](unavailable('this replica is behind the log')),
+    BARRIER_TIMEOUT_MS,
+  );
+  return { done, follow: (reading) => reading.then(...settle).then(() => clearTimeout(timer)) };
 }
 
 /** Moves a view along the log. */
@@ -44,7 +44,7 @@ export class Follower {
    * A read that is already in flight may have missed such an event, so callers share the next one.
    */
   catchUp(): Promise<void> {
-    const round = (this.next ??= new Round());
+    const round = (this.next ??= newRound());
     if (!this.reading) void this.readWhileAsked();
     return round.done;
   }
@@ -77,7 +77,7 @@ export class Follower {
     await endOfTurn();
     for (let round; (round = this.next);) {
       this.next = undefined;
-      await this.read().then(round.resolve, round.reject);
+      await round.follow(this.read());
     }
     this.reading = false;
     this.applyArrivals();
