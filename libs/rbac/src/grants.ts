@@ -1,9 +1,8 @@
+import type { ReadonlyLists } from './lists.js';
 import { CLUSTER, type Rule, type RoleRef, type User } from './model.js';
 import type { Grant, Policy } from './policy.js';
 
-type GrantsByNamespace = ReadonlyMap<string, readonly Grant[]>;
-
-const NO_GRANTS: readonly Grant[] = [];
+type GrantsByNamespace = ReadonlyLists<Grant>;
 
 function directGrants(policy: Policy, user: User): GrantsByNamespace[] {
   const found = [policy.grantsTo('user', user.name)];
@@ -13,7 +12,7 @@ function directGrants(policy: Policy, user: User): GrantsByNamespace[] {
 
 function addLive(grants: Grant[], sources: readonly GrantsByNamespace[], namespace: string, now: number) {
   for (const source of sources) {
-    for (const grant of source.get(namespace) ?? NO_GRANTS) if (now < grant.expiresAt) grants.push(grant);
+    for (const grant of source.get(namespace)) if (now < grant.expiresAt) grants.push(grant);
   }
   return grants;
 }

@@ -1,5 +1,6 @@
 import { expiryOf } from './expiry.js';
 import { LayeredMap } from './layered-map.js';
+import type { ReadonlyLists } from './lists.js';
 import { type Binding, CLUSTER, type Metadata, type Role, type RoleRef, type Subject } from './model.js';
 import { RuleSet } from './rule-set.js';
 import { HELD_ROLES, type Principal, accountProjectOf, principalOf } from './subjects.js';
@@ -95,12 +96,12 @@ export class Policy {
   }
 
   /** A principal's grants by namespace, expired ones included. */
-  grantsTo(type: Principal['type'], name: string): ReadonlyMap<string, readonly Grant[]> {
+  grantsTo(type: Principal['type'], name: string): ReadonlyLists<Grant> {
     return this.grants[type].under(name);
   }
 
   /** A namespace's bindings by role key, expired ones included. */
-  bindingsIn(namespace: string): ReadonlyMap<string, readonly Binding[]> {
+  bindingsIn(namespace: string): ReadonlyLists<Binding> {
     return this.byRole.under(namespace);
   }
 

@@ -1,44 +1,43 @@
 import { LayeredMap } from './layered-map.js';
+import { Lists, type ReadonlyLists } from './lists.js';
 
-const NO_VALUES: readonly never[] = [];
-const NO_ENTRIES: ReadonlyMap<string, readonly never[]> = new Map();
+const NO_LISTS: ReadonlyLists<never> = new Lists();
 
 /** Lists of values under two keys. It keeps no empty list, so its size follows its content. */
 export class TwoKeyIndex<T> {
-  private readonly entries: LayeredMap<Map<string, T[]>>;
+  private readonly entries: LayeredMap<Lists<T>>;
 
   /** It starts with the content of `below`, which it never changes. */
   constructor(below?: TwoKeyIndex<T>) {
     this.entries = new LayeredMap(below?.entries);
   }
 
-  under(first: string): ReadonlyMap<string, readonly T[]> {
-    return this.entries.get(first) ?? NO_ENTRIES;
+  under(first: string): ReadonlyLists<T> {
+    return this.entries.get(first) ?? NO_LISTS;
   }
 
   get(first: string, second: string): readonly T[] {
-    return this.entries.get(first)?.get(second) ?? NO_VALUES;
+    return this.under(first).get(second);
   }
 
   add(first: string, second: string, value: T): void {
-    const inner = this.writable(first);
-    const values = inner.get(second);
-    if (values) values.push(value);
-    else inner.set(second, [value]);
+    this.writable(first).add(second, value);
   }
 
   remove(first: string, second: string, matches: (value: T) => boolean): void {
-    const inner = this.writable(first);
-    const kept = this.get(first, second).filter((value) => !matches(value));
-    if (kept.length > 0) inner.set(second, kept);
-    else inner.delete(second);
-    if (inner.size === 0) this.entries.delete(first);
+    const lists = this.writable(first);
+    lists.set(
+      second,
+      lists.get(second).filter((value) => !matches(value)),
+    );
+    if (lists.isEmpty) this.entries.delete(first);
   }
 
-  private writable(first: string): Map<string, T[]> {
+  private writable(first: string): Lists<T> {
     const own = this.entries.getOwn(first);
     if (own) return own;
-    const copy = new Map([...this.under(first)].map(([second, values]) => [second, [...values]]));
+    const copy = new Lists<T>();
+    for (const [second, values] of this.under(first)) copy.set(second, [...values]);
     this.entries.set(first, copy);
     return copy;
   }

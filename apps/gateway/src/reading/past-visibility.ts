@@ -17,7 +17,9 @@ export const VISIBILITY_KINDS: readonly Kind[] = [ClusterRole, ClusterRoleBindin
 export function pastVisibility(past: PastView, policy: Policy, now: UserInfo): VisibleProjects {
   const user = { ...now, groups: pastGroups(past, now) };
   const unchanged = (...principal: Parameters<Policy['grantsTo']>) =>
-    [...policy.grantsTo(...principal).values()]
+    policy
+      .grantsTo(...principal)
+      .values()
       .flatMap((grants) => grants.map(({ binding }) => binding))
       .filter((binding) => !past.hasChanged(binding));
 

@@ -61,7 +61,7 @@ export function* affectedBy(
     const held = heldRoleOf(binding);
     return [
       scopeOf(binding),
-      ...(held ? policies.flatMap((policy) => [...policy.grantsTo('holders', held).keys()]) : []),
+      ...(held ? policies.flatMap((policy) => policy.grantsTo('holders', held).keys()) : []),
     ];
   };
 
@@ -83,7 +83,7 @@ export function* affectedBy(
   yield* subjectsOf(bindingsOfEditedRoles(view, current, draft), (binding) => [scopeOf(binding)]);
   for (const edit of draft.editsOf(Group)) {
     const group = (edit.before ?? edit.after)?.metadata.name ?? '';
-    const grants = policies.flatMap((policy) => [...policy.grantsTo('group', group).values()].flat());
+    const grants = policies.flatMap((policy) => policy.grantsTo('group', group).values().flat());
     const namespaces = new Set(grants.flatMap(({ binding }) => reachOf(binding)));
     const users = joinedOrLeft(edit);
     for (const namespace of namespaces) for (const name of users) yield { type: 'user', name, namespace };
