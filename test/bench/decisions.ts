@@ -6,7 +6,7 @@ import { figure, report, reportRatio } from './report.js';
 import { takingTurns } from './timing.js';
 import { binding, bindingsOfProject, bindingsPath, group, questionsAbout, times, user } from './workload.js';
 
-const ROUNDS = 7;
+const ROUNDS = 15;
 const ROUND_MS = 300;
 const GROUPS = 200;
 

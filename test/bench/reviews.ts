@@ -86,18 +86,25 @@ async function compare(stack, postern, bare) {
     holds: rates.postern / rates.bare >= 0.4,
   });
 
-  // The writes go to Postern in both runs, so the second shows what the machine alone adds.
-  const latenciesOf = (open) => withPool(open, (ask) => latenciesUnderWrites(stack, ask, rates.postern / 2));
-  const rounds = [];
-  while (rounds.length < LATENCY_ROUNDS) rounds.push([await latenciesOf(postern), await latenciesOf(bare)]);
-  const [latencies, bareLatencies] = [0, 1].map((at) => rounds.flatMap((round) => round[at]));
+  // The writes go to Postern in both turns, so the bare server's shows what the machine alone adds.
+  async function latenciesAtShare(share: number) {
+    const turnOf = (open) => withPool(open, (ask) => latenciesUnderWrites(stack, ask, rates.postern * share));
+    const rounds = [];
+    while (rounds.length < LATENCY_ROUNDS) rounds.push([await turnOf(postern), await turnOf(bare)]);
+    const [own, others] = [0, 1].map((at) => rounds.flatMap((round) => round[at]));
+    return {
+      row: { postern: describeLatencies(own), baseline: `${describeLatencies(others)} bare node:https` },
+      p95: percentile(own, 0.95),
+    };
+  }
+  const { row, p95 } = await latenciesAtShare(1 / 2);
   report({
     measure: `Their latency at half that rate, with ${WRITES_PER_SECOND} writes a second`,
-    postern: describeLatencies(latencies),
-    baseline: `${describeLatencies(bareLatencies)} bare node:https`,
+    ...row,
     target: 'p95 < 10 ms',
-    holds: percentile(latencies, 0.95) < 10,
+    holds: p95 < 10,
   });
+  report({ measure: 'The same at a quarter of that rate', ...(await latenciesAtShare(1 / 4)).row });
 }
 
 export async function measureReviews(stack, projects: number, token: string) {
