@@ -38,6 +38,12 @@ describe('a start that cannot go on says why in one line', () => {
     return stderr;
   };
 
+  async function refusalOn(databaseUrl) {
+    const { directory, port, close } = await openSite();
+    const env = { POSTERN_DATA_DIR: directory, POSTERN_PORT: String(port), POSTERN_LOG_LEVEL: 'error' };
+    return refusalOf({ ...env, POSTERN_DATABASE_URL: databaseUrl }).finally(close);
+  }
+
   it('on a directory that is in use, and leaves the first alone', async () => {
     expect(await refusalOf({ POSTERN_PORT: String(stack.site.port + 5) })).toBe(
       `postern: already running on ${stack.settings.dataDir}, as process ${stack.process.pid}\n`,
@@ -76,15 +82,15 @@ describe('a start that cannot go on says why in one line', () => {
     const url = (await stack.databaseUrl()).replace(/postern$/, 'newer');
     await query(url, "create schema identity create table migrations (name text default 'later')");
     await query(url, 'insert into identity.migrations default values');
-    const site = await openSite();
-    const env = {
-      POSTERN_DATA_DIR: site.directory,
-      POSTERN_PORT: String(site.port),
-      POSTERN_DATABASE_URL: url,
-      POSTERN_LOG_LEVEL: 'error',
-    };
-    expect(await refusalOf(env).finally(site.close)).toBe(
+    expect(await refusalOn(url)).toBe(
       'postern: the data was written by a newer Postern (schema "identity" has step "later"); run that version or a later one\n',
+    );
+  });
+
+  it('on a database URL without its password', async () => {
+    const url = Object.assign(new URL(await stack.databaseUrl()), { password: '' });
+    expect(await refusalOn(url.href)).toBe(
+      'postern: POSTERN_DATABASE_URL: the server asks for a password: put it in the URL, or set POSTERN_DATABASE_PASSWORD_FILE\n',
     );
   });
 

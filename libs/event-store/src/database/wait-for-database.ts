@@ -33,11 +33,20 @@ async function waitForDatabase(database: Queryable, logger: Logger): Promise<voi
       return;
     } catch (error) {
       const err = error instanceof Error ? error.cause : error;
-      if (err instanceof pg.DatabaseError && WRONG_SETTING.test(err.code ?? '')) {
-        throw new StartError(`POSTERN_DATABASE_URL: ${err.message}`);
-      }
+      const why = wrongSettingIn(err);
+      if (why) throw new StartError(`POSTERN_DATABASE_URL: ${why}`);
       logger.warn({ err }, 'waiting for PostgreSQL');
       await sleep(RETRY_MS);
     }
   }
+}
+
+function wrongSettingIn(error: unknown): string | undefined {
+  if (error instanceof pg.DatabaseError)
+    return WRONG_SETTING.test(error.code ?? '') ? error.message : undefined;
+  // The driver gives up these logins itself, and leaves their connections open: retries would use up the server's.
+  if (!(error instanceof Error && error.message.startsWith('SASL:'))) return undefined;
+  return error.message.includes('client password')
+    ? 'the server asks for a password: put it in the URL, or set POSTERN_DATABASE_PASSWORD_FILE'
+    : error.message;
 }
