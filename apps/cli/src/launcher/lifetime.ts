@@ -12,6 +12,7 @@ export class Lifetime {
   private readonly stops: Stop[] = [];
   private readonly ending = new AbortController();
   readonly signal = this.ending.signal;
+  private readonly ended = once(this.signal, 'abort');
 
   onStop(stop: Stop): void {
     this.stops.push(stop);
@@ -19,8 +20,15 @@ export class Lifetime {
 
   /** Takes on something that is still starting. With `patienceMs`, its stop is awaited only so long. */
   own<T extends { stop(): Promise<void> }>(starting: Promise<T>, patienceMs?: number): Promise<T> {
-    const stop = async () => (await starting.catch(() => undefined))?.stop();
-    this.onStop(patienceMs ? () => Promise.race([stop(), sleep(patienceMs)]) : stop);
+    const started = starting.catch(() => undefined);
+    if (patienceMs) {
+      // Counted from the end, so that the waits for several unfinished starts do not add up.
+      const givenUp = this.ended.then(() => sleep(patienceMs, undefined));
+      this.onStop(async () => {
+        const running = await Promise.race([started, givenUp]);
+        await Promise.race([running?.stop(), sleep(patienceMs)]);
+      });
+    } else this.onStop(async () => (await started)?.stop());
     return starting;
   }
 
