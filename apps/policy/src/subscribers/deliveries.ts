@@ -18,6 +18,7 @@ const ALL = ['all'];
 export class Deliveries implements OnApplicationShutdown {
   /** Waiting here holds no database connection. */
   private readonly turns = new PQueue({ concurrency: 1 });
+  private readonly warnedOf = new WeakSet<Subscriber>();
   private system: NatsConnection | undefined;
 
   constructor(
@@ -63,14 +64,19 @@ export class Deliveries implements OnApplicationShutdown {
     for (const id of await accounts.list()) if (!missing.delete(id)) await accounts.withdraw(id);
     const nats = await this.link.connected;
     if (!nats) throw new Error('the service is stopping');
-    // One that was made on a newer server must not hold up the others.
-    const servable = subscribers.filter(({ metadata, spec }) => {
-      const why = whyUnservable(nats, spec.eventTypes);
-      if (why) this.logger.warn({ subscriber: metadata.name, why }, 'cannot serve a subscriber');
-      return !why;
-    });
+    const servable = subscribers.filter((subscriber) => this.canServe(subscriber, nats));
     await keepConsumers(await nats.jetstreamManager({ checkAPI: false }), servable);
     for (const [id, name] of missing) await accounts.admit(id, name);
+  }
+
+  /** One that was made on a newer server must not hold up the others, nor keep a consumer without its filter. */
+  private canServe(subscriber: Subscriber, nats: NatsConnection): boolean {
+    const why = whyUnservable(nats, subscriber.spec.eventTypes);
+    if (why && !this.warnedOf.has(subscriber)) {
+      this.warnedOf.add(subscriber);
+      this.logger.warn({ subscriber: subscriber.metadata.name, why }, 'cannot serve a subscriber');
+    }
+    return !why;
   }
 
   /** Over a connection to the system account, which is made again when it has broken. */
