@@ -4,7 +4,9 @@ import { promisify } from 'node:util';
 import { StartError } from '@postern/settings';
 import { isRoot } from '../program-cache.js';
 
-const run = promisify(execFile);
+const env = { PATH: '/usr/bin:/bin', LC_ALL: 'C' };
+const run = (program: string, args: string[]) =>
+  promisify(execFile)(program, args, { env: { PATH: `${process.env.PATH ?? ''}:${env.PATH}` } });
 
 /**
  * How to run one of PostgreSQL's programs on a cluster's folder.
@@ -14,7 +16,7 @@ const run = promisify(execFile);
  * and names it as its working directory, which the kernel resolves without walking the path.
  */
 export async function clusterAccess(folder: string) {
-  const options = { cwd: folder, env: { PATH: '/usr/bin:/bin', LC_ALL: 'C' } };
+  const options = { cwd: folder, env };
   await chmod(folder, 0o700);
   const user = await serverUser();
   if (!user) return { path: folder, options };

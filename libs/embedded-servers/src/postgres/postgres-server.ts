@@ -16,7 +16,7 @@ export async function startPostgres(settings: Settings, hooks: ServerHooks): Pro
   const { dataDir, postgresPort: port } = settings;
   const folder = join(dataDir, 'postgres');
   const lockFile = join(folder, 'postmaster.pid');
-  const programs = await postgresPrograms(settings);
+  const programs = await postgresPrograms(settings, hooks.notify);
   const password = await ensurePassword(settings);
 
   async function prepare() {

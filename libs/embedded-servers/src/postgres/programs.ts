@@ -17,14 +17,18 @@ const usualFolders = () => [
 ];
 
 /** The folder with `initdb` and `postgres`: the configured build, else an installed one, else npm's. */
-export async function postgresPrograms(settings: Settings, folders = usualFolders()): Promise<string> {
+export async function postgresPrograms(
+  settings: Settings,
+  notify: (message: string) => void,
+  folders = usualFolders(),
+): Promise<string> {
   if (settings.postgresBin) {
     return usableFolderOf(findProgram(settings.postgresBin)).catch((error: unknown) => {
       if (!(error instanceof StartError)) throw error;
       throw new StartError(`POSTERN_POSTGRES_BIN: ${settings.postgresBin} ${error.message}`);
     });
   }
-  return (await installedPrograms(folders)) ?? packagedPrograms(settings);
+  return (await installedPrograms(folders)) ?? packagedPrograms(settings, notify);
 }
 
 export async function installedPrograms(folders = usualFolders()): Promise<string | undefined> {
@@ -36,7 +40,7 @@ export async function installedPrograms(folders = usualFolders()): Promise<strin
 }
 
 async function usableFolderOf(program: string | undefined): Promise<string> {
-  if (!program) throw new StartError('is not a program');
+  if (!program) throw new StartError('is not a program: name the postgres file itself');
   const folder = dirname(await realpath(program));
   const options = { ...(await serverUser()), timeout: 10_000 };
   const versionOf = async (name: string) => {

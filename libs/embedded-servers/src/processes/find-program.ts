@@ -1,4 +1,4 @@
-import { accessSync, constants } from 'node:fs';
+import { accessSync, constants, statSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 
 /** Finds a program as a shell does: a path as it is, and a bare name on the search path. */
@@ -10,7 +10,7 @@ export function findProgram(name: string, searchPath = process.env.PATH ?? ''): 
 function isExecutable(path: string): boolean {
   try {
     accessSync(path, constants.X_OK);
-    return true;
+    return statSync(path).isFile();
   } catch {
     return false;
   }

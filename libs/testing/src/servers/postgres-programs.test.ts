@@ -19,6 +19,8 @@ const site = use(async () => {
   return opened;
 });
 
+const notify = () => undefined;
+
 const settingsWith = (program?: string) =>
   readSettings({
     ...programSettings,
@@ -40,15 +42,19 @@ async function buildOf(version: string, names = ['postgres', 'initdb']) {
 
 it("prefers an installed PostgreSQL 18 to npm's, and a configured one to both", async () => {
   const [found, configured] = [await buildOf('18.1'), await buildOf('18.2')];
-  expect(await postgresPrograms(settingsWith(), [found])).toBe(found);
-  expect(await postgresPrograms(settingsWith(join(configured, 'postgres')), [found])).toBe(configured);
+  expect(await postgresPrograms(settingsWith(), notify, [found])).toBe(found);
+  expect(await postgresPrograms(settingsWith(join(configured, 'postgres')), notify, [found])).toBe(
+    configured,
+  );
 });
 
 it('passes over installed builds that cannot open its data', async () => {
   const unfit = [await buildOf('15.18'), await buildOf('19.0'), await buildOf('18.1', ['postgres'])];
   const fit = await buildOf('18.1');
-  expect(await postgresPrograms(settingsWith(), [...unfit, fit])).toBe(fit);
-  expect(await postgresPrograms(settingsWith(), unfit)).toBe(await packagedPrograms(settingsWith()));
+  expect(await postgresPrograms(settingsWith(), notify, [...unfit, fit])).toBe(fit);
+  expect(await postgresPrograms(settingsWith(), notify, unfit)).toBe(
+    await packagedPrograms(settingsWith(), notify),
+  );
 });
 
 it.each([
@@ -57,8 +63,14 @@ it.each([
   ['is not a program', '18.1', []],
 ])('refuses a configured one that %s', async (why, version, names) => {
   const program = join(await buildOf(version, names), 'postgres');
-  await expect(postgresPrograms(settingsWith(program))).rejects.toThrow(
+  await expect(postgresPrograms(settingsWith(program), notify)).rejects.toThrow(
     `POSTERN_POSTGRES_BIN: ${program} ${why}`,
+  );
+});
+
+it('refuses a folder in place of the program', async () => {
+  await expect(postgresPrograms(settingsWith(await buildOf('18.1')), notify)).rejects.toThrow(
+    'is not a program: name the postgres file itself',
   );
 });
 
@@ -67,12 +79,10 @@ const installed = await installedPrograms();
 lacking(installed ? [] : ['PostgreSQL 18']).it(
   "keeps its data from npm's build to the installed one, and back",
   async () => {
-    const packaged = await packagedPrograms(settingsWith());
+    const packaged = await packagedPrograms(settingsWith(), notify);
     const builds = [];
     for (const folder of [packaged, installed, packaged]) {
-      const { url, stop } = await startPostgres(settingsWith(join(folder, 'postgres')), {
-        notify: () => undefined,
-      });
+      const { url, stop } = await startPostgres(settingsWith(join(folder, 'postgres')), { notify });
       try {
         await query(url, 'create table if not exists starts (build text)');
         await query(url, 'insert into starts values (version())');
