@@ -1,9 +1,12 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
+import { cp } from 'node:fs/promises';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { PosternProcess } from '@postern/testing';
 import { itemsAt, keptAlive, residentMegabytes } from './api.js';
 import { figure, progressBar, report, reportRatio } from './report.js';
-import { inParallel, median, millisecondsOf } from './timing.js';
+import { inParallel, median, millisecondsOf, takingTurns } from './timing.js';
 
 const TOKENS_PATH = '/apis/oauth.openshift.io/v1/oauthaccesstokens';
 /** Each makes two events: one when it is issued, and one when it has expired. */
@@ -12,13 +15,18 @@ const SAMPLE_EVERY = 1_000;
 /** Memory counts as flat if the last quarter of the run needs at most this much more than the second. */
 const FLAT = 1.1;
 
-export async function secondsToReady(stack, starts: number): Promise<number> {
-  const taken: number[] = [];
-  while (taken.length < starts) {
-    await stack.stop();
-    taken.push(await millisecondsOf(() => stack.start()));
-  }
-  return median(taken) / 1000;
+/** Starts a stopped Postern, and leaves it running. */
+export const secondsToReady = async (postern) => (await millisecondsOf(() => postern.start())) / 1000;
+
+/** A stopped Postern on a copy of the stack's data as it is now, and on the same ports. */
+async function copyOf(stack) {
+  const POSTERN_DATA_DIR = join(stack.site.directory, 'copy');
+  await stack.stop();
+  await cp(stack.settings.dataDir, POSTERN_DATA_DIR, { recursive: true });
+  await stack.start();
+  return new PosternProcess(['start'], { ...stack.process.env, POSTERN_DATA_DIR }, (printed) =>
+    printed.includes('Postern is ready'),
+  );
 }
 
 /** Returns samples of the resident memory, once all the tokens are gone again. */
@@ -48,7 +56,7 @@ export async function measureHistory(stack) {
   const { metadata } = await stack.admin.create('/apis/user.openshift.io/v1/users', {
     metadata: { name: 'holder' },
   });
-  const before = await secondsToReady(stack, 5);
+  const earlier = await copyOf(stack);
   const head = await stack.head();
   const samples = await issueExpiringTokens(stack, metadata);
   assert.ok((await stack.head()) - head >= 2 * TOKENS);
@@ -63,12 +71,9 @@ export async function measureHistory(stack) {
     target: `flat (≤ ${FLAT}×)`,
     holds: late / early <= FLAT,
   });
-  reportRatio(
-    'Start to ready after 200,000 more events',
-    's',
-    await secondsToReady(stack, 5),
-    before,
-    'before them',
-    1.2,
-  );
+
+  await stack.stop();
+  const startOf = (postern) => () => secondsToReady(postern).finally(() => postern.stop());
+  const { before, after } = await takingTurns(7, { before: startOf(earlier), after: startOf(stack) });
+  reportRatio('Start to ready after 200,000 more events', 's', after, before, 'before them', 1.2);
 }

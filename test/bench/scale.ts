@@ -58,9 +58,10 @@ export async function measureScale() {
     const token = await reviewerToken(stack);
     await measureReviews(stack, PROJECTS, token);
     await measureGrpc(stack, PROJECTS, token);
+    await stack.stop();
     report({
       measure: 'Start to ready, 10,000 projects',
-      postern: `${figure(await secondsToReady(stack, 1))} s`,
+      postern: `${figure(await secondsToReady(stack))} s`,
     });
     await measureConsole(stack, PROJECTS);
   });
