@@ -1,6 +1,6 @@
 import { grantsOf } from './grants.js';
 import { type Attributes, MASTERS, type RoleRef, type Rule, type User, namespaceOf } from './model.js';
-import type { Grant, Policy } from './policy.js';
+import type { Grant, PolicyReader } from './policy.js';
 import { scopesAllow } from './scopes/evaluate.js';
 import { scopesOf } from './scopes/scope.js';
 
@@ -11,7 +11,7 @@ export type Decision =
   | { allowed: false; because: 'no-grant'; missingRoles: readonly RoleRef[] };
 
 /** Decides a request at `now`, in epoch milliseconds. */
-export function authorize(policy: Policy, user: User, attributes: Attributes, now: number): Decision {
+export function authorize(policy: PolicyReader, user: User, attributes: Attributes, now: number): Decision {
   const scopes = scopesOf(user);
   if (!scopesAllow(policy, scopes, attributes)) return { allowed: false, because: 'scopes', scopes };
   if (user.groups.includes(MASTERS)) return { allowed: true, because: 'masters' };

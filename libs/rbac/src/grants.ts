@@ -1,10 +1,10 @@
 import type { ReadonlyLists } from './lists.js';
 import { CLUSTER, type Rule, type RoleRef, type User } from './model.js';
-import type { Grant, Policy } from './policy.js';
+import type { Grant, PolicyReader } from './policy.js';
 
 type GrantsByNamespace = ReadonlyLists<Grant>;
 
-function directGrants(policy: Policy, user: User): GrantsByNamespace[] {
+function directGrants(policy: PolicyReader, user: User): GrantsByNamespace[] {
   const found = [policy.grantsTo('user', user.name)];
   for (const group of user.groups) found.push(policy.grantsTo('group', group));
   return found;
@@ -20,7 +20,7 @@ function addLive(grants: Grant[], sources: readonly GrantsByNamespace[], namespa
 /** Adds what is granted to the holders' groups that these cluster grants confer. It ends with either. */
 function addAsHolder(
   grants: Grant[],
-  policy: Policy,
+  policy: PolicyReader,
   conferring: readonly Grant[],
   namespace: string,
   now: number,
@@ -33,7 +33,7 @@ function addAsHolder(
 }
 
 /** Every live grant that counts for the user in a namespace, the cluster-wide ones first. */
-export function grantsOf(policy: Policy, user: User, namespace: string, now: number): Grant[] {
+export function grantsOf(policy: PolicyReader, user: User, namespace: string, now: number): Grant[] {
   const sources = directGrants(policy, user);
   // One list is filled, since joining lists was much of a decision's cost.
   const grants = addLive([], sources, CLUSTER, now);
@@ -46,7 +46,7 @@ export function grantsOf(policy: Policy, user: User, namespace: string, now: num
 }
 
 /** The user's live grants from RoleBindings, in all namespaces. */
-export function localGrantsOf(policy: Policy, user: User, now: number): Grant[] {
+export function localGrantsOf(policy: PolicyReader, user: User, now: number): Grant[] {
   const sources = directGrants(policy, user);
   const held = new Set(addLive([], sources, CLUSTER, now).flatMap(({ confers }) => confers ?? []));
   return [...sources, ...[...held].map((role) => policy.grantsTo('holders', role))]
@@ -60,7 +60,7 @@ export interface HeldRules {
 }
 
 /** The rules of every role that is bound to the user in a namespace. Scopes play no part. */
-export function rulesOf(policy: Policy, user: User, namespace: string, now: number): HeldRules {
+export function rulesOf(policy: PolicyReader, user: User, namespace: string, now: number): HeldRules {
   const roles = new Map(
     grantsOf(policy, user, namespace, now).map((grant) => [grant.roleKey, grant.binding]),
   );

@@ -4,7 +4,15 @@ export { RulesTooComplexError, cover, covers } from './cover.js';
 export { EXPIRES_AT, NEVER, expiryOf } from './expiry.js';
 export { grantsOf, localGrantsOf, rulesOf } from './grants.js';
 export * from './model.js';
-export { type Grant, Policy, foreignAccountProjectsOf, heldRoleOf, principalsOf, scopeOf } from './policy.js';
+export {
+  type Grant,
+  Policy,
+  type PolicyReader,
+  foreignAccountProjectsOf,
+  heldRoleOf,
+  principalsOf,
+  scopeOf,
+} from './policy.js';
 export { RuleSet } from './rule-set.js';
 export { DISCOVERY_RULE, EVERYTHING, narrowToScopes } from './scopes/evaluate.js';
 export { type ScopeRestriction, forbiddenScopes } from './scopes/restrictions.js';

@@ -20,6 +20,9 @@ export interface Grant {
   through?: Grant;
 }
 
+/** What deciding for one user reads of a policy. */
+export type PolicyReader = Pick<Policy, 'role' | 'roleByKey' | 'grantsTo'>;
+
 // No name holds a slash, so the two forms cannot collide.
 const keyOf = (namespace: string, name: string) => (namespace === CLUSTER ? name : `${namespace}/${name}`);
 

@@ -1,6 +1,6 @@
 import { cover } from '../cover.js';
 import { type Attributes, type Rule, namespaceOf } from '../model.js';
-import type { Policy } from '../policy.js';
+import type { PolicyReader } from '../policy.js';
 import { RuleSet } from '../rule-set.js';
 import { withoutEscalation } from './escalating.js';
 import { type UserScopeName, parseScope } from './scope.js';
@@ -52,7 +52,7 @@ const USER_SCOPE_RULES: Record<UserScopeName, RuleSet> = {
   ]),
 };
 
-function rulesOfScope(policy: Policy, text: string, namespace: string): RuleSet | undefined {
+function rulesOfScope(policy: PolicyReader, text: string, namespace: string): RuleSet | undefined {
   const scope = parseScope(text);
   if (!scope) return undefined;
   if (scope.type === 'user') return USER_SCOPE_RULES[scope.name];
@@ -62,7 +62,11 @@ function rulesOfScope(policy: Policy, text: string, namespace: string): RuleSet 
 }
 
 /** Whether a token's scopes let a request go on to RBAC. */
-export function scopesAllow(policy: Policy, scopes: readonly string[], attributes: Attributes): boolean {
+export function scopesAllow(
+  policy: PolicyReader,
+  scopes: readonly string[],
+  attributes: Attributes,
+): boolean {
   if (scopes.length === 0) return true;
   const namespace = namespaceOf(attributes);
   return (
@@ -73,7 +77,7 @@ export function scopesAllow(policy: Policy, scopes: readonly string[], attribute
 
 /** The part of the rules that a token with these scopes can use in a namespace. */
 export function narrowToScopes(
-  policy: Policy,
+  policy: PolicyReader,
   scopes: readonly string[],
   namespace: string,
   rules: readonly Rule[],
