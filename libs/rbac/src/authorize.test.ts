@@ -6,6 +6,7 @@ import {
   expiryOf,
   foreignAccountProjectsOf,
   reasonOf,
+  visibleProjects,
   whoCan,
 } from './index.js';
 
@@ -96,6 +97,26 @@ describe('expiry', () => {
     expect(expiryOf({ metadata: { annotations: { [EXPIRES_AT]: time } } })).toBe(0),
   );
 });
+
+it.each([
+  ['for ever', undefined, ['dedicated-admin', 'shop']],
+  ['until some time', '2031-01-01T00:00:00Z', ['shop']],
+])(
+  'a dedicated administrator %s has the rights of the holders in the right projects',
+  (_for, until, projects) => {
+    const all = ['dedicated-admin', 'shop'];
+    const holders = { kind: 'Group', name: 'system:holders:dedicated-admins-cluster' };
+    const policy = new Policy([
+      { ...view, rules: [{ ...view.rules[0], resources: ['pods', 'namespaces'] }] },
+      ...all.map((namespace) => binding('view', holders, { namespace })),
+      binding('dedicated-admins-cluster', { kind: 'User', name: 'ana' }, { until }),
+    ]);
+    const where = (holds) => all.filter((namespace) => holds({ ...getPods, namespace }));
+    expect(where((request) => authorize(policy, ana, request, NOON).allowed)).toEqual(projects);
+    expect(where((request) => whoCan(policy, request, NOON).users.includes('ana'))).toEqual(projects);
+    expect([...visibleProjects(policy, ana, NOON)]).toEqual(projects);
+  },
+);
 
 it.each([
   [{ kind: 'ServiceAccount', name: 'bot', namespace: 'shop' }, ['shop']],

@@ -1,6 +1,7 @@
 import type { ReadonlyLists } from './lists.js';
 import { CLUSTER, type Rule, type RoleRef, type User } from './model.js';
 import type { Grant, PolicyReader } from './policy.js';
+import { confersIn } from './subjects.js';
 
 type GrantsByNamespace = ReadonlyLists<Grant>;
 
@@ -26,6 +27,7 @@ function addAsHolder(
   now: number,
 ) {
   for (const through of conferring) {
+    if (!confersIn(through, namespace)) continue;
     for (const grant of addLive([], [policy.grantsTo('holders', through.confers ?? '')], namespace, now)) {
       grants.push({ ...grant, through, expiresAt: Math.min(grant.expiresAt, through.expiresAt) });
     }
@@ -48,10 +50,17 @@ export function grantsOf(policy: PolicyReader, user: User, namespace: string, no
 /** The user's live grants from RoleBindings, in all namespaces. */
 export function localGrantsOf(policy: PolicyReader, user: User, now: number): Grant[] {
   const sources = directGrants(policy, user);
-  const held = new Set(addLive([], sources, CLUSTER, now).flatMap(({ confers }) => confers ?? []));
-  return [...sources, ...[...held].map((role) => policy.grantsTo('holders', role))]
-    .flatMap((source) => [...source].flatMap(([namespace, grants]) => (namespace === CLUSTER ? [] : grants)))
-    .filter((grant) => now < grant.expiresAt);
+  const conferring = addLive([], sources, CLUSTER, now).filter(({ confers }) => confers !== undefined);
+  const local = (source: GrantsByNamespace, counts: (namespace: string) => boolean = () => true) =>
+    [...source].flatMap(([namespace, grants]) => (namespace !== CLUSTER && counts(namespace) ? grants : []));
+  return [
+    ...sources.flatMap((source) => local(source)),
+    ...[...Map.groupBy(conferring, ({ confers = '' }) => confers)].flatMap(([role, own]) =>
+      local(policy.grantsTo('holders', role), (namespace) =>
+        own.some((grant) => confersIn(grant, namespace)),
+      ),
+    ),
+  ].filter((grant) => now < grant.expiresAt);
 }
 
 export interface HeldRules {

@@ -30,6 +30,7 @@ export {
   DEDICATED_READER,
   HELD_ROLES,
   type Principal,
+  confersIn,
   holdersGroup,
   principalOf,
 } from './subjects.js';

@@ -1,3 +1,4 @@
+import { NEVER } from './expiry.js';
 import type { Subject } from './model.js';
 
 export const DEDICATED_ADMINS_CLUSTER = 'dedicated-admins-cluster';
@@ -8,6 +9,17 @@ export const HELD_ROLES: readonly string[] = [DEDICATED_ADMINS_CLUSTER, DEDICATE
 
 /** The virtual group of everyone with a live cluster binding to the role. */
 export const holdersGroup = (role: string) => `system:holders:${role}`;
+
+const DEDICATED_ADMIN_PROJECT = 'dedicated-admin';
+
+/**
+ * Whether a cluster grant brings what its holders' group has in a namespace. The accounts of `dedicated-admin`
+ * hold the role for ever, so a holder whose grant expires gets nothing there.
+ */
+export const confersIn = (grant: { confers: string | undefined; expiresAt: number }, namespace: string) =>
+  grant.expiresAt === NEVER ||
+  grant.confers !== DEDICATED_ADMINS_CLUSTER ||
+  namespace !== DEDICATED_ADMIN_PROJECT;
 
 /**
  * Whom a subject stands for. An account is a user. A holders' group is named by its role, and is not a

@@ -1,7 +1,7 @@
 import { expiryOf } from './expiry.js';
 import { type Attributes, type Binding, CLUSTER, MASTERS, type RoleRef, namespaceOf } from './model.js';
 import { type Grant, type Policy, heldRoleOf, principalsOf, roleKeyOf, scopeOf } from './policy.js';
-import type { Principal } from './subjects.js';
+import { type Principal, confersIn } from './subjects.js';
 
 export interface WhoCan {
   /** Sorted, with accounts under their user names. */
@@ -40,7 +40,9 @@ function ofMembers(policy: Policy, share: Share, now: number): Share[] {
   const { principal, grant } = share;
   if (principal.type !== 'holders') return [share];
   return liveShares(policy.bindingsOf({ kind: 'ClusterRole', name: principal.name }), now)
-    .filter((member) => member.principal.type !== 'holders')
+    .filter(
+      (member) => member.principal.type !== 'holders' && confersIn(member.grant, scopeOf(grant.binding)),
+    )
     .map(({ principal, grant: through }) => ({
       principal,
       grant: { ...grant, through, expiresAt: Math.min(grant.expiresAt, through.expiresAt) },

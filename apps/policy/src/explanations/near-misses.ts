@@ -2,7 +2,7 @@
 import { GROUPS, type NearMiss } from '@postern/api';
 import { type Attributes, type Binding, CLUSTER, Policy, type Rule, RuleSet } from '@postern/rbac';
 import { authorize, describeGrant, grantsOf, localGrantsOf, namespaceOf } from '@postern/rbac';
-import { resourcePathOf, scopeOf, withoutScopes } from '@postern/rbac';
+import { confersIn, resourcePathOf, scopeOf, withoutScopes } from '@postern/rbac';
 import { type Path, type Question, allowing } from './explain.js';
 
 export interface Miss {
@@ -49,6 +49,18 @@ function expired({ policy, user, attributes, now }: Question, removed: readonly 
     grants.filter(({ expiresAt }) => expiresAt <= now),
     attributes,
   ).map((path) => miss('Expired', path, `ended at ${new Date(path.grant.expiresAt).toISOString()}`));
+}
+
+function temporaryHolder({ policy, user, attributes, now }: Question): Miss[] {
+  const namespace = namespaceOf(attributes);
+  const through = grantsOf(policy, user, CLUSTER, now).find((grant) => !confersIn(grant, namespace));
+  if (!through) return [];
+  const withheld = policy
+    .grantsTo('holders', through.confers ?? '')
+    .get(namespace)
+    .flatMap((grant) => (now < grant.expiresAt ? { ...grant, through } : []));
+  const flaw = `counts only for holders whose own grant does not expire, because the accounts of this project hold the role for ever`;
+  return allowing(policy, withheld, attributes).map((path) => miss('Temporary', path, flaw));
 }
 
 function otherLetterCase({ policy, user, attributes, now }: Question): Miss[] {
@@ -128,6 +140,7 @@ export function nearMisses(question: Question, removed: readonly Binding[]): Mis
   return [
     ...scopeInTheWay(question),
     ...expired(question, removed),
+    ...temporaryHolder(question),
     ...otherLetterCase(question),
     ...missingRole(question),
     ...nearRules(question),

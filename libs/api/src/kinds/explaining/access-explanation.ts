@@ -19,6 +19,7 @@ const nearMiss = z.object({
     [
       'Scope',
       'Expired',
+      'Temporary',
       'LetterCase',
       'MissingRole',
       'OtherProject',
