@@ -1,7 +1,7 @@
 import type { ReadonlyLists } from './lists.js';
 import { CLUSTER, type Rule, type RoleRef, type User } from './model.js';
 import type { Grant, PolicyReader } from './policy.js';
-import { confersIn } from './subjects.js';
+import { HELD_ROLES, confersIn } from './subjects.js';
 
 type GrantsByNamespace = ReadonlyLists<Grant>;
 
@@ -55,11 +55,13 @@ export function localGrantsOf(policy: PolicyReader, user: User, now: number): Gr
     [...source].flatMap(([namespace, grants]) => (namespace !== CLUSTER && counts(namespace) ? grants : []));
   return [
     ...sources.flatMap((source) => local(source)),
-    ...[...Map.groupBy(conferring, ({ confers = '' }) => confers)].flatMap(([role, own]) =>
-      local(policy.grantsTo('holders', role), (namespace) =>
+    ...HELD_ROLES.flatMap((role) => {
+      const own = conferring.filter(({ confers }) => confers === role);
+      if (own.length === 0) return [];
+      return local(policy.grantsTo('holders', role), (namespace) =>
         own.some((grant) => confersIn(grant, namespace)),
-      ),
-    ),
+      );
+    }),
   ].filter((grant) => now < grant.expiresAt);
 }
 
