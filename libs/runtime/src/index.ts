@@ -1,5 +1,8 @@
 export * from './failures.js';
 export type { HttpsListener } from './https-listener.js';
+export * from './limits/address-key.js';
+export * from './limits/concurrency-limiter.js';
+export * from './limits/limit-exceeded.js';
 export { createLogger, LOGGER, type Logger } from './logging.js';
 export * from './messaging/answers.js';
 export * from './messaging/nats-link.js';
