@@ -3,8 +3,8 @@ import { findProgram } from '@postern/embedded-servers';
 import { describe, it } from '../jest-globals.js';
 
 const SEARCH_PATH = [process.env.PATH, '/usr/sbin', '/usr/local/sbin'].join(delimiter);
-// No package manager has these, so CI cannot be asked to.
-const OPTIONAL_IN_CI = ['oc', 'docker'];
+// Docker needs a daemon, which not every CI machine can run.
+const OPTIONAL_IN_CI = ['docker'];
 
 /** A variable such as OC_BIN or KUBECTL_BIN comes before PATH. */
 function locate(name: string): string | undefined {
