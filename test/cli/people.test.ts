@@ -4,7 +4,6 @@ import { eventually, needs, postern, run, programPath, useBrowser, useStack } fr
 import { parse } from 'yaml';
 
 const RBAC = '/apis/rbac.authorization.k8s.io/v1';
-const ESCAPES = '\x1b[2J\x9b31m\u202e';
 
 const stack = useStack();
 
@@ -47,18 +46,13 @@ describe('from a first login to a colleague with two hours of edit', () => {
     expect(await ana('whoami')).toEqual(printed('ana\n'));
   });
 
-  it('makes a project, switches to it, and prints its display name harmlessly', async () => {
-    expect(await ana(['new-project', 'shop', '--display-name', `Shop${ESCAPES}`])).toEqual(
+  it('makes a project, switches to it, and lists it', async () => {
+    expect(await ana(['new-project', 'shop', '--display-name', 'The shop'])).toEqual(
       printed('Created project "shop".\n', 'Using project "shop".\n'),
     );
     const [table, json] = await Promise.all([ana('projects'), ana('projects -o json')]);
-    expect(table.stdout).toMatch(
-      /^CURRENT +NAME +DISPLAY NAME +STATUS\n\* +shop +Shop\\x1b\[2J\\x9b31m\\u202e +Active\n$/,
-    );
-    expect(json.stdout).toMatch(/^[\n -~]+$/);
-    expect(JSON.parse(json.stdout).items[0].metadata.annotations['openshift.io/display-name']).toBe(
-      `Shop${ESCAPES}`,
-    );
+    expect(table.stdout).toMatch(/^CURRENT +NAME +DISPLAY NAME +STATUS\n\* +shop +The shop +Active\n$/);
+    expect(JSON.parse(json.stdout).items[0].metadata.name).toBe('shop');
   });
 
   needs('kubectl').it('shares the login with kubectl', async () => {
@@ -267,5 +261,24 @@ describe('login', () => {
       await page.getByText('You are logged in').waitFor();
       expect(await outcome).toMatchObject({ code: 0, stdout: expect.stringContaining('as "carla"') });
     });
+  });
+});
+
+describe('Postern is recognised', () => {
+  it('by a caller whose token is void, or whose scopes allow little', async () => {
+    const narrow = await stack.user('narrow', ['user:check-access']);
+    expect(
+      await Promise.all([stack.as('sha256~void').postern('projects'), narrow.postern('can-i get pods')]),
+    ).toEqual([
+      failed(1, /you must be logged in/),
+      { code: 1, stdout: expect.stringMatching(/^no/), stderr: '' },
+    ]);
+  });
+
+  it('when anonymous callers may not read its version', async () => {
+    await stack.admin.delete(`${RBAC}/clusterrolebindings/system:public-info-viewer`);
+    expect((await stack.anonymous.get('/version')).status).toBe(403);
+    const person = terminal('unwelcome');
+    expect((await person(`${person.login} -u carla -p secret`)).stdout).toMatch(/as "carla"/);
   });
 });

@@ -16,6 +16,7 @@ import { addRebuildCommand } from './rebuild/command.js';
 import { addServeCommand } from './serve/command.js';
 import { addStartCommand } from './start/command.js';
 import { addSubscriberCommand } from './subscriber/command.js';
+import { printCrash } from './terminal/print.js';
 import { addTokenCommand } from './token/command.js';
 import { addWebhookConfigCommand } from './webhook-config/command.js';
 
@@ -50,8 +51,8 @@ for (const [heading, group] of Object.entries(commands))
 try {
   await program.parseAsync();
 } catch (error) {
-  if (!(error instanceof CommandError || error instanceof (await import('@postern/settings')).StartError))
-    throw error;
-  console.error(`postern: ${error.message}`);
+  if (error instanceof CommandError || error instanceof (await import('@postern/settings')).StartError)
+    console.error(`postern: ${error.message}`);
+  else printCrash(error);
   process.exit(1);
 }

@@ -7,6 +7,7 @@ export * from './identity-providers/index.js';
 export * from './programs/browser.js';
 export * from './programs/needs.js';
 export * from './programs/run.js';
+export * from './servers/kubernetes.js';
 export * from './servers/servers.js';
 export * from './servers/site.js';
 export * from './servers/sql.js';

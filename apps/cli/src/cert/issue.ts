@@ -9,6 +9,7 @@ import type { Connection } from '../client/connection.js';
 import { parseDuration } from '../client/duration.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
+import { note, say } from '../terminal/print.js';
 
 export interface IssueOptions extends ClientOptions {
   user: string;
@@ -39,8 +40,8 @@ export async function issueCertificate(options: IssueOptions): Promise<void> {
   if (!status) throw new CommandError('the server answered without a certificate');
   await replaceFile(files.certificate, status.certificate, PUBLIC);
   await replaceFile(files.kubeconfig, kubeconfigOf(api.connection, user, status.certificate, privateKey));
-  console.log(status.serialNumber);
-  console.error(`Wrote ${Object.values(files).join(', ')}, valid until ${status.notAfter}.`);
+  say(status.serialNumber);
+  note(`Wrote ${Object.values(files).join(', ')}, valid until ${status.notAfter}.`);
 }
 
 function kubeconfigOf({ server, tls }: Connection, name: string, certificate: string, key: string): string {

@@ -5,6 +5,7 @@ import { readCertificates } from '@postern/pki';
 import { ApiError, connect } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
+import { say, warn } from '../terminal/print.js';
 
 export interface RevokeOptions extends ClientOptions {
   reason?: string;
@@ -20,10 +21,10 @@ export async function revokeCertificate(given: string, options: RevokeOptions): 
   const revocation = await api
     .create(CertificateRevocation, { metadata: { name }, reason: options.reason })
     .catch(ignore('AlreadyExists'));
-  console.log(`certificate ${name} ${revocation ? 'revoked' : 'was already revoked'}`);
+  say(`certificate ${name} ${revocation ? 'revoked' : 'was already revoked'}`);
   // A mistyped number would otherwise pass for a revocation.
   if (revocation && !issued && !isFile)
-    console.error('Warning: no issued certificate has this serial number; check it against the certificate');
+    warn('no issued certificate has this serial number; check it against the certificate');
 }
 
 async function serialIn(file: string): Promise<string> {

@@ -4,6 +4,7 @@ import { CommandError } from '../command-error.js';
 import { warn } from '../terminal/print.js';
 import { type Connection, resolveConnection } from './connection.js';
 import type { ClientOptions } from './options.js';
+import { requirePostern } from './recognition.js';
 import { parseJson, Transport } from './transport.js';
 
 const failure = z.object({ message: z.string(), reason: z.string().default('') });
@@ -28,15 +29,25 @@ export function ignoring(...codes: number[]) {
 }
 
 export async function connect(options: ClientOptions): Promise<ApiClient> {
-  return new ApiClient(await resolveConnection(options));
+  return ApiClient.open(await resolveConnection(options));
 }
 
 /** Objects are read and written in the connection's project, unless their metadata names another. */
 export class ApiClient {
-  private readonly transport: Transport;
+  private constructor(
+    readonly connection: Connection,
+    private readonly transport: Transport,
+  ) {}
 
-  constructor(readonly connection: Connection) {
-    this.transport = new Transport(connection.tls);
+  /** The only way to a first client, so that no command can talk to a server that is not Postern. */
+  static async open(connection: Connection): Promise<ApiClient> {
+    const transport = new Transport(connection.tls);
+    await requirePostern(connection, transport);
+    return new ApiClient(connection, transport);
+  }
+
+  withToken(token: string): ApiClient {
+    return new ApiClient({ ...this.connection, token }, this.transport);
   }
 
   async get<T extends ApiObject>(kind: Kind<T>, name: string): Promise<T> {

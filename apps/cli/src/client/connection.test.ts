@@ -36,12 +36,18 @@ afterAll(() => rm(folder, { recursive: true }));
 const main = { server: 'https://api.example.org:6443', tls: { ca: 'CA', rejectUnauthorized: true } };
 
 it('takes each entry from the first listed file that has it', async () => {
-  expect(await resolveConnection({}, env)).toEqual({ ...main, namespace: 'shop', token: 'from-work' });
+  expect(await resolveConnection({}, env)).toEqual({
+    ...main,
+    context: 'work',
+    namespace: 'shop',
+    token: 'from-work',
+  });
 });
 
 it('joins a context of one file to a cluster of another', async () => {
   expect(await resolveConnection({ context: 'home' }, env)).toEqual({
     ...main,
+    context: 'home',
     namespace: 'default',
     tls: { ...main.tls, cert: 'CERT', key: 'KEY' },
   });

@@ -7,6 +7,8 @@ import type { ClientOptions } from './options.js';
 
 export interface Connection {
   server: string;
+  /** The context that named the server, unless a flag did. */
+  context?: string;
   namespace: string;
   token?: string;
   impersonate?: { user: string; groups: readonly string[] };
@@ -17,7 +19,7 @@ export interface Connection {
 /** Resolves flags and kubeconfigs as kubectl does: a flag wins, and then the first file that has an entry. */
 export async function resolveConnection(options: ClientOptions, env = process.env): Promise<Connection> {
   const sources = await readKubeconfigs(options, env);
-  const context = currentContext(sources, options)?.context;
+  const { name, context } = currentContext(sources, options) ?? {};
   const cluster = first(sources, ({ clusters }) => clusters, context?.cluster);
   const user = first(sources, ({ users }) => users, context?.user);
   if (context?.user && !user && options.token === undefined)
@@ -25,6 +27,7 @@ export async function resolveConnection(options: ClientOptions, env = process.en
 
   return {
     server: serverUrl(options.server ?? cluster?.cluster.server),
+    context: options.server === undefined ? name : undefined,
     namespace: options.namespace || context?.namespace || 'default',
     impersonate: impersonation(options),
     ...(await credentials(options, user, await trust(options, cluster))),

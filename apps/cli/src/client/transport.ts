@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode } from '@postern/files';
 import { Agent, type Dispatcher, EnvHttpProxyAgent, request } from 'undici';
 import { CommandError } from '../command-error.js';
@@ -5,6 +6,11 @@ import type { Connection } from './connection.js';
 
 const TIMEOUTS = { headersTimeout: 60_000, bodyTimeout: 60_000 };
 const UNKNOWN_AUTHORITY = /SELF_SIGNED|UNABLE_TO_(VERIFY_LEAF|GET_ISSUER)/;
+const MAX_RETRIES = 5;
+/** A longer wait, as for a throttled login, is left to the person. */
+const MAX_WAIT_SECONDS = 10;
+
+type Options = Pick<Dispatcher.RequestOptions, 'method' | 'headers'> & { body?: string };
 
 /** HTTPS with one set of TLS settings, through `HTTPS_PROXY` for any host but this machine. */
 export class Transport {
@@ -13,8 +19,17 @@ export class Transport {
 
   constructor(private readonly tls: Connection['tls']) {}
 
-  /** Redirects are not followed. */
-  async exchange(url: string, options: Pick<Dispatcher.RequestOptions, 'method' | 'headers' | 'body'>) {
+  /** Redirects are not followed. A 429 did nothing, so any request may be sent again after its `Retry-After`. */
+  async exchange(url: string, options: Options) {
+    for (let retries = 0; ; retries++) {
+      const answer = await this.exchangeOnce(url, options);
+      const seconds = Number(/^\d+$/.exec(String(answer.headers['retry-after']))?.[0] ?? Infinity);
+      if (answer.statusCode !== 429 || seconds > MAX_WAIT_SECONDS || retries === MAX_RETRIES) return answer;
+      await sleep(seconds * 1000);
+    }
+  }
+
+  private async exchangeOnce(url: string, options: Options) {
     const { hostname, origin } = new URL(url);
     try {
       const response = await request(url, {

@@ -5,6 +5,7 @@ import { readSettings, type DataFiles } from '@postern/settings';
 import { connect, type ApiClient } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
+import { say } from '../terminal/print.js';
 import { addSealingKey } from './sealing-file.js';
 
 export interface RotateOptions extends ClientOptions {
@@ -31,7 +32,7 @@ async function rotateSigningKey(api: ApiClient): Promise<void> {
     metadata: { generateName: `${purpose}-` },
     spec: { purpose },
   });
-  console.log(`Signing key ${metadata.name} signs from now on. The earlier ones still verify.`);
+  say(`Signing key ${metadata.name} signs from now on. The earlier ones still verify.`);
 }
 
 async function rotateSealingKey(api: ApiClient, file: string): Promise<void> {
@@ -48,7 +49,7 @@ async function rotateSealingKey(api: ApiClient, file: string): Promise<void> {
     total += status.resealed;
     remaining = status.remaining;
   }
-  console.log(`Sealing key ${keys.currentId} seals from now on; ${total} stored values were sealed again.`);
+  say(`Sealing key ${keys.currentId} seals from now on; ${total} stored values were sealed again.`);
 }
 
 /** One round, which fails with `otherKey` unless every service seals with the file's first key. */

@@ -23,10 +23,12 @@ export async function logIn(options: LoginOptions): Promise<void> {
     throw new CommandError('login takes no --as: pass --username');
   const sources = await readKubeconfigs(options, process.env, { mayBeNew: true });
   const anonymous = await anonymousConnection(sources, options);
-  const token = options.token?.trim() ?? (await obtainToken(new ApiClient(anonymous), options));
+  const given = options.token?.trim();
+  const server = await ApiClient.open({ ...anonymous, token: given });
+  const token = given ?? (await obtainToken(server, options));
   if (!token) throw loginFailed('the token is empty');
 
-  const api = new ApiClient({ ...anonymous, token });
+  const api = server.withToken(token);
   const { username } = await callerOf(api).catch((error: unknown) => {
     throw error instanceof ApiError && error.code === 401
       ? loginFailed('the token is invalid or has expired')
@@ -53,15 +55,17 @@ export async function logIn(options: LoginOptions): Promise<void> {
 
 /** No saved credentials go along, and only what was saved for this very server decides whom to trust. */
 async function anonymousConnection(sources: readonly Source[], options: LoginOptions): Promise<Connection> {
-  const current = first(
-    sources,
-    ({ clusters }) => clusters,
-    currentContext(sources, options)?.context.cluster,
-  );
+  const { name, context } = currentContext(sources, options) ?? {};
+  const current = first(sources, ({ clusters }) => clusters, context?.cluster);
   const server = serverUrl(options.server ?? current?.cluster.server);
   const saved = sources.flatMap(({ path, config }) => config.clusters.map((entry) => ({ ...entry, path })));
   const known = [current, ...saved].find((entry) => entry?.cluster.server?.replace(/\/$/, '') === server);
-  return { server, namespace: 'default', tls: await trust({ ...options, server: undefined }, known) };
+  return {
+    server,
+    context: options.server === undefined ? name : undefined,
+    namespace: 'default',
+    tls: await trust({ ...options, server: undefined }, known),
+  };
 }
 
 async function obtainToken(api: ApiClient, options: LoginOptions): Promise<string> {

@@ -1,5 +1,6 @@
 import { SCOPES_KEY, SelfSubjectReview, User } from '@postern/api';
-import { type ApiClient, connect, ignoring } from '../client/api-client.js';
+import { ApiClient, ignoring } from '../client/api-client.js';
+import { resolveConnection } from '../client/connection.js';
 import type { ClientOptions, OutputOptions } from '../client/options.js';
 import { formatTable } from '../client/table.js';
 import { CommandError } from '../command-error.js';
@@ -29,18 +30,19 @@ export async function callerOf(api: ApiClient): Promise<Caller> {
 }
 
 export async function whoami(options: WhoamiOptions): Promise<void> {
-  const api = await connect(options);
-  const { server, token, tls } = api.connection;
+  const connection = await resolveConnection(options);
+  const { server, token, tls } = connection;
   if (options.showServer) {
     say(server);
     return;
   }
-  if (!token && !tls.cert) throw new CommandError('you are not logged in: run postern login');
-  if (options.showToken) {
-    if (!token) throw new CommandError('this context uses a certificate, and has no token');
+  if (options.showToken && token) {
     say(token);
     return;
   }
+  const api = await ApiClient.open(connection);
+  if (!token && !tls.cert) throw new CommandError('you are not logged in: run postern login');
+  if (options.showToken) throw new CommandError('this context uses a certificate, and has no token');
   const caller = await callerOf(api);
   if (options.output === 'json') {
     printJson(caller);

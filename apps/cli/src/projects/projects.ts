@@ -1,5 +1,6 @@
 import { ANNOTATIONS, apiVersionOf, Project, ProjectRequest } from '@postern/api';
 import { connect, ignoring } from '../client/api-client.js';
+import { resolveConnection } from '../client/connection.js';
 import { currentContext, editKubeconfig, readKubeconfigs } from '../client/kubeconfig-files.js';
 import type { ClientOptions, OutputOptions } from '../client/options.js';
 import { formatTable } from '../client/table.js';
@@ -24,11 +25,11 @@ export async function newProject(name: string, options: NewProjectOptions): Prom
 }
 
 export async function useProject(name: string | undefined, options: ClientOptions): Promise<void> {
-  const api = await connect(options);
   if (name === undefined) {
-    say(api.connection.namespace);
+    say((await resolveConnection(options)).namespace);
     return;
   }
+  const api = await connect(options);
   const project = await api.get(Project, name).catch(ignoring(403, 404));
   if (!project) throw new CommandError(`you have no project "${name}"; postern projects lists yours`);
   await switchTo(name, options);
@@ -59,7 +60,7 @@ export async function listProjects(options: ClientOptions & OutputOptions): Prom
     return;
   }
   if (output === 'name') {
-    console.log(items.map(({ metadata }) => metadata.name).join('\n'));
+    for (const { metadata } of items) say(metadata.name);
     return;
   }
 

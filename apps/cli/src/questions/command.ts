@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { collect, outputOption, withClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
+import { printCrash } from '../terminal/print.js';
 import type { ActionWords } from './action.js';
 import type { CanIOptions } from './can-i.js';
 import type { HistoryOptions } from './history.js';
@@ -24,7 +25,8 @@ function answering<Args extends unknown[]>(ask: (...args: Args) => Promise<boole
     try {
       process.exitCode = (await ask(...args)) ? EXIT.yes : EXIT.no;
     } catch (error) {
-      console.error(error instanceof CommandError ? `postern: ${error.message}` : error);
+      if (error instanceof CommandError) console.error(`postern: ${error.message}`);
+      else printCrash(error);
       process.exitCode = EXIT.failed;
     }
   };

@@ -3,6 +3,8 @@ import { EVENT_STREAM } from '@postern/contracts';
 import { connect } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { formatTable } from '../client/table.js';
+import { CommandError } from '../command-error.js';
+import { note, say, sayLines } from '../terminal/print.js';
 
 export interface CreateOptions extends ClientOptions {
   event?: string[];
@@ -17,8 +19,9 @@ export async function createSubscriber(name: string, options: CreateOptions): Pr
     metadata: { name },
     spec: { eventTypes: options.event, fromPosition: options.fromBeginning ? 1 : options.fromPosition },
   });
-  console.log(credentials);
-  console.error(`Consumer "${name}" of stream ${EVENT_STREAM} delivers ${spec.eventTypes.join(', ')}.`);
+  if (!credentials) throw new CommandError('the server answered without credentials');
+  sayLines(credentials);
+  note(`Consumer "${name}" of stream ${EVENT_STREAM} delivers ${spec.eventTypes.join(', ')}.`);
 }
 
 export async function listSubscribers(options: ClientOptions): Promise<void> {
@@ -29,12 +32,12 @@ export async function listSubscribers(options: ClientOptions): Promise<void> {
     String(spec.fromPosition),
     metadata.creationTimestamp ?? '',
   ]);
-  if (rows.length === 0) console.error('No subscribers.');
+  if (rows.length === 0) note('No subscribers.');
   else console.log(formatTable(['NAME', 'EVENTS', 'FROM', 'CREATED'], rows));
 }
 
 export async function deleteSubscriber(name: string, options: ClientOptions): Promise<void> {
   const api = await connect(options);
   await api.send('DELETE', api.pathOf(Subscriber, name));
-  console.log(`subscriber "${name}" deleted`);
+  say(`subscriber "${name}" deleted`);
 }

@@ -1,6 +1,12 @@
-import { printable, printableJson } from './printable.js';
+import { inspect } from 'node:util';
+import { printable, printableJson, printableLines } from './printable.js';
 
 export const say = (line: string) => console.log(printable(line));
+
+export const sayLines = (text: string) => console.log(printableLines(text));
+
+/** An unexpected error, with its stack. Its message may quote a server. */
+export const printCrash = (error: unknown) => console.error(printableLines(inspect(error)));
 
 /** For a person, and not for the pipe that the result goes into. */
 export const note = (line: string) => console.error(printable(line));

@@ -8,6 +8,9 @@ export function printable(text: string): string {
   return text.replace(UNSAFE, (each) => (each <= '\xff' ? `\\x${hex(each, 2)}` : `\\u${hex(each, 4)}`));
 }
 
+/** Keeps the line breaks. */
+export const printableLines = (text: string) => text.split('\n').map(printable).join('\n');
+
 /** The same value for a parser, and harmless on a terminal. */
 export function printableJson(value: unknown): string {
   return JSON.stringify(value, null, 2).replace(UNSAFE, (each) =>

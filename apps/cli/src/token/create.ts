@@ -3,6 +3,7 @@ import { OAUTH_TOKEN_PREFIX, OAuthAccessToken, OAuthClient, oauthTokenName, User
 import { connect } from '../client/api-client.js';
 import { parseDuration } from '../client/duration.js';
 import type { ClientOptions } from '../client/options.js';
+import { note, say } from '../terminal/print.js';
 
 const CLIENT_NAME = 'openshift-challenging-client';
 
@@ -28,6 +29,6 @@ export async function createToken(options: TokenOptions): Promise<void> {
     scopes: options.scope,
     expiresIn,
   });
-  console.log(token);
-  console.error(`To revoke it: kubectl delete oauthaccesstoken ${metadata.name}`);
+  say(token);
+  note(`To revoke it: kubectl delete oauthaccesstoken ${metadata.name}`);
 }

@@ -5,6 +5,7 @@ import { stringify } from 'yaml';
 import { connect } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
+import { sayLines } from '../terminal/print.js';
 import { ACCOUNT_PROJECT, accountNameOf, webhookToken } from './credential.js';
 import { documentsOf, flagsOf } from './documents.js';
 
@@ -31,7 +32,7 @@ export async function writeWebhookConfig(options: WebhookConfigOptions): Promise
       },
     );
   }
-  console.log(`Copy the files in ${outputDir} to ${installDir}, and give the kube-apiserver these flags
+  sayLines(`Copy the files in ${outputDir} to ${installDir}, and give the kube-apiserver these flags
 in place of --authorization-mode:
 
   ${flagsOf(installDir).join('\n  ')}

@@ -5,6 +5,7 @@ export {
   closedPort,
   listenOnLoopback,
   proxyVariables,
+  startHttps,
   startSilentServer,
   startTunnel,
   startTunnelForProcess,

@@ -1,0 +1,120 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { generateKeyPairSync, randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { writeFile } from 'node:fs/promises';
+import { Agent } from 'node:https';
+import { join } from 'node:path';
+import { LOOPBACK } from '@postern/embedded-servers';
+import { Client } from '../client/client.js';
+import { eventually } from '../eventually.js';
+import { TestAuthority } from '../identity-providers/test-authority.js';
+import { programPath } from '../programs/needs.js';
+import { openSite, type Site } from './site.js';
+
+/** For `needs`. */
+export const KUBERNETES_PROGRAMS = ['kube-apiserver', 'etcd'];
+
+const READY_TIMEOUT_MS = 120_000;
+
+export interface KubernetesApi {
+  url: string;
+  /** A member of `system:masters`, with a token. */
+  admin: Client;
+  anonymous: Client;
+  close(): Promise<void>;
+}
+
+/**
+ * A real kube-apiserver with RBAC and its etcd, on loopback. `flags` override its own.
+ * No controller runs, so the aggregated roles `view`, `edit` and `admin` are empty, and namespaces never go.
+ */
+export async function startKubernetesApi(flags: readonly string[] = []): Promise<KubernetesApi> {
+  const site = await openSite();
+  const token = randomUUID();
+  const ca = await writeCredentials(site, token);
+  const url = `https://${LOOPBACK}:${site.port}`;
+  const endpoint = { url, ca, agent: new Agent(), directory: site.directory };
+  const admin = new Client(endpoint, { token });
+
+  let log = '';
+  const start = (program: string, args: readonly string[]) => {
+    const child = spawn(programPath(program), args, {
+      cwd: site.directory,
+      stdio: ['ignore', 'ignore', 'pipe'],
+    });
+    child.stderr.on('data', (chunk: Buffer) => (log = (log + chunk.toString()).slice(-10_000)));
+    return child;
+  };
+  const servers = [start('etcd', etcdFlags(site)), start('kube-apiserver', [...apiFlags(site), ...flags])];
+  async function close() {
+    await Promise.all(servers.map(kill));
+    await site.close();
+  }
+
+  const isReady = async () => (await admin.get('/readyz')).status === 200;
+  try {
+    await eventually(async () => servers.some(hasEnded) || isReady(), READY_TIMEOUT_MS);
+    if (servers.some(hasEnded)) throw new Error('a server ended');
+  } catch (cause) {
+    await close();
+    throw new Error(`kube-apiserver did not get ready:\n${log}`, { cause });
+  }
+  return { url, admin, anonymous: new Client(endpoint), close };
+}
+
+/** Returns the certificate that clients must trust. */
+async function writeCredentials({ directory }: Site, adminToken: string): Promise<string> {
+  const authority = await TestAuthority.root('kubernetes');
+  const { cert, key } = await authority.server(LOOPBACK);
+  const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+  const files = {
+    'tls.crt': cert,
+    'tls.key': key,
+    // kube-apiserver reads no public key from PKCS #8.
+    'accounts.key': privateKey.export({ type: 'sec1', format: 'pem' }),
+    'tokens.csv': `${adminToken},admin,admin,system:masters\n`,
+  };
+  for (const [name, content] of Object.entries(files)) await writeFile(join(directory, name), content);
+  return authority.cert;
+}
+
+const etcdUrl = ({ port }: Site) => `http://${LOOPBACK}:${port + 1}`;
+
+function etcdFlags(site: Site): string[] {
+  const peerUrl = `http://${LOOPBACK}:${site.port + 2}`;
+  return [
+    '--data-dir=etcd',
+    `--listen-client-urls=${etcdUrl(site)}`,
+    `--advertise-client-urls=${etcdUrl(site)}`,
+    `--listen-peer-urls=${peerUrl}`,
+    `--initial-advertise-peer-urls=${peerUrl}`,
+    `--initial-cluster=default=${peerUrl}`,
+  ];
+}
+
+const apiFlags = (site: Site) => [
+  `--etcd-servers=${etcdUrl(site)}`,
+  `--bind-address=${LOOPBACK}`,
+  `--advertise-address=${LOOPBACK}`,
+  `--secure-port=${site.port}`,
+  '--endpoint-reconciler-type=none',
+  '--service-cluster-ip-range=10.0.0.0/24',
+  '--tls-cert-file=tls.crt',
+  '--tls-private-key-file=tls.key',
+  '--token-auth-file=tokens.csv',
+  '--authorization-mode=RBAC',
+  '--service-account-issuer=https://kubernetes.default.svc',
+  '--service-account-key-file=accounts.key',
+  '--service-account-signing-key-file=accounts.key',
+  // With etcd 3.4, watches from the cache fail now and then.
+  '--watch-cache=false',
+];
+
+const hasEnded = ({ exitCode, signalCode }: ChildProcess) => exitCode !== null || signalCode !== null;
+
+/** The data is thrown away, so nothing is gained by a slow, orderly stop. */
+async function kill(server: ChildProcess): Promise<void> {
+  if (hasEnded(server)) return;
+  server.kill('SIGKILL');
+  await once(server, 'exit');
+}
