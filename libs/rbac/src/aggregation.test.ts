@@ -1,4 +1,4 @@
-import { aggregate } from './index.js';
+import { Budget, RulesTooComplexError, aggregate } from './index.js';
 
 const get = (resource) => ({ verbs: ['get'], apiGroups: [''], resources: [resource] });
 const plain = (name, labels, ...rules) => ({ kind: 'ClusterRole', metadata: { name, labels }, rules });
@@ -39,4 +39,26 @@ it.each([
     plain('none', undefined, get('none')),
   ]);
   expect(rules.get('sum')).toEqual(selected.map(get));
+});
+
+describe('among 2,000 roles', () => {
+  const names = Array.from({ length: 1_000 }, (_, n) => `r${n}`);
+  const roles = (selectorOf) =>
+    names.flatMap((name) => [
+      selecting(selectorOf(name), plain(name, {})),
+      plain(`${name}-part`, { into: name }, get(name)),
+    ]);
+
+  it('looks up the labels that selectors name', () => {
+    expect(aggregate(roles(into), new Budget(100_000)).get('r7')).toEqual([get('r7')]);
+  });
+
+  it('stops at its budget when each selects all', () => {
+    expect(() =>
+      aggregate(
+        roles(() => ({})),
+        new Budget(),
+      ),
+    ).toThrow(RulesTooComplexError);
+  });
 });

@@ -1,6 +1,16 @@
-import { grantsOf } from './grants.js';
-import { type Attributes, MASTERS, type RoleRef, type Rule, type User, namespaceOf } from './model.js';
-import type { Grant, PolicyReader } from './policy.js';
+import type { Budget } from './budget.js';
+import { DECISION_ALLOWANCE, GrantSearch, UNLIMITED } from './grant-search.js';
+import { Grantee } from './grants.js';
+import {
+  type Attributes,
+  CLUSTER,
+  MASTERS,
+  type RoleRef,
+  type Rule,
+  type User,
+  namespaceOf,
+} from './model.js';
+import { type Grant, type PolicyReader, STEPS_PER_GRANT } from './policy.js';
 import { scopesAllow } from './scopes/evaluate.js';
 import { scopesOf } from './scopes/scope.js';
 
@@ -8,20 +18,33 @@ export type Decision =
   | { allowed: true; because: 'masters' }
   | { allowed: true; because: 'grant'; grant: Grant; rule: Rule }
   | { allowed: false; because: 'scopes'; scopes: readonly string[] }
+  | { allowed: false; because: 'too-large'; project: string }
   | { allowed: false; because: 'no-grant'; missingRoles: readonly RoleRef[] };
 
-/** Decides a request at `now`, in epoch milliseconds. */
-export function authorize(policy: PolicyReader, user: User, attributes: Attributes, now: number): Decision {
+/**
+ * Decides a request at `now`, in epoch milliseconds. A request that needs many decisions passes its budget,
+ * which never changes a decision, but throws once they add up to too much.
+ */
+export function authorize(
+  policy: PolicyReader,
+  user: User,
+  attributes: Attributes,
+  now: number,
+  budget?: Budget,
+): Decision {
   const scopes = scopesOf(user);
+  budget?.spend(STEPS_PER_GRANT * (user.groups.length + scopes.length));
   if (!scopesAllow(policy, scopes, attributes)) return { allowed: false, because: 'scopes', scopes };
   if (user.groups.includes(MASTERS)) return { allowed: true, because: 'masters' };
 
-  const missingRoles: RoleRef[] = [];
-  for (const grant of grantsOf(policy, user, namespaceOf(attributes), now)) {
-    const role = policy.roleByKey(grant.roleKey);
-    const rule = role?.find(attributes);
-    if (rule) return { allowed: true, because: 'grant', grant, rule };
-    if (!role) missingRoles.push(grant.binding.roleRef);
-  }
-  return { allowed: false, because: 'no-grant', missingRoles };
+  const project = namespaceOf(attributes);
+  const grantee = new Grantee(policy, user, now);
+  const search = new GrantSearch(policy, attributes, now);
+  const found =
+    search.among(grantee.listsIn(CLUSTER), UNLIMITED) ??
+    (project === CLUSTER ? undefined : search.among(grantee.listsIn(project), DECISION_ALLOWANCE));
+  budget?.spend(search.steps);
+  if (found) return { allowed: true, because: 'grant', grant: found.grant, rule: found.rule };
+  if (search.isIncomplete) return { allowed: false, because: 'too-large', project };
+  return { allowed: false, because: 'no-grant', missingRoles: search.missingRoles };
 }

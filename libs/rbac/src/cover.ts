@@ -3,98 +3,75 @@
  * groups and resources has millions. A wanted rule is split one field at a time, and values that the same
  * held rules accept stay together.
  */
-import { StatusError } from '@postern/api';
+import { Budget } from './budget.js';
+import { type Field, HeldRules, type RuleBits } from './held-rules.js';
 import type { Rule } from './model.js';
-import { urlMatches } from './rule-set.js';
 
-type Field = keyof Rule;
-type HeldRule = Record<Field, ReadonlySet<string>>;
+const STEPS_PER_PART = 10;
 
-const MAX_COMPARISONS = 5_000_000;
-
-/** Thrown in place of an answer that would stall the process. */
-export class RulesTooComplexError extends StatusError {
-  constructor() {
-    super(
-      'BadRequest',
-      `checking these rules takes more than ${MAX_COMPARISONS} comparisons; split them into smaller roles`,
-    );
-  }
-}
-
-const hasOrWildcard = (held: ReadonlySet<string>, value: string) => held.has('*') || held.has(value);
-
-const ACCEPTS: Record<Field, (held: ReadonlySet<string>, value: string) => boolean> = {
-  verbs: hasOrWildcard,
-  apiGroups: hasOrWildcard,
-  resources: (held, value) =>
-    hasOrWildcard(held, value) || (value.includes('/') && held.has(`*${value.slice(value.indexOf('/'))}`)),
-  resourceNames: (held, value) => held.size === 0 || held.has(value),
-  nonResourceURLs: (held, value) => [...held].some((pattern) => urlMatches(pattern, value)),
-};
+const OF_PATHS: readonly Field[] = ['nonResourceURLs', 'verbs'];
+const OF_ANY_NAME: readonly Field[] = ['apiGroups', 'resources', 'verbs'];
+const OF_NAMES: readonly Field[] = ['apiGroups', 'resources', 'resourceNames', 'verbs'];
 
 class Comparison {
   readonly covered: Rule[] = [];
   readonly lacking: Rule[] = [];
-  private readonly held: readonly HeldRule[];
-  private readonly heldForAnyName: readonly HeldRule[];
-  private comparisons = 0;
 
-  constructor(held: readonly Rule[]) {
-    this.held = held.map((rule) => ({
-      verbs: new Set(rule.verbs),
-      apiGroups: new Set(rule.apiGroups),
-      resources: new Set(rule.resources),
-      resourceNames: new Set(rule.resourceNames),
-      nonResourceURLs: new Set(rule.nonResourceURLs),
-    }));
-    this.heldForAnyName = this.held.filter((rule) => rule.resourceNames.size === 0);
-  }
+  constructor(
+    private readonly held: HeldRules,
+    private readonly budget: Budget,
+  ) {}
 
   add({ verbs, apiGroups, resources, resourceNames, nonResourceURLs }: Rule): void {
+    const { all, forAnyName } = this.held;
+    this.budget.spend(1);
     if (verbs.length === 0) return;
-    if (nonResourceURLs?.length)
-      this.split({ verbs, nonResourceURLs }, ['nonResourceURLs', 'verbs'], this.held);
+    if (nonResourceURLs?.length) this.split({ verbs, nonResourceURLs }, OF_PATHS, all);
     if (!apiGroups?.length || !resources?.length) return;
-    if (resourceNames?.length) {
-      const fields: Field[] = ['apiGroups', 'resources', 'resourceNames', 'verbs'];
-      this.split({ verbs, apiGroups, resources, resourceNames }, fields, this.held);
-    } else {
-      this.split({ verbs, apiGroups, resources }, ['apiGroups', 'resources', 'verbs'], this.heldForAnyName);
-    }
+    if (!resourceNames?.length) return this.split({ verbs, apiGroups, resources }, OF_ANY_NAME, forAnyName);
+    const named = { verbs, apiGroups, resources, resourceNames };
+    // Where a rule for any name covers it, its names need not be read.
+    if (this.oneCovers(named, OF_ANY_NAME, forAnyName)) this.covered.push(named);
+    else this.split(named, OF_NAMES, all);
   }
 
   /** `candidates` are the held rules that accept all of `part`'s values in the fields already split. */
-  private split(part: Rule, fields: readonly Field[], candidates: readonly HeldRule[]): void {
-    const [field, ...rest] = fields;
-    const coversAll = (held: HeldRule) =>
-      fields.every((open) => part[open]?.every((value) => this.accepts(held, open, value)));
-
-    if (candidates.some(coversAll)) this.covered.push(part);
-    else if (!field || candidates.length === 0) this.lacking.push(part);
+  private split(part: Rule, fields: readonly Field[], candidates: RuleBits): void {
+    this.budget.spend(STEPS_PER_PART);
+    const [field] = fields;
+    if (this.oneCovers(part, fields, candidates)) this.covered.push(part);
+    else if (!field || candidates === 0n) this.lacking.push(part);
     else {
       for (const { values, accepting } of this.alike(field, part[field] ?? [], candidates)) {
-        this.split({ ...part, [field]: values }, rest, accepting);
+        this.split({ ...part, [field]: values }, fields.slice(1), accepting);
       }
     }
   }
 
-  private alike(field: Field, values: readonly string[], candidates: readonly HeldRule[]) {
-    const classes = new Map<string, { values: string[]; accepting: HeldRule[] }>();
-    for (const value of new Set(values)) {
-      const verdicts = candidates.map((held) => this.accepts(held, field, value));
-      const signature = verdicts.map(Number).join('');
-      const known = classes.get(signature);
-      if (known) known.values.push(value);
-      else classes.set(signature, { values: [value], accepting: candidates.filter((_, at) => verdicts[at]) });
+  private oneCovers(part: Rule, fields: readonly Field[], candidates: RuleBits): boolean {
+    let left = candidates;
+    for (const field of fields) {
+      for (const value of part[field] ?? []) {
+        if (left === 0n) return false;
+        left = this.held.accepting(left, field, value);
+      }
     }
-    return classes.values();
+    return left !== 0n;
   }
 
-  private accepts(held: HeldRule, field: Field, value: string): boolean {
-    this.comparisons += field === 'nonResourceURLs' ? 1 + held[field].size : 1;
-    if (this.comparisons > MAX_COMPARISONS) throw new RulesTooComplexError();
-    return ACCEPTS[field](held[field], value);
+  private alike(field: Field, values: readonly string[], candidates: RuleBits) {
+    this.budget.spend(STEPS_PER_PART + 3 * values.length);
+    const classes = new Map<string, { values: string[]; accepting: RuleBits }>();
+    for (const value of new Set(values)) {
+      const accepting = this.held.accepting(candidates, field, value);
+      // A Map hashes only the lowest bits of a bigint.
+      const signature = accepting.toString(32);
+      this.budget.spend(5 + signature.length / 8);
+      const known = classes.get(signature);
+      if (known) known.values.push(value);
+      else classes.set(signature, { values: [value], accepting });
+    }
+    return classes.values();
   }
 }
 
@@ -104,11 +81,12 @@ export interface Cover {
 }
 
 /** Divides the wanted rules into what the held ones include and what they do not. */
-export function cover(held: readonly Rule[], wanted: readonly Rule[]): Cover {
-  const comparison = new Comparison(held);
+export function cover(held: readonly Rule[], wanted: readonly Rule[], budget = new Budget()): Cover {
+  if (wanted.length === 0) return { covered: [], lacking: [] };
+  const comparison = new Comparison(new HeldRules(held, budget), budget);
   for (const rule of wanted) comparison.add(rule);
   return { covered: comparison.covered, lacking: comparison.lacking };
 }
 
-export const covers = (held: readonly Rule[], wanted: readonly Rule[]) =>
-  cover(held, wanted).lacking.length === 0;
+export const covers = (held: readonly Rule[], wanted: readonly Rule[], budget?: Budget) =>
+  cover(held, wanted, budget).lacking.length === 0;

@@ -1,82 +1,160 @@
+import { Budget } from './budget.js';
 import type { ReadonlyLists } from './lists.js';
 import { CLUSTER, type Rule, type RoleRef, type User } from './model.js';
-import type { Grant, PolicyReader } from './policy.js';
-import { HELD_ROLES, confersIn } from './subjects.js';
+import { type Grant, type PolicyReader, STEPS_PER_GRANT } from './policy.js';
+import type { RuleSet } from './rule-set.js';
+import { confersIn } from './subjects.js';
 
-type GrantsByNamespace = ReadonlyLists<Grant>;
-
-function directGrants(policy: PolicyReader, user: User): GrantsByNamespace[] {
-  const found = [policy.grantsTo('user', user.name)];
-  for (const group of user.groups) found.push(policy.grantsTo('group', group));
-  return found;
+/** One principal's grants in one namespace, expired ones included. */
+export interface GrantList {
+  grants: readonly Grant[];
+  /** For a holders' group: the grant that makes the user a member. */
+  through: Grant | undefined;
 }
 
-function addLive(grants: Grant[], sources: readonly GrantsByNamespace[], namespace: string, now: number) {
-  for (const source of sources) {
-    for (const grant of source.get(namespace)) if (now < grant.expiresAt) grants.push(grant);
-  }
-  return grants;
+/** A grant to a holders' group as it counts for a member. It ends with either. */
+export const asHeld = (grant: Grant, through: Grant | undefined): Grant =>
+  through ? { ...grant, through, expiresAt: Math.min(grant.expiresAt, through.expiresAt) } : grant;
+
+/** Up to so many lists, looking for a repeated group costs more than reading it again. */
+const FEW_LISTS = 8;
+
+function distinct(lists: GrantList[]): GrantList[] {
+  return lists.length > FEW_LISTS ? [...new Map(lists.map((list) => [list.grants, list])).values()] : lists;
 }
 
-/** Adds what is granted to the holders' groups that these cluster grants confer. It ends with either. */
-function addAsHolder(
-  grants: Grant[],
-  policy: PolicyReader,
-  conferring: readonly Grant[],
-  namespace: string,
-  now: number,
-) {
-  for (const through of conferring) {
-    if (!confersIn(through, namespace)) continue;
-    for (const grant of addLive([], [policy.grantsTo('holders', through.confers ?? '')], namespace, now)) {
-      grants.push({ ...grant, through, expiresAt: Math.min(grant.expiresAt, through.expiresAt) });
+/** For each held role, the live grant that makes the user a holder for longest. */
+function conferringAmong(lists: readonly GrantList[], now: number): Grant[] {
+  const longest: Grant[] = [];
+  for (const { grants } of lists) {
+    for (const grant of grants) {
+      if (grant.confers === undefined || now >= grant.expiresAt) continue;
+      const place = longest.findIndex(({ confers }) => confers === grant.confers);
+      if (place < 0) longest.push(grant);
+      else if (grant.expiresAt > (longest[place]?.expiresAt ?? 0)) longest[place] = grant;
     }
   }
+  return longest;
+}
+
+/** Finds the lists of grants that count for a user, without reading those of a project. */
+export class Grantee {
+  private readonly sources: ReadonlyLists<Grant>[];
+  private readonly clusterWide: readonly GrantList[];
+  readonly conferring: readonly Grant[];
+
+  constructor(
+    private readonly policy: PolicyReader,
+    user: User,
+    now: number,
+  ) {
+    this.sources = [policy.grantsTo('user', user.name)];
+    for (const group of user.groups) this.sources.push(policy.grantsTo('group', group));
+    this.clusterWide = this.directIn(CLUSTER);
+    this.conferring = conferringAmong(this.clusterWide, now);
+  }
+
+  /** The lists of a namespace's own bindings: the user's, their groups', and then the holders' groups'. */
+  listsIn(namespace: string): readonly GrantList[] {
+    const direct = namespace === CLUSTER ? this.clusterWide : this.directIn(namespace);
+    if (this.conferring.length === 0) return direct;
+    const asHolder = this.conferring
+      .filter((through) => confersIn(through, namespace))
+      .map((through) => ({ grants: this.toHolders(through).get(namespace), through }));
+    return [...direct, ...asHolder];
+  }
+
+  /** What `listsIn` gives, for each project that has any. */
+  listsByProject(): Map<string, GrantList[]> {
+    const byProject = new Map<string, GrantList[]>();
+    const add = (source: ReadonlyLists<Grant>, through?: Grant) => {
+      for (const [project, grants] of source) {
+        if (project === CLUSTER || (through && !confersIn(through, project))) continue;
+        const others = byProject.get(project);
+        if (others) others.push({ grants, through });
+        else byProject.set(project, [{ grants, through }]);
+      }
+    };
+    for (const source of new Set(this.sources)) add(source);
+    for (const through of this.conferring) add(this.toHolders(through), through);
+    return byProject;
+  }
+
+  private directIn(namespace: string): GrantList[] {
+    const lists: GrantList[] = [];
+    for (const source of this.sources) {
+      const grants = source.get(namespace);
+      if (grants.length > 0) lists.push({ grants, through: undefined });
+    }
+    return distinct(lists);
+  }
+
+  private toHolders({ confers = '' }: Grant): ReadonlyLists<Grant> {
+    return this.policy.grantsTo('holders', confers);
+  }
+}
+
+function liveIn(lists: readonly GrantList[], now: number, budget: Budget | undefined): Grant[] {
+  const live: Grant[] = [];
+  for (const { grants, through } of lists) {
+    budget?.spend(STEPS_PER_GRANT * (1 + grants.length));
+    for (const grant of grants) if (now < grant.expiresAt) live.push(asHeld(grant, through));
+  }
+  return live;
 }
 
 /** Every live grant that counts for the user in a namespace, the cluster-wide ones first. */
-export function grantsOf(policy: PolicyReader, user: User, namespace: string, now: number): Grant[] {
-  const sources = directGrants(policy, user);
-  // One list is filled, since joining lists was much of a decision's cost.
-  const grants = addLive([], sources, CLUSTER, now);
-  const conferring = grants.filter(({ confers }) => confers !== undefined);
-  addAsHolder(grants, policy, conferring, CLUSTER, now);
-  if (namespace === CLUSTER) return grants;
-  addLive(grants, sources, namespace, now);
-  addAsHolder(grants, policy, conferring, namespace, now);
-  return grants;
+export function grantsOf(
+  policy: PolicyReader,
+  user: User,
+  namespace: string,
+  now: number,
+  budget?: Budget,
+): Grant[] {
+  budget?.spend(STEPS_PER_GRANT * user.groups.length);
+  const grantee = new Grantee(policy, user, now);
+  const local = namespace === CLUSTER ? [] : grantee.listsIn(namespace);
+  return liveIn([...grantee.listsIn(CLUSTER), ...local], now, budget);
 }
 
-/** The user's live grants from RoleBindings, in all namespaces. */
-export function localGrantsOf(policy: PolicyReader, user: User, now: number): Grant[] {
-  const sources = directGrants(policy, user);
-  const conferring = addLive([], sources, CLUSTER, now).filter(({ confers }) => confers !== undefined);
-  const local = (source: GrantsByNamespace, counts: (namespace: string) => boolean = () => true) =>
-    [...source].flatMap(([namespace, grants]) => (namespace !== CLUSTER && counts(namespace) ? grants : []));
-  return [
-    ...sources.flatMap((source) => local(source)),
-    ...HELD_ROLES.flatMap((role) => {
-      const own = conferring.filter(({ confers }) => confers === role);
-      if (own.length === 0) return [];
-      return local(policy.grantsTo('holders', role), (namespace) =>
-        own.some((grant) => confersIn(grant, namespace)),
-      );
-    }),
-  ].filter((grant) => now < grant.expiresAt);
+/** The user's live grants from RoleBindings, a project at a time. */
+export function* localGrantsOf(
+  policy: PolicyReader,
+  user: User,
+  now: number,
+  budget: Budget,
+): Generator<Grant> {
+  for (const lists of new Grantee(policy, user, now).listsByProject().values()) {
+    yield* liveIn(lists, now, budget);
+  }
 }
 
-export interface HeldRules {
-  rules: Rule[];
-  missingRoles: RoleRef[];
+/** The roles that the grants give, each once. */
+export function rolesOf(
+  policy: PolicyReader,
+  grants: readonly Grant[],
+): { roles: RuleSet[]; missingRoles: RoleRef[] } {
+  const references = new Map<string, RoleRef>();
+  for (const { roleKey, binding } of grants) references.set(roleKey, binding.roleRef);
+  const roles: RuleSet[] = [];
+  const missingRoles: RoleRef[] = [];
+  for (const [key, reference] of references) {
+    const role = policy.roleByKey(key);
+    if (role) roles.push(role);
+    else missingRoles.push(reference);
+  }
+  return { roles, missingRoles };
 }
 
 /** The rules of every role that is bound to the user in a namespace. Scopes play no part. */
-export function rulesOf(policy: PolicyReader, user: User, namespace: string, now: number): HeldRules {
-  const roles = new Map(
-    grantsOf(policy, user, namespace, now).map((grant) => [grant.roleKey, grant.binding]),
-  );
-  return {
-    rules: [...roles.keys()].flatMap((key) => policy.roleByKey(key)?.rules ?? []),
-    missingRoles: [...roles].filter(([key]) => !policy.roleByKey(key)).map(([, { roleRef }]) => roleRef),
-  };
+export function rulesOf(
+  policy: PolicyReader,
+  user: User,
+  namespace: string,
+  now: number,
+  budget = new Budget(),
+): { rules: Rule[]; missingRoles: RoleRef[] } {
+  const { roles, missingRoles } = rolesOf(policy, grantsOf(policy, user, namespace, now, budget));
+  for (const { rules } of roles) budget.spend(STEPS_PER_GRANT * (1 + rules.length));
+  return { rules: roles.flatMap(({ rules }) => rules), missingRoles };
 }

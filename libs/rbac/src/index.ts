@@ -1,8 +1,9 @@
 export { aggregate } from './aggregation.js';
 export { type Decision, authorize } from './authorize.js';
-export { RulesTooComplexError, cover, covers } from './cover.js';
+export { Budget, RulesTooComplexError, unlessSpent } from './budget.js';
+export { cover, covers } from './cover.js';
 export { EXPIRES_AT, NEVER, expiryOf } from './expiry.js';
-export { grantsOf, localGrantsOf, rulesOf } from './grants.js';
+export { Grantee, grantsOf, localGrantsOf, rolesOf, rulesOf } from './grants.js';
 export * from './model.js';
 export {
   type Grant,
@@ -13,7 +14,7 @@ export {
   principalsOf,
   scopeOf,
 } from './policy.js';
-export { RuleSet } from './rule-set.js';
+export { RuleSet, ruleAllows } from './rule-set.js';
 export { DISCOVERY_RULE, EVERYTHING, narrowToScopes } from './scopes/evaluate.js';
 export { type ScopeRestriction, forbiddenScopes } from './scopes/restrictions.js';
 export {
@@ -37,9 +38,11 @@ export {
 export { type VisibleProjects, canSeeProject, visibleProjects } from './visible-projects.js';
 export { type WhoCan, whoCan } from './who-can.js';
 export {
+  clipped,
   describeEscalation,
   describeGrant,
   describeMissingRoles,
   describeRefusal,
+  listed,
   reasonOf,
 } from './wording.js';

@@ -13,6 +13,11 @@ export class LayeredMap<T> {
     return this.own.get(key);
   }
 
+  /** Holds on to the entry as it is now, whatever becomes of it below. */
+  keep(key: string): void {
+    this.own.set(key, this.get(key));
+  }
+
   set(key: string, value: T): void {
     this.own.set(key, value);
   }

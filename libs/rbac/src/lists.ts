@@ -1,3 +1,5 @@
+import { append, takeOut } from './long-lists.js';
+
 const NO_VALUES: readonly never[] = [];
 
 /** Lists of values by key. An absent key has the empty list. */
@@ -34,8 +36,15 @@ export class Lists<T> implements ReadonlyLists<T> {
 
   add(key: string, value: T): void {
     const values = this.find(key);
-    if (values) values.push(value);
+    if (values) append(values, value);
     else this.set(key, [value]);
+  }
+
+  remove(key: string, value: T): void {
+    const values = this.find(key);
+    if (!values) return;
+    takeOut(values, value);
+    if (values.length === 0) this.set(key, values);
   }
 
   /** Takes the list over. An empty one is not kept. */

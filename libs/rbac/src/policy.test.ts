@@ -158,6 +158,34 @@ describe('after any series of changes', () => {
     });
   });
 
+  it('a snapshot goes on deciding as its origin did, and so does a fork of it', async () => {
+    const property = fc.asyncProperty(
+      changes,
+      changes,
+      changes,
+      user,
+      request,
+      (before, drafted, later, user, request) => {
+        const { policy } = apply(before);
+        return policy.withSnapshot(async (snapshot) => {
+          const fork = snapshot.fork();
+          for (const [action, object] of drafted) fork[action](object);
+          for (const [action, object] of later) policy[action](object);
+          const answers = (asked) => [
+            authorize(asked, user, request, NOW),
+            whoCan(asked, request, NOW).users,
+          ];
+          expect([snapshot, fork, policy].map(answers)).toEqual(
+            [before, [...before, ...drafted], [...before, ...later]].map((series) =>
+              answers(apply(series).policy),
+            ),
+          );
+        });
+      },
+    );
+    await fc.assert(property, { seed: 2020, numRuns: 200 });
+  });
+
   it('removing every object leaves an empty index', () => {
     holdsAlways(changes, (series) => {
       const { policy, objects } = apply(series);

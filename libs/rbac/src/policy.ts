@@ -1,3 +1,4 @@
+import type { Budget } from './budget.js';
 import { expiryOf } from './expiry.js';
 import { LayeredMap } from './layered-map.js';
 import type { ReadonlyLists } from './lists.js';
@@ -18,6 +19,14 @@ export interface Grant {
   confers: string | undefined;
   /** Where the subject is a holders' group: the grant that makes the user a member. */
   through?: Grant;
+}
+
+/** What it costs to look at a grant. */
+export const STEPS_PER_GRANT = 4;
+
+interface IndexedBinding {
+  binding: Binding;
+  grants: readonly Grant[];
 }
 
 /** What deciding for one user reads of a policy. */
@@ -43,13 +52,14 @@ export function heldRoleOf(binding: Binding): string | undefined {
  */
 export class Policy {
   private readonly roles: LayeredMap<RuleSet>;
-  private readonly bindings: LayeredMap<Binding>;
+  private readonly bindings: LayeredMap<IndexedBinding>;
   /** By principal, then by the binding's namespace. */
   private readonly grants: Record<Principal['type'], TwoKeyIndex<Grant>>;
   /** The grants to names that have capitals, by the name in lower case, then by namespace. */
   private readonly capitalized: TwoKeyIndex<Grant>;
   /** By the binding's namespace, then by role key. */
   private readonly byRole: TwoKeyIndex<Binding>;
+  private readonly snapshots = new Set<Policy>();
 
   constructor(objects: Iterable<Role | Binding> = [], below?: Policy) {
     this.roles = new LayeredMap(below?.roles);
@@ -69,19 +79,35 @@ export class Policy {
     return new Policy([], this);
   }
 
+  /** Lends out this policy as it is now. Nothing is copied until this one changes, and then only that part. */
+  async withSnapshot<T>(use: (snapshot: Policy) => Promise<T>): Promise<T> {
+    const snapshot = this.fork();
+    this.snapshots.add(snapshot);
+    try {
+      return await use(snapshot);
+    } finally {
+      this.snapshots.delete(snapshot);
+    }
+  }
+
   /** Adds or replaces a role or a binding. Objects of other kinds are ignored. */
   put(object: Role | Binding): void {
     this.remove(object);
     if ('roleRef' in object) this.addBinding(object);
     else if (isRoleKind(object.kind)) {
-      this.roles.set(keyOf(scopeOf(object), object.metadata.name), new RuleSet(object.rules ?? []));
+      this.roles.set(
+        keyOf(scopeOf(object), object.metadata.name),
+        new RuleSet(object.rules ?? [], scopeOf(object) !== CLUSTER),
+      );
     }
   }
 
   remove(object: { kind: string; metadata: Metadata }): void {
     const key = keyOf(scopeOf(object), object.metadata.name);
-    if (isRoleKind(object.kind)) this.roles.delete(key);
-    else if (isBindingKind(object.kind)) this.removeBinding(key);
+    if (isRoleKind(object.kind)) {
+      for (const { roles } of this.snapshots) roles.keep(key);
+      this.roles.delete(key);
+    } else if (isBindingKind(object.kind)) this.removeBinding(key);
   }
 
   /** Whether there is a binding of this one's name. */
@@ -113,14 +139,16 @@ export class Policy {
   }
 
   /** The grants in a namespace to users or groups whose name differs from this one only in letter case. */
-  grantsToLookalikes(type: 'user' | 'group', name: string, namespace: string): Grant[] {
+  grantsToLookalikes(type: 'user' | 'group', name: string, namespace: string, budget: Budget): Grant[] {
     const lower = name.toLowerCase();
-    return [...this.grants[type].get(lower, namespace), ...this.capitalized.get(lower, namespace)].filter(
-      ({ subject }) => {
+    const lists = [this.grants[type].get(lower, namespace), this.capitalized.get(lower, namespace)];
+    return lists.flatMap((grants) => {
+      budget.spend(STEPS_PER_GRANT * (1 + grants.length));
+      return grants.filter(({ subject }) => {
         const principal = principalOf(subject, namespace);
         return principal?.type === type && principal.name !== name;
-      },
-    );
+      });
+    });
   }
 
   private addBinding(binding: Binding): void {
@@ -129,32 +157,52 @@ export class Policy {
     const roleKey = roleKeyOf(binding.roleRef, namespace);
     const expiresAt = expiryOf(binding);
     const confers = heldRoleOf(binding);
-    this.bindings.set(key, binding);
+    for (const snapshot of this.snapshots) snapshot.keep(key, binding);
     this.byRole.add(namespace, roleKey, binding);
 
-    for (const { subject, principal } of principalsOf(binding)) {
-      const grants = this.grants[principal.type];
-      const isRepeat = grants.get(principal.name, namespace).at(-1)?.binding === binding;
+    const grants: Grant[] = [];
+    for (const subject of binding.subjects ?? []) {
+      const principal = principalOf(subject, namespace);
+      if (!principal) continue;
+      const index = this.grants[principal.type];
+      const isRepeat = index.get(principal.name, namespace).at(-1)?.binding === binding;
       if (isRepeat) continue;
       const grant = { binding, subject, roleKey, expiresAt, confers };
-      grants.add(principal.name, namespace, grant);
+      grants.push(grant);
+      index.add(principal.name, namespace, grant);
       const lower = principal.name.toLowerCase();
       if (lower !== principal.name) this.capitalized.add(lower, namespace, grant);
     }
+    // The copy drops the room that an array keeps for growing.
+    this.bindings.set(key, { binding, grants: grants.slice() });
   }
 
   private removeBinding(key: string): void {
-    const binding = this.bindings.get(key);
-    if (!binding) return;
+    const indexed = this.bindings.get(key);
+    if (!indexed) return;
+    const { binding, grants } = indexed;
     const namespace = scopeOf(binding);
+    for (const snapshot of this.snapshots) snapshot.keep(key, binding);
     this.bindings.delete(key);
-    this.byRole.remove(namespace, roleKeyOf(binding.roleRef, namespace), (other) => other === binding);
+    this.byRole.remove(namespace, roleKeyOf(binding.roleRef, namespace), binding);
 
-    const isOfBinding = (grant: Grant) => grant.binding === binding;
-    for (const { principal } of principalsOf(binding)) {
-      this.grants[principal.type].remove(principal.name, namespace, isOfBinding);
+    for (const grant of grants) {
+      const principal = principalOf(grant.subject, namespace);
+      if (!principal) continue;
+      this.grants[principal.type].remove(principal.name, namespace, grant);
       const lower = principal.name.toLowerCase();
-      if (lower !== principal.name) this.capitalized.remove(lower, namespace, isOfBinding);
+      if (lower !== principal.name) this.capitalized.remove(lower, namespace, grant);
+    }
+  }
+
+  /** Copies the entries that a binding is about to change in the policy below. */
+  private keep(key: string, binding: Binding): void {
+    this.bindings.keep(key);
+    this.byRole.keep(scopeOf(binding));
+    for (const { principal } of principalsOf(binding)) {
+      this.grants[principal.type].keep(principal.name);
+      const lower = principal.name.toLowerCase();
+      if (lower !== principal.name) this.capitalized.keep(lower);
     }
   }
 }

@@ -1,12 +1,19 @@
+import { weightOfText } from './budget.js';
 import { type Attributes, type ResourceAttributes, type Rule, resourcePathOf } from './model.js';
 
-const NO_RULES: readonly Rule[] = [];
+/** An index of more would cost more time and memory to make than it saves. Further rules are read in turn. */
+const MAX_INDEXED_RESOURCES = 10_000;
+const STEPS_PER_LOOKUP = 8;
+const VALUES_PER_STEP = 4;
 
 const names = (entries: readonly string[] | undefined, value: string) =>
   entries !== undefined && (entries.includes(value) || entries.includes('*'));
 
-export const urlMatches = (pattern: string, path: string) =>
-  pattern === path || (pattern.endsWith('*') && path.startsWith(pattern.replace(/\*+$/, '')));
+export function urlMatches(pattern: string, path: string): boolean {
+  let end = pattern.length;
+  while (pattern[end - 1] === '*') end--;
+  return end === pattern.length ? pattern === path : path.startsWith(pattern.slice(0, end));
+}
 
 function matchesBesideResource(rule: Rule, { verb, group = '', name = '' }: ResourceAttributes): boolean {
   return (
@@ -16,47 +23,110 @@ function matchesBesideResource(rule: Rule, { verb, group = '', name = '' }: Reso
   );
 }
 
-function findAmong(rules: readonly Rule[] | undefined, attributes: ResourceAttributes): Rule | undefined {
-  for (const rule of rules ?? NO_RULES) if (matchesBesideResource(rule, attributes)) return rule;
+export function ruleAllows(rule: Rule, attributes: Attributes): boolean {
+  if ('path' in attributes) {
+    const { verb, path } = attributes;
+    return names(rule.verbs, verb) && (rule.nonResourceURLs ?? []).some((url) => urlMatches(url, path));
+  }
+  const { resources = [] } = rule;
+  const { subresource } = attributes;
+  return (
+    matchesBesideResource(rule, attributes) &&
+    (names(resources, resourcePathOf(attributes)) ||
+      (!!subresource && resources.includes(`*/${subresource}`)))
+  );
+}
+
+const stepsToRead = (...lists: (readonly string[] | undefined)[]) =>
+  lists.reduce((steps, list) => steps + (list?.length ?? 0) / VALUES_PER_STEP, 0);
+
+/** Some rules, with what it costs to try them all. */
+class Candidates {
+  readonly rules: Rule[] = [];
+  steps = 0;
+
+  add(rule: Rule, steps: number): void {
+    if (this.rules.at(-1) === rule) return;
+    this.rules.push(rule);
+    this.steps += steps;
+  }
+}
+
+function findAmong(candidates: Candidates | undefined, attributes: ResourceAttributes): Rule | undefined {
+  if (candidates)
+    for (const rule of candidates.rules) if (matchesBesideResource(rule, attributes)) return rule;
   return undefined;
+}
+
+function lengthOf(attributes: Attributes): number {
+  if ('path' in attributes) return attributes.verb.length + attributes.path.length;
+  const { verb, group = '', resource, subresource = '', name = '' } = attributes;
+  return verb.length + group.length + resource.length + subresource.length + name.length;
 }
 
 /** A role's rules, indexed by resource so that a request meets only the few that could match it. */
 export class RuleSet {
-  private readonly byResource = new Map<string, Rule[]>();
-  private readonly forAnyResource: readonly Rule[];
-  private readonly forPaths: readonly Rule[];
+  /** What it costs to read all of the rules. */
+  readonly steps: number = 0;
+  private readonly byResource = new Map<string, Candidates>();
+  private readonly forAnyResource: Candidates | undefined;
+  private readonly unindexed: Candidates | undefined;
+  private readonly forPaths: Candidates | undefined;
 
-  constructor(readonly rules: readonly Rule[]) {
-    this.forPaths = rules.filter((rule) => rule.nonResourceURLs?.length);
+  /** `isLocal` is set for a project's own Role. */
+  constructor(
+    readonly rules: readonly Rule[],
+    readonly isLocal = false,
+  ) {
     for (const rule of rules) {
-      for (const resource of new Set(rule.resources)) {
-        const others = this.byResource.get(resource);
-        if (others) others.push(rule);
-        else this.byResource.set(resource, [rule]);
-      }
+      const { resources = [], nonResourceURLs = [] } = rule;
+      const toMatch = 1 + stepsToRead(rule.verbs, rule.apiGroups, rule.resourceNames);
+      const toRead = toMatch + stepsToRead(resources) + nonResourceURLs.length;
+      this.steps += toRead;
+      if (nonResourceURLs.length > 0) (this.forPaths ??= new Candidates()).add(rule, toRead);
+      if (this.byResource.size + resources.length > MAX_INDEXED_RESOURCES) {
+        (this.unindexed ??= new Candidates()).add(rule, toRead);
+      } else for (const resource of resources) this.candidatesFor(resource).add(rule, toMatch);
     }
-    this.forAnyResource = this.byResource.get('*') ?? NO_RULES;
+    this.forAnyResource = this.byResource.get('*');
   }
 
   /** A rule that allows the request, if there is one. */
   find(attributes: Attributes): Rule | undefined {
-    if ('path' in attributes) {
-      const { verb, path } = attributes;
-      return this.forPaths.find(
-        (rule) => names(rule.verbs, verb) && rule.nonResourceURLs?.some((url) => urlMatches(url, path)),
-      );
-    }
+    if ('path' in attributes) return this.forPaths?.rules.find((rule) => ruleAllows(rule, attributes));
     return (
       findAmong(this.byResource.get(resourcePathOf(attributes)), attributes) ??
       findAmong(this.forAnyResource, attributes) ??
-      (attributes.subresource
-        ? findAmong(this.byResource.get(`*/${attributes.subresource}`), attributes)
-        : undefined)
+      findAmong(this.forSubresource(attributes), attributes) ??
+      this.unindexed?.rules.find((rule) => ruleAllows(rule, attributes))
     );
   }
 
   allows(attributes: Attributes): boolean {
     return this.find(attributes) !== undefined;
+  }
+
+  /** The most that `find` costs, known in advance. */
+  stepsToFind(attributes: Attributes): number {
+    const steps =
+      'path' in attributes
+        ? (this.forPaths?.steps ?? 0)
+        : (this.byResource.get(resourcePathOf(attributes))?.steps ?? 0) +
+          (this.forAnyResource?.steps ?? 0) +
+          (this.forSubresource(attributes)?.steps ?? 0) +
+          (this.unindexed?.steps ?? 0);
+    return (STEPS_PER_LOOKUP + steps) * weightOfText(lengthOf(attributes));
+  }
+
+  private forSubresource({ subresource }: ResourceAttributes): Candidates | undefined {
+    return subresource ? this.byResource.get(`*/${subresource}`) : undefined;
+  }
+
+  private candidatesFor(resource: string): Candidates {
+    const known = this.byResource.get(resource);
+    if (known) return known;
+    const candidates = new Candidates();
+    this.byResource.set(resource, candidates);
+    return candidates;
   }
 }

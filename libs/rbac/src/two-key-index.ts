@@ -24,13 +24,15 @@ export class TwoKeyIndex<T> {
     this.writable(first).add(second, value);
   }
 
-  remove(first: string, second: string, matches: (value: T) => boolean): void {
+  remove(first: string, second: string, value: T): void {
     const lists = this.writable(first);
-    lists.set(
-      second,
-      lists.get(second).filter((value) => !matches(value)),
-    );
+    lists.remove(second, value);
     if (lists.isEmpty) this.entries.delete(first);
+  }
+
+  /** Holds on to the lists under a key as they are now, whatever becomes of them below. */
+  keep(first: string): void {
+    this.writable(first);
   }
 
   private writable(first: string): Lists<T> {

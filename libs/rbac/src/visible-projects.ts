@@ -1,54 +1,106 @@
 import { authorize } from './authorize.js';
-import { grantsOf, localGrantsOf } from './grants.js';
-import { CLUSTER, type ResourceAttributes, type User } from './model.js';
-import { type Policy, scopeOf } from './policy.js';
-import { scopesAllow } from './scopes/evaluate.js';
-import { parseScope, scopesOf, withoutScopes } from './scopes/scope.js';
+import { type Allowance, DECISION_ALLOWANCE, GrantSearch } from './grant-search.js';
+import { Grantee, grantsOf, rolesOf } from './grants.js';
+import { CLUSTER, MASTERS, type ResourceAttributes, type User } from './model.js';
+import type { Policy } from './policy.js';
+import { type RuleSet, ruleAllows } from './rule-set.js';
+import { rulesOfScope } from './scopes/evaluate.js';
+import { scopesOf } from './scopes/scope.js';
 
 /** Every project, or those of these names that exist. */
 export type VisibleProjects = 'all' | ReadonlySet<string>;
 
+/** Every project gets the first. Only the undecided get the next, so a large project holds up no small one. */
+const FIRST_ALLOWANCE: Allowance = { grants: 20, steps: 100 };
+const LATER_ALLOWANCES: readonly Allowance[] = [{ grants: 500, steps: 3_000 }, DECISION_ALLOWANCE];
+/** For each of the later allowances, in all projects together. */
+const STEPS_PER_ROUND = 150_000;
+
 const ANY_NAMESPACE: ResourceAttributes = { verb: 'get', resource: 'namespaces' };
 
-const getNamespace = (name: string): ResourceAttributes => ({ ...ANY_NAMESPACE, name, namespace: name });
+const getNamespace = (name: string): ResourceAttributes => ({
+  verb: 'get',
+  resource: 'namespaces',
+  name,
+  namespace: name,
+});
+
+const includes = (visible: VisibleProjects, name: string) => visible === 'all' || visible.has(name);
 
 /** A project is visible to whoever may get its namespace. */
 export function canSeeProject(policy: Policy, user: User, project: string, now: number): boolean {
   return authorize(policy, user, getNamespace(project), now).allowed;
 }
 
-function byBindings(policy: Policy, user: User, now: number): VisibleProjects {
-  if (authorize(policy, withoutScopes(user), ANY_NAMESPACE, now).allowed) return 'all';
-  const visible = new Set<string>();
-  for (const grant of grantsOf(policy, user, CLUSTER, now)) {
-    const role = policy.roleByKey(grant.roleKey);
-    for (const name of role?.rules.flatMap((rule) => rule.resourceNames ?? []) ?? []) {
-      if (role?.allows(getNamespace(name))) visible.add(name);
-    }
+const shownByRole = new WeakMap<RuleSet, VisibleProjects>();
+
+/** The projects that a role shows where it is granted cluster-wide. */
+function shownBy(role: RuleSet): VisibleProjects {
+  let shown = shownByRole.get(role);
+  if (!shown) {
+    const names = role.rules
+      .filter((rule) => ruleAllows({ ...rule, resourceNames: [] }, ANY_NAMESPACE))
+      .map(({ resourceNames = [] }) => resourceNames);
+    shown = names.some(({ length }) => length === 0) ? 'all' : new Set(names.flat());
+    shownByRole.set(role, shown);
   }
-  for (const grant of localGrantsOf(policy, user, now)) {
-    const project = scopeOf(grant.binding);
-    if (policy.roleByKey(grant.roleKey)?.allows(getNamespace(project))) visible.add(project);
+  return shown;
+}
+
+function shownByAny(roles: Iterable<RuleSet>): 'all' | Set<string> {
+  const visible = new Set<string>();
+  for (const role of roles) {
+    const shown = shownBy(role);
+    if (shown === 'all') return 'all';
+    for (const name of shown) visible.add(name);
   }
   return visible;
 }
 
-/** The projects that role scopes name, directly or in their role's rules. */
-function namedByScopes(policy: Policy, scopes: readonly string[]): string[] {
-  return scopes.flatMap((text) => {
-    const scope = parseScope(text);
-    if (scope?.type !== 'role') return [];
-    if (scope.namespace !== '*') return [scope.namespace];
-    const role = policy.role({ kind: 'ClusterRole', name: scope.role });
-    return role?.rules.flatMap((rule) => rule.resourceNames ?? []) ?? [];
-  });
+function* byLocalBindings(policy: Policy, user: User, now: number): Generator<string> {
+  let undecided = [...new Grantee(policy, user, now).listsByProject()];
+  for (const allowance of [FIRST_ALLOWANCE, ...LATER_ALLOWANCES]) {
+    const round = undecided;
+    undecided = [];
+    let steps = 0;
+    for (const entry of round) {
+      if (allowance !== FIRST_ALLOWANCE && steps > STEPS_PER_ROUND) break;
+      const [project, lists] = entry;
+      const search = new GrantSearch(policy, getNamespace(project), now);
+      if (search.among(lists, allowance)) yield project;
+      else if (search.isIncomplete) undecided.push(entry);
+      steps += search.steps;
+    }
+  }
 }
 
-/** The projects for which `canSeeProject` holds, found from the user's own grants. */
+function byBindings(policy: Policy, user: User, now: number): VisibleProjects {
+  if (user.groups.includes(MASTERS)) return 'all';
+  const visible = shownByAny(rolesOf(policy, grantsOf(policy, user, CLUSTER, now)).roles);
+  if (visible !== 'all') for (const project of byLocalBindings(policy, user, now)) visible.add(project);
+  return visible;
+}
+
+function byScopes(policy: Policy, scopes: readonly string[]): VisibleProjects {
+  if (scopes.length === 0) return 'all';
+  const permitted = scopes.flatMap((scope) => rulesOfScope(policy, scope) ?? []);
+  const visible = shownByAny(
+    new Set(permitted.flatMap(({ rules, namespace }) => (namespace === '*' ? rules : []))),
+  );
+  if (visible === 'all') return 'all';
+  for (const { rules, namespace } of permitted) {
+    if (namespace !== '*' && includes(shownBy(rules), namespace)) visible.add(namespace);
+  }
+  return visible;
+}
+
+/**
+ * The projects for which `canSeeProject` holds, found from the user's own grants. Where several projects
+ * each bind very much to the user, some of those may be left out.
+ */
 export function visibleProjects(policy: Policy, user: User, now: number): VisibleProjects {
   const bound = byBindings(policy, user, now);
-  const scopes = scopesOf(user);
-  if (scopesAllow(policy, scopes, ANY_NAMESPACE)) return bound;
-  const candidates = bound === 'all' ? namedByScopes(policy, scopes) : [...bound];
-  return new Set(candidates.filter((project) => scopesAllow(policy, scopes, getNamespace(project))));
+  const permitted = byScopes(policy, scopesOf(user));
+  if (permitted === 'all') return bound;
+  return new Set([...permitted].filter((project) => includes(bound, project)));
 }

@@ -1,7 +1,12 @@
+import { Budget, unlessSpent, weightOfText } from './budget.js';
 import { expiryOf } from './expiry.js';
+import { asHeld } from './grants.js';
 import { type Attributes, type Binding, CLUSTER, MASTERS, type RoleRef, namespaceOf } from './model.js';
-import { type Grant, type Policy, heldRoleOf, principalsOf, roleKeyOf, scopeOf } from './policy.js';
-import { type Principal, confersIn } from './subjects.js';
+import { type Grant, type Policy, heldRoleOf, roleKeyOf, scopeOf } from './policy.js';
+import { type Principal, confersIn, principalOf } from './subjects.js';
+
+const STEPS_PER_BINDING = 30;
+const STEPS_PER_SUBJECT = 45;
 
 export interface WhoCan {
   /** Sorted, with accounts under their user names. */
@@ -11,6 +16,8 @@ export interface WhoCan {
   /** The namespace's own first. */
   grants: Grant[];
   missingRoles: RoleRef[];
+  /** Whether the budget ran out, so that others may be allowed too. */
+  isIncomplete: boolean;
 }
 
 interface Share {
@@ -18,54 +25,68 @@ interface Share {
   grant: Grant;
 }
 
-function liveShares(bindings: readonly Binding[], now: number): Share[] {
-  return bindings.flatMap((binding) => {
+function* liveShares(bindings: readonly Binding[], now: number, budget: Budget): Generator<Share> {
+  for (const binding of bindings) {
+    budget.spend(STEPS_PER_BINDING);
     const expiresAt = expiryOf(binding);
-    if (now >= expiresAt) return [];
-    const ofBinding = {
-      binding,
-      roleKey: roleKeyOf(binding.roleRef, scopeOf(binding)),
-      expiresAt,
-      confers: heldRoleOf(binding),
-    };
-    return principalsOf(binding).map(({ subject, principal }) => ({
-      principal,
-      grant: { ...ofBinding, subject },
-    }));
-  });
+    if (now >= expiresAt) continue;
+    const roleKey = roleKeyOf(binding.roleRef, scopeOf(binding));
+    const confers = heldRoleOf(binding);
+    for (const subject of binding.subjects ?? []) {
+      budget.spend(STEPS_PER_SUBJECT * weightOfText(subject.name.length));
+      const principal = principalOf(subject, scopeOf(binding));
+      if (principal) yield { principal, grant: { binding, subject, roleKey, expiresAt, confers } };
+    }
+  }
 }
 
 /** A share of a holders' group is one of each of its members. */
-function ofMembers(policy: Policy, share: Share, now: number): Share[] {
-  const { principal, grant } = share;
-  if (principal.type !== 'holders') return [share];
-  return liveShares(policy.bindingsOf({ kind: 'ClusterRole', name: principal.name }), now)
-    .filter(
-      (member) => member.principal.type !== 'holders' && confersIn(member.grant, scopeOf(grant.binding)),
-    )
-    .map(({ principal, grant: through }) => ({
-      principal,
-      grant: { ...grant, through, expiresAt: Math.min(grant.expiresAt, through.expiresAt) },
-    }));
+function* ofMembers(
+  policy: Policy,
+  { principal, grant }: Share,
+  now: number,
+  budget: Budget,
+): Generator<Share> {
+  const conferring = policy.bindingsOf({ kind: 'ClusterRole', name: principal.name });
+  for (const member of liveShares(conferring, now, budget)) {
+    if (member.principal.type === 'holders' || !confersIn(member.grant, scopeOf(grant.binding))) continue;
+    yield { principal: member.principal, grant: asHeld(grant, member.grant) };
+  }
 }
 
-const namesOf = (principals: readonly Principal[], wanted: Principal['type']) =>
-  [...new Set(principals.filter(({ type }) => type === wanted).map(({ name }) => name))].sort();
-
 /** Everyone who may do something. Each bound role is asked once, and only the bindings that allow are read. */
-export function whoCan(policy: Policy, attributes: Attributes, now: number): WhoCan {
-  const bound = [...new Set([namespaceOf(attributes), CLUSTER])].flatMap((scope) => [
-    ...policy.bindingsIn(scope),
-  ]);
-  const allowing = bound.flatMap(([key, bindings]) =>
-    policy.roleByKey(key)?.allows(attributes) ? bindings : [],
-  );
-  const missingRoles = bound.flatMap(([key, [first]]) =>
-    first && !policy.roleByKey(key) ? first.roleRef : [],
-  );
+export function whoCan(policy: Policy, attributes: Attributes, now: number, budget = new Budget()): WhoCan {
+  const [users, groups] = [new Set<string>(), new Set([MASTERS])];
+  const grants: Grant[] = [];
+  const missingRoles: RoleRef[] = [];
 
-  const shares = liveShares(allowing, now).flatMap((share) => ofMembers(policy, share, now));
-  const all = shares.map(({ principal }) => principal).concat({ type: 'group', name: MASTERS });
-  const grants = shares.map(({ grant }) => grant);
-  return { users: namesOf(all, 'user'), groups: namesOf(all, 'group'), grants, missingRoles };
+  function add({ principal, grant }: Share): void {
+    (principal.type === 'user' ? users : groups).add(principal.name);
+    grants.push(grant);
+  }
+
+  function addAllowedBy(roleKey: string, bindings: readonly Binding[]): void {
+    const role = policy.roleByKey(roleKey);
+    budget.spend(role?.stepsToFind(attributes) ?? STEPS_PER_BINDING);
+    if (!role && bindings[0]) missingRoles.push(bindings[0].roleRef);
+    if (!role?.allows(attributes)) return;
+    for (const share of liveShares(bindings, now, budget)) {
+      if (share.principal.type !== 'holders') add(share);
+      else for (const member of ofMembers(policy, share, now, budget)) add(member);
+    }
+  }
+
+  const isComplete = unlessSpent(() => {
+    for (const scope of new Set([namespaceOf(attributes), CLUSTER])) {
+      for (const [roleKey, bindings] of policy.bindingsIn(scope)) addAllowedBy(roleKey, bindings);
+    }
+    return true;
+  });
+  return {
+    users: [...users].sort(),
+    groups: [...groups].sort(),
+    grants,
+    missingRoles,
+    isIncomplete: !isComplete,
+  };
 }

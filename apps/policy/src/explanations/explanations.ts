@@ -38,7 +38,7 @@ function reasonFor({ user, attributes }: Question, decision: Decision, shown: Pa
   return describeRefusal(
     user,
     attributes,
-    decision.because === 'scopes' ? decision : { ...decision, missingRoles: [] },
+    decision.because === 'no-grant' ? { ...decision, missingRoles: [] } : decision,
   );
 }
 

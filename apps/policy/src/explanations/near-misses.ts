@@ -2,7 +2,7 @@
 import { GROUPS, type NearMiss } from '@postern/api';
 import { type Attributes, type Binding, CLUSTER, Policy, type Rule, RuleSet } from '@postern/rbac';
 import { authorize, describeGrant, grantsOf, localGrantsOf, namespaceOf } from '@postern/rbac';
-import { confersIn, resourcePathOf, scopeOf, withoutScopes } from '@postern/rbac';
+import { Budget, confersIn, resourcePathOf, scopeOf, withoutScopes } from '@postern/rbac';
 import { type Path, type Question, allowing } from './explain.js';
 
 export interface Miss {
@@ -67,7 +67,7 @@ function otherLetterCase({ policy, user, attributes, now }: Question): Miss[] {
   const names = [['user', user.name] as const, ...user.groups.map((group) => ['group', group] as const)];
   return names.flatMap(([type, name]) => {
     const grants = [...new Set([CLUSTER, namespaceOf(attributes)])]
-      .flatMap((namespace) => policy.grantsToLookalikes(type, name, namespace))
+      .flatMap((namespace) => policy.grantsToLookalikes(type, name, namespace, new Budget()))
       .filter(({ expiresAt }) => now < expiresAt);
     return allowing(policy, grants, attributes).map((path) =>
       miss('LetterCase', path, `does not name ${quoted([name])}: letter case counts`),
@@ -83,7 +83,7 @@ function missingRole(question: Question): Miss[] {
 
 function otherProject({ policy, user, attributes, now }: Question): Miss[] {
   if ('path' in attributes) return [];
-  const elsewhere = localGrantsOf(policy, user, now).filter(
+  const elsewhere = [...localGrantsOf(policy, user, now, new Budget())].filter(
     // What everyone may read in the shared projects is no hint.
     ({ binding, subject }) =>
       scopeOf(binding) !== namespaceOf(attributes) && subject.name !== GROUPS.authenticated,

@@ -1,3 +1,4 @@
+import { Budget } from '../budget.js';
 import { cover } from '../cover.js';
 import { type Attributes, type Rule, namespaceOf } from '../model.js';
 import type { PolicyReader } from '../policy.js';
@@ -52,13 +53,26 @@ const USER_SCOPE_RULES: Record<UserScopeName, RuleSet> = {
   ]),
 };
 
-function rulesOfScope(policy: PolicyReader, text: string, namespace: string): RuleSet | undefined {
+/** The rules that a scope permits, and where: in one namespace, or with `*` in all. */
+export function rulesOfScope(
+  policy: PolicyReader,
+  text: string,
+): { rules: RuleSet; namespace: string } | undefined {
   const scope = parseScope(text);
   if (!scope) return undefined;
-  if (scope.type === 'user') return USER_SCOPE_RULES[scope.name];
-  if (scope.namespace !== '*' && scope.namespace !== namespace) return undefined;
+  if (scope.type === 'user') return { rules: USER_SCOPE_RULES[scope.name], namespace: '*' };
   const role = policy.role({ kind: 'ClusterRole', name: scope.role });
-  return role && (scope.escalating ? role : withoutEscalation(role));
+  return role && { rules: scope.escalating ? role : withoutEscalation(role), namespace: scope.namespace };
+}
+
+/** Each is listed once, however many scopes name it. */
+function permittedIn(policy: PolicyReader, scopes: readonly string[], namespace: string): Set<RuleSet> {
+  const permitted = new Set<RuleSet>();
+  for (const text of scopes) {
+    const scope = rulesOfScope(policy, text);
+    if (scope && (scope.namespace === '*' || scope.namespace === namespace)) permitted.add(scope.rules);
+  }
+  return permitted;
 }
 
 /** Whether a token's scopes let a request go on to RBAC. */
@@ -67,12 +81,11 @@ export function scopesAllow(
   scopes: readonly string[],
   attributes: Attributes,
 ): boolean {
-  if (scopes.length === 0) return true;
-  const namespace = namespaceOf(attributes);
-  return (
-    scopes.some((scope) => rulesOfScope(policy, scope, namespace)?.allows(attributes)) ||
-    DISCOVERY.allows(attributes)
-  );
+  if (scopes.length === 0 || scopes.includes('user:full')) return true;
+  for (const rules of permittedIn(policy, scopes, namespaceOf(attributes))) {
+    if (rules.allows(attributes)) return true;
+  }
+  return DISCOVERY.allows(attributes);
 }
 
 /** The part of the rules that a token with these scopes can use in a namespace. */
@@ -81,12 +94,10 @@ export function narrowToScopes(
   scopes: readonly string[],
   namespace: string,
   rules: readonly Rule[],
+  budget = new Budget(),
 ): readonly Rule[] {
   if (scopes.length === 0) return rules;
-  const permitted = [
-    DISCOVERY_RULE,
-    ...scopes.flatMap((scope) => rulesOfScope(policy, scope, namespace)?.rules ?? []),
-  ];
+  const permitted = [DISCOVERY, ...permittedIn(policy, scopes, namespace)].flatMap((role) => role.rules);
   // Either side may be the narrower one, as when a cluster-admin's token has the scope of a viewer.
-  return [...cover(permitted, rules).covered, ...cover(rules, permitted).covered];
+  return [...cover(permitted, rules, budget).covered, ...cover(rules, permitted, budget).covered];
 }

@@ -1,0 +1,80 @@
+import { type GrantList, asHeld } from './grants.js';
+import type { Attributes, RoleRef, Rule } from './model.js';
+import { type Grant, type PolicyReader, STEPS_PER_GRANT } from './policy.js';
+
+/** How much of a project's own policy one search reads. */
+export interface Allowance {
+  grants: number;
+  /** For its Roles. Cluster roles are always asked, since the project's admins do not write them. */
+  steps: number;
+}
+
+/** Enough for the largest role, or for as many small ones as a project may have. It takes a few milliseconds. */
+export const DECISION_ALLOWANCE: Allowance = { grants: 25_000, steps: 150_000 };
+
+/** For cluster-wide grants, which no project's admins control. */
+export const UNLIMITED: Allowance = { grants: Infinity, steps: Infinity };
+
+/** Among so few grants, asking a small role again costs less than remembering it. */
+const FEW_GRANTS = 32;
+const SMALL_ROLE_STEPS = 1_000;
+
+/** Looks for a grant that allows one request. */
+export class GrantSearch {
+  readonly missingRoles: RoleRef[] = [];
+  /** Whether it has passed over something that might have allowed the request. */
+  isIncomplete = false;
+  private grantsRead = 0;
+  private stepsInRoles = 0;
+  private asked: Set<string> | undefined;
+
+  constructor(
+    private readonly policy: PolicyReader,
+    private readonly attributes: Attributes,
+    private readonly now: number,
+  ) {}
+
+  get steps(): number {
+    return this.grantsRead * STEPS_PER_GRANT + this.stepsInRoles;
+  }
+
+  among(lists: readonly GrantList[], allowance: Allowance): { grant: Grant; rule: Rule } | undefined {
+    const before = this.grantsRead;
+    for (const { grants, through } of lists) {
+      // A holders' group has an allowance of its own, or a project's admins could crowd its members out.
+      const last = (through ? this.grantsRead : before) + allowance.grants;
+      for (const grant of grants) {
+        if (this.grantsRead >= last) {
+          this.isIncomplete = true;
+          break;
+        }
+        this.grantsRead++;
+        const rule = this.now < grant.expiresAt ? this.ask(grant, allowance) : undefined;
+        if (rule) return { grant: asHeld(grant, through), rule };
+      }
+    }
+    return undefined;
+  }
+
+  private ask({ roleKey, binding }: Grant, allowance: Allowance): Rule | undefined {
+    if (this.asked?.has(roleKey)) return undefined;
+    const role = this.policy.roleByKey(roleKey);
+    if (!role || role.steps > SMALL_ROLE_STEPS || this.grantsRead > FEW_GRANTS) {
+      (this.asked ??= new Set()).add(roleKey);
+    }
+    if (!role) {
+      this.missingRoles.push(binding.roleRef);
+      return undefined;
+    }
+    if (role.isLocal) {
+      // After the first role that does not fit, even learning what the others cost would add up.
+      const steps = this.isIncomplete ? Infinity : this.stepsInRoles + role.stepsToFind(this.attributes);
+      if (steps > allowance.steps) {
+        this.isIncomplete = true;
+        return undefined;
+      }
+      this.stepsInRoles = steps;
+    }
+    return role.find(this.attributes);
+  }
+}
