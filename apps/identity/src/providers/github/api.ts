@@ -9,7 +9,11 @@ const profileSchema = z.object({
   name: z.string().nullish(),
   email: z.string().nullish(),
 });
-const emailSchema = z.object({ email: z.string(), primary: z.boolean() });
+const emailSchema = z.object({
+  email: z.string(),
+  primary: z.boolean(),
+  verified: z.boolean().default(true),
+});
 const organizationSchema = z.object({ login: z.string() });
 const teamSchema = z.object({ slug: z.string(), organization: organizationSchema });
 
@@ -26,7 +30,7 @@ export class GitHubApi {
   }
 
   async primaryEmail(): Promise<string | undefined> {
-    const emails = await this.list('/user/emails', emailSchema);
+    const emails = (await this.list('/user/emails', emailSchema)).filter(({ verified }) => verified);
     return (emails.find(({ primary }) => primary) ?? emails.at(-1))?.email;
   }
 

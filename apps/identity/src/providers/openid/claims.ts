@@ -1,29 +1,39 @@
 import type { ProviderSettings } from '@postern/api';
-import type { Person } from '../provider.js';
+import { Denial, type Person } from '../provider.js';
+import { unverifiedIn } from './unverified.js';
 
 export type Claims = Readonly<Record<string, unknown>>;
 export type ClaimNames = NonNullable<ProviderSettings['openID']['claims']>;
 
-export function personOf(claims: Claims, names: ClaimNames): Person {
+/** `sources` are the ID token and UserInfo. A later one's claims override an earlier one's. */
+export function personOf(sources: readonly Claims[], names: ClaimNames): Person {
+  const claims: Claims = Object.fromEntries(sources.flatMap((source) => Object.entries(source)));
+  // Anyone can type another's address at the issuer, and bindings go by name.
+  const isUnverified = unverifiedIn(sources, names.email);
+  const firstTrusted = (wanted?: readonly string[]) =>
+    textsOf(claims, wanted).find((text) => !isUnverified(text));
+
   const idNames = names.id?.length ? names.id : ['sub'];
-  const id = firstText(claims, idNames);
-  if (!id) throw new Error(`none of the identity claims ${idNames.join(', ')} was sent`);
+  if (textsOf(claims, idNames).length === 0)
+    throw new Error(`none of the identity claims ${idNames.join(', ')} was sent`);
+  const id = firstTrusted(idNames);
+  if (!id) throw new Denial('the identity claim is an email address that the issuer has not verified');
   return {
     id,
-    preferredUsername: firstText(claims, names.preferredUsername),
-    name: firstText(claims, names.name),
-    email: firstText(claims, names.email),
+    preferredUsername: firstTrusted(names.preferredUsername),
+    name: textsOf(claims, names.name)[0],
+    email: firstTrusted(names.email),
     groups: names.groups?.length ? firstList(claims, names.groups) : undefined,
   };
 }
 
 const isText = (value: unknown): value is string => typeof value === 'string' && value !== '';
 
-function firstText(claims: Claims, names: readonly string[] = []): string | undefined {
+function textsOf(claims: Claims, names: readonly string[] = []): string[] {
   return names
     .map((name) => claims[name])
     .map((value) => (Number.isSafeInteger(value) ? String(value) : value))
-    .find(isText);
+    .filter(isText);
 }
 
 /** Some issuers send a single group as a string. */

@@ -71,9 +71,7 @@ class OpenIDProvider implements RedirectProvider {
     const userInfo = configuration.serverMetadata().userinfo_endpoint
       ? await steps.run('fetch UserInfo', () => client.fetchUserInfo(configuration, accessToken, idToken.sub))
       : {};
-    return steps.run('read the claims', () =>
-      personOf({ ...idToken, ...userInfo }, this.settings.claims ?? {}),
-    );
+    return steps.run('read the claims', () => personOf([idToken, userInfo], this.settings.claims ?? {}));
   }
 
   private async configuration(steps: Steps): Promise<client.Configuration> {
