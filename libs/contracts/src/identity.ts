@@ -10,6 +10,8 @@ export interface ProviderSummary {
   challengeURL?: string;
   /** The current uid of the bootstrap provider's only user. */
   userUid?: string;
+  /** The name under which that user logs in. */
+  username?: string;
 }
 
 export interface LoggedInUser {
@@ -18,7 +20,8 @@ export interface LoggedInUser {
 }
 
 export type LoginResult =
-  | { outcome: 'authenticated'; user: LoggedInUser }
+  /** `identity` names the Identity. The bootstrap user has none, and release 0.1 sends none. */
+  | { outcome: 'authenticated'; user: LoggedInUser; identity?: string }
   /** Wrong or missing credentials. */
   | { outcome: 'denied' }
   /** `message` is safe to show. The cause of an `authentication_error` is in the log alone. */
@@ -31,10 +34,29 @@ export type LoginResult =
 /** In the order in which they are tried. */
 export const listProviders = message<Traced, { providers: ProviderSummary[] }>('identity', 'list-providers');
 
-export const logInWithPassword = message<
-  Traced & { provider: string; username: string; password: string },
-  LoginResult
->('identity', 'log-in-with-password');
+export interface Credentials {
+  username: string;
+  password: string;
+}
+
+/** Some hashes take longer with every byte. */
+export const MAX_CREDENTIAL_BYTES = 1_024;
+
+export const overlongCredentials = (credentials: Credentials) =>
+  (['username', 'password'] as const).filter(
+    (field) => Buffer.byteLength(credentials[field]) > MAX_CREDENTIAL_BYTES,
+  );
+
+export function refuseLongCredentials(credentials: Credentials): LoginResult | undefined {
+  if (overlongCredentials(credentials).length === 0) return undefined;
+  const message = `a user name or a password may have at most ${MAX_CREDENTIAL_BYTES} bytes`;
+  return { outcome: 'failed', reason: 'access_denied', message };
+}
+
+export const logInWithPassword = message<Traced & Credentials & { provider: string }, LoginResult>(
+  'identity',
+  'log-in-with-password',
+);
 
 /** `secrets` holds the nonce and the like. The caller keeps it from the browser's sight until the callback. */
 export const beginRedirectLogin = message<

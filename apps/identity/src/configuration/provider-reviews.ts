@@ -1,11 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { type IdentityProvider, IdentityProviderReview, invalid, invalidValue, quote } from '@postern/api';
-import { isStatusError, notFound } from '@postern/api';
-import { type Origin, originOf } from '@postern/contracts';
+import { isStatusError, notFound, tooLong } from '@postern/api';
+import {
+  type Credentials,
+  MAX_CREDENTIAL_BYTES,
+  type Origin,
+  originOf,
+  overlongCredentials,
+} from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
 import { Resources } from '@postern/resources';
 import { type Admitted, admit } from '../mapping/admit.js';
-import type { Credentials } from '../providers/provider.js';
 import { flowOf } from '../providers/index.js';
 import { explain, Steps } from '../providers/steps.js';
 import { ConfiguredProviders, providerNamed } from './configured-providers.js';
@@ -39,6 +44,12 @@ export class ProviderReviews {
     if (username !== undefined && flowOf(settings) !== 'password') {
       const why = `a provider of the type ${settings.type} checks no passwords`;
       throw invalid(IdentityProviderReview, name, [invalidValue('spec.username', username, why)]);
+    }
+
+    const long = overlongCredentials({ username: username ?? '', password });
+    if (long.length > 0) {
+      const errors = long.map((field) => tooLong(`spec.${field}`, MAX_CREDENTIAL_BYTES));
+      throw invalid(IdentityProviderReview, name, errors);
     }
 
     const steps = new Steps();

@@ -2,16 +2,22 @@ import { X509Certificate } from 'node:crypto';
 import { Controller } from '@nestjs/common';
 import { type IdentityProvider, quote, USERS } from '@postern/api';
 import { beginRedirectLogin, finishRedirectLogin, listProviders } from '@postern/contracts';
-import { logInWithHeaders, logInWithPassword } from '@postern/contracts';
+import { logInWithHeaders, logInWithPassword, refuseLongCredentials } from '@postern/contracts';
 import type { LoginResult, ProviderSummary, ReplyOf, RequestOf, Traced } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
 import { Answers } from '@postern/runtime';
 import { providersIn } from '../configuration/configured-providers.js';
+import { BOOTSTRAP_LOGIN } from '../providers/bootstrap/bootstrap.js';
 import { newAttempt } from '../providers/code-flow.js';
 import { flowOf } from '../providers/index.js';
 import { Logins } from './logins.js';
 
-const BOOTSTRAP: ProviderSummary = { name: USERS.bootstrap, type: 'Bootstrap', method: 'password' };
+const BOOTSTRAP: ProviderSummary = {
+  name: USERS.bootstrap,
+  type: 'Bootstrap',
+  method: 'password',
+  username: BOOTSTRAP_LOGIN,
+};
 
 /** Both secrets of an attempt are in base64url, which has no dot. */
 const SEPARATOR = '.';
@@ -51,7 +57,9 @@ export class LoginController {
   }
 
   @Answers(logInWithPassword)
-  withPassword(request: RequestOf<typeof logInWithPassword>): Promise<LoginResult> {
+  async withPassword(request: RequestOf<typeof logInWithPassword>): Promise<LoginResult> {
+    const refusal = refuseLongCredentials(request);
+    if (refusal) return refusal;
     if (request.provider === BOOTSTRAP.name) return this.logins.logInAsBootstrapUser(request);
     return this.logins.logIn(request, 'password', (provider, steps) => provider.check(request, steps));
   }

@@ -1,15 +1,16 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { BOOTSTRAP_SECRET, bootstrapUid, type IdentityProvider, isStatusError } from '@postern/api';
 import { quote, Secret, USERS } from '@postern/api';
-import { type LoggedInUser, type LoginResult, systemOrigin, type Traced } from '@postern/contracts';
+import { type Credentials, type LoginResult, systemOrigin, type Traced } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
 import { LOGGER, type Logger } from '@postern/runtime';
 import { isSame } from '../configuration/conditions.js';
 import { ConfiguredProviders, providerNamed } from '../configuration/configured-providers.js';
 import { admit, MappingRefused } from '../mapping/admit.js';
-import { BOOTSTRAP_LOGIN } from '../providers/bootstrap/bootstrap.js';
-import { type Credentials, Denial, type Person, type Provider } from '../providers/provider.js';
+import { Denial, type Person, type Provider } from '../providers/provider.js';
 import { Steps } from '../providers/steps.js';
+
+const MAX_LOGGED_GROUPS = 20;
 
 type LoginRequest = Traced & { provider: string };
 type Unsuccessful = Exclude<LoginResult, { outcome: 'authenticated' }>;
@@ -37,7 +38,7 @@ export class Logins {
   ): Promise<LoginResult> {
     return this.through(request, flow, async (provider, steps, settings) => ({
       outcome: 'authenticated',
-      user: await this.userOf(await identify(provider, steps), settings, request),
+      ...(await this.userOf(await identify(provider, steps), settings, request)),
     }));
   }
 
@@ -45,7 +46,7 @@ export class Logins {
     return this.reporting(request, async (steps): Promise<LoginResult> => {
       // Read first: should the Secret change meanwhile, the old password gets the old uid, which is void.
       const uid = this.bootstrapUid;
-      if (!uid || request.username !== BOOTSTRAP_LOGIN) return { outcome: 'denied' };
+      if (!uid) return { outcome: 'denied' };
       await (await this.providers.openBootstrap()).check(request, steps);
       return { outcome: 'authenticated', user: { name: USERS.bootstrap, uid } };
     });
@@ -63,7 +64,7 @@ export class Logins {
     });
   }
 
-  private async userOf(person: Person, settings: IdentityProvider, request: Traced): Promise<LoggedInUser> {
+  private async userOf(person: Person, settings: IdentityProvider, request: Traced) {
     const { requestId } = request;
     const origin = { ...systemOrigin(`identity-provider:${settings.name}`), requestId };
     // The provider took its time, in which an administrator may have unmapped the identity or removed the provider.
@@ -73,12 +74,17 @@ export class Logins {
         throw new Error("the provider's settings changed during the login");
       return admit(change, settings, person);
     });
-    const { user, skipped } = result;
+    const { user, identity, skipped } = result;
     if (skipped.length > 0) {
-      const fields = { requestId, provider: settings.name, user: user.name, skipped };
+      const fields = {
+        requestId,
+        provider: settings.name,
+        user: user.name,
+        skipped: skipped.slice(0, MAX_LOGGED_GROUPS),
+      };
       this.logger.warn(fields, 'part of a group claim was skipped');
     }
-    return user;
+    return { user, identity };
   }
 
   private async reporting<Result>(

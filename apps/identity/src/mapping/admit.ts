@@ -8,9 +8,12 @@ import { identityOf } from './identity-of.js';
 import { link } from './links.js';
 import { map, type Mapping, type Refusal } from './mapping.js';
 
+/** One login's Groups change in one append. */
+const MAX_CLAIMED_GROUPS = 2_000;
+
 export class MappingRefused extends Error {
   constructor(
-    readonly reason: Refusal,
+    readonly reason: Refusal | 'access_denied',
     message: string,
   ) {
     super(message);
@@ -49,6 +52,10 @@ export function admit(change: Change, provider: IdentityProvider, person: Person
 }
 
 function joinGroups(change: Change, provider: string, user: string, groups: readonly string[]): string[] {
+  if (groups.length > MAX_CLAIMED_GROUPS) {
+    const message = `the identity provider names ${groups.length} groups, and at most ${MAX_CLAIMED_GROUPS} are allowed`;
+    throw new MappingRefused('access_denied', message);
+  }
   const memberships = groupsIn(change)(user);
   const { put, remove, skipped } = syncGroups({ provider, user, groups }, memberships, (name) =>
     change.get(Group, name),

@@ -1,6 +1,8 @@
 import { Identity, parseObject, printableName, userName } from '@postern/api';
 import type { Person } from '../providers/provider.js';
 
+const MAX_EXTRA_LENGTH = 1_024;
+
 /** A provider's id as part of a name: as it is where that is legal, else `b64:` and its base64. */
 export function encodeId(id: string): string {
   if (!id.includes(':') && !userName(id)) return id;
@@ -16,6 +18,8 @@ export function identityOf(providerName: string, { id, preferredUsername, name, 
   return parseObject(Identity, {
     providerName,
     providerUserName: encodeId(id),
-    extra: Object.fromEntries(extra.filter(([, value]) => value && !printableName(value))),
+    extra: Object.fromEntries(
+      extra.filter(([, value]) => value && value.length <= MAX_EXTRA_LENGTH && !printableName(value)),
+    ),
   }).object;
 }

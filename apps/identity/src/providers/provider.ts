@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { Credentials } from '@postern/contracts';
 import type { Steps } from './steps.js';
 
 /** What a provider knows of a person. Nothing here is trusted to be a valid name. */
@@ -21,11 +22,6 @@ export class Denial extends Error {}
 interface Probed {
   /** Checks all that can be checked without anyone's credentials. */
   probe(steps: Steps, redirectUri: string): Promise<void>;
-}
-
-export interface Credentials {
-  username: string;
-  password: string;
 }
 
 export interface PasswordProvider extends Probed {

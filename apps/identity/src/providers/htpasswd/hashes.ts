@@ -3,8 +3,8 @@ import { verify } from '@node-rs/bcrypt';
 import { apr1 } from './apr1.js';
 
 export interface Hash {
-  /** Orders hashes by the time that they take. */
-  effort: number;
+  /** The algorithm and its cost. Hashes of one scheme take the same time. */
+  scheme: string;
   matches(password: string): Promise<boolean>;
 }
 
@@ -15,14 +15,13 @@ const MAX_BCRYPT_COST = 17;
 export function parseHash(text: string): Hash | undefined {
   const cost = Number(/^\$2[aby]\$(\d\d)\$[./A-Za-z0-9]{53}$/.exec(text)?.[1]);
   if (cost >= 4 && cost <= MAX_BCRYPT_COST) {
-    return { effort: cost, matches: (password) => verify(password, text) };
+    return { scheme: `bcrypt-${cost}`, matches: (password) => verify(password, text) };
   }
   if (/^\$apr1\$[^$]{1,8}\$[./A-Za-z0-9]{22}$/.test(text)) {
-    // It takes about as long as bcrypt does between the costs 5 and 6.
-    return { effort: 5.5, matches: async (password) => same(await apr1(password, text), text) };
+    return { scheme: 'apr1', matches: async (password) => same(await apr1(password, text), text) };
   }
   if (/^\{SHA\}[+/A-Za-z0-9]{27}=$/.test(text)) {
-    return { effort: 0, matches: async (password) => same(await sha(password), text) };
+    return { scheme: 'sha1', matches: async (password) => same(await sha(password), text) };
   }
   return undefined;
 }

@@ -1,4 +1,3 @@
-import { jest } from '@jest/globals';
 import { build, check, conforms, probe } from '../conformance.suite.js';
 import { parseHtpasswd } from './file.js';
 import { HtpasswdProvider } from './htpasswd.js';
@@ -72,12 +71,29 @@ it('denies everyone when the file is empty', async () => {
   expect(await check(withFile('\n'), 'ana', PASSWORD)).toEqual(UNKNOWN);
 });
 
-it.each(['slow', 'quick', 'nobody'])(
-  "computes the file's slowest hash once for the user %s",
+it.each(['sha', 'apr', 'four', 'six', 'another six', 'nobody'])(
+  'computes each scheme of the file once, in one order, for the user %s',
   async (username) => {
-    const file = parseHtpasswd(Buffer.from(`quick:${SHA}\nslow:${HASHES['bcrypt 2b']}`));
-    const slowest = jest.spyOn(file.users.get('slow'), 'matches');
+    const six = HASHES['bcrypt 2b'];
+    const hashes = { sha: SHA, apr: HASHES.apr1, six, four: HASHES['bcrypt 2a'], 'another six': six };
+    const file = parseHtpasswd(
+      Buffer.from(
+        Object.entries(hashes)
+          .map((line) => line.join(':'))
+          .join('\n'),
+      ),
+    );
+    const computed = [];
+    for (const hash of file.users.values()) {
+      const { matches, scheme } = hash;
+      hash.matches = (password) => matches(password).finally(() => computed.push(scheme));
+    }
     await check(new HtpasswdProvider(file), username, 'wrong');
-    expect(slowest).toHaveBeenCalledTimes(1);
+    expect(computed).toEqual(['sha1', 'apr1', 'bcrypt-6', 'bcrypt-4']);
   },
 );
+
+it("does not take the password of another user's hash", async () => {
+  const provider = withFile(`ana:{SHA}${'A'.repeat(27)}=\nben:${SHA}\ncy:${HASHES.apr1}`);
+  expect(await check(provider, 'ana', PASSWORD)).toEqual(WRONG);
+});

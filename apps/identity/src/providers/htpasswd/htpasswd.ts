@@ -1,5 +1,6 @@
 import type { ProviderSettings } from '@postern/api';
-import { type Credentials, Denial, type PasswordProvider, type Person, type Sources } from '../provider.js';
+import type { Credentials } from '@postern/contracts';
+import { Denial, type PasswordProvider, type Person, type Sources } from '../provider.js';
 import type { Steps } from '../steps.js';
 import { type HtpasswdFile, parseHtpasswd } from './file.js';
 import type { Hash } from './hashes.js';
@@ -13,10 +14,11 @@ export async function htpasswd(
 
 export class HtpasswdProvider implements PasswordProvider {
   readonly flow = 'password';
-  private readonly slowest: Hash | undefined;
+  /** One hash of each scheme in the file. */
+  private readonly samples: Hash[];
 
   constructor(private readonly file: HtpasswdFile) {
-    this.slowest = [...file.users.values()].sort((a, b) => b.effort - a.effort)[0];
+    this.samples = [...new Map([...file.users.values()].map((hash) => [hash.scheme, hash])).values()];
   }
 
   async probe(steps: Steps): Promise<void> {
@@ -35,9 +37,12 @@ export class HtpasswdProvider implements PasswordProvider {
     return steps.run('check the password', async () => {
       if (password === '') throw new Denial('the password is empty');
       const hash = this.file.users.get(username);
-      // Every check lasts as long as the file's slowest hash, so its time says nothing of the user.
-      const padding = hash?.effort === this.slowest?.effort ? undefined : this.slowest;
-      const [matches] = await Promise.all([hash?.matches(password), padding?.matches(password)]);
+      let matches = false;
+      // Every check computes the same schemes in the same order, so its time says nothing of the user.
+      for (const sample of this.samples) {
+        if (sample.scheme === hash?.scheme) matches = await hash.matches(password);
+        else await sample.matches(password);
+      }
       if (!hash) throw new Denial('the file has no such user');
       if (!matches) throw new Denial('the password is wrong');
       return { id: username, preferredUsername: username };

@@ -1,13 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type LdapUrl, parseLdapUrl, type ProviderSettings } from '@postern/api';
+import type { Credentials } from '@postern/contracts';
 import { type Entry, NoSuchObjectError, ResultCodeError } from 'ldapts';
-import { type Credentials, Denial, type PasswordProvider, type Person, type Sources } from '../provider.js';
+import { Denial, type PasswordProvider, type Person, type Sources } from '../provider.js';
 import { secretPassword } from '../secret-text.js';
 import type { Steps } from '../steps.js';
 import { Connection, type Server } from './connection.js';
 import { type Attributes, EVERY_ATTRIBUTE, personOf, requestedAttributes } from './entry.js';
 import { userFilter } from './filter.js';
+import { RefusalDelay } from './refusal-delay.js';
 
 export async function ldap(
   settings: ProviderSettings['ldap'],
@@ -38,8 +40,7 @@ const isRefusal = (error: unknown): error is ResultCodeError =>
 
 class LdapProvider implements PasswordProvider {
   readonly flow = 'password';
-  /** How long the directory last took to check a real entry's password. */
-  private bindMs = 0;
+  private readonly delay = new RefusalDelay();
 
   constructor(
     private readonly server: Server,
@@ -64,13 +65,19 @@ class LdapProvider implements PasswordProvider {
     if (username === '' || password === '') throw new Denial('the user name or the password is empty');
     return Connection.use(this.server, steps, async (connection) => {
       await this.bindForSearch(connection, steps);
-      const entry = await steps.run(
-        'find the user',
-        () => this.find(connection, username),
-        ({ dn }) => dn,
-      );
-      await steps.run('bind as the user', () => this.bindAs(connection, entry, password));
-      return steps.run('read the attributes', () => personOf(entry, this.attributes));
+      const start = performance.now();
+      try {
+        const entry = await steps.run(
+          'find the user',
+          () => this.find(connection, username),
+          ({ dn }) => dn,
+        );
+        await steps.run('bind as the user', () => this.bindAs(connection, entry, password, start));
+        return await steps.run('read the attributes', () => personOf(entry, this.attributes));
+      } catch (error) {
+        await sleep(Math.max(0, start + this.delay.ms - performance.now()));
+        throw error;
+      }
     });
   }
 
@@ -115,22 +122,26 @@ class LdapProvider implements PasswordProvider {
     throw new Denial(`the name is ambiguous: it matches ${entry.dn} and ${another.dn}`);
   }
 
-  private async bindAs(connection: Connection, { dn }: Entry, password: string): Promise<void> {
-    const start = performance.now();
+  /** `start` is when the search for the entry began. */
+  private async bindAs(
+    connection: Connection,
+    { dn }: Entry,
+    password: string,
+    start: number,
+  ): Promise<void> {
     try {
       await connection.bind(dn, password);
+      this.delay.observe(dn, true, performance.now() - start);
     } catch (error) {
-      throw isRefusal(error)
-        ? new Denial(`the directory refused the password with result ${error.code}`)
-        : error;
-    } finally {
-      this.bindMs = performance.now() - start;
+      if (!isRefusal(error)) throw error;
+      this.delay.observe(dn, false, performance.now() - start);
+      throw new Denial(`the directory refused the password with result ${error.code}`);
     }
   }
 
-  /** Spends the round trip and the time of a real bind, so that an unknown name looks like a wrong password. */
+  /** Spends the round trip of a real bind, so that an unknown name looks like a wrong password. */
   private async imitateBind(connection: Connection): Promise<void> {
     const nobody = [`cn=${randomUUID()}`, this.url.baseDN].filter(Boolean).join(',');
-    await Promise.allSettled([connection.bind(nobody, randomUUID()), sleep(this.bindMs)]);
+    await connection.bind(nobody, randomUUID()).catch(() => undefined);
   }
 }
