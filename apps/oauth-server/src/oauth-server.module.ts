@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
-import { OAuthConfig, User } from '@postern/api';
+import { Identity, OAuthConfig, ServiceAccount, User } from '@postern/api';
 import { EventStoreModule } from '@postern/event-store';
 import { ResourcesModule } from '@postern/resources';
 import { AuthorizationFlow } from './authorize/authorization-flow.js';
@@ -23,7 +23,9 @@ import { ProxyCertificates } from './login/proxy-certificates.js';
 import { RedirectLogin } from './login/redirect-login.js';
 import { SessionController } from './login/session.controller.js';
 import { Sessions } from './login/sessions.js';
+import { Revocations } from './revocation/revocations.js';
 import { Routes } from './routes/routes.js';
+import { FamiliarAddresses } from './throttle/familiar-addresses.js';
 import { Throttle } from './throttle/throttle.js';
 import { ActivityController } from './tokens/activity.controller.js';
 import { TokenActivity } from './tokens/activity.js';
@@ -31,12 +33,16 @@ import { Cleanup } from './tokens/cleanup.js';
 import { Codes } from './tokens/codes.js';
 import { GrantRules } from './tokens/grant-rules.js';
 import { InfoController } from './tokens/info.controller.js';
+import { OwnTokens } from './tokens/own-tokens.js';
 import { TokenPageController } from './tokens/token-page.controller.js';
 import { TokenController } from './tokens/token.controller.js';
 
 @Module({
   imports: [
-    EventStoreModule.register({ follows: [User, OAuthConfig], migrations: MIGRATIONS }),
+    EventStoreModule.register({
+      follows: [User, Identity, OAuthConfig, ServiceAccount],
+      migrations: MIGRATIONS,
+    }),
     ResourcesModule.of('oauth-server'),
   ],
   controllers: [
@@ -61,12 +67,15 @@ import { TokenController } from './tokens/token.controller.js';
     Codes,
     Envelopes,
     ExpiringTables,
+    FamiliarAddresses,
     GrantRules,
     Invitation,
+    OwnTokens,
     Passwords,
     Providers,
     ProxyCertificates,
     RedirectLogin,
+    Revocations,
     Routes,
     Sessions,
     Throttle,

@@ -47,7 +47,9 @@ export const overlongCredentials = (credentials: Credentials) =>
     (field) => Buffer.byteLength(credentials[field]) > MAX_CREDENTIAL_BYTES,
   );
 
-export function refuseLongCredentials(credentials: Credentials): LoginResult | undefined {
+export function refuseLongCredentials(
+  credentials: Credentials,
+): Extract<LoginResult, { outcome: 'failed' }> | undefined {
   if (overlongCredentials(credentials).length === 0) return undefined;
   const message = `a user name or a password may have at most ${MAX_CREDENTIAL_BYTES} bytes`;
   return { outcome: 'failed', reason: 'access_denied', message };

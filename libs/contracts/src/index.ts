@@ -1,5 +1,6 @@
 export * from './event-types.js';
 export * from './events.js';
+export * from './granted-uids.js';
 export * from './identity.js';
 export * from './message.js';
 export * from './oauth.js';

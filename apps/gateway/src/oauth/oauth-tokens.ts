@@ -1,24 +1,22 @@
 import { Inject, Injectable } from '@nestjs/common';
 import {
-  BOOTSTRAP_SECRET,
-  bootstrapUid,
   GROUPS,
+  Namespace,
   OAUTH_TOKEN_PREFIX,
   OAuthAccessToken,
   oauthTokenName,
   SCOPES_KEY,
-  Secret,
   tokenExpiry,
-  User,
   USERS,
 } from '@postern/api';
-import { recordTokenUse } from '@postern/contracts';
+import { recordTokenUse, scopesInForce } from '@postern/contracts';
 import { View } from '@postern/event-store';
 import { Services } from '@postern/runtime';
 import { SETTINGS, type Settings } from '@postern/settings';
 import { groupsOf } from '../access/groups.js';
 import type { Authenticated, TokenAuthenticator } from '../authentication/token-authenticator.js';
 import { Inactivity } from './inactivity.js';
+import { uidOf } from './token-owner.js';
 
 /** Authenticates the access tokens of the OAuth server. They are good for the API alone. */
 @Injectable()
@@ -40,19 +38,18 @@ export class OAuthTokens implements TokenAuthenticator {
     if (audiences.length > 0 && !audiences.includes(this.settings.publicUrl)) return undefined;
     const token = this.view.get(OAuthAccessToken, oauthTokenName(text));
     const now = Date.now();
-    if (!token || now >= tokenExpiry(token) || token.userUID !== this.uidOf(token.userName)) return undefined;
+    if (!token || now >= tokenExpiry(token) || token.userUID !== uidOf(this.view, token.userName))
+      return undefined;
     const active = this.inactivity.use(token, now);
     if (active === true) return this.describe(token);
     return active.then((confirmed) => (confirmed ? this.describe(token) : undefined));
   }
 
-  private uidOf(userName: string): string | undefined {
-    return userName === USERS.bootstrap
-      ? bootstrapUid(this.view.get(Secret, BOOTSTRAP_SECRET.name, BOOTSTRAP_SECRET.namespace))
-      : this.view.get(User, userName)?.metadata.uid;
-  }
-
-  private describe({ metadata, userName, userUID, scopes }: OAuthAccessToken): Authenticated {
+  private describe(token: OAuthAccessToken): Authenticated | undefined {
+    const { metadata, userName, userUID } = token;
+    const scopes = scopesInForce(token, (name) => this.view.get(Namespace, name));
+    // A user without scopes would be unrestricted.
+    if (scopes.length === 0) return undefined;
     const groups = userName === USERS.bootstrap ? [GROUPS.clusterAdmins] : groupsOf(this.view, userName);
     return {
       user: {

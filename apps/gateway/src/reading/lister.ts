@@ -58,7 +58,7 @@ export class Lister {
     if (name === undefined || (kind.namespaced && namespace === undefined))
       return listedFor(this.view, policy, user, kind, namespace);
     const stored = this.view.get(storedKindOf(kind), name, namespace);
-    return stored && isListedFor(policy, user, kind, stored) ? [stored] : [];
+    return stored && isListedFor(this.view, policy, user, kind, stored) ? [stored] : [];
   }
 
   private async earlier(
@@ -76,7 +76,7 @@ export class Lister {
       view.get(stored, metadata.name)?.metadata.uid === metadata.uid;
     const seesAll = kind !== Project || visibleProjects(access.policy(), user, Date.now()) === 'all';
     const wasListed = (object: ApiObject) =>
-      isListedFor(access.policy(), user, kind, object) && (seesAll || isSame(object));
+      isListedFor(view, access.policy(), user, kind, object) && (seesAll || isSame(object));
     return PastView.read(
       { view, replay },
       { position, namespace: request.namespace, kinds: [stored] },

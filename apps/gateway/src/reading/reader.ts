@@ -33,7 +33,10 @@ export class Reader {
     if (kind === User && name === '~') return currentUser(this.view, user);
     const stored =
       kind.storage.type === 'absent' ? undefined : this.view.get(storedKindOf(kind), name, namespace);
-    if (kind === UserOAuthAccessToken && !(stored && isListedFor(this.access.policy(), user, kind, stored))) {
+    if (
+      kind === UserOAuthAccessToken &&
+      !(stored && isListedFor(this.view, this.access.policy(), user, kind, stored))
+    ) {
       throw notFound(kind, name);
     }
     if (!stored) throw notFound(storedKindOf(kind), name);

@@ -66,7 +66,7 @@ export class Watches {
     const { matches } = parseSelection(kind, request);
     const selects = (stored: ApiObject) =>
       (request.name === undefined || stored.metadata.name === request.name) &&
-      (kind !== UserOAuthAccessToken || isListedFor(access.policy(), user, kind, stored)) &&
+      (kind !== UserOAuthAccessToken || isListedFor(view, access.policy(), user, kind, stored)) &&
       matches(servedAs(kind, stored));
     if (kind === Project) return new VisibleProjects(view, replay, access.policy, user, selects);
     return new SelectedObjects(view, replay, {

@@ -2,7 +2,7 @@ import { Get, Inject } from '@nestjs/common';
 import { OAUTH_PATHS } from '@postern/contracts';
 import { View } from '@postern/event-store';
 import { SETTINGS, type Settings } from '@postern/settings';
-import { hasConsent } from '../consent/consent.js';
+import { needsConsent } from '../consent/consent.js';
 import { Endpoints } from '../http/endpoints.js';
 import { CurrentVisit, Visit } from '../http/visit.js';
 import { AuthorizationFlow } from './authorization-flow.js';
@@ -19,13 +19,8 @@ export class AuthorizeController {
   async authorize(@CurrentVisit() visit: Visit): Promise<void> {
     const authorization = await this.flow.open(visit);
     if (!authorization) return;
-    if (authorization.client.grantMethod === 'auto' || hasConsent(this.view, authorization))
-      return this.flow.grant(visit, authorization);
-    // Only a relative address keeps the browser behind an authenticating proxy, whose URL is unknown here.
-    const consentPage = authorization.user.viaProxy
-      ? 'authorize/approve'
-      : this.settings.oauthPublicUrl + OAUTH_PATHS.approve;
-    visit.redirect(`${consentPage}?${visit.rawQuery}`);
+    if (needsConsent(this.view, authorization)) this.flow.askForConsent(visit, authorization);
+    else await this.flow.grant(visit, authorization);
   }
 
   @Get(OAUTH_PATHS.tokenImplicit)

@@ -1,26 +1,43 @@
-import { readClientAnnotations, serviceAccountUserName } from '@postern/api';
-import type { RedirectRule, Route, ServiceAccount } from '@postern/api';
+import { MAX_REDIRECT_LENGTH, readClientAnnotations, serviceAccountUserName } from '@postern/api';
+import type { ClientAnnotations, RedirectRule, Route, ServiceAccount } from '@postern/api';
 import type { Client } from './client.js';
 
 const ACCOUNT_SCOPES = ['user:info', 'user:check-access', 'user:list-projects', 'user:list-scoped-projects'];
 
+const MAX_PROBLEMS = 10;
+
+/** Anyone may name a client, so its annotations are parsed once for each version of the account. */
+const parsed = new WeakMap<ServiceAccount, ClientAnnotations>();
+
+function annotationsOf(account: ServiceAccount): ClientAnnotations {
+  const annotations = parsed.get(account) ?? readClientAnnotations(account.metadata.annotations);
+  parsed.set(account, annotations);
+  return annotations;
+}
+
 /** `routeNamed` looks in the account's own project. */
 export function accountClient(
-  { metadata }: ServiceAccount,
+  account: ServiceAccount,
   routeNamed: (name: string) => Route | undefined,
 ): Client {
-  const { name, namespace = '', uid = '', annotations } = metadata;
-  const { wantsChallenges, redirects, problems } = readClientAnnotations(annotations);
+  const { name, namespace = '', uid = '', creationTimestamp } = account.metadata;
+  const { wantsChallenges, redirects, problems: unusable } = annotationsOf(account);
+  const problems = [...unusable];
   const uris = redirects.flatMap((rule) => {
     if (!rule.route) return uriOf(rule, rule.parts);
     const route = routeNamed(rule.route);
-    if (route) return addressesOf(route).map((address) => uriOf(rule, address));
-    problems.push(`annotation ${rule.annotation} cannot be used: there is no Route "${rule.route}"`);
+    if (route && (route.spec.path ?? '').length <= MAX_REDIRECT_LENGTH)
+      return addressesOf(route).map((address) => uriOf(rule, address));
+    const why = route
+      ? `the path of Route "${rule.route}" is longer than ${MAX_REDIRECT_LENGTH} characters`
+      : `there is no Route "${rule.route}"`;
+    problems.push(`annotation ${rule.annotation} cannot be used: ${why}`);
     return [];
   });
   return {
     id: serviceAccountUserName(namespace, name),
     uid,
+    creationTimestamp,
     authentication: { by: 'account-token' },
     grantMethod: 'prompt',
     respondWithChallenges: wantsChallenges,
@@ -29,7 +46,7 @@ export function accountClient(
       { literals: ACCOUNT_SCOPES },
       { clusterRole: { roleNames: ['*'], namespaces: [namespace], allowEscalation: true } },
     ],
-    problems,
+    problems: problems.slice(0, MAX_PROBLEMS),
   };
 }
 

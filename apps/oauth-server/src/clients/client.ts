@@ -13,18 +13,26 @@ export interface Client extends Pick<
   id: string;
   /** Tells it from an earlier client of the same name. */
   uid: string;
+  creationTimestamp?: string;
+  /** Changes with a registered client's secrets. */
+  sealedId?: string;
   authentication: { by: 'nothing' } | { by: 'secret'; secrets: string[] } | { by: 'account-token' };
   /** Why some of an account's annotations give no redirect URI. */
   problems: string[];
 }
 
+/** As it is known without opening its secrets. */
+export type StoredClient = Omit<Client, 'authentication'>;
+
 export function registeredClient(object: OAuthClient): Client {
-  const { metadata, secret, additionalSecrets = [], ...settings } = object;
+  const { metadata, sealed, secret, additionalSecrets = [], ...settings } = object;
   const secrets = [secret ?? '', ...additionalSecrets].filter(Boolean);
   return {
     ...settings,
     id: metadata.name,
     uid: metadata.uid ?? '',
+    creationTimestamp: metadata.creationTimestamp,
+    sealedId: sealed?.id,
     authentication: secrets.length > 0 ? { by: 'secret', secrets } : { by: 'nothing' },
     problems: [],
   };

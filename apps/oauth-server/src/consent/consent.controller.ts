@@ -9,7 +9,7 @@ import { CurrentVisit, Visit } from '../http/visit.js';
 import { OAuthError } from '../oauth-error.js';
 import { pages } from '../pages/pages.js';
 import { STALE_FORM } from '../pages/problems.js';
-import { consentedScopes } from './consent.js';
+import { consentedScopes, consentSubject } from './consent.js';
 import { wordScope } from './scope-wording.js';
 
 /** The page's query is the authorization request itself, which is checked again at each step. */
@@ -31,8 +31,9 @@ export class ConsentController {
       clientName: account?.name ?? client.id,
       project: account?.namespace,
       userName: user.name,
-      scopes: scopes.map((name) => ({ name, ...wordScope(name), consented: consented.includes(name) })),
+      scopes: scopes.map((name) => ({ name, ...wordScope(name), consented: consented.has(name) })),
       redirectUri,
+      subject: consentSubject(this.view, authorization),
       csrf: csrfToken(visit),
     });
     visit.sendPage(200, page);
@@ -47,15 +48,21 @@ export class ConsentController {
     const authorization = await this.flow.open(visit);
     if (!authorization) return;
     const { form } = visit;
-    // Someone else has logged in, in another tab, since the page was shown.
-    if (form.get('user_name') !== authorization.user.name) {
+    const subject = consentSubject(this.view, authorization);
+    // Since the page was shown, someone else has logged in, or a name on it has passed to another.
+    if (form.get('user_name') !== authorization.user.name || (form.get('subject') ?? subject) !== subject) {
       visit.sendPage(400, pages.problem(STALE_FORM));
       return;
     }
 
-    const scopes = authorization.scopes.filter((scope) => form.getAll('scope').includes(scope));
+    const ticked = new Set(form.getAll('scope'));
+    const scopes = authorization.scopes.filter((scope) => ticked.has(scope));
     if (form.has('approve') && scopes.length > 0)
-      return this.flow.grant(visit, { ...authorization, scopes }, { consented: true });
-    this.flow.refuse(visit, authorization, new OAuthError('access_denied', 'the user did not give consent'));
+      return this.flow.grant(visit, authorization, { scopes, subject });
+    await this.flow.refuse(
+      visit,
+      authorization,
+      new OAuthError('access_denied', 'the user did not give consent'),
+    );
   }
 }

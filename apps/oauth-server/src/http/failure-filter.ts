@@ -2,7 +2,9 @@ import { Catch, HttpException, Inject, type ArgumentsHost, type ExceptionFilter 
 import { asRefusal, LOGGER, type Logger } from '@postern/runtime';
 import { OAuthError } from '../oauth-error.js';
 import { refusalPage } from '../pages/problems.js';
-import { Visit } from './visit.js';
+import { visitOf, type Visit } from './visit.js';
+
+const RETRY_AFTER_SECONDS = 1;
 
 /** Answers a failure with a page for a person, and with OAuth's JSON for a program. */
 @Catch()
@@ -10,9 +12,9 @@ export class FailureFilter implements ExceptionFilter {
   constructor(@Inject(LOGGER) private readonly logger: Logger) {}
 
   catch(failure: unknown, host: ArgumentsHost): void {
-    const http = host.switchToHttp();
-    const visit = new Visit(http.getRequest(), http.getResponse());
+    const visit = visitOf(host);
     const error = this.describe(failure, visit);
+    if (error.status === 429) void visit.reply.header('retry-after', RETRY_AFTER_SECONDS);
     if (visit.wantsPage) visit.sendPage(error.status, refusalPage(error, visit.id));
     else visit.sendJson(error.status, { error: error.code, error_description: error.message });
   }
@@ -28,6 +30,6 @@ export class FailureFilter implements ExceptionFilter {
     const { code, message } = asRefusal(failure, this.logger, visit.id);
     return code === 500
       ? new OAuthError('server_error', message, 500)
-      : new OAuthError('temporarily_unavailable', message, 503);
+      : new OAuthError('temporarily_unavailable', message, code === 429 ? 429 : 503);
   }
 }

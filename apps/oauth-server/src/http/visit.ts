@@ -1,11 +1,8 @@
 import { TLSSocket, type DetailedPeerCertificate } from 'node:tls';
-import { createParamDecorator, Res } from '@nestjs/common';
+import { createParamDecorator, Res, type ArgumentsHost } from '@nestjs/common';
+import type { Credentials } from '@postern/contracts';
+import { addressKey } from '@postern/runtime';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-
-export interface Credentials {
-  username: string;
-  password: string;
-}
 
 const MAX_CHAIN_LENGTH = 10;
 
@@ -24,6 +21,11 @@ export class Visit {
 
   get id(): string {
     return this.request.id;
+  }
+
+  /** What the limits take for one caller. */
+  get address(): string {
+    return addressKey(this.request.ip);
   }
 
   get form(): URLSearchParams {
@@ -85,10 +87,12 @@ export class Visit {
   }
 }
 
-const visitParameter = createParamDecorator((_, context) => {
-  const http = context.switchToHttp();
+export function visitOf(host: ArgumentsHost): Visit {
+  const http = host.switchToHttp();
   return new Visit(http.getRequest(), http.getResponse());
-});
+}
+
+const visitParameter = createParamDecorator((_, context) => visitOf(context));
 
 /** Gives a handler its {@link Visit}, through which it must answer: Nest sends nothing for it. */
 export const CurrentVisit = (): ParameterDecorator => (target, method, index) => {

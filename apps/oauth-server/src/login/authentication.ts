@@ -1,15 +1,18 @@
 import { Injectable } from '@nestjs/common';
-import { logInWithHeaders, type LoggedInUser } from '@postern/contracts';
+import { logInWithHeaders } from '@postern/contracts';
 import type { Visit } from '../http/visit.js';
+import type { Login } from '../revocation/dependencies.js';
 import { Passwords } from './passwords.js';
 import { Providers, type FailedAttempt } from './providers.js';
 import { Sessions } from './sessions.js';
 
-export interface Visitor extends LoggedInUser {
-  viaProxy?: boolean;
+export interface Visitor {
+  login: Login;
+  /** Unset for Basic credentials. */
+  via?: 'session' | 'proxy';
 }
 
-type Identification = { outcome: 'authenticated'; user: Visitor } | FailedAttempt;
+type Identification = ({ outcome: 'authenticated' } & Visitor) | FailedAttempt;
 
 const DENIED = { outcome: 'denied' } as const;
 
@@ -23,8 +26,8 @@ export class Authentication {
   ) {}
 
   async identify(visit: Visit): Promise<Identification> {
-    const user = await this.sessions.userOf(visit);
-    if (user) return { outcome: 'authenticated', user };
+    const login = await this.sessions.loginOf(visit);
+    if (login) return { outcome: 'authenticated', login, via: 'session' };
     // The proxy comes first: it may pass on Basic credentials that were meant for itself.
     const proxied = await this.byHeaders(visit);
     return proxied.outcome === 'denied' ? this.byPassword(visit) : proxied;
@@ -36,8 +39,10 @@ export class Authentication {
     const { authorization, cookie, ...rest } = visit.request.raw.headersDistinct;
     const headers = rest as Record<string, string[]>;
     for (const { name: provider } of await this.providers.list(visit.id, 'headers')) {
-      const result = await this.providers.ask(visit, logInWithHeaders, { provider, headers, certificates });
-      if (result.outcome === 'authenticated') return { ...result, user: { ...result.user, viaProxy: true } };
+      const result = await this.providers.inTurn(visit, () =>
+        this.providers.logIn(visit, logInWithHeaders, { provider, headers, certificates }),
+      );
+      if (result.outcome === 'authenticated') return { ...result, via: 'proxy' };
       this.providers.auditFailure(visit, result, [provider]);
       if (result.outcome === 'failed') return result;
     }
@@ -46,8 +51,6 @@ export class Authentication {
 
   private async byPassword(visit: Visit): Promise<Identification> {
     const credentials = visit.basicCredentials;
-    if (!credentials) return DENIED;
-    const names = (await this.providers.list(visit.id, 'password')).map(({ name }) => name);
-    return this.passwords.checkBasic(visit, names, credentials);
+    return credentials ? this.passwords.checkBasic(visit, credentials) : DENIED;
   }
 }

@@ -1,6 +1,6 @@
 import { Get, Inject, Post } from '@nestjs/common';
 import { USERS } from '@postern/api';
-import { OAUTH_PATHS, type LoggedInUser } from '@postern/contracts';
+import { OAUTH_PATHS } from '@postern/contracts';
 import { SETTINGS, type Settings } from '@postern/settings';
 import { csrfToken, isOwnForm } from '../http/csrf.js';
 import { Endpoints } from '../http/endpoints.js';
@@ -9,6 +9,7 @@ import { CurrentVisit, Visit } from '../http/visit.js';
 import { OAuthError } from '../oauth-error.js';
 import { pages } from '../pages/pages.js';
 import { FORM_PROBLEMS, loginProblem } from '../pages/problems.js';
+import type { Login } from '../revocation/dependencies.js';
 import { Passwords } from './passwords.js';
 import { localPath, loginFormPath } from './paths.js';
 import { Providers } from './providers.js';
@@ -63,20 +64,13 @@ export class LoginFormController {
     const then = localPath(visit.form.get('then'));
     const username = visit.form.get('username')?.trim() ?? '';
     const result = await this.logIn(visit, provider, username);
-    if ('user' in result) {
-      this.sessions.begin(visit, result.user, then);
-      return;
-    }
+    if ('login' in result) return this.sessions.begin(visit, result.login, then);
     const { reason, alert } = result;
     this.envelopes.setCookie(visit, RETRY, { username: username.slice(0, MAX_KEPT_NAME_LENGTH), alert });
     visit.redirect(this.settings.oauthPublicUrl + loginFormPath(provider, { then, reason }));
   }
 
-  private async logIn(
-    visit: Visit,
-    provider: string,
-    username: string,
-  ): Promise<{ user: LoggedInUser } | Setback> {
+  private async logIn(visit: Visit, provider: string, username: string): Promise<{ login: Login } | Setback> {
     if (!isOwnForm(visit)) return setback('token_expired');
     if (!username) return setback('user_required');
     const password = visit.form.get('password') ?? '';

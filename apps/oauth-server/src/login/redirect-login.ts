@@ -36,7 +36,9 @@ export class RedirectLogin {
   async begin(visit: Visit, provider: string, then: string): Promise<void> {
     const state = this.envelopes.seal(STATE, { provider, then });
     const redirectUri = callbackUrl(this.settings.oauthPublicUrl, provider);
-    const begun = await this.providers.ask(visit, beginRedirectLogin, { provider, redirectUri, state });
+    const begun = await this.providers.inTurn(visit, () =>
+      this.providers.ask(visit, beginRedirectLogin, { provider, redirectUri, state }),
+    );
     if (begun.outcome === 'failed') {
       this.fail(visit, begun, provider, then);
       return;
@@ -63,8 +65,10 @@ export class RedirectLogin {
       secrets,
       query: visit.rawQuery,
     };
-    const result = await this.providers.ask(visit, finishRedirectLogin, callback);
-    if (result.outcome === 'authenticated') this.sessions.begin(visit, result.user, begun.then);
+    const result = await this.providers.inTurn(visit, () =>
+      this.providers.logIn(visit, finishRedirectLogin, callback),
+    );
+    if (result.outcome === 'authenticated') await this.sessions.begin(visit, result.login, begun.then);
     else this.fail(visit, result, provider, begun.then);
   }
 

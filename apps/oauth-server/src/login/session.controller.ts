@@ -23,11 +23,11 @@ export class SessionController {
     return this.redirectLogin.finish(visit, visit.wildcard);
   }
 
-  /** It revokes nothing: a token is revoked by deleting it. */
+  /** It revokes no token: a token is revoked by deleting it. */
   @Post(OAUTH_PATHS.logout)
-  logOut(@CurrentVisit() visit: Visit): void {
+  async logOut(@CurrentVisit() visit: Visit): Promise<void> {
     const { publicUrl, oauthPublicUrl } = this.settings;
-    this.sessions.end(visit);
+    await this.sessions.end(visit);
     const then = visit.form.get('then') ?? visit.query.get('then') ?? '';
     const url = URL.parse(then);
     if (then.startsWith('/')) visit.redirect(oauthPublicUrl + localPath(then));

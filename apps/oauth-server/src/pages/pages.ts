@@ -58,6 +58,7 @@ interface Pages {
     userName: string;
     scopes: (ScopeWording & { name: string; consented: boolean })[];
     redirectUri: string;
+    subject: string;
     csrf: string;
   };
   tokenReady: { userName: string; code: string; csrf: string };

@@ -62,6 +62,7 @@ export function refusalPage({ status, message }: OAuthError, reference: string):
 
 function framing(status: number): Pick<Problem, 'title' | 'advice' | 'retryUrl'> {
   if (status >= 500) return { title: 'Something went wrong', advice: ADVICE.authentication_error };
+  if (status === 429) return { title: 'Too many requests', advice: ADVICE.authentication_error };
   if (status === 404)
     return {
       title: 'Page not found',

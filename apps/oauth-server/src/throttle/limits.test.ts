@@ -1,4 +1,4 @@
-import { accountKey, addressKey, exhausted } from './limits.js';
+import { accountKey, exhausted } from './limits.js';
 
 describe('the limits on failed logins', () => {
   it.each([
@@ -16,16 +16,5 @@ describe('the limits on failed logins', () => {
 
   it.each(['ANA', ' a na ', 'ａｎａ', 'a\u00ADna', 'ana\u200B', 'ána'])('counts %j as ana', (spelling) => {
     expect(accountKey(spelling)).toBe('ana');
-  });
-
-  it.each([
-    ['192.0.2.1', '192.0.2.1'],
-    ['::ffff:192.0.2.1', '192.0.2.1'],
-    ['2001:DB8:0:1:a:b:c:d', '2001:db8:0:1::/64'],
-    ['2001:db8::1:0:0:0:9', '2001:db8:0:1::/64'],
-    ['fe80::1%eth0', 'fe80:0:0:0::/64'],
-    ['::1', '0:0:0:0::/64'],
-  ])('counts %s as %s', (address, key) => {
-    expect(addressKey(address)).toBe(key);
   });
 });

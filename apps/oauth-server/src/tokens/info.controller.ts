@@ -1,12 +1,14 @@
 import { Get } from '@nestjs/common';
 import { OAUTH_TOKEN_PREFIX, OAuthAccessToken, oauthTokenName, tokenExpiry } from '@postern/api';
-import { OAUTH_PATHS } from '@postern/contracts';
+import { isGrantedTo, OAUTH_PATHS, scopesInForce } from '@postern/contracts';
 import { View } from '@postern/event-store';
+import { clientIn } from '../clients/clients.js';
 import { Endpoints } from '../http/endpoints.js';
 import { CurrentVisit, Visit } from '../http/visit.js';
 import { Providers } from '../login/providers.js';
 import { OAuthError } from '../oauth-error.js';
 import { TokenActivity } from './activity.js';
+import { projectsIn } from './annotations.js';
 import { tokenResponse } from './issuing.js';
 
 /** Describes a token to its holder. Asking does not count as using it. */
@@ -25,11 +27,16 @@ export class InfoController {
       text.startsWith(OAUTH_TOKEN_PREFIX) && this.view.get(OAuthAccessToken, oauthTokenName(text));
     if (!token) throw new OAuthError('invalid_request', 'the token is unknown');
     const now = Date.now();
+    const scopes = scopesInForce(token, projectsIn(this.view));
     const isValid =
+      scopes.length > 0 &&
       now < Math.min(tokenExpiry(token), await this.activity.lapseOf(token)) &&
       (await this.providers.stillExists({ name: token.userName, uid: token.userUID }, visit.id));
     if (!isValid) throw new OAuthError('invalid_grant', 'the token is no longer valid');
     const secondsLeft = Math.floor((tokenExpiry(token) - now) / 1000);
-    visit.sendJson(200, { client_id: token.clientName, ...tokenResponse(text, token.scopes, secondsLeft) });
+    const client = clientIn(this.view, token.clientName);
+    // A later client of the same name must not take the token for one of its own.
+    const client_id = !client || isGrantedTo(token, client) ? token.clientName : undefined;
+    visit.sendJson(200, { client_id, ...tokenResponse(text, scopes, secondsLeft) });
   }
 }

@@ -10,10 +10,11 @@ import {
   oauthTokenName,
   type Kind,
 } from '@postern/api';
-import type { LoggedInUser, Origin } from '@postern/contracts';
+import { recordedProjects, type LoggedInUser, type Origin } from '@postern/contracts';
 import type { Change } from '@postern/event-store';
 import type { Client } from '../clients/client.js';
 import { randomSecret } from '../secrets.js';
+import { IDENTITY, uidAnnotations } from './annotations.js';
 
 const CODE_LIFETIME_SECONDS = 300;
 const DEFAULT_TOKEN_LIFETIME_SECONDS = 86_400;
@@ -39,9 +40,16 @@ export const originOfGrant = ({ name, uid }: LoggedInUser, requestId: string): O
   requestId,
 });
 
-export function issueCode(change: Change, grant: Grant & { codeChallenge?: string }): string {
-  const { secret, fields } = newToken(OAuthAuthorizeToken, grant);
-  const { codeChallenge } = grant;
+export function issueCode(
+  change: Change,
+  grant: Grant & { codeChallenge?: string; identity?: string },
+): string {
+  const { client, scopes, codeChallenge, identity } = grant;
+  const annotations = {
+    ...uidAnnotations(change, client, scopes),
+    ...(identity && { [IDENTITY]: identity }),
+  };
+  const { secret, fields } = newToken(OAuthAuthorizeToken, grant, annotations);
   change.put(OAuthAuthorizeToken, {
     ...fields,
     expiresIn: CODE_LIFETIME_SECONDS,
@@ -50,11 +58,12 @@ export function issueCode(change: Change, grant: Grant & { codeChallenge?: strin
   return secret;
 }
 
-/** `codeName` is the name of the code that is spent for it. */
-export function issueToken(change: Change, grant: Grant, codeName?: string): TokenResponse {
-  const { secret, fields } = newToken(OAuthAccessToken, grant);
+/** `code` is the code that is spent for it. */
+export function issueToken(change: Change, grant: Grant, code?: OAuthAuthorizeToken): TokenResponse {
+  const annotations = uidAnnotations(change, grant.client, grant.scopes, code && recordedProjects(code));
+  const { secret, fields } = newToken(OAuthAccessToken, grant, annotations);
   const lifetimes = lifetimesOf(grant.client, change.get(OAuthConfig, OAUTH_CONFIG_NAME));
-  change.put(OAuthAccessToken, { ...fields, ...lifetimes, authorizeToken: codeName });
+  change.put(OAuthAccessToken, { ...fields, ...lifetimes, authorizeToken: code?.metadata.name });
   return tokenResponse(secret, grant.scopes, lifetimes.expiresIn ?? Infinity);
 }
 
@@ -77,12 +86,16 @@ function lifetimesOf(client: Client, config: OAuthConfig | undefined) {
   return { expiresIn: limit(maxAge), inactivityTimeoutSeconds: limit(timeout) };
 }
 
-function newToken(kind: Kind, { user, client, scopes, redirectUri }: Grant) {
+function newToken(
+  kind: Kind,
+  { user, client, scopes, redirectUri }: Grant,
+  annotations: Record<string, string>,
+) {
   const secret = OAUTH_TOKEN_PREFIX + randomSecret();
   const fields = {
     apiVersion: apiVersionOf(kind),
     kind: kind.kind,
-    metadata: { name: oauthTokenName(secret) },
+    metadata: { name: oauthTokenName(secret), annotations },
     clientName: client.id,
     userName: user.name,
     userUID: user.uid,

@@ -53,7 +53,7 @@ export class TokenPageController {
     }
     const code = visit.form.get('code') ?? '';
     const found = this.codes.find(code);
-    const client = await this.clients.find(BUILT_IN_CLIENTS.browser, visit.id);
+    const client = await this.clients.find(BUILT_IN_CLIENTS.browser);
     // Reloading the page posts again, which is no reason to revoke the token.
     if (!found || !client) {
       this.refuse(visit, SPENT_CODE);

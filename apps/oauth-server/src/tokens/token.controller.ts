@@ -3,11 +3,12 @@ import { Get, Options, Post } from '@nestjs/common';
 import { OAUTH_PATHS } from '@postern/contracts';
 import { requireSingle } from '../authorize/authorization-request.js';
 import type { Client } from '../clients/client.js';
-import { Clients } from '../clients/clients.js';
+import { Clients, SecretsChanged } from '../clients/clients.js';
 import { Endpoints } from '../http/endpoints.js';
 import { CurrentVisit, Visit } from '../http/visit.js';
 import { OAuthError } from '../oauth-error.js';
 import { Codes } from './codes.js';
+import type { TokenResponse } from './issuing.js';
 
 const PARAMETERS = ['grant_type', 'code', 'redirect_uri', 'code_verifier', 'client_id', 'client_secret'];
 
@@ -27,20 +28,12 @@ export class TokenController {
     void visit.reply.headers(CORS);
     requireSingle(form, PARAMETERS);
     requireCodeGrant(form.get('grant_type'));
-    const redemption = {
-      client: await this.authenticateClient(visit),
-      code: form.get('code') ?? '',
-      redirectUri: form.get('redirect_uri') || undefined,
-      verifier: form.get('code_verifier') || undefined,
-    };
-    if (!redemption.code) throw new OAuthError('invalid_grant', 'code is required');
-    const token = await this.codes.redeem(redemption, visit.id);
-    if (token) {
-      visit.sendJson(200, token);
-      return;
-    }
-    await this.codes.revokeTokenOf(redemption, visit.id);
-    throw new OAuthError('unauthorized_client', 'the code is unknown, has expired or was already used');
+    const token = await this.redeem(visit).catch((error: unknown) => {
+      // The secret that was sent may be among the new ones too.
+      if (error instanceof SecretsChanged) return this.redeem(visit);
+      throw error;
+    });
+    visit.sendJson(200, token);
   }
 
   @Options(OAUTH_PATHS.token)
@@ -54,10 +47,35 @@ export class TokenController {
     throw new OAuthError('invalid_request', 'a token request takes a POST', 405);
   }
 
+  private async redeem(visit: Visit): Promise<TokenResponse> {
+    const { form } = visit;
+    const redemption = {
+      client: await this.authenticateClient(visit),
+      code: form.get('code') ?? '',
+      redirectUri: form.get('redirect_uri') || undefined,
+      verifier: form.get('code_verifier') || undefined,
+    };
+    if (!redemption.code) throw new OAuthError('invalid_grant', 'code is required');
+    const token = await this.codes.redeem(redemption, visit.id);
+    if (!token) {
+      await this.codes.revokeReplayed(redemption, visit.id);
+      throw new OAuthError('unauthorized_client', 'the code is unknown, has expired or was already used');
+    }
+    if (redemption.client.authentication.by !== 'account-token') return token;
+    // No decision here can read an account's Secrets, so its token must also be valid after the append.
+    try {
+      await this.authenticateClient(visit);
+      return token;
+    } catch (error) {
+      await this.codes.revokeTokenOf(redemption, 'client-authentication', visit.id);
+      throw error;
+    }
+  }
+
   private async authenticateClient(visit: Visit): Promise<Client> {
     const { id, secret } = clientCredentialsOf(visit);
     if (!id) throw new OAuthError('invalid_request', 'client_id or Basic credentials are required');
-    const client = await this.clients.find(id, visit.id);
+    const client = await this.clients.find(id);
     if (client && (await this.clients.accepts(client, secret ?? '', visit.id))) return client;
     if (client && secret === null) throw new OAuthError('invalid_request', 'client_secret is required');
     throw new OAuthError('unauthorized_client', 'the client is unknown, or its secret is wrong');

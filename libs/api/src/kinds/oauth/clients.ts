@@ -23,6 +23,8 @@ import {
 } from '../../validation/field-errors.js';
 import { pathSegment, printableName, type NameRule } from '../../validation/name-rules.js';
 import { ANNOTATIONS } from '../../well-known.js';
+import { MAX_REDIRECT_LENGTH } from './redirect-annotations.js';
+import { checkCount, checkEntries, MAX_CONSENTED_SCOPES, MAX_SCOPE_LENGTH } from './sizes.js';
 
 export const OAUTH_API = {
   group: 'oauth.openshift.io',
@@ -32,6 +34,11 @@ export const OAUTH_API = {
 } as const;
 
 export const MIN_INACTIVITY_TIMEOUT_SECONDS = 300;
+
+// Anyone can make the server search a client's lists.
+const REDIRECT_URIS = { count: 1_000, length: MAX_REDIRECT_LENGTH };
+const SECRETS = { count: 100, length: 8_192 };
+const MAX_RESTRICTION_ENTRIES = 2_000;
 
 const scopeRestriction = z.object({
   literals: optionalTexts('Scopes that are allowed as they stand.'),
@@ -73,7 +80,23 @@ export const OAuthClient = defineKind({
       'Overrides how long a token may go unused: 0 for ever, or at least 300.',
     ),
   },
-  validate: ({ redirectURIs, scopeRestrictions, accessTokenInactivityTimeoutSeconds: timeout = 0 }) => [
+  validate: (
+    {
+      redirectURIs,
+      additionalSecrets = [],
+      scopeRestrictions,
+      accessTokenInactivityTimeoutSeconds: timeout = 0,
+    },
+    previous,
+  ) => [
+    ...checkEntries('redirectURIs', redirectURIs, previous?.redirectURIs, REDIRECT_URIS),
+    ...checkEntries('additionalSecrets', additionalSecrets, previous?.additionalSecrets, SECRETS),
+    ...checkCount(
+      'scopeRestrictions',
+      entriesIn(scopeRestrictions),
+      MAX_RESTRICTION_ENTRIES,
+      entriesIn(previous?.scopeRestrictions),
+    ),
     ...checkNames('redirectURIs', redirectURIs, redirectUri),
     ...scopeRestrictions.flatMap((restriction, index) =>
       checkRestriction(`scopeRestrictions[${index}]`, restriction),
@@ -126,6 +149,10 @@ export const OAuthClientAuthorization = defineKind({
   }),
   validate: (consent, previous) => [
     ...errorIf(consent.scopes.length === 0, required('scopes')),
+    ...checkEntries('scopes', consent.scopes, previous?.scopes, {
+      count: MAX_CONSENTED_SCOPES,
+      length: MAX_SCOPE_LENGTH,
+    }),
     ...checkUnchanged(consent, previous, ['clientName', 'userName', 'userUID']),
   ],
   columns: [
@@ -136,6 +163,16 @@ export const OAuthClientAuthorization = defineKind({
   selectableFields: GRANT_SELECTORS,
 });
 export type OAuthClientAuthorization = ObjectOf<typeof OAuthClientAuthorization>;
+
+function entriesIn(restrictions: readonly ScopeRestriction[] = []): number {
+  return restrictions
+    .flatMap(({ literals = [], clusterRole }) => [
+      literals,
+      clusterRole?.roleNames ?? [],
+      clusterRole?.namespaces ?? [],
+    ])
+    .reduce((sum, { length }) => sum + length, 0);
+}
 
 function checkRestriction(field: string, restriction: ScopeRestriction): FieldError[] {
   const { literals, clusterRole } = restriction;

@@ -6,6 +6,11 @@ const REDIRECT_URI_PREFIX = `${PREFIX}oauth-redirecturi.`;
 const REDIRECT_REFERENCE_PREFIX = `${PREFIX}oauth-redirectreference.`;
 const WANT_CHALLENGES = `${PREFIX}oauth-want-challenges`;
 
+const MAX_REDIRECTS = 200;
+/** Of an annotation's value, and of a Route's path. */
+export const MAX_REDIRECT_LENGTH = 2_048;
+const TOO_LONG = `it is longer than ${MAX_REDIRECT_LENGTH} characters`;
+
 // Go's spellings of a boolean.
 const TRUE = ['1', 't', 'T', 'true', 'True', 'TRUE'];
 const FALSE = ['0', 'f', 'F', 'false', 'False', 'FALSE'];
@@ -52,7 +57,10 @@ export function readClientAnnotations(annotations: Record<string, string> = {}):
   const reject = (annotation: string, why: string) =>
     void problems.push(`annotation ${annotation} cannot be used: ${why}`);
 
-  for (const suffix of suffixesOf(annotations)) {
+  const suffixes = suffixesOf(annotations);
+  if (suffixes.length > MAX_REDIRECTS)
+    problems.push(`only the first ${MAX_REDIRECTS} of ${suffixes.length} redirect annotations are used`);
+  for (const suffix of suffixes.slice(0, MAX_REDIRECTS)) {
     const uriKey = REDIRECT_URI_PREFIX + suffix;
     const referenceKey = REDIRECT_REFERENCE_PREFIX + suffix;
     const { [uriKey]: uri = '', [referenceKey]: referenceText } = annotations;
@@ -73,17 +81,18 @@ export function readClientAnnotations(annotations: Record<string, string> = {}):
   return { wantsChallenges: TRUE.includes(challenges), redirects, problems };
 }
 
-function suffixesOf(annotations: Record<string, string>): Set<string> {
+function suffixesOf(annotations: Record<string, string>): string[] {
   const suffixes = Object.keys(annotations).flatMap((key) =>
     [REDIRECT_URI_PREFIX, REDIRECT_REFERENCE_PREFIX]
       .filter((prefix) => key.startsWith(prefix))
       .map((prefix) => key.slice(prefix.length)),
   );
-  return new Set(suffixes.sort());
+  return [...new Set(suffixes)].sort();
 }
 
 /** The parts, or what is wrong. */
 function parseUri(text: string): UriParts | string {
+  if (text.length > MAX_REDIRECT_LENGTH) return TOO_LONG;
   if (/[\s\p{C}\\#]/u.test(text)) return 'it may not contain a space, a backslash or a fragment';
   const found = PARTIAL_URI.exec(text)?.groups;
   if (!found) return 'it must have the form <scheme>://<hostname><:port>/<path>, or be a part of that';
@@ -95,6 +104,7 @@ function parseUri(text: string): UriParts | string {
 
 /** The reference, or what is wrong. */
 function parseReference(text: string): { name: string } | string {
+  if (text.length > MAX_REDIRECT_LENGTH) return TOO_LONG;
   let json: unknown;
   try {
     json = JSON.parse(text.trim());

@@ -14,6 +14,7 @@ import {
 } from '../../validation/field-errors.js';
 import { pathSegment, type NameRule } from '../../validation/name-rules.js';
 import { GRANT_SELECTORS, grantFields, OAUTH_API } from './clients.js';
+import { checkEntries, MAX_GRANTED_SCOPES, MAX_SCOPE_LENGTH } from './sizes.js';
 
 export const MAX_TOKEN_SECONDS = 2 ** 32;
 
@@ -78,7 +79,7 @@ export const OAuthAccessToken = defineKind({
   nameRule: tokenName,
   fields: accessTokenFields,
   validate: (token, previous) => [
-    ...checkToken(token),
+    ...checkToken(token, previous),
     ...checkSeconds('inactivityTimeoutSeconds', token.inactivityTimeoutSeconds),
     ...errorIf(!!token.refreshToken, forbiddenField('refreshToken', 'refresh tokens are not supported')),
     ...checkUnchanged(token, previous, [...FIXED, 'authorizeToken']),
@@ -137,7 +138,7 @@ export const OAuthAuthorizeToken = defineKind({
     codeChallengeMethod: oneOf(['plain', 'S256'], 'How the challenge follows from the verifier.').optional(),
   },
   validate: (code, previous) => [
-    ...checkToken(code),
+    ...checkToken(code, previous),
     ...errorIf(!code.expiresIn, invalidValue('expiresIn', 0, 'must be greater than zero')),
     ...checkUnchanged(code, previous, [...FIXED, 'state', 'codeChallenge', 'codeChallengeMethod']),
   ],
@@ -146,8 +147,15 @@ export const OAuthAuthorizeToken = defineKind({
 });
 export type OAuthAuthorizeToken = ObjectOf<typeof OAuthAuthorizeToken>;
 
-function checkToken({ scopes, expiresIn }: Token): FieldError[] {
-  return [...errorIf(scopes.length === 0, required('scopes')), ...checkSeconds('expiresIn', expiresIn)];
+function checkToken({ scopes, expiresIn }: Token, previous: Token | undefined): FieldError[] {
+  return [
+    ...errorIf(scopes.length === 0, required('scopes')),
+    ...checkEntries('scopes', scopes, previous?.scopes, {
+      count: MAX_GRANTED_SCOPES,
+      length: MAX_SCOPE_LENGTH,
+    }),
+    ...checkSeconds('expiresIn', expiresIn),
+  ];
 }
 
 function checkSeconds(field: string, seconds = 0): FieldError[] {

@@ -1,0 +1,77 @@
+import { Injectable } from '@nestjs/common';
+import { unavailable } from '@postern/api';
+import type { Origin, PosternEvent } from '@postern/contracts';
+import { Database, EventStore, View, type Change, type ObjectReader } from '@postern/event-store';
+import { OAuthError } from '../oauth-error.js';
+import type { Dependency } from './dependencies.js';
+
+/** An object with more history than this, in the few minutes of a session or a code, revokes it. */
+const MAX_VERSIONS = 100;
+const MAX_HISTORY_BYTES = 1024 * 1024;
+const MAX_TRIES = 5;
+
+export class Revoked extends OAuthError {
+  constructor(description: string) {
+    super('invalid_grant', description);
+  }
+}
+
+const versionsIn = (reader: ObjectReader, dependencies: readonly Dependency[]) =>
+  dependencies
+    .map(({ kind, name, namespace }) => reader.get(kind, name, namespace)?.metadata.resourceVersion)
+    .join();
+
+/** Finds revocations in the log, where one that was later undone still shows. So none waits for a controller. */
+@Injectable()
+export class Revocations {
+  constructor(
+    private readonly store: EventStore,
+    private readonly view: View,
+    private readonly database: Database,
+  ) {}
+
+  /** The first dependency that an event after `since` has broken, as of the view at the time of the call. */
+  async findBroken(dependencies: readonly Dependency[], since: number): Promise<Dependency | undefined> {
+    const held = await Promise.all(dependencies.map((each) => this.hasHeld(each, since)));
+    return dependencies.find((_, index) => !held[index]);
+  }
+
+  /** Appends a decision only if no dependency has been broken by then. Throws {@link Revoked}. */
+  async decide<Result>(
+    origin: Origin,
+    dependencies: readonly Dependency[],
+    since: number,
+    decision: (change: Change) => Result,
+  ): Promise<Result> {
+    for (let tries = 0; tries < MAX_TRIES; tries++) {
+      const reviewed = versionsIn(this.view, dependencies);
+      const broken = await this.findBroken(dependencies, since);
+      if (broken) throw new Revoked(broken.refusal);
+      // A decision cannot query the log, so it stands only on the versions whose history was just read.
+      const { result } = await this.store.decide(origin, (change) =>
+        versionsIn(change, dependencies) === reviewed ? { made: decision(change) } : undefined,
+      );
+      if (result) return result.made;
+    }
+    throw unavailable('too many other changes got in the way; try again');
+  }
+
+  private async hasHeld(dependency: Dependency, since: number): Promise<boolean> {
+    const { kind, name, namespace } = dependency;
+    const current = this.view.get(kind, name, namespace);
+    if (Number(current?.metadata.resourceVersion ?? this.view.position) <= since) return true;
+    if (current && !dependency.survives(current)) return false;
+    const rows = await this.database.query<{ event: string | null }>(
+      `select case when sum(bytes) over (order by position) <= ${MAX_HISTORY_BYTES} then event end as event
+       from log.events where kind = $1 and namespace = $2 and name = $3 and position > $4 and position <= $5
+       order by position limit ${MAX_VERSIONS + 1}`,
+      [kind.kind, namespace ?? '', name, since, this.view.position],
+    );
+    const isHarmless = ({ data }: PosternEvent) =>
+      data.change !== 'deleted' && dependency.survives(data.object);
+    return (
+      rows.length <= MAX_VERSIONS &&
+      rows.every(({ event }) => event !== null && isHarmless(JSON.parse(event) as PosternEvent))
+    );
+  }
+}

@@ -1,0 +1,41 @@
+// What the server notes on consents, codes and tokens. No write through the API sets or changes it.
+import { Namespace, type ApiObject } from '@postern/api';
+import { CLIENT_UID, PROJECT_UIDS, projectUidsOf, type ProjectNamed } from '@postern/contracts';
+import type { ObjectReader } from '@postern/event-store';
+
+/** The Identity whose login got a code. */
+export const IDENTITY = 'postern.io/identity';
+/** The first `resourceVersion` of a code that has been updated since. */
+export const ISSUED_AT = 'postern.io/issued-at-version';
+
+const OWN = new Set([CLIENT_UID, PROJECT_UIDS, IDENTITY, ISSUED_AT]);
+
+type Annotations = Record<string, string>;
+
+export const projectsIn =
+  (reader: ObjectReader): ProjectNamed =>
+  (name) =>
+    reader.get(Namespace, name);
+
+export function uidAnnotations(
+  reader: ObjectReader,
+  client: { uid: string },
+  scopes: readonly string[],
+  keptProjects?: ReadonlyMap<string, string>,
+): Annotations {
+  return { [CLIENT_UID]: client.uid, ...projectUidsOf(scopes, projectsIn(reader), keptProjects) };
+}
+
+export const issuedAt = ({ metadata }: ApiObject) =>
+  metadata.annotations?.[ISSUED_AT] ?? metadata.resourceVersion ?? '0';
+
+const entriesOf = ({ metadata }: ApiObject) => Object.entries(metadata.annotations ?? {});
+
+export const ownAnnotationsOf = (record: ApiObject): Annotations =>
+  Object.fromEntries(entriesOf(record).filter(([key]) => OWN.has(key)));
+
+export function withOwnAnnotations<T extends ApiObject>(record: T, own: Annotations): T {
+  const entries = [...entriesOf(record).filter(([key]) => !OWN.has(key)), ...Object.entries(own)];
+  const annotations = entries.length > 0 ? Object.fromEntries(entries) : undefined;
+  return { ...record, metadata: { ...record.metadata, annotations } };
+}
