@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { tokenDigest } from '@postern/api';
 import { logInWithPassword, refuseLongCredentials } from '@postern/contracts';
-import type { Credentials, LoggedInUser } from '@postern/contracts';
+import type { Credentials, LoggedInUser, ProviderSummary } from '@postern/contracts';
 import { ConcurrencyLimiter } from '@postern/runtime';
 import { Envelopes, type Envelope } from '../http/envelopes.js';
 import type { Visit } from '../http/visit.js';
@@ -16,6 +16,8 @@ const KNOWN_BROWSER: Envelope<{ account: string; id: string; user?: LoggedInUser
   purpose: 'browser',
   lifetimeSeconds: 90 * 86_400,
 };
+
+type Candidate = Pick<ProviderSummary, 'name' | 'username'>;
 
 /** The one way in for a password. */
 @Injectable()
@@ -32,19 +34,14 @@ export class Passwords {
     private readonly envelopes: Envelopes,
   ) {}
 
-  /** Tries the providers in order, until one accepts. A failure thus takes all of them, for any name. */
   async checkBasic(visit: Visit, credentials: Credentials): Promise<Attempt> {
-    const all = await this.providers.list(visit.id, 'password');
-    // One that knows only another name goes last, where it costs a right password no time.
-    const likely = all.filter(({ username = credentials.username }) => username === credentials.username);
-    const names = [...new Set([...likely, ...all])].map(({ name }) => name);
-    return this.check(visit, names, credentials);
+    return this.check(visit, await this.providers.list(visit.id, 'password'), credentials);
   }
 
   async checkForm(visit: Visit, provider: string, credentials: Credentials): Promise<Attempt> {
     const account = tokenDigest(JSON.stringify([provider, credentials.username]));
     const browser = await this.knownBrowser(visit, account);
-    const attempt = await this.check(visit, [provider], credentials, browser);
+    const attempt = await this.check(visit, [{ name: provider }], credentials, browser);
     if (attempt.outcome === 'authenticated') {
       const { user } = attempt.login;
       // Not random, or each login would earn another set of tries.
@@ -60,7 +57,7 @@ export class Passwords {
     return (await this.providers.stillExists(known.user, visit.id)) ? known.id : undefined;
   }
 
-  private async check(visit: Visit, providers: string[], credentials: Credentials, browser?: string) {
+  private async check(visit: Visit, providers: Candidate[], credentials: Credentials, browser?: string) {
     const { username } = credentials;
     // The throttle runs within the turn, so guesses that waited find the earlier ones counted.
     const attempt =
@@ -68,13 +65,17 @@ export class Passwords {
       (await this.limiter.run(visit.address, () =>
         this.throttle.guard({ visit, username, browser }, () => this.tryEach(visit, providers, credentials)),
       ));
-    if (attempt.outcome !== 'authenticated') this.providers.auditFailure(visit, attempt, providers, username);
+    const names = providers.map(({ name }) => name);
+    if (attempt.outcome !== 'authenticated') this.providers.auditFailure(visit, attempt, names, username);
     return attempt;
   }
 
-  private async tryEach(visit: Visit, providers: string[], credentials: Credentials) {
+  /** Tries the providers in order, until one accepts. A failure thus takes all of them, for any name. */
+  private async tryEach(visit: Visit, providers: Candidate[], credentials: Credentials) {
+    // One that knows only another name goes last, where it costs a right password no time.
+    const likely = providers.filter(({ username }) => !username || username === credentials.username);
     const results: Attempt[] = [];
-    for (const provider of providers) {
+    for (const { name: provider } of new Set([...likely, ...providers])) {
       const result = await this.providers.logIn(visit, logInWithPassword, { provider, ...credentials });
       if (result.outcome === 'authenticated') return { result, wrong: false };
       results.push(result);
