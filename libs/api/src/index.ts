@@ -1,16 +1,18 @@
 export * from './bootstrap-user.js';
+export { maskControls } from './control-characters.js';
 export { isJsonObject } from './json.js';
 export * from './kind.js';
 export * from './kubernetes-webhooks.js';
 export * from './limits.js';
 export * from './object.js';
+export { quote } from './quoting.js';
 export * from './status.js';
 export * from './token-digest.js';
 export * from './user-info.js';
 export * from './well-known.js';
 
 export * from './bodies/decode-body.js';
-export * from './bodies/text.js';
+export { decodeText } from './bodies/text.js';
 export * from './discovery/discovery.js';
 export * from './discovery/openapi-v2.js';
 export * from './discovery/openapi-v3.js';

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { ApiObject, SealedReference } from './object.js';
+import { withMaskedControls, type TextFormats } from './schema/text-formats.js';
 import type { FieldError } from './status.js';
 import type { NameRule } from './validation/name-rules.js';
 
@@ -88,6 +89,10 @@ export interface Kind<T extends ApiObject = ApiObject> {
   schema: z.ZodType<T>;
   /** Rules beyond the shape. `previous` is the object that an update replaces. */
   validate?(object: T, previous?: T): FieldError[];
+  /** The texts that are not one line. Annotations may have several. */
+  textFormats?: Readonly<Record<string, TextFormats>>;
+  /** How many values a body may hold, if that is fewer than usual. */
+  maxValues?: number;
   /** What is accepted, but probably not meant. */
   warnings?(object: T): string[];
   /** What a name must look like: a DNS subdomain unless set. Reviews have no name. */
@@ -117,8 +122,9 @@ export function storedKindOf(kind: Kind): Kind {
 }
 
 /** A stored object as `kind` shows it. */
-export function servedAs({ storage }: Kind, stored: ApiObject): ApiObject {
-  return storage.type === 'converted' ? storage.fromStored(stored) : stored;
+export function servedAs(kind: Kind, stored: ApiObject): ApiObject {
+  const object = withMaskedControls(storedKindOf(kind), stored);
+  return kind.storage.type === 'converted' ? kind.storage.fromStored(object) : object;
 }
 
 /** A revealed object as it may leave its owner. */

@@ -1,15 +1,20 @@
 const KiB = 1024;
 const MiB = 1024 * KiB;
 
-/** Input past any of these is refused. docs/api.md lists them. */
+/** Input past any of these is refused. docs/limits.md lists them. */
 export const LIMITS = {
   bodyBytes: 3 * MiB,
   nesting: 100,
   /** Objects and lists in one body. */
   containers: 100_000,
+  /** Everything in one body that is not a key: texts, numbers, objects and lists. */
+  values: 250_000,
+  /** A key that is new to V8 costs ten times as much as a value. */
+  distinctKeys: 20_000,
   yamlAliases: 100,
   /** YAML is parsed some fifty times slower than JSON. */
   yamlTokens: 200_000,
+  yamlLines: 100_000,
   protobufFields: 200_000,
   nameBytes: KiB,
   annotationBytes: 256 * KiB,
@@ -17,7 +22,25 @@ export const LIMITS = {
   dataBytes: MiB,
   selectorLength: 8 * KiB,
   selectorRequirements: 100,
+  /** In all the selectors of one aggregated cluster role. */
+  aggregationRequirements: 500,
   patchOperations: 10_000,
+  patchPathCharacters: 512 * KiB,
+  patchCopiedValues: 100_000,
+  /** List elements that a JSON patch shifts by adding and removing before them. */
+  patchShiftedElements: 50_000_000,
+  /** List elements that a strategic patch visits to merge, order and filter. */
+  patchMergedElements: 100_000,
+  /** Most reviews are answered on the gateway's thread. */
+  reviewValues: 25_000,
+  /** A user, a group or an attribute in a review. */
+  reviewTextLength: 8 * KiB,
+  /** Different ones in a review. */
+  scopes: 100,
+  /** Room for a role's longest name and a project's. */
+  scopeLength: 2 * KiB,
+  /** Of an identity provider. */
+  urlBytes: 4 * KiB,
   checksPerBatch: 1_000,
   /** On one replica, gRPC's event streams included. */
   watchesPerCaller: 500,

@@ -1,3 +1,7 @@
+import { maskControls } from './control-characters.js';
+import { LIMITS } from './limits.js';
+import { quote, truncate } from './quoting.js';
+
 export interface FieldError {
   /** Such as `subjects[0].namespace`. */
   field: string;
@@ -52,6 +56,10 @@ const CODES = {
 
 export type Reason = keyof typeof CODES;
 
+/** Room for as many causes as a refusal names. */
+const MAX_MESSAGE_LENGTH = 64 * 1024;
+const MAX_FIELD_LENGTH = 500;
+
 /** A refusal that the caller may read. Clients branch on its `reason`. */
 export class StatusError extends Error {
   readonly code: number;
@@ -62,7 +70,8 @@ export class StatusError extends Error {
     readonly details?: StatusDetails,
     options?: ErrorOptions,
   ) {
-    super(message, options);
+    // A message may quote what another user wrote, and clients print it raw.
+    super(maskControls(truncate(message, MAX_MESSAGE_LENGTH), 'displayLines'), options);
     this.code = CODES[reason];
   }
 
@@ -96,10 +105,13 @@ interface Resource {
 
 const qualified = (name: string, group: string) => (group ? `${name}.${group}` : name);
 
+const shortName = (name: string) => truncate(name, LIMITS.nameBytes);
+const quoteName = (name: string) => quote(name, LIMITS.nameBytes);
+
 function about(reason: Reason, { group, plural }: Resource, name: string, predicate: string): StatusError {
-  const subject = qualified(plural, group) + (name ? ` ${JSON.stringify(name)}` : '');
+  const subject = qualified(plural, group) + (name ? ` ${quoteName(name)}` : '');
   return new StatusError(reason, `${subject} ${predicate}`, {
-    name: name || undefined,
+    name: shortName(name) || undefined,
     group: group || undefined,
     kind: plural,
   });
@@ -114,8 +126,12 @@ export const forbidden = (resource: Resource, name: string, why: string) =>
   about('Forbidden', resource, name, `is forbidden: ${why}`);
 
 export function conflict({ group, plural }: Resource, name: string, why: string): StatusError {
-  const message = `Operation cannot be fulfilled on ${qualified(plural, group)} ${JSON.stringify(name)}: ${why}`;
-  return new StatusError('Conflict', message, { name, group: group || undefined, kind: plural });
+  const message = `Operation cannot be fulfilled on ${qualified(plural, group)} ${quoteName(name)}: ${why}`;
+  return new StatusError('Conflict', message, {
+    name: shortName(name),
+    group: group || undefined,
+    kind: plural,
+  });
 }
 
 /** A refusal names no more faults than this, so a check may stop there. */
@@ -126,14 +142,18 @@ export function invalid(
   name: string,
   errors: FieldError[],
 ): StatusError {
-  const causes = errors.slice(0, MAX_CAUSES);
+  const causes = errors.slice(0, MAX_CAUSES).map((error) => ({
+    ...error,
+    // The path may hold a key that the caller chose.
+    field: maskControls(truncate(error.field, MAX_FIELD_LENGTH), 'displayLine'),
+  }));
   const lines = causes.map(({ field, message }) => `${field}: ${message}`).join(', ');
   const summary = causes.length > 1 ? `[${lines}]` : lines;
   return new StatusError(
     'Invalid',
-    `${qualified(of.kind, of.group)} ${JSON.stringify(name)} is invalid: ${summary}`,
+    `${qualified(of.kind, of.group)} ${quoteName(name)} is invalid: ${summary}`,
     {
-      name,
+      name: shortName(name),
       group: of.group || undefined,
       kind: of.kind,
       causes,

@@ -6,50 +6,91 @@ export const tooLarge = (message: string) => new StatusError('RequestEntityTooLa
 
 export const tooDeep = () => badRequest(`the body is nested more than ${LIMITS.nesting} levels deep`);
 
+export interface Size {
+  /** A lower bound of the size as JSON. */
+  bytes: number;
+  containers: number;
+  values: number;
+  distinctKeys: number;
+}
+
+export const MAX_SIZE: Size = {
+  bytes: LIMITS.bodyBytes,
+  containers: LIMITS.containers,
+  values: LIMITS.values,
+  distinctKeys: LIMITS.distinctKeys,
+};
+
 /**
- * Refuses a value that is past the limits, and returns a lower bound of its size as JSON.
- * It stops at the first limit, so a value that aliases made huge or circular costs no more than any other.
+ * Returns the size of a value, or refuses it if it is larger than `max`.
+ * It stops at the first limit, so a value that aliases made huge costs no more than any other.
  */
-export function measure(root: unknown): number {
-  let bytes = 0;
-  let containers = 0;
+export function measure(root: unknown, max = MAX_SIZE): Size {
+  const size = { bytes: 0, containers: 0, values: 0, distinctKeys: 0 };
+  const keys = new Set<string>();
 
   function visit(value: unknown, depth: number): void {
-    bytes += typeof value === 'string' ? value.length + 1 : 1;
-    if (bytes > LIMITS.bodyBytes) throw tooLarge(`the object is larger than ${LIMITS.bodyBytes} bytes`);
+    size.bytes += typeof value === 'string' ? value.length + 1 : 1;
+    if (size.bytes > max.bytes) throw tooLarge(`the object is larger than ${max.bytes} bytes`);
+    checkValues(++size.values, max);
     if (!isList(value) && !isJsonObject(value)) return;
-    checkContainer(depth, ++containers);
+    checkContainer(depth, ++size.containers, max);
     if (isList(value)) {
       for (const item of value) visit(item, depth + 1);
       return;
     }
     for (const key of Object.keys(value)) {
-      bytes += key.length;
+      size.bytes += key.length;
+      size.distinctKeys = keys.add(key).size;
+      if (size.distinctKeys > max.distinctKeys)
+        throw tooLarge(`the body has more than ${max.distinctKeys} different keys`);
       visit(value[key], depth + 1);
     }
   }
 
   visit(root, 1);
-  return bytes;
+  return size;
 }
 
-/** Checks the same limits on JSON text, before the parser builds a million lists. */
+/** The limits for what replaces `stored`. An object that is already past a limit may stay as large as it is. */
+export function maxSizeAfter(stored: unknown): Size {
+  const size = measure(stored, {
+    bytes: Infinity,
+    containers: Infinity,
+    values: Infinity,
+    distinctKeys: Infinity,
+  });
+  const larger = (what: keyof Size) => Math.max(MAX_SIZE[what], size[what]);
+  return {
+    bytes: larger('bytes'),
+    containers: larger('containers'),
+    values: larger('values'),
+    distinctKeys: larger('distinctKeys'),
+  };
+}
+
+/** Checks what can be counted in JSON text, before the parser builds a million lists. */
 export function checkJsonBounds(text: string): void {
   let depth = 0;
   let containers = 0;
+  let commas = 0;
   let inString = false;
   for (let index = 0; index < text.length; index++) {
     const character = text[index];
     if (character === '\\') index++;
     else if (character === '"') inString = !inString;
     else if (inString) continue;
-    else if (character === '{' || character === '[') checkContainer(++depth, ++containers);
+    else if (character === ',') checkValues(++commas, MAX_SIZE);
+    else if (character === '{' || character === '[') checkContainer(++depth, ++containers, MAX_SIZE);
     else if (character === '}' || character === ']') depth--;
   }
 }
 
-function checkContainer(depth: number, count: number): void {
+function checkValues(count: number, max: Size): void {
+  if (count > max.values) throw tooLarge(`the body has more than ${max.values} values`);
+}
+
+function checkContainer(depth: number, count: number, max: Size): void {
   if (depth > LIMITS.nesting) throw tooDeep();
-  if (count > LIMITS.containers)
-    throw tooLarge(`the body has more than ${LIMITS.containers} objects and lists`);
+  if (count > max.containers) throw tooLarge(`the body has more than ${max.containers} objects and lists`);
 }

@@ -1,10 +1,10 @@
 import { LIMITS } from '../limits.js';
 import type { PatchType } from '../patches/apply-patch.js';
+import { quote } from '../quoting.js';
 import { badRequest, StatusError } from '../status.js';
-import { quote } from '../validation/field-errors.js';
-import { checkJsonBounds, tooLarge } from './bounds.js';
+import { checkJsonBounds, measure, tooLarge } from './bounds.js';
 import { decodeProtobuf } from './protobuf.js';
-import { decodeText } from './text.js';
+import { decodeCharacters } from './text.js';
 import { decodeYaml } from './yaml.js';
 
 export const PATCH_TYPES: ReadonlyMap<string, PatchType> = new Map([
@@ -26,7 +26,9 @@ export function decodeBody(contentType: string | undefined, bytes: Buffer): unkn
   const mediaType = mediaTypeOf(contentType);
   const decode = PATCH_TYPES.has(mediaType) ? decodeJson : DECODERS.get(mediaType);
   if (!decode) throw unsupported(mediaType, DECODERS.keys());
-  return decode(bytes);
+  const body = decode(bytes);
+  measure(body);
+  return body;
 }
 
 export function patchTypeOf(contentType: string | undefined): PatchType {
@@ -50,7 +52,7 @@ function unsupported(mediaType: string, accepted: Iterable<string>): StatusError
 /** Text in a legacy code page would otherwise be stored with its letters replaced. */
 function textOf(bytes: Buffer): string {
   try {
-    return decodeText(bytes, { fatal: true });
+    return decodeCharacters(bytes, { fatal: true });
   } catch {
     throw badRequest('the body is neither UTF-8 nor UTF-16; save it as UTF-8');
   }

@@ -2,8 +2,8 @@ import protobuf from 'protobufjs';
 import { isList, own, type JsonObject } from '../json.js';
 import { LIMITS } from '../limits.js';
 import { timestamp } from '../object.js';
+import { quote } from '../quoting.js';
 import { badRequest, isStatusError, StatusError } from '../status.js';
-import { quote } from '../validation/field-errors.js';
 import { tooLarge } from './bounds.js';
 import { MESSAGES } from './protobuf-messages.js';
 
@@ -34,7 +34,7 @@ export function decodeProtobuf(bytes: Buffer): unknown {
     throw badRequest("the body does not start as Kubernetes' protobuf does");
   try {
     const { typeMeta = {}, raw = new Uint8Array() } = Envelope.toObject(
-      Envelope.decode(bytes.subarray(MAGIC.length)),
+      Envelope.decode(new BoundedReader(bytes.subarray(MAGIC.length))),
     ) as Envelope;
     const { apiVersion = '', kind = '' } = typeMeta;
     const type = messageOf(apiVersion, kind);

@@ -4,13 +4,17 @@ const PLAIN = new TextDecoder();
 
 /** Text as editors and shells save it (UTF-8 or UTF-16, with or without a BOM), with `\n` line ends. */
 export function decodeText(bytes: Uint8Array, options?: { fatal: boolean }): string {
+  return withLineFeeds(decodeCharacters(bytes, options));
+}
+
+export const withLineFeeds = (text: string) => text.replace(/\r+\n?/g, '\n');
+
+export function decodeCharacters(bytes: Uint8Array, options?: { fatal: boolean }): string {
   const encoding = encodingOf(bytes);
   // Making a decoder takes longer than deciding a review.
-  const text =
-    encoding === 'utf-8' && isAscii(bytes)
-      ? PLAIN.decode(bytes)
-      : new TextDecoder(encoding, options).decode(bytes);
-  return text.replace(/\r+\n?/g, '\n');
+  return encoding === 'utf-8' && isAscii(bytes)
+    ? PLAIN.decode(bytes)
+    : new TextDecoder(encoding, options).decode(bytes);
 }
 
 function encodingOf({ 0: first, 1: second }: Uint8Array): string {

@@ -1,43 +1,57 @@
-import {
-  Composer,
-  isScalar,
-  Lexer,
-  LineCounter,
-  Parser,
-  visit,
-  type CST,
-  type Document,
-  type ErrorCode,
-} from 'yaml';
+import { Composer, isScalar, Lexer, LineCounter, Parser, type CST, type ErrorCode } from 'yaml';
 import { LIMITS } from '../limits.js';
 import { badRequest, type StatusError } from '../status.js';
-import { quote } from '../validation/field-errors.js';
-import { measure, tooDeep, tooLarge } from './bounds.js';
+import { tooDeep, tooLarge } from './bounds.js';
+import { withLineFeeds } from './text.js';
+import { YamlValues } from './yaml-values.js';
 
 // The library's own check for repeated keys takes quadratic time.
-const OPTIONS = {
-  schema: 'core',
-  merge: true,
-  resolveKnownTags: false,
-  stringKeys: true,
-  uniqueKeys: false,
-} as const;
+const OPTIONS = { schema: 'core', resolveKnownTags: false, stringKeys: true, uniqueKeys: false } as const;
 
 /** Beside the open collections, the parser's stack holds the document and a scalar. */
 const MAX_STACK = LIMITS.nesting + 2;
 
+type ErrorSource = number | [start: number, ...ends: number[]] | { offset: number };
+
 export function decodeYaml(text: string): unknown {
+  checkLines(text);
   const lines = new LineCounter();
   let body: unknown;
-  for (const document of new Composer(OPTIONS).compose(tokensOf(text, lines))) {
+  for (const document of composerOf(lines).compose(tokensOf(withLineFeeds(text), lines))) {
     const [error] = document.errors;
     if (error) throw notYaml(error.code, error.pos[0], lines);
     if (isScalar(document.contents) && document.contents.value === null) continue;
     if (body !== undefined) throw badRequest('the body must hold one YAML document');
-    body = valueOf(document);
+    body = new YamlValues().of(document.contents);
   }
-  measure(body);
   return body;
+}
+
+/** A scalar is one token, however many lines it has. */
+function checkLines(text: string): void {
+  const lineEnd = /\r\n?|\n/g;
+  for (let count = 1; lineEnd.test(text); count++) {
+    if (count > LIMITS.yamlLines)
+      throw tooLarge(`the YAML has more than ${LIMITS.yamlLines} lines; send it as JSON`);
+  }
+}
+
+/** Stops at the first error. The library would collect them all, with a stack trace each, and has no option for this. */
+function composerOf(lines: LineCounter): Composer {
+  const composer = new Composer(OPTIONS);
+  let first: StatusError | undefined;
+  Reflect.set(composer, 'onError', (source: ErrorSource, code: ErrorCode, _: string, isWarning?: boolean) => {
+    if (isWarning) return;
+    // Each enclosing collection catches the error and reports one of its own.
+    first ??= notYaml(code, offsetOf(source), lines);
+    throw first;
+  });
+  return composer;
+}
+
+function offsetOf(source: ErrorSource): number {
+  if (typeof source === 'number') return source;
+  return Array.isArray(source) ? source[0] : source.offset;
 }
 
 /** The library's own message may quote the text, which may be a secret. */
@@ -55,33 +69,12 @@ function* tokensOf(text: string, lines: LineCounter): Generator<CST.Token> {
       throw tooLarge(`the YAML has more than ${LIMITS.yamlTokens} tokens; send it as JSON`);
     for (const token of parser.next(lexeme)) {
       if (token.type === 'error') throw notYaml('UNEXPECTED_TOKEN', token.offset, lines);
+      // The prefix of a %TAG is copied into every tag that uses it.
+      if (token.type === 'directive' && token.source.length > LIMITS.nameBytes)
+        throw tooLarge(`a YAML directive may have at most ${LIMITS.nameBytes} characters`);
       yield token;
     }
     if (parser.stack.length > MAX_STACK) throw tooDeep();
   }
   yield* parser.end();
-}
-
-function valueOf(document: Document): unknown {
-  let aliases = 0;
-  visit(document, {
-    Alias() {
-      if (++aliases > LIMITS.yamlAliases)
-        throw badRequest(`the YAML has more than ${LIMITS.yamlAliases} aliases`);
-    },
-    Map(_, { items }) {
-      const seen = new Set<string>();
-      for (const key of items.map((pair) => String(pair.key))) {
-        if (seen.has(key)) throw badRequest(`the body is not valid YAML: the key ${quote(key)} is repeated`);
-        seen.add(key);
-      }
-    },
-  });
-  try {
-    return document.toJS({ maxAliasCount: LIMITS.yamlAliases + 1 });
-  } catch {
-    throw badRequest(
-      `the YAML has an alias that is unknown, misplaced or expands more than ${LIMITS.yamlAliases} times`,
-    );
-  }
 }

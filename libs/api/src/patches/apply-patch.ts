@@ -1,3 +1,4 @@
+import { maxSizeAfter, measure } from '../bodies/bounds.js';
 import { isJsonObject } from '../json.js';
 import type { Kind } from '../kind.js';
 import { badRequest } from '../status.js';
@@ -10,6 +11,12 @@ export type PatchType = 'json' | 'merge' | 'strategic';
 
 /** Changes neither argument. The result is as unchecked as any body, and goes through `parseObject` next. */
 export function applyPatch(kind: Kind, object: unknown, patchType: PatchType, patch: unknown): unknown {
+  const result = patched(kind, object, patchType, patch);
+  measure(result, maxSizeAfter(object));
+  return result;
+}
+
+function patched(kind: Kind, object: unknown, patchType: PatchType, patch: unknown): unknown {
   if (patchType === 'json') return applyJsonPatch(object, patch);
   if (!isJsonObject(patch)) throw badRequest(`a ${patchType} patch must be an object`);
   return patchType === 'merge'

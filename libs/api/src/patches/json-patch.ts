@@ -4,8 +4,9 @@ import { z } from 'zod';
 import { measure, tooLarge } from '../bodies/bounds.js';
 import { isJsonObject, isList, own, setOwn, type JsonObject } from '../json.js';
 import { LIMITS } from '../limits.js';
+import { quote } from '../quoting.js';
 import { badRequest, StatusError } from '../status.js';
-import { quote } from '../validation/field-errors.js';
+import { Budget } from './budget.js';
 
 const pointer = z.string().refine((text) => (text === '' || text.startsWith('/')) && !/~(?![01])/.test(text));
 
@@ -33,9 +34,7 @@ export function applyJsonPatch(target: unknown, patch: unknown): unknown {
       );
     draft.apply(operation.data);
   });
-  const result = draft.valueAt('');
-  measure(result);
-  return result;
+  return draft.document();
 }
 
 function failed(path: string, why: string): StatusError {
@@ -46,10 +45,29 @@ function failed(path: string, why: string): StatusError {
 class Draft {
   /** Gives the whole document a parent too: the pointer "" is its key. */
   private readonly holder: JsonObject;
-  private copiedBytes = 0;
+  private readonly copiedBytes = new Budget(
+    LIMITS.bodyBytes,
+    `a JSON patch may copy at most ${LIMITS.bodyBytes} bytes`,
+  );
+  private readonly copiedValues = new Budget(
+    LIMITS.patchCopiedValues,
+    `a JSON patch may copy at most ${LIMITS.patchCopiedValues} values`,
+  );
+  private readonly shiftedElements = new Budget(
+    LIMITS.patchShiftedElements,
+    `a JSON patch may shift at most ${LIMITS.patchShiftedElements} list elements; replace the whole list`,
+  );
+  private readonly pathCharacters = new Budget(
+    LIMITS.patchPathCharacters,
+    `the paths of a JSON patch may have at most ${LIMITS.patchPathCharacters} characters in all`,
+  );
 
   constructor(document: unknown) {
     this.holder = { '': clone(document) };
+  }
+
+  document(): unknown {
+    return valueAt(this.locate(''));
   }
 
   apply(operation: Operation): void {
@@ -62,8 +80,7 @@ class Draft {
         this.remove(path);
         break;
       case 'replace':
-        this.remove(path);
-        this.add(path, clone(operation.value));
+        this.replace(path, clone(operation.value));
         break;
       case 'move':
         if (path.startsWith(`${operation.from}/`)) throw failed(path, 'lies within what is moved');
@@ -79,12 +96,6 @@ class Draft {
     }
   }
 
-  valueAt(path: string): unknown {
-    const { value } = this.locate(path);
-    if (value === undefined) throw failed(path, 'does not exist');
-    return value;
-  }
-
   private add(path: string, value: unknown): void {
     const { parent, key } = this.locate(path);
     if (isJsonObject(parent)) {
@@ -94,36 +105,64 @@ class Draft {
     if (!isList(parent)) throw failed(path, 'has no parent');
     const index = key === '-' ? parent.length : indexOf(key);
     if (index > parent.length) throw failed(path, 'is not a place in the list');
+    this.shiftedElements.spend(parent.length - index);
     parent.splice(index, 0, value);
   }
 
+  private replace(path: string, value: unknown): void {
+    const place = this.locate(path);
+    valueAt(place);
+    if (isList(place.parent)) place.parent[indexOf(place.key)] = value;
+    else if (isJsonObject(place.parent)) setOwn(place.parent, place.key, value);
+  }
+
   private remove(path: string): unknown {
-    const value = this.valueAt(path);
-    const { parent, key } = this.locate(path);
-    if (isList(parent)) parent.splice(indexOf(key), 1);
-    else if (isJsonObject(parent)) Reflect.deleteProperty(parent, key);
+    const place = this.locate(path);
+    const value = valueAt(place);
+    const { parent, key } = place;
+    if (isList(parent)) {
+      this.shiftedElements.spend(parent.length - indexOf(key));
+      parent.splice(indexOf(key), 1);
+    } else if (isJsonObject(parent)) Reflect.deleteProperty(parent, key);
     return value;
   }
 
   /** Each copy can double the document. */
   private copyOf(path: string): unknown {
-    const value = this.valueAt(path);
-    this.copiedBytes += measure(value);
-    if (this.copiedBytes > LIMITS.bodyBytes)
-      throw tooLarge(`a JSON patch may copy at most ${LIMITS.bodyBytes} bytes`);
+    const value = valueAt(this.locate(path));
+    const { bytes, values } = measure(value);
+    this.copiedBytes.spend(bytes);
+    this.copiedValues.spend(values);
     return clone(value);
   }
 
-  private locate(path: string): { parent: unknown; key: string; value: unknown } {
-    const keys = path.split('/').map((token) => token.replaceAll('~1', '/').replaceAll('~0', '~'));
+  private locate(path: string): Place {
+    this.pathCharacters.spend(path.length);
+    const keys = path.split('/').map(unescaped);
     const key = keys.pop() ?? '';
     const parent = keys.reduce<unknown>(childOf, this.holder);
-    return { parent, key, value: childOf(parent, key) };
+    return { path, parent, key, value: childOf(parent, key) };
   }
 }
 
+interface Place {
+  path: string;
+  parent: unknown;
+  key: string;
+  value: unknown;
+}
+
+function valueAt({ path, value }: Place): unknown {
+  if (value === undefined) throw failed(path, 'does not exist');
+  return value;
+}
+
+function unescaped(token: string): string {
+  return token.includes('~') ? token.replaceAll('~1', '/').replaceAll('~0', '~') : token;
+}
+
 function clone(value: unknown): unknown {
-  return JSON.parse(JSON.stringify(value));
+  return typeof value === 'object' ? JSON.parse(JSON.stringify(value)) : value;
 }
 
 function childOf(parent: unknown, key: string): unknown {

@@ -1,12 +1,13 @@
-import { isJsonObject } from '../json.js';
+import { isJsonObject, own, setOwn } from '../json.js';
 
 /** RFC 7386. */
 export function applyMergePatch(target: unknown, patch: unknown): unknown {
   if (!isJsonObject(patch)) return patch;
-  const fields = new Map(isJsonObject(target) ? Object.entries(target) : []);
-  for (const [name, value] of Object.entries(patch)) {
-    if (value === null) fields.delete(name);
-    else fields.set(name, applyMergePatch(fields.get(name), value));
+  const fields = isJsonObject(target) ? { ...target } : {};
+  for (const name of Object.keys(patch)) {
+    const value = patch[name];
+    if (value === null) Reflect.deleteProperty(fields, name);
+    else setOwn(fields, name, applyMergePatch(own(fields, name), value));
   }
-  return Object.fromEntries(fields);
+  return fields;
 }

@@ -1,116 +1,136 @@
 // Kubernetes' strategic merge patch: a merge patch in which some lists merge by a key, with `$` directives.
-import { isJsonObject, isList, own, type JsonObject } from '../json.js';
+import { isJsonObject, isList, own, setOwn, type JsonObject } from '../json.js';
+import { LIMITS } from '../limits.js';
+import { quote } from '../quoting.js';
 import { badRequest } from '../status.js';
-import { quote } from '../validation/field-errors.js';
-import { ITSELF, type MergeKeys } from './merge-keys.js';
+import { Budget } from './budget.js';
+import type { MergeKeys } from './merge-keys.js';
+import { arrange, idOf } from './merge-list.js';
 
 const SET_ORDER = '$setElementOrder/';
 const DELETE_FROM = '$deleteFromPrimitiveList/';
 
-export function applyStrategicPatch(
-  target: unknown,
-  patch: JsonObject,
-  mergeKeys: MergeKeys,
-  path = '',
-): JsonObject {
-  const { $patch: directive = 'merge', $retainKeys: retained, ...changes } = patch;
-  if (directive === 'delete') return {};
-  if (directive !== 'merge' && directive !== 'replace')
-    throw badRequest(`unknown patch type ${quote(directive)}`);
+/** A dotted path. Unset where no list that merges lies below, so that a caller's long keys are never joined. */
+type Path = string | undefined;
 
-  const before = isJsonObject(target) && directive === 'merge' ? target : {};
-  const fields = new Map(Object.entries(before));
-  const pathOf = (name: string) => (path ? `${path}.${name}` : name);
+export function applyStrategicPatch(target: unknown, patch: JsonObject, mergeKeys: MergeKeys): JsonObject {
+  return new StrategicMerge(mergeKeys).mergeObject(target, patch, '');
+}
 
-  for (const [name, value] of Object.entries(changes)) {
-    if (name.startsWith(SET_ORDER) || name.startsWith(DELETE_FROM)) continue;
-    if (value === null) fields.delete(name);
+class StrategicMerge {
+  /** These may change in place. A patch can name one element many times, and must not copy it each time. */
+  private readonly copies = new Set<JsonObject>();
+  private readonly visitedElements = new Budget(
+    LIMITS.patchMergedElements,
+    `a strategic patch may merge, order or filter at most ${LIMITS.patchMergedElements} list elements; use a merge patch`,
+  );
+
+  constructor(private readonly mergeKeys: MergeKeys) {}
+
+  mergeObject(target: unknown, patch: JsonObject, path: Path): JsonObject {
+    const { $patch: directive = 'merge', $retainKeys: retained } = patch;
+    if (directive === 'delete') return {};
+    if (directive !== 'merge' && directive !== 'replace')
+      throw badRequest(`unknown patch type ${quote(directive)}`);
+
+    const before = isJsonObject(target) && directive === 'merge' ? target : {};
+    const fields = this.copies.has(before) ? before : { ...before };
+    this.copies.add(fields);
+    const names = Object.keys(patch);
+    const directives = (prefix: string) =>
+      names.filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
+    const ordered = directives(SET_ORDER).map((name) => ({ name, original: listOf(own(before, name)) }));
+
+    for (const name of names) if (!isDirective(name)) this.mergeField(fields, name, patch[name], path);
+    for (const name of directives(DELETE_FROM)) this.deleteFrom(fields, name, patch);
+    for (const { name, original } of ordered) {
+      const list = own(fields, name);
+      if (!isList(list)) continue;
+      const order = directiveList(patch, SET_ORDER + name);
+      const key = this.keyAt(this.pathOf(path, name));
+      if (key === undefined) continue;
+      this.visitedElements.spend(list.length + order.length);
+      setOwn(fields, name, arrange(list, order, original, key));
+    }
+    if (retained !== undefined) retain(fields, textsIn(directiveList(patch, '$retainKeys')));
+    return fields;
+  }
+
+  private mergeField(fields: JsonObject, name: string, value: unknown, path: Path): void {
+    if (value === null) Reflect.deleteProperty(fields, name);
     else if (isList(value))
-      fields.set(name, mergeList(listOf(fields.get(name)), value, mergeKeys, pathOf(name)));
+      setOwn(fields, name, this.mergeList(listOf(own(fields, name)), value, this.pathOf(path, name)));
     else if (isJsonObject(value))
-      fields.set(name, applyStrategicPatch(fields.get(name), value, mergeKeys, pathOf(name)));
-    else fields.set(name, value);
-  }
-  for (const [name, doomed] of listDirectives(changes, DELETE_FROM, fields)) {
-    const values = new Set(doomed);
-    fields.set(
-      name,
-      listOf(fields.get(name)).filter((value) => !values.has(value)),
-    );
-  }
-  for (const [name, order] of listDirectives(changes, SET_ORDER, fields)) {
-    const key = mergeKeys.get(pathOf(name));
-    if (key !== undefined)
-      fields.set(name, arrange(listOf(fields.get(name)), order, listOf(own(before, name)), key));
+      setOwn(fields, name, this.mergeObject(own(fields, name), value, this.pathOf(path, name)));
+    else setOwn(fields, name, value);
   }
 
-  if (retained === undefined) return Object.fromEntries(fields);
-  const kept = new Set(directiveList('$retainKeys', retained));
-  return Object.fromEntries([...fields].filter(([name]) => kept.has(name)));
+  private mergeList(target: unknown[], patch: unknown[], path: Path): unknown[] {
+    const key = this.keyAt(path);
+    const given = patch.filter((element) => !isReplaceMarker(element));
+    if (key === undefined || given.length < patch.length) return given;
+
+    this.visitedElements.spend(target.length + given.length);
+    const merged = new Map<string | undefined, unknown>();
+    for (const element of target) merged.set(idOf(element, key), element);
+    for (const element of given) {
+      const id = idOf(element, key);
+      if (id === undefined) {
+        const lack = key ? `lacks the merge key ${quote(key)}` : 'is not a string';
+        throw badRequest(`an element of ${path ?? ''} in the patch ${lack}`);
+      }
+      if (!isJsonObject(element)) merged.set(id, element);
+      else if (element.$patch === 'delete') merged.delete(id);
+      else merged.set(id, this.mergeObject(merged.get(id), element, path));
+    }
+    return arrange([...merged.values()], given, target, key);
+  }
+
+  private deleteFrom(fields: JsonObject, name: string, patch: JsonObject): void {
+    const list = own(fields, name);
+    if (!isList(list)) return;
+    const doomed = directiveList(patch, DELETE_FROM + name);
+    this.visitedElements.spend(list.length + doomed.length);
+    const texts = textsIn(doomed);
+    const kept = list.filter((value) => !texts.has(value));
+    setOwn(fields, name, kept);
+  }
+
+  private pathOf(parent: Path, name: string): Path {
+    if (parent === undefined) return undefined;
+    const path = parent ? `${parent}.${name}` : name;
+    for (const merging of this.mergeKeys.keys()) if (merging.startsWith(path)) return path;
+    return undefined;
+  }
+
+  private keyAt(path: Path): string | undefined {
+    return path === undefined ? undefined : this.mergeKeys.get(path);
+  }
 }
 
-function mergeList(target: unknown[], patch: unknown[], mergeKeys: MergeKeys, path: string): unknown[] {
-  const key = mergeKeys.get(path);
-  const given = patch.filter((element) => !isReplaceMarker(element));
-  if (key === undefined || given.length < patch.length) return given;
-
-  const merged = new Map(target.map((element) => [idOf(element, key), element]));
-  for (const element of given) {
-    const id = idOf(element, key);
-    if (id === undefined)
-      throw badRequest(`an element of ${path} in the patch lacks the merge key ${quote(key)}`);
-    if (!isJsonObject(element)) merged.set(id, element);
-    else if (element.$patch === 'delete') merged.delete(id);
-    else merged.set(id, applyStrategicPatch(merged.get(id), element, mergeKeys, path));
-  }
-  return arrange([...merged.values()], given, target, key);
+function isDirective(name: string): boolean {
+  return (
+    name === '$patch' || name === '$retainKeys' || name.startsWith(SET_ORDER) || name.startsWith(DELETE_FROM)
+  );
 }
 
-/**
- * Puts the elements that `order` names in that order. As in Kubernetes, each of the others goes before
- * the next named one if it stood before it in `original`, and else further back.
- */
-function arrange(elements: unknown[], order: unknown[], original: unknown[], key: string): unknown[] {
-  const positionsIn = (list: unknown[]) => {
-    const positions = new Map(list.map((element, index) => [idOf(element, key), index]));
-    return (element: unknown) => positions.get(idOf(element, key)) ?? -1;
-  };
-  const wanted = positionsIn(order);
-  const stood = positionsIn(original);
-  const named = elements.filter((element) => wanted(element) >= 0).sort((a, b) => wanted(a) - wanted(b));
-  const others = elements.filter((element) => wanted(element) < 0).sort((a, b) => stood(b) - stood(a));
-
-  const arranged: unknown[] = [];
-  for (const element of named) {
-    while (others.length > 0 && stood(others.at(-1)) < stood(element)) arranged.push(others.pop());
-    arranged.push(element);
-  }
-  return arranged.concat(others.reverse());
+function retain(fields: JsonObject, kept: ReadonlySet<unknown>): void {
+  for (const name of Object.keys(fields)) if (!kept.has(name)) Reflect.deleteProperty(fields, name);
 }
 
-/** The directives with this prefix that concern a list which exists, by that list's name. */
-function listDirectives(
-  patch: JsonObject,
-  prefix: string,
-  fields: Map<string, unknown>,
-): [string, unknown[]][] {
-  return Object.entries(patch)
-    .filter(([name]) => name.startsWith(prefix) && isList(fields.get(name.slice(prefix.length))))
-    .map(([name, value]) => [name.slice(prefix.length), directiveList(name, value)]);
-}
-
-function directiveList(name: string, value: unknown): unknown[] {
+function directiveList(patch: JsonObject, name: string): unknown[] {
+  const value = patch[name];
   if (!isList(value)) throw badRequest(`${quote(name)} must be a list`);
   return value;
 }
 
-function isReplaceMarker(element: unknown): boolean {
-  return isJsonObject(element) && element.$patch === 'replace' && Object.keys(element).length === 1;
+/** No kind has a list of other primitives. */
+function textsIn(values: unknown[]): Set<unknown> {
+  return new Set(values.filter((value) => typeof value === 'string'));
 }
 
-function idOf(element: unknown, key: string): unknown {
-  if (key === ITSELF) return element;
-  return isJsonObject(element) ? element[key] : undefined;
+function isReplaceMarker(element: unknown): boolean {
+  return isJsonObject(element) && element.$patch === 'replace' && Object.keys(element).length === 1;
 }
 
 function listOf(value: unknown): unknown[] {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ALL_VERBS, type Kind, type Verb } from '../kind.js';
+import { LIMITS } from '../limits.js';
 import type { ApiObject } from '../object.js';
 import {
   anything,
@@ -95,4 +96,5 @@ export const REVIEW = {
   verbs: ['create'],
   storage: { type: 'computed' },
   nameRule: 'nameless',
+  maxValues: LIMITS.reviewValues,
 } as const;

@@ -1,5 +1,6 @@
 // Builders for the fields of a kind. An empty string, list or map reaches them as absent.
 import { z } from 'zod';
+import { LIMITS } from '../limits.js';
 import type { JsonSchema } from './json-schema.js';
 
 /** Required. */
@@ -31,6 +32,12 @@ export const optionalList = <T extends z.ZodType>(item: T, description: string) 
 
 export const texts = (description: string) => list(z.string(), description);
 export const optionalTexts = (description: string) => optionalList(z.string(), description);
+
+/** A name or an attribute that a review asks about. */
+const asked = z.string().max(LIMITS.reviewTextLength);
+export const reviewText = (description: string) => asked.describe(description);
+export const optionalReviewText = (description: string) => asked.optional().describe(description);
+export const optionalReviewTexts = (description: string) => optionalList(asked, description);
 
 /** The exception: here an empty list means something else than an absent one, and is kept. */
 export const keepingEmpty = <T extends z.ZodType>(field: T) =>

@@ -7,6 +7,11 @@ export interface JsonSchema {
   format?: string;
   description?: string;
   enum?: unknown[];
+  pattern?: string;
+  minimum?: number;
+  maximum?: number;
+  maxLength?: number;
+  maxItems?: number;
   /** An empty value differs from an absent one. */
   nullable?: boolean;
   required?: string[];

@@ -1,6 +1,6 @@
 import { LIMITS } from '../limits.js';
+import { quote } from '../quoting.js';
 import { badRequest } from '../status.js';
-import { quote } from '../validation/field-errors.js';
 import { pathSegment } from '../validation/name-rules.js';
 
 export interface FieldRequirement {

@@ -1,6 +1,6 @@
 import { own } from '../json.js';
+import { quote } from '../quoting.js';
 import { badRequest } from '../status.js';
-import { quote } from '../validation/field-errors.js';
 import { labelValue, qualifiedName } from '../validation/name-rules.js';
 
 type Labels = Readonly<Record<string, string>>;
@@ -71,32 +71,46 @@ function problemOf({ key, operator, values = [] }: LabelRequirement): string | u
   return qualifiedName(key) ?? values.map(labelValue).find(Boolean);
 }
 
-/** An empty selector matches everything, and an unknown operator nothing. */
-export function matchesLabelSelector(
-  {
-    matchLabels = {},
-    matchExpressions = [],
-  }: { matchLabels?: Labels; matchExpressions?: readonly LabelRequirement[] },
-  labels: Labels | undefined,
-): boolean {
-  return (
-    Object.entries(matchLabels).every(([key, value]) => own(labels, key) === value) &&
-    matchExpressions.every((requirement) => holds(requirement, own(labels, requirement.key)))
-  );
+interface LabelSelector {
+  matchLabels?: Labels;
+  matchExpressions?: readonly LabelRequirement[];
 }
 
-function holds({ operator, values = [] }: LabelRequirement, value: string | undefined): boolean {
-  if (value === undefined) return operator === 'NotIn' || operator === 'DoesNotExist';
+type Matcher = (labels: Labels | undefined) => boolean;
+
+/** An empty selector matches everything, and an unknown operator nothing. */
+export function labelMatcher({ matchLabels = {}, matchExpressions = [] }: LabelSelector): Matcher {
+  const requirements = [
+    ...Object.entries(matchLabels).map(([key, value]) => ({ key, operator: 'In', values: [value] })),
+    ...matchExpressions,
+  ].map((requirement) => ({ key: requirement.key, holds: testOf(requirement) }));
+  return (labels) => requirements.every(({ key, holds }) => holds(own(labels, key)));
+}
+
+const matchers = new WeakMap<LabelSelector, Matcher>();
+
+/** For a stored selector, which is prepared once however many objects it is tried on. */
+export function matchesLabelSelector(selector: LabelSelector, labels: Labels | undefined): boolean {
+  let matches = matchers.get(selector);
+  if (!matches) matchers.set(selector, (matches = labelMatcher(selector)));
+  return matches(labels);
+}
+
+function testOf({ operator, values = [] }: LabelRequirement): (value: string | undefined) => boolean {
+  const listed = new Set<string | undefined>(values);
+  const bound = Number(values[0]);
   switch (operator) {
     case 'In':
-      return values.includes(value);
+      return (value) => listed.has(value);
     case 'NotIn':
-      return !values.includes(value);
+      return (value) => !listed.has(value);
     case 'Gt':
-      return INTEGER.test(value) && Number(value) > Number(values[0]);
+      return (value = '') => INTEGER.test(value) && Number(value) > bound;
     case 'Lt':
-      return INTEGER.test(value) && Number(value) < Number(values[0]);
+      return (value = '') => INTEGER.test(value) && Number(value) < bound;
+    case 'DoesNotExist':
+      return (value) => value === undefined;
     default:
-      return operator === 'Exists';
+      return (value) => operator === 'Exists' && value !== undefined;
   }
 }

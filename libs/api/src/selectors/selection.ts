@@ -2,10 +2,10 @@ import { isJsonObject } from '../json.js';
 import type { Kind } from '../kind.js';
 import { LIMITS } from '../limits.js';
 import type { ApiObject } from '../object.js';
+import { quote } from '../quoting.js';
 import { badRequest } from '../status.js';
-import { quote } from '../validation/field-errors.js';
-import { parseFieldSelector, pinnedName } from './field-selector.js';
-import { matchesLabelSelector, parseLabelSelector } from './label-selector.js';
+import { parseFieldSelector, pinnedName, type FieldRequirement } from './field-selector.js';
+import { labelMatcher, parseLabelSelector } from './label-selector.js';
 
 export interface Selection {
   matches: (object: ApiObject) => boolean;
@@ -18,16 +18,29 @@ export function parseSelection(
   kind: Kind,
   { labelSelector = '', fieldSelector = '' }: { labelSelector?: string; fieldSelector?: string },
 ): Selection {
-  const matchExpressions = withinLimits(labelSelector, parseLabelSelector);
-  const fields = withinLimits(fieldSelector, parseFieldSelector).map(({ field, value, equal }) => {
+  const matchesLabels = labelMatcher({ matchExpressions: withinLimits(labelSelector, parseLabelSelector) });
+  const requirements = withinLimits(fieldSelector, parseFieldSelector);
+  const fields = [...new Set(requirements.map(({ field }) => field))].map((field) => {
     assertSelectable(kind, field);
-    return { path: field.split('.'), value, equal };
+    return fieldMatcher(field, requirements);
   });
   return {
-    matches: (object) =>
-      fields.every(({ path, value, equal }) => (textAt(object, path) === value) === equal) &&
-      matchesLabelSelector({ matchExpressions }, object.metadata.labels),
+    matches: (object) => fields.every((matches) => matches(object)) && matchesLabels(object.metadata.labels),
     pinnedName: pinnedName(fieldSelector),
+  };
+}
+
+/** Reads the field once, however many requirements name it. */
+function fieldMatcher(field: string, requirements: FieldRequirement[]): (object: ApiObject) => boolean {
+  const valuesWith = (equal: boolean) =>
+    new Set(
+      requirements.filter((each) => each.field === field && each.equal === equal).map(({ value }) => value),
+    );
+  const [wanted, unwanted] = [valuesWith(true), valuesWith(false)];
+  const path = field.split('.');
+  return (object) => {
+    const value = textAt(object, path);
+    return !unwanted.has(value) && (wanted.size === 0 || (wanted.size === 1 && wanted.has(value)));
   };
 }
 

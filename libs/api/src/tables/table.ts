@@ -1,3 +1,4 @@
+import { maskControls } from '../control-characters.js';
 import type { Column, Kind } from '../kind.js';
 import type { ApiObject } from '../object.js';
 import { AGE } from './age.js';
@@ -20,6 +21,9 @@ export interface Table {
 }
 
 const NAME: Column<ApiObject> = { name: 'Name', cell: ({ metadata }) => metadata.name };
+
+const printableCell = (cell: string | number) =>
+  typeof cell === 'string' ? maskControls(cell, 'displayLine') : cell;
 
 /** What `kubectl get` prints. */
 export function toTable<T extends ApiObject>(
@@ -50,7 +54,7 @@ export function toTable<T extends ApiObject>(
       priority: column.wide ? 1 : 0,
     })),
     rows: objects.map((object) => ({
-      cells: columns.map((column) => column.cell(object, now)),
+      cells: columns.map((column) => printableCell(column.cell(object, now))),
       ...carried(object),
     })),
   };

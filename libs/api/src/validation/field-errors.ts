@@ -1,13 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
+import { quote } from '../quoting.js';
 import { MAX_CAUSES, type FieldError } from '../status.js';
 import type { NameRule } from './name-rules.js';
 
-const MAX_QUOTED = 300;
-
-/** Shows a client's value in a message, without letting it make the message huge. */
-export function quote(value: unknown): string {
-  const text = JSON.stringify(value ?? '');
-  return text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED).toWellFormed()}...` : text;
+/** Such as `rules[0].verbs` or `metadata.annotations[example.org/note]`. */
+export function fieldAt(path: readonly PropertyKey[]): string {
+  return path
+    .map((key) => (typeof key === 'string' && /^\w+$/.test(key) ? `.${key}` : `[${String(key)}]`))
+    .join('')
+    .replace(/^\./, '');
 }
 
 export function required(field: string, detail?: string): FieldError {
@@ -28,7 +29,7 @@ export function invalidSecret(field: string, detail: string): FieldError {
 }
 
 export function notSupported(field: string, value: unknown, supported: readonly unknown[]): FieldError {
-  const message = `Unsupported value: ${quote(value)}: supported values: ${supported.map(quote).join(', ')}`;
+  const message = `Unsupported value: ${quote(value)}: supported values: ${supported.map((each) => quote(each)).join(', ')}`;
   return { field, reason: 'FieldValueNotSupported', message };
 }
 
@@ -40,8 +41,12 @@ export function duplicate(field: string, value: unknown): FieldError {
   return { field, reason: 'FieldValueDuplicate', message: `Duplicate value: ${quote(value)}` };
 }
 
-export function tooLong(field: string, maxBytes: number): FieldError {
-  return { field, reason: 'FieldValueTooLong', message: `Too long: may not be more than ${maxBytes} bytes` };
+export function tooLong(field: string, max: number, unit = 'bytes'): FieldError {
+  return { field, reason: 'FieldValueTooLong', message: `Too long: may not be more than ${max} ${unit}` };
+}
+
+export function tooMany(field: string, max: number, unit = 'items'): FieldError {
+  return { field, reason: 'FieldValueTooLong', message: `Too many: must have at most ${max} ${unit}` };
 }
 
 // The checks below give lists, so that a kind's rules read as one list of them.
@@ -56,14 +61,33 @@ export function checkName(field: string, name: string | undefined, rule: NameRul
   return problem ? [invalidValue(field, name, problem)] : [];
 }
 
-export function checkNames(field: string, names: readonly string[], rule: NameRule): FieldError[] {
+/** The faults of some items. It stops when it has as many as a refusal names. */
+export function checkAll<T>(
+  items: readonly T[],
+  check: (item: T, index: number) => FieldError[],
+): FieldError[] {
   const errors: FieldError[] = [];
-  for (const [index, name] of names.entries()) {
-    const at = `${field}[${index}]`;
-    errors.push(...(name === '' ? [required(at)] : checkName(at, name, rule)));
-    if (errors.length >= MAX_CAUSES) break;
-  }
+  items.some((item, index) => {
+    for (const error of check(item, index)) errors.push(error);
+    return errors.length >= MAX_CAUSES;
+  });
   return errors;
+}
+
+/** The same for the elements of the list at `field`. */
+export function checkEach<T>(
+  field: string,
+  items: readonly T[],
+  check: (field: string, item: T) => FieldError[],
+): FieldError[] {
+  return checkAll(items, (item, index) => check(`${field}[${index}]`, item));
+}
+
+export function checkNames(field: string, names: readonly string[], rule: NameRule): FieldError[] {
+  return checkAll(names, (name, index) => {
+    if (name === '') return [required(`${field}[${index}]`)];
+    return rule(name) ? checkName(`${field}[${index}]`, name, rule) : [];
+  });
 }
 
 export function checkUnchanged<T>(

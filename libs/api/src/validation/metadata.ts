@@ -2,10 +2,20 @@ import type { Kind } from '../kind.js';
 import { LIMITS } from '../limits.js';
 import type { ObjectMeta } from '../object.js';
 import type { FieldError } from '../status.js';
-import { checkName, checkNames, errorIf, forbiddenField, required, tooLong } from './field-errors.js';
-import { dnsLabel, dnsSubdomain, labelValue, qualifiedName } from './name-rules.js';
+import {
+  checkAll,
+  checkName,
+  checkNames,
+  errorIf,
+  forbiddenField,
+  required,
+  tooLong,
+} from './field-errors.js';
+import { dnsLabel, dnsSubdomain, labelValue, qualifiedName, type NameRule } from './name-rules.js';
 
-export function checkMetadata(kind: Kind, metadata: ObjectMeta): FieldError[] {
+type Texts = Record<string, string>;
+
+export function checkMetadata(kind: Kind, metadata: ObjectMeta, previous?: ObjectMeta): FieldError[] {
   const { nameRule = dnsSubdomain } = kind;
   if (nameRule === 'nameless') return [];
   const { name, namespace, labels = {}, annotations = {}, finalizers = [], ownerReferences = [] } = metadata;
@@ -16,7 +26,7 @@ export function checkMetadata(kind: Kind, metadata: ObjectMeta): FieldError[] {
     ...errorIf(kind.namespaced && !namespace, required('metadata.namespace')),
     ...checkName('metadata.namespace', namespace, dnsLabel),
     ...checkLabels('metadata.labels', labels),
-    ...checkAnnotations(annotations),
+    ...checkAnnotations(annotations, previous?.annotations),
     ...checkNames('metadata.finalizers', finalizers, qualifiedName),
     ...errorIf(
       ownerReferences.filter((owner) => owner.controller).length > 1,
@@ -25,19 +35,28 @@ export function checkMetadata(kind: Kind, metadata: ObjectMeta): FieldError[] {
   ];
 }
 
-export function checkLabels(field: string, labels: Record<string, string>): FieldError[] {
-  return Object.entries(labels).flatMap(([key, value]) => [
+export function checkLabels(field: string, labels: Texts): FieldError[] {
+  return checkAll(Object.keys(labels), (key) => [
     ...checkName(field, key, qualifiedName),
-    ...checkName(field, value, labelValue),
+    ...checkName(field, labels[key], labelValue),
   ]);
 }
 
-function checkAnnotations(annotations: Record<string, string>): FieldError[] {
+const annotationKey: NameRule = (name) => qualifiedName(name.toLowerCase());
+
+function checkAnnotations(annotations: Texts, previous: Texts = {}): FieldError[] {
   const field = 'metadata.annotations';
-  const entries = Object.entries(annotations);
-  const bytes = entries.reduce((sum, [key, value]) => sum + key.length + Buffer.byteLength(value), 0);
+  const bytes = bytesOf(annotations);
   return [
-    ...entries.flatMap(([key]) => checkName(field, key, (name) => qualifiedName(name.toLowerCase()))),
-    ...errorIf(bytes > LIMITS.annotationBytes, tooLong(field, LIMITS.annotationBytes)),
+    ...checkAll(Object.keys(annotations), (key) => checkName(field, key, annotationKey)),
+    // Masking its control characters can take a stored object past the limit.
+    ...errorIf(
+      bytes > LIMITS.annotationBytes && bytes > bytesOf(previous),
+      tooLong(field, LIMITS.annotationBytes),
+    ),
   ];
+}
+
+function bytesOf(texts: Texts): number {
+  return Object.keys(texts).reduce((sum, key) => sum + key.length + Buffer.byteLength(texts[key] ?? ''), 0);
 }

@@ -1,11 +1,15 @@
 import type { z } from 'zod';
+import { MAX_SIZE, measure } from '../bodies/bounds.js';
 import { isJsonObject, type JsonObject } from '../json.js';
 import { apiVersionOf, type Kind } from '../kind.js';
 import type { ApiObject } from '../object.js';
+import { quote } from '../quoting.js';
 import { jsonSchemaOf } from '../schema/json-schema.js';
+import { withMaskedControls } from '../schema/text-formats.js';
 import { badRequest, invalid, MAX_CAUSES, type FieldError, type StatusError } from '../status.js';
-import { invalidValue, notSupported, quote, required } from './field-errors.js';
+import { fieldAt, invalidValue, notSupported, required } from './field-errors.js';
 import { checkMetadata } from './metadata.js';
+import { withoutNewControls } from './new-controls.js';
 import { prune } from './prune.js';
 
 export type FieldValidation = 'Strict' | 'Warn' | 'Ignore';
@@ -25,31 +29,41 @@ const MAX_UNKNOWN_FIELDS_NAMED = 20;
 export function parseObject<T extends ApiObject>(
   kind: Kind<T>,
   body: unknown,
-  { fieldValidation = 'Warn', previous }: ParseOptions<T> = {},
+  { fieldValidation = 'Warn', previous: stored }: ParseOptions<T> = {},
 ): { object: T; warnings: string[] } {
+  if (kind.maxValues) measure(body, { ...MAX_SIZE, values: kind.maxValues });
   const { known, unknownFields } = knownFieldsOf(kind, body);
-  const complaints = unknownFields
-    .slice(0, MAX_UNKNOWN_FIELDS_NAMED)
-    .map((path) => `unknown field ${quote(path)}`);
+  const complaints = unknownFields.map((path) => `unknown field ${quote(path)}`);
   if (fieldValidation === 'Strict' && complaints.length > 0) {
     throw cannotHandle(kind, `strict decoding error: ${complaints.join(', ')}`);
   }
 
-  const object = parseShape(kind, known);
-  const errors = [...checkMetadata(kind, object.metadata), ...(kind.validate?.(object, previous) ?? [])];
+  const previous = stored && withMaskedControls(kind, stored);
+  const shaped = parseShape(kind, known);
+  // A review goes back only to whoever sent it.
+  const object = kind.nameRule === 'nameless' ? shaped : withoutNewControls(kind, shaped, previous);
+  const errors = [
+    ...checkMetadata(kind, object.metadata, previous?.metadata),
+    ...(kind.validate?.(object, previous) ?? []),
+  ];
   if (errors.length > 0) throw invalid(kind, object.metadata.name, errors);
   const warnings = [...(fieldValidation === 'Warn' ? complaints : []), ...(kind.warnings?.(object) ?? [])];
-  return { object, warnings };
+  return { object, warnings: warnings.slice(0, MAX_CAUSES) };
 }
 
 function knownFieldsOf(kind: Kind, body: unknown): { known: unknown; unknownFields: string[] } {
   const unknownFields: string[] = [];
-  const missing: FieldError[] = [];
+  const faults: FieldError[] = [];
   const known = prune(withTypeOf(kind, body), jsonSchemaOf(kind), {
-    unknownField: (path) => unknownFields.push(path),
+    unknownField(path) {
+      if (unknownFields.length < MAX_UNKNOWN_FIELDS_NAMED) unknownFields.push(path);
+    },
     // The schema reports these too, but only after it has found every one.
-    missingField(path) {
-      if (missing.push(required(path)) === MAX_CAUSES) throw invalid(kind, nameIn(body), missing);
+    fault(error) {
+      if (faults.push(error) === MAX_CAUSES) throw invalid(kind, nameIn(body), faults);
+    },
+    pastLimit(error) {
+      throw invalid(kind, nameIn(body), [error]);
     },
     wrongType(path, expected) {
       throw cannotHandle(kind, `${quote(path)} must be of type ${expected}`);
@@ -89,17 +103,10 @@ function parseShape<T extends ApiObject>(kind: Kind<T>, known: unknown): T {
 }
 
 function fieldErrorOf(issue: z.core.$ZodIssue, value: unknown): FieldError {
-  const field = fieldOf(issue);
+  const field = fieldAt(issue.path);
   if (value === undefined) return required(field);
   if (issue.code === 'invalid_value') return notSupported(field, value, issue.values);
   return invalidValue(field, value, issue.message);
-}
-
-function fieldOf({ path }: z.core.$ZodIssue): string {
-  return path
-    .map((key) => (typeof key === 'string' ? `.${key}` : `[${String(key)}]`))
-    .join('')
-    .slice(1);
 }
 
 function nameIn(body: unknown): string {

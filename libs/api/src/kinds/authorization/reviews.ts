@@ -6,15 +6,18 @@ import {
   anything,
   flag,
   list,
+  optionalReviewText,
+  optionalReviewTexts,
   optionalText,
-  optionalTexts,
   struct,
-  textOr,
+  reviewText,
   textsMap,
 } from '../../schema/fields.js';
 import type { FieldError } from '../../status.js';
+import { SCOPES_KEY } from '../../user-info.js';
 import { errorIf, forbiddenField, required } from '../../validation/field-errors.js';
 import { policyRule } from '../rbac/roles.js';
+import { checkScopes } from '../scopes.js';
 
 const AUTHORIZATION_REVIEW = {
   ...REVIEW,
@@ -25,28 +28,28 @@ const AUTHORIZATION_REVIEW = {
 
 export const action = struct('The question.', {
   resourceAttributes: struct('An action on a resource.', {
-    namespace: optionalText('The project. Empty means all of them, or a cluster-scoped resource.'),
-    verb: optionalText('Such as get, list or create.'),
-    group: optionalText('The API group. Empty is the core group.'),
-    version: optionalText('The API version, which makes no difference.'),
-    resource: optionalText('The plural name, such as pods.'),
-    subresource: optionalText('Such as log.'),
-    name: optionalText('The name of one object.'),
+    namespace: optionalReviewText('The project. Empty means all of them, or a cluster-scoped resource.'),
+    verb: optionalReviewText('Such as get, list or create.'),
+    group: optionalReviewText('The API group. Empty is the core group.'),
+    version: optionalReviewText('The API version, which makes no difference.'),
+    resource: optionalReviewText('The plural name, such as pods.'),
+    subresource: optionalReviewText('Such as log.'),
+    name: optionalReviewText('The name of one object.'),
     fieldSelector: anything('Makes no difference.'),
     labelSelector: anything('Makes no difference.'),
   }).optional(),
   nonResourceAttributes: struct('A request for a path that is not a resource.', {
-    path: optionalText('The path.'),
-    verb: optionalText('The HTTP method, in lower case.'),
+    path: optionalReviewText('The path.'),
+    verb: optionalReviewText('The HTTP method, in lower case.'),
   }).optional(),
 });
 
 export const actionOfSubject = action
   .extend({
-    user: optionalText('The user name.'),
-    groups: optionalTexts("The user's groups. None are looked up or added."),
+    user: optionalReviewText('The user name.'),
+    groups: optionalReviewTexts("The user's groups. None are looked up or added."),
     extra: textsMap("Further facts, such as a token's scopes."),
-    uid: optionalText("The user's UID."),
+    uid: optionalReviewText("The user's UID."),
   })
   .describe('The question.');
 
@@ -117,7 +120,7 @@ export const SelfSubjectRulesReview = defineKind({
   owner: 'policy',
   description: 'Asks for all that the caller may do in a project.',
   fields: {
-    spec: struct('The question.', { namespace: textOr('', 'The project.') }).prefault({}),
+    spec: struct('The question.', { namespace: reviewText('The project.').default('') }).prefault({}),
     status: struct('The answer.', {
       resourceRules: list(policyRule.omit({ nonResourceURLs: true }), 'The rules about resources.'),
       nonResourceRules: list(
@@ -155,6 +158,16 @@ export function checkQuestion(
   ];
 }
 
-function checkSubject({ user, groups }: z.output<typeof actionOfSubject>): FieldError[] {
-  return errorIf(!user && !groups, required('spec.user', 'at least one of user or group must be specified'));
+function checkSubject(spec: z.output<typeof actionOfSubject>): FieldError[] {
+  return [
+    ...errorIf(
+      !spec.user && !spec.groups,
+      required('spec.user', 'at least one of user or group must be specified'),
+    ),
+    ...checkExtra(spec),
+  ];
+}
+
+export function checkExtra({ extra }: z.output<typeof actionOfSubject>): FieldError[] {
+  return checkScopes(`spec.extra[${SCOPES_KEY}]`, extra?.[SCOPES_KEY]);
 }

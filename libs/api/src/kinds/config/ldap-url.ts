@@ -59,14 +59,23 @@ function readScope(text: string): LdapUrl['scope'] {
   return scope;
 }
 
-const COMPARISON = /\((?:[\w-]+[~<>]?|[\w-]*(?::[\w.-]+){0,2}:)=(?:[^()\\]|\\[\da-f]{2})*\)/gi;
-const COMBINATION = /\((?:[&|]\0+|!\0)\)/g;
+const COMPARISON = /\((?:[\w-]+[~<>]?|[\w-]*(?::[\w.-]+){0,2}:)=(?:[^()\\\0]|\\[\da-f]{2})*\)/iy;
 
-/** A filter is well formed (RFC 4515) if folding its parts, innermost first, leaves exactly one. */
 function readFilter(text: string): string {
   const filter = text.startsWith('(') ? text : `(${text})`;
-  let folded = filter.replace(COMPARISON, '\0');
-  while (folded.search(COMBINATION) >= 0) folded = folded.replace(COMBINATION, '\0');
-  if (folded !== '\0' || filter.includes('\0')) throw new Error('the filter is not a valid LDAP filter');
+  if (endOfFilter(filter, 0) !== filter.length) throw new Error('the filter is not a valid LDAP filter');
   return filter;
+}
+
+/** Where the filter (RFC 4515) that begins at `start` ends, or nothing if it is not well formed. */
+function endOfFilter(text: string, start: number): number | undefined {
+  if (text[start] !== '(') return undefined;
+  const operator = text[start + 1];
+  if (operator !== '&' && operator !== '|' && operator !== '!') {
+    COMPARISON.lastIndex = start;
+    return COMPARISON.test(text) ? COMPARISON.lastIndex : undefined;
+  }
+  let end = endOfFilter(text, start + 2);
+  while (operator !== '!' && end !== undefined && text[end] === '(') end = endOfFilter(text, end);
+  return end !== undefined && text[end] === ')' ? end + 1 : undefined;
 }

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
 import { defineKind, eventsOf } from '../../schema/define-kind.js';
 import { anything, condition, count, optionalList, optionalText, struct } from '../../schema/fields.js';
@@ -35,7 +36,11 @@ export const OAuthConfig = defineKind({
   nameRule: (name) => (name === OAUTH_CONFIG_NAME ? undefined : `must be ${OAUTH_CONFIG_NAME}`),
   fields: {
     spec: struct('The configuration.', {
-      identityProviders: optionalList(identityProvider, 'Tried and shown in this order.'),
+      identityProviders: z
+        .array(identityProvider)
+        .max(MAX_PROVIDERS)
+        .optional()
+        .describe('Tried and shown in this order.'),
       tokenConfig: struct('The lifetime of access tokens, unless their client sets another.', {
         accessTokenMaxAgeSeconds: count('How long a token lasts. 0 stands for 24 hours.'),
         accessTokenInactivityTimeout: optionalText(
@@ -49,11 +54,8 @@ export const OAuthConfig = defineKind({
       conditions: optionalList(condition, 'One for each provider, of the type IdentityProvider/<name>.'),
     }).optional(),
   },
+  textFormats: { spec: 'annotation', status: 'lines' },
   validate({ spec: { identityProviders = [], tokenConfig } }) {
-    const message = `Too many: must have at most ${MAX_PROVIDERS} items`;
-    if (identityProviders.length > MAX_PROVIDERS) {
-      return [{ field: 'spec.identityProviders', reason: 'FieldValueTooLong', message }];
-    }
     const timeout = tokenConfig?.accessTokenInactivityTimeout;
     return [
       ...checkProviders(identityProviders),

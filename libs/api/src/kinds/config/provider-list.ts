@@ -1,3 +1,4 @@
+import { quote } from '../../quoting.js';
 import type { FieldError } from '../../status.js';
 import {
   checkName,
@@ -5,7 +6,6 @@ import {
   errorIf,
   forbiddenField,
   invalidValue,
-  quote,
   required,
 } from '../../validation/field-errors.js';
 import { groupName, qualifiedName } from '../../validation/name-rules.js';

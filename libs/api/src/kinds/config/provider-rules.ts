@@ -1,4 +1,5 @@
 // The mistakes in a provider's block that can be seen without using it. Paths are relative to the block.
+import { LIMITS } from '../../limits.js';
 import type { FieldError } from '../../status.js';
 import {
   checkName,
@@ -7,6 +8,7 @@ import {
   forbiddenField,
   invalidValue,
   required,
+  tooLong,
 } from '../../validation/field-errors.js';
 import { dnsSubdomain, type NameRule } from '../../validation/name-rules.js';
 import { parseLdapUrl } from './ldap-url.js';
@@ -24,6 +26,12 @@ const matching =
   (pattern: RegExp, problem: string): NameRule =>
   (text) =>
     pattern.test(text) ? undefined : problem;
+
+/** The length comes first, since parsing an international host name takes quadratic time. */
+const checkUrl = (field: string, url: string | undefined, rule: NameRule) =>
+  url && Buffer.byteLength(url) > LIMITS.urlBytes
+    ? [tooLong(field, LIMITS.urlBytes)]
+    : checkName(field, url, rule);
 
 /** For an object whose every field is a list of names. */
 const checkLists = (prefix: string, lists: Record<string, string[] | undefined>, rule: NameRule) =>
@@ -75,7 +83,7 @@ export function checkOpenID(openID: ProviderSettings['openID']): FieldError[] {
   const { clientSecret, issuer, ca, extraScopes = [], extraAuthorizeParameters = {}, claims = {} } = openID;
   return [
     ...requiredReference('clientSecret', clientSecret),
-    ...checkName('issuer', issuer, issuerUrl),
+    ...checkUrl('issuer', issuer, issuerUrl),
     ...optionalReference('ca', ca),
     ...checkNames('extraScopes', extraScopes, matching(/^[!#-[\]-~]+$/, 'must be one scope, without spaces')),
     ...Object.keys(extraAuthorizeParameters)
@@ -115,7 +123,7 @@ export function checkGitHub(github: ProviderSettings['github']): FieldError[] {
       teams,
       matching(/^[^\s/]+\/[^\s/]+$/, 'must be of the form organization/team-slug'),
     ),
-    ...checkName('hostname', hostname, enterpriseHost),
+    ...checkUrl('hostname', hostname, enterpriseHost),
     ...errorIf(!!ca?.name && !hostname, forbiddenField('ca', 'can be set only with hostname')),
     ...optionalReference('ca', ca),
   ];
@@ -123,15 +131,15 @@ export function checkGitHub(github: ProviderSettings['github']): FieldError[] {
 
 const proxyUrl: NameRule = (url) => {
   if (!/^https?:\/\/\S+$/.test(url) || !URL.canParse(url)) return 'must be an absolute http or https URL';
-  return /\?[^#]*\$\{(?:url|query)\}/.test(url) ? undefined : 'its query must contain ${url} or ${query}';
+  return /\?[^#?]*\$\{(?:url|query)\}/.test(url) ? undefined : 'its query must contain ${url} or ${query}';
 };
 
 export function checkRequestHeader(settings: ProviderSettings['requestHeader']): FieldError[] {
   const { loginURL, challengeURL, ca, clientCommonNames, ...headerLists } = settings;
   return [
     ...errorIf(!loginURL && !challengeURL, required('loginURL', 'set loginURL, challengeURL or both')),
-    ...checkName('loginURL', loginURL, proxyUrl),
-    ...checkName('challengeURL', challengeURL, proxyUrl),
+    ...checkUrl('loginURL', loginURL, proxyUrl),
+    ...checkUrl('challengeURL', challengeURL, proxyUrl),
     ...requiredReference('ca', ca),
     ...errorIf(headerLists.headers.length === 0, required('headers')),
     ...checkLists('', headerLists, matching(/^[\w!#$%&'*+.^`|~-]+$/, 'must be the name of a header')),

@@ -2,8 +2,9 @@ import type { ObjectOf } from '../../kind.js';
 import { LIMITS } from '../../limits.js';
 import { defineKind, eventsOf } from '../../schema/define-kind.js';
 import { base64Map, flag, textMap } from '../../schema/fields.js';
+import { LAST_APPLIED_AS_DATA } from '../../schema/text-formats.js';
 import { AGE } from '../../tables/age.js';
-import { duplicate, errorIf, tooLong } from '../../validation/field-errors.js';
+import { checkAll, duplicate, errorIf, tooLong } from '../../validation/field-errors.js';
 import { checkBase64, checkFrozen, checkKeys, mapValues, sizeOf, withoutLineBreaks } from './data-rules.js';
 
 export const ConfigMap = defineKind({
@@ -21,6 +22,7 @@ export const ConfigMap = defineKind({
     binaryData: base64Map('Values that are not text, in base64.'),
     immutable: flag('Once set, the data cannot change.'),
   },
+  textFormats: { ...LAST_APPLIED_AS_DATA, data: 'data', binaryData: 'data' },
   complete: (map) =>
     map.binaryData ? { ...map, binaryData: mapValues(map.binaryData, withoutLineBreaks) } : map,
   validate(map, previous) {
@@ -29,9 +31,9 @@ export const ConfigMap = defineKind({
       ...checkKeys('data', data),
       ...checkKeys('binaryData', binaryData),
       ...checkBase64('binaryData', binaryData),
-      ...Object.keys(binaryData)
-        .filter((key) => Object.hasOwn(data, key))
-        .map((key) => duplicate('binaryData', key)),
+      ...checkAll(Object.keys(binaryData), (key) =>
+        Object.hasOwn(data, key) ? [duplicate('binaryData', key)] : [],
+      ),
       ...errorIf(
         sizeOf(data, 'utf8') + sizeOf(binaryData, 'base64') > LIMITS.dataBytes,
         tooLong('data', LIMITS.dataBytes),

@@ -1,32 +1,35 @@
 // What Secrets and ConfigMaps have in common.
 import { isDeepStrictEqual } from 'node:util';
+import { setOwn } from '../../json.js';
 import type { FieldError } from '../../status.js';
-import { checkName, forbiddenField, invalidSecret } from '../../validation/field-errors.js';
+import { checkAll, checkName, forbiddenField, invalidSecret } from '../../validation/field-errors.js';
 import { dataKey } from '../../validation/name-rules.js';
 
 type Data = Record<string, string> | undefined;
 
 export function mapValues(data: Data, change: (value: string) => string): Record<string, string> {
-  return Object.fromEntries(Object.entries(data ?? {}).map(([key, value]) => [key, change(value)]));
+  const changed: Record<string, string> = {};
+  for (const key of Object.keys(data ?? {})) setOwn(changed, key, change(data?.[key] ?? ''));
+  return changed;
 }
 
 /** `base64` wraps its output, and Kubernetes accepts that. */
-export const withoutLineBreaks = (encoded: string) => encoded.replace(/[\r\n]/g, '');
+export const withoutLineBreaks = (encoded: string) => encoded.replace(/[\r\n]+/g, '');
 
 export function sizeOf(data: Data, encoding: 'utf8' | 'base64'): number {
   return Object.values(data ?? {}).reduce((sum, value) => sum + Buffer.byteLength(value, encoding), 0);
 }
 
 export function checkKeys(field: string, data: Data): FieldError[] {
-  return Object.keys(data ?? {}).flatMap((key) => checkName(field, key, dataKey));
+  return checkAll(Object.keys(data ?? {}), (key) => checkName(field, key, dataKey));
 }
 
-export function checkBase64(field: string, data: Data): FieldError[] {
-  return Object.entries(data ?? {})
-    .filter(
-      ([key, value]) => !dataKey(key) && (value.length % 4 !== 0 || !/^[A-Za-z0-9+/]*={0,2}$/.test(value)),
-    )
-    .map(([key]) => invalidSecret(`${field}[${key}]`, 'must be base64'));
+const isBase64 = (value = '') => value.length % 4 === 0 && /^[A-Za-z0-9+/]*={0,2}$/.test(value);
+
+export function checkBase64(field: string, data: Data = {}): FieldError[] {
+  return checkAll(Object.keys(data), (key) =>
+    isBase64(data[key]) || dataKey(key) ? [] : [invalidSecret(`${field}[${key}]`, 'must be base64')],
+  );
 }
 
 export function checkFrozen<T extends { immutable?: boolean }>(

@@ -2,8 +2,10 @@ import type { ObjectOf } from '../../kind.js';
 import type { ApiObject } from '../../object.js';
 import { defineKind, eventsOf } from '../../schema/define-kind.js';
 import { condition, oneOf, optionalList, struct, texts } from '../../schema/fields.js';
+import { annotationFormats } from '../../schema/text-formats.js';
 import { AGE } from '../../tables/age.js';
 import { dnsLabel } from '../../validation/name-rules.js';
+import { ANNOTATIONS } from '../../well-known.js';
 
 export const namespaceFields = {
   spec: struct('How the namespace is cleaned up.', {
@@ -37,6 +39,10 @@ export const Namespace = defineKind({
   description: 'A scope for names and for access. Every namespace is also a project.',
   nameRule: dnsLabel,
   fields: namespaceFields,
+  textFormats: annotationFormats({
+    [ANNOTATIONS.displayName]: 'displayLine',
+    [ANNOTATIONS.description]: 'displayLines',
+  }),
   complete: (namespace) => withNameLabel(namespace),
   columns: [{ name: 'Status', cell: ({ status }) => status.phase }, AGE],
   mergeKeys: { 'status.conditions': 'type' },

@@ -1,9 +1,11 @@
+import { checkJsonBounds } from '../../bodies/bounds.js';
 import { isJsonObject } from '../../json.js';
 import type { ObjectOf } from '../../kind.js';
 import { LIMITS } from '../../limits.js';
 import type { ApiObject } from '../../object.js';
 import { defineKind, eventsOf } from '../../schema/define-kind.js';
 import { base64Map, flag, textMap, textOr } from '../../schema/fields.js';
+import { LAST_APPLIED_AS_DATA } from '../../schema/text-formats.js';
 import type { FieldError } from '../../status.js';
 import { AGE } from '../../tables/age.js';
 import { tokenDigest } from '../../token-digest.js';
@@ -43,6 +45,7 @@ export const Secret = defineKind({
     stringData: textMap('Values as plain text. They are written into data, and never read back.'),
     immutable: flag('Once set, the data cannot change.'),
   },
+  textFormats: { ...LAST_APPLIED_AS_DATA, data: 'data' },
   complete: ({ stringData, ...secret }) =>
     (secret.data ?? stringData)
       ? {
@@ -105,7 +108,9 @@ function checkType({
 
 function holdsJsonObject(encoded: string): boolean {
   try {
-    return isJsonObject(JSON.parse(decode(encoded)));
+    const text = decode(encoded);
+    checkJsonBounds(text);
+    return isJsonObject(JSON.parse(text));
   } catch {
     return false;
   }

@@ -1,8 +1,16 @@
 import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
 import { defineKind } from '../../schema/define-kind.js';
-import { list, oneOf, optionalText, optionalTexts, struct, text } from '../../schema/fields.js';
-import { actionOfSubject, checkQuestion } from '../authorization/reviews.js';
+import {
+  list,
+  oneOf,
+  optionalReviewText,
+  optionalReviewTexts,
+  optionalText,
+  struct,
+  text,
+} from '../../schema/fields.js';
+import { actionOfSubject, checkExtra, checkQuestion } from '../authorization/reviews.js';
 import { QUESTION, accessPath, at } from './parts.js';
 
 const membership = z.object({
@@ -43,8 +51,10 @@ export const AccessExplanation = defineKind({
   fields: {
     spec: actionOfSubject
       .extend({
-        user: optionalText('The user name. With no user and no groups, the question is about the caller.'),
-        groups: optionalTexts("Groups beside the user's stored and virtual ones."),
+        user: optionalReviewText(
+          'The user name. With no user and no groups, the question is about the caller.',
+        ),
+        groups: optionalReviewTexts("Groups beside the user's stored and virtual ones."),
         at,
       })
       .describe('The question.')
@@ -59,6 +69,6 @@ export const AccessExplanation = defineKind({
       smallestRole: optionalText('In a refusal, the smallest default cluster role that would do.'),
     }).optional(),
   },
-  validate: ({ metadata, spec }) => checkQuestion(metadata, spec),
+  validate: ({ metadata, spec }) => [...checkQuestion(metadata, spec), ...checkExtra(spec)],
 });
 export type AccessExplanation = ObjectOf<typeof AccessExplanation>;

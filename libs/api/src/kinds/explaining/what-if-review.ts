@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
+import { LIMITS } from '../../limits.js';
 import { defineKind } from '../../schema/define-kind.js';
 import { flag, list, oneOf, optionalText, struct, time } from '../../schema/fields.js';
 import { errorIf, required } from '../../validation/field-errors.js';
@@ -34,6 +35,7 @@ export const WhatIfReview = defineKind({
   kind: 'WhatIfReview',
   plural: 'whatifreviews',
   description: 'Asks who would gain and lose which rights if the caller applied or deleted some manifests.',
+  maxValues: LIMITS.values,
   fields: {
     spec: struct('The question.', {
       apply: list(z.unknown(), 'Objects, or Lists of them, as for kubectl apply.'),

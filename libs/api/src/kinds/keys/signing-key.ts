@@ -33,6 +33,7 @@ export const SigningKey = defineKind({
     }).optional(),
     privateKey: optionalText('Set by the server, and never shown.'),
   },
+  textFormats: { status: 'lines', privateKey: 'data' },
   columns: [
     { name: 'Purpose', cell: ({ spec }) => spec.purpose },
     { name: 'Algorithm', cell: ({ status }) => status?.algorithm ?? '' },

@@ -12,10 +12,13 @@ import {
   textsOrUnset,
 } from '../../schema/fields.js';
 import { parseServiceAccountUserName, serviceAccountUserName } from '../../user-info.js';
-import { errorIf, invalidValue, required } from '../../validation/field-errors.js';
+import { errorIf, invalidValue, required, tooMany } from '../../validation/field-errors.js';
 import { RBAC_GROUP } from '../../well-known.js';
 import { ClusterRoleBinding, RoleBinding, type Subject } from '../rbac/bindings.js';
 import { legacyFaceOf } from './conversion.js';
+
+/** As subjects, more names than these would not fit an object. */
+const MAX_NAMES = 60_000;
 
 const legacySubject = objectReference('A user, a group or a service account.').extend({
   kind: oneOf(['ServiceAccount', 'User', 'Group', 'SystemUser', 'SystemGroup'], 'What the name stands for.'),
@@ -60,6 +63,8 @@ function legacyBindingKind(stored: Kind<RoleBinding>) {
     fields,
     validate(binding, previous) {
       const { namespace } = binding.roleRef;
+      if ((binding.userNames?.length ?? 0) + (binding.groupNames?.length ?? 0) > MAX_NAMES)
+        return [tooMany('userNames', MAX_NAMES, 'items, together with groupNames')];
       return [
         ...errorIf(
           !!namespace && namespace !== binding.metadata.namespace,

@@ -6,38 +6,40 @@ import {
   anything,
   flag,
   list,
+  optionalReviewText,
+  optionalReviewTexts,
   optionalText,
-  optionalTexts,
+  reviewText,
   struct,
-  text,
   textsOrUnset,
 } from '../../schema/fields.js';
 import type { FieldError } from '../../status.js';
 import { errorIf, forbiddenField, invalidValue, required } from '../../validation/field-errors.js';
 import { policyRule } from '../rbac/roles.js';
+import { checkScopes } from '../scopes.js';
 import { OPENSHIFT_AUTHORIZATION } from './conversion.js';
 
 const OPENSHIFT_REVIEW = { ...REVIEW, ...OPENSHIFT_AUTHORIZATION } as const;
 
 const action = {
-  namespace: optionalText('The project. Empty means all of them, or a cluster-scoped resource.'),
-  verb: text('Such as get, list or create.'),
-  resourceAPIGroup: optionalText('The API group. Empty is the core group.'),
-  resourceAPIVersion: optionalText('The API version, which makes no difference.'),
-  resource: optionalText('The plural name, such as pods or pods/log.'),
-  resourceName: optionalText('The name of one object.'),
+  namespace: optionalReviewText('The project. Empty means all of them, or a cluster-scoped resource.'),
+  verb: reviewText('Such as get, list or create.'),
+  resourceAPIGroup: optionalReviewText('The API group. Empty is the core group.'),
+  resourceAPIVersion: optionalReviewText('The API version, which makes no difference.'),
+  resource: optionalReviewText('The plural name, such as pods or pods/log.'),
+  resourceName: optionalReviewText('The name of one object.'),
   isNonResourceURL: flag('Whether the question is about a path instead of a resource.'),
-  path: optionalText('That path.'),
+  path: optionalReviewText('That path.'),
   content: anything('Makes no difference.'),
 };
 type Action = ApiObject & z.output<z.ZodObject<typeof action>>;
 
 const scopes = textsOrUnset(
   "The scopes to apply. Unset keeps the caller's in a review of the caller, and an empty list means none.",
-);
+).overwrite((given) => given && [...new Set(given)]);
 const subject = {
-  user: optionalText('The user name. With no user and no groups, the question is about the caller.'),
-  groups: optionalTexts("The user's groups. None are looked up or added."),
+  user: optionalReviewText('The user name. With no user and no groups, the question is about the caller.'),
+  groups: optionalReviewTexts("The user's groups. None are looked up or added."),
   scopes,
 };
 
@@ -49,7 +51,7 @@ export const OpenShiftSubjectAccessReview = defineKind({
   owner: 'gateway',
   description: 'Asks whether a user, a group or the caller may do something.',
   fields: { ...action, ...subject },
-  validate: checkAction,
+  validate: (review) => [...checkAction(review), ...checkScopes('scopes', review.scopes)],
 });
 export type OpenShiftSubjectAccessReview = ObjectOf<typeof OpenShiftSubjectAccessReview>;
 
@@ -62,7 +64,7 @@ export const OpenShiftLocalSubjectAccessReview = defineKind({
   description: 'Asks whether a user, a group or the caller may do something in one project.',
   fields: { ...action, ...subject },
   complete: (review) => ({ namespace: review.metadata.namespace, ...review }),
-  validate: checkLocalAction,
+  validate: (review) => [...checkLocalAction(review), ...checkScopes('scopes', review.scopes)],
 });
 export type OpenShiftLocalSubjectAccessReview = ObjectOf<typeof OpenShiftLocalSubjectAccessReview>;
 
@@ -104,6 +106,7 @@ export const OpenShiftSelfSubjectRulesReview = defineKind({
   owner: 'policy',
   description: 'Asks for all that the caller may do in a project.',
   fields: { spec: struct('The question.', { scopes }).prefault({}), status: rulesStatus },
+  validate: ({ spec }) => checkScopes('spec.scopes', spec.scopes),
 });
 export type OpenShiftSelfSubjectRulesReview = ObjectOf<typeof OpenShiftSelfSubjectRulesReview>;
 
@@ -115,14 +118,16 @@ export const SubjectRulesReview = defineKind({
   owner: 'policy',
   description: 'Asks for all that a user or a group may do in a project.',
   fields: {
-    spec: struct('The question.', { ...subject, user: optionalText('The user name.') }).prefault({}),
+    spec: struct('The question.', { ...subject, user: optionalReviewText('The user name.') }).prefault({}),
     status: rulesStatus,
   },
-  validate: ({ spec }) =>
-    errorIf(
+  validate: ({ spec }) => [
+    ...errorIf(
       !spec.user && !spec.groups,
       required('spec.user', 'at least one of user or groups must be specified'),
     ),
+    ...checkScopes('spec.scopes', spec.scopes),
+  ],
 });
 export type SubjectRulesReview = ObjectOf<typeof SubjectRulesReview>;
 

@@ -12,15 +12,10 @@ import {
   text,
   texts,
 } from '../../schema/fields.js';
+import { LAST_APPLIED_AS_DATA } from '../../schema/text-formats.js';
 import type { FieldError } from '../../status.js';
 import { formatAge } from '../../tables/age.js';
-import {
-  checkNames,
-  checkUnchanged,
-  errorIf,
-  invalidValue,
-  required,
-} from '../../validation/field-errors.js';
+import { checkEach, checkNames, checkUnchanged, errorIf, invalidValue, required } from '../../validation/field-errors.js';
 import { pathSegment, printableName, type NameRule } from '../../validation/name-rules.js';
 import { ANNOTATIONS } from '../../well-known.js';
 import { MAX_REDIRECT_LENGTH } from './redirect-annotations.js';
@@ -51,9 +46,12 @@ const scopeRestriction = z.object({
 export type ScopeRestriction = z.output<typeof scopeRestriction>;
 
 const redirectUri: NameRule = (uri) => {
+  // The length comes first, since parsing an international host name takes quadratic time.
+  const problem = printableName(uri);
+  if (problem) return problem;
   if (uri.includes('#')) return 'may not contain a fragment';
   if (/^[^?]*\/(?:\.|%2e){1,2}(?:[/?]|$)/i.test(uri)) return 'may not contain a path segment of . or ..';
-  return URL.canParse(uri) ? printableName(uri) : 'must be an absolute URI';
+  return URL.canParse(uri) ? undefined : 'must be an absolute URI';
 };
 
 export const OAuthClient = defineKind({
@@ -80,6 +78,7 @@ export const OAuthClient = defineKind({
       'Overrides how long a token may go unused: 0 for ever, or at least 300.',
     ),
   },
+  textFormats: { ...LAST_APPLIED_AS_DATA, secret: 'data', additionalSecrets: 'data' },
   validate: (
     {
       redirectURIs,
@@ -98,9 +97,7 @@ export const OAuthClient = defineKind({
       entriesIn(previous?.scopeRestrictions),
     ),
     ...checkNames('redirectURIs', redirectURIs, redirectUri),
-    ...scopeRestrictions.flatMap((restriction, index) =>
-      checkRestriction(`scopeRestrictions[${index}]`, restriction),
-    ),
+    ...checkEach('scopeRestrictions', scopeRestrictions, checkRestriction),
     ...errorIf(
       timeout > 0 && timeout < MIN_INACTIVITY_TIMEOUT_SECONDS,
       invalidValue(

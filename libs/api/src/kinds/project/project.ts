@@ -4,8 +4,8 @@ import type { ApiObject, ObjectMeta } from '../../object.js';
 import { defineKind } from '../../schema/define-kind.js';
 import { optionalText } from '../../schema/fields.js';
 import type { FieldError } from '../../status.js';
-import { checkName, invalidValue } from '../../validation/field-errors.js';
-import { projectName, type NameRule } from '../../validation/name-rules.js';
+import { checkAll, invalidValue } from '../../validation/field-errors.js';
+import { projectName } from '../../validation/name-rules.js';
 import { ANNOTATIONS } from '../../well-known.js';
 import { Namespace, namespaceFields, withNameLabel } from '../core/namespace.js';
 
@@ -17,8 +17,6 @@ const PROJECTS = {
   nameRule: projectName,
 } as const;
 const EDITABLE: readonly string[] = [ANNOTATIONS.displayName, ANNOTATIONS.description];
-
-const oneLine: NameRule = (text) => (/[\t\r\n]/.test(text) ? 'may not contain a new line or tab' : undefined);
 
 export const Project = defineKind({
   ...PROJECTS,
@@ -33,15 +31,9 @@ export const Project = defineKind({
   },
   description: 'A namespace as its members see it. A list holds only the projects that the caller may see.',
   fields: namespaceFields,
+  textFormats: Namespace.textFormats,
   complete: (project) => withNameLabel(project),
-  validate: ({ metadata }, previous) => [
-    ...checkName(
-      `metadata.annotations[${ANNOTATIONS.displayName}]`,
-      metadata.annotations?.[ANNOTATIONS.displayName],
-      oneLine,
-    ),
-    ...(previous ? checkOnlyTextsChange(metadata, previous.metadata) : []),
-  ],
+  validate: ({ metadata }, previous) => (previous ? checkOnlyTextsChange(metadata, previous.metadata) : []),
   columns: [
     { name: 'Display Name', cell: ({ metadata }) => displayNameOf(metadata) },
     { name: 'Status', cell: ({ status }) => status.phase },
@@ -62,7 +54,7 @@ export const ProjectRequest = defineKind({
     displayName: optionalText('A name for people. It defaults to the name.'),
     description: optionalText('What the project is for.'),
   },
-  validate: ({ displayName }) => checkName('displayName', displayName, oneLine),
+  textFormats: { displayName: 'displayLine', description: 'displayLines' },
 });
 export type ProjectRequest = ObjectOf<typeof ProjectRequest>;
 
@@ -105,16 +97,15 @@ function toNamespace(project: Namespace, previous?: Namespace): ApiObject {
 }
 
 function checkOnlyTextsChange(metadata: ObjectMeta, previous: ObjectMeta): FieldError[] {
-  return (['annotations', 'labels'] as const).flatMap((field) =>
-    Object.keys({ ...previous[field], ...metadata[field] })
-      .filter((key) => own(metadata[field], key) !== own(previous[field], key))
-      .filter((key) => field === 'labels' || !EDITABLE.includes(key))
-      .map((key) =>
-        invalidValue(
-          `metadata.${field}[${key}]`,
-          own(metadata[field], key),
-          'field is immutable, try updating the namespace',
-        ),
-      ),
-  );
+  return (['annotations', 'labels'] as const).flatMap((field) => {
+    const keys = new Set([...Object.keys(previous[field] ?? {}), ...Object.keys(metadata[field] ?? {})]);
+    return checkAll([...keys], (key) => {
+      const value = own(metadata[field], key);
+      if (value === own(previous[field], key) || (field === 'annotations' && EDITABLE.includes(key)))
+        return [];
+      return [
+        invalidValue(`metadata.${field}[${key}]`, value, 'field is immutable, try updating the namespace'),
+      ];
+    });
+  });
 }

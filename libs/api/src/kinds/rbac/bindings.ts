@@ -6,7 +6,14 @@ import { defineKind, eventsOf } from '../../schema/define-kind.js';
 import { list, oneOf, optionalText, struct, text, textOr } from '../../schema/fields.js';
 import type { FieldError } from '../../status.js';
 import { AGE } from '../../tables/age.js';
-import { checkName, errorIf, invalidValue, notSupported, required } from '../../validation/field-errors.js';
+import {
+  checkEach,
+  checkName,
+  errorIf,
+  invalidValue,
+  notSupported,
+  required,
+} from '../../validation/field-errors.js';
 import { dnsSubdomain, pathSegment, printableName } from '../../validation/name-rules.js';
 import { ANNOTATIONS, RBAC_GROUP } from '../../well-known.js';
 import { RBAC } from './roles.js';
@@ -87,7 +94,7 @@ function checkBinding(binding: Binding, previous: Binding | undefined, namespace
       !!previous && !isDeepStrictEqual(previous.roleRef, binding.roleRef),
       invalidValue('roleRef', binding.roleRef, 'cannot change roleRef'),
     ),
-    ...binding.subjects.flatMap((held, index) => checkSubject(`subjects[${index}]`, held, namespaced)),
+    ...checkEach('subjects', binding.subjects, (field, held) => checkSubject(field, held, namespaced)),
     ...checkName(
       `metadata.annotations[${ANNOTATIONS.expiresAt}]`,
       binding.metadata.annotations?.[ANNOTATIONS.expiresAt],

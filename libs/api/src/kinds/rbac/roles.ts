@@ -1,10 +1,20 @@
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { Column, ObjectOf } from '../../kind.js';
+import { LIMITS } from '../../limits.js';
 import type { ApiObject } from '../../object.js';
 import { defineKind, eventsOf } from '../../schema/define-kind.js';
 import { labelSelector, list, optionalTexts, struct, texts } from '../../schema/fields.js';
 import type { FieldError } from '../../status.js';
-import { checkName, errorIf, forbiddenField, invalidValue, required } from '../../validation/field-errors.js';
+import {
+  checkEach,
+  checkName,
+  errorIf,
+  forbiddenField,
+  invalidValue,
+  required,
+  tooMany,
+} from '../../validation/field-errors.js';
 import { checkLabels } from '../../validation/metadata.js';
 import { pathSegment, qualifiedName } from '../../validation/name-rules.js';
 import { RBAC_GROUP } from '../../well-known.js';
@@ -51,7 +61,7 @@ export const Role = defineKind({
   storage: { type: 'log', events: eventsOf('role') },
   description: 'A set of rules that bindings in the same project can grant.',
   fields: { rules },
-  validate: (role) => role.rules.flatMap((rule, index) => checkRule(`rules[${index}]`, rule, true)),
+  validate: (role) => checkEach('rules', role.rules, (field, rule) => checkRule(field, rule, true)),
   columns: [CREATED_AT],
 });
 export type Role = ObjectOf<typeof Role>;
@@ -64,9 +74,11 @@ export const ClusterRole = defineKind({
   storage: { type: 'log', events: eventsOf('cluster-role') },
   description: 'A set of rules that can be granted in any one project, or everywhere.',
   fields: { rules, aggregationRule },
-  validate: (role) => [
-    ...role.rules.flatMap((rule, index) => checkRule(`rules[${index}]`, rule, false)),
-    ...(role.aggregationRule ? checkAggregation(role.aggregationRule.clusterRoleSelectors) : []),
+  validate: ({ rules, aggregationRule }, previous) => [
+    ...checkEach('rules', rules, (field, rule) => checkRule(field, rule, false)),
+    ...(aggregationRule && !isDeepStrictEqual(aggregationRule, previous?.aggregationRule)
+      ? checkAggregation(aggregationRule.clusterRoleSelectors)
+      : []),
   ],
   columns: [CREATED_AT],
 });
@@ -74,47 +86,42 @@ export type ClusterRole = ObjectOf<typeof ClusterRole>;
 
 function checkRule(field: string, rule: PolicyRule, namespaced: boolean): FieldError[] {
   const { verbs, apiGroups, resources, resourceNames, nonResourceURLs } = rule;
-  const errors = errorIf(
-    verbs.length === 0,
-    required(`${field}.verbs`, 'verbs must contain at least one value'),
-  );
+  const errors: FieldError[] = [];
+  const lacks = (name: string, why: string) => errors.push(required(`${field}.${name}`, why));
+  const misplaced = (why: string) =>
+    errors.push(invalidValue(`${field}.nonResourceURLs`, nonResourceURLs, why));
+  if (verbs.length === 0) lacks('verbs', 'verbs must contain at least one value');
   if (nonResourceURLs?.length) {
-    const misplaced = (why: string) => invalidValue(`${field}.nonResourceURLs`, nonResourceURLs, why);
-    return [
-      ...errors,
-      ...errorIf(namespaced, misplaced('namespaced rules cannot apply to non-resource URLs')),
-      ...errorIf(
-        [apiGroups, resources, resourceNames].some((values) => values?.length),
-        misplaced('rules cannot apply to both regular resources and non-resource URLs'),
-      ),
-    ];
+    if (namespaced) misplaced('namespaced rules cannot apply to non-resource URLs');
+    if ([apiGroups, resources, resourceNames].some((values) => values?.length))
+      misplaced('rules cannot apply to both regular resources and non-resource URLs');
+  } else {
+    if (!apiGroups?.length) lacks('apiGroups', 'resource rules must supply at least one api group');
+    if (!resources?.length) lacks('resources', 'resource rules must supply at least one resource');
   }
-  return [
-    ...errors,
-    ...errorIf(
-      !apiGroups?.length,
-      required(`${field}.apiGroups`, 'resource rules must supply at least one api group'),
-    ),
-    ...errorIf(
-      !resources?.length,
-      required(`${field}.resources`, 'resource rules must supply at least one resource'),
-    ),
-  ];
+  return errors;
 }
 
 function checkAggregation(selectors: LabelSelector[]): FieldError[] {
   const field = 'aggregationRule.clusterRoleSelectors';
   if (selectors.length === 0)
     return [required(field, 'at least one clusterRoleSelector required if aggregationRule is non-nil')];
-  return selectors.flatMap((selector, index) => checkSelector(`${field}[${index}]`, selector));
+  // Each requirement is tried on every cluster role.
+  if (selectors.reduce((sum, selector) => sum + requirementsIn(selector), 0) > LIMITS.aggregationRequirements)
+    return [tooMany(field, LIMITS.aggregationRequirements, 'requirements in all')];
+  return checkEach(field, selectors, checkSelector);
+}
+
+function requirementsIn({ matchLabels = {}, matchExpressions = [] }: LabelSelector): number {
+  return Math.max(1, Object.keys(matchLabels).length + matchExpressions.length);
 }
 
 function checkSelector(
   field: string,
   { matchLabels = {}, matchExpressions = [] }: LabelSelector,
 ): FieldError[] {
-  const expressionErrors = matchExpressions.flatMap(({ key, operator, values }, index) => {
-    const at = `${field}.matchExpressions[${index}]`;
+  const expressionErrors = checkEach(`${field}.matchExpressions`, matchExpressions, (at, expression) => {
+    const { key, operator, values } = expression;
     const comparesValues = operator === 'In' || operator === 'NotIn';
     return [
       ...checkName(`${at}.key`, key, qualifiedName),

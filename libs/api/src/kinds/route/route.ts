@@ -85,6 +85,7 @@ export const Route = defineKind({
       ingress: list(ingress, 'One entry for each router.'),
     }).prefault({}),
   },
+  textFormats: { spec: { tls: 'lines' } },
   validate: ({ spec }, previous) => [
     // The host that Postern gives its own Route may carry a port.
     ...(spec.host === previous?.spec.host ? [] : checkName('spec.host', spec.host, dnsSubdomain)),

@@ -22,7 +22,7 @@ export const Subscriber = defineKind({
     spec: struct('The events that it gets.', {
       eventTypes: z
         .array(z.string())
-        .max(MAX_EVENT_TYPES, `may not have more than ${MAX_EVENT_TYPES} items`)
+        .max(MAX_EVENT_TYPES)
         .default(() => ['project.*'])
         .describe('Each is a type such as project.created, a family such as project.*, or * for all.'),
       fromPosition: z
@@ -40,6 +40,7 @@ export const Subscriber = defineKind({
       'A NATS .creds file. Only the answer to the creation has it, and it is not kept.',
     ),
   },
+  textFormats: { credentials: 'data' },
   columns: [
     { name: 'Events', cell: ({ spec }) => spec.eventTypes.join(',') },
     { name: 'From', type: 'integer', cell: ({ spec }) => spec.fromPosition ?? '' },
