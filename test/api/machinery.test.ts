@@ -6,6 +6,7 @@ import { LIMITS } from '@postern/api';
 import { DAY_MS, ensureAuthority, issueClientCertificate } from '@postern/pki';
 import { dataFiles } from '@postern/settings';
 import { Client, eventually, useStack } from '@postern/testing';
+import { controlCharacters } from './control-characters.suite.js';
 import {
   binding,
   configMap,
@@ -499,3 +500,5 @@ it.each([1, 2, 3, 4])(
     expect(ours).toEqual(world.decisions);
   },
 );
+
+describe('control characters', () => controlCharacters(stack));

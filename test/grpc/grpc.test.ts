@@ -206,6 +206,7 @@ it('creates, lists and deletes projects', async () => {
   await dora.createProject({ name: 'dora-b' });
   expect(await codeOf(dora.createProject({ name: 'dora-a' }))).toBe('ALREADY_EXISTS');
   expect(await codeOf(dora.createProject({ name: 'Not Valid' }))).toBe('INVALID_ARGUMENT');
+  expect(await codeOf(dora.createProject({ name: 'dora-c', displayName: '\x1b' }))).toBe('INVALID_ARGUMENT');
 
   const first = await dora.listProjects({ pageSize: 1 });
   expect(first.projects).toEqual([project]);

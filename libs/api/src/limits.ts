@@ -30,7 +30,7 @@ export const LIMITS = {
   /** List elements that a JSON patch shifts by adding and removing before them. */
   patchShiftedElements: 50_000_000,
   /** List elements that a strategic patch visits to merge, order and filter. */
-  patchMergedElements: 100_000,
+  patchMergedElements: 50_000,
   /** Most reviews are answered on the gateway's thread. */
   reviewValues: 25_000,
   /** A user, a group or an attribute in a review. */

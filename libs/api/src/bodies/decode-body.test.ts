@@ -1,3 +1,5 @@
+import { jest } from '@jest/globals';
+import { Composer } from 'yaml';
 import { decodeBody, patchTypeOf } from '../index.js';
 
 const JSON_TYPE = 'application/json';
@@ -51,6 +53,31 @@ describe('YAML', () => {
     });
   });
 
+  it('lets its own keys win over merged ones, and earlier sources over later ones', () => {
+    expect(decode(YAML, '{a: 0, <<: [{a: 1, b: 1, c: 1}, {b: 2, d: 2}], c: 0}')).toEqual({
+      a: 0,
+      b: 1,
+      c: 0,
+      d: 2,
+    });
+  });
+
+  it('reads a list of 60,000 numbers', () => {
+    expect(decode(YAML, `x: [${'1,'.repeat(60_000)}]`)).toEqual({ x: Array(60_000).fill(1) });
+  });
+
+  it('stops at the first error, where the library would collect a million', () => {
+    const collected = jest.spyOn(Composer.prototype, 'decorate');
+    expect(() => decode(YAML, `a:\n  - "${'\\q'.repeat(1000)}"`)).toThrow(
+      refusal(400, 'BAD_DQ_ESCAPE at line 2'),
+    );
+    expect(collected).not.toHaveBeenCalled();
+    decode(YAML, 'a: 1');
+    expect(collected).toHaveBeenCalled();
+    collected.mockRestore();
+  });
+
+  const wide = `{${Array.from({ length: 5000 }, (_, n) => `k${n}`).join()}}`;
   const doubling = Array.from({ length: 40 }, (_, n) => `k${n + 1}: &k${n + 1} [*k${n}, *k${n}]`).join('\n');
 
   it.each([
@@ -66,6 +93,11 @@ describe('YAML', () => {
     ['many aliases', `- &a x\n${'- *a\n'.repeat(101)}`, 400, '100 aliases'],
     ['aliases of a long text', `- &a ${'x'.repeat(2 ** 20)}\n${'- *a\n'.repeat(3)}`, 413, 'larger than'],
     ['a circular alias', '&a [*a]', 400, 'levels deep'],
+    ['an unknown alias', 'a: *b', 400, 'unknown'],
+    ['merges within merges', `${'{<<: '.repeat(90)}${wide}${'}'.repeat(90)}`, 400, 'expands'],
+    ['a merge of a list', '<<: [[]]', 400, 'only maps'],
+    ['a text of too many lines', `a: |\n${' b\r'.repeat(100_000)}`, 413, '100000 lines'],
+    ['a long tag prefix', `%TAG !e! ${'a'.repeat(2000)}\n---\n!e!a 1`, 413, 'directive'],
     ['too many tokens', '- a\n'.repeat(50_000), 413, 'send it as JSON'],
   ])('is refused with %s', (_, text, code, message) =>
     expect(() => decode(YAML, text)).toThrow(refusal(code, message)),
@@ -133,6 +165,17 @@ it('refuses other types, and bodies past the limits', () => {
   expect(() => decode('text/plain', '{}')).toThrow(refusal(415, 'application/json'));
   expect(() => decode(JSON_TYPE, ' '.repeat(3 * 2 ** 20 + 1))).toThrow(refusal(413, '3145728 bytes'));
   expect(() => decode(JSON_TYPE, `[${'{},'.repeat(100_000)}0]`)).toThrow(refusal(413, 'objects and lists'));
+});
+
+it('counts the values and the different keys of a body', () => {
+  const keys = (length) => `{${Array.from({ length }, (_, n) => `"k${n}":1`).join()}}`;
+  expect(decode(JSON_TYPE, JSON.stringify(Array(249_999).fill(1)))).toHaveLength(249_999);
+  expect(() => decode(JSON_TYPE, JSON.stringify(Array(250_000).fill(1)))).toThrow(
+    refusal(413, '250000 values'),
+  );
+  expect(Object.keys(decode(JSON_TYPE, keys(20_000)))).toHaveLength(20_000);
+  for (const type of [JSON_TYPE, YAML])
+    expect(() => decode(type, keys(20_001))).toThrow(refusal(413, '20000 different keys'));
 });
 
 it('knows the three patch types, and says that server-side apply is not one', () => {

@@ -176,3 +176,50 @@ describe('every patch', () => {
     );
   });
 });
+
+describe('the work of a patch', () => {
+  const texts = (length) => Array.from({ length }, (_, index) => `k${index}`);
+  const mapOf = (length) => Object.fromEntries(texts(length).map((key) => [key, 1]));
+  const tooLarge = (text) => expect.objectContaining({ code: 413, message: expect.stringContaining(text) });
+
+  // Copying the element each time that it is named would be a billion steps at the larger size.
+  it.each([
+    [2000, 2000],
+    [19_000, 49_000],
+  ])('is small for an element of %d keys that is then named %d times', (keys, times) => {
+    const first = { name: 'a', ...mapOf(keys) };
+    const secrets = [first, ...Array(times).fill({ name: 'a' }), { name: 'a', k0: null }];
+    const { k0, ...rest } = first;
+    expect(patched('strategic', {}, { secrets })).toEqual({ secrets: [rest] });
+  });
+
+  // prettier-ignore
+  it.each([
+    ['filters one list again and again', 'strategic', {}, { secrets: [{ name: 'a', list: texts(1000) }, ...Array(100).fill({ name: 'a', '$deleteFromPrimitiveList/list': [] })] }, '50000 list elements'],
+    ['orders a huge list', 'strategic', { metadata: { finalizers: texts(30_000) } }, { metadata: { '$setElementOrder/finalizers': texts(30_000) } }, '50000 list elements'],
+    ['inserts before a long list', 'json', { list: texts(50_000) }, Array(1001).fill({ op: 'add', path: '/list/0', value: 1 }), 'may shift'],
+    ['moves within a long list', 'json', { list: texts(50_000) }, Array(501).fill({ op: 'move', from: '/list/0', path: '/list/1' }), 'may shift'],
+    ['copies a list over itself', 'json', { list: Array(1000).fill(1) }, Array(100).fill({ op: 'copy', from: '/list', path: '/copy' }), '100000 values'],
+    ['has a huge path', 'json', {}, [{ op: 'test', path: '/'.repeat(600_000), value: null }], 'characters in all'],
+    ['makes a map too wide', 'merge', { data: mapOf(19_999) }, { data: { more: 1 } }, 'different keys'],
+  ])('is refused if it %s', (_, type, object, patch, message) => {
+    expect(() => patched(type, object, patch)).toThrow(tooLarge(message));
+  });
+
+  it('is small for appending to a long list, and for replacing in it', () => {
+    const operations = [
+      ...Array(5000).fill({ op: 'add', path: '/list/-', value: 'last' }),
+      ...Array(5000).fill({ op: 'replace', path: '/list/0', value: 'first' }),
+    ];
+    const { list } = patched('json', { list: texts(50_000) }, operations);
+    expect([list.length, list[0], list.at(-1)]).toEqual([55_000, 'first', 'last']);
+  });
+
+  it('lets an object that is past a limit shrink, and not grow', () => {
+    const group = { users: texts(260_000) };
+    expect(patched('json', group, [{ op: 'remove', path: '/users/7' }]).users).toHaveLength(259_999);
+    expect(() => patched('json', group, [{ op: 'add', path: '/users/-', value: 'a' }])).toThrow(
+      tooLarge('values'),
+    );
+  });
+});
