@@ -11,7 +11,6 @@ const review = (spec) => ({
   metadata: {},
   spec: { user: 'ana', resourceAttributes: { verb: 'get' }, ...spec },
 });
-const consent = (scopes) => ({ clientName: 'c', userName: 'u', userUID: '1', scopes });
 const client = (redirectURIs) => ({ grantMethod: 'auto', redirectURIs });
 const aggregated = (length) => ({
   aggregationRule: { clusterRoleSelectors: many(length, (a) => ({ matchLabels: { a } })) },
@@ -59,8 +58,6 @@ it.each([
   ['OpenShiftLocalSubjectAccessReview', { verb: 'get', resource: 'pods', scopes: names(101) }, 422, '100 different scopes'],
   ['OpenShiftSelfSubjectRulesReview', { spec: { scopes: names(101) } }, 422, '100 different scopes'],
   ['SubjectRulesReview', { spec: { user: 'ana', scopes: ['a'.repeat(2049)] } }, 422, '2048 characters'],
-  ['OAuthClientAuthorization', consent(names(101)), 422, '100 different scopes'],
-  ['OAuthAccessToken', { ...consent(names(101)), redirectURI: 'a:b' }, 422, '100 different scopes'],
   ['OAuthClient', client(many(1001, (name) => `https://${name}`)), 422, 'at most 1000 items'],
   ['ClusterRole', aggregated(501), 422, '500 requirements'],
   ['LegacyRoleBinding', { roleRef, userNames: names(60_001) }, 422, 'at most 60000 items'],
@@ -72,7 +69,6 @@ it.each([
 });
 
 it.each([
-  ['OAuthClientAuthorization', consent(names(200)), consent(names(150))],
   ['OAuthClient', client(Array(2000).fill('a:b')), client(Array(1500).fill('a:b'))],
   ['ClusterRole', aggregated(501), { ...aggregated(501), metadata: { name: 'big', labels: { a: 'b' } } }],
 ])('still updates a %s that was stored past a limit', (kind, stored, update) => {

@@ -15,7 +15,14 @@ import {
 import { LAST_APPLIED_AS_DATA } from '../../schema/text-formats.js';
 import type { FieldError } from '../../status.js';
 import { formatAge } from '../../tables/age.js';
-import { checkEach, checkNames, checkUnchanged, errorIf, invalidValue, required } from '../../validation/field-errors.js';
+import {
+  checkEach,
+  checkNames,
+  checkUnchanged,
+  errorIf,
+  invalidValue,
+  required,
+} from '../../validation/field-errors.js';
 import { pathSegment, printableName, type NameRule } from '../../validation/name-rules.js';
 import { ANNOTATIONS } from '../../well-known.js';
 import { MAX_REDIRECT_LENGTH } from './redirect-annotations.js';
@@ -88,7 +95,7 @@ export const OAuthClient = defineKind({
     },
     previous,
   ) => [
-    ...checkEntries('redirectURIs', redirectURIs, previous?.redirectURIs, REDIRECT_URIS),
+    ...checkRedirectUris(redirectURIs, previous?.redirectURIs),
     ...checkEntries('additionalSecrets', additionalSecrets, previous?.additionalSecrets, SECRETS),
     ...checkCount(
       'scopeRestrictions',
@@ -96,7 +103,6 @@ export const OAuthClient = defineKind({
       MAX_RESTRICTION_ENTRIES,
       entriesIn(previous?.scopeRestrictions),
     ),
-    ...checkNames('redirectURIs', redirectURIs, redirectUri),
     ...checkEach('scopeRestrictions', scopeRestrictions, checkRestriction),
     ...errorIf(
       timeout > 0 && timeout < MIN_INACTIVITY_TIMEOUT_SECONDS,
@@ -160,6 +166,11 @@ export const OAuthClientAuthorization = defineKind({
   selectableFields: GRANT_SELECTORS,
 });
 export type OAuthClientAuthorization = ObjectOf<typeof OAuthClientAuthorization>;
+
+function checkRedirectUris(uris: string[], previous: string[] | undefined): FieldError[] {
+  const pastLimits = checkEntries('redirectURIs', uris, previous, REDIRECT_URIS);
+  return pastLimits.length > 0 ? pastLimits : checkNames('redirectURIs', uris, redirectUri);
+}
 
 function entriesIn(restrictions: readonly ScopeRestriction[] = []): number {
   return restrictions
