@@ -1,6 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { Agent } from 'node:https';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, expectStatus, startStack } from '@postern/testing';
+
+const MAX_RETRIES = 30;
 
 /** A `postern start` on servers of its own. */
 export async function withStack<Result>(work: (stack) => Promise<Result>): Promise<Result> {
@@ -12,8 +15,20 @@ export async function withStack<Result>(work: (stack) => Promise<Result>): Promi
   }
 }
 
-export function keptAlive(client: Client): Client {
-  return new Client({ ...client.endpoint, agent: new Agent({ keepAlive: true }) }, client.credentials);
+/** Waits out a 429, as kubectl does. The wait counts in whatever is being timed. */
+class PatientClient extends Client {
+  override async send(...request: Parameters<Client['send']>) {
+    for (let retries = 0; ; retries++) {
+      const answer = await super.send(...request);
+      if (answer.status !== 429 || retries === MAX_RETRIES) return answer;
+      await sleep(Number(answer.headers['retry-after'] ?? 1) * 1000);
+    }
+  }
+}
+
+export function keptAlive(client: Client, { retries = true } = {}): Client {
+  const endpoint = { ...client.endpoint, agent: new Agent({ keepAlive: true }) };
+  return new (retries ? PatientClient : Client)(endpoint, client.credentials);
 }
 
 export async function itemsAt(client: Client, path: string) {

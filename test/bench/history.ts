@@ -8,9 +8,12 @@ import { itemsAt, keptAlive, residentMegabytes } from './api.js';
 import { figure, progressBar, report, reportRatio } from './report.js';
 import { inParallel, median, millisecondsOf, takingTurns } from './timing.js';
 
+const USERS_PATH = '/apis/user.openshift.io/v1/users';
 const TOKENS_PATH = '/apis/oauth.openshift.io/v1/oauthaccesstokens';
 /** Each makes two events: one when it is issued, and one when it has expired. */
 const TOKENS = 100_000;
+/** Enough that none reaches the quota of live tokens, however far the removal of expired ones lags. */
+const HOLDERS = 20;
 const SAMPLE_EVERY = 1_000;
 /** Memory counts as flat if the last quarter of the run needs at most this much more than the second. */
 const FLAT = 1.1;
@@ -30,11 +33,12 @@ async function copyOf(stack) {
 }
 
 /** Returns samples of the resident memory, once all the tokens are gone again. */
-async function issueExpiringTokens(stack, holder): Promise<number[]> {
+async function issueExpiringTokens(stack, holders): Promise<number[]> {
   const admin = keptAlive(stack.admin);
   const advance = progressBar('Issuing tokens', TOKENS);
   const samples: number[] = [];
   await inParallel(32, 0, TOKENS, async (n) => {
+    const holder = holders[n % holders.length];
     await admin.create(TOKENS_PATH, {
       metadata: { name: `sha256~${randomBytes(32).toString('base64url')}` },
       clientName: 'openshift-challenging-client',
@@ -47,18 +51,19 @@ async function issueExpiringTokens(stack, holder): Promise<number[]> {
     if (n % SAMPLE_EVERY === 0) samples.push(residentMegabytes(stack));
     advance();
   });
-  while ((await itemsAt(admin, `${TOKENS_PATH}?limit=1&fieldSelector=userName=${holder.name}`)).length > 0)
-    await sleep(1_000);
+  for (const { name } of holders)
+    while ((await itemsAt(admin, `${TOKENS_PATH}?limit=1&fieldSelector=userName=${name}`)).length > 0)
+      await sleep(1_000);
   return samples;
 }
 
 export async function measureHistory(stack) {
-  const { metadata } = await stack.admin.create('/apis/user.openshift.io/v1/users', {
-    metadata: { name: 'holder' },
-  });
+  const holders = [];
+  for (let i = 0; i < HOLDERS; i++)
+    holders.push((await stack.admin.create(USERS_PATH, { metadata: { name: `holder${i}` } })).metadata);
   const earlier = await copyOf(stack);
   const head = await stack.head();
-  const samples = await issueExpiringTokens(stack, metadata);
+  const samples = await issueExpiringTokens(stack, holders);
   assert.ok((await stack.head()) - head >= 2 * TOKENS);
 
   const quarter = samples.length / 4;

@@ -53,10 +53,9 @@ export function progressBar(title: string, total: number) {
   };
 }
 
-/** The table, in Markdown, and the machine. */
-export function printReport(): void {
-  const head = ['Measure', 'Postern', 'Baseline', 'Result', 'Target', 'Holds'];
-  const lines = [head, ...rows.map(cellsOf)];
+/** In Markdown. */
+export function printTable(head: string[], body: string[][]): void {
+  const lines = [head, ...body];
   const widths = head.map((_, column) => Math.max(...lines.map((cells) => cells[column].length)));
   lines.splice(
     1,
@@ -65,9 +64,16 @@ export function printReport(): void {
   );
   for (const cells of lines)
     console.log(`| ${cells.map((cell, at) => cell.padEnd(widths[at])).join(' | ')} |`);
+  console.log();
+}
+
+/** The reported rows, and the machine. */
+export function printReport(): void {
+  if (rows.length > 0)
+    printTable(['Measure', 'Postern', 'Baseline', 'Result', 'Target', 'Holds'], rows.map(cellsOf));
   const memory = Math.round(totalmem() / 2 ** 30);
   console.log(
-    `\n${availableParallelism()} cores of ${cpus()[0].model}, ${memory} GB, Node.js ${process.version}`,
+    `${availableParallelism()} cores of ${cpus()[0].model}, ${memory} GB, Node.js ${process.version}`,
   );
 }
 

@@ -1,11 +1,10 @@
 import assert from 'node:assert/strict';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expectStatus } from '@postern/testing';
 import { keptAlive } from './api.js';
 import { startBaseline } from './baselines/process.js';
 import { figure, report } from './report.js';
 import { openReviewConnection, reviewRequest } from './review-connection.js';
-import { percentile, ratePerSecond, takingTurns } from './timing.js';
+import { latenciesAt, percentile, ratePerSecond, takingTurns } from './timing.js';
 import { binding, bindingsPath, questionsAbout, times, user } from './workload.js';
 
 const CONNECTIONS = 32;
@@ -28,25 +27,6 @@ async function openPool(port: number, ca: string, reviews) {
   return { ask, close: () => all.forEach((connection) => connection.close()) };
 }
 
-/** Starts calls on a fixed schedule. Each is timed from when it was due, so a stall counts for all that it delays. */
-async function latenciesAt(perSecond: number, work: (index: number) => Promise<unknown>): Promise<number[]> {
-  const start = performance.now();
-  const latencies = [];
-  // Only calls under way are kept, or this process's own collections would count as latency.
-  const underWay = new Set();
-  for (let n = 0; n < perSecond * LATENCY_SECONDS; n++) {
-    const due = start + (n * 1000) / perSecond;
-    while (performance.now() < due) await sleep(due - performance.now());
-    const call = work(n).then(() => {
-      latencies.push(performance.now() - due);
-      underWay.delete(call);
-    });
-    underWay.add(call);
-  }
-  await Promise.all(underWay);
-  return latencies;
-}
-
 async function latenciesUnderWrites(stack, ask, perSecond: number): Promise<number[]> {
   const admin = keptAlive(stack.admin);
   const grants = [];
@@ -60,8 +40,8 @@ async function latenciesUnderWrites(stack, ask, perSecond: number): Promise<numb
     expectStatus(await admin.delete(`${bindingsPath('p0')}/${metadata.name}`), 200);
   };
   const [latencies] = await Promise.all([
-    latenciesAt(perSecond, ask),
-    latenciesAt(WRITES_PER_SECOND, grantOrRevoke),
+    latenciesAt(perSecond, ask, (n) => n < perSecond * LATENCY_SECONDS),
+    latenciesAt(WRITES_PER_SECOND, grantOrRevoke, (n) => n < WRITES_PER_SECOND * LATENCY_SECONDS),
   ]);
   return latencies;
 }

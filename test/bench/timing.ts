@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { times } from './workload.js';
 
 export function percentile(values: number[], fraction: number): number {
@@ -39,6 +40,29 @@ export async function ratePerSecond(width: number, seconds: number, work: (index
     }),
   );
   return done / ((performance.now() - start) / 1000);
+}
+
+/** Starts calls on a fixed schedule. Each is timed from when it was due, so a stall counts for all that it delays. */
+export async function latenciesAt(
+  perSecond: number,
+  work: (index: number) => Promise<unknown>,
+  goesOn: (index: number) => boolean,
+): Promise<number[]> {
+  const start = performance.now();
+  const latencies = [];
+  // Only calls under way are kept, or this process's own collections would count as latency.
+  const underWay = new Set();
+  for (let n = 0; goesOn(n); n++) {
+    const due = start + (n * 1000) / perSecond;
+    while (performance.now() < due) await sleep(due - performance.now());
+    const call = work(n).then(() => {
+      latencies.push(performance.now() - due);
+      underWay.delete(call);
+    });
+    underWay.add(call);
+  }
+  await Promise.all(underWay);
+  return latencies;
 }
 
 /** Each measure's median over rounds in which they take turns, so that a busy moment hits all alike. */

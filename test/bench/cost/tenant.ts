@@ -1,0 +1,50 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { eventually, type Stack } from '@postern/testing';
+import { keptAlive } from '../api.js';
+import { binding, bindingsPath, user } from '../workload.js';
+import { type Outcome, type Row, SetUpRefused, type Size, type Tenant } from './row.js';
+
+/** Whatever takes longer has failed. */
+const ANSWER_MS = 60_000;
+
+let projects = 0;
+
+export async function newTenant(stack: Stack): Promise<Tenant> {
+  const project = `costly-${++projects}`;
+  const callers = [stack.anonymous, await stack.user('owner'), await stack.user('member')];
+  const [anonymous, admin, member] = callers.map((client) => keptAlive(client, { retries: false }));
+  await admin.create('/apis/project.openshift.io/v1/projectrequests', { metadata: { name: project } });
+  await admin.create(bindingsPath(project), binding('member', project, 'edit', [user('member')]));
+  return { stack, project, anonymous, admin, member };
+}
+
+/** Frees the memory that the project takes. */
+export async function removeTenant({ stack, project }: Tenant): Promise<void> {
+  const path = `/api/v1/namespaces/${project}`;
+  await stack.admin.delete(path);
+  await eventually(async () => (await stack.admin.get(path)).status === 404, ANSWER_MS);
+}
+
+/** Returns what sends the row's request, and never throws. If a limit refuses the set-up, returns that refusal. */
+export async function prepare(
+  row: Row,
+  tenant: Tenant,
+  size: Size,
+): Promise<Outcome | (() => Promise<Outcome>)> {
+  try {
+    const send = await row.prepare(tenant, size);
+    return () => inTime(send()).catch(failure);
+  } catch (error) {
+    return error instanceof SetUpRefused ? error.outcome : failure(error);
+  }
+}
+
+export async function inTime<Result>(request: Promise<Result>): Promise<Result> {
+  const done = new AbortController();
+  const timeout = sleep(ANSWER_MS, undefined, { signal: done.signal }).then(() => {
+    throw Object.assign(new Error(`no answer in ${ANSWER_MS / 1000} s`), { code: 'timeout' });
+  });
+  return Promise.race([request, timeout]).finally(() => done.abort());
+}
+
+const failure = ({ code = 'error', message }): Outcome => ({ verdict: 'wrong', status: code, message });
