@@ -5,7 +5,10 @@ import { mutated, mutatedText } from './mutations.js';
 const INHERITED = ['__proto__', 'constructor', 'prototype', 'toString', 'length'];
 const word = fc.oneof(
   { weight: 6, arbitrary: fc.constantFrom('a', 'b', 'get', 'User', '1', '*', 'example.org/x') },
-  { weight: 2, arbitrary: fc.constantFrom(...INHERITED, '', '\x1b[2J', '\0', '\ud800', '-1', '1e999') },
+  {
+    weight: 2,
+    arbitrary: fc.constantFrom(...INHERITED, '', '\x1b[2J', '\0', '\ud800', '-1', '1000', '1e999'),
+  },
   { weight: 1, arbitrary: fc.string({ unit: 'binary', maxLength: 4 }) },
 );
 const joined = (item, separator, maxLength = 4) =>

@@ -11,6 +11,8 @@ export const LIMITS = {
   values: 250_000,
   /** A key that is new to V8 costs ten times as much as a value. */
   distinctKeys: 20_000,
+  /** Objects with a key such as "1000". V8 copies one into an array of that length, 12 KB for ten bytes. */
+  numberedObjects: 1_000,
   yamlAliases: 100,
   /** YAML is parsed some fifty times slower than JSON. */
   yamlTokens: 200_000,

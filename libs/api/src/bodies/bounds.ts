@@ -1,4 +1,4 @@
-import { isJsonObject, isList } from '../json.js';
+import { isIndex, isJsonObject, isList } from '../json.js';
 import { LIMITS } from '../limits.js';
 import { badRequest, StatusError } from '../status.js';
 
@@ -12,6 +12,7 @@ export interface Size {
   containers: number;
   values: number;
   distinctKeys: number;
+  numberedObjects: number;
 }
 
 export const MAX_SIZE: Size = {
@@ -19,6 +20,7 @@ export const MAX_SIZE: Size = {
   containers: LIMITS.containers,
   values: LIMITS.values,
   distinctKeys: LIMITS.distinctKeys,
+  numberedObjects: LIMITS.numberedObjects,
 };
 
 /**
@@ -26,7 +28,7 @@ export const MAX_SIZE: Size = {
  * It stops at the first limit, so a value that aliases made huge costs no more than any other.
  */
 export function measure(root: unknown, max = MAX_SIZE): Size {
-  const size = { bytes: 0, containers: 0, values: 0, distinctKeys: 0 };
+  const size = { bytes: 0, containers: 0, values: 0, distinctKeys: 0, numberedObjects: 0 };
   const keys = new Set<string>();
 
   function visit(value: unknown, depth: number): void {
@@ -39,7 +41,10 @@ export function measure(root: unknown, max = MAX_SIZE): Size {
       for (const item of value) visit(item, depth + 1);
       return;
     }
-    for (const key of Object.keys(value)) {
+    const names = Object.keys(value);
+    if (isIndex(names[0]) && ++size.numberedObjects > max.numberedObjects)
+      throw tooLarge(`the body has more than ${max.numberedObjects} objects with a number as a key`);
+    for (const key of names) {
       size.bytes += key.length;
       size.distinctKeys = keys.add(key).size;
       if (size.distinctKeys > max.distinctKeys)
@@ -54,19 +59,15 @@ export function measure(root: unknown, max = MAX_SIZE): Size {
 
 /** The limits for what replaces `stored`. An object that is already past a limit may stay as large as it is. */
 export function maxSizeAfter(stored: unknown): Size {
-  const size = measure(stored, {
-    bytes: Infinity,
-    containers: Infinity,
-    values: Infinity,
-    distinctKeys: Infinity,
-  });
-  const larger = (what: keyof Size) => Math.max(MAX_SIZE[what], size[what]);
-  return {
-    bytes: larger('bytes'),
-    containers: larger('containers'),
-    values: larger('values'),
-    distinctKeys: larger('distinctKeys'),
-  };
+  const unlimited = sizeWith(() => Infinity);
+  const size = measure(stored, unlimited);
+  return sizeWith((what) => Math.max(MAX_SIZE[what], size[what]));
+}
+
+function sizeWith(amountOf: (what: keyof Size) => number): Size {
+  const size = { ...MAX_SIZE };
+  for (const what of Object.keys(size) as (keyof Size)[]) size[what] = amountOf(what);
+  return size;
 }
 
 /** Checks what can be counted in JSON text, before the parser builds a million lists. */

@@ -178,6 +178,19 @@ it('counts the values and the different keys of a body', () => {
     expect(() => decode(type, keys(20_001))).toThrow(refusal(413, '20000 different keys'));
 });
 
+describe('objects with a number as a key', () => {
+  const numbered = (count) => `[${Array(count).fill('{"a":1,"1000":1}').join()}]`;
+
+  it.each([JSON_TYPE, YAML])('are counted in %s', (type) => {
+    expect(decode(type, numbered(1000))).toEqual(Array(1000).fill({ a: 1, 1000: 1 }));
+    expect(() => decode(type, numbered(1001))).toThrow(refusal(413, 'a number as a key'));
+  });
+
+  it('keep every index', () => {
+    expect(decode(YAML, '{2147483648: a, 7: b}')).toEqual({ 2147483648: 'a', 7: 'b' });
+  });
+});
+
 it('knows the three patch types, and says that server-side apply is not one', () => {
   expect(patchTypeOf('Application/Merge-Patch+JSON; charset=utf-8')).toBe('merge');
   expect(() => patchTypeOf(JSON_TYPE)).toThrow(refusal(415, 'application/json-patch+json'));

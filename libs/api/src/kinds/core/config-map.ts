@@ -45,7 +45,7 @@ export const ConfigMap = defineKind({
     {
       name: 'Data',
       type: 'integer',
-      cell: ({ data, binaryData }) => Object.keys({ ...data, ...binaryData }).length,
+      cell: ({ data = {}, binaryData = {} }) => Object.keys(data).length + Object.keys(binaryData).length,
     },
     AGE,
   ],

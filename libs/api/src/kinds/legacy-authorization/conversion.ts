@@ -31,6 +31,14 @@ export function legacyFaceOf<Legacy extends ApiObject, Stored extends ApiObject>
       ...conversion.fromStored(object as Stored),
     }) as Legacy;
 
+  // A row of a Table converts its object once, and not for each column.
+  const rows = new WeakMap<Legacy, Stored>();
+  function rowOf(legacy: Legacy): Stored {
+    const row = rows.get(legacy) ?? toStored(legacy);
+    rows.set(legacy, row);
+    return row;
+  }
+
   return {
     ...OPENSHIFT_AUTHORIZATION,
     kind,
@@ -47,7 +55,7 @@ export function legacyFaceOf<Legacy extends ApiObject, Stored extends ApiObject>
     },
     columns: stored.columns?.map((column) => ({
       ...column,
-      cell: (legacy: Legacy, now: number) => column.cell(toStored(legacy), now),
+      cell: (legacy: Legacy, now: number) => column.cell(rowOf(legacy), now),
     })),
   };
 }
