@@ -151,6 +151,44 @@ needs('kubectl').describe('the examples of the docs', () => {
   });
 });
 
+describe('the claims of an issuer', () => {
+  const at = (path) => `https://sso.example.org${path}`;
+  const metadata = {
+    issuer: at(''),
+    jwks_uri: at('/certs'),
+    authorization_endpoint: at('/auth'),
+    token_endpoint: at('/token'),
+    userinfo_endpoint: at('/userinfo'),
+  };
+  function logIn(idToken) {
+    hosted.follow({ metadata, idToken });
+    return browse('sso');
+  }
+
+  beforeAll(() => admin.providers(documented('OpenID')));
+
+  it('give a stranger nothing that is bound to an address that is not verified', async () => {
+    await stack.admin.create('/apis/rbac.authorization.k8s.io/v1/clusterrolebindings', {
+      metadata: { name: 'boss' },
+      roleRef: { kind: 'ClusterRole', name: 'cluster-admin' },
+      subjects: [{ kind: 'User', name: 'boss@example.org' }],
+    });
+    const stranger = await logIn({ sub: '666', email: 'boss@example.org', email_verified: false });
+    expect((await me(stranger)).metadata.name).toBe('666');
+    expect((await stranger.get(`${USER_API}/users`)).status).toBe(403);
+    const boss = await logIn({ sub: '1', email: 'boss@example.org' });
+    expect((await boss.get(`${USER_API}/users`)).status).toBe(200);
+  });
+
+  it('may not name too many groups', async () => {
+    const groups = Array.from({ length: 2_001 }, (_, index) => `g${index}`);
+    expect(await logIn({ sub: 'joiner', groups })).toContain(
+      'names 2001 groups, and at most 2000 are allowed',
+    );
+    expect(await admin.read('users', 'joiner')).toBeUndefined();
+  });
+});
+
 describe('OpenID, against oidc-provider', () => {
   const corp = (settings = {}) => ({
     name: 'corp',

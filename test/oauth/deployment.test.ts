@@ -2,6 +2,7 @@ import { Client, TestAuthority, useStack } from '@postern/testing';
 import { replicas } from './deployment/replicas.suite.js';
 import { requestHeader } from './deployment/request-header.suite.js';
 import { reverseProxy } from './deployment/reverse-proxy.suite.js';
+import { shares } from './deployment/shares.suite.js';
 import { startProxy } from './support/proxy.js';
 import { passwordsOf } from './support/requests.js';
 
@@ -17,7 +18,7 @@ const stack = useStack({
 const front = {};
 
 beforeAll(async () => {
-  await stack.htpasswd(passwordsOf('ana', 'ben', 'cleo', 'dora', 'emil'));
+  await stack.htpasswd(passwordsOf('ana', 'ben', 'cleo', 'dora', 'emil', 'gus', 'hugo'));
   const authority = await TestAuthority.root('Proxy CA');
   const keyPair = await authority.server('localhost');
   const forward = () => ({
@@ -32,5 +33,6 @@ beforeAll(async () => {
 afterAll(() => [front.api, front.oauth].forEach((proxy) => proxy?.close()));
 
 describe('behind a reverse proxy', () => reverseProxy(stack, front));
+describe("an address's share", () => shares(stack));
 describe('with two replicas', () => replicas(stack));
 describe('behind an authenticating proxy', () => requestHeader(stack));

@@ -1,6 +1,7 @@
 import { eventually } from '@postern/testing';
 import { FormFiller } from '../support/form-filler.js';
 import { as, basic, CHALLENGING, craftToken, oauthOf, passwordOf, statusWith } from '../support/requests.js';
+import { races } from './races.suite.js';
 
 const times = (count, make) => Promise.all(Array.from({ length: count }, (_, index) => make(index)));
 const statuses = (answers) => answers.map(({ status }) => status).sort();
@@ -14,6 +15,8 @@ export function replicas(stack) {
   beforeAll(async () => {
     second = await stack.serve('oauth-server');
   });
+
+  describe('in a race', () => races(stack, () => second));
 
   it('gives one token for a code, however many ask at once, and then revokes it', async () => {
     const code = await replica(0).code({ client_id: CHALLENGING }, as('ana'));

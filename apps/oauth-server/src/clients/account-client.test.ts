@@ -13,6 +13,7 @@ const reference = (fields = {}) =>
 
 const ROUTES = {
   jenkins: { spec: { tls: {} }, status: { ingress: [{ host: 'example.com' }] } },
+  deep: { spec: { path: '/x'.repeat(1_025) }, status: { ingress: [{ host: 'example.com' }] } },
   plain: {
     spec: { path: '/app' },
     status: { ingress: [{ host: 'b.example.com' }, { host: 'a.example.com' }] },
@@ -120,5 +121,31 @@ describe('a service account as a client', () => {
     ['False', false],
   ])('reads oauth-want-challenges: %s', (value, respondWithChallenges) => {
     expect(clientWith({ [CHALLENGES]: value })).toMatchObject({ respondWithChallenges, problems: [] });
+  });
+});
+
+describe('an account with too much in its annotations', () => {
+  it('gets 200 redirect URIs, and one lookup for each reference', () => {
+    const annotations = Object.fromEntries(
+      Array.from({ length: 3_000 }, (_, n) => [`${REFERENCE}.${n}`, reference()]),
+    );
+    let lookups = 0;
+    const { problems } = accountClient({ metadata: { name: 'ci', annotations } }, () => void lookups++);
+    expect([lookups, problems.length, problems[0]]).toEqual([
+      200,
+      10,
+      'only the first 200 of 3000 redirect annotations are used',
+    ]);
+  });
+
+  it.each([
+    ['URI', { [`${URI}.a`]: `https://example.com/${'x'.repeat(2_048)}` }],
+    ['reference', { [`${REFERENCE}.a`]: reference({ padding: 'x'.repeat(2_048) }) }],
+    ["Route's path", { [`${REFERENCE}.a`]: reference({ name: 'deep' }) }],
+  ])('gets no redirect URI from a long %s', (_, annotations) => {
+    expect(clientWith(annotations)).toMatchObject({
+      redirectURIs: [],
+      problems: [expect.stringContaining('longer than 2048 characters')],
+    });
   });
 });

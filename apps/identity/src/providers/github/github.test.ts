@@ -16,6 +16,7 @@ const fullPage = (prefix) => Array.from({ length: 100 }, (_, index) => `${prefix
 const account = {
   profile: { id: 4711, login: 'ana', name: 'Ana Ruiz', email: null },
   emails: [
+    { email: 'boss@example.org', primary: true, verified: false },
     { email: 'ana@example.org', primary: true },
     { email: 'old@example.org', primary: false },
   ],
