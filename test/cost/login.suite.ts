@@ -68,7 +68,7 @@ export function loginCosts(stack) {
 
   it.each([
     ['too many scopes', roles(101)],
-    ['a long scope', [`role:${'r'.repeat(512)}:*`]],
+    ['a long scope', [`role:${'r'.repeat(2_048)}:*`]],
   ])('refuses %s, in a flow and through the API', async (_, scopes) => {
     const answer = await oauth.authorize({ client_id: CHALLENGING, scope: scopes.join(' ') });
     expect(sentBack(answer).error).toBe('invalid_scope');

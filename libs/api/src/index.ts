@@ -65,7 +65,7 @@ export {
 } from './kinds/oauth/clients.js';
 export * from './kinds/oauth/lifetime.js';
 export * from './kinds/oauth/redirect-annotations.js';
-export { MAX_CONSENTED_SCOPES, MAX_GRANTED_SCOPES, MAX_SCOPE_LENGTH } from './kinds/oauth/sizes.js';
+export { MAX_CONSENTED_SCOPES } from './kinds/oauth/sizes.js';
 export * from './kinds/oauth/tokens.js';
 export * from './kinds/project/project.js';
 export * from './kinds/rbac/bindings.js';

@@ -1,4 +1,4 @@
-import { MAX_GRANTED_SCOPES, MAX_SCOPE_LENGTH } from '@postern/api';
+import { LIMITS } from '@postern/api';
 import { BUILT_IN_CLIENTS } from '@postern/contracts';
 import { forbiddenScopes, scopeProblems } from '@postern/rbac';
 import type { Client } from '../clients/client.js';
@@ -68,10 +68,10 @@ function needsPkce({ id, authentication }: Client): boolean {
 
 function readScopes({ scopeRestrictions }: Client, query: URLSearchParams): string[] {
   const asked = new Set(query.get('scope')?.split(' ').filter(Boolean));
-  if (asked.size > MAX_GRANTED_SCOPES)
-    throw new OAuthError('invalid_scope', `at most ${MAX_GRANTED_SCOPES} scopes are allowed`);
-  if ([...asked].some(({ length }) => length > MAX_SCOPE_LENGTH))
-    throw new OAuthError('invalid_scope', `a scope may have at most ${MAX_SCOPE_LENGTH} characters`);
+  if (asked.size > LIMITS.scopes)
+    throw new OAuthError('invalid_scope', `at most ${LIMITS.scopes} scopes are allowed`);
+  if ([...asked].some(({ length }) => length > LIMITS.scopeLength))
+    throw new OAuthError('invalid_scope', `a scope may have at most ${LIMITS.scopeLength} characters`);
   const scopes = asked.size > 0 ? [...asked] : ['user:full'];
   const [problem] = scopeProblems(scopes);
   if (problem) throw new OAuthError('invalid_scope', problem);

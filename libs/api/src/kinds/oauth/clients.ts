@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
+import { LIMITS } from '../../limits.js';
 import { defineKind, eventsOf } from '../../schema/define-kind.js';
 import {
   count,
@@ -26,7 +27,7 @@ import {
 import { pathSegment, printableName, type NameRule } from '../../validation/name-rules.js';
 import { ANNOTATIONS } from '../../well-known.js';
 import { MAX_REDIRECT_LENGTH } from './redirect-annotations.js';
-import { checkCount, checkEntries, MAX_CONSENTED_SCOPES, MAX_SCOPE_LENGTH } from './sizes.js';
+import { checkCount, checkEntries, MAX_CONSENTED_SCOPES } from './sizes.js';
 
 export const OAUTH_API = {
   group: 'oauth.openshift.io',
@@ -154,7 +155,7 @@ export const OAuthClientAuthorization = defineKind({
     ...errorIf(consent.scopes.length === 0, required('scopes')),
     ...checkEntries('scopes', consent.scopes, previous?.scopes, {
       count: MAX_CONSENTED_SCOPES,
-      length: MAX_SCOPE_LENGTH,
+      length: LIMITS.scopeLength,
     }),
     ...checkUnchanged(consent, previous, ['clientName', 'userName', 'userUID']),
   ],

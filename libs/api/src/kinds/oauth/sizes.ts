@@ -1,11 +1,8 @@
 import type { FieldError } from '../../status.js';
 import { errorIf, tooLong } from '../../validation/field-errors.js';
 
-/** Of one authorization, code or token. */
-export const MAX_GRANTED_SCOPES = 100;
 /** A consent adds up the scopes of many authorizations. */
 export const MAX_CONSENTED_SCOPES = 1_000;
-export const MAX_SCOPE_LENGTH = 512;
 
 /** An object that was stored with more may keep them. */
 export function checkCount(field: string, count: number, max: number, stored = 0): FieldError[] {

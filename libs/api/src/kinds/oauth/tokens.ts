@@ -1,4 +1,5 @@
 import { apiVersionOf, type Column, type ObjectOf } from '../../kind.js';
+import { LIMITS } from '../../limits.js';
 import { timestamp, type ApiObject } from '../../object.js';
 import { defineKind } from '../../schema/define-kind.js';
 import { count, oneOf, optionalText, text } from '../../schema/fields.js';
@@ -14,7 +15,7 @@ import {
 } from '../../validation/field-errors.js';
 import { pathSegment, type NameRule } from '../../validation/name-rules.js';
 import { GRANT_SELECTORS, grantFields, OAUTH_API } from './clients.js';
-import { checkEntries, MAX_GRANTED_SCOPES, MAX_SCOPE_LENGTH } from './sizes.js';
+import { checkEntries } from './sizes.js';
 
 export const MAX_TOKEN_SECONDS = 2 ** 32;
 
@@ -151,8 +152,8 @@ function checkToken({ scopes, expiresIn }: Token, previous: Token | undefined): 
   return [
     ...errorIf(scopes.length === 0, required('scopes')),
     ...checkEntries('scopes', scopes, previous?.scopes, {
-      count: MAX_GRANTED_SCOPES,
-      length: MAX_SCOPE_LENGTH,
+      count: LIMITS.scopes,
+      length: LIMITS.scopeLength,
     }),
     ...checkSeconds('expiresIn', expiresIn),
   ];
