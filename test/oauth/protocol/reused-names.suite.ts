@@ -73,6 +73,7 @@ export function reusedNames(stack) {
     let credentials;
 
     beforeAll(async () => {
+      await stack.login('ana', passwordOf('ana'));
       credentials = await register();
     });
 

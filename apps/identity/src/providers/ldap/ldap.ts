@@ -85,6 +85,7 @@ class LdapProvider implements PasswordProvider {
     if (!this.searcher) return;
     const { dn, password } = this.searcher;
     const hint = password === password.trim() ? '' : '; bindPassword starts or ends with a space';
+    const start = performance.now();
     await steps.run(
       'bind as bindDN',
       () =>
@@ -95,6 +96,8 @@ class LdapProvider implements PasswordProvider {
         }),
       () => dn,
     );
+    // Until a person logs in, this is the only sign of how long a password takes.
+    this.delay.observe(dn, true, performance.now() - start);
   }
 
   private async search(connection: Connection, username: string): Promise<Entry[]> {
