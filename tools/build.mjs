@@ -24,7 +24,11 @@ const sources = sourcesDigest();
 await rm(new URL('../dist', import.meta.url), { recursive: true, force: true });
 await build({
   absWorkingDir: root,
-  entryPoints: { postern: 'apps/cli/src/main.ts', owners: 'apps/cli/src/launcher/owners.ts' },
+  entryPoints: {
+    postern: 'apps/cli/src/main.ts',
+    owners: 'apps/cli/src/launcher/owners.ts',
+    decoder: 'apps/gateway/src/bodies/decoder-thread.ts',
+  },
   outdir: 'dist',
   bundle: true,
   splitting: true,

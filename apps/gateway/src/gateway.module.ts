@@ -9,6 +9,8 @@ import { IssuerController } from './accounts/issuer.controller.js';
 import { Gate } from './authentication/gate.js';
 import type { TokenAuthenticator } from './authentication/token-authenticator.js';
 import { TOKEN_AUTHENTICATORS, Tokens } from './authentication/tokens.js';
+import { Bodies } from './bodies/bodies.js';
+import { Decoders } from './bodies/decoders.js';
 import { ConsoleController } from './console/console.controller.js';
 import { GRPC_PROVIDERS } from './grpc/providers.js';
 import { HealthController } from './health/health.controller.js';
@@ -22,14 +24,20 @@ import { Lister } from './reading/lister.js';
 import { AnsweredRequests } from './metrics/answered-requests.js';
 import { MetricsController } from './metrics/metrics.controller.js';
 import { Metrics } from './metrics/metrics.js';
+import { Parts } from './reading/parts.js';
 import { ProjectLifetimes } from './reading/project-lifetimes.js';
 import { Reader } from './reading/reader.js';
 import { Revealer } from './reading/revealer.js';
+import { ServedJson } from './reading/served-json.js';
 import { RegistryController } from './registry/registry.controller.js';
+import { Costs } from './requests/costs.js';
 import { Dispatcher } from './requests/dispatcher.js';
+import { Pipeline } from './requests/pipeline.js';
 import { Refusals } from './requests/refusals.js';
 import { Reviews } from './reviews/reviews.js';
+import { Queues } from './shares/queues.js';
 import { ChangeFeed } from './watch/change-feed.js';
+import { WatchMessages } from './watch/watch-messages.js';
 import { WatchRoute } from './watch/watch-route.js';
 import { Watches } from './watch/watches.js';
 
@@ -55,21 +63,29 @@ import { Watches } from './watch/watches.js';
     AccountTokens,
     AnsweredRequests,
     ApiRoute,
+    Bodies,
     ChangeFeed,
+    Costs,
+    Decoders,
     Dispatcher,
     Gate,
     Lister,
     LogReplay,
+    Parts,
     PathGuard,
     OAuthTokens,
     Metrics,
+    Pipeline,
     ProjectLifetimes,
+    Queues,
     Reader,
     Refusals,
     Revealer,
     Reviews,
+    ServedJson,
     Tokens,
     Watches,
+    WatchMessages,
     WatchRoute,
     ...GRPC_PROVIDERS,
   ],

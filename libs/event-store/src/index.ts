@@ -7,6 +7,7 @@ export * from './event-store.js';
 export * from './event-store.module.js';
 export { EventLog } from './log/event-log.js';
 export { LogReplay } from './log/log-replay.js';
+export { recordSize, sizeOf } from './log/object-size.js';
 export { reseal } from './sealed/reseal.js';
 export * from './maintenance/durable-rows.js';
 export type { Maintenance } from './maintenance/maintenance.js';

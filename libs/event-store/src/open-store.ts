@@ -19,6 +19,8 @@ import { View } from './view/view.js';
 
 /** How late a controller or a watch learns of an event that NATS did not bring. */
 const POLL_MS = 1_000;
+/** A larger event is read from the log, so that it is parsed once at most, and only where its kind is followed. */
+const MAX_MESSAGE_BYTES = 64 * 1024;
 
 export interface StoreOptions {
   service: ServiceName;
@@ -53,9 +55,15 @@ export async function openStore({
     await database.close();
     throw error;
   });
-  const follower = new Follower(view, log, logger);
-  const appender = new Appender(database, `/postern/${service}`);
-  const store = new EventStore(service, view, follower, appender, new SealedValues(database, keys));
+  const follower = new Follower(view, new EventLog(database.reserve(1)), logger);
+  const appender = new Appender(database.reserve(1), `/postern/${service}`);
+  const store = new EventStore(
+    service,
+    view,
+    follower,
+    appender,
+    new SealedValues(database.reserve(2), keys),
+  );
 
   const stopping = new AbortController();
   const poll = setInterval(() => follower.catchUpQuietly(), POLL_MS);
@@ -88,6 +96,7 @@ async function loadView(database: Database, log: EventLog, view: View, migration
 }
 
 function offer(follower: Follower, { data }: { data: Uint8Array }, logger: Logger): void {
+  if (data.length > MAX_MESSAGE_BYTES) return follower.catchUpQuietly();
   try {
     follower.offer([parseEvent(Buffer.from(data.buffer, data.byteOffset, data.length).toString())]);
   } catch (err) {

@@ -4,6 +4,7 @@ import { Transport, type NatsOptions } from '@nestjs/microservices';
 import { createHttpsApplication, type HttpsListener } from './https-listener.js';
 import { createLogger, loggerForNest } from './logging.js';
 import { natsOptions } from './messaging/nats-options.js';
+import { answerSerializer } from './messaging/packets.js';
 import { Readiness } from './readiness.js';
 import { RuntimeModule, type ServiceName } from './runtime.module.js';
 import type { Settings } from '@postern/settings';
@@ -35,6 +36,7 @@ export async function startService(service: {
     options: {
       ...nats,
       queue: name,
+      serializer: answerSerializer,
       waitOnFirstConnect: true,
       gracefulShutdown: true,
       gracePeriod: GRACE_MS,

@@ -19,23 +19,23 @@ export class IssuerController {
 
   @Get('/.well-known/openid-configuration')
   async configuration(@Req() request: FastifyRequest) {
-    await this.guard.require(request);
+    const keys = await this.guard.run(request, () => this.keys());
     const issuer = this.settings.publicUrl;
     return {
       issuer,
       jwks_uri: issuer + JWKS_PATH,
       response_types_supported: ['id_token'],
       subject_types_supported: ['public'],
-      id_token_signing_alg_values_supported: [...new Set(this.keys().map((key) => key.algorithm))].sort(),
+      id_token_signing_alg_values_supported: [...new Set(keys.map((key) => key.algorithm))].sort(),
     };
   }
 
   @Get(JWKS_PATH)
   @Header('cache-control', 'no-cache')
   async keySet(@Req() request: FastifyRequest) {
-    await this.guard.require(request);
+    const keys = await this.guard.run(request, () => this.keys());
     return {
-      keys: this.keys().map(({ algorithm, keyID, publicKey }) => ({
+      keys: keys.map(({ algorithm, keyID, publicKey }) => ({
         use: 'sig',
         kid: keyID,
         alg: algorithm,

@@ -12,6 +12,8 @@ export interface Impersonation {
 
 const PREFIX = 'impersonate-';
 const EXTRA_PREFIX = `${PREFIX}extra-`;
+/** Each takes a decision. */
+const MAX_VALUES = 1_000;
 
 /** Reads the `Impersonate-*` headers, given the lower-cased names of all that were sent. */
 export function impersonationOf(
@@ -28,10 +30,13 @@ export function impersonationOf(
   const extra = headerNames
     .filter((header) => header.startsWith(EXTRA_PREFIX))
     .map((header) => [extraKeyOf(header), texts(header)] as const);
+  const groups = texts(`${PREFIX}group`);
+  if (extra.reduce((count, [, values]) => count + values.length, groups.length) > MAX_VALUES)
+    throw badRequest(`impersonation may name at most ${MAX_VALUES} groups and extra values`);
   return {
     name,
     uid: texts(`${PREFIX}uid`)[0],
-    groups: texts(`${PREFIX}group`),
+    groups,
     extra: Object.fromEntries(extra),
   };
 }

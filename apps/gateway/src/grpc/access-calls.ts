@@ -1,13 +1,16 @@
 import { Injectable } from '@nestjs/common';
-import { badRequest, LIMITS, LocalResourceAccessReview, LocalSubjectAccessReview } from '@postern/api';
+import { badRequest, LocalResourceAccessReview, LocalSubjectAccessReview } from '@postern/api';
 import { ResourceAccessReview, SelfSubjectAccessReview, SelfSubjectReview } from '@postern/api';
 import { SubjectAccessReview, TokenReview, type Kind, type UserInfo } from '@postern/api';
+import { View } from '@postern/event-store';
 import { namespaceOf, reasonOf, resourcePathOf, type Attributes } from '@postern/rbac';
+import { timeSlices } from '@postern/runtime';
 import { Access } from '../access/access.js';
 import type { Caller } from '../authentication/gate.js';
 import { attributesOf, targetFor } from '../requests/api-request.js';
+import type { Call } from '../requests/call.js';
 import { Dispatcher } from '../requests/dispatcher.js';
-import type { Call } from './call.js';
+import { decideAll } from './batch.js';
 import type { UserMessage } from './messages.js';
 
 type Action = Record<'verb' | 'project' | 'apiGroup' | 'resource' | 'subresource' | 'name' | 'path', string>;
@@ -15,6 +18,13 @@ type Action = Record<'verb' | 'project' | 'apiGroup' | 'resource' | 'subresource
 interface Check {
   user: UserMessage | null;
   action: Action | null;
+}
+
+interface Question {
+  /** Unset for the caller. */
+  subject: UserInfo | null;
+  attributes: Attributes;
+  project: string;
 }
 
 interface WhoCanAnswer {
@@ -31,19 +41,30 @@ export class AccessCalls {
   constructor(
     private readonly access: Access,
     private readonly dispatcher: Dispatcher,
+    private readonly view: View,
   ) {}
 
   check({ caller }: Call, check: Check) {
-    return this.decide(caller, [check])[0] ?? {};
+    const question = questionFrom(check);
+    this.authorizerFor(caller)(question);
+    return this.decide(caller, question);
   }
 
-  batchCheck({ caller }: Call, { checks }: { checks: Check[] }) {
-    if (checks.length > LIMITS.checksPerBatch)
-      throw badRequest(`a batch may have at most ${LIMITS.checksPerBatch} checks`);
-    return { results: this.decide(caller, checks) };
+  async batchCheck({ caller, share }: Call, parts: readonly { decode(): { checks: Check[] } }[]) {
+    const questions: Question[] = [];
+    for (const part of parts) {
+      if (timeSlices.isOver()) await timeSlices.next(share);
+      questions.push(...part.decode().checks.map(questionFrom));
+    }
+    const authorize = this.authorizerFor(caller);
+    const results = await decideAll(this.view, share, questions, (question) => {
+      authorize(question);
+      return this.decide(caller, question);
+    });
+    return { results };
   }
 
-  async whoCan({ caller }: Call, { action }: { action: Action | null }) {
+  async whoCan(call: Call, { action }: { action: Action | null }) {
     const asked = attributesFrom(action);
     const { verb } = asked;
     const review =
@@ -53,7 +74,7 @@ export class AccessCalls {
     const namespace = namespaceOf(asked) || undefined;
     const kind = namespace ? LocalResourceAccessReview : ResourceAccessReview;
     const { users, groups, evalutionError } = (await this.post(
-      caller,
+      call,
       kind,
       review,
       namespace,
@@ -61,51 +82,54 @@ export class AccessCalls {
     return { users, groups, evaluationError: evalutionError };
   }
 
-  async reviewToken({ caller }: Call, spec: { token: string; audiences: string[] }) {
-    const { status } = (await this.post(caller, TokenReview, { spec })) as TokenReview;
+  async reviewToken(call: Call, spec: { token: string; audiences: string[] }) {
+    const { status } = (await this.post(call, TokenReview, { spec })) as TokenReview;
     if (!status?.authenticated) return { authenticated: false };
     return { authenticated: true, user: userMessageOf(status.user), audiences: status.audiences };
   }
 
-  async whoAmI({ caller }: Call) {
-    const { status } = (await this.post(caller, SelfSubjectReview, {})) as SelfSubjectReview;
+  async whoAmI(call: Call) {
+    const { status } = (await this.post(call, SelfSubjectReview, {})) as SelfSubjectReview;
     return { user: userMessageOf(status?.userInfo) };
   }
 
-  /** It never waits, so every answer is from the same state. The right to ask is checked once for each project. */
-  private decide(caller: Caller, checks: readonly Check[]) {
-    const questions = checks.map(({ user, action }) => ({
-      subject: user && userInfoOf(user),
-      attributes: attributesFrom(action),
-    }));
-    const aboutOthers = questions.filter(({ subject }) => subject);
-    if (aboutOthers.length < questions.length)
-      this.dispatcher.authorize(caller, targetFor(SelfSubjectAccessReview, 'create'));
-    if (aboutOthers.length > 0)
-      this.authorizeAboutOthers(
-        caller,
-        new Set(aboutOthers.map(({ attributes }) => namespaceOf(attributes))),
-      );
+  private decide({ user }: Caller, { subject, attributes }: Question) {
+    const decision = this.access.decide(subject ?? user, attributes);
+    return { allowed: decision.allowed, reason: reasonOf(decision) };
+  }
 
-    return questions.map(({ subject, attributes }) => {
-      const decision = this.access.decide(subject ?? caller.user, attributes);
-      return { allowed: decision.allowed, reason: reasonOf(decision) };
+  /** Checks the right to ask, once for each project. */
+  private authorizerFor(caller: Caller): (question: Question) => void {
+    const everywhere = targetFor(SubjectAccessReview, 'create');
+    const authorized = new Set<string | undefined>();
+    let mayAskEverywhere: boolean | undefined;
+    return ({ subject, project }) => {
+      const about = subject ? project : undefined;
+      if (authorized.has(about)) return;
+      if (!subject) {
+        this.dispatcher.authorize(caller, targetFor(SelfSubjectAccessReview, 'create'));
+      } else if (!(mayAskEverywhere ??= this.access.decide(caller.user, attributesOf(everywhere)).allowed)) {
+        // Whoever may not ask about every project may still ask about their own.
+        const local = { ...targetFor(LocalSubjectAccessReview, 'create'), namespace: project };
+        this.dispatcher.authorize(caller, project ? local : everywhere);
+      }
+      authorized.add(about);
+    };
+  }
+
+  private post(call: Call, kind: Kind, body: object, namespace?: string): Promise<unknown> {
+    return this.dispatcher.write(call, {
+      ...targetFor(kind, 'create'),
+      namespace,
+      content: () => ({ body }),
     });
   }
+}
 
-  /** Whoever may not ask about every project may still ask about their own. */
-  private authorizeAboutOthers(caller: Caller, namespaces: ReadonlySet<string>): void {
-    const everywhere = targetFor(SubjectAccessReview, 'create');
-    if (this.access.decide(caller.user, attributesOf(everywhere)).allowed) return;
-    const local = targetFor(LocalSubjectAccessReview, 'create');
-    for (const namespace of namespaces)
-      this.dispatcher.authorize(caller, namespace ? { ...local, namespace } : everywhere);
-  }
-
-  private async post(caller: Caller, kind: Kind, body: object, namespace?: string): Promise<object> {
-    const request = { ...targetFor(kind, 'create'), namespace, content: () => ({ body }) };
-    return (await this.dispatcher.run(caller, request)).body;
-  }
+function questionFrom({ user, action }: Check): Question {
+  const subject = user && userInfoOf(user);
+  const attributes = attributesFrom(action);
+  return { subject, attributes, project: namespaceOf(attributes) };
 }
 
 function attributesFrom(action: Action | null): Attributes {

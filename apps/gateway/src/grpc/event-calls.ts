@@ -3,14 +3,18 @@ import { badRequest, GROUPS, KINDS, Namespace, Project, type Kind, type UserInfo
 import type { PosternEvent } from '@postern/contracts';
 import { LogReplay, type AppliedEvent } from '@postern/event-store';
 import { canSeeProject } from '@postern/rbac';
+import { timeSlices, type Share } from '@postern/runtime';
 import { Access } from '../access/access.js';
 import { unauthorized } from '../authentication/credentials.js';
+import { Parts } from '../reading/parts.js';
 import { tooNew } from '../reading/past-view.js';
 import { ProjectLifetimes } from '../reading/project-lifetimes.js';
+import { ServedJson } from '../reading/served-json.js';
 import { attributesOf, targetFor } from '../requests/api-request.js';
+import type { Call } from '../requests/call.js';
 import { ChangeFeed } from '../watch/change-feed.js';
+import type { Stream } from '../watch/stream.js';
 import type { Subscription } from '../watch/subscription.js';
-import type { Call } from './call.js';
 import { timestampOf } from './messages.js';
 
 const PROGRESS_INTERVAL_MS = 30_000;
@@ -29,6 +33,13 @@ interface Asked {
   project: string;
 }
 
+interface Reading {
+  call: Call;
+  kinds: string[];
+  after: number;
+  isWanted: (event: PosternEvent) => boolean;
+}
+
 /** postern.v1.EventService */
 @Injectable()
 export class EventCalls {
@@ -36,44 +47,62 @@ export class EventCalls {
     private readonly access: Access,
     private readonly feed: ChangeFeed,
     private readonly replay: LogReplay,
+    private readonly parts: Parts,
+    private readonly json: ServedJson,
     private readonly lifetimes: ProjectLifetimes,
   ) {}
 
-  watchEvents(call: Call, asked: Asked) {
+  watchEvents(call: Call, { afterPosition, types, project }: Asked): Stream<object> {
     if (!call.caller.user.groups.includes(GROUPS.authenticated)) throw unauthorized();
-    const kinds = kindsOf(asked.types);
-    const subscription = this.feed.subscribe(call.caller, { kinds });
-    return { subscription, messages: this.follow(call, asked, kinds, subscription) };
+    const kinds = kindsOf(types);
+    const wanted = new Set(types);
+    const isWanted = (event: PosternEvent) =>
+      (wanted.size === 0 || wanted.has(event.type)) && (!project || projectOf(event) === project);
+    const subscription = this.feed.subscribe(call.share, { kinds });
+    const after = afterPosition ?? subscription.start;
+    return { subscription, messages: this.follow({ call, kinds, after, isWanted }, subscription) };
   }
 
-  private async *follow({ readmit }: Call, asked: Asked, kinds: string[], subscription: Subscription) {
-    const { start } = subscription;
-    const { afterPosition: after = start } = asked;
-    if (after > start) throw tooNew(after, start);
-    yield { position: after };
-    for await (const page of this.replay.pages({ kinds, after, upTo: start })) {
-      if (subscription.ended) break;
-      yield* this.shown((await readmit()).user, asked, page);
-    }
+  private async *follow(reading: Reading, subscription: Subscription): AsyncGenerator<object[]> {
+    const { call, after } = reading;
+    if (after > subscription.start) throw tooNew(after, subscription.start);
+    yield [{ position: after }];
+    yield* this.missed(reading, subscription);
     let reportedAt = performance.now();
-    for await (const { caller, changes, position } of subscription.rounds(readmit, (round) => round)) {
-      yield* this.shown(caller.user, asked, changes);
+    for await (const { caller, changes, position } of subscription.rounds(call.readmit, (round) => round)) {
+      yield* this.shown(reading, caller.user, changes.splice(0));
       if (performance.now() < reportedAt + PROGRESS_INTERVAL_MS) continue;
       reportedAt = performance.now();
-      yield { position };
+      yield [{ position }];
     }
   }
 
-  private async *shown(user: UserInfo, { types, project }: Asked, changes: readonly AppliedEvent[]) {
+  private async *missed(reading: Reading, subscription: Subscription) {
+    const { call, kinds, after } = reading;
+    for await (const page of this.replay.pages({ kinds, after, upTo: subscription.start }, call.share)) {
+      if (subscription.ended) break;
+      yield* this.shown(reading, (await call.readmit()).user, page);
+    }
+  }
+
+  private async *shown({ call, isWanted }: Reading, user: UserInfo, changes: readonly AppliedEvent[]) {
+    const events: PosternEvent[] = [];
     for (const { event } of changes) {
-      const isWanted =
-        (types.length === 0 || types.includes(event.type)) && (!project || projectOf(event) === project);
-      if (isWanted && (await this.maySee(user, event)))
-        yield { position: event.data.position, event: eventMessageOf(event) };
+      if (timeSlices.isOver()) await timeSlices.next(call.share);
+      if (isWanted(event) && (await this.maySee(user, event, call.share))) events.push(event);
+    }
+    for await (const { from, objects } of this.parts.of(
+      call,
+      events.map(({ data }) => data.object),
+    )) {
+      yield events.slice(from, from + objects.length).map((event) => ({
+        position: event.data.position,
+        event: eventMessageOf(event, this.json.of(event.data.object)),
+      }));
     }
   }
 
-  private async maySee(user: UserInfo, event: PosternEvent): Promise<boolean> {
+  private async maySee(user: UserInfo, event: PosternEvent, share: Share): Promise<boolean> {
     const kind = KIND_BY_NAME.get(event.data.object.kind);
     const project = projectOf(event);
     const mayWatch = (watched: Kind, namespace?: string) =>
@@ -85,7 +114,7 @@ export class EventCalls {
       kind === Namespace
         ? mayWatch(Project) && canSeeProject(this.access.policy(), user, project, Date.now())
         : mayWatch(kind, project);
-    return mayHere && this.lifetimes.includes(project, event.data.position);
+    return mayHere && this.lifetimes.includes(project, event.data.position, share);
   }
 }
 
@@ -103,9 +132,9 @@ function projectOf({ data }: PosternEvent): string | undefined {
   return kind === Namespace.kind ? metadata.name : metadata.namespace;
 }
 
-function eventMessageOf(event: PosternEvent) {
+function eventMessageOf(event: PosternEvent, objectJson: string) {
   const { id, type, time, data } = event;
-  const { sealed, ...object } = data.object;
+  const { object } = data;
   return {
     id,
     type,
@@ -115,6 +144,6 @@ function eventMessageOf(event: PosternEvent) {
     kind: object.kind,
     project: projectOf(event),
     name: object.metadata.name,
-    objectJson: JSON.stringify(object),
+    objectJson,
   };
 }

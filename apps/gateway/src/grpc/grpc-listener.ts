@@ -7,9 +7,11 @@ import { LOGGER, type Logger } from '@postern/runtime';
 import { SETTINGS, StartError, type Settings } from '@postern/settings';
 import { certificateOf, clientAuthorities } from '../authentication/client-certificate.js';
 import { unauthorized } from '../authentication/credentials.js';
-import { Gate } from '../authentication/gate.js';
+import { Costs } from '../requests/costs.js';
+import { Pipeline } from '../requests/pipeline.js';
 import { Refusals } from '../requests/refusals.js';
 import { AccessCalls } from './access-calls.js';
+import { clientAddresses } from './client-address.js';
 import { EventCalls } from './event-calls.js';
 import type { GrpcServer } from './grpc-server.js';
 import { ProjectCalls } from './project-calls.js';
@@ -30,7 +32,8 @@ export class GrpcListener implements OnApplicationBootstrap, OnModuleDestroy {
     @Inject(SETTINGS) private readonly settings: Settings,
     @Inject(LOGGER) private readonly logger: Logger,
     private readonly store: EventStore,
-    private readonly gate: Gate,
+    private readonly pipeline: Pipeline,
+    private readonly costs: Costs,
     private readonly refusals: Refusals,
     private readonly access: AccessCalls,
     private readonly projects: ProjectCalls,
@@ -78,16 +81,23 @@ export class GrpcListener implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   private async start(): Promise<GrpcServer> {
-    const [{ startGrpcServer }, { Handlers }] = await Promise.all([
+    const [{ startGrpcServer }, { Handlers }, { Receiving }] = await Promise.all([
       import('./grpc-server.js'),
       import('./handlers.js'),
+      import('./receiving.js'),
     ]);
-    const handlers = new Handlers(this.gate, this.refusals, (peer) => {
-      const socket = this.byPeer.get(peer);
-      if (!socket) throw unauthorized();
-      return certificateOf(socket);
+    const receiving = new Receiving(this.pipeline, this.refusals, {
+      clientAddress: clientAddresses(this.settings.trustedProxies),
+      certificateOf: (peer) => {
+        const socket = this.byPeer.get(peer);
+        if (!socket) throw unauthorized();
+        return certificateOf(socket);
+      },
     });
+    const handlers = new Handlers(this.pipeline, this.costs, this.refusals, receiving);
     const { access, projects, roles, events } = this;
-    return startGrpcServer(handlers, { access, projects, roles, events }, () => this.store.barrier());
+    return startGrpcServer(handlers, receiving, { access, projects, roles, events }, () =>
+      this.store.barrier(),
+    );
   }
 }

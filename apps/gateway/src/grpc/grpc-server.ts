@@ -10,14 +10,26 @@ import {
   type UntypedServiceImplementation,
 } from '@grpc/grpc-js';
 import { load } from '@grpc/proto-loader';
-import { LIMITS } from '@postern/api';
+import {
+  LIMITS,
+  LocalResourceAccessReview,
+  Project,
+  ProjectRequest,
+  RoleBinding,
+  type Verb,
+} from '@postern/api';
 import { HealthImplementation } from 'grpc-health-check';
+import { anonymousBodyTooLarge, SMALL_BODY_BYTES } from '../bodies/body-limits.js';
+import { targetFor } from '../requests/api-request.js';
 import type { AccessCalls } from './access-calls.js';
+import { withRequests, type Encoded } from './encoded.js';
 import type { EventCalls } from './event-calls.js';
 import type { Handlers } from './handlers.js';
 import type { ProjectCalls } from './project-calls.js';
+import type { Receiving } from './receiving.js';
 import { reflection } from './reflection.js';
 import type { RoleCalls } from './role-calls.js';
+import type { GrantMessage } from './role-grant.js';
 
 /** The build puts it beside the bundle. */
 const PROTO = fileURLToPath(new URL('proto/postern/v1/postern.proto', import.meta.url));
@@ -38,31 +50,56 @@ export interface GrpcServer {
   close(): Promise<void>;
 }
 
+const bindingsIn =
+  (verb: Verb) =>
+  ({ scope }: GrantMessage) => ({ ...targetFor(RoleBinding, verb), namespace: scope?.project });
+
 function servicesOf(handlers: Handlers, { access, projects, roles, events }: Calls) {
   return {
     'postern.v1.AccessService': {
-      Check: handlers.unary(access.check.bind(access)),
-      BatchCheck: handlers.unary(access.batchCheck.bind(access)),
-      WhoCan: handlers.unary(access.whoCan.bind(access)),
-      ReviewToken: handlers.unary(access.reviewToken.bind(access)),
-      WhoAmI: handlers.unary(access.whoAmI.bind(access)),
+      Check: handlers.review(access.check.bind(access)),
+      BatchCheck: handlers.batch(access.batchCheck.bind(access)),
+      WhoCan: handlers.unary(access.whoCan.bind(access), ({ action }) => ({
+        ...targetFor(LocalResourceAccessReview, 'create'),
+        namespace: action?.project,
+      })),
+      ReviewToken: handlers.review(access.reviewToken.bind(access)),
+      WhoAmI: handlers.review(access.whoAmI.bind(access)),
     },
     'postern.v1.ProjectService': {
-      CreateProject: handlers.unary(projects.createProject.bind(projects)),
-      ListProjects: handlers.unary(projects.listProjects.bind(projects)),
-      DeleteProject: handlers.unary(projects.deleteProject.bind(projects)),
+      CreateProject: handlers.unary(projects.createProject.bind(projects), () =>
+        targetFor(ProjectRequest, 'create'),
+      ),
+      ListProjects: handlers.unary(projects.listProjects.bind(projects), ({ pageToken }) => ({
+        ...targetFor(Project, 'list'),
+        continue: pageToken,
+      })),
+      DeleteProject: handlers.unary(projects.deleteProject.bind(projects), ({ name }) => ({
+        ...targetFor(Project, 'delete'),
+        name,
+      })),
     },
     'postern.v1.RoleService': {
-      GrantRole: handlers.unary(roles.grantRole.bind(roles)),
-      RevokeRole: handlers.unary(roles.revokeRole.bind(roles)),
+      GrantRole: handlers.unary(roles.grantRole.bind(roles), bindingsIn('create')),
+      RevokeRole: handlers.unary(roles.revokeRole.bind(roles), bindingsIn('delete')),
     },
     'postern.v1.EventService': { WatchEvents: handlers.stream(events.watchEvents.bind(events)) },
   } satisfies Record<string, UntypedServiceImplementation>;
 }
 
+/** For health and reflection, which anyone may call and whose requests are names. */
+function forSmallRequests(server: Server): Pick<Server, 'addService'> {
+  const decodeSmall = (request: Encoded<unknown>) => {
+    if (request.bytes.length > SMALL_BODY_BYTES) throw anonymousBodyTooLarge();
+    return request.decode();
+  };
+  return { addService: (service, methods) => server.addService(withRequests(service, decodeSmall), methods) };
+}
+
 /** Speaks gRPC on connections whose TLS handshake is done. It counts as healthy while `probe` resolves. */
 export async function startGrpcServer(
   handlers: Handlers,
+  receiving: Receiving,
   calls: Calls,
   probe: () => Promise<void>,
 ): Promise<GrpcServer> {
@@ -74,14 +111,18 @@ export async function startGrpcServer(
     'grpc.max_concurrent_streams': MAX_CONCURRENT_STREAMS,
     'grpc.keepalive_time_ms': KEEPALIVE_MS,
     'grpc.enable_channelz': 0,
+    interceptors: [receiving.intercept],
   });
   const services = servicesOf(handlers, calls);
   for (const [name, methods] of Object.entries(services))
-    server.addService(definition[name] as ServiceDefinition, methods);
-  (await reflection()).addToServer(server);
+    server.addService(
+      withRequests(definition[name] as ServiceDefinition, (request) => request),
+      methods,
+    );
+  (await reflection()).addToServer(forSmallRequests(server) as Server);
 
   const health = new HealthImplementation();
-  health.addToServer(server);
+  health.addToServer(forSmallRequests(server) as Server);
   let wasServing: boolean | undefined;
   const checkHealth = async () => {
     const serving = await probe().then(

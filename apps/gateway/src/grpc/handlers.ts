@@ -1,110 +1,129 @@
-import type {
-  handleServerStreamingCall,
-  handleUnaryCall,
-  Metadata,
-  ServerWritableStream,
-} from '@grpc/grpc-js';
+import { once } from 'node:events';
+import type { handleServerStreamingCall, handleUnaryCall, ServerWritableStream } from '@grpc/grpc-js';
 import { unavailable } from '@postern/api';
-import type { ClientCertificate } from '../authentication/client-certificate.js';
-import { bearerTokenOf, type Credentials } from '../authentication/credentials.js';
-import type { Gate } from '../authentication/gate.js';
-import { impersonationOf } from '../authentication/impersonation.js';
-import type { Attempt, Refusals } from '../requests/refusals.js';
-import { newRequestId } from '../requests/request-id.js';
-import type { Subscription } from '../watch/subscription.js';
-import type { Call } from './call.js';
+import { anonymousBodyTooLarge, SMALL_BODY_BYTES } from '../bodies/body-limits.js';
+import { STALL_MS } from '../http/closing.js';
+import type { ApiRequest } from '../requests/api-request.js';
+import type { Call } from '../requests/call.js';
+import { costOfBatch, costOfReview, type Costs } from '../requests/costs.js';
+import type { Pipeline } from '../requests/pipeline.js';
+import type { Refusals } from '../requests/refusals.js';
+import type { Cost } from '../shares/queues.js';
+import { isAnonymous } from '../shares/share.js';
+import type { Stream } from '../watch/stream.js';
+import { tooSlow } from '../watch/subscription.js';
+import type { Encoded } from './encoded.js';
+import type { GrpcIncoming } from './incoming.js';
+import type { Receiving } from './receiving.js';
 import { grpcStatusOf } from './status-codes.js';
 
-interface Incoming {
-  metadata: Metadata;
-  getPeer(): string;
-  getPath(): string;
-}
+type Answer<Request> = (call: Call, request: Request) => Promise<object> | object;
 
-interface Stream {
-  subscription: Subscription;
-  messages: AsyncIterable<object>;
-}
-
-/** Makes gRPC handlers that pass the same gate as HTTP requests, and leave the same audit trail. */
+/** Makes gRPC handlers that take the same way as HTTP requests, and leave the same audit trail. */
 export class Handlers {
   constructor(
-    private readonly gate: Gate,
+    private readonly pipeline: Pipeline,
+    private readonly costs: Costs,
     private readonly refusals: Refusals,
-    private readonly certificateOf: (peer: string) => ClientCertificate | undefined,
+    private readonly receiving: Receiving,
   ) {}
 
-  unary<Request>(
-    answer: (call: Call, request: Request) => Promise<object> | object,
-  ): handleUnaryCall<Request, object> {
-    return (incoming, respond) =>
-      void this.admitted(
-        incoming,
-        async (call) => respond(null, await answer(call, incoming.request)),
-        respond,
-      );
+  /** A call that the gateway answers at once. */
+  review<Request>(answer: Answer<Request>) {
+    return this.handler<Request>(
+      (call, message) => answer(call, message.decode()),
+      ({ bytes }) => costOfReview(bytes.length),
+    );
   }
 
+  /** A call that costs what the HTTP request `like` would. */
+  unary<Request>(answer: Answer<Request>, like: (request: Request) => ApiRequest) {
+    return this.handler<Request>(
+      (call, message) => answer(call, message.decode()),
+      (message) => this.costs.of(like(message.decode()), message.bytes.length),
+    );
+  }
+
+  batch<Request>(answer: Answer<Encoded<Request>[]>) {
+    return this.handler<Request>(
+      (call, message) => answer(call, message.split()),
+      ({ bytes }) => costOfBatch(bytes.length),
+    );
+  }
+
+  /** The stream's turn lasts until it has caught up. */
   stream<Request>(
-    open: (call: Call, request: Request) => Stream,
-  ): handleServerStreamingCall<Request, object> {
-    return (incoming) =>
-      void this.admitted(
-        incoming,
-        (call) => pipe(open(call, incoming.request), incoming),
-        (status) => incoming.emit('error', status),
-      );
-  }
-
-  private async admitted(
-    incoming: Incoming,
-    run: (call: Call) => Promise<void>,
-    refuse: (status: ReturnType<typeof grpcStatusOf>) => void,
-  ): Promise<void> {
-    const peer = incoming.getPeer();
-    const attempt: Attempt = {
-      requestId: newRequestId(),
-      action: `gRPC ${incoming.getPath()}`,
-      address: peer.replace(/:\d+$/, ''),
-    };
-    try {
-      const credentials = this.credentialsOf(incoming.metadata, peer);
-      const readmit = () => this.gate.admit(credentials, attempt.requestId);
-      attempt.caller = await readmit();
-      await run({ caller: attempt.caller, readmit });
-    } catch (error) {
-      refuse(grpcStatusOf(this.refusals.of(error, attempt)));
-    }
-  }
-
-  private credentialsOf(metadata: Metadata, peer: string): Credentials {
-    // HTTP/2 in Node.js hands over repeated headers as one, joined by commas.
-    const valuesOf = (name: string) =>
-      metadata
-        .get(name)
-        .flatMap((value) => (name === 'impersonate-user' ? String(value) : String(value).split(', ')));
-    return {
-      token: bearerTokenOf(metadata.get('authorization')[0]?.toString()),
-      certificate: this.certificateOf(peer),
-      impersonation: impersonationOf(Object.keys(metadata.getMap()), valuesOf),
+    open: (call: Call, request: Request) => Stream<object>,
+  ): handleServerStreamingCall<Encoded<Request>, object> {
+    return (to) => {
+      const incoming = this.receiving.incomingOf(to);
+      const fail = (error: unknown) => to.emit('error', grpcStatusOf(this.refusals.of(error, incoming)));
+      const serve = async () => {
+        refuseIfTooLarge(incoming, to.request);
+        await this.pipeline.run(incoming, {
+          cost: { queue: 'replays' },
+          dispatch: (call) => open(call, to.request.decode()),
+          send(stream) {
+            pipe(stream, to).catch(fail);
+            return stream.subscription.caughtUp;
+          },
+        });
+      };
+      serve().catch(fail);
     };
   }
+
+  private handler<Request>(
+    answer: Answer<Encoded<Request>>,
+    costOf: (message: Encoded<Request>) => Cost | undefined,
+  ): handleUnaryCall<Encoded<Request>, object> {
+    return (from, respond) => {
+      const incoming = this.receiving.incomingOf(from);
+      const serve = async () => {
+        refuseIfTooLarge(incoming, from.request);
+        const cost = costOf(from.request);
+        await this.pipeline.run(incoming, {
+          cost,
+          dispatch: (call) => answer(call, from.request),
+          async send(response) {
+            respond(null, response);
+            // An answer that has not been read takes memory, so it keeps its caller's turn.
+            if (cost && !incoming.signal.aborted) await once(incoming.signal, 'abort');
+          },
+        });
+      };
+      serve().catch((error: unknown) => respond(grpcStatusOf(this.refusals.of(error, incoming))));
+    };
+  }
+}
+
+function refuseIfTooLarge({ share }: GrpcIncoming, { bytes }: Encoded<unknown>): void {
+  if (bytes.length > SMALL_BODY_BYTES && share && isAnonymous(share)) throw anonymousBodyTooLarge();
 }
 
 /** The stream has no end of its own, so it always ends with a status that tells the client what to do. */
 async function pipe(
-  { subscription, messages }: Stream,
+  { subscription, messages }: Stream<object>,
   to: ServerWritableStream<unknown, object>,
 ): Promise<never> {
   to.once('cancelled', () => subscription.end());
   if (to.cancelled) subscription.end();
   let resume: () => void = () => undefined;
-  to.on('drain', () => resume());
   void subscription.finished.then(() => resume());
+  const write = (batch: object[]) =>
+    new Promise<void>((resolve) => {
+      const timer = setTimeout(() => subscription.end(tooSlow()), STALL_MS);
+      resume = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+      for (let message; (message = batch.shift());)
+        to.write(message, batch.length === 0 ? resume : undefined);
+    });
   try {
-    for await (const message of messages) {
+    for await (const batch of messages) {
       if (subscription.ended) break;
-      if (!to.write(message)) await new Promise<void>((resolve) => (resume = resolve));
+      if (batch.length > 0) await write(batch);
     }
   } finally {
     subscription.end();

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { ANNOTATIONS, badRequest, isStatusError, timestamp, type RoleBinding, type Verb } from '@postern/api';
 import { expiryOf, NEVER } from '@postern/rbac';
-import type { Caller } from '../authentication/gate.js';
+import { timeSlices } from '@postern/runtime';
 import { targetFor, type Content } from '../requests/api-request.js';
+import type { Call } from '../requests/call.js';
 import { Dispatcher } from '../requests/dispatcher.js';
-import type { Call } from './call.js';
 import type { Timestamp } from './messages.js';
 import { RoleGrant, type GrantMessage } from './role-grant.js';
 
@@ -16,12 +16,10 @@ const LAST_SECOND_OF_9999 = 253_402_300_799;
 export class RoleCalls {
   constructor(private readonly dispatcher: Dispatcher) {}
 
-  async grantRole({ caller }: Call, asked: GrantMessage & { expireTime: Timestamp | null }) {
+  async grantRole(call: Call, asked: GrantMessage & { expireTime: Timestamp | null }) {
     const grant = new RoleGrant(asked);
     const expiresAt = expiryFrom(asked.expireTime);
-    const existing = (await this.bindingsWith(caller, grant)).find(
-      (binding) => expiryOf(binding) >= expiresAt,
-    );
+    const existing = (await this.bindingsWith(call, grant)).find((binding) => expiryOf(binding) >= expiresAt);
     if (existing) return { binding: existing.metadata.name, created: false };
 
     const annotations = expiresAt === NEVER ? undefined : { [ANNOTATIONS.expiresAt]: timestamp(expiresAt) };
@@ -31,17 +29,17 @@ export class RoleCalls {
       roleRef,
       subjects: [subject],
     };
-    const created = (await this.run(caller, grant, 'create', { body })) as RoleBinding;
+    const created = (await this.run(call, grant, 'create', { body })) as RoleBinding;
     return { binding: created.metadata.name, created: true };
   }
 
   async revokeRole(call: Call, asked: GrantMessage) {
     const grant = new RoleGrant(asked);
     const changed = new Set<string>();
-    for (let attempt = 1, { caller } = call; ; attempt++, caller = await call.readmit()) {
+    for (let attempt = 1; ; attempt++, call = { ...call, caller: await call.readmit() }) {
       try {
-        for (const binding of await this.bindingsWith(caller, grant)) {
-          await this.takeOut(caller, grant, binding);
+        for (const binding of await this.bindingsWith(call, grant)) {
+          await this.takeOut(call, grant, binding);
           changed.add(binding.metadata.name);
         }
         return { bindings: [...changed] };
@@ -52,29 +50,28 @@ export class RoleCalls {
   }
 
   /** Fails if someone has changed the binding since it was listed. */
-  private takeOut(caller: Caller, grant: RoleGrant, binding: RoleBinding): Promise<object> {
+  private takeOut(call: Call, grant: RoleGrant, binding: RoleBinding): Promise<unknown> {
     const { name, uid, resourceVersion, annotations } = binding.metadata;
     const subjects = binding.subjects.filter((subject) => !grant.isTo(subject));
     // A default binding that has opted out of reconciliation would come back if it were deleted.
     return subjects.length > 0 || annotations?.[ANNOTATIONS.autoupdate] === 'false'
-      ? this.run(caller, grant, 'update', { body: { ...binding, subjects } }, name)
-      : this.run(caller, grant, 'delete', { preconditions: { uid, resourceVersion } }, name);
+      ? this.run(call, grant, 'update', { body: { ...binding, subjects } }, name)
+      : this.run(call, grant, 'delete', { preconditions: { uid, resourceVersion } }, name);
   }
 
-  private async bindingsWith(caller: Caller, grant: RoleGrant): Promise<RoleBinding[]> {
-    const { items } = (await this.run(caller, grant, 'list')) as { items: RoleBinding[] };
-    return items.filter((binding) => grant.isIn(binding));
+  private async bindingsWith(call: Call, grant: RoleGrant): Promise<RoleBinding[]> {
+    const request = { ...targetFor(grant.kind, 'list'), namespace: grant.namespace };
+    const found: RoleBinding[] = [];
+    for (const binding of (await this.dispatcher.list(call, request)).items as RoleBinding[]) {
+      if (timeSlices.isOver()) await timeSlices.next(call.share);
+      if (grant.isIn(binding)) found.push(binding);
+    }
+    return found;
   }
 
-  private async run(
-    caller: Caller,
-    { kind, namespace }: RoleGrant,
-    verb: Verb,
-    content?: Content,
-    name?: string,
-  ) {
-    const request = { ...targetFor(kind, verb), namespace, name, content: () => content ?? {} };
-    return (await this.dispatcher.run(caller, request)).body;
+  private run(call: Call, { kind, namespace }: RoleGrant, verb: Verb, content: Content, name?: string) {
+    const request = { ...targetFor(kind, verb), namespace, name, content: () => content };
+    return this.dispatcher.write(call, request);
   }
 }
 

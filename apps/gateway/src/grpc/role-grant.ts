@@ -1,6 +1,12 @@
-import { isDeepStrictEqual } from 'node:util';
 import { badRequest, ClusterRoleBinding, RoleBinding, type Kind } from '@postern/api';
-import { CLUSTER, principalOf, type Binding, type RoleRef, type Subject } from '@postern/rbac';
+import {
+  CLUSTER,
+  principalOf,
+  type Binding,
+  type Principal,
+  type RoleRef,
+  type Subject,
+} from '@postern/rbac';
 
 /** The fields that GrantRoleRequest and RevokeRoleRequest share. */
 export interface GrantMessage {
@@ -15,6 +21,7 @@ export class RoleGrant {
   readonly kind: Kind;
   readonly roleRef: RoleRef;
   readonly subject: Subject;
+  private readonly principal: Principal | undefined;
 
   constructor({ scope, role, subject }: GrantMessage) {
     if (!scope?.project === !scope?.cluster) throw badRequest('scope must name a project, or set cluster');
@@ -22,6 +29,7 @@ export class RoleGrant {
     this.kind = this.namespace ? RoleBinding : ClusterRoleBinding;
     this.roleRef = roleRefOf(role, this.namespace);
     this.subject = subjectOf(subject, this.namespace);
+    this.principal = principalOf(this.subject, this.namespace ?? CLUSTER);
   }
 
   isIn({ roleRef, subjects = [] }: Binding): boolean {
@@ -31,8 +39,8 @@ export class RoleGrant {
 
   /** An account is the same subject whether it is named as one or by its user name. */
   isTo(subject: Subject): boolean {
-    const { namespace = CLUSTER } = this;
-    return isDeepStrictEqual(principalOf(subject, namespace), principalOf(this.subject, namespace));
+    const other = principalOf(subject, this.namespace ?? CLUSTER);
+    return other?.type === this.principal?.type && other?.name === this.principal?.name;
   }
 }
 

@@ -3,20 +3,20 @@ import { HttpAdapterHost } from '@nestjs/core';
 import { StatusError } from '@postern/api';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Access } from '../access/access.js';
-import { credentialsOf } from '../authentication/credentials.js';
-import { Gate, type Caller } from '../authentication/gate.js';
+import type { Caller } from '../authentication/gate.js';
+import { Bodies, type Body } from '../bodies/bodies.js';
 import { CONSOLE_PATH, isBrowserAtRoot } from '../console/front-door.js';
 import type { ApiRequest, Target } from '../requests/api-request.js';
+import { Costs } from '../requests/costs.js';
 import { Dispatcher } from '../requests/dispatcher.js';
+import { Pipeline } from '../requests/pipeline.js';
 import { Refusals } from '../requests/refusals.js';
-import { newRequestId } from '../requests/request-id.js';
 import { noSuchPath } from '../requests/routing.js';
 import { WatchRoute } from '../watch/watch-route.js';
 import { tableAskedFor } from './accept.js';
-import { loggedAction } from './attempts.js';
-import { readBody } from './body.js';
 import { contentOf } from './content.js';
-import { documentAt } from './documents.js';
+import { documentAt, type Document } from './documents.js';
+import { HttpIncoming } from './incoming.js';
 import { pagingOf } from './paging-options.js';
 import { sendRefusal, sendReply } from './replies.js';
 import { parseUrl } from './url.js';
@@ -26,7 +26,9 @@ import { parseUrl } from './url.js';
 export class ApiRoute implements OnModuleInit {
   constructor(
     private readonly host: HttpAdapterHost,
-    private readonly gate: Gate,
+    private readonly bodies: Bodies,
+    private readonly costs: Costs,
+    private readonly pipeline: Pipeline,
     private readonly access: Access,
     private readonly dispatcher: Dispatcher,
     private readonly watches: WatchRoute,
@@ -41,37 +43,57 @@ export class ApiRoute implements OnModuleInit {
   }
 
   private async handle(request: FastifyRequest, reply: FastifyReply): Promise<void> {
-    const requestId = newRequestId();
-    reply.header('audit-id', requestId).header('cache-control', 'no-store');
-    let caller: Caller | undefined;
+    const incoming = new HttpIncoming(request);
+    reply.header('audit-id', incoming.requestId).header('cache-control', 'no-store');
+    let body: Body | undefined;
     try {
-      // Before the barrier, so that a body that is sent slowly cannot outlast a revocation.
-      const bytes = await readBody(request.raw);
-      const credentials = credentialsOf(request.raw);
-      caller = await this.gate.admit(credentials, requestId);
-      const { path, query, target } = parseUrl(request.method, request.url);
-      const asked = target && apiRequestOf(target, query, request, bytes);
-      if (!asked) this.sendDocument(caller, path, request, reply);
-      else if (asked.verb !== 'watch') sendReply(reply, await this.dispatcher.run(caller, asked));
-      else await this.watches.serve({ caller, credentials, request: asked, query }, request, reply);
+      body = await this.bodies.read(incoming);
+      await this.serve(incoming, body, reply);
     } catch (error) {
-      const action = loggedAction(request.method, request.url);
-      sendRefusal(reply, this.refusals.of(error, { requestId, action, address: request.ip, caller }));
+      sendRefusal(reply, this.refusals.of(error, incoming));
+    } finally {
+      body?.release?.();
     }
   }
 
-  private sendDocument(
-    { user }: Caller,
-    path: string,
-    { method, headers }: FastifyRequest,
-    reply: FastifyReply,
-  ): void {
+  private serve(incoming: HttpIncoming, body: Body, reply: FastifyReply): Promise<unknown> {
+    try {
+      return this.route(incoming, body, reply);
+    } catch (error) {
+      // An invalid credential is 401, whatever else is wrong.
+      return this.pipeline.run(incoming, {
+        dispatch() {
+          throw error;
+        },
+      });
+    }
+  }
+
+  private route(incoming: HttpIncoming, body: Body, reply: FastifyReply): Promise<unknown> {
+    const { request, credentials } = incoming;
+    const { path, query, target } = parseUrl(request.method, request.url);
+    if (!target) {
+      return this.pipeline.run(incoming, {
+        dispatch: ({ caller }) => this.document(caller, path, request),
+        send: ({ type, content }) => void reply.header('content-type', type).send(content),
+      });
+    }
+    const asked = apiRequestOf(target, query, request, body);
+    if (asked.verb === 'watch') return this.watches.serve(incoming, asked, query, reply);
+    return this.pipeline.run(incoming, {
+      cost: this.costs.of(asked, body.length, credentials.token),
+      dispatch: (call) => this.dispatcher.run(call, asked),
+      send: (answer) => sendReply(reply, answer),
+    });
+  }
+
+  private document({ user }: Caller, path: string, { method, headers }: FastifyRequest): Document {
     this.access.require(user, { verb: method.toLowerCase(), path });
     const document = documentAt(path, headers.accept);
     if (!document) throw noSuchPath();
     if (method !== 'GET' && method !== 'HEAD')
       throw new StatusError('MethodNotAllowed', 'this path can only be read');
-    reply.header('content-type', document.type).send(document.content);
+    return document;
   }
 }
 
@@ -79,7 +101,7 @@ function apiRequestOf(
   target: Target,
   query: URLSearchParams,
   { headers }: FastifyRequest,
-  bytes: Buffer,
+  body: Body,
 ): ApiRequest {
   const { verb } = target;
   const isRead = verb === 'get' || verb === 'list' || verb === 'watch';
@@ -87,7 +109,7 @@ function apiRequestOf(
     labelSelector: query.get('labelSelector') ?? undefined,
     fieldSelector: query.get('fieldSelector') ?? undefined,
     table: isRead ? tableAskedFor(headers.accept, query) : undefined,
-    content: isRead ? undefined : () => contentOf(verb, query, headers['content-type'], bytes),
+    content: isRead ? undefined : () => contentOf(verb, query, headers['content-type'], body.decoded),
     ...target,
     ...(verb === 'list' && pagingOf(query)),
   };

@@ -1,4 +1,5 @@
-import { badRequest, decodeBody, isJsonObject, patchTypeOf, type Verb } from '@postern/api';
+import { badRequest, isJsonObject, patchTypeOf, type Verb } from '@postern/api';
+import { parsedBody } from '../bodies/body-limits.js';
 import type { Content } from '../requests/api-request.js';
 
 const FIELD_VALIDATIONS = ['Strict', 'Warn', 'Ignore'] as const;
@@ -8,11 +9,11 @@ export function contentOf(
   verb: Verb,
   query: URLSearchParams,
   contentType: string | undefined,
-  bytes: Buffer,
+  decoded: () => unknown,
 ): Content {
   const patchType = verb === 'patch' ? patchTypeOf(contentType) : undefined;
-  const body = decodeBody(contentType, bytes);
-  if (verb === 'delete' || verb === 'deletecollection') return deleteOptionsOf(body ?? {}, query);
+  const body = decoded();
+  if (verb === 'delete' || verb === 'deletecollection') return deleteOptionsOf(parsedBody(body) ?? {}, query);
   return {
     body,
     patchType,

@@ -1,21 +1,52 @@
+import type { OutgoingHttpHeaders } from 'node:http';
 import type { StatusError } from '@postern/api';
 import type { ResourceReply } from '@postern/contracts';
+import { JsonText } from '@postern/runtime';
 import type { FastifyReply } from 'fastify';
+import { JsonPieces, type Piece } from '../reading/pieces.js';
+import { flushed } from './closing.js';
 
 /** With more, the headers would outgrow what clients accept. */
 const MAX_WARNINGS = 20;
 const MAX_WARNING_LENGTH = 500;
 
-export function sendReply(reply: FastifyReply, { code, body, warnings }: ResourceReply): void {
+/** Resolves once a large answer has left the process. */
+export function sendReply(
+  reply: FastifyReply,
+  { code, body, warnings }: ResourceReply,
+): Promise<void> | void {
   if (warnings?.length) reply.header('warning', warnings.slice(0, MAX_WARNINGS).map(warningHeader));
+  if (body instanceof JsonPieces) return sendPieces(reply, code, body.pieces);
+  if (body instanceof JsonText) return sendPieces(reply, code, [{ text: body.bytes, isLast: true }]);
+  sendJson(reply, code, body);
+}
+
+export function sendRefusal(reply: FastifyReply, refusal: StatusError): void {
+  // The client must not take the part that it has got for the whole.
+  if (reply.raw.headersSent) return void reply.request.raw.socket.destroy();
+  const retryAfter = refusal.details?.retryAfterSeconds;
+  if (retryAfter) reply.header('retry-after', retryAfter);
+  sendJson(reply, refusal.code, refusal.toStatus());
+}
+
+function sendJson(reply: FastifyReply, code: number, body: object): void {
   // Without a serializer Fastify adds a charset to the type, which some releases of oc and kubectl refuse.
   reply.code(code).header('content-type', 'application/json').serializer(JSON.stringify).send(body);
 }
 
-export function sendRefusal(reply: FastifyReply, refusal: StatusError): void {
-  const retryAfter = refusal.details?.retryAfterSeconds;
-  if (retryAfter) reply.header('retry-after', retryAfter);
-  sendReply(reply, { code: refusal.code, body: refusal.toStatus() });
+/** Nothing is sent before the first piece has been made, so most failures still get a status of their own. */
+async function sendPieces(reply: FastifyReply, code: number, pieces: AsyncIterable<Piece> | Piece[]) {
+  const { raw: response } = reply;
+  const { socket } = reply.request.raw;
+  for await (const { text, isLast } of pieces) {
+    if (!response.headersSent) {
+      if (isLast) reply.header('content-length', Buffer.byteLength(text));
+      reply.header('content-type', 'application/json').hijack();
+      response.writeHead(code, reply.getHeaders() as OutgoingHttpHeaders);
+    }
+    await flushed(socket, (done) => (isLast ? response.end(text, done) : response.write(text, done)));
+    if (socket.destroyed) return;
+  }
 }
 
 /** A warning may quote a user's text, and a header holds only printable ASCII. */

@@ -1,11 +1,15 @@
 import { Controller, HttpCode, Post, Req } from '@nestjs/common';
-import { decodeBody, KUBERNETES_WEBHOOKS, SubjectAccessReview, TokenReview } from '@postern/api';
+import { KUBERNETES_WEBHOOKS, SubjectAccessReview, TokenReview } from '@postern/api';
 import type { ApiObject, Kind } from '@postern/api';
 import { View } from '@postern/event-store';
 import type { FastifyRequest } from 'fastify';
 import { Access } from '../access/access.js';
 import { PathGuard } from '../access/path-guard.js';
 import { Tokens } from '../authentication/tokens.js';
+import { Bodies } from '../bodies/bodies.js';
+import { parsedBody } from '../bodies/body-limits.js';
+import { incomingOf } from '../http/incoming.js';
+import { costOfReview } from '../requests/costs.js';
 import { actionOf, subjectOf } from '../reviews/access-reviews.js';
 import { describeUser } from '../reviews/token-reviews.js';
 import { statusForCluster, whyUnknown } from './marked-projects.js';
@@ -15,6 +19,7 @@ import { readReview } from './review-versions.js';
 @Controller()
 export class WebhooksController {
   constructor(
+    private readonly bodies: Bodies,
     private readonly guard: PathGuard,
     private readonly tokens: Tokens,
     private readonly access: Access,
@@ -23,24 +28,30 @@ export class WebhooksController {
 
   @Post(KUBERNETES_WEBHOOKS.authenticate)
   @HttpCode(200)
-  async authenticate(@Req() request: FastifyRequest) {
-    const { apiVersion, review } = await this.read(TokenReview, request);
-    return { apiVersion, kind: TokenReview.kind, status: await this.identify(review.spec) };
+  authenticate(@Req() request: FastifyRequest) {
+    return this.answer(TokenReview, request, ({ spec }) => this.identify(spec));
   }
 
   @Post(KUBERNETES_WEBHOOKS.authorize)
   @HttpCode(200)
-  async authorize(@Req() request: FastifyRequest) {
-    const { apiVersion, review } = await this.read(SubjectAccessReview, request);
-    const user = subjectOf(review.spec);
-    const status = statusForCluster(this.view, user, this.access.decide(user, actionOf(review.spec)));
-    return { apiVersion, kind: SubjectAccessReview.kind, status };
+  authorize(@Req() request: FastifyRequest) {
+    return this.answer(SubjectAccessReview, request, ({ spec }) => {
+      const user = subjectOf(spec);
+      return statusForCluster(this.view, user, this.access.decide(user, actionOf(spec)));
+    });
   }
 
-  private async read<T extends ApiObject>(kind: Kind<T>, request: FastifyRequest) {
-    await this.guard.require(request);
-    const { headers, body } = request;
-    return readReview(kind, Buffer.isBuffer(body) ? decodeBody(headers['content-type'], body) : undefined);
+  private async answer<T extends ApiObject>(
+    kind: Kind<T>,
+    request: FastifyRequest,
+    statusOf: (review: T) => Promise<object> | object,
+  ) {
+    const body = await this.bodies.read(incomingOf(request));
+    const answer = async () => {
+      const { apiVersion, review } = readReview(kind, parsedBody(body.decoded()));
+      return { apiVersion, kind: kind.kind, status: await statusOf(review) };
+    };
+    return this.guard.run(request, answer, costOfReview(body.length)).finally(body.release);
   }
 
   /**

@@ -2,7 +2,7 @@ import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { LOGGER, type Logger } from '@postern/runtime';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { loggedAction } from '../http/attempts.js';
+import { loggedAction } from '../http/incoming.js';
 import { Metrics } from './metrics.js';
 
 /** A watch lasts as long as its client likes, which says nothing of the gateway. */

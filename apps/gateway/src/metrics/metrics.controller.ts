@@ -3,6 +3,9 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { PathGuard } from '../access/path-guard.js';
 import { Metrics } from './metrics.js';
 
+/** A scrape asks every service. */
+const SCRAPE_WEIGHT = 8;
+
 @Controller()
 export class MetricsController {
   constructor(
@@ -12,8 +15,10 @@ export class MetricsController {
 
   @Get('metrics')
   async scrape(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
-    await this.guard.require(request);
-    const { type, text } = await this.metrics.scrape();
+    const { type, text } = await this.guard.run(request, () => this.metrics.scrape(), {
+      queue: 'reads',
+      weight: SCRAPE_WEIGHT,
+    });
     reply.header('content-type', type).header('cache-control', 'no-store').send(text);
   }
 }

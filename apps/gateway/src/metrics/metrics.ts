@@ -5,6 +5,7 @@ import { Projection, View } from '@postern/event-store';
 import { Services } from '@postern/runtime';
 import { Counter, Gauge, Histogram, Registry, collectDefaultMetrics } from 'prom-client';
 import { Access } from '../access/access.js';
+import { Refusals } from '../requests/refusals.js';
 
 const ASK_TIMEOUT_MS = 2_000;
 const BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
@@ -29,6 +30,12 @@ export class Metrics {
     labelNames: ['result'],
     registers: this.registers,
   });
+  private readonly limited = new Counter({
+    name: 'postern_limit_refusals_total',
+    help: 'Requests that were refused, and watches that were ended, to keep a caller to their share.',
+    labelNames: ['limit'],
+    registers: this.registers,
+  });
   private readonly head = new Gauge({
     name: 'postern_log_position',
     help: "The position of the log's last event.",
@@ -49,6 +56,7 @@ export class Metrics {
 
   constructor(
     private readonly access: Access,
+    private readonly refusals: Refusals,
     private readonly view: View,
     private readonly projection: Projection,
     private readonly services: Services,
@@ -78,6 +86,8 @@ export class Metrics {
     this.decisions.reset();
     for (const [result, count] of Object.entries(this.access.decisions))
       this.decisions.inc({ result }, count);
+    this.limited.reset();
+    for (const [limit, count] of this.refusals.byLimit) this.limited.inc({ limit }, count);
     return { type: this.registry.contentType, text: await this.registry.metrics() };
   }
 

@@ -1,20 +1,15 @@
 import { Injectable } from '@nestjs/common';
-import {
-  parseSelection,
-  Project,
-  servedAs,
-  storedKindOf,
-  type ApiObject,
-  type Kind,
-  type UserInfo,
-} from '@postern/api';
+import { Project, storedKindOf, type ApiObject, type Kind, type UserInfo } from '@postern/api';
 import { LogReplay, View } from '@postern/event-store';
 import { visibleProjects } from '@postern/rbac';
+import { timeSlices } from '@postern/runtime';
 import { Access } from '../access/access.js';
 import type { ApiRequest } from '../requests/api-request.js';
+import type { Call } from '../requests/call.js';
 import { continueToken, pageOf, parseContinueToken } from './paging.js';
 import { PastView, tooNew } from './past-view.js';
 import { ProjectLifetimes } from './project-lifetimes.js';
+import { selectionOf } from './selecting.js';
 import { isListedFor, listedFor } from './visibility.js';
 
 export interface Listed {
@@ -33,9 +28,10 @@ export class Lister {
     private readonly lifetimes: ProjectLifetimes,
   ) {}
 
-  async list(user: UserInfo, kind: Kind, request: ApiRequest): Promise<Listed> {
-    const { matches, pinnedName } = parseSelection(kind, request);
-    const { limit, exactVersion, minimumVersion = 0, namespace } = request;
+  async list(call: Call, kind: Kind, request: ApiRequest): Promise<Listed> {
+    const { user } = call.caller;
+    const { selects, pinnedName } = selectionOf(kind, request);
+    const { limit, maxBytes, exactVersion, minimumVersion = 0, namespace } = request;
     const from = request.continue ? parseContinueToken(request.continue) : undefined;
     const position = from?.position ?? exactVersion ?? this.view.position;
     if (minimumVersion > position) throw tooNew(minimumVersion, position);
@@ -46,9 +42,11 @@ export class Lister {
     const candidates =
       position === this.view.position
         ? current()
-        : await this.earlier(user, kind, request, position, current);
-    const selects = (stored: ApiObject) => matches(servedAs(kind, stored));
-    const { items, more } = pageOf(candidates, selects, { after: from?.after, limit });
+        : await this.earlier(call, kind, request, position, current);
+    const { items, more } = await timeSlices.run(
+      call.share,
+      pageOf(candidates, selects, { after: from?.after, limit, maxBytes }),
+    );
     const after = more ? items.at(-1)?.metadata : undefined;
     return { items, metadata: { resourceVersion, continue: after && continueToken({ position, after }) } };
   }
@@ -62,13 +60,14 @@ export class Lister {
   }
 
   private async earlier(
-    user: UserInfo,
+    call: Call,
     kind: Kind,
     request: ApiRequest,
     position: number,
     current: () => ApiObject[],
   ): Promise<ApiObject[]> {
-    await this.lifetimes.requireReach(user, request, position);
+    const { user } = call.caller;
+    await this.lifetimes.requireReach(call, request, position);
     const stored = storedKindOf(kind);
     const { view, replay, access } = this;
     // Seeing a project is no right to see an earlier one of its name.
@@ -78,7 +77,7 @@ export class Lister {
     const wasListed = (object: ApiObject) =>
       isListedFor(view, access.policy(), user, kind, object) && (seesAll || isSame(object));
     return PastView.read(
-      { view, replay },
+      { view, replay, share: call.share },
       { position, namespace: request.namespace, kinds: [stored] },
       (past) => [
         ...current().filter((object) => !past.hasChanged(object)),

@@ -1,5 +1,8 @@
 import { badRequest, type ApiObject } from '@postern/api';
+import { sizeOf } from '@postern/event-store';
+import type { Steps } from '@postern/runtime';
 import { z } from 'zod';
+import { sorted } from './sorting.js';
 
 interface Key {
   namespace?: string;
@@ -35,22 +38,35 @@ function compare(a: Key, b: Key): number {
   return first < second ? -1 : Number(first > second);
 }
 
-const inOrder = (objects: ApiObject[]) => objects.sort((a, b) => compare(a.metadata, b.metadata));
+const inOrder = (objects: ApiObject[]) => sorted(objects, (a, b) => compare(a.metadata, b.metadata));
 
 /** The first `limit` selected objects after a key, by namespace and name, without sorting all the others. */
-export function pageOf(
+export function* pageOf(
   objects: readonly ApiObject[],
   selects: (object: ApiObject) => boolean,
-  { after, limit = Infinity }: { after?: Key; limit?: number },
-): { items: ApiObject[]; more: boolean } {
+  { after, limit = Infinity, maxBytes }: { after?: Key; limit?: number; maxBytes?: number },
+): Steps<{ items: ApiObject[]; more: boolean }> {
   let kept: ApiObject[] = [];
   let last: Key | undefined;
   for (const object of objects) {
     const { metadata } = object;
     if ((after && compare(metadata, after) <= 0) || (last && compare(metadata, last) > 0)) continue;
-    if (!selects(object) || kept.push(object) <= 2 * limit) continue;
-    kept = inOrder(kept).slice(0, limit + 1);
+    yield;
+    if (selects(object)) kept.push(object);
+    if (kept.length <= 2 * limit) continue;
+    kept = (yield* inOrder(kept)).slice(0, limit + 1);
     last = kept.at(-1)?.metadata;
   }
-  return { items: inOrder(kept).slice(0, limit), more: kept.length > limit };
+  const page = (yield* inOrder(kept)).slice(0, limit);
+  const items = maxBytes === undefined ? page : upToSize(page, maxBytes);
+  return { items, more: kept.length > items.length };
+}
+
+function upToSize(objects: ApiObject[], maxBytes: number): ApiObject[] {
+  let bytes = 0;
+  for (const [at, object] of objects.entries()) {
+    bytes += sizeOf(object);
+    if (bytes >= maxBytes) return objects.slice(0, at + 1);
+  }
+  return objects;
 }

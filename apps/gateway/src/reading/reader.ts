@@ -6,10 +6,17 @@ import { View } from '@postern/event-store';
 import { Access } from '../access/access.js';
 import type { Caller } from '../authentication/gate.js';
 import type { ApiRequest } from '../requests/api-request.js';
+import type { Call } from '../requests/call.js';
 import { currentUser } from './current-user.js';
-import { Lister } from './lister.js';
-import { Revealer } from './revealer.js';
+import { Lister, type Listed } from './lister.js';
+import { Parts, type Secrets } from './parts.js';
+import { JsonPieces, type Piece } from './pieces.js';
+import { needsSecrets, Revealer } from './revealer.js';
+import { ServedJson } from './served-json.js';
 import { isListedFor } from './visibility.js';
+
+/** How the JSON of a list and of a Table ends. */
+const LIST_END = ']}';
 
 /** Answers an authorized get or list from the gateway's view. */
 @Injectable()
@@ -18,14 +25,18 @@ export class Reader {
     private readonly view: View,
     private readonly access: Access,
     private readonly lister: Lister,
+    private readonly parts: Parts,
     private readonly revealer: Revealer,
+    private readonly json: ServedJson,
   ) {}
 
-  async read(caller: Caller, kind: Kind, request: ApiRequest): Promise<ResourceReply> {
-    const body = await (request.verb === 'get'
-      ? this.get(caller, kind, request)
-      : this.list(caller, kind, request));
-    return { code: 200, body };
+  /** The call's `readmit` must authorize the request again. */
+  async read(call: Call, kind: Kind, request: ApiRequest): Promise<ResourceReply> {
+    const pieces =
+      request.verb === 'get'
+        ? this.one(call, kind, request, this.find(call.caller, kind, request))
+        : this.many(call, kind, request, await this.lister.list(call, kind, request));
+    return { code: 200, body: new JsonPieces(pieces) };
   }
 
   /** The stored object that a request names, or a 404. */
@@ -43,34 +54,61 @@ export class Reader {
     return stored;
   }
 
-  /** An owner's answer to a get, in the form that was asked for. */
-  presentComputed(kind: Kind, body: object, request: ApiRequest): object {
-    return presentOne(kind, body as ApiObject, request);
+  private async *one(call: Call, kind: Kind, request: ApiRequest, stored: ApiObject): AsyncGenerator<Piece> {
+    for await (const { objects } of this.parts.of(call, [stored], this.secretsFor(call, kind, request))) {
+      const [object] = objects;
+      if (!object) throw notFound(kind, stored.metadata.name);
+      const text = request.table
+        ? JSON.stringify(tableOf(kind, servedAs(kind, object), request.table))
+        : this.json.of(object, kind);
+      yield { text, isLast: true };
+    }
   }
 
-  private async get(caller: Caller, kind: Kind, request: ApiRequest): Promise<object> {
-    const stored = this.find(caller, kind, request);
-    const [object] = await this.served(caller, kind, [stored], request);
-    if (!object) throw notFound(kind, stored.metadata.name);
-    return presentOne(kind, object, request);
+  private async *many(
+    call: Call,
+    kind: Kind,
+    request: ApiRequest,
+    { items, metadata }: Listed,
+  ): AsyncGenerator<Piece> {
+    const table = request.table && { ...request.table, now: Date.now(), metadata };
+    const empty = JSON.stringify(
+      table
+        ? toTable(kind, [], table)
+        : { apiVersion: apiVersionOf(kind), kind: `${kind.kind}List`, metadata, items: [] },
+    );
+    if (items.length === 0) yield { text: empty, isLast: true };
+    const entryOf = (object: ApiObject) =>
+      table
+        ? JSON.stringify(toTable(kind, [servedAs(kind, object)], table).rows[0])
+        : this.json.of(object, kind);
+
+    let entries = 0;
+    for await (const { from, objects } of this.parts.of(call, items, this.secretsFor(call, kind, request))) {
+      let text = from === 0 ? empty.slice(0, -LIST_END.length) : '';
+      for (const object of objects) if (object) text += (entries++ > 0 ? ',' : '') + entryOf(object);
+      const isLast = from + objects.length === items.length;
+      yield { text: isLast ? text + LIST_END : text, isLast };
+    }
   }
 
-  private async list(caller: Caller, kind: Kind, request: ApiRequest): Promise<object> {
-    const { items: stored, metadata } = await this.lister.list(caller.user, kind, request);
-    const items = await this.served(caller, kind, stored, request);
-    if (request.table) return toTable(kind, items, { ...request.table, now: Date.now(), metadata });
-    return { apiVersion: apiVersionOf(kind), kind: `${kind.kind}List`, metadata, items };
-  }
-
-  private async served(caller: Caller, kind: Kind, stored: ApiObject[], { table }: ApiRequest) {
-    const needsSecrets = !table || table.includeObject === 'Object';
-    const objects = needsSecrets ? await this.revealer.reveal(caller, storedKindOf(kind), stored) : stored;
-    return objects.map((object) => servedAs(kind, object));
+  private secretsFor(call: Call, kind: Kind, request: ApiRequest): Secrets {
+    return {
+      isNeeded: () => needsSecrets(request),
+      reveal: async (stored) => {
+        const revealed = await this.revealer.reveal(call, kind, stored);
+        const isNewer = (object: ApiObject | null, at: number) =>
+          object && object.metadata.resourceVersion !== stored[at]?.metadata.resourceVersion;
+        // A client that reads slowly must not be sent what was written after it lost its right.
+        if (revealed.some(isNewer)) await call.readmit();
+        return revealed;
+      },
+    };
   }
 }
 
-function presentOne(kind: Kind, object: ApiObject, { table }: ApiRequest): object {
-  if (!table) return object;
+/** One object, already in the form that `kind` shows. */
+export function tableOf(kind: Kind, object: ApiObject, options: NonNullable<ApiRequest['table']>): object {
   const metadata = { resourceVersion: object.metadata.resourceVersion };
-  return toTable(kind, [object], { ...table, now: Date.now(), metadata });
+  return toTable(kind, [object], { ...options, now: Date.now(), metadata });
 }

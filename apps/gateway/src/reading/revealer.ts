@@ -1,37 +1,37 @@
 import { Injectable } from '@nestjs/common';
-import { kindId, type ApiObject, type Kind } from '@postern/api';
-import { revealObjects, type Traced } from '@postern/contracts';
-import { Services } from '@postern/runtime';
+import { kindId, storedKindOf, type ApiObject, type Kind } from '@postern/api';
+import { revealObjects } from '@postern/contracts';
+import { View } from '@postern/event-store';
+import { ConcurrencyLimiter, Services } from '@postern/runtime';
+import type { ApiRequest } from '../requests/api-request.js';
+import type { Call } from '../requests/call.js';
 
-const NAMES_PER_MESSAGE = 1_000;
+/** A Table's cells are made from what the view holds. */
+export const needsSecrets = ({ table }: ApiRequest) => !table || table.includeObject === 'Object';
 
 /** The gateway's view has no secret fields. Their owner opens them. */
 @Injectable()
 export class Revealer {
-  constructor(private readonly services: Services) {}
+  private readonly turns = new ConcurrencyLimiter({
+    name: 'reads of secrets',
+    perCaller: { running: 2, waiting: Infinity },
+    total: { running: 8, waiting: Infinity },
+    maxWaitMs: 20_000,
+  });
 
-  /** Stored objects as they are now, whole and in the same order, without those that have gone meanwhile. */
-  async reveal(
-    { requestId, position }: Traced,
-    kind: Kind,
-    objects: readonly ApiObject[],
-  ): Promise<ApiObject[]> {
+  constructor(
+    private readonly services: Services,
+    private readonly view: View,
+  ) {}
+
+  /** As many of the objects as one answer holds, whole and as they are now, with `null` for one that has gone. */
+  async reveal({ caller, share }: Call, served: Kind, stored: ApiObject[]): Promise<(ApiObject | null)[]> {
+    const kind = storedKindOf(served);
     const { owner } = kind;
-    const sealed = objects.filter((object) => object.sealed);
-    const opened = new Map<ApiObject, ApiObject | null>();
-    while (owner !== 'gateway' && opened.size < sealed.length) {
-      const asked = sealed.slice(opened.size, opened.size + NAMES_PER_MESSAGE);
-      const names = asked.map(({ metadata: { name, namespace } }) => ({ name, namespace }));
-      const reply = await this.services.ask(revealObjects(owner), {
-        requestId,
-        position,
-        kind: kindId(kind),
-        names,
-      });
-      asked
-        .slice(0, reply.objects.length)
-        .forEach((object, at) => opened.set(object, reply.objects[at] ?? null));
-    }
-    return objects.flatMap((object) => (object.sealed ? (opened.get(object) ?? []) : object));
+    if (owner === 'gateway') throw new Error(`${kind.kind} has no secret fields`);
+    const names = stored.map(({ metadata: { name, namespace } }) => ({ name, namespace }));
+    const request = { requestId: caller.requestId, position: this.view.position, kind: kindId(kind), names };
+    return (await this.turns.run(share.group, () => this.services.ask(revealObjects(owner), request)))
+      .objects;
   }
 }

@@ -5,9 +5,10 @@ import { EventStore, View } from '@postern/event-store';
 import { LOGGER, Services, type Logger } from '@postern/runtime';
 import type { FastifyRequest } from 'fastify';
 import { Access } from '../access/access.js';
-import { Gate } from '../authentication/gate.js';
-import { attemptOf } from '../http/attempts.js';
-import type { Attempt } from '../requests/refusals.js';
+import { readSmallBody } from '../bodies/bodies.js';
+import { incomingOf, type HttpIncoming } from '../http/incoming.js';
+import type { Call } from '../requests/call.js';
+import { Pipeline } from '../requests/pipeline.js';
 import { grant } from './granting.js';
 import { fromForm, fromQuery, type RegistryTokenRequest } from './token-request.js';
 
@@ -15,7 +16,7 @@ import { fromForm, fromQuery, type RegistryTokenRequest } from './token-request.
 @Controller('registry')
 export class RegistryController {
   constructor(
-    private readonly gate: Gate,
+    private readonly pipeline: Pipeline,
     private readonly access: Access,
     private readonly store: EventStore,
     private readonly view: View,
@@ -28,15 +29,15 @@ export class RegistryController {
   tokenForQuery(@Req() request: FastifyRequest) {
     const { url, headers } = request;
     const query = new URLSearchParams(/\?.*/s.exec(url)?.[0]);
-    return this.issue(fromQuery(query, headers.authorization), attemptOf(request));
+    return this.serve(fromQuery(query, headers.authorization), incomingOf(request));
   }
 
   @Post('token')
   @HttpCode(200)
   @Header('cache-control', 'no-store')
-  tokenForForm(@Req() request: FastifyRequest) {
-    const form = new URLSearchParams(Buffer.isBuffer(request.body) ? request.body.toString() : '');
-    return this.issue(fromForm(form), attemptOf(request));
+  async tokenForForm(@Req() request: FastifyRequest) {
+    const form = new URLSearchParams(String(await readSmallBody(incomingOf(request))));
+    return this.serve(fromForm(form), incomingOf(request));
   }
 
   /** The registry's `rootcertbundle`. It holds nothing secret, so anyone may read it. */
@@ -49,11 +50,16 @@ export class RegistryController {
       .join('');
   }
 
-  private async issue(
-    { token: password, service, wanted }: RegistryTokenRequest,
-    { requestId, address }: Attempt,
-  ) {
-    const { user, position } = await this.gate.admit({ token: password }, requestId);
+  private serve(asked: RegistryTokenRequest, incoming: HttpIncoming) {
+    incoming.credentials = { token: asked.token };
+    return this.pipeline.run(incoming, {
+      cost: { queue: 'registry tokens' },
+      dispatch: (call) => this.issue(call, asked, incoming.address),
+    });
+  }
+
+  private async issue({ caller }: Call, { service, wanted }: RegistryTokenRequest, address: string) {
+    const { user, position, requestId } = caller;
     const access = grant(wanted, {
       isActiveProject: (name) => this.view.get(Namespace, name)?.status.phase === 'Active',
       allows: (attributes) => this.access.decide(user, attributes).allowed,

@@ -20,13 +20,15 @@ export interface ListOptions {
 
 export interface Paging {
   limit?: number;
+  /** A page also ends with the object that reaches this size. */
+  maxBytes?: number;
   continue?: string;
   /** The position in the log that the list is to show. */
   exactVersion?: number;
   minimumVersion?: number;
 }
 
-/** What a write carries. */
+/** What a write carries. Its body may be `JsonText`. */
 export type Content = Pick<
   ResourceCommand,
   'body' | 'patchType' | 'dryRun' | 'fieldValidation' | 'preconditions'
@@ -36,7 +38,7 @@ export type Content = Pick<
 export interface ApiRequest extends Target, ListOptions, Paging {
   /** Set if a Table is wanted in place of the objects. */
   table?: Pick<TableOptions, 'version' | 'includeObject'>;
-  /** A function, so that a refused request's body is never parsed. */
+  /** A function, so that a refused request is not told of its body's faults. */
   content?: () => Content;
 }
 

@@ -1,14 +1,23 @@
 import { Injectable } from '@nestjs/common';
-import { kindId, OAuthAccessToken, StatusError, UserOAuthAccessToken, type Kind } from '@postern/api';
+import {
+  kindId,
+  OAuthAccessToken,
+  StatusError,
+  UserOAuthAccessToken,
+  type ApiObject,
+  type Kind,
+} from '@postern/api';
 import { runResourceCommand, type ResourceReply } from '@postern/contracts';
 import { View } from '@postern/event-store';
-import { Services } from '@postern/runtime';
+import { JsonText, Services } from '@postern/runtime';
 import { Access } from '../access/access.js';
 import type { Caller } from '../authentication/gate.js';
-import { Reader } from '../reading/reader.js';
+import { Lister, type Listed } from '../reading/lister.js';
+import { Reader, tableOf } from '../reading/reader.js';
 import { asksAboutSelf } from '../reviews/access-reviews.js';
 import { Reviews } from '../reviews/reviews.js';
 import { attributesOf, type ApiRequest } from './api-request.js';
+import type { Call } from './call.js';
 import { awaitNewProject } from './new-project.js';
 import { kindOf } from './routing.js';
 
@@ -19,6 +28,7 @@ const SELF_REVIEW = { verb: 'create', group: 'authorization.k8s.io', resource: '
 export class Dispatcher {
   constructor(
     private readonly access: Access,
+    private readonly lister: Lister,
     private readonly reader: Reader,
     private readonly reviews: Reviews,
     private readonly services: Services,
@@ -33,14 +43,36 @@ export class Dispatcher {
     return kindOf(request);
   }
 
-  /** For every verb but `watch`. */
-  run(caller: Caller, request: ApiRequest): Promise<ResourceReply> {
+  /** The same call, for a request that lasts: its `readmit` authorizes the request again. */
+  reauthorizing({ caller, share, readmit }: Call, request: ApiRequest): Call {
+    const reauthorize = async () => {
+      const again = await readmit();
+      this.authorize(again, request);
+      return again;
+    };
+    return { caller, share, readmit: reauthorize };
+  }
+
+  /** For every verb but `watch`. The reply's body may be a value, `JsonText` or `JsonPieces`. */
+  run(call: Call, request: ApiRequest): Promise<ResourceReply> {
+    const { caller } = call;
     const kind = this.authorize(caller, request);
     const isRead = request.verb === 'get' || request.verb === 'list';
-    if (isRead && kind.storage.type !== 'computed') return this.reader.read(caller, kind, request);
+    if (isRead && kind.storage.type !== 'computed')
+      return this.reader.read(this.reauthorizing(call, request), kind, request);
     if (kind.storage.type === 'computed' && kind.owner === 'gateway')
       return this.reviews.answer(caller, kind, request);
     return this.forward(caller, kind, request);
+  }
+
+  /** The answer to a write or a review, as a value. */
+  async write(call: Call, request: ApiRequest): Promise<unknown> {
+    return JsonText.parsed((await this.run(call, request)).body);
+  }
+
+  /** A list of objects without secret fields, in stored form. */
+  list(call: Call, request: ApiRequest): Promise<Listed> {
+    return this.lister.list(call, this.authorize(call.caller, request), request);
   }
 
   private async forward(caller: Caller, kind: Kind, request: ApiRequest): Promise<ResourceReply> {
@@ -67,10 +99,11 @@ export class Dispatcher {
       fieldSelector,
       mayCreate,
     };
-    const reply = await this.services.ask(runResourceCommand(kind.owner), { ...command, ...content });
+    const reply = await this.services.forward(runResourceCommand(kind.owner), { ...command, ...content });
 
-    if (verb === 'get') return { ...reply, body: this.reader.presentComputed(kind, reply.body, request) };
-    return verb === 'create' && !content?.dryRun ? awaitNewProject(this.view, reply) : reply;
+    if (verb === 'get' && request.table)
+      return { ...reply, body: tableOf(kind, JsonText.parsed(reply.body) as ApiObject, request.table) };
+    return verb === 'create' && !content?.dryRun ? awaitNewProject(this.view, kind, reply) : reply;
   }
 }
 

@@ -1,6 +1,14 @@
-import { Namespace, Project, ServiceAccount, type ApiObject } from '@postern/api';
+import {
+  Namespace,
+  ProjectRequest,
+  ServiceAccount,
+  storedKindOf,
+  type ApiObject,
+  type Kind,
+} from '@postern/api';
 import type { ResourceReply } from '@postern/contracts';
 import type { View } from '@postern/event-store';
+import { JsonText } from '@postern/runtime';
 
 const ACCOUNTS = ['builder', 'default', 'deployer'];
 /** A token and registry credentials. */
@@ -8,9 +16,9 @@ const SECRETS_PER_ACCOUNT = 2;
 const HOLD_MS = 10_000;
 
 /** Holds the answer about a new project until its accounts exist, so that a script's next line can use them. */
-export async function awaitNewProject(view: View, reply: ResourceReply): Promise<ResourceReply> {
-  const { kind, metadata } = reply.body as Partial<ApiObject>;
-  if (!metadata || (kind !== Project.kind && kind !== Namespace.kind)) return reply;
+export async function awaitNewProject(view: View, kind: Kind, reply: ResourceReply): Promise<ResourceReply> {
+  if (kind !== ProjectRequest && storedKindOf(kind) !== Namespace) return reply;
+  const { metadata } = JsonText.parsed(reply.body) as ApiObject;
 
   const hasSecrets = (account: string) =>
     (view.get(ServiceAccount, account, metadata.name)?.secrets.length ?? 0) >= SECRETS_PER_ACCOUNT;

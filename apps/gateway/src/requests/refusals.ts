@@ -1,7 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { StatusError } from '@postern/api';
-import { asRefusal, LOGGER, type Logger } from '@postern/runtime';
+import { asRefusal, LimitExceeded, LOGGER, type Logger } from '@postern/runtime';
 import type { Caller } from '../authentication/gate.js';
+
+/** A refusal may quote what the caller sent, and lines are written before the thread goes on. */
+const MAX_LOGGED_LENGTH = 1_000;
+
+const shortened = (text: string | undefined) => text?.slice(0, MAX_LOGGED_LENGTH);
 
 export interface Attempt {
   requestId: string;
@@ -15,14 +20,27 @@ export interface Attempt {
 /** Turns a failure into what the caller is told, and keeps the audit trail. */
 @Injectable()
 export class Refusals {
+  /** Since the start. */
+  readonly byLimit = new Map<string, number>();
+
   constructor(@Inject(LOGGER) private readonly logger: Logger) {}
 
-  of(error: unknown, { requestId, action, address, caller }: Attempt): StatusError {
+  of(error: unknown, attempt: Attempt): StatusError {
+    const { requestId, caller } = attempt;
     const refusal = asRefusal(error, this.logger, requestId);
     const { code, message } = refusal;
+    if (refusal instanceof LimitExceeded)
+      this.byLimit.set(refusal.limit, (this.byLimit.get(refusal.limit) ?? 0) + 1);
     if (code === 401 || code === 403) {
-      const who = { user: caller?.user.name, impersonator: caller?.impersonator?.name, address };
-      this.logger.info({ audit: 'request-refused', requestId, code, action, ...who }, message);
+      const who = {
+        user: shortened(caller?.user.name),
+        impersonator: caller?.impersonator?.name,
+        address: shortened(attempt.address),
+      };
+      this.logger.info(
+        { audit: 'request-refused', requestId, code, action: shortened(attempt.action), ...who },
+        shortened(message),
+      );
     }
     return refusal;
   }

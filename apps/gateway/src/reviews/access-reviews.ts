@@ -2,6 +2,7 @@ import { apiVersionOf, isJsonObject, OpenShiftLocalSubjectAccessReview } from '@
 import { OpenShiftSubjectAccessReview, type SubjectAccessReview, type UserInfo } from '@postern/api';
 import { reasonOf, withoutScopes, withScopes, type Attributes, type Decision } from '@postern/rbac';
 import type { Access } from '../access/access.js';
+import { parsedBody } from '../bodies/body-limits.js';
 import type { ApiRequest } from '../requests/api-request.js';
 
 type Question = SubjectAccessReview['spec'];
@@ -37,7 +38,7 @@ export function asksAboutSelf({ verb, group, resource, content }: ApiRequest): b
   ) {
     return false;
   }
-  const body = content?.().body;
+  const body = parsedBody(content?.().body);
   return isJsonObject(body) && isAboutCaller(body);
 }
 

@@ -16,6 +16,7 @@ import { parseBody } from '@postern/resources';
 import { Access } from '../access/access.js';
 import type { Caller } from '../authentication/gate.js';
 import { Tokens } from '../authentication/tokens.js';
+import { parsedBody } from '../bodies/body-limits.js';
 import type { ApiRequest } from '../requests/api-request.js';
 import { actionOf, answerOpenShiftReview, statusOf, subjectOf } from './access-reviews.js';
 import { describeUser, reviewToken } from './token-reviews.js';
@@ -51,7 +52,7 @@ export class Reviews {
     const review = this.byKind.get(kind);
     if (!review) throw new Error(`the gateway has no answer for ${kind.kind}`);
     const { body, fieldValidation } = content?.() ?? {};
-    const { object, warnings } = parseBody(kind, { body, namespace, fieldValidation });
+    const { object, warnings } = parseBody(kind, { body: parsedBody(body), namespace, fieldValidation });
     return { code: 201, body: await review.answer(object, user), warnings };
   }
 

@@ -1,12 +1,16 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { LIMITS, StatusError, unavailable } from '@postern/api';
-import { View, type AppliedEvent } from '@postern/event-store';
-import type { Caller } from '../authentication/gate.js';
-import { Subscription } from './subscription.js';
+import { sizeOf, View, type AppliedEvent } from '@postern/event-store';
+import { LimitExceeded, type Share } from '@postern/runtime';
+import { Backlog, type Batch } from './backlog.js';
+import { Subscription, tooSlow } from './subscription.js';
 
 /** How often every watcher's rights are looked at again while the log moves, and while it does not. */
 const RECHECK_MS = 500;
 const IDLE_RECHECK_MS = 5_000;
+/** For the accounts of all projects that one user has requested. */
+const WATCHES_PER_GROUP = 10 * LIMITS.watchesPerCaller;
+const BACKLOG_BYTES_PER_GROUP = 4 * LIMITS.watchBacklogBytes;
 
 export interface Interest {
   /** The names of stored kinds. */
@@ -21,6 +25,8 @@ const topicOf = (kind: string, namespace = '') => `${kind}/${namespace}`;
 export class ChangeFeed implements OnModuleDestroy {
   private readonly byTopic = new Groups();
   private readonly byCaller = new Groups();
+  private readonly byGroup = new Groups();
+  private readonly backlogs = new Map<string, Backlog>();
   private readonly timer = setInterval(() => this.recheck(), RECHECK_MS).unref();
   private rechecked = { position: 0, at: 0 };
   private closed = false;
@@ -32,15 +38,21 @@ export class ChangeFeed implements OnModuleDestroy {
     });
   }
 
-  subscribe({ user, impersonator }: Caller, { kinds, namespace }: Interest): Subscription {
-    const caller = (impersonator ?? user).name;
+  subscribe({ caller, group }: Share, { kinds, namespace }: Interest): Subscription {
     if (this.closed) throw unavailable('this replica is shutting down');
-    if (this.byCaller.of(caller).size >= LIMITS.watchesPerCaller) {
-      const message = `a caller may have at most ${LIMITS.watchesPerCaller} watches open`;
-      throw new StatusError('TooManyRequests', message, { retryAfterSeconds: 1 });
-    }
-    const subscription = new Subscription(this.view);
+    if (this.byCaller.of(caller).size >= LIMITS.watchesPerCaller)
+      throw new LimitExceeded('watches', `a caller may have at most ${LIMITS.watchesPerCaller} watches open`);
+    if (this.byGroup.of(group).size >= WATCHES_PER_GROUP)
+      throw new LimitExceeded(
+        'watches',
+        `one requester's projects may have at most ${WATCHES_PER_GROUP} watches open`,
+      );
+    const backlog = this.backlogs.get(group) ?? new Backlog();
+    this.backlogs.set(group, backlog);
+    const subscription = new Subscription(this.view, backlog);
     this.byCaller.join(caller, subscription);
+    this.byGroup.join(group, subscription);
+    void subscription.finished.then(() => this.byGroup.of(group).size === 0 && this.backlogs.delete(group));
     for (const kind of kinds) this.byTopic.join(topicOf(kind, namespace), subscription);
     return subscription;
   }
@@ -52,18 +64,40 @@ export class ChangeFeed implements OnModuleDestroy {
   }
 
   private deliver(changes: readonly AppliedEvent[]): void {
-    const batches = new Map<Subscription, AppliedEvent[]>();
+    const offers = new Map<Subscription, Batch[]>();
+    for (const [topic, batch] of this.batchesOf(changes)) {
+      for (const subscription of this.byTopic.of(topic))
+        offers.set(subscription, [...(offers.get(subscription) ?? []), batch]);
+    }
+    if (offers.size === 0) return;
+    // Before the offers, so that one large append does not end the watch of a quick reader.
+    for (const [group, backlog] of this.backlogs)
+      if (backlog.bytes > BACKLOG_BYTES_PER_GROUP) this.endSlowest(group, backlog);
+    for (const [subscription, batches] of offers) subscription.offer(batches);
+  }
+
+  /** By topic, for those that are watched. */
+  private batchesOf(changes: readonly AppliedEvent[]): Map<string, Batch> {
+    const batches = new Map<string, Batch>();
     for (const change of changes) {
-      const { kind, metadata } = change.event.data.object;
-      for (const topic of new Set([topicOf(kind), topicOf(kind, metadata.namespace)])) {
-        for (const subscription of this.byTopic.of(topic)) {
-          const batch = batches.get(subscription) ?? [];
-          batch.push(change);
-          batches.set(subscription, batch);
-        }
+      const { object } = change.event.data;
+      for (const topic of new Set([topicOf(object.kind), topicOf(object.kind, object.metadata.namespace)])) {
+        if (this.byTopic.of(topic).size === 0) continue;
+        const batch = batches.get(topic) ?? { changes: [], bytes: 0 };
+        batch.changes.push(change);
+        batch.bytes += sizeOf(object);
+        batches.set(topic, batch);
       }
     }
-    for (const [subscription, batch] of batches) subscription.offer(batch);
+    return batches;
+  }
+
+  private endSlowest(group: string, backlog: Backlog): void {
+    const slowestFirst = [...this.byGroup.of(group)]
+      .map((subscription) => ({ subscription, bytes: subscription.bytes }))
+      .sort((a, b) => b.bytes - a.bytes);
+    for (const { subscription } of slowestFirst)
+      if (backlog.bytes > BACKLOG_BYTES_PER_GROUP) subscription.end(tooSlow());
   }
 
   /** Nothing is sent without a check of its own. This one ends the quiet watches of those who lost their right. */

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { StatusError } from '@postern/api';
 import { TOKEN_PROTOCOL } from '../authentication/credentials.js';
+import { flushed } from '../http/closing.js';
 import { webSocketHeadOf } from './upgrades.js';
 
 /** A watcher has nothing to say. */
@@ -19,7 +20,7 @@ export async function openChannel(
   requestId: string,
 ): Promise<Channel> {
   const head = webSocketHeadOf(request);
-  return head ? webSocket(request, response, head) : chunked(response, requestId);
+  return head ? webSocket(request, response, head) : chunked(request, response, requestId);
 }
 
 /** A browser presents a client certificate whichever page asks, and lets that page read a WebSocket. */
@@ -30,7 +31,7 @@ export function refuseForeignPage(request: IncomingMessage): void {
     throw new StatusError('Forbidden', 'a page of another origin must send a token to open a WebSocket');
 }
 
-function chunked(response: ServerResponse, requestId: string): Channel {
+function chunked({ socket }: IncomingMessage, response: ServerResponse, requestId: string): Channel {
   // The connection is not used again, so that it can be cut if the watcher stops reading.
   response.writeHead(200, {
     'content-type': 'application/json',
@@ -40,14 +41,7 @@ function chunked(response: ServerResponse, requestId: string): Channel {
   });
   response.flushHeaders();
   return {
-    send: (messages) =>
-      new Promise((resolve) => {
-        const done = () => {
-          response.off('close', done);
-          resolve();
-        };
-        response.once('close', done).write(messages.join('\n') + '\n', done);
-      }),
+    send: (messages) => flushed(socket, (done) => response.write(messages.join('\n') + '\n', done)),
     close: () => response.end(),
   };
 }
@@ -70,9 +64,8 @@ async function webSocket(request: IncomingMessage, response: ServerResponse, hea
       socket.on('error', () => socket.terminate());
       const sendOne = (message: string) => new Promise((sent) => socket.send(message, sent));
       resolve({
-        send: async (messages) => {
-          await Promise.all(messages.map(sendOne));
-        },
+        send: (messages) =>
+          flushed(request.socket, (done) => void Promise.all(messages.map(sendOne)).then(done)),
         close: () => socket.close(1000),
       });
     });

@@ -9,21 +9,14 @@ export class SecretEvents {
   /** The UIDs of the objects whose ADDED was left out. */
   private readonly unannounced = new Set<string | undefined>();
 
-  constructor(private readonly current: (objects: ApiObject[]) => Promise<ApiObject[]>) {}
-
-  async reveal(events: readonly WatchEvent[]): Promise<WatchEvent[]> {
-    const wanted = events.flatMap(({ type, object }) => (type !== 'DELETED' && object.sealed ? object : []));
-    const revealed = wanted.length > 0 ? await this.current(wanted) : [];
-    const byVersion = new Map(revealed.map((object) => [object.metadata.resourceVersion, object]));
-    return events.flatMap(({ type, object: { sealed, ...object } }): WatchEvent[] => {
-      const { uid, resourceVersion } = object.metadata;
-      const whole = sealed && type !== 'DELETED' ? byVersion.get(resourceVersion) : object;
-      if (!whole) {
-        if (type === 'ADDED') this.unannounced.add(uid);
-        return [];
-      }
-      const isNews = this.unannounced.delete(uid) && type === 'MODIFIED';
-      return [{ type: isNews ? 'ADDED' : type, object: whole }];
-    });
+  /** `current` is the event's object as its owner has it now, or the event's own where none was fetched. */
+  with({ type, object }: WatchEvent, current: ApiObject | null): WatchEvent | undefined {
+    const { uid, resourceVersion } = object.metadata;
+    if (!current || current.metadata.resourceVersion !== resourceVersion) {
+      if (type === 'ADDED') this.unannounced.add(uid);
+      return undefined;
+    }
+    const isNews = this.unannounced.delete(uid) && type === 'MODIFIED';
+    return { type: isNews ? 'ADDED' : type, object: current };
   }
 }

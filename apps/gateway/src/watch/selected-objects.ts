@@ -1,5 +1,6 @@
 import type { ApiObject, Kind } from '@postern/api';
-import type { AppliedEvent, LogReplay, View } from '@postern/event-store';
+import type { AppliedEvent } from '@postern/event-store';
+import type { CallersLog } from '../reading/past-view.js';
 import { eventsOf, type WatchEvent } from './watch-event.js';
 import type { WatchSource } from './watch-source.js';
 
@@ -14,21 +15,19 @@ export class SelectedObjects implements WatchSource {
   private readonly start: number;
 
   constructor(
-    private readonly view: View,
-    private readonly replay: LogReplay,
+    private readonly log: CallersLog,
     private readonly watched: Watched,
   ) {
-    this.start = view.position;
-  }
-
-  existing(): ApiObject[] {
-    const { stored, namespace, selects } = this.watched;
-    return stored.storage.type === 'absent' ? [] : this.view.list(stored, namespace).filter(selects);
+    this.start = log.view.position;
   }
 
   async *since(after: number): AsyncGenerator<WatchEvent[]> {
     const { stored, namespace } = this.watched;
-    for await (const page of this.replay.pages({ kinds: [stored.kind], namespace, after, upTo: this.start }))
+    const { replay, share } = this.log;
+    for await (const page of replay.pages(
+      { kinds: [stored.kind], namespace, after, upTo: this.start },
+      share,
+    ))
       yield this.next(page);
   }
 

@@ -1,13 +1,10 @@
-import { LIMITS, StatusError } from '@postern/api';
+import { LIMITS, type StatusError } from '@postern/api';
 import type { AppliedEvent } from '@postern/event-store';
+import { LimitExceeded } from '@postern/runtime';
+import type { Backlog, Batch } from './backlog.js';
 
-const sizes = new WeakMap<AppliedEvent, number>();
-
-function sizeOf(change: AppliedEvent): number {
-  const size = sizes.get(change) ?? JSON.stringify(change.event.data.object).length;
-  sizes.set(change, size);
-  return size;
-}
+export const tooSlow = () =>
+  new LimitExceeded('watch backlog', 'the watcher reads too slowly; resume from the last event');
 
 export interface Round<Caller> {
   caller: Caller;
@@ -20,18 +17,32 @@ export interface Round<Caller> {
 export class Subscription {
   private finish: () => void = () => undefined;
   readonly finished = new Promise<void>((resolve) => (this.finish = resolve));
+  private catchUp: () => void = () => undefined;
+  /** Resolves once the first round has been sent, and with it all before, or the watch has ended. */
+  readonly caughtUp = new Promise<void>((resolve) => (this.catchUp = resolve));
   ended = false;
   /** The position after which it gets every change. */
   readonly start: number;
-  private pending: AppliedEvent[] = [];
+  private pending: Batch[] = [];
+  private pendingEvents = 0;
   private pendingBytes = 0;
+  /** The round that is being sent. */
+  private taken: Batch[] = [];
   private woken = true;
   private onWake: (() => void) | undefined;
   /** Why the server ended it, if the watcher should be told. */
   failure: StatusError | undefined;
 
-  constructor(private readonly view: { readonly position: number }) {
+  constructor(
+    private readonly view: { readonly position: number },
+    private readonly backlog: Backlog,
+  ) {
     this.start = view.position;
+  }
+
+  /** What it keeps in memory. */
+  get bytes(): number {
+    return this.taken.reduce((sum, { bytes }) => sum + bytes, this.pendingBytes);
   }
 
   /**
@@ -46,22 +57,22 @@ export class Subscription {
       const caller = await readmit();
       if (this.ended) break;
       yield handle({ caller, changes: this.take(), position: this.view.position });
+      this.dropTaken();
+      this.catchUp();
     }
     if (this.failure) throw this.failure;
   }
 
-  offer(changes: readonly AppliedEvent[]): void {
+  offer(batches: readonly Batch[]): void {
     if (this.ended) return;
     // Only a backlog counts, so that one large append does not end the watch of a quick reader.
-    if (this.pending.length > LIMITS.watchBacklogEvents || this.pendingBytes > LIMITS.watchBacklogBytes) {
-      this.end(
-        new StatusError('TooManyRequests', 'the watcher reads too slowly; resume from the last event'),
-      );
-      return;
-    }
-    for (const change of changes) {
-      this.pending.push(change);
-      this.pendingBytes += sizeOf(change);
+    if (this.pendingEvents > LIMITS.watchBacklogEvents || this.pendingBytes > LIMITS.watchBacklogBytes)
+      return this.end(tooSlow());
+    for (const batch of batches) {
+      this.backlog.hold(batch);
+      this.pending.push(batch);
+      this.pendingEvents += batch.changes.length;
+      this.pendingBytes += batch.bytes;
     }
     this.wake();
   }
@@ -76,16 +87,26 @@ export class Subscription {
     this.ended = true;
     this.failure = failure;
     this.take();
+    this.dropTaken();
     this.finish();
+    this.catchUp();
     this.wake();
   }
 
   private take(): AppliedEvent[] {
-    const taken = this.pending;
-    this.pending = [];
+    this.dropTaken();
+    this.taken = this.pending.splice(0);
+    this.pendingEvents = 0;
     this.pendingBytes = 0;
     this.woken = false;
-    return taken;
+    // A watcher of several kinds has a batch for each.
+    return this.taken
+      .flatMap(({ changes }) => changes)
+      .sort((a, b) => a.event.data.position - b.event.data.position);
+  }
+
+  private dropTaken(): void {
+    for (const batch of this.taken.splice(0)) this.backlog.drop(batch);
   }
 
   private async awake(): Promise<boolean> {

@@ -6,7 +6,7 @@ const CONNECT_TIMEOUT_MS = 3_000;
 const QUERY_TIMEOUT_MS = 30_000;
 /** A frozen process must not keep the log's lock. */
 const IDLE_TRANSACTION_TIMEOUT_MS = 15_000;
-const POOL_SIZE = 4;
+const POOL_SIZE = 3;
 
 export type Query = string | (pg.QueryConfig<unknown[]> & { timeoutMs?: number });
 
@@ -44,12 +44,14 @@ function queryOn<Row extends object>(
 export class Database implements Queryable {
   readonly config: pg.ClientConfig;
   private readonly pool: pg.Pool;
+  private readonly reserved: Database[] = [];
 
   /** `schema` holds the service's own tables, which queries name without it. */
   constructor(
-    url: string,
+    private readonly url: string,
     readonly schema: string,
-    logger: Logger,
+    private readonly logger: Logger,
+    poolSize = POOL_SIZE,
   ) {
     this.config = {
       connectionString: url,
@@ -62,7 +64,7 @@ export class Database implements Queryable {
     };
     const types = new pg.TypeOverrides();
     types.setTypeParser(pg.types.builtins.INT8, Number);
-    this.pool = new pg.Pool({ ...this.config, query_timeout: undefined, types, max: POOL_SIZE });
+    this.pool = new pg.Pool({ ...this.config, query_timeout: undefined, types, max: poolSize });
     this.pool.on('error', (err) => logger.debug({ err }, 'an idle database connection broke'));
     // A connection that breaks while it is lent out fails its query, and would also end the process.
     this.pool.on('connect', (client) => client.on('error', () => undefined));
@@ -84,8 +86,15 @@ export class Database implements Queryable {
     return this.transact('begin isolation level repeatable read read only', work);
   }
 
-  close(): Promise<void> {
-    return this.pool.end();
+  /** Further connections for one job, so that it never waits for another. They close with these. */
+  reserve(connections: number): Database {
+    const reserved = new Database(this.url, this.schema, this.logger, connections);
+    this.reserved.push(reserved);
+    return reserved;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.pool.end(), ...this.reserved.map((reserved) => reserved.close())]);
   }
 
   private transact<Result>(

@@ -2,10 +2,12 @@ import { unavailable, type Kind } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
 import type { Queryable } from '../database/database.js';
 import { LogDiverged, START, type Cursor } from './cursor.js';
+import { recordSize } from './object-size.js';
 
 const HEAD_TIMEOUT_MS = 3_000;
-const PAGE_EVENTS = 2_000;
-const PAGE_BYTES = 8 * 1024 * 1024;
+const PAGE_EVENTS = 1_000;
+/** A page is parsed without a pause. It ends with the event that reaches this size. */
+const PAGE_BYTES = 1024 * 1024;
 
 /** Whole appends, and the place after them. */
 export interface Page {
@@ -18,7 +20,11 @@ interface PageRow extends Cursor {
   event: string | null;
 }
 
-export const parseEvent = (json: string) => JSON.parse(json) as PosternEvent;
+export function parseEvent(json: string): PosternEvent {
+  const event = JSON.parse(json) as PosternEvent;
+  recordSize(event.data.object, json.length);
+  return event;
+}
 
 /** Reads the log. */
 export class EventLog {

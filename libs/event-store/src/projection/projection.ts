@@ -1,9 +1,11 @@
+import { setImmediate as endOfTurn } from 'node:timers/promises';
 import { IsolationLevel, LockMode, MikroORM, TableNotFoundException } from '@mikro-orm/postgresql';
 import type { EntityManager, Knex } from '@mikro-orm/postgresql';
 import type { ApiObject } from '@postern/api';
 import { lockKey, type Database } from '../database/database.js';
 import { LogDiverged, START, type Cursor } from '../log/cursor.js';
 import type { EventLog, Page } from '../log/event-log.js';
+import { recordSize } from '../log/object-size.js';
 import { ObjectSet } from '../view/object-set.js';
 import { Checkpoint, LAYOUT_VERSION, ProjectedObject } from './entities.js';
 
@@ -50,7 +52,7 @@ export class Projection {
           .orderBy({ stream: 'asc' })
           .limit(LOAD_PAGE_ROWS)
           .execute('all', false);
-        for (const { json } of rows) objects.put(JSON.parse(json) as ApiObject);
+        for (const { json } of rows) objects.put(recordSize(JSON.parse(json) as ApiObject, json.length));
         after = rows.at(-1)?.stream;
       }
       return { objects, cursor: { position: checkpoint.position, id: checkpoint.eventId } };
@@ -139,15 +141,17 @@ async function writeObjects(em: EntityManager, schema: string, { events }: Page)
   const stored = latest.filter(([, { change }]) => change !== 'deleted');
   if (deleted.length > 0) await em.nativeDelete(ProjectedObject, { stream: { $in: deleted } });
   if (stored.length === 0) return;
-  // As bound parameters: MikroORM would escape the values a character at a time, which stalls the process.
+  // The page has just been parsed, and writing it takes as long again.
+  await endOfTurn();
+  // As bound parameters, and as lines: MikroORM and the driver would escape every quote, which stalls the process.
   await (em.getTransactionContext<Knex>() ?? em.getKnex()).raw(
-    `insert into ??.?? (stream, json) select * from unnest(?::text[], ?::text[])
+    `insert into ??.?? (stream, json) select * from unnest(?::text[], string_to_array(?, E'\\n'))
      on conflict (stream) do update set json = excluded.json`,
     [
       schema,
       ProjectedObject.meta.tableName,
       stored.map(([stream]) => stream),
-      stored.map(([, { object }]) => JSON.stringify(object)),
+      stored.map(([, { object }]) => JSON.stringify(object)).join('\n'),
     ],
   );
 }

@@ -1,17 +1,26 @@
 import type { PosternEvent } from '@postern/contracts';
 import { cursorOf, type Cursor } from '../log/cursor.js';
 import type { Page } from '../log/event-log.js';
+import { sizeOf } from '../log/object-size.js';
 
 /** More than this are dropped, and read from the log instead. */
 const MAX_WAITING = 10_000;
+const MAX_WAITING_BYTES = 16 * 1024 * 1024;
 
 /** Events that have come over NATS or from an own append: perhaps twice, out of order, or with gaps. */
 export class Arrivals {
   private readonly waiting = new Map<number, PosternEvent>();
+  private bytes = 0;
+  /** No waiting event is before this position. */
+  private first = Infinity;
 
   add(event: PosternEvent): void {
-    if (this.waiting.size >= MAX_WAITING) this.waiting.clear();
-    this.waiting.set(event.data.position, event);
+    const { position, object } = event.data;
+    if (this.waiting.size >= MAX_WAITING || this.bytes >= MAX_WAITING_BYTES) this.clear();
+    this.remove(position);
+    this.waiting.set(position, event);
+    this.bytes += sizeOf(object);
+    this.first = Math.min(this.first, position);
   }
 
   /** Removes and returns the whole appends that continue `from`, up to position `limit`. */
@@ -21,8 +30,8 @@ export class Arrivals {
       for (const event of append.events) page.events.push(event);
       page.cursor = append.cursor;
     }
-    for (const position of this.waiting.keys())
-      if (position <= page.cursor.position) this.waiting.delete(position);
+    while (this.waiting.size > 0 && this.first <= page.cursor.position) this.remove(this.first++);
+    if (this.waiting.size === 0) this.first = Infinity;
     return page;
   }
 
@@ -33,9 +42,19 @@ export class Arrivals {
 
   clear(): void {
     this.waiting.clear();
+    this.bytes = 0;
+    this.first = Infinity;
+  }
+
+  private remove(position: number): void {
+    const event = this.waiting.get(position);
+    if (event && this.waiting.delete(position)) this.bytes -= sizeOf(event.data.object);
   }
 
   private appendAfter(from: Cursor): Page | undefined {
+    // A long append is not walked again at each of its arrivals.
+    const end = this.waiting.get(from.position + 1)?.data.appendEnd;
+    if (end === undefined || !this.waiting.has(end)) return undefined;
     const append: Page = { events: [], cursor: from };
     for (;;) {
       const event = this.waiting.get(append.cursor.position + 1);

@@ -89,8 +89,11 @@ export class Follower {
     this.applyArrivalsUpTo(head.position);
     if (sameCursor(this.view.cursor, head)) return;
     try {
-      for await (const page of this.log.pagesAfter(this.view.cursor, this.view.kindNames))
+      for await (const page of this.log.pagesAfter(this.view.cursor, this.view.kindNames)) {
         this.view.apply(page);
+        // While writes keep coming, the log may grow as fast as it is read.
+        if (page.cursor.position >= head.position) break;
+      }
     } catch (error) {
       if (!(error instanceof LogDiverged)) throw error;
       this.logger.warn(`${error.message}; rebuilding the view`);

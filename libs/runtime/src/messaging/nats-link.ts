@@ -3,9 +3,9 @@ import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { connect, type ConnectionOptions, type NatsConnection } from 'nats';
 import { LOGGER, type Logger } from '../logging.js';
 import { NATS_OPTIONS } from './nats-options.js';
+import { MAX_MESSAGE_BYTES } from './packets.js';
 
 const RETRY_MS = 1_000;
-const NEEDED_PAYLOAD_BYTES = 8 * 1024 * 1024;
 
 /** The service's connection for events. It is made in the background, so that decisions never wait for NATS. */
 @Injectable()
@@ -30,7 +30,7 @@ export class NatsLink implements OnApplicationShutdown {
     while (!this.stopped) {
       try {
         const connection = await connect(options);
-        if ((connection.info?.max_payload ?? 0) < NEEDED_PAYLOAD_BYTES) {
+        if ((connection.info?.max_payload ?? 0) < MAX_MESSAGE_BYTES) {
           this.logger.error('NATS needs "max_payload: 8MB", or large objects cannot be written');
         }
         return connection;

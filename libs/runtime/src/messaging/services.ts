@@ -1,10 +1,19 @@
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { ClientNats } from '@nestjs/microservices';
-import { StatusError, unavailable, type Reason, type StatusDetails } from '@postern/api';
+import {
+  isJsonObject,
+  isStatusError,
+  StatusError,
+  unavailable,
+  type Reason,
+  type StatusDetails,
+} from '@postern/api';
 import type { Message } from '@postern/contracts';
 import type { ConnectionOptions } from 'nats';
 import { firstValueFrom, timeout } from 'rxjs';
+import { JsonText } from './json-text.js';
 import { NATS_OPTIONS } from './nats-options.js';
+import { answerDeserializer, requestSerializer } from './packets.js';
 
 const DEFAULT_TIMEOUT_MS = 15_000;
 
@@ -14,11 +23,25 @@ export class Services implements OnApplicationShutdown {
   private readonly client: ClientNats;
 
   constructor(@Inject(NATS_OPTIONS) options: ConnectionOptions) {
-    this.client = new ClientNats(options);
+    this.client = new ClientNats({
+      ...options,
+      serializer: requestSerializer,
+      deserializer: answerDeserializer,
+    });
   }
 
   /** Throws the owner's own {@link StatusError}, or a 503 if no answer came. */
   async ask<Request, Reply>(
+    message: Message<Request, Reply>,
+    request: NoInfer<Request>,
+    timeoutMs?: number,
+  ): Promise<Reply> {
+    const reply = await this.forward(message, request, timeoutMs);
+    return isJsonObject(reply) && reply.body ? { ...reply, body: JsonText.parsed(reply.body) } : reply;
+  }
+
+  /** As `ask`, but the `body` of a large reply stays {@link JsonText}. */
+  async forward<Request, Reply>(
     { owner, subject }: Message<Request, Reply>,
     request: NoInfer<Request>,
     timeoutMs = DEFAULT_TIMEOUT_MS,
@@ -26,6 +49,7 @@ export class Services implements OnApplicationShutdown {
     try {
       return await firstValueFrom(this.client.send<Reply>(subject, request).pipe(timeout(timeoutMs)));
     } catch (error) {
+      if (isStatusError(error)) throw error;
       if (isRefusal(error)) throw new StatusError(error.reason, error.message, error.details);
       throw unavailable(`the ${owner} service did not answer`, error);
     }

@@ -1,0 +1,80 @@
+import { Injectable } from '@nestjs/common';
+import type { ApiObject } from '@postern/api';
+import { sizeOf } from '@postern/event-store';
+import { timeSlices } from '@postern/runtime';
+import type { Call } from '../requests/call.js';
+import { ShareLimiter } from '../shares/share-limiter.js';
+
+const MiB = 1024 * 1024;
+/** A part ends with the object that reaches this size. */
+const PART_BYTES = 64 * 1024;
+/** What to expect of secret fields: of one object, and of one answer from their owner. */
+const SEALED_BYTES = 1.5 * MiB;
+const REVEALED_BYTES = 4 * MiB;
+
+export interface Part {
+  /** The index of its first object. */
+  from: number;
+  /** `null` stands for an object that has gone before its secret fields were fetched. */
+  objects: (ApiObject | null)[];
+}
+
+export interface Secrets {
+  isNeeded(stored: ApiObject, index: number): boolean;
+  /** At least the first of them, as they are now. */
+  reveal(stored: ApiObject[]): Promise<(ApiObject | null)[]>;
+}
+
+/** Hands out many objects a few at a time, so that sending them takes little of the thread and of memory. */
+@Injectable()
+export class Parts {
+  /** Bytes that are being sent. */
+  private readonly unsent = new ShareLimiter({
+    name: 'unread answers',
+    running: 16 * MiB,
+    waiting: Infinity,
+    sharesPerGroup: 4,
+    maxWaitMs: 90_000,
+  });
+
+  /** Each part comes in a slice of the caller's time, and counts against them until the next is asked for. */
+  async *of({ share }: Call, objects: readonly ApiObject[], secrets?: Secrets): AsyncGenerator<Part> {
+    for (let from = 0; from < objects.length;) {
+      const { stored, bytes } = partAt(objects, from);
+      const isSealed = stored.map((object, at) => !!object.sealed && !!secrets?.isNeeded(object, from + at));
+      const sealed = stored.filter((_, at) => isSealed[at]);
+      const weight = bytes + Math.min(sealed.length * SEALED_BYTES, REVEALED_BYTES);
+      const release = weight > 2 * PART_BYTES ? await this.unsent.acquire(share, { weight }) : undefined;
+      try {
+        const part =
+          secrets && sealed.length > 0 ? merged(stored, isSealed, await secrets.reveal(sealed)) : stored;
+        if (timeSlices.isOver()) await timeSlices.next(share);
+        yield { from, objects: part };
+        from += part.length;
+      } finally {
+        release?.();
+      }
+    }
+  }
+}
+
+function partAt(objects: readonly ApiObject[], from: number) {
+  const stored: ApiObject[] = [];
+  let bytes = 0;
+  for (let object; bytes < PART_BYTES && (object = objects[from + stored.length]);) {
+    stored.push(object);
+    bytes += sizeOf(object);
+  }
+  return { stored, bytes };
+}
+
+/** It ends before the first object that the owner had no room for. */
+function merged(stored: ApiObject[], isSealed: boolean[], revealed: (ApiObject | null)[]) {
+  const part: (ApiObject | null)[] = [];
+  for (const [at, object] of stored.entries()) {
+    const whole = isSealed[at] ? revealed.shift() : object;
+    if (whole === undefined) break;
+    part.push(whole);
+  }
+  return part;
+}

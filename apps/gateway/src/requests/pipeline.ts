@@ -1,0 +1,86 @@
+import { Injectable } from '@nestjs/common';
+import { isStatusError } from '@postern/api';
+import { EventStore, View } from '@postern/event-store';
+import { timeSlices, type Share } from '@postern/runtime';
+import { Gate, type Caller } from '../authentication/gate.js';
+import { Queues, type Cost, type Turn } from '../shares/queues.js';
+import { shareOf } from '../shares/share.js';
+import type { Call, Incoming } from './call.js';
+
+/** What there is to do for one request. */
+export interface Handling<Result> {
+  /** Unset for a request that is never queued. */
+  cost?: Cost | undefined;
+  /** Authorizes the request and does its work. It sends nothing. */
+  dispatch: (call: Call) => Promise<Result> | Result;
+  /** Sends the result. Meanwhile the request counts against its own caller alone. */
+  send?: (result: Result) => Promise<void> | void;
+}
+
+/** The way of every request: wait for a turn, pass the read barrier, authenticate, dispatch, send. */
+@Injectable()
+export class Pipeline {
+  constructor(
+    private readonly store: EventStore,
+    private readonly view: View,
+    private readonly gate: Gate,
+    private readonly queues: Queues,
+  ) {}
+
+  /** A turn lasts until `dispatch` settles, even if the client goes away. */
+  async run<Result>(incoming: Incoming, { cost, dispatch, send }: Handling<Result>): Promise<Result> {
+    const turn = cost && (await this.turnOf(incoming, cost));
+    try {
+      const result = await this.attempt(incoming, dispatch);
+      turn?.worked();
+      await send?.(result);
+      return result;
+    } finally {
+      turn?.release();
+    }
+  }
+
+  /** Whom a request counts against. That grants nothing, so only an unknown credential waits for the barrier. */
+  async shareOf(incoming: Incoming): Promise<Share> {
+    if (incoming.share) return incoming.share;
+    const { credentials, requestId } = incoming;
+    const own = { token: credentials.token, certificate: credentials.certificate };
+    const caller = await this.gate.identify(own, requestId).catch((error: unknown) => {
+      if (!isStatusError(error, 'Unauthorized')) throw error;
+      return this.gate.admit(own, requestId);
+    });
+    return (incoming.share = shareOf(this.view, caller, incoming));
+  }
+
+  private async turnOf(incoming: Incoming, cost: Cost): Promise<Turn> {
+    const { caller, group } = await this.shareOf(incoming);
+    const { token, certificate } = incoming.credentials;
+    const apart = cost.apart ? ` ${cost.apart} ${token ?? certificate?.serialNumber ?? ''}` : '';
+    return this.queues.wait({ caller: caller + apart, group }, cost, incoming.signal);
+  }
+
+  /** Everything that depends on the caller's rights happens in here, after any wait. */
+  private async attempt<Result>(incoming: Incoming, dispatch: Handling<Result>['dispatch']): Promise<Result> {
+    const { credentials, requestId } = incoming;
+    const readmit = () => this.readmit(incoming);
+    // Impersonation takes decisions, which may be slow.
+    let caller = await (credentials.impersonation ? readmit() : this.gate.admit(credentials, requestId));
+    const share = (incoming.share ??= shareOf(this.view, caller, incoming));
+    // Many requests leave the barrier together. If they hold the thread for long, their callers take turns.
+    if (!credentials.impersonation && timeSlices.isBusy())
+      caller = await this.identifyInSlice(incoming, share);
+    incoming.caller = caller;
+    return dispatch({ caller, share, readmit });
+  }
+
+  private async readmit(incoming: Incoming): Promise<Caller> {
+    const share = await this.shareOf(incoming);
+    await this.store.barrier();
+    return this.identifyInSlice(incoming, share);
+  }
+
+  private async identifyInSlice({ credentials, requestId }: Incoming, share: Share): Promise<Caller> {
+    await timeSlices.next(share);
+    return this.gate.identify(credentials, requestId);
+  }
+}

@@ -1,0 +1,27 @@
+import { timeSlices } from './time-slices.js';
+
+it('lets groups take turns, and the callers within a group', async () => {
+  const order: string[] = [];
+  const wait = (task: string) =>
+    timeSlices.next({ group: task.charAt(0), caller: task.slice(0, 2) }).then(() => order.push(task));
+  await Promise.all(['ax1', 'ax2', 'ax3', 'ay1', 'bz1', 'bz2'].map(wait));
+  expect(order).toEqual(['ax1', 'bz1', 'ay1', 'bz2', 'ax2', 'ax3']);
+});
+
+it('runs one slice in a turn of the event loop, however many tasks wait', async () => {
+  let turn = 0;
+  let counting = setImmediate(function count() {
+    turn++;
+    counting = setImmediate(count);
+  });
+  function* fillOneSlice() {
+    yield;
+    while (!timeSlices.isOver());
+    return turn;
+  }
+  const turns = await Promise.all(
+    ['a', 'b', 'c', 'd'].map((caller) => timeSlices.run({ caller, group: caller }, fillOneSlice())),
+  );
+  clearImmediate(counting);
+  expect(new Set(turns).size).toBe(4);
+});

@@ -1,0 +1,93 @@
+import { setImmediate as endOfTurn } from 'node:timers/promises';
+
+/** How long waiting work may use the thread before it handles I/O again. */
+const SLICE_MS = 5;
+/** How long requests that have not waited may use it in one turn of the event loop. */
+const BUSY_MS = 10;
+
+/** Whom work counts against. Groups take turns, and so do the callers within a group. */
+export interface Share {
+  caller: string;
+  group: string;
+}
+
+/** Work that can be paused wherever it yields. */
+export type Steps<Result> = Generator<undefined, Result, undefined>;
+
+/** A tick that a promise's callback asks for runs once all other such callbacks have. */
+const callbacksDone = () => new Promise((resolve) => process.nextTick(resolve));
+
+/**
+ * Shares the thread among long tasks. If each yielded by itself, one turn of the event loop
+ * would still run a slice of every one of them.
+ */
+class TimeSlices {
+  private readonly waiting = new Map<string, Map<string, Set<() => void>>>();
+  private running = false;
+  private sliceEnd = 0;
+  private busyAt: number | undefined;
+
+  /** Resolves when it is this caller's turn to use the thread. */
+  next({ group, caller }: Share): Promise<void> {
+    return new Promise((resolve) => {
+      const callers = this.waiting.get(group) ?? new Map<string, Set<() => void>>();
+      this.waiting.set(group, callers.set(caller, (callers.get(caller) ?? new Set()).add(resolve)));
+      if (!this.running) void this.runWaiting();
+    });
+  }
+
+  /** Whether long work must wait for its next slice. */
+  isOver(): boolean {
+    return performance.now() >= this.sliceEnd;
+  }
+
+  /** Whether those who have asked this in this turn of the event loop have used the thread for long. */
+  isBusy(): boolean {
+    if (this.busyAt !== undefined) return performance.now() >= this.busyAt;
+    this.busyAt = performance.now() + BUSY_MS;
+    setImmediate(() => (this.busyAt = undefined));
+    return false;
+  }
+
+  async run<Result>(share: Share, steps: Steps<Result>): Promise<Result> {
+    for (let step = steps.next(); ; step = steps.next()) {
+      if (step.done) return step.value;
+      if (this.isOver()) await this.next(share);
+    }
+  }
+
+  private async runWaiting(): Promise<void> {
+    this.running = true;
+    while (this.waiting.size > 0) {
+      await endOfTurn();
+      this.sliceEnd = performance.now() + SLICE_MS;
+      do {
+        this.resumeOne();
+        await callbacksDone();
+      } while (this.waiting.size > 0 && !this.isOver());
+    }
+    this.running = false;
+  }
+
+  private resumeOne(): void {
+    rotate(this.waiting, (callers) =>
+      rotate(callers, (queue) => {
+        const [resume] = queue;
+        if (resume && queue.delete(resume)) resume();
+      }),
+    );
+  }
+}
+
+/** Takes from the first queue, and moves it to the back if it has more. */
+function rotate<Queue extends { size: number }>(queues: Map<string, Queue>, take: (queue: Queue) => void) {
+  const [first] = queues;
+  if (!first) return;
+  const [key, queue] = first;
+  queues.delete(key);
+  take(queue);
+  if (queue.size > 0) queues.set(key, queue);
+}
+
+/** One for each thread. */
+export const timeSlices = new TimeSlices();
