@@ -10,6 +10,7 @@ import { ProviderReviews } from './configuration/provider-reviews.js';
 import { Defaults } from './defaults.js';
 import { LoginController } from './login/login.controller.js';
 import { Logins } from './login/logins.js';
+import { ClaimableNames } from './users/claimable-names.js';
 import { Conferring } from './users/conferring.js';
 import { UserIdentityMappings } from './users/user-identity-mappings.js';
 import { Users } from './users/users.js';
@@ -23,6 +24,7 @@ import { Users } from './users/users.js';
     ProviderChecks,
     ProviderReviews,
     Logins,
+    ClaimableNames,
     Conferring,
     Certificates,
     Users,

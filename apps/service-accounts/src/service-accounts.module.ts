@@ -6,7 +6,6 @@ import { IdentifyingController } from './accounts/identifying.controller.js';
 import { AccountUpkeep } from './accounts/upkeep.js';
 import { FirstStart } from './first-start/first-start.js';
 import { Resealings } from './keys/resealings.js';
-import { Signer } from './keys/signer.js';
 import { SigningKeys } from './keys/signing-keys.js';
 import { RegistryTokensController } from './registry/registry-tokens.controller.js';
 import { SecretIssuer } from './secrets/issuer.js';
@@ -25,7 +24,6 @@ import { TokenRequests } from './token-requests/token-requests.js';
     Resealings,
     SecretIssuer,
     Secrets,
-    Signer,
     SigningKeys,
     TokenRequests,
   ],

@@ -6,6 +6,7 @@ export * from './kubernetes-webhooks.js';
 export * from './limits.js';
 export * from './object.js';
 export { quote } from './quoting.js';
+export * from './size.js';
 export * from './status.js';
 export * from './token-digest.js';
 export * from './user-info.js';

@@ -28,6 +28,8 @@ export interface ObjectMeta {
 export interface SealedReference {
   /** Names the encrypted row in the owner's schema, and changes whenever a secret field does. */
   id: string;
+  /** The size of the secret fields, rounded up to whole KiB. Unset in the first format's events. */
+  bytes?: number;
   /** The keys of a Secret's `data`. */
   keys?: string[];
   /** The digest of a token Secret's `data.token`. */

@@ -23,6 +23,10 @@ const eventData = z.object({
   actor: actor.describe('Who made the change. Postern itself is system:postern:<job>.'),
   impersonator: actor.optional().describe('Who acted as the actor, if anyone did.'),
   requestId: z.string().optional().describe('The request that caused it, as the logs name it.'),
+  enforcesQuotas: z
+    .literal(true)
+    .optional()
+    .describe('On the first event of a log whose default quotas are enforced.'),
   change: z.enum(['created', 'updated', 'deleted']).describe('What became of the object.'),
   object: z.custom<ApiObject>().meta({
     type: 'object',

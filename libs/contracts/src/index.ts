@@ -1,3 +1,4 @@
+export * from './authorization.js';
 export * from './event-types.js';
 export * from './events.js';
 export * from './granted-uids.js';

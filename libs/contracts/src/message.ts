@@ -1,4 +1,5 @@
 import type { Owner, UserInfo } from '@postern/api';
+import type { Authorization } from './authorization.js';
 import type { Actor, Origin } from './events.js';
 
 /** A command or query over NATS, which one replica of its owner answers. */
@@ -29,6 +30,8 @@ export interface Traced {
 export interface RequestContext extends Traced {
   user: UserInfo;
   impersonator?: Actor;
+  /** Unset by a gateway of an earlier version. */
+  authorization?: Authorization;
 }
 
 export function originOf({ user, impersonator, requestId }: RequestContext): Origin {

@@ -1,6 +1,21 @@
 import { message, type RequestContext } from './message.js';
 
-/** Whether the caller could create the cluster bindings of these subjects, and so may let others act as them. */
+/** A project of one of these names, or that begins with one and a hyphen, is a system project. */
+export const RESERVED_PROJECT_WORDS: readonly string[] = ['openshift', 'kubernetes', 'kube'];
+
+/**
+ * Whether rights in a namespace lead to cluster-wide ones. The secrets of the system projects decide who can log in,
+ * and the accounts of `dedicated-admin` are dedicated administrators. The empty name stands for the cluster.
+ */
+export const isPrivilegedScope = (namespace: string) =>
+  namespace === '' ||
+  namespace === 'dedicated-admin' ||
+  RESERVED_PROJECT_WORDS.some((word) => namespace === word || namespace.startsWith(`${word}-`));
+
+/**
+ * Whether the caller could create the bindings that these subjects have in privileged scopes, and so may let others
+ * act as them. The answer depends on the roles and bindings of those scopes alone.
+ */
 export const mayConferSubjects = message<
   { context: RequestContext; subjects: { kind: 'User' | 'Group'; name: string }[] },
   { allowed: true } | { allowed: false; reason: string }

@@ -8,9 +8,9 @@ const { open, sql, serverSql, events, cutLogAfter, databaseUrl } = useStores();
 /** Decides on `replica`, letting `interfere` run between the first attempt's reads and its append. */
 async function raced(replica, decision, interfere) {
   let attempts = 0;
-  const { result } = await replica.decide(async (change) => {
-    const outcome = await decision(change);
-    if (++attempts === 1) await interfere();
+  const { result } = await replica.decide((change) => {
+    const outcome = decision(change);
+    if (++attempts === 1) change.require([], interfere);
     return outcome;
   });
   return { attempts, result };
@@ -41,6 +41,7 @@ describe('appending', () => {
           previousId: '',
           appendEnd: 1,
           actor: { name: 'ana' },
+          enforcesQuotas: true,
           change: 'created',
           object: { ...user('ben'), metadata },
         },
@@ -100,6 +101,28 @@ describe('appending', () => {
       await expect(identity.put(User, user(name))).rejects.toMatchObject({ reason: 'Invalid' });
   });
 
+  it('fails only the append that PostgreSQL refuses, and none that shares its commit or waits', async () => {
+    const identity = await open('identity');
+    await sql("alter table log.events add check (name <> 'user-5')");
+    const outcomes = await Promise.allSettled(upTo(100).map((n) => identity.put(User, user(`user-${n}`))));
+    expect(upTo(100).filter((n) => outcomes[n - 1].status === 'rejected')).toEqual([5]);
+    expect(await events()).toHaveLength(99);
+  });
+
+  it('refuses an append past its limit in bytes', async () => {
+    const identity = await open('identity');
+    const large = upTo(17).map((n) => user(`user-${n}`, { fullName: 'x'.repeat(2 * 1024 * 1024) }));
+    await expect(identity.put(User, ...large)).rejects.toMatchObject({ code: 413 });
+    expect(await events()).toEqual([]);
+  });
+
+  it('lets a small append pass large ones that wait', async () => {
+    const identity = await open('identity');
+    const large = upTo(5).map((n) => user(`large-${n}`, { fullName: 'x'.repeat(100_000) }));
+    await Promise.all([...large, user('small')].map((object) => identity.put(User, object)));
+    expect((await events()).findIndex(({ subject }) => subject === 'User//small')).toBe(1);
+  });
+
   it('lets no one rewrite the log', async () => {
     await (await open('identity')).put(User, user('ben'));
     for (const statement of [
@@ -151,6 +174,37 @@ describe('what a decision relied on', () => {
       ...upTo(10).map((n) => identity.decide(beTheOnlyGroup(`group-${n}`))),
     ]);
     expect(identity.view.list(Group)).toHaveLength(1);
+  });
+
+  it.each([
+    ['an object', ({ view }) => view.get(Group, 'dev')],
+    ['a list', ({ view }) => view.list(Group)],
+    ['an index', ({ view }) => view.find(groupsByMember, 'ben')],
+    ['derived state', ({ derived }) => derived()],
+  ])('cannot leave out %s that is read from the view', async (_, read) => {
+    const { view, decide } = await open('identity');
+    const derived = view.derive([Group], () => ({ put: () => undefined, remove: () => undefined }));
+    await expect(decide(() => read({ view, derived }))).rejects.toThrow('may read only through its change');
+    expect(() => read({ view, derived })).not.toThrow();
+  });
+
+  it('cannot be read after a wait', async () => {
+    const { decide } = await open('identity');
+    await expect(decide(async (change) => change.put(User, user('ben')))).rejects.toThrow(
+      'must be synchronous',
+    );
+    expect(await events()).toEqual([]);
+  });
+
+  it.each([
+    [2, { attempts: 2, result: false }],
+    [3, { attempts: 1, result: true }],
+  ])('counts what joins a set with a limit of %d', async (limit, expected) => {
+    const [one, other] = await Promise.all([open('identity'), open('identity')]);
+    const add = (change) =>
+      change.hasRoom(groupsByMember, 'ben', limit) && !!change.put(Group, group('mine', ['ben']));
+    const join = () => other.put(Group, group('a', ['ben']), group('b', ['ben']), group('c', ['eva']));
+    expect(await raced(one, add, join)).toEqual(expected);
   });
 
   it('includes the log itself, which a restore may replace', async () => {
@@ -245,15 +299,15 @@ describe('sealed values', () => {
     const [{ id, ciphertext }] = await rows();
     expect(JSON.stringify(await events()) + ciphertext.toString('latin1')).not.toContain('c3dvcmRmaXNo');
     const { data, sealed } = accounts.view.get(Secret, 'db', 'shop');
-    expect({ data, sealed }).toEqual({ data: undefined, sealed: { id, keys: ['password'] } });
+    expect({ data, sealed }).toEqual({ data: undefined, sealed: { id, keys: ['password'], bytes: 1024 } });
     expect((await reveal(await open('service-accounts'))).data).toEqual({ password: 'c3dvcmRmaXNo' });
   });
 
   it('stay when other fields change, and are erased when replaced or deleted', async () => {
     const accounts = await withSecret();
     const first = await rows();
-    await accounts.decide(async (change) =>
-      change.put(Secret, { ...(await change.reveal(Secret, 'db', 'shop')), immutable: false }),
+    await accounts.decide((change) =>
+      change.put(Secret, { ...change.reveal(Secret, 'db', 'shop'), immutable: false }),
     );
     expect(await rows()).toEqual(first);
 

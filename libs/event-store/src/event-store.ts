@@ -1,14 +1,22 @@
 import { StatusError, unavailable, type ApiObject, type Kind } from '@postern/api';
-import type { ObjectName, Origin, PosternEvent } from '@postern/contracts';
+import { staleAuthorization, type ObjectName, type Origin, type PosternEvent } from '@postern/contracts';
 import { Change, SealedValueMissing } from './deciding/change.js';
+import { Prepared } from './deciding/prepared.js';
 import type { Appender } from './log/appender.js';
 import type { SealedValues } from './sealed/sealed-values.js';
 import { withSecretFields } from './sealed/secret-fields.js';
+import { asDecider } from './view/decider-guard.js';
 import type { Follower } from './view/follower.js';
 import type { View } from './view/view.js';
 
 /** Well within the time for which an asker waits. */
 const RETRY_FOR_MS = 8_000;
+
+/**
+ * Decides a write. It cannot wait, and the view refuses to be read while it runs,
+ * so all that it learns goes through `change`, and into the append's read set.
+ */
+export type Decider<Result> = (change: Change) => Result extends PromiseLike<unknown> ? never : Result;
 
 export interface Decided<Result> {
   result: Result;
@@ -40,23 +48,24 @@ export class EventStore {
   }
 
   /**
-   * Runs `decision` and appends what it wrote. On a conflict it runs again, on newer state,
+   * Runs `decider` and appends what it wrote. On a conflict it runs again, on newer state,
    * so it must have no other effect. When this resolves, the view has the events.
    */
   async decide<Result>(
     origin: Origin,
-    decision: (change: Change) => Result | Promise<Result>,
+    decider: Decider<Result>,
     { dryRun = false }: { dryRun?: boolean } = {},
   ): Promise<Decided<Result>> {
     const deadline = Date.now() + RETRY_FOR_MS;
+    const prepared = new Prepared();
     do {
       const { position } = this.view;
-      const change = new Change(this.owner, this.view, this.sealedValues);
       try {
-        const result = await decision(change);
-        const append = change.toAppend(origin);
+        const { change, result } = await this.run(decider, prepared);
+        const append = await change.toAppend(origin);
         if (dryRun || append.events.length === 0) return { result, events: [] };
         const events = await this.appender.append(append);
+        if (events === 'stale-authorization') throw staleAuthorization();
         if (events !== 'conflict') return { result, events: await this.follow(events) };
         await this.barrier();
       } catch (error) {
@@ -83,6 +92,21 @@ export class EventStore {
       objects = current();
       if (objects.includes(erased))
         throw new SealedValueMissing(`the sealed values of ${erased.metadata.name} are missing`);
+    }
+  }
+
+  /** Runs the decider until it has all that it needs. */
+  private async run<Result>(decider: Decider<Result>, prepared: Prepared) {
+    for (;;) {
+      const change = new Change(this.owner, this.view, this.sealedValues, prepared);
+      try {
+        const result: Result = asDecider(() => decider(change));
+        if (result instanceof Promise) throw new Error('a decider must be synchronous');
+        if (!prepared.isIncomplete) return { change, result };
+      } catch (error) {
+        if (!prepared.isIncomplete) throw error;
+      }
+      await prepared.complete();
     }
   }
 

@@ -4,11 +4,13 @@ export { Budget, RulesTooComplexError, unlessSpent } from './budget.js';
 export { cover, covers } from './cover.js';
 export { EXPIRES_AT, NEVER, expiryOf } from './expiry.js';
 export { Grantee, grantsOf, localGrantsOf, rolesOf, rulesOf } from './grants.js';
+export type { ReadonlyLists } from './lists.js';
 export * from './model.js';
 export {
   type Grant,
   Policy,
   type PolicyReader,
+  STEPS_PER_GRANT,
   foreignAccountProjectsOf,
   heldRoleOf,
   principalsOf,

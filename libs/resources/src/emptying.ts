@@ -1,8 +1,6 @@
 import { KINDS, Namespace, type Owner } from '@postern/api';
 import type { Change } from '@postern/event-store';
 
-const OBJECTS_PER_APPEND = 500;
-
 /** Deletes a batch of what `owner` keeps in a terminating project, and says whether that was all of it. */
 export function emptyBatch(change: Change, owner: Owner, name: string, uid: string): boolean {
   const project = change.get(Namespace, name)?.metadata;
@@ -11,6 +9,5 @@ export function emptyBatch(change: Change, owner: Owner, name: string, uid: stri
   const contents = KINDS.filter(
     (kind) => kind.owner === owner && kind.namespaced && kind.storage.type === 'log',
   ).flatMap((kind) => change.list(kind, name).map((object) => ({ kind, object })));
-  for (const { kind, object } of contents.slice(0, OBJECTS_PER_APPEND)) change.delete(kind, object);
-  return contents.length <= OBJECTS_PER_APPEND;
+  return change.batch(contents, ({ kind, object }) => change.delete(kind, object)) === contents.length;
 }

@@ -20,9 +20,9 @@ export interface Removal<T> {
 /** A kind's own rules. They run inside a decision, so again after a conflict, and refuse by throwing. */
 export interface Hooks<T extends ApiObject> {
   /** In place of `change.put(kind, write.object)`. */
-  save?(write: Write<T>, change: Change): Promise<void> | void;
+  save?(write: Write<T>, change: Change): undefined;
   /** After a save has been appended, and outside the decision: the answer waits for this. */
   settle?(saved: T): Promise<void>;
   /** In place of `change.delete(kind, removal.object)`. */
-  remove?(removal: Removal<T>, change: Change): Promise<void> | void;
+  remove?(removal: Removal<T>, change: Change): undefined;
 }

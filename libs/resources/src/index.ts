@@ -1,5 +1,7 @@
 export { parseBody } from './body.js';
 export type { Hooks, Removal, Write } from './hooks.js';
+export * from './quotas.js';
+export * from './request-decider.js';
 export * from './resources.js';
 export * from './resources.module.js';
 export { generateName } from './generate-name.js';

@@ -1,8 +1,10 @@
+import { setImmediate as endOfTurn } from 'node:timers/promises';
 import { notFound, parseSelection, servedAs, storedKindOf, type ApiObject, type Kind } from '@postern/api';
 import type { RequestContext, ResourceCommand } from '@postern/contracts';
 import type { Change } from '@postern/event-store';
 import type { Hooks } from './hooks.js';
 import { requirePreconditions } from './preconditions.js';
+import type { RequestDecider } from './request-decider.js';
 
 export interface Removed {
   uid?: string;
@@ -10,47 +12,62 @@ export interface Removed {
   remaining?: ApiObject;
 }
 
-export async function removeOne(
+export function removeOne(
   kind: Kind,
   hooks: Hooks<ApiObject>,
   command: ResourceCommand,
   change: Change,
-): Promise<Removed> {
+): Removed {
   const storedKind = storedKindOf(kind);
   const { context, name = '', namespace, preconditions } = command;
   const object = change.get(storedKind, name, namespace);
   if (!object) throw notFound(storedKind, name);
   requirePreconditions(storedKind, object, preconditions);
-  await remove(storedKind, hooks, context, object, change);
-  return { uid: object.metadata.uid, remaining: await change.reveal(storedKind, name, namespace) };
+  remove(storedKind, hooks, context, object, change);
+  return { uid: object.metadata.uid, remaining: change.reveal(storedKind, name, namespace) };
 }
 
-/** All that the selectors match, or none of them if one is refused. */
+/** Deletes all that the selectors match, or nothing if one is refused. Many take several appends. */
 export async function removeMatching(
+  decider: RequestDecider,
   kind: Kind,
   hooks: Hooks<ApiObject>,
   command: ResourceCommand,
-  change: Change,
 ): Promise<void> {
   const storedKind = storedKindOf(kind);
-  const { matches } = parseSelection(kind, command);
-  const matching = change
-    .list(storedKind, command.namespace)
-    .filter((object) => matches(servedAs(kind, object)));
-  for (const { metadata } of matching) {
-    // Removing an earlier one may have changed this one, or taken it along.
-    const object = change.get(storedKind, metadata.name, metadata.namespace);
-    if (object) await remove(storedKind, hooks, command.context, object, change);
+  const selection = parseSelection(kind, command);
+  const matches = (object: ApiObject) => selection.matches(servedAs(kind, object));
+  const { result: matching } = await decider.decide(command, (change) =>
+    change.list(storedKind, command.namespace).filter(matches),
+  );
+
+  const removeBatch = (change: Change, from: number) =>
+    change.batch(matching.slice(from), ({ metadata }) => {
+      // Removing an earlier one may have changed this one, or taken it along.
+      const object = change.get(storedKind, metadata.name, metadata.namespace);
+      if (object && matches(object)) remove(storedKind, hooks, command.context, object, change);
+    });
+
+  for (const dryRun of command.dryRun ? [true] : [true, false]) {
+    let { context } = command;
+    for (let done = 0; done < matching.length; await endOfTurn()) {
+      done += (await decider.decide({ context, dryRun }, (change) => removeBatch(change, done))).result;
+      // A batch may delete the very binding that allowed the request.
+      context = {
+        ...context,
+        authorization: context.authorization && { ...context.authorization, streams: [] },
+      };
+    }
   }
 }
 
-async function remove(
+function remove(
   kind: Kind,
   hooks: Hooks<ApiObject>,
   context: RequestContext,
   object: ApiObject,
   change: Change,
 ) {
-  if (hooks.remove) await hooks.remove({ context, object }, change);
+  if (hooks.remove) hooks.remove({ context, object }, change);
   else change.delete(kind, object);
 }

@@ -11,6 +11,8 @@ import type { RequestOf, ResourceCommand } from '@postern/contracts';
 import { EventStore, Projection } from '@postern/event-store';
 import { Answers, LOGGER, type Logger } from '@postern/runtime';
 import { emptyBatch } from './emptying.js';
+import { Quotas } from './quotas.js';
+import { RequestDecider } from './request-decider.js';
 import { resealingControllerOf } from './resealing.controller.js';
 import { Resources } from './resources.js';
 import { revealSome } from './revealing.js';
@@ -59,7 +61,7 @@ function controllerOf(owner: Owner): Type {
 @Module({})
 export class ResourcesModule {
   static of(owner: Owner): DynamicModule {
-    const providers = [Resources];
+    const providers = [Quotas, RequestDecider, Resources];
     return {
       module: ResourcesModule,
       global: true,

@@ -4,6 +4,7 @@ import type { ResourceCommand, ResourceReply } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
 import { parseBody } from './body.js';
 import type { Hooks } from './hooks.js';
+import { RequestDecider } from './request-decider.js';
 import { runStoredCommand } from './stored-commands.js';
 
 type Handler = (command: ResourceCommand) => Promise<ResourceReply> | ResourceReply;
@@ -15,7 +16,10 @@ export class Resources {
   private readonly hooks = new Map<Kind, Hooks<ApiObject>>();
   private readonly handlers = new Map<Kind, Handlers>();
 
-  constructor(private readonly store: EventStore) {}
+  constructor(
+    private readonly store: EventStore,
+    private readonly decider: RequestDecider,
+  ) {}
 
   /** Serves the writes to a stored kind, and to its other faces. The gateway serves the reads. */
   own<T extends ApiObject>(kind: Kind<T>, hooks: Hooks<T> = {}): void {
@@ -47,6 +51,6 @@ export class Resources {
     if (handler) return handler(command);
     const hooks = this.hooks.get(storedKindOf(kind));
     if (!hooks) throw new StatusError('MethodNotAllowed', `${kind.plural} do not support ${command.verb}`);
-    return runStoredCommand(this.store, kind, hooks, command);
+    return runStoredCommand(this.decider, kind, hooks, command);
   }
 }

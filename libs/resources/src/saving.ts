@@ -23,15 +23,10 @@ export interface Saved {
 }
 
 /** Decides a create, an update or a patch. */
-export async function save(
-  kind: Kind,
-  hooks: Hooks<ApiObject>,
-  command: ResourceCommand,
-  change: Change,
-): Promise<Saved> {
+export function save(kind: Kind, hooks: Hooks<ApiObject>, command: ResourceCommand, change: Change): Saved {
   const storedKind = storedKindOf(kind);
   const { context, namespace } = command;
-  const previous = await replacedBy(kind, command, change);
+  const previous = replacedBy(kind, command, change);
   const served = previous && servedAs(kind, previous);
   const { object: sent, warnings } = parseBody(
     kind,
@@ -49,23 +44,18 @@ export async function save(
   else if (change.get(storedKind, name, namespace)) throw alreadyExists(storedKind, name);
 
   const object = withServerFields(toStored(kind, sent, previous), previous);
-  if (hooks.save)
-    await hooks.save({ context, object, previous, warn: (text) => void warnings.push(text) }, change);
+  if (hooks.save) hooks.save({ context, object, previous, warn: (text) => void warnings.push(text) }, change);
   else change.put(storedKind, object);
 
-  const saved = await change.reveal(storedKind, name, namespace);
+  const saved = change.reveal(storedKind, name, namespace);
   if (!saved) throw new Error(`the save hook of ${storedKind.kind} stored nothing`);
   return { created: !previous, object: saved, warnings };
 }
 
-async function replacedBy(
-  kind: Kind,
-  command: ResourceCommand,
-  change: Change,
-): Promise<ApiObject | undefined> {
+function replacedBy(kind: Kind, command: ResourceCommand, change: Change): ApiObject | undefined {
   const { verb, name = '', namespace, mayCreate } = command;
   if (verb === 'create') return undefined;
-  const previous = await change.reveal(storedKindOf(kind), name, namespace);
+  const previous = change.reveal(storedKindOf(kind), name, namespace);
   // An update that names a version is meant for an object that has since been deleted.
   const creates =
     verb === 'update' && kind.createOnUpdate && mayCreate && !metadataOf(command.body).resourceVersion;

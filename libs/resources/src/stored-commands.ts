@@ -1,33 +1,33 @@
 import { concealed, servedAs, StatusError, success, type ApiObject, type Kind } from '@postern/api';
-import { originOf, type PosternEvent, type ResourceCommand, type ResourceReply } from '@postern/contracts';
-import type { Change, EventStore } from '@postern/event-store';
+import type { PosternEvent, ResourceCommand, ResourceReply } from '@postern/contracts';
 import type { Hooks } from './hooks.js';
 import { removeMatching, removeOne } from './removing.js';
+import type { RequestDecider } from './request-decider.js';
 import { save } from './saving.js';
 
 /** Carries out a write to a kind that is kept in the log, or to another face of one. */
 export async function runStoredCommand(
-  store: EventStore,
+  decider: RequestDecider,
   kind: Kind,
   hooks: Hooks<ApiObject>,
   command: ResourceCommand,
 ): Promise<ResourceReply> {
-  const { context, verb, name, dryRun } = command;
-  const decide = <Result>(
-    decision: (...all: [Kind, Hooks<ApiObject>, ResourceCommand, Change]) => Promise<Result>,
-  ) => store.decide(originOf(context), (change) => decision(kind, hooks, command, change), { dryRun });
-
+  const { verb, name } = command;
   switch (verb) {
     case 'create':
     case 'update':
     case 'patch': {
-      const { result, events } = await decide(save);
+      const { result, events, warnings } = await decider.decide(command, (change) =>
+        save(kind, hooks, command, change),
+      );
       if (events.length > 0) await hooks.settle?.(result.object);
       const body = servedAs(kind, versioned(concealed(kind, result.object), events));
-      return { code: result.created ? 201 : 200, body, warnings: result.warnings };
+      return { code: result.created ? 201 : 200, body, warnings: [...warnings, ...result.warnings] };
     }
     case 'delete': {
-      const { result, events } = await decide(removeOne);
+      const { result, events } = await decider.decide(command, (change) =>
+        removeOne(kind, hooks, command, change),
+      );
       if (result.remaining) return { code: 200, body: servedAs(kind, versioned(result.remaining, events)) };
       return {
         code: 200,
@@ -35,7 +35,7 @@ export async function runStoredCommand(
       };
     }
     case 'deletecollection':
-      await decide(removeMatching);
+      await removeMatching(decider, kind, hooks, command);
       return { code: 200, body: success() };
     default:
       throw new StatusError('MethodNotAllowed', `${verb} is answered by the gateway`);

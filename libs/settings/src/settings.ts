@@ -44,6 +44,12 @@ export function readSettings(environment: Environment) {
     tokenAlgorithm: set.POSTERN_TOKEN_ALGORITHM,
     maxRequestedTokenSeconds: set.POSTERN_MAX_REQUESTED_TOKEN_SECONDS,
     registryHosts: set.POSTERN_REGISTRY_HOSTS,
+    quotas: {
+      projectsPerUser: set.POSTERN_MAX_PROJECTS_PER_USER,
+      objectsPerProject: set.POSTERN_MAX_OBJECTS_PER_PROJECT,
+      bytesPerProject: set.POSTERN_MAX_BYTES_PER_PROJECT,
+      tokensPerUser: set.POSTERN_MAX_TOKENS_PER_USER,
+    },
   };
 }
 

@@ -26,6 +26,17 @@ const addressRange = z
   .union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()], 'must list IP addresses or CIDR ranges')
   .refine((range) => !range.endsWith('/0'), 'may not trust every address');
 
+const UNITS: Record<string, number> = { Ki: 2 ** 10, Mi: 2 ** 20, Gi: 2 ** 30 };
+
+const quota = (pattern: RegExp, form: string) =>
+  z
+    .string()
+    .refine((text) => text === 'unlimited' || pattern.test(text), `must be ${form}, or "unlimited"`)
+    .transform((text) => (text === 'unlimited' ? Infinity : parseInt(text) * (UNITS[text.slice(-2)] ?? 1)))
+    .optional();
+
+const countQuota = quota(/^[1-9]\d{0,14}$/, 'a whole number of 1 or more');
+
 /** Every setting, by the name of its environment variable. */
 export const variables = z.object({
   POSTERN_DATA_DIR: z.string().default('.data').describe('Holds the keys and, under `start`, all state.'),
@@ -80,4 +91,11 @@ export const variables = z.object({
   POSTERN_REGISTRY_HOSTS: list
     .default(['image-registry.openshift-image-registry.svc:5000'])
     .describe('The registry hosts named in generated pull secrets.'),
+  POSTERN_MAX_PROJECTS_PER_USER: countQuota.describe('How many projects one requester may have.'),
+  POSTERN_MAX_OBJECTS_PER_PROJECT: countQuota.describe('How many objects one project may hold.'),
+  POSTERN_MAX_BYTES_PER_PROJECT: quota(
+    /^[1-9]\d{0,14}([KMG]i)?$/,
+    'a number of bytes, such as 1000000 or 256Mi',
+  ).describe('How large the objects of one project may be together.'),
+  POSTERN_MAX_TOKENS_PER_USER: countQuota.describe('How many live OAuth tokens one user may have.'),
 });

@@ -8,10 +8,10 @@ import {
   IssuedCertificate,
   timestamp,
 } from '@postern/api';
-import { originOf, type ResourceCommand } from '@postern/contracts';
+import type { ResourceCommand } from '@postern/contracts';
 import { type Change, EventStore } from '@postern/event-store';
 import { publicKeyProblem, signClientCertificate } from '@postern/pki';
-import { Resources } from '@postern/resources';
+import { RequestDecider, Resources } from '@postern/resources';
 import { SETTINGS, type Settings } from '@postern/settings';
 import { Conferring } from '../users/conferring.js';
 
@@ -20,32 +20,36 @@ import { Conferring } from '../users/conferring.js';
 export class Certificates {
   constructor(
     resources: Resources,
-    private readonly store: EventStore,
+    private readonly decider: RequestDecider,
     private readonly conferring: Conferring,
     @Inject(SETTINGS) private readonly settings: Settings,
   ) {
     resources.answer(ClientCertificateRequest, (request, command) => this.issue(request, command));
-    resources.own(CertificateRevocation, { save: ({ object }, change) => revoke(change, object) });
+    resources.own(CertificateRevocation, {
+      save({ object }, change) {
+        revoke(change, object);
+      },
+    });
     resources.own(IssuedCertificate, {
-      remove: ({ object }, change) => revoke(change, revocationOf(object)),
+      remove({ object }, change) {
+        revoke(change, revocationOf(object));
+      },
     });
   }
 
-  private async issue(request: ClientCertificateRequest, { context, dryRun }: ResourceCommand) {
+  private async issue(request: ClientCertificateRequest, command: ResourceCommand) {
+    const { context, dryRun } = command;
     const { user, groups, publicKey, expirationSeconds } = request.spec;
     // What was sent may be a private key, so it is not quoted.
     const problem = publicKeyProblem(publicKey);
     if (problem) throw invalid(ClientCertificateRequest, user, [invalidSecret('spec.publicKey', problem)]);
-    await this.conferring.require(
-      context,
-      ClientCertificateRequest,
-      { ...request, metadata: { name: user } },
-      [{ kind: 'User', name: user }, ...groups.map((name) => ({ kind: 'Group', name }) as const)],
-    );
-    // A certificate works once it is signed, so none leaves without its record.
-    if (dryRun) return { ...request, status: undefined };
 
-    const content = { user, groups, publicKey, lifetimeMs: expirationSeconds * 1000 };
+    // It does not outlast the right to issue it.
+    const lifetimeMs = Math.min(
+      expirationSeconds * 1000,
+      (context.authorization?.expiresAt ?? Infinity) - Date.now(),
+    );
+    const content = { user, groups, publicKey, lifetimeMs };
     const signed = await signClientCertificate(this.settings.files, content);
     const notAfter = timestamp(signed.notAfter.getTime());
     const record = {
@@ -56,7 +60,22 @@ export class Certificates {
       groups,
       notAfter,
     };
-    await this.store.decide(originOf(context), (change) => change.put(IssuedCertificate, record));
+    // A certificate works once it is signed, so none leaves without its record.
+    const subjects = [
+      { kind: 'User', name: user } as const,
+      ...groups.map((name) => ({ kind: 'Group', name }) as const),
+    ];
+    await this.decider.decide(command, (change) => {
+      this.conferring.require(
+        change,
+        context,
+        ClientCertificateRequest,
+        { ...request, metadata: { name: user } },
+        subjects,
+      );
+      change.put(IssuedCertificate, record);
+    });
+    if (dryRun) return { ...request, status: undefined };
     return { ...request, status: { certificate: signed.certificate, serialNumber: signed.serial, notAfter } };
   }
 }

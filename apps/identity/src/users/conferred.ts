@@ -1,6 +1,7 @@
 // The subjects as which a write lets someone new act.
-import type { Group, Identity, User } from '@postern/api';
+import { GROUPS, type Group, type Identity, type User } from '@postern/api';
 import { managersOf } from '../groups/claim-sync.js';
+import type { Claimable } from './claimable-names.js';
 import type { Subject } from './conferring.js';
 
 type GroupsOf = (user: string) => readonly Group[];
@@ -14,6 +15,14 @@ function gains(now: readonly string[], before: readonly string[] = []): boolean 
 export function subjectsOf(user: string, groupsOf: GroupsOf): Subject[] {
   const groups = groupsOf(user).map(({ metadata: { name } }): Subject => ({ kind: 'Group', name }));
   return [{ kind: 'User', name: user }, ...groups];
+}
+
+/** Whoever could create the bindings of this group could create anyone's. */
+const ANYONE: Subject = { kind: 'Group', name: GROUPS.clusterAdmins };
+
+/** An Identity that is deleted, or whose User is, logs in as if for the first time. */
+export function conferredByFirstLogin(claimable: Claimable, groupsOf: GroupsOf): Subject[] {
+  return claimable === 'anyone' ? [ANYONE] : claimable.flatMap((name) => subjectsOf(name, groupsOf));
 }
 
 /** Marking a Group for a provider lets that provider add members. */

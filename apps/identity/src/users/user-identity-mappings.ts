@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { alreadyExists, apiVersionOf, applyPatch, badRequest, Identity, invalid } from '@postern/api';
 import { invalidValue, notFound, success, User, UserIdentityMapping } from '@postern/api';
-import { originOf, type ResourceCommand, type ResourceReply } from '@postern/contracts';
-import { type Change, EventStore, type ObjectReader, View } from '@postern/event-store';
-import { parseBody, requirePreconditions, Resources, versioned } from '@postern/resources';
+import { type ResourceCommand, type ResourceReply } from '@postern/contracts';
+import { type Change, type ObjectReader, View } from '@postern/event-store';
+import { parseBody, RequestDecider, requirePreconditions, Resources, versioned } from '@postern/resources';
 import { groupsIn } from '../groups/memberships.js';
 import { type Link, link, unlink } from '../mapping/links.js';
 import { isLinked, withoutIdentity } from '../mapping/mapping.js';
@@ -47,7 +47,7 @@ function sidesOf(objects: ObjectReader, mapping: UserIdentityMapping): Link {
 @Injectable()
 export class UserIdentityMappings {
   constructor(
-    private readonly store: EventStore,
+    private readonly decider: RequestDecider,
     private readonly conferring: Conferring,
     view: View,
     resources: Resources,
@@ -63,15 +63,15 @@ export class UserIdentityMappings {
   }
 
   private async save(command: ResourceCommand): Promise<ResourceReply> {
-    const { context, dryRun, verb } = command;
-    const decision = (change: Change) => this.decideSave(command, change);
-    const { result, events } = await this.store.decide(originOf(context), decision, { dryRun });
+    const { result, events } = await this.decider.decide(command, (change) =>
+      this.decideSave(command, change),
+    );
     const { identity, user, warnings } = result;
     const body = mappingOf({ identity: versioned(identity, events), user });
-    return { code: verb === 'create' ? 201 : 200, body, warnings };
+    return { code: command.verb === 'create' ? 201 : 200, body, warnings };
   }
 
-  private async decideSave(command: ResourceCommand, change: Change) {
+  private decideSave(command: ResourceCommand, change: Change) {
     const { verb, name, patchType, context } = command;
     const former = verb === 'create' ? undefined : requireLink(change, name);
     const previous = former && mappingOf(former);
@@ -88,33 +88,34 @@ export class UserIdentityMappings {
     if (former?.user.metadata.name === object.user.name) return { ...former, warnings };
 
     const { identity, user } = sidesOf(change, object);
-    await this.conferring.require(
+    this.conferring.require(
+      change,
       context,
       UserIdentityMapping,
       object,
       subjectsOf(user.metadata.name, groupsIn(change)),
     );
-    if (former) await this.unlink(command, change, former);
+    if (former) this.unlink(command, change, former);
     return { ...link(change, identity, user), warnings };
   }
 
   private async remove(command: ResourceCommand): Promise<ResourceReply> {
-    const { context, name, preconditions, dryRun } = command;
-    const decision = async (change: Change) => {
+    const { name, preconditions } = command;
+    const decision = (change: Change) => {
       const former = requireLink(change, name);
       requirePreconditions(UserIdentityMapping, mappingOf(former), preconditions);
-      await this.unlink(command, change, former);
+      this.unlink(command, change, former);
       return former.identity.metadata.uid;
     };
-    const { result: uid } = await this.store.decide(originOf(context), decision, { dryRun });
+    const { result: uid } = await this.decider.decide(command, decision);
     const { group, plural } = UserIdentityMapping;
     return { code: 200, body: success({ name, group, kind: plural, uid }) };
   }
 
-  private async unlink({ context }: ResourceCommand, change: Change, former: Link): Promise<void> {
+  private unlink({ context }: ResourceCommand, change: Change, former: Link): void {
     const { identity, user } = former;
     const subjects = conferredByUser(withoutIdentity(user, identity), user, groupsIn(change));
-    await this.conferring.require(context, UserIdentityMapping, identity, subjects);
+    this.conferring.require(change, context, UserIdentityMapping, identity, subjects);
     unlink(change, former);
   }
 }

@@ -1,40 +1,82 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { Group, Identity, User } from '@postern/api';
+import { indexOn, type Change } from '@postern/event-store';
 import { Resources } from '@postern/resources';
 import { groupsIn } from '../groups/memberships.js';
-import { conferredByGroup, conferredByIdentity, conferredByUser, subjectsOf } from './conferred.js';
+import { ClaimableNames } from './claimable-names.js';
+import {
+  conferredByFirstLogin,
+  conferredByGroup,
+  conferredByIdentity,
+  conferredByUser,
+  subjectsOf,
+} from './conferred.js';
 import { Conferring } from './conferring.js';
+
+const IDENTITIES_BY_USER = indexOn(Identity, ({ user: { name } }) => (name ? [name] : []));
 
 /** Serves the writes to Users, Identities and Groups. */
 @Injectable()
 export class Users {
-  constructor(resources: Resources, conferring: Conferring) {
+  constructor(resources: Resources, conferring: Conferring, claimable: ClaimableNames) {
+    const atFirstLogin = (change: Change, identities: Identity[]) =>
+      change
+        .map(identities, (identity) =>
+          conferredByFirstLogin(claimable.of(change, identity), groupsIn(change)),
+        )
+        .flat();
+
     resources.own(User, {
-      async save({ context, object, previous }, change) {
-        await conferring.require(context, User, object, conferredByUser(object, previous, groupsIn(change)));
+      save({ context, object, previous }, change) {
+        conferring.require(
+          change,
+          context,
+          User,
+          object,
+          conferredByUser(object, previous, groupsIn(change)),
+        );
         change.put(User, object);
       },
       // Bindings and memberships go by name, so they pass to whoever next logs in under it.
-      async remove({ context, object }, change) {
-        await conferring.require(context, User, object, subjectsOf(object.metadata.name, groupsIn(change)));
+      remove({ context, object }, change) {
+        const { name } = object.metadata;
+        const subjects = [
+          ...subjectsOf(name, groupsIn(change)),
+          ...atFirstLogin(change, change.find(IDENTITIES_BY_USER, name)),
+        ];
+        conferring.require(change, context, User, object, subjects);
         change.delete(User, object);
       },
     });
+
     resources.own(Identity, {
-      async save({ context, object, previous }, change) {
+      save({ context, object, previous }, change) {
         const subjects = conferredByIdentity(object, previous, groupsIn(change));
-        await conferring.require(context, Identity, object, subjects);
+        // Pointing it at a UID that no User has is the same as deleting its User.
+        const { name = '', uid } = object.user;
+        const isOrphaned =
+          !!uid &&
+          !isDeepStrictEqual(object.user, previous?.user) &&
+          uid !== change.get(User, name)?.metadata.uid;
+        const claimed = previous && isOrphaned ? atFirstLogin(change, [previous]) : [];
+        conferring.require(change, context, Identity, object, [...subjects, ...claimed]);
         change.put(Identity, object);
       },
+      remove({ context, object }, change) {
+        conferring.require(change, context, Identity, object, atFirstLogin(change, [object]));
+        change.delete(Identity, object);
+      },
     });
+
     resources.own(Group, {
-      async save({ context, object, previous }, change) {
-        await conferring.require(context, Group, object, conferredByGroup(object, previous));
+      save({ context, object, previous }, change) {
+        conferring.require(change, context, Group, object, conferredByGroup(object, previous));
         change.put(Group, object);
       },
       // A name without a Group is any provider's to claim.
-      async remove({ context, object }, change) {
-        await conferring.require(context, Group, object, [{ kind: 'Group', name: object.metadata.name }]);
+      remove({ context, object }, change) {
+        conferring.require(change, context, Group, object, [{ kind: 'Group', name: object.metadata.name }]);
         change.delete(Group, object);
       },
     });

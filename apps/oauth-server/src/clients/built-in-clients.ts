@@ -55,9 +55,9 @@ export class BuiltInClients {
         triggers: [on(OAuthClient, ({ metadata: { name } }) => (this.wanted.has(name) ? [name] : []))],
         initialKeys: () => this.wanted.keys(),
         reconcile: async (name) => {
-          await store.decide(systemOrigin('built-in-clients'), async (change) => {
+          await store.decide(systemOrigin('built-in-clients'), (change) => {
             // Replicas with different public URLs, as during a rollout, must not overwrite each other for ever.
-            if (!started.has(name) || !change.get(OAuthClient, name)) await this.restore(change, name);
+            if (!started.has(name) || !change.get(OAuthClient, name)) this.restore(change, name);
           });
           started.add(name);
         },
@@ -72,8 +72,8 @@ export class BuiltInClients {
     return builtIn ? restored(client.metadata.name, builtIn, client) : client;
   }
 
-  private async restore(change: Change, name: string): Promise<void> {
+  private restore(change: Change, name: string): void {
     const builtIn = this.wanted.get(name);
-    if (builtIn) change.put(OAuthClient, restored(name, builtIn, await change.reveal(OAuthClient, name)));
+    if (builtIn) change.put(OAuthClient, restored(name, builtIn, change.reveal(OAuthClient, name)));
   }
 }

@@ -18,7 +18,9 @@ export class Routes {
     @Inject(SETTINGS) private readonly settings: Settings,
   ) {
     resources.own(Route, {
-      save: ({ object, previous }, change) => this.put(change, object, previous),
+      save: ({ object, previous }, change) => {
+        this.put(change, object, previous);
+      },
     });
     let started = false;
     controllers.add(

@@ -1,5 +1,5 @@
 import { ANNOTATIONS } from '@postern/api';
-import type { RbacObject } from '../rbac/kinds.js';
+import type { AnyBinding, AnyRole, RbacObject } from '../rbac/kinds.js';
 import { DEFAULT_GRANTS } from './bindings.js';
 import { CLUSTER_ROLES } from './cluster-roles.js';
 import { CONTROLLER_ROLES } from './controller-roles.js';
@@ -17,3 +17,17 @@ export const DEFAULT_POLICY: readonly RbacObject[] = [
   ...DEDICATED_ROLES,
   ...DEFAULT_GRANTS,
 ].map((object) => annotated(object, { [ANNOTATIONS.autoupdate]: 'true' }));
+
+export const DEFAULT_BINDINGS = DEFAULT_POLICY.filter((object): object is AnyBinding => 'roleRef' in object);
+const DEFAULT_ROLES = DEFAULT_POLICY.filter((object): object is AnyRole => !('roleRef' in object));
+
+const isNamed =
+  (name: string, namespace: string | undefined) =>
+  ({ metadata }: RbacObject) =>
+    metadata.name === name && metadata.namespace === namespace;
+
+export const defaultBindingOf = ({ metadata }: AnyBinding) =>
+  DEFAULT_BINDINGS.find(isNamed(metadata.name, metadata.namespace));
+
+export const defaultRoleOf = (name: string, namespace?: string) =>
+  DEFAULT_ROLES.find(isNamed(name, namespace));

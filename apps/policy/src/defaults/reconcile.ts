@@ -3,7 +3,8 @@ import { ANNOTATIONS, type ApiObject, type ClusterRole } from '@postern/api';
 import { covers } from '@postern/rbac';
 import type { AnyBinding } from '../rbac/kinds.js';
 
-const isExempt = ({ metadata }: ApiObject) => metadata.annotations?.[ANNOTATIONS.autoupdate] === 'false';
+export const isExempt = ({ metadata }: ApiObject) =>
+  metadata.annotations?.[ANNOTATIONS.autoupdate] === 'false';
 
 function union<T>(present: readonly T[], wanted: readonly T[]): T[] {
   return [...present, ...wanted.filter((item) => !present.some((other) => isDeepStrictEqual(other, item)))];

@@ -1,4 +1,5 @@
-const RESERVED = ['openshift', 'kubernetes', 'kube'];
+import { RESERVED_PROJECT_WORDS } from '@postern/contracts';
+
 const DEDICATED_PROJECTS = ['dedicated-admin', 'dedicated-reader'];
 
 /** These exist from the first start, and cannot be deleted. */
@@ -16,9 +17,9 @@ export const DEFAULT_PROJECTS: readonly string[] = [
 
 /** Why nobody may request a project of this name, if that is so. */
 export function whyReserved(name: string): string | undefined {
-  if ([...RESERVED, ...DEDICATED_PROJECTS].includes(name))
+  if ([...RESERVED_PROJECT_WORDS, ...DEDICATED_PROJECTS].includes(name))
     return `cannot request a project with the name "${name}"`;
-  const prefix = RESERVED.find((word) => name.startsWith(`${word}-`));
+  const prefix = RESERVED_PROJECT_WORDS.find((word) => name.startsWith(`${word}-`));
   return prefix && `cannot request a project starting with "${prefix}-"`;
 }
 
@@ -27,7 +28,3 @@ export const whyUndeletable = (name: string) =>
 
 /** Dedicated administrators administer these, and no others. */
 export const isUserProject = (name: string) => name !== 'default' && !whyReserved(name);
-
-/** These hold Postern's own configuration, and the accounts of controllers. */
-export const isSystemProject = (name: string) =>
-  RESERVED.some((word) => name === word || name.startsWith(`${word}-`));

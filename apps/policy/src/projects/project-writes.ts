@@ -1,15 +1,15 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { Namespace, Project, ProjectRequest, StatusError } from '@postern/api';
-import { forbidden, kindId, servedAs, success, timestamp } from '@postern/api';
-import { type ResourceCommand, type ResourceReply, originOf } from '@postern/contracts';
-import { type Change, EventStore } from '@postern/event-store';
+import { kindId, servedAs, success, timestamp } from '@postern/api';
+import type { ResourceCommand, ResourceReply } from '@postern/contracts';
+import type { Change } from '@postern/event-store';
 import { authorize } from '@postern/rbac';
-import { type Removal, Resources, type Write, versioned } from '@postern/resources';
+import { Quotas, RequestDecider, Resources, type Write, parseBody, versioned } from '@postern/resources';
+import { LOGGER, type Logger } from '@postern/runtime';
 import { CurrentPolicy } from '../rbac/current-policy.js';
 import { createProject } from './creation.js';
-import { guardKubernetesMark } from './kubernetes-mark.js';
-import { whyUndeletable } from './names.js';
-import { requestProject } from './requesting.js';
+import { checkDeletion, checkKubernetesLabel } from './project-rules.js';
+import { NameStillBound, requestProject } from './requesting.js';
 
 function save({ object: { metadata }, previous }: Write<Namespace>, change: Change): void {
   if (previous) change.put(Namespace, { ...previous, metadata });
@@ -17,10 +17,8 @@ function save({ object: { metadata }, previous }: Write<Namespace>, change: Chan
 }
 
 /** Only marks the project. `ProjectRemoval` does the rest. */
-function terminate({ object }: Removal<Namespace>, change: Change): void {
-  const { name, deletionTimestamp = timestamp(change.now) } = object.metadata;
-  const refusal = whyUndeletable(name);
-  if (refusal) throw forbidden(Namespace, name, refusal);
+function terminate(object: Namespace, change: Change): void {
+  const { deletionTimestamp = timestamp(change.now) } = object.metadata;
   const metadata = { ...object.metadata, deletionTimestamp };
   change.put(Namespace, { ...object, metadata, status: { phase: 'Terminating' } }, 'project.terminating');
 }
@@ -29,29 +27,61 @@ function terminate({ object }: Removal<Namespace>, change: Change): void {
 @Injectable()
 export class ProjectWrites {
   constructor(
-    private readonly store: EventStore,
+    private readonly decider: RequestDecider,
+    private readonly quotas: Quotas,
     private readonly policy: CurrentPolicy,
     private readonly resources: Resources,
+    @Inject(LOGGER) private readonly logger: Logger,
   ) {
     resources.own(Namespace, {
       save(write, change) {
-        guardKubernetesMark(write, policy.get());
+        checkKubernetesLabel(policy.writerIn(change, write.context), write.object, write.previous);
         save(write, change);
       },
-      remove: terminate,
+      remove({ context, object }, change) {
+        checkDeletion(policy.writerIn(change, context), object);
+        terminate(object, change);
+      },
     });
     resources.compute(Project, { delete: (command) => this.delete(command) });
-    resources.compute(ProjectRequest, { list: (command) => this.mayRequest(command) });
-    resources.answer(ProjectRequest, (request, command) => this.request(request, command));
+    resources.compute(ProjectRequest, {
+      list: (command) => this.mayRequest(command),
+      create: (command) => this.request(command),
+    });
   }
 
-  private async request(request: ProjectRequest, { context, dryRun }: ResourceCommand): Promise<object> {
-    const { result, events } = await this.store.decide(
-      originOf(context),
-      (change) => requestProject(change, this.policy, context.user, request),
-      { dryRun },
-    );
-    return servedAs(Project, versioned(result, events));
+  private async request(command: ResourceCommand): Promise<ResourceReply> {
+    const { context } = command;
+    const { object: request, warnings } = parseBody(ProjectRequest, command);
+    try {
+      const { result, events } = await this.decider.decide(command, (change) =>
+        requestProject(change, this.policy.writerIn(change, context), this.quotas, request),
+      );
+      const body = servedAs(Project, versioned(result.namespace, events));
+      return { code: 201, body, warnings: [...result.warnings, ...warnings] };
+    } catch (error) {
+      if (error instanceof NameStillBound) this.audit(command, request.metadata.name, error);
+      throw error;
+    }
+  }
+
+  private audit(
+    { context: { requestId, user } }: ResourceCommand,
+    project: string,
+    refusal: NameStillBound,
+  ): void {
+    const {
+      kind,
+      metadata: { name, namespace },
+    } = refusal.binding;
+    const line = {
+      audit: 'project-name-refused',
+      requestId,
+      user: user.name,
+      project,
+      binding: { kind, namespace, name },
+    };
+    this.logger.info(line, 'a binding still names the accounts of a requested project');
   }
 
   /** `oc new-project` asks this first. */

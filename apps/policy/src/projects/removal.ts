@@ -4,19 +4,25 @@ import { Namespace, OWNERS, Role, RoleBinding } from '@postern/api';
 import { emptyProject, systemOrigin } from '@postern/contracts';
 import { type Change, Controllers, EventStore, View, on } from '@postern/event-store';
 import { Services } from '@postern/runtime';
+import { kindOf } from '../rbac/kinds.js';
 
 const OTHER_OWNERS = OWNERS.filter((owner) => owner !== 'policy');
 
 const isTerminating = ({ status }: Namespace) => status.phase === 'Terminating';
 
-/** The bindings go last, with the namespace, so that whoever deleted the project can watch it go. */
-function removeWithPolicy(change: Change, { metadata: { name, uid } }: Namespace): void {
+/**
+ * Deletes a batch, and says whether that was all. The oldest bindings go last, with the namespace,
+ * so that whoever deleted the project can watch it go.
+ */
+function removeWithPolicy(change: Change, { metadata: { name, uid } }: Namespace): boolean {
   const namespace = change.get(Namespace, name);
   // Another replica may have finished, and the name been taken again.
-  if (!namespace || namespace.metadata.uid !== uid) return;
-  for (const binding of change.list(RoleBinding, name)) change.delete(RoleBinding, binding);
-  for (const role of change.list(Role, name)) change.delete(Role, role);
+  if (!namespace || namespace.metadata.uid !== uid) return true;
+  const contents = [...change.list(Role, name), ...change.list(RoleBinding, name).reverse()];
+  if (change.batch(contents, (object) => change.delete(kindOf(object), object)) < contents.length)
+    return false;
   change.delete(Namespace, namespace);
+  return true;
 }
 
 /** Finishes the deletion of terminating projects. A name is free again only once every service has emptied it. */
@@ -46,7 +52,9 @@ export class ProjectRemoval {
     );
     if (!replies.every(({ empty }) => empty)) return { againAt: Date.now() };
 
-    await this.store.decide(systemOrigin('project-removal'), (change) => removeWithPolicy(change, namespace));
-    return undefined;
+    const { result: done } = await this.store.decide(systemOrigin('project-removal'), (change) =>
+      removeWithPolicy(change, namespace),
+    );
+    return done ? undefined : { againAt: Date.now() };
   }
 }

@@ -37,6 +37,11 @@ export function standardBindings(project: string): RoleBinding[] {
   ];
 }
 
+/** The standard binding of this one's name, if there is one. */
+export function standardBindingOf({ metadata: { name, namespace } }: RoleBinding): RoleBinding | undefined {
+  return namespace ? standardBindings(namespace).find(({ metadata }) => metadata.name === name) : undefined;
+}
+
 /** Whether this is the binding that a project's own admins cannot touch. */
 export function isProtected({ metadata: { name, namespace } }: RoleBinding): boolean {
   return name === DEDICATED_ADMINS_PROJECT && namespace !== undefined && isUserProject(namespace);

@@ -3,10 +3,10 @@ import { Namespace, RoleBinding } from '@postern/api';
 import { systemOrigin } from '@postern/contracts';
 import { Controllers, EventStore, View, on } from '@postern/event-store';
 import { addMissingBindings } from './creation.js';
-import { standardBindings } from './standard-bindings.js';
+import { standardBindingOf } from './standard-bindings.js';
 
-const projectToCheck = ({ metadata: { name, namespace = '' } }: RoleBinding) =>
-  standardBindings(namespace).some(({ metadata }) => metadata.name === name) ? [namespace] : [];
+const projectToCheck = (binding: RoleBinding) =>
+  standardBindingOf(binding) ? [binding.metadata.namespace ?? ''] : [];
 
 /** Brings back a project's standard bindings when they are deleted. An edited one is left alone. */
 @Injectable()

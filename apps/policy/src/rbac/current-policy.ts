@@ -1,34 +1,28 @@
 import { Injectable } from '@nestjs/common';
-import { ClusterRole, ClusterRoleBinding, type Kind, Role, RoleBinding } from '@postern/api';
-import { type Change, View } from '@postern/event-store';
-import { type Binding, CLUSTER, Policy, type User, grantsOf } from '@postern/rbac';
-import { type RbacObject, bindingKindIn } from './kinds.js';
+import type { RequestContext } from '@postern/contracts';
+import { type Change, type Reads, type TrackedState, View } from '@postern/event-store';
+import { Policy } from '@postern/rbac';
+import { RBAC_KINDS, type RbacObject } from './kinds.js';
+import { TrackedPolicy } from './tracked-policy.js';
 import { Writer } from './writer.js';
-
-const RBAC_KINDS: Kind<RbacObject>[] = [Role, ClusterRole, RoleBinding, ClusterRoleBinding];
-
-/** Makes a decision's append fail if the binding, or the role that it grants, changes in the meantime. */
-export function relyOn(change: Change, { metadata: { name, namespace }, roleRef }: Binding): void {
-  change.get(bindingKindIn(namespace), name, namespace);
-  if (roleRef.kind === 'Role') change.get(Role, roleRef.name, namespace);
-  else change.get(ClusterRole, roleRef.name);
-}
 
 /** The index of all roles and bindings, kept in step with the view. */
 @Injectable()
-export class CurrentPolicy {
+export class CurrentPolicy implements TrackedState<TrackedPolicy> {
+  /** For questions. It throws inside a decider. */
   readonly get: () => Policy;
 
   constructor(view: View) {
     this.get = view.derive<RbacObject, Policy>(RBAC_KINDS, () => new Policy());
   }
 
-  /** A user's rights in a namespace, for a decision that is made again if one of them is revoked under it. */
-  writerIn(change: Change, user: User, namespace = CLUSTER): Writer {
-    for (const { binding, through } of grantsOf(this.get(), user, namespace, change.now)) {
-      relyOn(change, binding);
-      if (through) relyOn(change, through.binding);
-    }
-    return new Writer(this.get(), user, change.now);
+  track(reads: Reads): TrackedPolicy {
+    return new TrackedPolicy(this.get(), reads);
+  }
+
+  /** The caller's rights, for a decision that is made again if anything that it learns from them changes. */
+  writerIn(change: Change, context: RequestContext): Writer {
+    const policy = change.read(this);
+    return new Writer(policy, context, change.now, policy.budget);
   }
 }

@@ -1,4 +1,4 @@
-import { EVERYTHING, EXPIRES_AT, Policy } from '@postern/rbac';
+import { Budget, EVERYTHING, EXPIRES_AT, Policy } from '@postern/rbac';
 import {
   annotated,
   can,
@@ -36,7 +36,8 @@ const policy = new Policy([
   until(14, clusterBinding('tina', 'cluster-admin', user('tina'))),
 ]);
 
-const as = (name) => new Writer(policy, { name, groups: [] }, Date.parse('2030-01-01T12:00:00Z'));
+const as = (name) =>
+  new Writer(policy, { user: { name, groups: [] } }, Date.parse('2030-01-01T12:00:00Z'), new Budget());
 const ALLOWED = 'allowed';
 const NOT_HELD = 'not currently held';
 const TEMPORARY = 'only until then';

@@ -1,32 +1,48 @@
 /** Nobody grants more than they hold, or for longer than they hold it. Each check returns its refusal, if any. */
 import { isDeepStrictEqual } from 'node:util';
 import { ClusterRole, RBAC_GROUP, Role, type StatusError, forbidden, notFound } from '@postern/api';
-import { type Binding, CLUSTER, EVERYTHING, EXPIRES_AT, NEVER, type Role as RoleShape } from '@postern/rbac';
+import {
+  type Binding,
+  type Rule,
+  CLUSTER,
+  EVERYTHING,
+  EXPIRES_AT,
+  NEVER,
+  type Role as RoleShape,
+} from '@postern/rbac';
 import { cover, describeEscalation, expiryOf, heldRoleOf } from '@postern/rbac';
 import { bindingKindIn, roleKindIn } from './kinds.js';
 import type { Writer } from './writer.js';
 
-const TEMPORARY = 'rights that are held only until some time can be granted only until then';
+export const TEMPORARY = 'rights that are held only until some time can be granted only until then';
 
-function whyNotBindAt(writer: Writer, binding: Binding): StatusError | undefined {
+export function mayBind(writer: Writer, { roleRef, metadata: { namespace } }: Binding): boolean {
+  const resource = (roleRef.kind === 'Role' ? Role : ClusterRole).plural;
+  return (
+    writer.isMaster ||
+    writer.may({ verb: 'bind', group: RBAC_GROUP, resource, name: roleRef.name, namespace })
+  );
+}
+
+function whyNotBindAt(writer: Writer, binding: Binding, rules?: readonly Rule[]): StatusError | undefined {
   const { roleRef, metadata } = binding;
   const { namespace = CLUSTER } = metadata;
   const roleKind = roleRef.kind === 'Role' ? Role : ClusterRole;
   const refuse = (why: string) => forbidden(bindingKindIn(namespace), metadata.name, why);
 
-  const bind = { verb: 'bind', group: RBAC_GROUP, resource: roleKind.plural, name: roleRef.name, namespace };
-  if (writer.isMaster || writer.may(bind)) return undefined;
+  if (mayBind(writer, binding)) return undefined;
   // The holders of a dedicated role get more than its rules, so holding those rules is not enough.
   if (heldRoleOf(binding))
     return refuse(`binding "${roleRef.name}" cluster-wide needs the verb "bind" on it`);
 
   const role = writer.policy.role(roleRef, namespace);
   if (!role) return notFound(roleKind, roleRef.name);
-  const lacking = writer.lacks(role.rules, namespace);
+  const lacking = writer.lacks(rules ?? role.rules, namespace);
   return lacking.length > 0 ? refuse(describeEscalation(writer.user, lacking)) : undefined;
 }
 
-function grantsNoMore(binding: Binding, previous: Binding): boolean {
+/** Whether `binding` names nobody new, and lasts no longer. */
+export function grantsNoMore(binding: Binding, previous: Binding): boolean {
   const identities = ({ subjects = [] }: Binding) =>
     subjects.map(({ kind, name, namespace }) => JSON.stringify([kind, name, namespace]));
   const before = new Set(identities(previous));
@@ -35,14 +51,16 @@ function grantsNoMore(binding: Binding, previous: Binding): boolean {
   );
 }
 
+/** With `rules`, as if the binding's role had those. */
 export function whyNotWriteBinding(
   writer: Writer,
   binding: Binding,
   previous?: Binding,
+  rules?: readonly Rule[],
 ): StatusError | undefined {
-  const refusal = whyNotBindAt(writer, binding);
+  const refusal = whyNotBindAt(writer, binding, rules);
   if (refusal || (previous && grantsNoMore(binding, previous))) return refusal;
-  if (!whyNotBindAt(writer.until(expiryOf(binding)), binding)) return undefined;
+  if (!whyNotBindAt(writer.until(expiryOf(binding)), binding, rules)) return undefined;
   const { name, namespace } = binding.metadata;
   return forbidden(
     bindingKindIn(namespace),
@@ -66,10 +84,10 @@ function reachOf(writer: Writer, { metadata: { name, namespace } }: RoleShape): 
 }
 
 /** The rules that a write hands to someone who did not have them. New labels may aggregate all of them. */
-function addedBy(role: RoleShape, previous: RoleShape | undefined) {
+export function addedBy({ budget }: Writer, role: RoleShape, previous: RoleShape | undefined) {
   const { rules = [], metadata } = role;
   const relabelled = !metadata.namespace && !isDeepStrictEqual(metadata.labels, previous?.metadata.labels);
-  return relabelled ? rules : cover(previous?.rules ?? [], rules).lacking;
+  return relabelled ? rules : cover(previous?.rules ?? [], rules, budget).lacking;
 }
 
 export function whyNotWriteRole(
@@ -98,6 +116,6 @@ export function whyNotWriteRole(
   }
   const lacking = writer.may(escalate) ? [] : writer.lacks(role.rules ?? [], namespace);
   if (lacking.length > 0) return refuse(describeEscalation(writer.user, lacking));
-  if (later.lacks(addedBy(role, previous), namespace).length === 0) return undefined;
+  if (later.lacks(addedBy(writer, role, previous), namespace).length === 0) return undefined;
   return refuse(`${TEMPORARY}, and this role is granted for longer`);
 }

@@ -4,9 +4,13 @@ import { systemOrigin } from '@postern/contracts';
 import { Controllers, EventStore, on } from '@postern/event-store';
 import { NEVER, expiryOf } from '@postern/rbac';
 import { type AnyBinding, bindingKindIn } from './kinds.js';
+import { replacementOf } from './restoring.js';
 
+/** One that Postern would restore stays, expired: its replacement would not expire. */
 const keysOf = (binding: AnyBinding) =>
-  expiryOf(binding) === NEVER ? [] : [`${binding.metadata.namespace ?? ''}/${binding.metadata.name}`];
+  expiryOf(binding) === NEVER || replacementOf(binding)
+    ? []
+    : [`${binding.metadata.namespace ?? ''}/${binding.metadata.name}`];
 
 /** Tidies up, and leaves a record. An expired binding has stopped counting whether or not this runs. */
 @Injectable()
@@ -28,7 +32,7 @@ export class ExpiredBindings {
     const kind = bindingKindIn(namespace);
     const { result } = await this.store.decide(systemOrigin('expiry'), (change) => {
       const binding = change.get(kind, name, namespace);
-      if (!binding) return NEVER;
+      if (!binding || replacementOf(binding)) return NEVER;
       if (change.now < expiryOf(binding)) return expiryOf(binding);
       change.delete(kind, binding, namespace ? 'role-binding.expired' : 'cluster-role-binding.expired');
       return NEVER;

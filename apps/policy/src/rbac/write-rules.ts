@@ -2,12 +2,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import { RBAC_GROUP, RoleBinding, type StatusError, forbidden } from '@postern/api';
 import { isProtected } from '../projects/standard-bindings.js';
+import type { Edits } from './edits.js';
 import { whyNotWriteBinding, whyNotWriteRole } from './escalation.js';
 import type { AnyBinding, RbacObject } from './kinds.js';
+import { whyNotBindRestored, whyNotRestore } from './restoring.js';
+import { whyNotWithdraw } from './withdrawing.js';
 import type { Writer } from './writer.js';
 
 /** A project's own admins cannot shut the dedicated administrators out. */
-export function whyNotTouch(writer: Writer, verb: string, binding: AnyBinding): StatusError | undefined {
+function whyNotTouch(writer: Writer, verb: string, binding: AnyBinding): StatusError | undefined {
   if (!isProtected(binding)) return undefined;
   const { name } = binding.metadata;
   if (writer.may({ verb, group: RBAC_GROUP, resource: RoleBinding.plural, name })) return undefined;
@@ -20,15 +23,34 @@ function substanceOf({ metadata: { labels, annotations }, ...fields }: RbacObjec
   return JSON.parse(JSON.stringify({ ...fields, labels, annotations }));
 }
 
+function whyNotGrant(writer: Writer, objects: Edits, object: RbacObject, previous?: RbacObject) {
+  if (!('roleRef' in object)) return whyNotWriteRole(writer, object, previous);
+  const former = previous as AnyBinding | undefined;
+  return (
+    whyNotTouch(writer, previous ? 'update' : 'create', object) ??
+    whyNotWriteBinding(writer, object, former) ??
+    whyNotBindRestored(writer, objects, object, former)
+  );
+}
+
 export function whyNotWrite(
   writer: Writer,
+  objects: Edits,
   object: RbacObject,
   previous?: RbacObject,
 ): StatusError | undefined {
   if (previous && isDeepStrictEqual(substanceOf(object), substanceOf(previous))) return undefined;
-  if (!('roleRef' in object)) return whyNotWriteRole(writer, object, previous);
   return (
-    whyNotTouch(writer, previous ? 'update' : 'create', object) ??
-    whyNotWriteBinding(writer, object, previous as AnyBinding | undefined)
+    whyNotGrant(writer, objects, object, previous) ??
+    (previous && whyNotWithdraw(writer, previous, object)) ??
+    whyNotRestore(writer, previous, object)
+  );
+}
+
+export function whyNotDelete(writer: Writer, object: RbacObject): StatusError | undefined {
+  return (
+    ('roleRef' in object ? whyNotTouch(writer, 'delete', object) : undefined) ??
+    whyNotWithdraw(writer, object) ??
+    whyNotRestore(writer, object)
   );
 }

@@ -1,31 +1,55 @@
-import { type Attributes, MASTERS, type Policy, type Rule, type User } from '@postern/rbac';
-import { authorize, cover, rulesOf } from '@postern/rbac';
+import type { RequestContext } from '@postern/contracts';
+import { MASTERS, NEVER, authorize, cover, rulesOf } from '@postern/rbac';
+import type { Attributes, Budget, Policy, PolicyReader, Rule, User } from '@postern/rbac';
+
+export type WriterPolicy = PolicyReader & Pick<Policy, 'bindingsOf'>;
+
+export type Caller = Pick<RequestContext, 'user' | 'authorization'>;
+
+/** When the caller stops being the user whom they impersonate. */
+export const impersonationExpiryOf = ({ authorization }: Caller) =>
+  authorization?.impersonationExpiresAt ?? NEVER;
 
 /** The rights of someone who writes a role or a binding, at one instant. */
 export class Writer {
   constructor(
-    readonly policy: Policy,
-    readonly user: User,
+    readonly policy: WriterPolicy,
+    readonly caller: Caller,
     readonly now: number,
+    readonly budget: Budget,
   ) {}
 
   /** The same writer at the last instant before `expiry`. Rights only run out, so what is left then holds until then. */
   until(expiry: number): Writer {
-    return new Writer(this.policy, this.user, Math.max(this.now, expiry - 1));
+    return new Writer(this.policy, this.caller, Math.max(this.now, expiry - 1), this.budget);
+  }
+
+  get user(): User {
+    return this.caller.user;
+  }
+
+  /** An impersonator holds the user's rights only for as long as the right to impersonate. */
+  get isStillUser(): boolean {
+    return this.now < impersonationExpiryOf(this.caller);
   }
 
   get isMaster(): boolean {
-    return this.user.groups.includes(MASTERS);
+    return this.isStillUser && this.user.groups.includes(MASTERS);
+  }
+
+  get isClusterAdmin(): boolean {
+    return this.may({ verb: '*', group: '*', resource: '*' });
   }
 
   may(attributes: Attributes): boolean {
-    return authorize(this.policy, this.user, attributes, this.now).allowed;
+    return this.isStillUser && authorize(this.policy, this.user, attributes, this.now, this.budget).allowed;
   }
 
   /** The part of the rules that the writer does not hold in a namespace. As upstream, scopes play no part. */
   lacks(rules: readonly Rule[], namespace: string): Rule[] {
-    return this.isMaster
-      ? []
-      : cover(rulesOf(this.policy, this.user, namespace, this.now).rules, rules).lacking;
+    if (this.isMaster) return [];
+    const { policy, user, now, budget } = this;
+    const held = this.isStillUser ? rulesOf(policy, user, namespace, now, budget).rules : [];
+    return cover(held, rules, budget).lacking;
   }
 }

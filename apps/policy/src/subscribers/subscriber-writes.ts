@@ -1,10 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { alreadyExists, errorIf, forbidden, invalid, invalidValue, notFound } from '@postern/api';
 import { Subscriber, success, unavailable } from '@postern/api';
-import { originOf, type ResourceCommand, type ResourceReply } from '@postern/contracts';
-import { EventStore, View } from '@postern/event-store';
+import { type ResourceCommand, type ResourceReply } from '@postern/contracts';
+import { View } from '@postern/event-store';
 import { newSubscriberAccount } from '@postern/nats-auth';
-import { parseBody, requirePreconditions, Resources, versioned } from '@postern/resources';
+import { NEVER } from '@postern/rbac';
+import { parseBody, requirePreconditions, RequestDecider, Resources, versioned } from '@postern/resources';
 import { LOGGER, type Logger, NatsLink } from '@postern/runtime';
 import { CurrentPolicy } from '../rbac/current-policy.js';
 import type { Writer } from '../rbac/writer.js';
@@ -16,7 +17,7 @@ import { checkPatterns, kindsIn } from './event-patterns.js';
 @Injectable()
 export class SubscriberWrites {
   constructor(
-    private readonly store: EventStore,
+    private readonly decider: RequestDecider,
     private readonly view: View,
     private readonly policy: CurrentPolicy,
     private readonly deliveries: Deliveries,
@@ -37,15 +38,11 @@ export class SubscriberWrites {
     const account = await newSubscriberAccount(name);
     const subscriber = newSubscriber(sent, account.id, this.view.position + 1);
     await this.requireServable(subscriber);
-    const { result, events } = await this.store.decide(
-      originOf(context),
-      (change) => {
-        requireWatcher(this.policy.writerIn(change, context.user), subscriber);
-        if (change.get(Subscriber, name)) throw alreadyExists(Subscriber, name);
-        return change.put(Subscriber, subscriber);
-      },
-      { dryRun },
-    );
+    const { result, events } = await this.decider.decide(command, (change) => {
+      requireWatcher(this.policy.writerIn(change, context).until(NEVER), subscriber);
+      if (change.get(Subscriber, name)) throw alreadyExists(Subscriber, name);
+      return change.put(Subscriber, subscriber);
+    });
     if (dryRun) return { code: 201, body: result, warnings };
 
     // No failure may lose the credentials, of which this answer has the only copy.
@@ -63,23 +60,15 @@ export class SubscriberWrites {
       throw invalid(Subscriber, metadata.name, [invalidValue('spec.eventTypes', spec.eventTypes, why)]);
   }
 
-  private async delete({
-    context,
-    name = '',
-    preconditions,
-    dryRun,
-  }: ResourceCommand): Promise<ResourceReply> {
-    const { result: uid } = await this.store.decide(
-      originOf(context),
-      (change) => {
-        const subscriber = change.get(Subscriber, name);
-        if (!subscriber) throw notFound(Subscriber, name);
-        requirePreconditions(Subscriber, subscriber, preconditions);
-        change.delete(Subscriber, subscriber);
-        return subscriber.metadata.uid;
-      },
-      { dryRun },
-    );
+  private async delete(command: ResourceCommand): Promise<ResourceReply> {
+    const { name = '', preconditions } = command;
+    const { result: uid } = await this.decider.decide(command, (change) => {
+      const subscriber = change.get(Subscriber, name);
+      if (!subscriber) throw notFound(Subscriber, name);
+      requirePreconditions(Subscriber, subscriber, preconditions);
+      change.delete(Subscriber, subscriber);
+      return subscriber.metadata.uid;
+    });
     await this.deliveries.bringInStep().catch((cause: unknown) => {
       throw unavailable('NATS has not confirmed the withdrawal of the credentials; it is tried again', cause);
     });
@@ -108,12 +97,12 @@ function newSubscriber(sent: Subscriber, natsAccount: string, nextPosition: numb
   };
 }
 
-/** Events carry whole objects, so the right to create Subscribers must not stand in for the right to see those. */
+/** Events carry whole objects, so the right to create Subscribers must not stand in for the right to see those. Its credentials never expire. */
 function requireWatcher(creator: Writer, { metadata, spec }: Subscriber): void {
   const hidden = kindsIn(spec.eventTypes)
     .filter(({ group, plural }) => !creator.may({ verb: 'watch', group, resource: plural }))
     .map(({ plural }) => plural);
   if (hidden.length === 0) return;
-  const why = `its events show ${hidden.join(', ')}, which "${creator.user.name}" may not watch at the cluster scope`;
+  const why = `its events show ${hidden.join(', ')}, which "${creator.user.name}" may not watch at the cluster scope, or only until some time`;
   throw forbidden(Subscriber, metadata.name, why);
 }

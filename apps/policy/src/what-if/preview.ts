@@ -77,7 +77,7 @@ export function preview(
 ): NonNullable<WhatIfReview['status']> {
   const asker = new Asker(current, caller, WhatIfReview);
   const draft = new Draft(view, current);
-  const objects = rehearse(new Rehearsal(draft, caller, now), spec);
+  const objects = rehearse(new Rehearsal(draft, { user: caller }, now), spec);
 
   const difference = new RightsDifference(now);
   const beforeAndAfter = usersOf(view, draft);

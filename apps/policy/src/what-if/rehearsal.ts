@@ -1,5 +1,5 @@
 import { ClusterRole, ClusterRoleBinding, Group, Namespace, Role, RoleBinding } from '@postern/api';
-import type { ApiObject, Kind, ManifestOutcome, StatusError } from '@postern/api';
+import type { ApiObject, Kind, ManifestOutcome } from '@postern/api';
 import {
   forbidden,
   isStatusError,
@@ -9,14 +9,13 @@ import {
   servedAs,
   storedKindOf,
 } from '@postern/api';
-import { RulesTooComplexError, type User, authorize, describeRefusal } from '@postern/rbac';
+import { RulesTooComplexError, Budget, authorize, describeRefusal } from '@postern/rbac';
 import { createProject } from '../projects/creation.js';
-import { whyUndeletable } from '../projects/names.js';
-import { reaggregate, withAggregatedRules } from '../rbac/aggregation.js';
+import { checkDeletion, checkKubernetesLabel } from '../projects/project-rules.js';
 import { whyNotConfer } from '../rbac/conferring.js';
-import type { AnyBinding, RbacObject } from '../rbac/kinds.js';
-import { whyNotTouch, whyNotWrite } from '../rbac/write-rules.js';
-import { Writer } from '../rbac/writer.js';
+import type { RbacObject } from '../rbac/kinds.js';
+import { deleteRbacObject, saveRbacObject } from '../rbac/rbac-edits.js';
+import { type Caller, Writer } from '../rbac/writer.js';
 import type { Draft } from './draft.js';
 import { type Manifest, applied } from './manifests.js';
 
@@ -24,10 +23,6 @@ type Outcome = ManifestOutcome['outcome'];
 
 const GRANTING: readonly Kind[] = [Role, ClusterRole, RoleBinding, ClusterRoleBinding, Group, Namespace];
 const GRANTING_NAMES = new Set(GRANTING.map(({ kind }) => kind));
-
-function refuseIf(refusal: StatusError | undefined): void {
-  if (refusal) throw refusal;
-}
 
 /** A group's members, and the providers that it lets add some. */
 const entrancesOf = ({ users, metadata: { annotations = {} } }: Group) => [
@@ -44,18 +39,14 @@ function admitsMore(group: Group, previous: Group | undefined): boolean {
 
 /** Makes a caller's writes to a draft, under the checks that the real ones would meet. */
 export class Rehearsal {
-  private readonly writer: Writer;
-
   constructor(
     private readonly draft: Draft,
-    caller: User,
-    now: number,
-  ) {
-    this.writer = new Writer(draft.policy, caller, now);
-  }
+    private readonly caller: Caller,
+    private readonly now: number,
+  ) {}
 
   /** As with kubectl, a refusal does not stop the manifests that follow. */
-  try(action: 'apply' | 'delete', manifest: Manifest): ManifestOutcome {
+  try(action: 'apply' | 'delete', manifest: Manifest, budget = new Budget()): ManifestOutcome {
     const { served, body, ...identity } = manifest;
     if (
       !served &&
@@ -72,19 +63,20 @@ export class Rehearsal {
       };
     }
     try {
-      return { ...identity, outcome: this[action](served, manifest) };
+      const writer = new Writer(this.draft.policy, this.caller, this.now, budget);
+      return { ...identity, outcome: this[action](writer, served, manifest) };
     } catch (error) {
       if (!isStatusError(error) || error instanceof RulesTooComplexError) throw error;
       return { ...identity, outcome: 'refused', message: error.message };
     }
   }
 
-  private apply(served: Kind, manifest: Manifest): Outcome {
+  private apply(writer: Writer, served: Kind, manifest: Manifest): Outcome {
     const kind = storedKindOf(served);
     const { name, namespace } = manifest;
-    this.require('get', served, manifest);
+    this.require(writer, 'get', served, manifest);
     const previous = this.draft.get(kind, name, namespace);
-    this.require(previous ? 'patch' : 'create', served, manifest);
+    this.require(writer, previous ? 'patch' : 'create', served, manifest);
     const shown = previous && servedAs(served, previous);
     const body = shown ? applied(served, shown, manifest) : manifest.body;
     const sent = parseObject(served, body, { fieldValidation: 'Strict', previous: shown }).object;
@@ -95,59 +87,53 @@ export class Rehearsal {
         : sent;
 
     if (!previous && namespace) this.requireActive(kind, name, namespace);
-    this.save(kind, object, previous);
+    this.save(writer, kind, object, previous);
     if (!previous) return 'created';
     return this.draft.get(kind, name, namespace) === previous ? 'unchanged' : 'updated';
   }
 
-  private save(kind: Kind, object: ApiObject, previous: ApiObject | undefined): void {
-    const { draft, writer } = this;
+  private save(writer: Writer, kind: Kind, object: ApiObject, previous: ApiObject | undefined): void {
+    const { draft } = this;
     if (kind === Namespace) {
+      checkKubernetesLabel(writer, object as Namespace, previous as Namespace | undefined);
       if (previous) draft.put(kind, { ...previous, metadata: object.metadata });
       else createProject(draft, object.metadata);
     } else if (kind === Group) {
       if (admitsMore(object as Group, previous as Group | undefined))
-        this.requireConferring(object.metadata.name);
+        requireConferring(writer, object.metadata.name);
       draft.put(kind, object);
-    } else {
-      const stored =
-        kind === ClusterRole ? withAggregatedRules(draft, object as ClusterRole) : (object as RbacObject);
-      refuseIf(whyNotWrite(writer, stored, previous as RbacObject | undefined));
-      draft.put(kind, stored);
-      if (kind === ClusterRole) reaggregate(draft);
-    }
+    } else saveRbacObject(draft, writer, object as RbacObject, previous as RbacObject | undefined);
   }
 
-  private delete(served: Kind, manifest: Manifest): Outcome {
+  private delete(writer: Writer, served: Kind, manifest: Manifest): Outcome {
     const { draft } = this;
     const kind = storedKindOf(served);
     const { name, namespace } = manifest;
-    this.require('delete', served, manifest);
+    this.require(writer, 'delete', served, manifest);
     const object = draft.get(kind, name, namespace);
     if (!object) throw notFound(kind, name);
-    if (kind === RoleBinding) refuseIf(whyNotTouch(this.writer, 'delete', object as AnyBinding));
-    if (kind === Group) this.requireConferring(name);
-    if (kind === Namespace) this.empty(name);
+    if (kind === Namespace) {
+      checkDeletion(writer, object as Namespace);
+      this.empty(name);
+    } else if (kind === Group) requireConferring(writer, name);
+    else deleteRbacObject(draft, writer, object as RbacObject);
     draft.delete(kind, object);
-    if (kind === ClusterRole) reaggregate(draft);
     return 'deleted';
   }
 
   private empty(project: string): void {
-    const refusal = whyUndeletable(project);
-    if (refusal) throw forbidden(Namespace, project, refusal);
     for (const kind of [RoleBinding, Role] as Kind[]) {
       for (const object of this.draft.list(kind, project)) this.draft.delete(kind, object);
     }
   }
 
-  private require(verb: string, kind: Kind, manifest: Manifest): void {
-    const { policy, user, now } = this.writer;
+  private require(writer: Writer, verb: string, kind: Kind, manifest: Manifest): void {
+    const { policy, user, now, budget } = writer;
     const name = verb === 'create' ? undefined : manifest.name;
     // A project's own bindings govern the requests that name it.
     const namespace = storedKindOf(kind) === Namespace ? name : manifest.namespace;
     const attributes = { verb, group: kind.group, resource: kind.plural, name, namespace };
-    const decision = authorize(policy, user, attributes, now);
+    const decision = authorize(policy, user, attributes, now, budget);
     if (!decision.allowed) throw forbidden(kind, name ?? '', describeRefusal(user, attributes, decision));
   }
 
@@ -157,9 +143,9 @@ export class Rehearsal {
     if (project.metadata.deletionTimestamp)
       throw forbidden(kind, name, `the project ${namespace} is being terminated`);
   }
+}
 
-  private requireConferring(group: string): void {
-    const refusal = whyNotConfer(this.writer, { kind: 'Group', name: group });
-    if (refusal) throw forbidden(Group, group, refusal);
-  }
+function requireConferring(writer: Writer, group: string): void {
+  const refusal = whyNotConfer(writer, [{ kind: 'Group', name: group }]);
+  if (refusal) throw forbidden(Group, group, refusal);
 }

@@ -10,9 +10,9 @@ import { isActive } from './standard-accounts.js';
 export class Accounts {
   constructor(resources: Resources, issuer: SecretIssuer) {
     resources.own(ServiceAccount, {
-      async save({ object }, change) {
+      save({ object }, change) {
         const account = change.put(ServiceAccount, object);
-        if (isActive(change, account.metadata.namespace ?? '')) await equip(change, issuer, account);
+        if (isActive(change, account.metadata.namespace ?? '')) equip(change, issuer, account);
       },
       remove({ object }, change) {
         change.delete(ServiceAccount, object);

@@ -42,23 +42,23 @@ export class AccountUpkeep {
     if (name === undefined && !lacksAccounts(this.view, project)) return;
     // On the first start, the keys are being made at this moment.
     await this.view.until(() => this.view.list(SigningKey).length > 0, FIRST_KEY_TIMEOUT_MS);
-    await this.store.decide(systemOrigin('service-accounts'), async (change) => {
+    await this.store.decide(systemOrigin('service-accounts'), (change) => {
       if (!isActive(change, project)) return;
       for (const each of name === undefined ? standardAccountsOf(project) : [name])
-        await this.tend(change, project, each);
+        this.tend(change, project, each);
     });
   }
 
-  private async tend(change: Change, project: string, name: string): Promise<void> {
+  private tend(change: Change, project: string, name: string): void {
     if (standardAccountsOf(project).includes(name) && !change.get(ServiceAccount, name, project)) {
-      await equipNew(change, this.issuer, change.put(ServiceAccount, newAccount(project, name)));
+      equipNew(change, this.issuer, change.put(ServiceAccount, newAccount(project, name)));
       return;
     }
     removeStrays(change, project, name);
     const account = change.get(ServiceAccount, name, project);
     if (!account) return;
-    await fillWaiting(change, this.issuer, account);
-    await equip(change, this.issuer, account);
+    fillWaiting(change, this.issuer, account);
+    equip(change, this.issuer, account);
   }
 
   private hasCaughtUp(): boolean {

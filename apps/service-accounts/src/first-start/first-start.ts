@@ -36,34 +36,39 @@ export class FirstStart {
 
   private async reconcile(): Promise<void> {
     if (!this.view.get(Namespace, BOOTSTRAP_SECRET.namespace)) return;
-    await this.store.decide(systemOrigin('signing-keys'), async (change) => {
+    await this.store.decide(systemOrigin('signing-keys'), (change) => {
       const [accountKey, registryKey] = [
         currentKey(change, 'account-tokens'),
         currentKey(change, 'registry-tokens'),
       ];
-      if (!accountKey) await this.addKubeadmin(change);
+      if (!accountKey) this.addKubeadmin(change);
       if (accountKey?.status?.algorithm !== this.settings.tokenAlgorithm)
-        await this.addKey(change, 'account-tokens');
+        this.addKey(change, 'account-tokens');
       // A registry trusts only the certificates that it has read, so no setting replaces this key.
-      if (!registryKey) await this.addKey(change, 'registry-tokens');
+      if (!registryKey) this.addKey(change, 'registry-tokens');
     });
     this.done = true;
   }
 
-  private async addKubeadmin(change: Change): Promise<void> {
-    const file = this.settings.files.kubeadminPassword;
-    const secret = await kubeadminSecret(file);
+  private addKubeadmin(change: Change): void {
+    const secret = change.prepared('kubeadmin', () => this.kubeadminSecret());
     if (secret) change.put(Secret, secret);
-    else this.logger.warn(`${file} is missing or empty, so there will be no kubeadmin`);
   }
 
-  private async addKey(change: Change, purpose: KeyPurpose): Promise<void> {
+  private async kubeadminSecret(): Promise<Secret | undefined> {
+    const file = this.settings.files.kubeadminPassword;
+    const secret = await kubeadminSecret(file);
+    if (!secret) this.logger.warn(`${file} is missing or empty, so there will be no kubeadmin`);
+    return secret;
+  }
+
+  private addKey(change: Change, purpose: KeyPurpose): void {
     change.put(SigningKey, {
       apiVersion: apiVersionOf(SigningKey),
       kind: SigningKey.kind,
       metadata: { name: generateName(`${purpose}-`, (name) => change.get(SigningKey, name) !== undefined) },
       spec: { purpose },
-      ...(await newKeyPair(purpose, this.settings.tokenAlgorithm)),
+      ...change.prepared(purpose, () => newKeyPair(purpose, this.settings.tokenAlgorithm)),
     });
   }
 }

@@ -1,45 +1,40 @@
-import { createPrivateKey, X509Certificate, type KeyObject } from 'node:crypto';
-import { Injectable } from '@nestjs/common';
+import { createPrivateKey, sign, X509Certificate, type KeyObject } from 'node:crypto';
 import { SigningKey, unavailable, type KeyPurpose } from '@postern/api';
-import { EventStore, View } from '@postern/event-store';
-import { SignJWT, type JWTHeaderParameters, type JWTPayload } from 'jose';
+import type { Change } from '@postern/event-store';
 import { currentKey } from './key-pairs.js';
 
 interface OpenKey {
-  header: JWTHeaderParameters;
+  header: string;
   privateKey: KeyObject;
 }
 
-/** Signs tokens with the current key of their purpose. */
-@Injectable()
-export class Signer {
-  private readonly opened = new WeakMap<SigningKey, OpenKey>();
+const opened = new WeakMap<SigningKey, OpenKey>();
 
-  constructor(
-    private readonly store: EventStore,
-    private readonly view: View,
-  ) {}
+const encoded = (part: object) => Buffer.from(JSON.stringify(part)).toString('base64url');
 
-  async sign(purpose: KeyPurpose, claims: JWTPayload): Promise<string> {
-    const key = currentKey(this.view, purpose);
-    const open = key && (this.opened.get(key) ?? (await this.open(key)));
-    if (!open) throw unavailable('there is no signing key yet; try again');
-    return new SignJWT(claims).setProtectedHeader(open.header).sign(open.privateKey);
-  }
+/** Signs a JWT with the current key of its purpose. Not with jose, which a decider would have to wait for. */
+export function signToken(change: Change, purpose: KeyPurpose, claims: object): string {
+  const key = currentKey(change, purpose);
+  const open = key && (opened.get(key) ?? openKey(change, key));
+  if (!open) throw unavailable('there is no signing key yet; try again');
+  const content = `${open.header}.${encoded(claims)}`;
+  // ES256 takes the two numbers side by side (RFC 7518, 3.4). The option has no effect on RS256.
+  const signature = sign('sha256', Buffer.from(content), { key: open.privateKey, dsaEncoding: 'ieee-p1363' });
+  return `${content}.${signature.toString('base64url')}`;
+}
 
-  private async open(key: SigningKey): Promise<OpenKey | undefined> {
-    const [revealed] = await this.store.reveal(SigningKey, [key.metadata]);
-    if (!revealed?.privateKey || !revealed.status) return undefined;
-    const { algorithm, keyID, certificate } = revealed.status;
-    // Registry versions derive a kid in different ways, but all of them read a certificate in the header.
-    const identifier = certificate
-      ? { x5c: [new X509Certificate(certificate).raw.toString('base64')] }
-      : { kid: keyID };
-    const open = {
-      header: { alg: algorithm, ...identifier },
-      privateKey: createPrivateKey(revealed.privateKey),
-    };
-    this.opened.set(key, open);
-    return open;
-  }
+function openKey(change: Change, key: SigningKey): OpenKey | undefined {
+  const revealed = change.reveal(SigningKey, key.metadata.name);
+  if (!revealed?.privateKey || !revealed.status) return undefined;
+  const { algorithm, keyID, certificate } = revealed.status;
+  // Registry versions derive a kid in different ways, but all of them read a certificate in the header.
+  const identifier = certificate
+    ? { x5c: [new X509Certificate(certificate).raw.toString('base64')] }
+    : { kid: keyID };
+  const open = {
+    header: encoded({ alg: algorithm, ...identifier }),
+    privateKey: createPrivateKey(revealed.privateKey),
+  };
+  opened.set(key, open);
+  return open;
 }

@@ -9,8 +9,9 @@ import { keysFor, newKeyPair } from './key-pairs.js';
 export class SigningKeys {
   constructor(resources: Resources, @Inject(SETTINGS) { tokenAlgorithm }: Settings) {
     resources.own(SigningKey, {
-      async save({ object }, change) {
-        change.put(SigningKey, { ...object, ...(await newKeyPair(object.spec.purpose, tokenAlgorithm)) });
+      save({ object }, change) {
+        const pair = change.prepared('key pair', () => newKeyPair(object.spec.purpose, tokenAlgorithm));
+        change.put(SigningKey, { ...object, ...pair });
       },
       remove({ object }, change) {
         if (keysFor(change, object.spec.purpose).length === 1)

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { Controller } from '@nestjs/common';
-import { signRegistryToken, type RequestOf } from '@postern/contracts';
+import { signRegistryToken, systemOrigin, type RequestOf } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
 import { Answers } from '@postern/runtime';
-import { Signer } from '../keys/signer.js';
+import { signToken } from '../keys/signer.js';
 
 /** The registry's `auth.token.issuer`. */
 const ISSUER = 'postern';
@@ -12,17 +12,14 @@ const LIFETIME_SECONDS = 60;
 
 @Controller()
 export class RegistryTokensController {
-  constructor(
-    private readonly store: EventStore,
-    private readonly signer: Signer,
-  ) {}
+  constructor(private readonly store: EventStore) {}
 
   @Answers(signRegistryToken)
   async sign({ position, subject, service, access }: RequestOf<typeof signRegistryToken>) {
     await this.store.reach(position);
     const issuedAt = Date.now();
     const now = Math.floor(issuedAt / 1000);
-    const token = await this.signer.sign('registry-tokens', {
+    const claims = {
       iss: ISSUER,
       sub: subject,
       // Distribution 2 cannot read a list here.
@@ -32,7 +29,10 @@ export class RegistryTokensController {
       exp: now + LIFETIME_SECONDS,
       jti: randomUUID(),
       access,
-    });
+    };
+    const { result: token } = await this.store.decide(systemOrigin('registry-tokens'), (change) =>
+      signToken(change, 'registry-tokens', claims),
+    );
     return { token, issuedAt, lifetimeSeconds: LIFETIME_SECONDS };
   }
 }

@@ -5,7 +5,7 @@ import type { Change } from '@postern/event-store';
 import { readText } from '@postern/files';
 import { generateName } from '@postern/resources';
 import { SETTINGS, type Settings } from '@postern/settings';
-import { Signer } from '../keys/signer.js';
+import { signToken } from '../keys/signer.js';
 import { annotated, encodeData, MADE_FOR_PULL_SECRET, ownedBy, withRegistryLogin } from './layout.js';
 
 export const tokenPrefixOf = ({ metadata }: ServiceAccount) => `${metadata.name}-token-`;
@@ -15,29 +15,28 @@ export const tokenPrefixOf = ({ metadata }: ServiceAccount) => `${metadata.name}
 export class SecretIssuer {
   private caCertificate: string | undefined;
 
-  constructor(
-    private readonly signer: Signer,
-    @Inject(SETTINGS) private readonly settings: Settings,
-  ) {}
+  constructor(@Inject(SETTINGS) private readonly settings: Settings) {}
 
   /** Stores a token Secret with a new token, in place of any that it had. */
-  async fill(change: Change, account: ServiceAccount, secret: Secret) {
+  fill(change: Change, account: ServiceAccount, secret: Secret) {
     const { name, namespace = '' } = secret.metadata;
-    const token = await this.signer.sign('account-tokens', secretClaims(account, name));
-    const ca = (this.caCertificate ??= await readText(this.settings.files.caCertificate));
+    const token = signToken(change, 'account-tokens', secretClaims(account, name));
+    const ca = (this.caCertificate ??= change.prepared('ca', () =>
+      readText(this.settings.files.caCertificate),
+    ));
     const data = { ...secret.data, ...encodeData({ token, namespace, 'ca.crt': ca, 'service-ca.crt': ca }) };
     return { token, stored: change.put(Secret, ownedBy({ ...secret, data }, account)) };
   }
 
-  async addToken(change: Change, account: ServiceAccount): Promise<Secret> {
-    const { stored } = await this.fill(change, account, blankToken(change, account));
+  addToken(change: Change, account: ServiceAccount): Secret {
+    const { stored } = this.fill(change, account, blankToken(change, account));
     return stored;
   }
 
   /** The pull secret gets a token of its own, so that either credential can be revoked alone. */
-  async addPullSecret(change: Change, account: ServiceAccount): Promise<Secret> {
+  addPullSecret(change: Change, account: ServiceAccount): Secret {
     const marked = annotated(blankToken(change, account), { [ANNOTATIONS.createdBy]: MADE_FOR_PULL_SECRET });
-    const { token, stored } = await this.fill(change, account, marked);
+    const { token, stored } = this.fill(change, account, marked);
     const { name, uid = '' } = stored.metadata;
     const secret = blank(change, account, `${account.metadata.name}-dockercfg-`, SECRET_TYPES.dockercfg);
     secret.metadata.ownerReferences = [{ apiVersion: 'v1', kind: Secret.kind, name, uid, controller: true }];

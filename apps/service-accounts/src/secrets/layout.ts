@@ -33,12 +33,28 @@ export const isForHosts = (secret: Secret, hosts: readonly string[]) =>
 
 export const accountKey = (namespace: string | undefined, name: string) => `${namespace ?? ''}/${name}`;
 
-export const SECRETS_BY_ACCOUNT = indexOn(Secret, (secret) => {
-  const name = accountNameOf(secret);
-  return name && (isToken(secret) || isPullSecret(secret))
-    ? [accountKey(secret.metadata.namespace, name)]
-    : [];
-});
+const projectOfKey = (key: string) => key.slice(0, key.indexOf('/'));
+
+export const SECRETS_BY_ACCOUNT = indexOn(
+  Secret,
+  (secret) => {
+    const name = accountNameOf(secret);
+    return name && (isToken(secret) || isPullSecret(secret))
+      ? [accountKey(secret.metadata.namespace, name)]
+      : [];
+  },
+  projectOfKey,
+);
+
+/** By `<project>/<account>/<token's name>`. */
+export const PULL_SECRETS_BY_TOKEN = indexOn(
+  Secret,
+  (secret) =>
+    isPullSecret(secret)
+      ? SECRETS_BY_ACCOUNT.keys(secret).map((key) => `${key}/${tokenNameOf(secret) ?? ''}`)
+      : [],
+  projectOfKey,
+);
 
 const base64 = (text: string) => Buffer.from(text).toString('base64');
 

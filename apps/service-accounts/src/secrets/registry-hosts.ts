@@ -19,12 +19,15 @@ export class RegistryHosts {
   ) {
     const isOutdated = (secret: Secret) => isPullSecret(secret) && !isForHosts(secret, hosts);
 
-    async function update(change: Change, account: string): Promise<void> {
-      for (const { metadata } of change.find(SECRETS_BY_ACCOUNT, account).filter(isOutdated)) {
-        const secret = await change.reveal(Secret, metadata.name, metadata.namespace);
+    /** Says whether that was all of them. */
+    function update(change: Change, account: string): boolean {
+      const outdated = change.find(SECRETS_BY_ACCOUNT, account).filter(isOutdated);
+      const count = change.batch(outdated, ({ metadata }) => {
+        const secret = change.reveal(Secret, metadata.name, metadata.namespace);
         const token = secret?.metadata.annotations?.[ANNOTATIONS.tokenSecretValue];
         if (token && !secret.immutable) change.put(Secret, withRegistryLogin(secret, token, hosts));
-      }
+      });
+      return count === outdated.length;
     }
 
     controllers.add({
@@ -36,7 +39,10 @@ export class RegistryHosts {
           .filter(isOutdated)
           .flatMap((secret) => SECRETS_BY_ACCOUNT.keys(secret)),
       async reconcile(account) {
-        await store.decide(systemOrigin('registry-hosts'), (change) => update(change, account));
+        const { result: done, events } = await store.decide(systemOrigin('registry-hosts'), (change) =>
+          update(change, account),
+        );
+        return done || events.length === 0 ? undefined : { againAt: Date.now() };
       },
     });
   }

@@ -25,7 +25,9 @@ export class Secrets {
       async settle({ metadata: { name, namespace } }) {
         await view.until(() => !awaitsToken(view.get(Secret, name, namespace)), FILL_TIMEOUT_MS);
       },
-      remove: ({ object }, change) => revoke(change, object),
+      remove({ object }, change) {
+        revoke(change, object);
+      },
     });
   }
 }
@@ -47,7 +49,7 @@ function saveToken({ object, previous, warn }: Write<Secret>, change: Change): v
     warn('data.token is set by the server, which puts a new token in its place');
   }
   // A pull secret that carried the former token is of no use now, and the controller makes another.
-  for (const pullSecret of previous ? partnersOf(change, previous) : []) deleteAndUnlist(change, pullSecret);
+  if (previous) deleteAndUnlist(change, partnersOf(change, previous));
   change.put(Secret, { ...object, data: otherData });
 }
 

@@ -3,11 +3,11 @@ import { requestedClaims } from '@postern/account-tokens';
 import { badRequest, conflict, forbidden, notFound, timestamp } from '@postern/api';
 import { Secret, ServiceAccount, TokenRequest } from '@postern/api';
 import type { ResourceCommand } from '@postern/contracts';
-import { View, type ObjectReader } from '@postern/event-store';
-import { Resources } from '@postern/resources';
+import type { Change, ObjectReader } from '@postern/event-store';
+import { RequestDecider, Resources } from '@postern/resources';
 import { SETTINGS, type Settings } from '@postern/settings';
 import { isActive } from '../accounts/standard-accounts.js';
-import { Signer } from '../keys/signer.js';
+import { signToken } from '../keys/signer.js';
 
 type BoundReference = NonNullable<TokenRequest['spec']['boundObjectRef']>;
 
@@ -15,34 +15,43 @@ type BoundReference = NonNullable<TokenRequest['spec']['boundObjectRef']>;
 @Injectable()
 export class TokenRequests {
   constructor(
-    private readonly view: View,
-    private readonly signer: Signer,
     @Inject(SETTINGS) private readonly settings: Settings,
     resources: Resources,
+    decider: RequestDecider,
   ) {
-    resources.answer(TokenRequest, (request, command) => this.answer(request, command));
+    resources.answer(TokenRequest, async (request, command) => {
+      const { result } = await decider.decide(command, (change) => this.answer(change, request, command));
+      return result;
+    });
   }
 
-  private async answer(request: TokenRequest, command: ResourceCommand): Promise<TokenRequest> {
-    const { name = '', namespace = '', dryRun } = command;
-    const account = this.view.get(ServiceAccount, name, namespace);
+  private answer(change: Change, request: TokenRequest, command: ResourceCommand): TokenRequest {
+    const { name = '', namespace = '', dryRun, context } = command;
+    const account = change.get(ServiceAccount, name, namespace);
     if (!account) throw notFound(ServiceAccount, name);
-    if (!isActive(this.view, namespace))
+    if (!isActive(change, namespace))
       throw forbidden(ServiceAccount, name, `namespace ${namespace} is being terminated`);
 
     const { publicUrl: issuer, maxRequestedTokenSeconds = Infinity } = this.settings;
     const { boundObjectRef } = request.spec;
     const audiences = request.spec.audiences.length > 0 ? request.spec.audiences : [issuer];
-    const lifetimeSeconds = Math.min(request.spec.expirationSeconds, maxRequestedTokenSeconds);
-    const boundSecret = boundObjectRef && findBound(this.view, boundObjectRef, namespace);
-    const now = Date.now();
+    const { now } = change;
+    const impersonationSeconds = Math.floor(
+      ((context.authorization?.impersonationExpiresAt ?? Infinity) - now) / 1000,
+    );
+    const lifetimeSeconds = Math.min(
+      request.spec.expirationSeconds,
+      maxRequestedTokenSeconds,
+      impersonationSeconds,
+    );
+    const boundSecret = boundObjectRef && findBound(change, boundObjectRef, namespace);
     const claims = requestedClaims(account, { issuer, audiences, lifetimeSeconds, boundSecret }, now);
     return {
       ...request,
       metadata: { name, namespace, creationTimestamp: timestamp(now) },
       spec: { audiences, expirationSeconds: lifetimeSeconds, boundObjectRef },
       status: {
-        token: dryRun ? '' : requireSendable(await this.signer.sign('account-tokens', claims)),
+        token: dryRun ? '' : requireSendable(signToken(change, 'account-tokens', claims)),
         expirationTimestamp: timestamp(claims.exp * 1000),
       },
     };

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { timestamp, type ApiObject, type Kind } from '@postern/api';
+import { sizeOf, timestamp, type ApiObject, type Kind, type Usage } from '@postern/api';
 import type { Origin } from '@postern/contracts';
-import type { Append, NewEvent, SetRead } from '../log/append.js';
+import type { Append, NewEvent } from '../log/append.js';
 import { streamName, streamOf, type Cursor } from '../log/cursor.js';
+import type { ReadSet, SetRead } from '../log/read-set.js';
 import type { SealedRow, SealedValues } from '../sealed/sealed-values.js';
 import {
   sealedPathsOf,
@@ -12,17 +13,26 @@ import {
   withSecretFields,
 } from '../sealed/secret-fields.js';
 import type { SecretFields } from '../sealed/secret-fields.js';
+import { recorded } from '../view/decider-guard.js';
 import type { Index } from '../view/object-index.js';
 import type { ObjectReader, View } from '../view/view.js';
-import { requireActiveProject, requireStorable } from './storable.js';
+import { NotPrepared, type Prepared } from './prepared.js';
+import { Reads, type TrackedState } from './reads.js';
+import { requireActiveProject, requireAppendable, requireStorable } from './storable.js';
+
+/** Long jobs append in batches of this size, so that no other write waits long for the log. */
+const BATCH = { events: 500, bytes: 1024 * 1024 };
+/** A secret's length must not show in the log. */
+const SEALED_SIZE_STEP = 1024;
 
 /** The secret fields that a decision asked for are gone: its view is behind, or they are lost. */
 export class SealedValueMissing extends Error {}
 
 interface Write extends NewEvent {
+  bytes: number;
   sealedRow?: SealedRow;
-  /** The sealed row that the object had before the decision. */
-  formerSealedId?: string;
+  /** The object before the decision. */
+  former?: ApiObject;
 }
 
 /**
@@ -32,44 +42,137 @@ interface Write extends NewEvent {
 export class Change implements ObjectReader {
   readonly now = Date.now();
   private readonly decidedAt: Cursor;
-  private readonly streams = new Set<string>();
-  private readonly sets: SetRead[] = [];
+  private readonly reads = new Reads();
+  private readonly readers = new Map<TrackedState<unknown>, unknown>();
+  private readonly checks: (() => Promise<void>)[] = [];
+  private readonly gatewayReads: ReadSet[] = [];
   private readonly writes = new Map<string, Write>();
+  private writtenBytes = 0;
   private readonly revealed = new Map<string, SecretFields>();
 
   constructor(
     private readonly owner: string,
     private readonly view: View,
     private readonly sealedValues: Pick<SealedValues, 'seal' | 'open'>,
+    private readonly values: Prepared,
   ) {
     this.decidedAt = view.cursor;
   }
 
   get<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): T | undefined {
-    const stream = streamName(kind.kind, name, namespace);
-    this.streams.add(stream);
-    const write = this.writes.get(stream);
-    if (!write) return this.view.get(kind, name, namespace);
+    this.reads.object(kind, name, namespace);
+    const write = this.writes.get(streamName(kind.kind, name, namespace));
+    if (!write) return this.before(kind, name, namespace);
     return write.change === 'deleted' ? undefined : (write.object as T);
   }
 
   list<T extends ApiObject>(kind: Kind<T>, namespace?: string): T[] {
+    this.reads.set(kind, { namespace });
     const includes = ({ metadata }: T) => namespace === undefined || metadata.namespace === namespace;
-    return this.readSet(kind, includes, this.view.list(kind, namespace));
+    return this.withOwnWrites(
+      kind,
+      includes,
+      recorded(() => this.view.list(kind, namespace)),
+    );
   }
 
   find<T extends ApiObject>(index: Index<T>, key: string): T[] {
-    return this.readSet(index.kind, (object) => index.keys(object).includes(key), this.view.find(index, key));
+    const includes = (object: T) => index.keys(object).includes(key);
+    this.reads.set(index.kind, { namespace: index.namespaceOf?.(key), includes });
+    const members = recorded(() => this.view.find(index, key));
+    for (const member of members) this.reads.streams.add(streamOf(member));
+    return this.withOwnWrites(index.kind, includes, members);
+  }
+
+  /** Whether one more object with this key stays within `limit`. Others may join meanwhile, while there is room. */
+  hasRoom<T extends ApiObject>(index: Index<T>, key: string, limit: number): boolean {
+    const objects = limit - 1 - recorded(() => this.view.find(index, key)).length;
+    if (objects < 0) return false;
+    const includes = (object: T) => index.keys(object).includes(key);
+    this.reads.set(index.kind, { includes, room: { objects, bytes: Infinity } });
+    return true;
+  }
+
+  /** Derived state as it was before this decision's writes. */
+  read<Reader>(state: TrackedState<Reader>): Reader {
+    if (!this.readers.has(state))
+      this.readers.set(
+        state,
+        recorded(() => state.track(this.reads)),
+      );
+    return this.readers.get(state) as Reader;
   }
 
   /** The object with its secret fields. Putting it back with those unchanged leaves them as they are. */
-  async reveal<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): Promise<T | undefined> {
+  reveal<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): T | undefined {
     const stored = this.get(kind, name, namespace);
     if (!stored?.sealed) return stored;
-    const fields = this.revealed.get(stored.sealed.id) ?? (await this.sealedValues.open(stored.sealed.id));
+    const { id } = stored.sealed;
+    const fields = this.revealed.get(id) ?? this.prepared(`sealed/${id}`, () => this.sealedValues.open(id));
     if (!fields) throw new SealedValueMissing(`the sealed values of ${streamOf(stored)} are missing`);
-    this.revealed.set(stored.sealed.id, fields);
+    this.revealed.set(id, fields);
     return withSecretFields(stored, fields);
+  }
+
+  /**
+   * A value that has to be waited for, and that no event can change, such as a new key pair.
+   * The first call ends this run of the decider. The next run gets the value.
+   */
+  prepared<T>(key: string, make: () => Promise<T>): T {
+    return this.values.get(key, make);
+  }
+
+  /** As an array's own, but finds in one run all that the items need prepared. */
+  map<T, Result>(items: Iterable<T>, decide: (item: T) => Result): Result[] {
+    const results: Result[] = [];
+    let unprepared: NotPrepared | undefined;
+    for (const item of items) {
+      try {
+        results.push(decide(item));
+      } catch (error) {
+        if (!(error instanceof NotPrepared)) throw error;
+        unprepared = error;
+      }
+    }
+    if (unprepared) throw unprepared;
+    return results;
+  }
+
+  /** Calls `decide` for each item until the append is full, and returns how many that were. */
+  batch<T>(items: readonly T[], decide: (item: T) => void): number {
+    const decided = this.map(items.slice(0, BATCH.events), (item) => {
+      if (this.isFull) return false;
+      decide(item);
+      return true;
+    });
+    return decided.filter(Boolean).length;
+  }
+
+  /** Whether a job that can go on in another append should stop here. */
+  get isFull(): boolean {
+    return this.writes.size >= BATCH.events || this.writtenBytes >= BATCH.bytes;
+  }
+
+  /** A check that another service makes after the decider, from `sets` alone. It refuses by throwing. */
+  require(sets: readonly SetRead[], check: () => Promise<void>): void {
+    this.reads.sets.push(...sets);
+    this.checks.push(check);
+  }
+
+  /** If this has changed by the time of the append, the request goes back to the gateway that read it. */
+  relyOnGateway(reads: ReadSet): void {
+    this.gatewayReads.push(reads);
+  }
+
+  /** What the writes so far add to a project, or take from it. */
+  growthOf(namespace: string): Usage {
+    const growth = { objects: 0, bytes: 0 };
+    for (const { change, object, former } of this.writes.values()) {
+      if (object.metadata.namespace !== namespace) continue;
+      growth.objects += { created: 1, updated: 0, deleted: -1 }[change];
+      growth.bytes += (change === 'deleted' ? 0 : sizeOf(object)) - (former ? sizeOf(former) : 0);
+    }
+    return growth;
   }
 
   /**
@@ -88,18 +191,19 @@ export class Change implements ObjectReader {
     if (current && isDeepStrictEqual(object, current)) return current;
 
     const stream = streamOf(object);
-    const before = this.view.get(kind, name, namespace);
+    const former = this.before(kind, name, namespace);
     const earlier = this.writes.get(stream);
     if (earlier?.change === 'deleted')
       throw new Error(`${stream} cannot be deleted and made again in one append`);
-    const change = before ? 'updated' : 'created';
+    const change = former ? 'updated' : 'created';
     const keptRow = earlier?.sealedRow?.id === object.sealed?.id ? earlier?.sealedRow : undefined;
-    this.writes.set(stream, {
+    this.write(stream, {
       type: type ?? earlier?.type ?? types[change],
       change,
       object,
       sealedRow: sealedRow ?? keptRow,
-      formerSealedId: before?.sealed?.id,
+      former,
+      bytes: Buffer.byteLength(json),
     });
     return object;
   }
@@ -109,18 +213,17 @@ export class Change implements ObjectReader {
     const types = this.eventTypesOf(kind, type);
     const stream = streamName(kind.kind, name, namespace);
     if (!this.get(kind, name, namespace)) return;
-    const object = this.view.get(kind, name, namespace);
-    if (!object) this.writes.delete(stream);
-    else
-      this.writes.set(stream, {
-        type: type ?? types.deleted,
-        change: 'deleted',
-        object,
-        formerSealedId: object.sealed?.id,
-      });
+    const object = this.before(kind, name, namespace);
+    const bytes = object ? Buffer.byteLength(JSON.stringify(object)) : 0;
+    this.write(
+      stream,
+      object && { type: type ?? types.deleted, change: 'deleted', object, former: object, bytes },
+    );
   }
 
-  toAppend(origin: Origin): Append {
+  /** Makes the checks of other services, and so throws their refusals. */
+  async toAppend(origin: Origin): Promise<Append> {
+    for (const check of this.checks) await check();
     const events = [...this.writes.values()];
     const keptIds = new Set(
       events.map(({ change, object }) => (change === 'deleted' ? undefined : object.sealed?.id)),
@@ -128,19 +231,31 @@ export class Change implements ObjectReader {
     return {
       origin,
       events,
-      decidedAt: this.decidedAt,
-      streams: this.streams,
-      sets: this.sets,
+      reads: { at: this.decidedAt, streams: this.reads.streams, sets: this.reads.sets },
+      authorization: this.gatewayReads,
+      bytes: this.writtenBytes,
       sealedRows: events.flatMap(({ sealedRow }) => sealedRow ?? []),
-      erasedIds: events
-        .flatMap(({ formerSealedId }) => formerSealedId ?? [])
-        .filter((id) => !keptIds.has(id)),
+      erasedIds: events.flatMap(({ former }) => former?.sealed?.id ?? []).filter((id) => !keptIds.has(id)),
     };
   }
 
-  private readSet<T extends ApiObject>(kind: Kind<T>, includes: (object: T) => boolean, members: T[]): T[] {
-    this.sets.push({ kind: kind.kind, includes });
-    for (const member of members) this.streams.add(streamOf(member));
+  private before<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): T | undefined {
+    return recorded(() => this.view.get(kind, name, namespace));
+  }
+
+  private write(stream: string, write: Write | undefined): void {
+    this.writtenBytes += (write?.bytes ?? 0) - (this.writes.get(stream)?.bytes ?? 0);
+    requireAppendable(this.writtenBytes);
+    if (write) this.writes.set(stream, write);
+    else this.writes.delete(stream);
+  }
+
+  private withOwnWrites<T extends ApiObject>(
+    kind: Kind<T>,
+    includes: (object: T) => boolean,
+    members: T[],
+  ): T[] {
+    if (this.writes.size === 0) return members;
     const written = [...this.writes.values()]
       .filter(({ change, object }) => change !== 'deleted' && object.kind === kind.kind)
       .map(({ object }) => object as T);
@@ -184,6 +299,7 @@ export class Change implements ObjectReader {
     const sealedRow = this.sealedValues.seal(fields);
     this.revealed.set(sealedRow.id, fields);
     const described = kind.storage.type === 'log' ? kind.storage.describeSealed?.(given) : undefined;
-    return { object: { ...open, sealed: { ...described, id: sealedRow.id } }, sealedRow };
+    const bytes = Math.ceil(sealedRow.bytes.length / SEALED_SIZE_STEP) * SEALED_SIZE_STEP;
+    return { object: { ...open, sealed: { ...described, id: sealedRow.id, bytes } }, sealedRow };
   }
 }

@@ -5,7 +5,10 @@ import type { ObjectReader } from '../view/view.js';
 /** PostgreSQL's index entries end at about 2,700 bytes. */
 const MAX_NAME_BYTES = 2_000;
 
-/** Refuses what would fail in PostgreSQL or NATS, and with it the other appends of its commit. */
+/** Room for an object of the greatest size in each of the default roles that aggregate it. */
+const MAX_APPEND_BYTES = 32 * 1024 * 1024;
+
+/** Refuses what would fail in PostgreSQL or NATS. */
 export function requireStorable(kind: Kind, object: ApiObject, json: string): void {
   const { name } = object.metadata;
   if (!name || Buffer.byteLength(name) > MAX_NAME_BYTES || name.includes('\0') || !name.isWellFormed()) {
@@ -20,6 +23,12 @@ export function requireStorable(kind: Kind, object: ApiObject, json: string): vo
       `the resulting object is larger than ${LIMITS.bodyBytes} bytes`,
     );
   }
+}
+
+export function requireAppendable(bytes: number): void {
+  if (bytes <= MAX_APPEND_BYTES) return;
+  const message = `the objects that this request changes are together larger than ${MAX_APPEND_BYTES} bytes`;
+  throw new StatusError('RequestEntityTooLarge', message);
 }
 
 export function requireActiveProject(

@@ -3,6 +3,7 @@ import type { ApiObject } from '@postern/api';
 import type { EventData, Origin, PosternEvent } from '@postern/contracts';
 import type { SealedRow } from '../sealed/sealed-values.js';
 import { streamOf, type Cursor } from './cursor.js';
+import type { ReadSet } from './read-set.js';
 
 export interface NewEvent {
   type: string;
@@ -10,40 +11,17 @@ export interface NewEvent {
   object: ApiObject;
 }
 
-/** A whole set that a decision read, such as the bindings that name an account. */
-export interface SetRead {
-  kind: string;
-  includes(object: ApiObject): boolean;
-}
-
 /** One decision's events, with all that it relied on. They are stored together or not at all. */
 export interface Append {
   origin: Origin;
   events: NewEvent[];
-  /** Each of `streams` must still have the version that it had here, and no object may have joined `sets`. */
-  decidedAt: Cursor;
-  streams: ReadonlySet<string>;
-  sets: readonly SetRead[];
+  reads: ReadSet;
+  /** What the gateway read, which only the gateway can read again. */
+  authorization: ReadSet[];
+  /** Of its objects as JSON, and of its sealed rows. */
+  bytes: number;
   sealedRows: SealedRow[];
   erasedIds: string[];
-}
-
-/** An event that may be newer than a decision. It has its object if a set of its kind is in question. */
-export interface RecentEvent extends Cursor {
-  stream: string;
-  object?: ApiObject;
-}
-
-/** `recent` is the log without gaps, from the decision's cursor or earlier to the head. */
-export function stillHolds({ decidedAt, streams, sets }: Append, recent: readonly RecentEvent[]): boolean {
-  const sameLog =
-    decidedAt.position === 0 ||
-    recent.some(({ position, id }) => position === decidedAt.position && id === decidedAt.id);
-  const disturbs = ({ position, stream, object }: RecentEvent) =>
-    position > decidedAt.position &&
-    (streams.has(stream) ||
-      (object !== undefined && sets.some((set) => set.kind === object.kind && set.includes(object))));
-  return sameLog && !recent.some(disturbs);
 }
 
 /** Gives an append's events their places after `head`. */
@@ -67,7 +45,15 @@ export function positioned(
       time,
       datacontenttype: 'application/json',
       dataversion: 1,
-      data: { position, previousId, appendEnd, ...origin, change, object: { ...object, metadata } },
+      data: {
+        position,
+        previousId,
+        appendEnd,
+        ...origin,
+        ...(position === 1 && { enforcesQuotas: true }),
+        change,
+        object: { ...object, metadata },
+      },
     };
     previousId = event.id;
     return event;

@@ -1,17 +1,26 @@
+import { isStatusError } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
+import pg from 'pg';
 import type { Database, Queryable } from '../database/database.js';
 import { writeSealedRows } from '../sealed/sealed-values.js';
-import { positioned, stillHolds, type Append, type RecentEvent } from './append.js';
-import { cursorOf, START, streamName } from './cursor.js';
+import { positioned, type Append } from './append.js';
+import { cursorOf, START } from './cursor.js';
 import { parseEvent } from './event-log.js';
+import { stillHolds } from './read-set.js';
+import { readRecent } from './recent-events.js';
 
 /** Notified in every transaction that appends. */
 export const APPENDED_CHANNEL = 'postern_appended';
 
 const MAX_APPENDS_PER_COMMIT = 64;
+/** An append up to this size never waits behind more than one larger one. */
+const SMALL_APPEND_BYTES = 64 * 1024;
 
-/** The stored events, or `conflict` if something that the decision relied on has changed. */
-export type AppendResult = PosternEvent[] | 'conflict';
+/** SQLSTATE classes that blame what was sent: bad data, a constraint, a limit, a function's error. */
+const CAUSED_BY_CONTENT = /^(22|23|54|P0)/;
+
+/** The stored events, or which of the append's read sets no longer holds. */
+export type AppendResult = PosternEvent[] | 'conflict' | 'stale-authorization';
 
 interface Waiting {
   append: Append;
@@ -21,7 +30,7 @@ interface Waiting {
 
 /** Writes the log. Appends that wait for its lock together share a commit. */
 export class Appender {
-  private readonly waiting: Waiting[] = [];
+  private waiting: Waiting[] = [];
   private busy = false;
 
   constructor(
@@ -38,34 +47,62 @@ export class Appender {
 
   private async commitAll(): Promise<void> {
     this.busy = true;
-    while (this.waiting.length > 0) {
-      const batch = this.waiting.splice(0, MAX_APPENDS_PER_COMMIT);
-      try {
-        const appends = batch.map(({ append }) => append);
-        const results = await this.database.locked('log', (transaction) => this.write(transaction, appends));
-        results.forEach((result, index) => batch[index]?.resolve(result));
-      } catch (error) {
-        // The rest would only wait their turn for the same failure.
-        for (const waiting of [...batch, ...this.waiting.splice(0)]) waiting.reject(error);
-      }
-    }
+    while (this.waiting.length > 0) await this.commit(this.nextBatch());
     this.busy = false;
   }
 
+  /** The small appends that wait, and the first large one. */
+  private nextBatch(): Waiting[] {
+    const isSmall = ({ append }: Waiting) => append.bytes <= SMALL_APPEND_BYTES;
+    const large = this.waiting.find((waiting) => !isSmall(waiting));
+    const batch = new Set(this.waiting.filter(isSmall).slice(0, MAX_APPENDS_PER_COMMIT));
+    if (large) batch.add(large);
+    this.waiting = this.waiting.filter((waiting) => !batch.has(waiting));
+    return [...batch];
+  }
+
+  private async commit(batch: Waiting[]): Promise<void> {
+    try {
+      const appends = batch.map(({ append }) => append);
+      const results = await this.database.locked('log', (transaction) => this.write(transaction, appends));
+      results.forEach((result, index) => batch[index]?.resolve(result));
+    } catch (error) {
+      if (!isCausedByContent(error)) {
+        // The database is down, so the rest would only wait their turn for the same failure.
+        for (const waiting of [...batch, ...this.waiting.splice(0)]) waiting.reject(error);
+      } else if (batch.length === 1) batch[0]?.reject(error);
+      else for (const waiting of batch) await this.commit([waiting]);
+    }
+  }
+
   private async write(transaction: Queryable, appends: Append[]): Promise<AppendResult[]> {
-    const { recent, time } = await readRecent(transaction, appends);
+    const readSets = appends.flatMap(({ reads, authorization }) => [reads, ...authorization]);
+    const { recent, time } = await readRecent(transaction, readSets);
     const rows: EventRow[] = [];
     const results = appends.map((append): AppendResult => {
-      if (!stillHolds(append, recent)) return 'conflict';
+      if (!append.authorization.every((reads) => stillHolds(reads, recent))) return 'stale-authorization';
+      if (!stillHolds(append.reads, recent)) return 'conflict';
       return positioned(append, recent.at(-1) ?? START, this.source, time).map((event) => {
         const row = { event, json: JSON.stringify(event) };
+        const { object } = event.data;
+        const {
+          kind,
+          metadata: { namespace = '' },
+        } = object;
         rows.push(row);
-        recent.push({ ...cursorOf(event), stream: event.subject, object: event.data.object });
+        recent.push({
+          ...cursorOf(event),
+          stream: event.subject,
+          kind,
+          namespace,
+          bytes: row.json.length,
+          object,
+        });
         // Parsed again, so that this process holds exactly what every other one will read.
         return parseEvent(row.json);
       });
     });
-    const accepted = appends.filter((_, index) => results[index] !== 'conflict');
+    const accepted = appends.filter((_, index) => Array.isArray(results[index]));
     if (rows.length > 0) await insertEvents(transaction, rows, time);
     await writeSealedRows(
       transaction,
@@ -76,32 +113,10 @@ export class Appender {
   }
 }
 
-/** The log from the oldest of the decisions on, and a time that is not before its last event's. */
-async function readRecent(transaction: Queryable, appends: Append[]) {
-  const oldest = Math.min(...appends.map(({ decidedAt }) => decidedAt.position));
-  const setKinds = new Set(appends.flatMap(({ sets }) => sets.map(({ kind }) => kind)));
-  const rows = await transaction.query<{
-    position: number;
-    id: string;
-    time: Date;
-    kind: string;
-    namespace: string;
-    name: string;
-    event: string | null;
-  }>({
-    name: 'recent',
-    text: `select position, id, time, kind, namespace, name,
-             case when position > $1 and kind = any ($2) then event end as event
-           from log.events where position >= $1 order by position`,
-    values: [oldest, [...setKinds]],
-  });
-  const recent = rows.map(({ position, id, kind, namespace, name, event }): RecentEvent => ({
-    position,
-    id,
-    stream: streamName(kind, name, namespace),
-    object: event === null ? undefined : parseEvent(event).data.object,
-  }));
-  return { recent, time: new Date(Math.max(Date.now(), rows.at(-1)?.time.getTime() ?? 0)).toISOString() };
+/** Whether one append of a batch is to blame. Nothing has been committed then, so the others can be tried again. */
+function isCausedByContent(error: unknown): boolean {
+  if (!isStatusError(error)) return true;
+  return error.cause instanceof pg.DatabaseError && CAUSED_BY_CONTENT.test(error.cause.code ?? '');
 }
 
 interface EventRow {

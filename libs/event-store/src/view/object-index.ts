@@ -4,14 +4,18 @@ import type { ApiObject, Kind } from '@postern/api';
 export interface Index<T extends ApiObject = ApiObject> {
   kind: Kind<T>;
   keys(object: T): readonly string[];
+  /** The only namespace whose objects can have this key, if there is one. */
+  namespaceOf?(key: string): string;
 }
 
 export const indexOn = <T extends ApiObject>(
   kind: Kind<T>,
   keys: (object: T) => readonly string[],
+  namespaceOf?: (key: string) => string,
 ): Index<T> => ({
   kind,
   keys,
+  namespaceOf,
 });
 
 /** State that is kept in step with a view's objects. An update is a `remove` and then a `put`. */

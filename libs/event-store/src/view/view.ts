@@ -2,6 +2,7 @@ import type { ApiObject, Kind } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
 import { START, type Cursor } from '../log/cursor.js';
 import type { Page } from '../log/event-log.js';
+import { refuseInDecider } from './decider-guard.js';
 import { IndexEntries, type Derived, type Index } from './object-index.js';
 import { ObjectSet } from './object-set.js';
 
@@ -74,6 +75,7 @@ export class View implements ObjectReader {
     const derivation: Derivation<State> = {
       kinds: new Set(kinds.map((kind) => this.followed(kind))),
       current: () => {
+        refuseInDecider();
         if (derivation.state) return derivation.state;
         const state = create();
         for (const kind of kinds) for (const object of this.list(kind)) state.put(object);
@@ -128,6 +130,7 @@ export class View implements ObjectReader {
 
   /** Reading a kind that the service does not follow would find nothing, which can look like permission. */
   private followed(kind: Kind): string {
+    refuseInDecider();
     if (!this.kinds.has(kind)) throw new Error(`this service does not follow ${kind.kind}`);
     return kind.kind;
   }

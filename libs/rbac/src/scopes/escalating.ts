@@ -5,27 +5,49 @@ const ROLES_AND_BINDINGS = ['roles', 'rolebindings', 'clusterroles', 'clusterrol
 const IMAGE_SECRETS = ['imagestreams/secrets', '*/secrets'];
 const OAUTH_TOKENS = ['oauthauthorizetokens', 'oauthaccesstokens'];
 const ACCOUNT_TOKENS = ['serviceaccounts/token', '*/token'];
+const PEOPLE = ['users', 'groups', 'identities', 'useridentitymappings'];
+const OAUTH_CLIENTS = ['oauthclients', 'oauthclientauthorizations'];
 
 /** By API group, the resources through which a token could obtain more than its scope. */
 const ESCALATING = new Map<string, readonly string[]>([
-  ['', ['secrets', ...ACCOUNT_TOKENS, ...IMAGE_SECRETS, ...OAUTH_TOKENS, ...ROLES_AND_BINDINGS]],
+  ['', ['secrets', ...ACCOUNT_TOKENS, ...IMAGE_SECRETS, ...OAUTH_TOKENS, ...ROLES_AND_BINDINGS, ...PEOPLE]],
   ['image.openshift.io', IMAGE_SECRETS],
   ['oauth.openshift.io', OAUTH_TOKENS],
   ['authorization.openshift.io', ROLES_AND_BINDINGS],
   ['rbac.authorization.k8s.io', ROLES_AND_BINDINGS],
+  ['user.openshift.io', PEOPLE],
   ['network.openshift.io', ['service/externalips']],
 ]);
+
+/** Those that can be read, but whose changes let someone log in, or get a credential. */
+const ESCALATING_TO_CHANGE = new Map<string, readonly string[]>([
+  ['', OAUTH_CLIENTS],
+  ['oauth.openshift.io', OAUTH_CLIENTS],
+  ['config.openshift.io', ['oauths']],
+  ['postern.io', ['clientcertificaterequests', 'signingkeys', 'subscribers']],
+]);
+
+const READING = ['get', 'list', 'watch'];
+
+/** Reading `users/~` tells a token only whose it is. */
+const readsOnlySelf = ({ verbs, resourceNames }: Rule) =>
+  resourceNames?.length === 1 && resourceNames[0] === '~' && verbs.every((verb) => verb === 'get');
 
 function disarm(rule: Rule): Rule[] {
   const { apiGroups = [], resources = [] } = rule;
   if ([rule.verbs, apiGroups, resources].some((values) => values.includes('*'))) return [];
-  const struck = new Set(apiGroups.flatMap((group) => ESCALATING.get(group) ?? []));
+  const among = (table: typeof ESCALATING) => new Set(apiGroups.flatMap((group) => table.get(group) ?? []));
+  const [struck, readOnly] = [among(ESCALATING), among(ESCALATING_TO_CHANGE)];
+  if (readsOnlySelf(rule)) struck.delete('users');
+
+  const verbs = rule.verbs.filter((verb) => verb !== 'impersonate');
+  const harmless = resources.filter((resource) => !struck.has(resource) && !readOnly.has(resource));
+  const readable = resources.filter((resource) => readOnly.has(resource));
   return [
-    {
-      ...rule,
-      verbs: rule.verbs.filter((verb) => verb !== 'impersonate'),
-      resources: resources.filter((resource) => !struck.has(resource)),
-    },
+    { ...rule, verbs, resources: harmless },
+    ...(readable.length > 0
+      ? [{ ...rule, verbs: verbs.filter((verb) => READING.includes(verb)), resources: readable }]
+      : []),
   ];
 }
 

@@ -1,0 +1,32 @@
+import type { ApiObject } from './object.js';
+import { ANNOTATIONS } from './well-known.js';
+
+/** What a project's quota counts. */
+export interface Usage {
+  objects: number;
+  bytes: number;
+}
+
+/** An expiry as clients write it. */
+const MAX_UNCOUNTED_EXPIRY = 40;
+
+/** As JSON, but without escapes, which spares making the text. */
+function bytesOf(value: unknown): number {
+  if (typeof value === 'string') return Buffer.byteLength(value) + 2;
+  if (typeof value !== 'object' || value === null) return value === undefined ? 0 : 1;
+  let bytes = 2;
+  if (Array.isArray(value)) for (const item of value) bytes += bytesOf(item);
+  else for (const key in value) bytes += entryBytes(key, (value as Record<string, unknown>)[key]);
+  return bytes;
+}
+
+const entryBytes = (key: string, value: unknown) => (value === undefined ? 0 : key.length + bytesOf(value));
+
+/** The size of a stored object with its secret fields. An expiry is free, so that a full project can still set one. */
+export function sizeOf({ metadata, sealed, ...fields }: ApiObject): number {
+  const { annotations = {}, resourceVersion, ...others } = metadata;
+  const expiry = annotations[ANNOTATIONS.expiresAt];
+  const free =
+    expiry && expiry.length <= MAX_UNCOUNTED_EXPIRY ? entryBytes(ANNOTATIONS.expiresAt, expiry) : 0;
+  return bytesOf(fields) + bytesOf(others) + bytesOf(annotations) - free + (sealed?.bytes ?? 0);
+}

@@ -1,0 +1,24 @@
+import { isStatusError, StatusError, type Usage } from '@postern/api';
+
+/** What the gateway read to allow a write. The append fails if any of it has changed. */
+export interface Authorization {
+  /** The last event that the gateway had. */
+  at: { position: number; id: string };
+  /** Those of the caller's credential and groups, and of the bindings and roles that allow the request. */
+  streams: string[];
+  /** When the caller's right to make this request expires, in epoch milliseconds. */
+  expiresAt: number;
+  /** When the impersonator's right to act as the caller does. */
+  impersonationExpiresAt: number;
+  /** What the request's project held. */
+  usage?: Usage;
+}
+
+const STALE = 'authorizations';
+
+/** Tells the gateway to authenticate and authorize the request again. Nothing has been stored. */
+export const staleAuthorization = () =>
+  new StatusError('Conflict', 'too many other changes got in the way; try again', { kind: STALE });
+
+export const isStaleAuthorization = (error: unknown) =>
+  isStatusError(error, 'Conflict') && error.details?.kind === STALE;

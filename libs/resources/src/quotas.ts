@@ -1,0 +1,92 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { KINDS, StatusError, type ApiObject } from '@postern/api';
+import type { Authorization, PosternEvent } from '@postern/contracts';
+import { Database, type Change, type Index } from '@postern/event-store';
+import { LOGGER, type Logger } from '@postern/runtime';
+import { SETTINGS, type Settings } from '@postern/settings';
+
+type Quota = keyof Settings['quotas'];
+type Warn = (text: string) => void;
+
+const QUOTAS: Record<Quota, { setting: string; byDefault: number; unit: string }> = {
+  projectsPerUser: { setting: 'POSTERN_MAX_PROJECTS_PER_USER', byDefault: 1_000, unit: 'projects' },
+  objectsPerProject: { setting: 'POSTERN_MAX_OBJECTS_PER_PROJECT', byDefault: 10_000, unit: 'objects' },
+  bytesPerProject: { setting: 'POSTERN_MAX_BYTES_PER_PROJECT', byDefault: 256 * 1024 * 1024, unit: 'bytes' },
+  tokensPerUser: { setting: 'POSTERN_MAX_TOKENS_PER_USER', byDefault: 10_000, unit: 'live tokens' },
+};
+
+const IN_PROJECTS = KINDS.filter(({ namespaced, storage }) => namespaced && storage.type === 'log');
+const LOG_INTERVAL_MS = 60_000;
+
+export class QuotaExceeded extends StatusError {
+  constructor(message: string) {
+    super('Forbidden', message);
+  }
+}
+
+/** Only growth is ever refused, so whatever is over a quota can still be read, shrunk and deleted. */
+@Injectable()
+export class Quotas {
+  private readonly loggedAt = new Map<Quota, number>();
+
+  constructor(
+    private readonly database: Database,
+    @Inject(SETTINGS) private readonly settings: Settings,
+    @Inject(LOGGER) private readonly logger: Logger,
+  ) {}
+
+  /** Call it before adding an object that `index` finds under the name of its holder. */
+  requireRoom<T extends ApiObject>(
+    change: Change,
+    quota: Quota,
+    index: Index<T>,
+    holder: string,
+    warn?: Warn,
+  ): void {
+    if (!change.hasRoom(index, holder, this.limitOf(quota)))
+      this.exceeded(change, quota, JSON.stringify(holder), warn);
+  }
+
+  /** Call it after a request's writes. Only the gateway sees all of a project's objects, so it does the counting. */
+  requireRoomIn(change: Change, namespace: string, { at, usage }: Authorization, warn: Warn): void {
+    if (!usage) return;
+    const growth = change.growthOf(namespace);
+    const roomFor = (quota: Quota, used: number, added: number) => {
+      if (added <= 0) return Infinity;
+      const room = this.limitOf(quota) - used - added;
+      if (room >= 0) return room;
+      this.exceeded(change, quota, `the project ${JSON.stringify(namespace)}`, warn);
+      return Infinity;
+    };
+    const room = {
+      objects: roomFor('objectsPerProject', usage.objects, growth.objects),
+      bytes: roomFor('bytesPerProject', usage.bytes, growth.bytes),
+    };
+    const kinds = IN_PROJECTS.map(({ kind }) => kind);
+    change.relyOnGateway({ at, streams: new Set(), sets: [{ kinds, namespace, room }] });
+  }
+
+  private limitOf(quota: Quota): number {
+    return this.settings.quotas[quota] ?? QUOTAS[quota].byDefault;
+  }
+
+  private exceeded(change: Change, quota: Quota, holder: string, warn: Warn | undefined): void {
+    const { setting, unit } = QUOTAS[quota];
+    const message = `exceeded quota: ${holder} may have at most ${this.limitOf(quota)} ${unit}`;
+    if (this.settings.quotas[quota] !== undefined || change.prepared('quotas', () => this.enforcesDefaults()))
+      throw new QuotaExceeded(`${message}; delete some, or have an administrator raise ${setting}`);
+    const warning = `${message}; this is not enforced until an administrator sets ${setting}`;
+    warn?.(warning);
+    if (change.now < (this.loggedAt.get(quota) ?? 0) + LOG_INTERVAL_MS) return;
+    this.loggedAt.set(quota, change.now);
+    this.logger.warn({ setting }, warning);
+  }
+
+  /** The log's first event says so, since nobody can change it and every backup has it. */
+  private async enforcesDefaults(): Promise<boolean> {
+    const [first] = await this.database.query<{ event: string }>(
+      'select event from log.events where position = 1',
+    );
+    return !first || (JSON.parse(first.event) as PosternEvent).data.enforcesQuotas === true;
+  }
+}
