@@ -4,8 +4,14 @@ import fc from 'fast-check';
 const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);
 const SEED = Number(process.env.FUZZ_SEED ?? (SECONDS ? Date.now() % 2 ** 31 : 1));
 
-/** Only a long run asserts this, since times vary too much in CI. */
-const STALL_MS = 1_000;
+function cpuMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+/** Only a long run fails on a stall, since times vary too much in CI. */
+const IN_PROCESS = { now: cpuMs, stallMs: 2_000 };
+const REMOTE = { now: () => performance.now(), stallMs: 10_000 };
 
 export interface Target<T> {
   inputs: fc.Arbitrary<T>;
@@ -13,6 +19,8 @@ export interface Target<T> {
   run(input: T): boolean | Promise<boolean>;
   /** How many inputs the short run tries. */
   runs: number;
+  /** Set if another process does the work, whose CPU time is not known here. */
+  remote?: boolean;
 }
 
 /** Declares a test for each target, which share the time of a long run equally. */
@@ -23,13 +31,14 @@ export function fuzz(targets: Record<string, Target<unknown>>): void {
 }
 
 async function runTarget(name: string, target: Target<unknown>, shareMs: number): Promise<void> {
+  const { now, stallMs } = target.remote ? REMOTE : IN_PROCESS;
   const counts = { accepted: 0, refused: 0 };
   let slowest = { ms: 0, input: undefined as unknown };
   const before = builtIns();
   const property = fc.asyncProperty(target.inputs, async (input) => {
-    const start = performance.now();
+    const start = now();
     counts[(await target.run(input)) ? 'accepted' : 'refused']++;
-    const ms = performance.now() - start;
+    const ms = now() - start;
     if (ms > slowest.ms) slowest = { ms, input };
   });
   const length = shareMs
@@ -46,7 +55,7 @@ async function runTarget(name: string, target: Target<unknown>, shareMs: number)
     `${name}: seed ${SEED}, ${counts.accepted} accepted, ${counts.refused} refused; ` +
       `slowest ${slowest.ms.toFixed(0)} ms, ${shown.length} characters: ${shown.slice(0, 200)}\n`,
   );
-  expect(slowest.ms).toBeLessThan(STALL_MS);
+  expect(slowest.ms).toBeLessThan(stallMs);
 }
 
 /** What prototype pollution would change. */

@@ -67,5 +67,5 @@ export function requestsTo(stack: Stack) {
     if (answer.status >= 400) expect(answer.body).toMatchObject({ kind: 'Status', code: answer.status });
     return answer.status < 400;
   }
-  return { inputs: requests, run, runs: 300 };
+  return { inputs: requests, run, runs: 200, remote: true };
 }

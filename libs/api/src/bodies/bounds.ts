@@ -33,7 +33,7 @@ export function measure(root: unknown, max = MAX_SIZE): Size {
 
   function visit(value: unknown, depth: number): void {
     size.bytes += typeof value === 'string' ? value.length + 1 : 1;
-    if (size.bytes > max.bytes) throw tooLarge(`the object is larger than ${max.bytes} bytes`);
+    if (size.bytes > max.bytes) throw tooLarge(`the object is larger than ${LIMITS.bodyBytes} bytes`);
     checkValues(++size.values, max);
     if (!isList(value) && !isJsonObject(value)) return;
     checkContainer(depth, ++size.containers, max);
@@ -43,12 +43,12 @@ export function measure(root: unknown, max = MAX_SIZE): Size {
     }
     const names = Object.keys(value);
     if (isIndex(names[0]) && ++size.numberedObjects > max.numberedObjects)
-      throw tooLarge(`the body has more than ${max.numberedObjects} objects with a number as a key`);
+      throw tooLarge(`the body has more than ${LIMITS.numberedObjects} objects with a number as a key`);
     for (const key of names) {
       size.bytes += key.length;
       size.distinctKeys = keys.add(key).size;
       if (size.distinctKeys > max.distinctKeys)
-        throw tooLarge(`the body has more than ${max.distinctKeys} different keys`);
+        throw tooLarge(`the body has more than ${LIMITS.distinctKeys} different keys`);
       visit(value[key], depth + 1);
     }
   }
@@ -88,10 +88,11 @@ export function checkJsonBounds(text: string): void {
 }
 
 function checkValues(count: number, max: Size): void {
-  if (count > max.values) throw tooLarge(`the body has more than ${max.values} values`);
+  if (count > max.values)
+    throw tooLarge(`the body has more than ${Math.min(max.values, LIMITS.values)} values`);
 }
 
 function checkContainer(depth: number, count: number, max: Size): void {
   if (depth > LIMITS.nesting) throw tooDeep();
-  if (count > max.containers) throw tooLarge(`the body has more than ${max.containers} objects and lists`);
+  if (count > max.containers) throw tooLarge(`the body has more than ${LIMITS.containers} objects and lists`);
 }
