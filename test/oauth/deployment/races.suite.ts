@@ -1,5 +1,5 @@
 import { eventually } from '@postern/testing';
-import pg from 'pg';
+import { withLogLocked } from '../support/log-lock.js';
 import { consent, formLogin, loginRevocations, patch, remove } from '../support/people.js';
 import {
   as,
@@ -22,26 +22,15 @@ export function races(stack, second) {
 
   /** Has `grant` decide while `revoke` waits for the log's lock, and so before it can know of it. */
   async function overtaken(revoke, grant) {
-    const lock = new pg.Client(await stack.databaseUrl());
-    await lock.connect();
-    const waiting = (count, until = Infinity) =>
-      eventually(async () => {
-        const { rowCount } = await lock.query(
-          "select from pg_locks where locktype = 'advisory' and not granted",
-        );
-        return rowCount >= count || Date.now() > until;
-      });
     let revoked, granted;
-    try {
-      await lock.query("select pg_advisory_lock(hashtextextended('postern.log', 0))");
+    await withLogLocked(stack, async (waiting) => {
       revoked = revoke();
-      await waiting(1);
+      await eventually(async () => (await waiting()) >= 1);
       granted = grant();
       // Where one replica has both appends, the second waits in its memory, out of sight.
-      await waiting(2, Date.now() + 500);
-    } finally {
-      await lock.end();
-    }
+      const until = Date.now() + 500;
+      await eventually(async () => (await waiting()) >= 2 || Date.now() > until);
+    });
     await revoked;
     return granted;
   }

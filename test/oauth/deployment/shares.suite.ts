@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { eventually } from '@postern/testing';
+import { withLogLocked } from '../support/log-lock.js';
 import { formLogin, remove, USER_API } from '../support/people.js';
 import {
   as,
@@ -15,6 +16,27 @@ import {
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const from = (address) => ({ 'x-forwarded-for': address });
+
+/** A server that takes connections and says nothing. */
+async function startSilentServer() {
+  const sockets = [];
+  const server = createServer((socket) => sockets.push(socket.on('error', () => undefined)));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  function close() {
+    server.close();
+    for (const socket of sockets) socket.destroy();
+  }
+  return { host: `127.0.0.1:${server.address().port}`, sockets, close };
+}
+
+function expectRefusals(answers, limit) {
+  for (const answer of answers)
+    expect(answer).toMatchObject({
+      status: 429,
+      headers: { 'retry-after': '1' },
+      body: { error_description: expect.stringContaining(`too many ${limit}`) },
+    });
+}
 
 export function shares(stack) {
   const attempt = (address, credentials) =>
@@ -45,11 +67,9 @@ export function shares(stack) {
   });
 
   it("checks four of a network's passwords at once, queues 64, refuses the rest, and serves others", async () => {
-    const sockets = [];
-    const silent = createServer((socket) => sockets.push(socket.on('error', () => undefined)));
-    await once(silent.listen(0, '127.0.0.1'), 'listening');
+    const { host, sockets, close } = await startSilentServer();
     const ldap = {
-      url: `ldap://127.0.0.1:${silent.address().port}/o=x`,
+      url: `ldap://${host}/o=x`,
       insecure: true,
       attributes: { id: ['dn'] },
     };
@@ -63,22 +83,50 @@ export function shares(stack) {
       early.push(await attempt(`2001:db8::${index}`, basic('ben', `guess ${index}`)));
     });
     await eventually(() => expect([early.length, sockets.length]).toEqual([12, 5]));
-    for (const answer of early)
-      expect(answer).toMatchObject({
-        status: 429,
-        headers: { 'retry-after': '1' },
-        body: { error_description: expect.stringContaining('too many password checks') },
-      });
+    expectRefusals(early, 'password checks');
     expect((await attempt('2001:db8:0:1::1', as('ben'))).status).toBe(302);
 
-    silent.close();
-    for (const socket of sockets) socket.destroy();
+    close();
     await Promise.all(guesses);
     const checked = denials()
       .slice(before)
       .filter(({ provider }) => provider === 'htpasswd');
     expect(checked.length).toBeLessThanOrEqual(10 + 3);
     await configure(stack, { identityProviders: [HTPASSWD] });
+  });
+
+  it('refuses an address more than 80 logins that wait for an issuer', async () => {
+    const { host, close } = await startSilentServer();
+    const openID = { issuer: `https://${host}`, clientID: 'x', clientSecret: { name: 'silent' } };
+    const secret = { metadata: { name: 'silent' }, stringData: { clientSecret: 'x' } };
+    await stack.admin.create('/api/v1/namespaces/openshift-config/secrets', secret);
+    await configure(stack, { identityProviders: [HTPASSWD, { name: 'silent', type: 'OpenID', openID }] });
+    const request = { client_id: 'postern-console', response_type: 'token', idp: 'silent' };
+    const early = [];
+    const logins = times(83, async () =>
+      early.push(await oauthOf(stack).authorize(request, from('192.0.2.33'))),
+    );
+    await eventually(() => expect(early).toHaveLength(3));
+    expectRefusals(early, 'calls to identity providers');
+    close();
+    await Promise.all(logins);
+    await configure(stack, { identityProviders: [HTPASSWD] });
+  });
+
+  it('refuses an address more than 300 requests at once, and serves others', async () => {
+    const oauth = oauthOf(stack);
+    const code = await oauth.code({ client_id: CHALLENGING }, as('ana'));
+    const early = [];
+    let requests;
+    await withLogLocked(stack, async () => {
+      requests = times(303, async () =>
+        early.push(await oauth.exchange({ client_id: CHALLENGING, code }, from('192.0.2.34'))),
+      );
+      await eventually(() => early.length >= 3);
+      expectRefusals(early, 'OAuth requests');
+      expect((await oauth.get('/login/htpasswd', from('192.0.2.35'))).status).toBe(200);
+    });
+    await Promise.all(requests);
   });
 
   it('spares neither the address nor the browser of an earlier user of the name', async () => {
