@@ -86,7 +86,8 @@ export function replicas(stack) {
   });
 
   it('gives each address one guess at an account under attack, which locks nobody out', async () => {
-    await times(50, (index) => attempt(index, `198.51.100.${index}`, basic('cleo', 'wrong')));
+    const answers = await times(50, (index) => attempt(index, `198.51.100.${index}`, basic('cleo', 'wrong')));
+    expect(answers.filter(({ status }) => status !== 401).map(({ text }) => text)).toEqual([]);
     expect((await attempt(0, '198.51.100.7', basic('cleo', 'again'))).status).toBe(429);
     expect((await attempt(1, '192.0.2.4', as('cleo'))).status).toBe(302);
   });
