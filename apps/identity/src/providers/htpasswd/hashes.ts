@@ -1,6 +1,6 @@
 import { subtle, timingSafeEqual } from 'node:crypto';
-import { verify } from '@node-rs/bcrypt';
 import { apr1 } from './apr1.js';
+import { bcryptMatches } from './bcrypt.js';
 
 export interface Hash {
   /** The algorithm and its cost. Hashes of one scheme take the same time. */
@@ -15,7 +15,7 @@ const MAX_BCRYPT_COST = 17;
 export function parseHash(text: string): Hash | undefined {
   const cost = Number(/^\$2[aby]\$(\d\d)\$[./A-Za-z0-9]{53}$/.exec(text)?.[1]);
   if (cost >= 4 && cost <= MAX_BCRYPT_COST) {
-    return { scheme: `bcrypt-${cost}`, matches: (password) => verify(password, text) };
+    return { scheme: `bcrypt-${cost}`, matches: (password) => bcryptMatches(password, text) };
   }
   if (/^\$apr1\$[^$]{1,8}\$[./A-Za-z0-9]{22}$/.test(text)) {
     return { scheme: 'apr1', matches: async (password) => same(await apr1(password, text), text) };

@@ -1,0 +1,12 @@
+import { verify } from '@node-rs/bcrypt';
+import { ConcurrencyLimiter } from '@postern/runtime';
+
+/** One of the four threads of Node.js's pool stays free: connecting to PostgreSQL and verifying tokens need it. */
+const limiter = new ConcurrencyLimiter({
+  name: 'bcrypt checks',
+  perCaller: { running: 3, waiting: Infinity },
+  maxWaitMs: 30_000,
+});
+
+export const bcryptMatches = (password: string, hash: string) =>
+  limiter.run('all', () => verify(password, hash));
