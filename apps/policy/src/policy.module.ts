@@ -4,12 +4,11 @@ import { EventStoreModule } from '@postern/event-store';
 import { ResourcesModule } from '@postern/resources';
 import { Defaults } from './defaults/defaults.js';
 import { Explanations } from './explanations/explanations.js';
-import { Moments } from './explanations/moments.js';
 import { Histories } from './history/histories.js';
-import { PastEvents } from './history/past-events.js';
 import { ProjectWrites } from './projects/project-writes.js';
 import { ProjectRemoval } from './projects/removal.js';
 import { ProjectUpkeep } from './projects/upkeep.js';
+import { Questions } from './questions/questions.js';
 import { ConferringController } from './rbac/conferring.controller.js';
 import { CurrentPolicy } from './rbac/current-policy.js';
 import { ExpiredBindings } from './rbac/expired-bindings.js';
@@ -33,8 +32,7 @@ import { WhatIf } from './what-if/what-if.js';
     Reviews,
     Deliveries,
     SubscriberWrites,
-    PastEvents,
-    Moments,
+    Questions,
     Explanations,
     Histories,
     WhatIf,

@@ -1,6 +1,6 @@
 export { aggregate } from './aggregation.js';
 export { type Decision, authorize } from './authorize.js';
-export { Budget, RulesTooComplexError, unlessSpent } from './budget.js';
+export { Budget, RulesTooComplexError, unlessSpent, weightOfText } from './budget.js';
 export { cover, covers } from './cover.js';
 export { EXPIRES_AT, NEVER, expiryOf } from './expiry.js';
 export { Grantee, grantsOf, localGrantsOf, rolesOf, rulesOf } from './grants.js';

@@ -1,6 +1,7 @@
 import type { AccessPath, PolicyRule, SubjectReference } from '@postern/api';
-import { EXPIRES_AT, type Grant, principalOf, scopeOf } from '@postern/rbac';
-import { type PastEvents, mentionOf } from '../history/past-events.js';
+import { EXPIRES_AT, type Grant } from '@postern/rbac';
+import { originsOf } from '../history/origins.js';
+import type { PastEvents } from '../history/past-events.js';
 import type { AnyBinding } from '../rbac/kinds.js';
 import type { Path } from './explain.js';
 
@@ -21,16 +22,6 @@ function subjectOf({ subject, binding }: Grant): SubjectReference {
   return kind === 'ServiceAccount' ? { kind, name, namespace } : { kind, name };
 }
 
-function askForOrigin(grant: Grant) {
-  const { kind, metadata } = storedBindingOf(grant);
-  const namespace = scopeOf(grant.binding);
-  const principal = principalOf(grant.subject, namespace);
-  const mention = mentionOf(
-    principal?.type === 'user' ? principal : { type: 'group', name: grant.subject.name },
-  );
-  return { kind, namespace, name: metadata.name, mention, position: Number(metadata.resourceVersion) };
-}
-
 /** Paths as an answer shows them, with who made each binding and when. */
 export async function describePaths(
   past: PastEvents,
@@ -39,7 +30,10 @@ export async function describePaths(
 ): Promise<AccessPath[]> {
   const grants = paths.flatMap(({ grant }) => (grant.through ? [grant, grant.through] : grant));
   const shown = [...new Set(grants)].filter((grant) => discloses.binding(grant));
-  const found = await past.origins(shown.map(askForOrigin));
+  const found = await originsOf(
+    past,
+    shown.map((grant) => ({ binding: storedBindingOf(grant), subject: grant.subject })),
+  );
   const origins = new Map(shown.map((grant, index) => [grant, found[index]]));
 
   function linkOf(grant: Grant): Link {
@@ -64,6 +58,7 @@ export async function describePaths(
         subjectAddedBy: origin.added?.actor,
         subjectAddedAt: origin.added?.time,
         expiresAt: annotations?.[EXPIRES_AT],
+        truncated: origin.isIncomplete || undefined,
       },
       role: { kind: roleRef.kind, name: roleRef.name },
     };

@@ -2,11 +2,7 @@ import { ClusterRole, Role } from '@postern/api';
 import { type Grant, type User, principalOf, scopeOf } from '@postern/rbac';
 import { bindingKindIn } from '../rbac/kinds.js';
 import type { Disclosure } from './access-paths.js';
-import type { Asker } from './asker.js';
-
-const never = () => false;
-
-export const NOTHING: Disclosure = { binding: never, role: never, subject: never };
+import type { Asker } from '../questions/asker.js';
 
 /** The bindings and roles that the asker could read directly. */
 export function readableBy(asker: Asker): Disclosure {
@@ -17,17 +13,18 @@ export function readableBy(asker: Asker): Disclosure {
       roleRef.kind === 'Role'
         ? asker.mayRead(Role, roleRef.name, metadata.namespace)
         : asker.mayRead(ClusterRole, roleRef.name),
-    subject: never,
+    subject: () => false,
   };
 }
 
 /** Adds one's own share of a binding, whose name, role and rules a review of oneself tells anyway. */
 export function withOwnGrants(others: Disclosure, { name, groups }: User): Disclosure {
+  const ownGroups = new Set(groups);
   const isOwn = ({ subject, binding }: Grant) => {
     const principal = principalOf(subject, scopeOf(binding));
     if (principal?.type === 'user') return principal.name === name;
     // Only a member's question leads to a grant to a holders' group.
-    return principal?.type === 'holders' || groups.includes(subject.name);
+    return principal?.type === 'holders' || ownGroups.has(subject.name);
   };
   return {
     ...others,

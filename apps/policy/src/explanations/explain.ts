@@ -7,7 +7,10 @@ import {
   type Rule,
   type User,
 } from '@postern/rbac';
-import { authorize, grantsOf, namespaceOf } from '@postern/rbac';
+import { Budget, authorize, grantsOf, namespaceOf } from '@postern/rbac';
+import { firstOf } from '../questions/fitting.js';
+
+export const MAX_PATHS = 1_000;
 
 export interface Question {
   policy: Policy;
@@ -22,19 +25,40 @@ export interface Path {
   rule?: Rule;
 }
 
-/** Those of the grants whose role allows the request. */
-export function allowing(policy: Policy, grants: readonly Grant[], attributes: Attributes): Path[] {
-  return grants.flatMap((grant) => {
-    const rule = policy.roleByKey(grant.roleKey)?.find(attributes);
-    return rule ? { grant, rule } : [];
-  });
+/** Those of the grants whose role allows the request. Each role is asked once. */
+export function* allowing(
+  { policy, attributes }: Pick<Question, 'policy' | 'attributes'>,
+  grants: Iterable<Grant>,
+  budget: Budget,
+): Generator<Path> {
+  const rules = new Map<string, Rule | undefined>();
+  for (const grant of grants) {
+    if (!rules.has(grant.roleKey)) {
+      const role = policy.roleByKey(grant.roleKey);
+      budget.spend(role?.stepsToFind(attributes) ?? 1);
+      rules.set(grant.roleKey, role?.find(attributes));
+    }
+    const rule = rules.get(grant.roleKey);
+    if (rule) yield { grant, rule };
+  }
 }
 
-/** The decision, and every path that leads to it where it allows. */
-export function explain({ policy, user, attributes, now }: Question): { decision: Decision; paths: Path[] } {
+export function* ownGrants({ policy, user, attributes, now }: Question, budget: Budget): Generator<Grant> {
+  yield* grantsOf(policy, user, namespaceOf(attributes), now, budget);
+}
+
+/** The decision, and the paths that lead to it where it allows. */
+export function explain(question: Question): { decision: Decision; paths: Path[]; hasMore: boolean } {
+  const { policy, user, attributes, now } = question;
   const decision = authorize(policy, user, attributes, now);
-  const grants = decision.allowed ? grantsOf(policy, user, namespaceOf(attributes), now) : [];
-  return { decision, paths: allowing(policy, grants, attributes) };
+  if (!decision.allowed) return { decision, paths: [], hasMore: false };
+  const budget = new Budget();
+  const { items, hasMore } = firstOf(allowing(question, ownGrants(question, budget), budget), MAX_PATHS);
+  return {
+    decision,
+    paths: items.length === 0 && decision.because === 'grant' ? [decision] : items,
+    hasMore,
+  };
 }
 
 /** The default roles that are meant to be granted, each with fewer rights than the next. */

@@ -1,25 +1,20 @@
 import { Injectable } from '@nestjs/common';
-import { AccessExplanation, Group, type Membership, WhoCanReview, forbidden } from '@postern/api';
-import type { Kind } from '@postern/api';
-import { View } from '@postern/event-store';
-import { type Attributes, CLUSTER, type Decision, MASTERS, type User } from '@postern/rbac';
+import { AccessExplanation, Group, type Membership, WhoCanReview } from '@postern/api';
+import { type Attributes, Budget, type Decision, MASTERS, type User } from '@postern/rbac';
 import { describeGrant, describeRefusal, namespaceOf, scopesOf, whoCan } from '@postern/rbac';
 import { authorize, withoutScopes } from '@postern/rbac';
 import { Resources } from '@postern/resources';
-import { PastEvents } from '../history/past-events.js';
-import { CurrentPolicy } from '../rbac/current-policy.js';
+import { ANSWER_BYTES, firstOf, fitting, fittingNames } from '../questions/fitting.js';
+import { type QuestionContext, Questions } from '../questions/questions.js';
 import { type Disclosure, describePaths } from './access-paths.js';
-import { Asker } from './asker.js';
-import { NOTHING, readableBy, withOwnGrants } from './disclosure.js';
-import { type Path, type Question, allowing, explain, smallestRoleFor } from './explain.js';
-import { ANSWER_BYTES, fitting } from './fitting.js';
+import { readableBy, withOwnGrants } from './disclosure.js';
+import { MAX_PATHS, type Path, type Question, allowing, explain, smallestRoleFor } from './explain.js';
 import { storedGroupsOf, subjectOf } from './memberships.js';
-import { type Moment, Moments } from './moments.js';
+import { Moment } from './moments.js';
 import { nearMisses } from './near-misses.js';
 
 type Spec = AccessExplanation['spec'];
 
-const MAX_GRANTS = 1_000;
 const MAX_NEAR_MISSES = 10;
 
 function attributesOf({ resourceAttributes, nonResourceAttributes }: Spec): Attributes {
@@ -42,107 +37,113 @@ function reasonFor({ user, attributes }: Question, decision: Decision, shown: Pa
   );
 }
 
+async function whatComesClose(
+  { past, pause }: QuestionContext,
+  question: Question,
+  moment: Moment,
+  discloses: Disclosure,
+) {
+  const { policy, user, attributes, now } = question;
+  const removed = await moment.expiredBindings(user, namespaceOf(attributes));
+  const mayKnow = ({ grant }: Path) => discloses.binding(grant) && discloses.role(grant);
+  const { items: misses, isSpent } = firstOf(
+    nearMisses(question, removed.bindings, mayKnow),
+    MAX_NEAR_MISSES,
+  );
+  await pause();
+  const paths = misses.flatMap(({ path }) => path ?? []);
+  const described = await describePaths(past, paths, discloses);
+  const listed = fitting(
+    misses.map(({ type, message, path }) => ({
+      type,
+      message,
+      grant: path && described[paths.indexOf(path)],
+    })),
+    ANSWER_BYTES,
+  );
+  const onlyScopes =
+    scopesOf(user).length > 0 && authorize(policy, withoutScopes(user), attributes, now).allowed;
+  return {
+    nearMisses: listed,
+    smallestRole: onlyScopes ? undefined : smallestRoleFor(question),
+    truncated: removed.hasMore || isSpent || listed.length < misses.length,
+  };
+}
+
+async function why(context: QuestionContext, spec: Spec): Promise<AccessExplanation['status']> {
+  const { asker, view, past, pause } = context;
+  const attributes = attributesOf(spec);
+  const namespace = namespaceOf(attributes);
+  const isOwn = isAbout(asker.user, spec);
+  if (!isOwn) asker.requireReviewer(namespace);
+  const moment = await Moment.of(context, AccessExplanation, spec.at, namespace);
+
+  const name = spec.user ?? (spec.groups ? '' : asker.user.name);
+  const stored = { atMoment: await moment.storedGroupsOf(name), today: storedGroupsOf(view, name) };
+  const { user, memberships } = subjectOf(asker.user, spec, stored);
+  const discloses = isOwn ? withOwnGrants(readableBy(asker), user) : readableBy(asker);
+  const question = { policy: await moment.policyFor(user, namespace), user, attributes, now: moment.now };
+  await pause();
+  const { decision, paths, hasMore } = explain(question);
+  await pause();
+
+  const shown = paths.filter(({ grant }) => discloses.binding(grant));
+  const named = new Set(
+    shown.flatMap(({ grant: { subject } }) => (subject.kind === 'Group' ? subject.name : [])),
+  );
+  const mayKnow = ({ name, source }: Membership) =>
+    isOwn || source !== 'Stored' || named.has(name) || asker.mayRead(Group, name);
+  const known = memberships.filter(mayKnow);
+  const groups = fitting(known, ANSWER_BYTES);
+  const grants = fitting(await describePaths(past, paths, discloses), ANSWER_BYTES);
+  const close = decision.allowed ? undefined : await whatComesClose(context, question, moment, discloses);
+  return {
+    allowed: decision.allowed,
+    reason: reasonFor(question, decision, shown[0]),
+    user: user.name || undefined,
+    groups,
+    grants,
+    nearMisses: [],
+    ...close,
+    truncated:
+      hasMore ||
+      grants.length < paths.length ||
+      groups.length < known.length ||
+      close?.truncated ||
+      undefined,
+  };
+}
+
+async function who(context: QuestionContext, spec: WhoCanReview['spec']): Promise<WhoCanReview['status']> {
+  const { asker, past, pause } = context;
+  const attributes = attributesOf(spec);
+  const namespace = namespaceOf(attributes);
+  asker.requireReviewer(namespace);
+  const moment = await Moment.of(context, WhoCanReview, spec.at, namespace);
+
+  const policy = await moment.policyOn(attributes);
+  const found = whoCan(policy, attributes, moment.now);
+  await pause();
+  const { users, groups, hasMore } = fittingNames(found);
+  const paths = firstOf(allowing({ policy, attributes }, found.grants, new Budget()), MAX_PATHS).items;
+  await pause();
+  const described = await describePaths(past, paths, { ...readableBy(asker), subject: () => true });
+  const grants = fitting(described, ANSWER_BYTES);
+  const incomplete = found.isIncomplete || hasMore || undefined;
+  return { users, groups, grants, truncated: grants.length < found.grants.length || incomplete, incomplete };
+}
+
 /** Answers "why?" and "who?", for the present or for another time. */
 @Injectable()
 export class Explanations {
-  constructor(
-    private readonly moments: Moments,
-    private readonly past: PastEvents,
-    private readonly view: View,
-    policy: CurrentPolicy,
-    resources: Resources,
-  ) {
-    resources.answer(AccessExplanation, async (explanation, { context }) => ({
+  constructor(questions: Questions, resources: Resources) {
+    resources.answer(AccessExplanation, async (explanation, { context: { user } }) => ({
       ...explanation,
-      status: await this.why(new Asker(policy.get(), context.user, AccessExplanation), explanation.spec),
+      status: await questions.answer(AccessExplanation, user, (context) => why(context, explanation.spec)),
     }));
-    resources.answer(WhoCanReview, async (review, { context }) => ({
+    resources.answer(WhoCanReview, async (review, { context: { user } }) => ({
       ...review,
-      status: await this.who(new Asker(policy.get(), context.user, WhoCanReview), review.spec),
+      status: await questions.answer(WhoCanReview, user, (context) => who(context, review.spec)),
     }));
-  }
-
-  private async why(asker: Asker, spec: Spec): Promise<AccessExplanation['status']> {
-    const attributes = attributesOf(spec);
-    const namespace = namespaceOf(attributes);
-    const isOwn = isAbout(asker.user, spec);
-    if (!isOwn) asker.requireReviewer(namespace);
-    const moment = await this.moments.at(spec.at);
-    const isForeign = await this.isAnothersProject(asker, moment, namespace);
-    if (isForeign && !isOwn) throw beforeProject(AccessExplanation, namespace);
-
-    const name = spec.user ?? (spec.groups ? '' : asker.user.name);
-    const stored = {
-      atMoment: await this.moments.storedGroupsOf(moment, name),
-      today: storedGroupsOf(this.view, name),
-    };
-    const { user, memberships } = subjectOf(asker.user, spec, stored);
-    const readable = isForeign ? NOTHING : readableBy(asker);
-    const discloses = isOwn ? withOwnGrants(readable, user) : readable;
-    const policy = await this.moments.policyFor(moment, user, namespace);
-    const question = { policy, user, attributes, now: moment.now };
-    const { decision, paths } = explain(question);
-    const shown = paths.filter(({ grant }) => discloses.binding(grant));
-
-    const mayKnow = ({ name, source }: Membership) =>
-      isOwn ||
-      source !== 'Stored' ||
-      asker.mayRead(Group, name) ||
-      shown.some(({ grant: { subject } }) => subject.kind === 'Group' && subject.name === name);
-    return {
-      allowed: decision.allowed,
-      reason: reasonFor(question, decision, shown[0]),
-      user: user.name || undefined,
-      groups: memberships.filter(mayKnow),
-      grants: fitting(await describePaths(this.past, paths.slice(0, MAX_GRANTS), discloses), ANSWER_BYTES),
-      nearMisses: [],
-      ...(!decision.allowed && (await this.whatComesClose(question, moment, discloses))),
-    };
-  }
-
-  private async whatComesClose(question: Question, moment: Moment, discloses: Disclosure) {
-    const { policy, user, attributes, now } = question;
-    const removed = await this.moments.expiredBindings(moment, user, namespaceOf(attributes));
-    const misses = nearMisses(question, removed)
-      .filter(({ path }) => !path || (discloses.binding(path.grant) && discloses.role(path.grant)))
-      .slice(0, MAX_NEAR_MISSES);
-    const paths = misses.flatMap(({ path }) => path ?? []);
-    const described = await describePaths(this.past, paths, discloses);
-    const onlyScopes =
-      scopesOf(user).length > 0 && authorize(policy, withoutScopes(user), attributes, now).allowed;
-    return {
-      nearMisses: fitting(
-        misses.map(({ type, message, path }) => ({
-          type,
-          message,
-          grant: path && described[paths.indexOf(path)],
-        })),
-        ANSWER_BYTES,
-      ),
-      smallestRole: onlyScopes ? undefined : smallestRoleFor(question),
-    };
-  }
-
-  private async who(asker: Asker, spec: WhoCanReview['spec']): Promise<WhoCanReview['status']> {
-    const attributes = attributesOf(spec);
-    const namespace = namespaceOf(attributes);
-    asker.requireReviewer(namespace);
-    const moment = await this.moments.at(spec.at);
-    if (await this.isAnothersProject(asker, moment, namespace)) throw beforeProject(WhoCanReview, namespace);
-
-    const policy = await this.moments.policyOn(moment, attributes);
-    const { users, groups, grants: all } = whoCan(policy, attributes, moment.now);
-    const paths = allowing(policy, all.slice(0, MAX_GRANTS), attributes);
-    const described = await describePaths(this.past, paths, { ...readableBy(asker), subject: () => true });
-    const grants = fitting(described, ANSWER_BYTES);
-    return { users, groups, grants, truncated: grants.length < all.length || undefined };
-  }
-
-  /** A project's admins learn nothing of an earlier project of the same name. */
-  private async isAnothersProject(asker: Asker, moment: Moment, project: string): Promise<boolean> {
-    return !asker.mayReview(CLUSTER) && (await this.moments.precedesProject(moment, project));
   }
 }
-
-const beforeProject = (question: Kind, project: string) =>
-  forbidden(question, '', `spec.at is before the project ${JSON.stringify(project)} was created`);

@@ -26,8 +26,9 @@ interface StoredGroups {
 /** The groups of the request, with the stored ones as they were. Only an OAuth token brings stored groups. */
 function groupsOfCaller({ groups }: User, { atMoment, today }: StoredGroups): readonly string[] {
   if (!groups.includes(GROUPS.authenticatedOAuth)) return groups;
-  const kept = groups.filter((group) => atMoment.includes(group) || !today.includes(group));
-  return [...atMoment.filter((group) => !today.includes(group)), ...kept];
+  const [then, now] = [new Set(atMoment), new Set(today)];
+  const kept = groups.filter((group) => then.has(group) || !now.has(group));
+  return [...atMoment.filter((group) => !now.has(group)), ...kept];
 }
 
 /** Whom a question is about, and where each of their groups comes from. */
@@ -44,9 +45,10 @@ export function subjectOf(
       isCaller ? groupsOfCaller(caller, stored) : [...stored.atMoment, ...virtual, ...(given ?? [])],
     ),
   ];
+  const [givenGroups, storedGroups] = [new Set(given), new Set(stored.atMoment)];
   const sourceOf = (group: string): Membership['source'] => {
-    if (given?.includes(group)) return 'Given';
-    if (stored.atMoment.includes(group)) return 'Stored';
+    if (givenGroups.has(group)) return 'Given';
+    if (storedGroups.has(group)) return 'Stored';
     return virtual.includes(group) ? 'Virtual' : 'Given';
   };
   return {

@@ -1,107 +1,148 @@
-import { Injectable } from '@nestjs/common';
-import { type ApiObject, ClusterRole, ClusterRoleBinding, Group, Role, RoleBinding } from '@postern/api';
-import type { PosternEvent } from '@postern/contracts';
-import { View } from '@postern/event-store';
+import {
+  type ApiObject,
+  ClusterRole,
+  ClusterRoleBinding,
+  Group,
+  type Kind,
+  Namespace,
+  Role,
+  RoleBinding,
+  forbidden,
+} from '@postern/api';
 import { type Attributes, type Binding, CLUSTER, HELD_ROLES, Policy, type User } from '@postern/rbac';
 import { holdersGroup, namespaceOf } from '@postern/rbac';
-import { PastEvents, mentionOf, mentionOfRole } from '../history/past-events.js';
-import { CurrentPolicy } from '../rbac/current-policy.js';
+import { type EventHeader, PastTooLargeError } from '../history/log-reader.js';
+import { mentionOf, mentionOfRole, streamOf } from '../history/past-events.js';
+import { fitting } from '../questions/fitting.js';
+import { createdAt, ownNameSince } from '../questions/name-reuse.js';
+import type { QuestionContext } from '../questions/questions.js';
 import type { AnyBinding, RbacObject } from '../rbac/kinds.js';
 import { storedGroupsOf } from './memberships.js';
 
-/** The time that a question is about. */
-export interface Moment {
-  now: number;
-  position: number;
-  isPast: boolean;
-}
-
-const living = <T extends ApiObject>(events: readonly PosternEvent[]) =>
-  events.filter(({ data }) => data.change !== 'deleted').map(({ data }) => data.object as T);
+const EXPIRED_BINDING_BYTES = 1024 * 1024;
 
 const mentionsOf = ({ name, groups }: User) => [
   mentionOf({ type: 'user', name }),
   ...[...groups, ...HELD_ROLES.map(holdersGroup)].map((group) => mentionOf({ type: 'group', name: group })),
 ];
 
-/** The policy at a moment. Of a past one, only the part that a question needs is read. */
-@Injectable()
-export class Moments {
-  constructor(
-    private readonly view: View,
-    private readonly current: CurrentPolicy,
-    private readonly past: PastEvents,
+/** The policy at the time that a question is about. Of a past one, only the part that it needs is read. */
+export class Moment {
+  private constructor(
+    private readonly context: QuestionContext,
+    readonly now: number,
+    private readonly position: number,
   ) {}
 
-  async at(time: string | undefined): Promise<Moment> {
-    const { position } = this.view;
-    const present = Date.now();
-    const now = time === undefined ? present : Date.parse(time);
-    if (now >= present) return { now, position, isPast: false };
-    return { now, position: await this.past.positionAt(now), isPast: true };
+  /** Refuses a time at which the asker's name, or the project's, was not yet theirs. */
+  static async of(
+    context: QuestionContext,
+    question: Kind,
+    time: string | undefined,
+    project: string,
+  ): Promise<Moment> {
+    const { asker, past } = context;
+    const now = time === undefined ? context.now : Date.parse(time);
+    if (now >= context.now) return new Moment(context, now, context.position);
+
+    const position = Math.min(context.position, await past.positionAt(now));
+    const tooEarly = (noun: string, name: string) =>
+      forbidden(question, '', `spec.at is before the ${noun} ${JSON.stringify(name)} was created`);
+    if (project !== CLUSTER && !asker.mayReview(CLUSTER)) {
+      const start = await createdAt(context, streamOf(Namespace, project));
+      if (start !== undefined && position < start) throw tooEarly('project', project);
+    }
+    if (position < (await ownNameSince(context))) throw tooEarly('user', asker.user.name);
+    return new Moment(context, now, position);
   }
 
-  /** Whether the project that has this name today did not exist yet. */
-  async precedesProject({ isPast, position }: Moment, project: string): Promise<boolean> {
-    if (!isPast || project === CLUSTER) return false;
-    return position < ((await this.past.startOfProject(project, this.view.position)) ?? 0);
+  private get isPast(): boolean {
+    return this.now < this.context.now;
   }
 
-  async storedGroupsOf({ isPast, position }: Moment, user: string): Promise<string[]> {
-    if (!isPast) return storedGroupsOf(this.view, user);
-    const events = await this.past.lastMentioning(Group, [mentionOf({ type: 'user', name: user })], position);
-    return living<Group>(events).flatMap(({ metadata, users }) =>
-      users.includes(user) ? metadata.name : [],
+  async storedGroupsOf(user: string): Promise<string[]> {
+    const { view, past } = this.context;
+    if (!this.isPast) return storedGroupsOf(view, user);
+    const headers = await past.lastMentioning(
+      Group,
+      [mentionOf({ type: 'user', name: user })],
+      this.position,
     );
+    const names: string[] = [];
+    for await (const { metadata, users } of this.living<Group>(headers)) {
+      if (users.includes(user)) names.push(metadata.name);
+    }
+    return names;
   }
 
   /** Enough of the policy to decide for this user in a namespace. */
-  async policyFor(moment: Moment, user: User, namespace: string): Promise<Policy> {
-    if (!moment.isPast) return this.current.get();
-    const policy = await this.addProject(new Policy(await this.clusterRoles(moment)), namespace, moment);
-    return this.addClusterBindings(policy, mentionsOf(user), moment);
+  async policyFor(user: User, namespace: string): Promise<Policy> {
+    if (!this.isPast) return this.context.policy;
+    const { policy } = await this.rolesAndProject(namespace);
+    return this.addClusterBindings(policy, mentionsOf(user));
   }
 
   /** Enough of the policy to say who may do this. */
-  async policyOn(moment: Moment, attributes: Attributes): Promise<Policy> {
-    if (!moment.isPast) return this.current.get();
-    const roles = await this.clusterRoles(moment);
-    const policy = await this.addProject(new Policy(roles), namespaceOf(attributes), moment);
-    const allowing = roles
-      .map(({ metadata }) => metadata.name)
-      .filter((name) => policy.roleByKey(name)?.allows(attributes));
-    return this.addClusterBindings(policy, [...allowing, ...HELD_ROLES].map(mentionOfRole), moment);
+  async policyOn(attributes: Attributes): Promise<Policy> {
+    if (!this.isPast) return this.context.policy;
+    const { policy, clusterRoles } = await this.rolesAndProject(namespaceOf(attributes));
+    const allowing = clusterRoles.filter((name) => policy.roleByKey(name)?.allows(attributes));
+    return this.addClusterBindings(policy, [...allowing, ...HELD_ROLES].map(mentionOfRole));
   }
 
   /** Bindings that may concern the user, and that had been removed by then because their time was up. */
-  async expiredBindings({ position }: Moment, user: User, namespace: string): Promise<Binding[]> {
-    const clusterWide = await this.past.lastMentioning(ClusterRoleBinding, mentionsOf(user), position);
-    const start = namespace === CLUSTER ? undefined : await this.past.startOfProject(namespace, position);
-    const local = start === undefined ? [] : await this.past.recentExpiries(namespace, start, position);
-    return [...local, ...clusterWide.filter(({ type }) => type.endsWith('.expired'))].map(
-      ({ data }) => data.object as AnyBinding,
-    );
-  }
-
-  private async clusterRoles({ position }: Moment): Promise<ClusterRole[]> {
-    return living(await this.past.lastIn(ClusterRole, CLUSTER, position));
-  }
-
-  private async addProject(policy: Policy, namespace: string, { position }: Moment): Promise<Policy> {
-    for (const kind of namespace === CLUSTER ? [] : [Role, RoleBinding]) {
-      for (const object of living<RbacObject>(await this.past.lastIn(kind, namespace, position)))
-        policy.put(object);
+  async expiredBindings(user: User, namespace: string): Promise<{ bindings: Binding[]; hasMore: boolean }> {
+    const { log } = this.context.past;
+    const bindings: Binding[] = [];
+    try {
+      const all = await this.expiries(user, namespace);
+      const newest = fitting(all, EXPIRED_BINDING_BYTES, ({ bytes }) => bytes);
+      for await (const { data } of log.events(newest.toReversed())) bindings.push(data.object as AnyBinding);
+      return { bindings, hasMore: newest.length < all.length };
+    } catch (error) {
+      if (error instanceof PastTooLargeError) return { bindings, hasMore: true };
+      throw error;
     }
+  }
+
+  /** The newest first. */
+  private async expiries(user: User, namespace: string): Promise<EventHeader[]> {
+    const { context, position } = this;
+    const { past } = context;
+    const since = await ownNameSince(context);
+    const start =
+      namespace === CLUSTER ? undefined : await createdAt({ past, position }, streamOf(Namespace, namespace));
+    const local = start === undefined ? [] : await past.recentOfBindings(namespace, start, position);
+    const clusterWide = await past.lastMentioning(ClusterRoleBinding, mentionsOf(user), position);
+    return [...local, ...clusterWide]
+      .filter((header) => header.type.endsWith('.expired') && header.position > since)
+      .sort((a, b) => b.position - a.position);
+  }
+
+  private async rolesAndProject(namespace: string): Promise<{ policy: Policy; clusterRoles: string[] }> {
+    const { past } = this.context;
+    const headers = [await past.lastIn(ClusterRole, CLUSTER, this.position)];
+    for (const kind of namespace === CLUSTER ? [] : [Role, RoleBinding]) {
+      headers.push(await past.lastIn(kind, namespace, this.position));
+    }
+    const policy = new Policy();
+    const clusterRoles: string[] = [];
+    for await (const object of this.living<RbacObject>(headers.flat())) {
+      policy.put(object);
+      if (object.kind === ClusterRole.kind) clusterRoles.push(object.metadata.name);
+    }
+    return { policy, clusterRoles };
+  }
+
+  private async addClusterBindings(policy: Policy, mentions: string[]): Promise<Policy> {
+    const headers = await this.context.past.lastMentioning(ClusterRoleBinding, mentions, this.position);
+    for await (const binding of this.living<ClusterRoleBinding>(headers)) policy.put(binding);
     return policy;
   }
 
-  private async addClusterBindings(
-    policy: Policy,
-    mentions: string[],
-    { position }: Moment,
-  ): Promise<Policy> {
-    const events = await this.past.lastMentioning(ClusterRoleBinding, mentions, position);
-    for (const binding of living<ClusterRoleBinding>(events)) policy.put(binding);
-    return policy;
+  /** The objects of those events that are no deletions, in the order of the log. */
+  private async *living<T extends ApiObject>(headers: readonly EventHeader[]): AsyncGenerator<T> {
+    const kept = headers.filter(({ change }) => change !== 'deleted').sort((a, b) => a.position - b.position);
+    for await (const { data } of this.context.past.log.events(kept)) yield data.object as T;
   }
 }

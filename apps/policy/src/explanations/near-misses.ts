@@ -1,9 +1,26 @@
 /** Each finder looks for grants that would allow the request but for one thing. */
 import { GROUPS, type NearMiss } from '@postern/api';
-import { type Attributes, type Binding, CLUSTER, Policy, type Rule, RuleSet } from '@postern/rbac';
-import { authorize, describeGrant, grantsOf, localGrantsOf, namespaceOf } from '@postern/rbac';
-import { Budget, confersIn, resourcePathOf, scopeOf, withoutScopes } from '@postern/rbac';
-import { type Path, type Question, allowing } from './explain.js';
+import {
+  type Attributes,
+  type Binding,
+  Budget,
+  CLUSTER,
+  Policy,
+  type Rule,
+  type RuleSet,
+} from '@postern/rbac';
+import {
+  Grantee,
+  authorize,
+  clipped,
+  confersIn,
+  describeGrant,
+  grantsOf,
+  listed,
+  localGrantsOf,
+} from '@postern/rbac';
+import { namespaceOf, resourcePathOf, ruleAllows, scopeOf, weightOfText, withoutScopes } from '@postern/rbac';
+import { type Path, type Question, allowing, ownGrants } from './explain.js';
 
 export interface Miss {
   type: NearMiss['type'];
@@ -11,9 +28,18 @@ export interface Miss {
   path?: Path;
 }
 
-const BEFORE_ANY_EXPIRY = -1;
+interface Flaw {
+  type: Miss['type'];
+  /** Worded only for the few that are shown. */
+  words: () => string;
+}
 
-const quoted = (texts: readonly string[] = []) => texts.map((text) => JSON.stringify(text)).join(', ');
+const BEFORE_ANY_EXPIRY = -1;
+const STEPS_PER_MISS = 100;
+/** How many times more it costs to look for a rule's flaw than to read the rule. */
+const FLAW_FACTOR = 20;
+
+const quoted = (texts: readonly string[] = []) => listed(texts, ', ');
 
 const miss = (type: Miss['type'], path: Path, flaw: string): Miss => ({
   type,
@@ -21,129 +47,164 @@ const miss = (type: Miss['type'], path: Path, flaw: string): Miss => ({
   path,
 });
 
-const ownGrants = ({ policy, user, attributes, now }: Question) =>
-  grantsOf(policy, user, namespaceOf(attributes), now);
-
-function scopeInTheWay({ policy, user, attributes, now }: Question): Miss[] {
+function* scopeInTheWay({ policy, user, attributes, now }: Question): Generator<Miss> {
   const decision = authorize(policy, user, attributes, now);
-  if (decision.because !== 'scopes') return [];
+  if (decision.because !== 'scopes') return;
   const rest = authorize(policy, withoutScopes(user), attributes, now).allowed
     ? 'though the user may do it'
     : 'and neither do the roles of the user';
-  return [
-    {
-      type: 'Scope',
-      message: `the token's scopes (${decision.scopes.join(' ')}) do not allow this, ${rest}`,
-    },
-  ];
+  const scopes = listed(decision.scopes, ' ', clipped);
+  yield { type: 'Scope', message: `the token's scopes (${scopes}) do not allow this, ${rest}` };
 }
 
-function expired({ policy, user, attributes, now }: Question, removed: readonly Binding[]): Miss[] {
+function* expired(question: Question, removed: readonly Binding[], budget: Budget): Generator<Miss> {
+  const { policy, user, attributes, now } = question;
   const withRemoved = new Policy(
     removed.filter((binding) => !policy.has(binding)),
     policy,
   );
-  const grants = grantsOf(withRemoved, user, namespaceOf(attributes), BEFORE_ANY_EXPIRY);
-  return allowing(
-    policy,
+  const grants = grantsOf(withRemoved, user, namespaceOf(attributes), BEFORE_ANY_EXPIRY, budget);
+  for (const path of allowing(
+    question,
     grants.filter(({ expiresAt }) => expiresAt <= now),
-    attributes,
-  ).map((path) => miss('Expired', path, `ended at ${new Date(path.grant.expiresAt).toISOString()}`));
+    budget,
+  )) {
+    yield miss('Expired', path, `ended at ${new Date(path.grant.expiresAt).toISOString()}`);
+  }
 }
 
-function temporaryHolder({ policy, user, attributes, now }: Question): Miss[] {
+function* temporaryHolder(question: Question, budget: Budget): Generator<Miss> {
+  const { policy, user, attributes, now } = question;
   const namespace = namespaceOf(attributes);
-  const through = grantsOf(policy, user, CLUSTER, now).find((grant) => !confersIn(grant, namespace));
-  if (!through) return [];
+  const through = new Grantee(policy, user, now).conferring.find((grant) => !confersIn(grant, namespace));
+  if (!through) return;
   const withheld = policy
     .grantsTo('holders', through.confers ?? '')
     .get(namespace)
     .flatMap((grant) => (now < grant.expiresAt ? { ...grant, through } : []));
   const flaw = `counts only for holders whose own grant does not expire, because the accounts of this project hold the role for ever`;
-  return allowing(policy, withheld, attributes).map((path) => miss('Temporary', path, flaw));
+  for (const path of allowing(question, withheld, budget)) yield miss('Temporary', path, flaw);
 }
 
-function otherLetterCase({ policy, user, attributes, now }: Question): Miss[] {
+function* otherLetterCase(question: Question, budget: Budget): Generator<Miss> {
+  const { policy, user, attributes, now } = question;
   const names = [['user', user.name] as const, ...user.groups.map((group) => ['group', group] as const)];
-  return names.flatMap(([type, name]) => {
-    const grants = [...new Set([CLUSTER, namespaceOf(attributes)])]
-      .flatMap((namespace) => policy.grantsToLookalikes(type, name, namespace, new Budget()))
+  const namespaces = [...new Set([CLUSTER, namespaceOf(attributes)])];
+  for (const [type, name] of names) {
+    const grants = namespaces
+      .flatMap((namespace) => policy.grantsToLookalikes(type, name, namespace, budget))
       .filter(({ expiresAt }) => now < expiresAt);
-    return allowing(policy, grants, attributes).map((path) =>
-      miss('LetterCase', path, `does not name ${quoted([name])}: letter case counts`),
+    budget.spend(STEPS_PER_MISS);
+    for (const path of allowing(question, grants, budget)) {
+      yield miss('LetterCase', path, `does not name ${quoted([name])}: letter case counts`);
+    }
+  }
+}
+
+function* missingRole(question: Question, budget: Budget): Generator<Miss> {
+  for (const grant of ownGrants(question, budget)) {
+    if (question.policy.roleByKey(grant.roleKey)) continue;
+    yield miss('MissingRole', { grant }, 'grants nothing, because that role does not exist');
+  }
+}
+
+function* otherProject(question: Question, budget: Budget): Generator<Miss> {
+  const { policy, user, attributes, now } = question;
+  if ('path' in attributes) return;
+  function* elsewhere() {
+    for (const grant of localGrantsOf(policy, user, now, budget)) {
+      // What everyone may read in the shared projects is no hint.
+      if (scopeOf(grant.binding) !== namespaceOf(attributes) && grant.subject.name !== GROUPS.authenticated)
+        yield grant;
+    }
+  }
+  for (const path of allowing(question, elsewhere(), budget)) {
+    yield miss(
+      'OtherProject',
+      path,
+      `allows this only in the project ${quoted([scopeOf(path.grant.binding)])}`,
     );
-  });
+  }
 }
 
-function missingRole(question: Question): Miss[] {
-  return ownGrants(question)
-    .filter(({ roleKey }) => !question.policy.roleByKey(roleKey))
-    .map((grant) => miss('MissingRole', { grant }, 'grants nothing, because that role does not exist'));
-}
-
-function otherProject({ policy, user, attributes, now }: Question): Miss[] {
-  if ('path' in attributes) return [];
-  const elsewhere = [...localGrantsOf(policy, user, now, new Budget())].filter(
-    // What everyone may read in the shared projects is no hint.
-    ({ binding, subject }) =>
-      scopeOf(binding) !== namespaceOf(attributes) && subject.name !== GROUPS.authenticated,
-  );
-  return allowing(policy, elsewhere, attributes).map((path) =>
-    miss('OtherProject', path, `allows this only in the project ${quoted([scopeOf(path.grant.binding)])}`),
-  );
-}
-
-const baseOf = (resource: string) => resource.split('/')[0];
+const baseOf = (resource: string) => resource.split('/', 1)[0];
 
 /** The one field in which a rule falls short, if there is only one. */
-function flawOf(rule: Rule, attributes: Attributes): { type: Miss['type']; flaw: string } | undefined {
-  const allowsWith = (fields: Partial<Rule>) => new RuleSet([{ ...rule, ...fields }]).allows(attributes);
+function flawOf(rule: Rule, attributes: Attributes): Flaw | undefined {
+  const allowsWith = (fields: Partial<Rule>) => ruleAllows({ ...rule, ...fields }, attributes);
   if (allowsWith({ verbs: ['*'] })) {
     return {
       type: 'Verb',
-      flaw: `allows ${quoted(rule.verbs)} on this, but not ${quoted([attributes.verb])}`,
+      words: () => `allows ${quoted(rule.verbs)} on this, but not ${quoted([attributes.verb])}`,
     };
   }
   if ('path' in attributes) return undefined;
   const wanted = resourcePathOf(attributes);
-  const related = rule.resources?.filter((resource) => baseOf(resource) === baseOf(wanted));
+  const base = baseOf(wanted);
+  const related = rule.resources?.filter((resource) => baseOf(resource) === base);
   if (related?.length && allowsWith({ resources: ['*'] })) {
-    return { type: 'Subresource', flaw: `allows this on ${quoted(related)}, but not on ${quoted([wanted])}` };
+    return {
+      type: 'Subresource',
+      words: () => `allows this on ${quoted(related)}, but not on ${quoted([wanted])}`,
+    };
   }
   if (allowsWith({ resourceNames: [] })) {
-    return { type: 'Name', flaw: `allows this only for the names ${quoted(rule.resourceNames)}` };
+    return { type: 'Name', words: () => `allows this only for the names ${quoted(rule.resourceNames)}` };
   }
   if (related?.length && allowsWith({ apiGroups: ['*'] })) {
-    return { type: 'APIGroup', flaw: `allows this only in the API groups ${quoted(rule.apiGroups)}` };
+    return { type: 'APIGroup', words: () => `allows this only in the API groups ${quoted(rule.apiGroups)}` };
   }
   return undefined;
 }
 
-/** For each grant and kind of flaw, the first rule that has it. */
-function nearRules(question: Question): Miss[] {
-  const { policy, attributes } = question;
-  return ownGrants(question).flatMap((grant) => {
-    const role = policy.roleByKey(grant.roleKey);
-    if (!role || role.allows(attributes)) return [];
-    const byType = new Map<Miss['type'], Miss>();
-    for (const rule of role.rules) {
-      const found = flawOf(rule, attributes);
-      if (found && !byType.has(found.type))
-        byType.set(found.type, miss(found.type, { grant, rule }, found.flaw));
-    }
-    return [...byType.values()];
-  });
+/** For each kind of flaw, the first rule that has it. */
+function flawsOf(role: RuleSet, attributes: Attributes): (Flaw & { rule: Rule })[] {
+  const byType = new Map<Miss['type'], Flaw & { rule: Rule }>();
+  for (const rule of role.allows(attributes) ? [] : role.rules) {
+    const flaw = flawOf(rule, attributes);
+    if (flaw && !byType.has(flaw.type)) byType.set(flaw.type, { ...flaw, rule });
+  }
+  return [...byType.values()];
 }
 
-/** The likeliest causes come first. `removed` are bindings that have been deleted on their expiry. */
-export function nearMisses(question: Question, removed: readonly Binding[]): Miss[] {
-  return [
-    ...scopeInTheWay(question),
-    ...expired(question, removed),
-    ...temporaryHolder(question),
-    ...otherLetterCase(question),
-    ...missingRole(question),
-    ...nearRules(question),
-    ...otherProject(question),
+function* nearRules(question: Question, budget: Budget): Generator<Miss> {
+  const { policy, attributes } = question;
+  const factor = FLAW_FACTOR * weightOfText(JSON.stringify(attributes).length);
+  const known = new Map<RuleSet, ReturnType<typeof flawsOf>>();
+  for (const grant of ownGrants(question, budget)) {
+    const role = policy.roleByKey(grant.roleKey);
+    if (!role) continue;
+    if (!known.has(role)) {
+      budget.spend(factor * (1 + role.steps));
+      known.set(role, flawsOf(role, attributes));
+    }
+    for (const { type, rule, words } of known.get(role) ?? []) yield miss(type, { grant, rule }, words());
+  }
+}
+
+/**
+ * Those that the asker may know, with the likeliest causes first. `removed` are bindings that have been deleted
+ * on their expiry.
+ */
+export function* nearMisses(
+  question: Question,
+  removed: readonly Binding[],
+  mayKnow: (path: Path) => boolean,
+): Generator<Miss> {
+  const budget = new Budget();
+  const finders = [
+    scopeInTheWay(question),
+    expired(question, removed, budget),
+    temporaryHolder(question, budget),
+    otherLetterCase(question, budget),
+    missingRole(question, budget),
+    nearRules(question, budget),
+    otherProject(question, budget),
   ];
+  for (const finder of finders) {
+    for (const found of finder) {
+      budget.spend(STEPS_PER_MISS + found.message.length / 2);
+      if (!found.path || mayKnow(found.path)) yield found;
+    }
+  }
 }

@@ -18,13 +18,15 @@ function pathOf(parent: string, key: string): string {
 }
 
 function ofLists(path: string, before: unknown[], after: unknown[]): Difference[] {
-  const without = (items: unknown[], others: unknown[]) => {
-    const known = new Set(others.map((item) => JSON.stringify(item)));
-    return items.filter((item) => !known.has(JSON.stringify(item)));
+  const withTexts = (items: unknown[]) => items.map((item) => ({ item, text: JSON.stringify(item) }));
+  const [old, now] = [withTexts(before), withTexts(after)];
+  const without = (items: typeof old, others: typeof old) => {
+    const known = new Set(others.map(({ text }) => text));
+    return items.filter(({ text }) => !known.has(text));
   };
   const differences = [
-    ...without(before, after).map((item) => ({ path, before: item })),
-    ...without(after, before).map((item) => ({ path, after: item })),
+    ...without(old, now).map(({ item }) => ({ path, before: item })),
+    ...without(now, old).map(({ item }) => ({ path, after: item })),
   ];
   const isReordered = differences.length === 0 && !isDeepStrictEqual(before, after);
   return isReordered ? [{ path, before, after }] : differences;

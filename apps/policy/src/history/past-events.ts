@@ -1,34 +1,27 @@
-import { Injectable } from '@nestjs/common';
-import { type Kind, StatusError } from '@postern/api';
-import type { PosternEvent } from '@postern/contracts';
-import { Database } from '@postern/event-store';
-import type { Principal } from '@postern/rbac';
-import PQueue from 'p-queue';
+import type { Kind } from '@postern/api';
+import { CLUSTER, type Principal } from '@postern/rbac';
+import { type EventHeader, HEADER_COLUMNS, type HeaderRow, type LogReader } from './log-reader.js';
 
-/** The other connections of the pool stay free for writes. */
-const CONCURRENT_QUERIES = 1;
-const MAX_WAITING_QUERIES = 500;
+/** No query reads more events than this, so that none holds the connection for long. */
+export const HEADERS_PER_QUERY = 1_000;
+const MENTIONS_PER_QUERY = 100;
 const RECENT_EVENTS = 500;
-
-// The first `change` in an event's text is its own: before it come only texts, whose quotes are escaped.
-const IS_CREATION = `substring(event from '"change":"(\\w+)"') = 'created'`;
-/** As `log.mentions` shortens them. */
-const shortened = (mentions: string) =>
-  `array(select left(mention, 500) from unnest(${mentions}) as mention)`;
 
 export const mentionOf = ({ type, name }: Principal) => `${type}:${name}`;
 export const mentionOfRole = (name: string) => `role:${name}`;
 
+/** The events of all objects that have had one name. */
 export interface Stream {
   kind: string;
   namespace: string;
   name: string;
 }
 
-export interface Act {
-  actor: string;
-  time: string;
-}
+export const streamOf = ({ kind }: Kind, name: string, namespace = CLUSTER): Stream => ({
+  kind,
+  namespace,
+  name,
+});
 
 export interface Range {
   from: number;
@@ -36,111 +29,125 @@ export interface Range {
   limit: number;
 }
 
-/** An event's place, with that of the event before it in its stream, and the size of both. */
+/** An event's place and size, with those of the event before it in its stream. */
 export interface Step {
   position: number;
-  previous: number | null;
   bytes: number;
+  previous: number | null;
+  previousBytes: number;
 }
 
-/** Reads the log by its indexes, so that no question costs more as the rest of the log grows. */
-@Injectable()
-export class PastEvents {
-  private readonly queue = new PQueue({ concurrency: CONCURRENT_QUERIES });
+function* chunksOf<T>(items: readonly T[], size: number): Generator<T[]> {
+  for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
+}
 
-  constructor(private readonly database: Database) {}
+/** Finds events by the log's indexes, so that no question costs more as the rest of the log grows. */
+export class PastEvents {
+  constructor(readonly log: LogReader) {}
 
   /** The position of the last event until then. The events of an append share their time. */
   async positionAt(epochMs: number): Promise<number> {
-    const [row] = await this.query<{ position: number }>(
+    const [row] = await this.log.query<{ position: number }>(
       'select position from log.events where time <= $1 order by time desc, position desc limit 1',
       [new Date(Math.max(0, epochMs))],
     );
     return row?.position ?? 0;
   }
 
-  /** The position at which the latest project of this name was created. */
-  async startOfProject(name: string, position: number): Promise<number | undefined> {
-    const [row] = await this.query<{ position: number }>(
-      `select position from log.events
-       where kind = 'Namespace' and namespace = '' and name = $1 and position <= $2 and ${IS_CREATION}
-       order by position desc limit 1`,
-      [name, position],
+  /** For each stream, its last `count` events until a position of its own, the newest first. */
+  async latest(streams: readonly (Stream & { until: number })[], count: number): Promise<EventHeader[][]> {
+    const found = streams.map((): EventHeader[] => []);
+    const rows = await this.log.query<HeaderRow & { place: number }>(
+      `select place, ${HEADER_COLUMNS}
+       from unnest($1::text[], $2::text[], $3::text[], $4::bigint[])
+         with ordinality as asked (kind, namespace, name, until, place),
+       lateral (
+         select position, bytes, event from log.events
+         where (kind, namespace, name) = (asked.kind, asked.namespace, asked.name) and position <= until
+         order by position desc limit $5
+       ) as latest`,
+      [
+        ...(['kind', 'namespace', 'name', 'until'] as const).map((field) =>
+          streams.map((stream) => stream[field]),
+        ),
+        count,
+      ],
     );
-    return row?.position;
+    this.log.count(Math.max(rows.length, streams.length));
+    for (const row of rows) found[row.place - 1]?.push(this.log.headerOf(row));
+    return found.map((headers) => headers.sort((a, b) => b.position - a.position));
+  }
+
+  /** A stream's last event, until a position, that made one of these changes. */
+  async lastChange(
+    stream: Stream,
+    position: number,
+    changes: readonly EventHeader['change'][],
+  ): Promise<EventHeader | undefined> {
+    for (let [until, count] = [position, 10]; ; count = HEADERS_PER_QUERY) {
+      const [headers = []] = await this.latest([{ ...stream, until }], count);
+      const found = headers.find(({ change }) => changes.includes(change));
+      const oldest = headers[count - 1];
+      if (found || !oldest) return found;
+      until = oldest.position - 1;
+    }
+  }
+
+  async hasEventsBefore(stream: Stream, position: number): Promise<boolean> {
+    return (await this.latest([{ ...stream, until: position - 1 }], 1)).flat().length > 0;
   }
 
   /** The last event, until a position, of each object of a kind in a namespace. */
-  lastIn({ kind }: Kind, namespace: string, position: number): Promise<PosternEvent[]> {
-    return this.events(
-      `select event from log.events where position = any (array(
-         select max(position) from log.events where kind = $1 and namespace = $2 and position <= $3 group by name
-       )) order by position`,
-      [kind, namespace, position],
-    );
+  async lastIn(kind: Kind, namespace: string, position: number): Promise<EventHeader[]> {
+    const headers: EventHeader[] = [];
+    for (let after: string | undefined = ''; after !== undefined;) {
+      const names = await this.namesAfter(kind, namespace, after);
+      headers.push(...(await this.lastOf(kind, namespace, names, position)));
+      after = names[HEADERS_PER_QUERY - 1];
+    }
+    return headers;
   }
 
   /** The last event, until a position, of each Group or ClusterRoleBinding that has ever had one of the mentions. */
-  lastMentioning({ kind }: Kind, mentions: readonly string[], position: number): Promise<PosternEvent[]> {
-    return this.events(
-      `with mentioning as materialized (
-         select distinct kind, name from log.events
-         where kind in ('ClusterRoleBinding', 'Group') and log.mentions(event) && ${shortened('$2::text[]')}
-       )
-       select event from mentioning, lateral (
-         select position, event from log.events
-         where kind = $1 and namespace = '' and name = mentioning.name and position <= $3
-         order by position desc limit 1
-       ) as last where mentioning.kind = $1 order by position`,
-      [kind, mentions, position],
-    );
+  async lastMentioning(kind: Kind, mentions: readonly string[], position: number): Promise<EventHeader[]> {
+    const names = new Set<string>();
+    for (const some of chunksOf(mentions, MENTIONS_PER_QUERY)) {
+      // Mentions are shortened as `log.mentions` does it. The limit makes the count pass what is left.
+      const rows = await this.log.query<{ kind: string; name: string; events: number }>(
+        `with mentioning as materialized (
+           select kind, name from log.events where kind in ('ClusterRoleBinding', 'Group')
+             and log.mentions(event) && array(select left(mention, 500) from unnest($1::text[]) as mention)
+         )
+         select kind, name, count(*) as events from (select * from mentioning limit $2) as first group by kind, name`,
+        [some, Math.max(0, this.log.eventsLeft) + 1],
+      );
+      this.log.count(rows.reduce((sum, { events }) => sum + events, 10 * some.length));
+      for (const row of rows) if (row.kind === kind.kind) names.add(row.name);
+    }
+    return this.lastOf(kind, CLUSTER, [...names], position);
   }
 
-  /** The expiries of bindings among a project's latest events. */
-  recentExpiries(project: string, from: number, to: number): Promise<PosternEvent[]> {
-    return this.events(
-      `select event from (
-         select position, kind, event from log.events
+  /** The events of RoleBindings among a project's latest. */
+  async recentOfBindings(project: string, from: number, to: number): Promise<EventHeader[]> {
+    const rows = await this.log.query<HeaderRow>(
+      `select ${HEADER_COLUMNS} from (
+         select kind, bytes, event from log.events
          where namespace = $1 and namespace <> '' and position between $2 and $3
          order by position desc limit ${RECENT_EVENTS}
-       ) as recent where kind = 'RoleBinding' and substring(event from '"type":"([^"]+)"') = 'role-binding.expired'
-       order by position`,
+       ) as recent where kind = 'RoleBinding'`,
       [project, from, to],
     );
+    return rows.map((row) => this.log.headerOf(row));
   }
 
-  /** For each binding, as of a position of its own: its creation, and the update that last added the mention. */
-  async origins(
-    bindings: readonly (Stream & { mention: string; position: number })[],
-  ): Promise<{ created: Act | null; added: Act | null }[]> {
-    if (bindings.length === 0) return [];
-    const inStream = '(kind, namespace, name) = (asked.kind, asked.namespace, asked.name)';
-    const act = `json_build_object(
-      'actor', substring(event from '"actor":\\{"name":("(?:[^"\\\\]|\\\\.)*")')::json,
-      'time', substring(event from '"time":"([^"]+)"'))`;
-    return this.query(
-      `select created.act as created, added.act as added
-       from unnest($1::text[], $2::text[], $3::text[], $4::text[], $5::bigint[])
-         with ordinality as asked (kind, namespace, name, mention, until, place)
-       left join lateral (
-         select position, ${act} as act from log.events
-         where ${inStream} and position <= until and ${IS_CREATION} order by position desc limit 1
-       ) as created on true
-       left join lateral (
-         select position from log.events
-         where ${inStream} and position >= created.position and position < until
-           and not left(mention, 500) = any (log.mentions(event))
-         order by position desc limit 1
-       ) as lacking on true
-       left join lateral (
-         select ${act} as act from log.events
-         where ${inStream} and position > lacking.position order by position limit 1
-       ) as added on true
-       order by place`,
-      (['kind', 'namespace', 'name', 'mention', 'position'] as const).map((field) =>
-        bindings.map((binding) => binding[field]),
-      ),
+  /** The position of the event of a project that has `limit` later ones in the range. */
+  async beforeLatest(project: string, { from, to, limit }: Range): Promise<number | undefined> {
+    const [row] = await this.log.query<{ position: number }>(
+      `select position from log.events where namespace = $1 and namespace <> '' and position between $2 and $3
+       order by position desc offset $4 limit 1`,
+      [project, from, to, limit],
     );
+    return row?.position;
   }
 
   /** The steps of one object and, if given, of some kinds in a project. The newest come first. */
@@ -152,8 +159,8 @@ export class PastEvents {
     const newest = (condition: string) =>
       `(select position, kind, namespace, name, bytes from log.events
         where ${condition} and position between $4 and $5 order by position desc limit $6)`;
-    return this.query(
-      `select step.position, earlier.position as previous, step.bytes + coalesce(earlier.bytes, 0) as bytes from (
+    return this.log.query(
+      `select step.position, step.bytes, earlier.position as previous, coalesce(earlier.bytes, 0) as "previousBytes" from (
          ${newest('kind = $1 and namespace = $2 and name = $3')} union all
          ${newest(`namespace = $7 and namespace <> '' and kind = any ($8)`)}
          order by position desc limit $6
@@ -166,28 +173,29 @@ export class PastEvents {
     );
   }
 
-  at(positions: readonly number[]): Promise<PosternEvent[]> {
-    return this.events('select event from log.events where position = any ($1::bigint[])', [positions]);
+  /** Each name is one step in the index, however many events it has. */
+  private async namesAfter({ kind }: Kind, namespace: string, after: string): Promise<string[]> {
+    const rows = await this.log.query<{ name: string }>(
+      `with recursive names (name, place) as (
+         select $3::text, 0
+         union all
+         select next.name, place + 1 from names, lateral (
+           select name from log.events where kind = $1 and namespace = $2 and name > names.name
+           order by name limit 1
+         ) as next where place < ${HEADERS_PER_QUERY}
+       )
+       select name from names where place > 0 order by place`,
+      [kind, namespace, after],
+    );
+    return rows.map(({ name }) => name);
   }
 
-  private async events(text: string, values: unknown[]): Promise<PosternEvent[]> {
-    const rows = await this.query<{ event: string }>(text, values);
-    return rows.map(({ event }) => JSON.parse(event) as PosternEvent);
-  }
-
-  private query<Row extends object>(text: string, values: unknown[]): Promise<Row[]> {
-    if (this.queue.size >= MAX_WAITING_QUERIES) {
-      const message = 'too many questions about the past are waiting; try again';
-      throw new StatusError('TooManyRequests', message, { retryAfterSeconds: 1 });
+  private async lastOf(kind: Kind, namespace: string, names: readonly string[], until: number) {
+    const headers: EventHeader[] = [];
+    for (const some of chunksOf(names, HEADERS_PER_QUERY)) {
+      const streams = some.map((name) => ({ ...streamOf(kind, name, namespace), until }));
+      headers.push(...(await this.latest(streams, 1)).flat());
     }
-    return this.queue.add(() => this.database.query<Row>(text, values.map(withoutNul)), {
-      throwOnTimeout: true,
-    });
+    return headers;
   }
-}
-
-/** PostgreSQL refuses NUL, and no stored name has one: a name that does is simply not found. */
-function withoutNul(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withoutNul);
-  return typeof value === 'string' ? value.replaceAll('\0', '\ufffd') : value;
 }

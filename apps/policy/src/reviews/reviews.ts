@@ -10,7 +10,7 @@ import {
 } from '@postern/api';
 import type { Policy, User } from '@postern/rbac';
 import { Resources } from '@postern/resources';
-import { CurrentPolicy } from '../rbac/current-policy.js';
+import { Questions } from '../questions/questions.js';
 import { reviewOwnRules, reviewOwnScopedRules, reviewSubjectRules } from './rules.js';
 import { reviewWhoCan } from './who-can.js';
 
@@ -19,9 +19,11 @@ type Review<T> = (policy: Policy, caller: User, review: T, now: number) => objec
 /** The reviews that list rules or people. Those that answer yes or no are the gateway's. */
 @Injectable()
 export class Reviews {
-  constructor(resources: Resources, policy: CurrentPolicy) {
+  constructor(resources: Resources, questions: Questions) {
     const serve = <T extends ApiObject>(kind: Kind<T>, review: Review<T>) =>
-      resources.answer(kind, (object, { context }) => review(policy.get(), context.user, object, Date.now()));
+      resources.answer(kind, (object, { context: { user } }) =>
+        questions.answerAtOnce(user, (policy) => review(policy, user, object, Date.now())),
+      );
 
     serve(ResourceAccessReview, reviewWhoCan);
     serve(LocalResourceAccessReview, reviewWhoCan);

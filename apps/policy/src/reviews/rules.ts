@@ -5,7 +5,20 @@ import type {
 } from '@postern/api';
 import { badRequest } from '@postern/api';
 import type { Policy, Rule, User } from '@postern/rbac';
-import { describeMissingRoles, narrowToScopes, rulesOf, scopesOf, withScopes } from '@postern/rbac';
+import { Budget, grantsOf, narrowToScopes, rolesOf, scopesOf, withScopes } from '@postern/rbac';
+import { ANSWER_BYTES, fitting } from '../questions/fitting.js';
+import { evaluationError } from './evaluation-error.js';
+
+/** As many of the user's rules as an answer holds. */
+function heldRules(policy: Policy, user: User, namespace: string, now: number, budget: Budget) {
+  const { roles, missingRoles } = rolesOf(policy, grantsOf(policy, user, namespace, now, budget));
+  function* all() {
+    for (const role of roles) yield* role.rules;
+  }
+  const rules = fitting(all(), ANSWER_BYTES);
+  const count = roles.reduce((sum, role) => sum + role.rules.length, 0);
+  return { rules, missingRoles, hasMore: rules.length < count };
+}
 
 /** Kubernetes' review, of the caller's rules as they stand in the roles. */
 export function reviewOwnRules(
@@ -16,25 +29,28 @@ export function reviewOwnRules(
 ): object {
   const { namespace } = review.spec;
   if (!namespace) throw badRequest('no namespace on request');
-  const { rules, missingRoles } = rulesOf(policy, caller, namespace, now);
+  const { rules, missingRoles, hasMore } = heldRules(policy, caller, namespace, now, new Budget());
   const status = {
     resourceRules: rules.filter((rule) => rule.resources?.length),
     nonResourceRules: rules.filter((rule) => rule.nonResourceURLs?.length),
-    incomplete: false,
-    evaluationError: describeMissingRoles(missingRoles) || undefined,
+    incomplete: hasMore,
+    evaluationError: evaluationError(missingRoles, hasMore && 'rules') || undefined,
   };
   return { ...review, status };
 }
 
 /** One rule for each target, with all of its verbs, in a stable order. */
 function merged(rules: readonly Rule[]): Rule[] {
-  const byTarget = new Map<string, Rule>();
+  const byTarget = new Map<string, { rule: Rule; verbs: Set<string> }>();
   for (const rule of rules) {
     const target = JSON.stringify([rule.apiGroups, rule.resources, rule.resourceNames, rule.nonResourceURLs]);
-    const verbs = new Set([...(byTarget.get(target)?.verbs ?? []), ...rule.verbs]);
-    byTarget.set(target, { ...rule, verbs: [...verbs].sort() });
+    const { verbs } = byTarget.get(target) ?? { verbs: new Set<string>() };
+    for (const verb of rule.verbs) verbs.add(verb);
+    byTarget.set(target, { rule, verbs });
   }
-  return [...byTarget].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, rule]) => rule);
+  return [...byTarget]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([, { rule, verbs }]) => ({ ...rule, verbs: [...verbs].sort() }));
 }
 
 function withUsableRules(
@@ -44,10 +60,15 @@ function withUsableRules(
   now: number,
 ): object {
   const { namespace = '' } = review.metadata;
-  const { rules, missingRoles } = rulesOf(policy, user, namespace, now);
+  const budget = new Budget();
+  const { rules, missingRoles, hasMore } = heldRules(policy, user, namespace, now, budget);
+  const usable = narrowToScopes(policy, scopesOf(user), namespace, rules, budget);
+  // Narrowing may split a rule into many, each of which repeats its other fields.
+  const listed = usable === rules ? rules : fitting(usable, ANSWER_BYTES);
   const status = {
-    rules: merged(narrowToScopes(policy, scopesOf(user), namespace, rules)),
-    evaluationError: describeMissingRoles(missingRoles) || undefined,
+    rules: merged(listed),
+    evaluationError:
+      evaluationError(missingRoles, (hasMore || listed.length < usable.length) && 'rules') || undefined,
   };
   return { ...review, status };
 }

@@ -1,6 +1,8 @@
 import { LocalResourceAccessReview, ResourceAccessReview, apiVersionOf, forbidden } from '@postern/api';
 import { type Attributes, type Policy, type User } from '@postern/rbac';
-import { authorize, describeMissingRoles, describeRefusal, whoCan } from '@postern/rbac';
+import { authorize, describeRefusal, whoCan } from '@postern/rbac';
+import { fittingNames } from '../questions/fitting.js';
+import { evaluationError } from './evaluation-error.js';
 
 function attributesOf(review: ResourceAccessReview): Attributes {
   const { verb, namespace, path = '', resourceAPIGroup: group, resource = '', resourceName: name } = review;
@@ -19,7 +21,8 @@ export function reviewWhoCan(
   const decision = authorize(policy, caller, asking, now);
   if (!decision.allowed) throw forbidden(ResourceAccessReview, '', describeRefusal(caller, asking, decision));
 
-  const { users, groups, missingRoles } = whoCan(policy, attributesOf(review), now);
+  const found = whoCan(policy, attributesOf(review), now);
+  const { users, groups, hasMore } = fittingNames(found);
   return {
     kind: 'ResourceAccessReviewResponse',
     apiVersion: apiVersionOf(ResourceAccessReview),
@@ -27,6 +30,6 @@ export function reviewWhoCan(
     users,
     groups,
     // The misspelling is OpenShift's, and its clients read it.
-    evalutionError: describeMissingRoles(missingRoles),
+    evalutionError: evaluationError(found.missingRoles, (found.isIncomplete || hasMore) && 'subjects'),
   };
 }

@@ -1,7 +1,10 @@
 import { ANNOTATIONS, type ApiObject, KINDS, type Kind } from '@postern/api';
 import { apiVersionOf, applyPatch, badRequest, isJsonObject } from '@postern/api';
+import { firstOf } from '../questions/fitting.js';
 
 const MAX_MANIFESTS = 500;
+/** Of Lists in Lists, and of the fields in a last applied configuration. */
+const MAX_DEPTH = 32;
 
 export interface Manifest {
   apiVersion: string;
@@ -40,26 +43,30 @@ const isList = (body: unknown): body is { items: unknown[] } =>
   body.kind.endsWith('List') &&
   Array.isArray(body.items);
 
-function* unpacked(bodies: readonly unknown[], field: string): Generator<[unknown, string]> {
+function* unpacked(bodies: readonly unknown[], field: string, depth = 0): Generator<[unknown, string]> {
+  if (depth > MAX_DEPTH) throw badRequest(`Lists are nested more than ${MAX_DEPTH} deep`);
   for (const [index, body] of bodies.entries()) {
-    if (isList(body)) yield* unpacked(body.items, `${field}[${index}].items`);
+    if (isList(body)) yield* unpacked(body.items, `${field}[${index}].items`, depth + 1);
     else yield [body, `${field}[${index}]`];
   }
 }
 
 /** The objects in a field of the question, with Lists unpacked. */
 export function manifestsOf(bodies: readonly unknown[], field: string, defaultNamespace: string): Manifest[] {
-  const all = [...unpacked(bodies, field)];
-  if (all.length > MAX_MANIFESTS) throw badRequest(`${field} holds more than ${MAX_MANIFESTS} objects`);
-  return all.map(([body, place]) => manifestOf(body, place, defaultNamespace));
+  const { items, hasMore } = firstOf(unpacked(bodies, field), MAX_MANIFESTS);
+  if (hasMore) throw badRequest(`${field} holds more than ${MAX_MANIFESTS} objects`);
+  return items.map(([body, place]) => manifestOf(body, place, defaultNamespace));
 }
 
 /** A merge patch that sets what is wanted, and removes what only the last apply had set. */
-function patchFrom(last: unknown, wanted: unknown): unknown {
+function patchFrom(last: unknown, wanted: unknown, depth = 0): unknown {
   if (!isJsonObject(last) || !isJsonObject(wanted ?? {})) return wanted ?? null;
+  if (depth > MAX_DEPTH) throw badRequest(`the annotation ${ANNOTATIONS.lastApplied} is nested too deeply`);
   const [before, after] = [new Map(Object.entries(last)), new Map(Object.entries(wanted ?? {}))];
   const keys = new Set([...before.keys(), ...after.keys()]);
-  return Object.fromEntries([...keys].map((key) => [key, patchFrom(before.get(key), after.get(key))]));
+  return Object.fromEntries(
+    [...keys].map((key) => [key, patchFrom(before.get(key), after.get(key), depth + 1)]),
+  );
 }
 
 function lastAppliedTo({ metadata }: ApiObject): unknown {

@@ -1,5 +1,18 @@
 import type { PolicyRule, TimedRule } from '@postern/api';
-import { CLUSTER, type Grant, NEVER, type Policy, type Rule, cover } from '@postern/rbac';
+import {
+  type Budget,
+  CLUSTER,
+  type Grant,
+  NEVER,
+  type Policy,
+  type Rule,
+  type RuleSet,
+  cover,
+} from '@postern/rbac';
+
+const STEPS_PER_ROLE = 10;
+const STEPS_PER_RULE = 20;
+const BYTES_PER_STEP = 4;
 
 /** Someone's grants in one namespace, under one policy. */
 export interface Rights {
@@ -7,8 +20,21 @@ export interface Rights {
   grants: readonly Grant[];
 }
 
-const roleKeysAt = ({ grants }: Rights, time: number) =>
-  [...new Set(grants.filter(({ expiresAt }) => time < expiresAt).map(({ roleKey }) => roleKey))].sort();
+interface RoleKeys {
+  policy: Policy;
+  keys: readonly string[];
+}
+
+/** Until when each role is held, by its key. Only the last grant of a role matters. */
+type Roles = readonly [key: string, until: number][];
+
+function rolesOf({ grants }: Rights): Roles {
+  const ends = new Map<string, number>();
+  for (const { roleKey, expiresAt } of grants) ends.set(roleKey, Math.max(expiresAt, ends.get(roleKey) ?? 0));
+  return [...ends].sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
+const keysAt = (roles: Roles, time: number) => roles.filter(([, until]) => time < until).map(([key]) => key);
 
 const instant = (time: number) => new Date(time).toISOString();
 
@@ -19,18 +45,27 @@ export class RightsDifference {
   constructor(private readonly now: number) {}
 
   /** What `more` allows and `less` does not, and when. */
-  beyond(more: Rights, less: Rights, namespace: string): TimedRule[] {
-    const expiries = [...more.grants, ...less.grants].map(({ expiresAt }) => expiresAt);
+  beyond(more: Rights, less: Rights, namespace: string, budget: Budget): TimedRule[] {
+    budget.spend(STEPS_PER_ROLE * (more.grants.length + less.grants.length));
+    const [moreRoles, lessRoles] = [rolesOf(more), rolesOf(less)];
+    const expiries = [...moreRoles, ...lessRoles].map(([, until]) => until);
     const starts = [...new Set([this.now, ...expiries])].filter((time) => time < NEVER).sort((a, b) => a - b);
     const spans: { rule: Rule; from: number; until: number }[] = [];
     const latest = new Map<string, (typeof spans)[number]>();
 
     for (const [index, from] of starts.entries()) {
+      budget.spend(STEPS_PER_ROLE * expiries.length);
       const until = starts[index + 1] ?? NEVER;
-      for (const rule of this.beyondAt(more, less, from)) {
+      const lacking = this.lacking(
+        { policy: more.policy, keys: keysAt(moreRoles, from) },
+        { policy: less.policy, keys: keysAt(lessRoles, from) },
+        budget,
+      );
+      for (const rule of lacking) {
+        const identity = JSON.stringify(rule);
+        budget.spend(STEPS_PER_RULE + identity.length / BYTES_PER_STEP);
         // Only a cluster binding grants a path.
         if (rule.nonResourceURLs && namespace !== CLUSTER) continue;
-        const identity = JSON.stringify(rule);
         const open = latest.get(identity);
         if (open && open.until >= from) open.until = until;
         else {
@@ -47,21 +82,25 @@ export class RightsDifference {
     }));
   }
 
-  private beyondAt(more: Rights, less: Rights, time: number): Rule[] {
-    const [moreKeys, lessKeys] = [roleKeysAt(more, time), roleKeysAt(less, time)];
+  private lacking(more: RoleKeys, less: RoleKeys, budget: Budget): Rule[] {
     const known = this.known.get(more.policy) ?? new Map<string, Rule[]>();
     this.known.set(more.policy, known);
-    const question = JSON.stringify([moreKeys, lessKeys]);
+    const question = JSON.stringify([more.keys, less.keys]);
+    // The question stays in memory.
+    budget.spend(question.length / BYTES_PER_STEP);
     let lacking = known.get(question);
     if (!lacking) {
-      const held = lessKeys.flatMap((key) => less.policy.roleByKey(key) ?? []);
-      const added = moreKeys
+      const held = new Set(less.keys.flatMap((key) => less.policy.roleByKey(key) ?? []));
+      const added = more.keys
         .flatMap((key) => more.policy.roleByKey(key) ?? [])
-        .filter((role) => !held.includes(role));
-      lacking = cover(
-        held.flatMap(({ rules }) => rules),
-        added.flatMap(({ rules }) => rules),
-      ).lacking;
+        .filter((role) => !held.has(role));
+      const rulesOf = ({ rules }: RuleSet) => {
+        budget.spend(rules.length);
+        return rules;
+      };
+      lacking =
+        added.length === 0 ? [] : cover([...held].flatMap(rulesOf), added.flatMap(rulesOf), budget).lacking;
+      budget.spend(STEPS_PER_RULE * lacking.length);
       known.set(question, lacking);
     }
     return lacking;

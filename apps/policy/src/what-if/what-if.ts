@@ -1,18 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import { WhatIfReview } from '@postern/api';
-import { View } from '@postern/event-store';
 import { Resources } from '@postern/resources';
-import { CurrentPolicy } from '../rbac/current-policy.js';
+import { Questions } from '../questions/questions.js';
 import { preview } from './preview.js';
 
 @Injectable()
 export class WhatIf {
-  constructor(view: View, policy: CurrentPolicy, resources: Resources) {
-    resources.answer(WhatIfReview, ({ spec, ...review }, { context }) => ({
+  constructor(questions: Questions, resources: Resources) {
+    resources.answer(WhatIfReview, async ({ spec, ...review }, { context: { user } }) => ({
       ...review,
       // The manifests are not sent back: they may be large, and hold a Secret.
       spec: { namespace: spec.namespace },
-      status: preview(view, policy.get(), context.user, spec, Date.now()),
+      status: await questions.answer(WhatIfReview, user, (context) => preview(context, spec)),
     }));
   }
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
 import { defineKind } from '../../schema/define-kind.js';
 import {
+  flag,
   list,
   oneOf,
   optionalReviewText,
@@ -67,6 +68,9 @@ export const AccessExplanation = defineKind({
       grants: list(accessPath, 'Every path to the right. Empty in a refusal.'),
       nearMisses: list(nearMiss, 'In a refusal, what comes close.'),
       smallestRole: optionalText('In a refusal, the smallest default cluster role that would do.'),
+      truncated: flag(
+        'Set if groups, grants or near misses were too many to find or list. The decision holds.',
+      ),
     }).optional(),
   },
   validate: ({ metadata, spec }) => [...checkQuestion(metadata, spec), ...checkExtra(spec)],

@@ -29,6 +29,7 @@ const link = {
     subjectAddedBy: optionalText('Who added the subject, if that happened later.'),
     subjectAddedAt: time('When the subject was added, if that happened later.'),
     expiresAt: time('When it stops counting.'),
+    truncated: flag('Set if its history is too long to tell who created it or added the subject.'),
   }),
   role: struct('The role that it grants.', {
     kind: oneOf(['Role', 'ClusterRole'], 'A Role belongs to the project of the binding.'),

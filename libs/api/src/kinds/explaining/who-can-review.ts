@@ -16,6 +16,7 @@ export const WhoCanReview = defineKind({
       groups: texts('Sorted, and not expanded into their members.'),
       grants: list(accessPath, "A path for each subject and binding, the project's own first."),
       truncated: flag('Set if there are more grants than are listed.'),
+      incomplete: flag('Set if there may also be more users and groups than are listed.'),
     }).optional(),
   },
   validate: ({ metadata, spec }) => checkQuestion(metadata, spec),

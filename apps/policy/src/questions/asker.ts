@@ -1,5 +1,6 @@
 import { type Kind, LocalSubjectAccessReview, SubjectAccessReview, forbidden } from '@postern/api';
-import { type Attributes, CLUSTER, type Policy, type User, authorize, describeRefusal } from '@postern/rbac';
+import { type Attributes, CLUSTER, type Policy, type User } from '@postern/rbac';
+import { Budget, authorize, describeRefusal, unlessSpent } from '@postern/rbac';
 
 const on = ({ group, plural }: Kind, verb: string, namespace: string, name?: string): Attributes => ({
   verb,
@@ -11,14 +12,21 @@ const on = ({ group, plural }: Kind, verb: string, namespace: string, name?: str
 
 /** What the asker of a question may learn. It follows from their rights of today, also for the past. */
 export class Asker {
+  private readonly decided = new Map<string, boolean>();
+  private readonly budget = new Budget();
+
   constructor(
     private readonly policy: Policy,
     readonly user: User,
     private readonly question: Kind,
+    private readonly now: number,
   ) {}
 
+  /** Once the decisions have been too much work, every further object counts as unreadable. */
   mayRead(kind: Kind, name: string, namespace = CLUSTER): boolean {
-    return this.may(on(kind, 'get', namespace, name)) || this.mayList(kind, namespace);
+    return (
+      unlessSpent(() => this.mayList(kind, namespace) || this.may(on(kind, 'get', namespace, name))) ?? false
+    );
   }
 
   mayList(kind: Kind, namespace: string): boolean {
@@ -27,7 +35,7 @@ export class Asker {
 
   /** Whether they may ask about other people's access in a namespace, as its admins may. */
   mayReview(namespace: string): boolean {
-    return this.may(this.reviewing(namespace)) || this.may(this.reviewing(CLUSTER));
+    return this.may(this.reviewing(CLUSTER)) || this.may(this.reviewing(namespace));
   }
 
   requireReviewer(namespace: string): void {
@@ -43,11 +51,15 @@ export class Asker {
   }
 
   private may(attributes: Attributes): boolean {
-    return authorize(this.policy, this.user, attributes, Date.now()).allowed;
+    const key = JSON.stringify(attributes);
+    const allowed =
+      this.decided.get(key) ?? authorize(this.policy, this.user, attributes, this.now, this.budget).allowed;
+    this.decided.set(key, allowed);
+    return allowed;
   }
 
   private refuse(attributes: Attributes): never {
-    const decision = authorize(this.policy, this.user, attributes, Date.now());
+    const decision = authorize(this.policy, this.user, attributes, this.now);
     throw forbidden(this.question, '', describeRefusal(this.user, attributes, decision));
   }
 }

@@ -1,0 +1,101 @@
+import { StatusError } from '@postern/api';
+import type { PosternEvent } from '@postern/contracts';
+
+const MAX_EVENTS = 100_000;
+const MAX_BYTES = 32 * 1024 * 1024;
+const PAGE_BYTES = 512 * 1024;
+
+/** An event without its object. */
+export interface EventHeader {
+  position: number;
+  type: string;
+  change: PosternEvent['data']['change'];
+  actor: string;
+  time: string;
+  /** Of the whole event. */
+  bytes: number;
+}
+
+export interface HeaderRow {
+  header: string;
+  bytes: number;
+}
+
+// The object comes last in an event's text. Before it come only texts, whose quotes are escaped.
+const OBJECT = `',"object":{'`;
+const START = 'substr(event, 1, 2048)';
+
+/** The columns of a `HeaderRow`. PostgreSQL unpacks only the start of a large event for them. */
+export const HEADER_COLUMNS = `bytes,
+  split_part(case when strpos(${START}, ${OBJECT}) > 0 then ${START} else event end, ${OBJECT}, 1) as header`;
+
+export class PastTooLargeError extends StatusError {
+  constructor(limit: string) {
+    super('BadRequest', `answering this would read more than ${limit} of the log`);
+  }
+}
+
+/** Reads the log for one question, and counts how much. */
+export class LogReader {
+  eventsLeft = MAX_EVENTS;
+  bytesLeft = MAX_BYTES;
+
+  constructor(
+    private readonly send: (text: string, values: unknown[]) => Promise<object[]>,
+    private readonly pause: () => Promise<void>,
+  ) {}
+
+  async query<Row extends object>(text: string, values: unknown[]): Promise<Row[]> {
+    const rows = await this.send(text, values.map(withoutNul));
+    await this.pause();
+    return rows as Row[];
+  }
+
+  /** Counts events that a query has looked at. */
+  count(events: number): void {
+    this.eventsLeft -= events;
+    if (this.eventsLeft < 0) throw new PastTooLargeError(`${MAX_EVENTS} events`);
+  }
+
+  headerOf({ header, bytes }: HeaderRow): EventHeader {
+    const { type, time, data } = JSON.parse(`${header}}}`) as PosternEvent;
+    return { position: data.position, type, change: data.change, actor: data.actor.name, time, bytes };
+  }
+
+  /** The whole events, in the given order. It refuses before it reads any, if they are too large together. */
+  async *events(wanted: readonly { position: number; bytes: number }[]): AsyncGenerator<PosternEvent> {
+    const total = wanted.reduce((sum, { bytes }) => sum + bytes, 0);
+    if (total > this.bytesLeft) throw new PastTooLargeError(`${MAX_BYTES / 1024 / 1024} MiB`);
+    this.bytesLeft -= total;
+    for (const positions of pagesOf(wanted)) {
+      const rows = await this.query<{ event: string }>(
+        `select event from unnest($1::bigint[]) with ordinality as wanted (position, place)
+         join log.events using (position) order by place`,
+        [positions],
+      );
+      for (const { event } of rows) {
+        yield JSON.parse(event) as PosternEvent;
+        await this.pause();
+      }
+    }
+  }
+}
+
+function* pagesOf(events: readonly { position: number; bytes: number }[]): Generator<number[]> {
+  let page: number[] = [];
+  let size = 0;
+  for (const { position, bytes } of events) {
+    page.push(position);
+    size += bytes;
+    if (size < PAGE_BYTES) continue;
+    yield page;
+    [page, size] = [[], 0];
+  }
+  if (page.length > 0) yield page;
+}
+
+/** PostgreSQL refuses NUL, and no stored name has one: a name that does is simply not found. */
+function withoutNul(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutNul);
+  return typeof value === 'string' ? value.replaceAll('\0', '\ufffd') : value;
+}
