@@ -1,6 +1,6 @@
 import { eventually } from '@postern/testing';
 import { account, action, answer, ask, binding, create, group, newProject, outcomeOf } from './objects.js';
-import { pathOf, role, rule, storedGroup, user } from './objects.js';
+import { may, pathOf, role, rule, storedGroup, user } from './objects.js';
 
 export function explanations(stack) {
   const why = (client, words, spec) =>
@@ -142,6 +142,36 @@ export function explanations(stack) {
       expect(await misses(ana, 'list pods in lab', { user: 'DI' })).toEqual([
         expect.stringMatching(/^LetterCase/),
       ]);
+    });
+
+    it('says why a temporary dedicated administrator has nothing in dedicated-admin, and all answers agree', async () => {
+      const words = 'create serviceaccounts/token in dedicated-admin';
+      const temporary = binding('tia', 'dedicated-admins-cluster', user('tia'), '2090');
+      const gains = async (apply) =>
+        (await answer(stack.admin, 'whatifreviews', { apply })).changes
+          .filter(({ gained }) =>
+            gained.some(({ resources }) => resources?.includes('serviceaccounts/token')),
+          )
+          .map(({ namespace }) => namespace);
+      expect(await gains([temporary])).toEqual(expect.arrayContaining(['shop']));
+      expect(await gains([temporary])).not.toContain('dedicated-admin');
+      expect(await gains([binding('tia', 'dedicated-admins-cluster', user('tia'))])).toContain(
+        'dedicated-admin',
+      );
+
+      await create(stack.admin, temporary);
+      const tia = await stack.user('tia');
+      expect([await may(tia, words), await may(tia, 'create serviceaccounts/token in shop')]).toEqual([
+        false,
+        true,
+      ]);
+      expect((await misses(tia, words))[0]).toMatch(
+        /^Temporary: .* only for holders whose own grant does not expire/,
+      );
+      expect(
+        (await answer(stack.admin, 'whocanreviews', { resourceAttributes: action(words) })).users,
+      ).not.toContain('tia');
+      await stack.admin.delete(pathOf(temporary));
     });
 
     it('names a scope in the way, and then suggests no role', async () => {

@@ -1,6 +1,6 @@
 import { eventually } from '@postern/testing';
 import { PROJECTS, action, answer, ask, binding, create, newProject, outcomeOf } from './objects.js';
-import { pathOf, storedGroup, user } from './objects.js';
+import { USERS, group, pathOf, role, rule, storedGroup, user } from './objects.js';
 
 /** A time after all that has happened, and before all that will. */
 export async function instant() {
@@ -8,6 +8,11 @@ export async function instant() {
   await eventually(() => Date.now() > now);
   return new Date(now).toISOString();
 }
+
+/** Enough of a client to ask questions as someone else. */
+const as = (client, name) => ({
+  post: (path, body) => client.post(path, body, { 'impersonate-user': name }),
+});
 
 export function history(stack) {
   const changesOf = async (client, spec) => (await answer(client, 'changehistories', spec)).changes;
@@ -105,6 +110,119 @@ export function history(stack) {
     expect((await changesOf(stack.admin, { project: 'mill' })).map(summary)).toContain(
       'gus project.terminating mill',
     );
+  });
+
+  describe('a name that is used again', () => {
+    const asks = async (client, plural, words, spec) =>
+      outcomeOf(await ask(client, plural, { resourceAttributes: action(words), ...spec }));
+    const accountIn = (project, name) => as(stack.admin, `system:serviceaccount:${project}:${name}`);
+    const missesOf = async (client, words) =>
+      (await answer(client, 'accessexplanations', { resourceAttributes: action(words) })).nearMisses;
+    async function expire(...bindings) {
+      await create(stack.admin, ...bindings);
+      for (const ended of bindings)
+        await eventually(async () => (await stack.admin.get(pathOf(ended))).status === 404);
+    }
+
+    it("tells a project's new accounts and admin nothing of the old one", async () => {
+      const accounts = group('system:serviceaccounts:kiln');
+      await newProject(gus, 'kiln');
+      await create(
+        gus,
+        role('kiln/recipes', [rule('get', 'secrets')]),
+        binding('kiln/recipes', 'Role/recipes', accounts),
+      );
+      await expire(
+        binding('kiln/ended', 'view', accounts, '2020'),
+        binding('kiln-ended', 'view', accounts, '2020'),
+      );
+      const [robot, ghost] = [accountIn('kiln', 'default'), accountIn('kiln', 'ghost')];
+      const at = await instant();
+      expect(await asks(robot, 'accessexplanations', 'get secrets in kiln', { at })).toBe(201);
+      expect(await missesOf(robot, 'list pods in kiln')).toMatchObject([
+        { type: 'Expired' },
+        { type: 'Expired' },
+      ]);
+
+      await gus.delete(`${PROJECTS}/kiln`);
+      await eventually(() => newProject(hal, 'kiln'));
+      for (const client of [robot, ghost, hal]) {
+        for (const words of ['get secrets in kiln', 'delete secrets in kiln']) {
+          expect(await asks(client, 'accessexplanations', words, { at })).toMatch(
+            /^403 .*before the project "kiln" was created$/,
+          );
+        }
+        expect(await missesOf(client, 'list pods in kiln')).toEqual([]);
+      }
+      for (const client of [robot, ghost]) {
+        for (const words of ['list pods', 'list pods in default']) {
+          expect(await asks(client, 'accessexplanations', words, { at })).toMatch(/^403 .*before the user/);
+        }
+        expect(await asks(client, 'accessexplanations', 'list pods in kiln', { at: await instant() })).toBe(
+          201,
+        );
+      }
+    });
+
+    it.each([
+      ['user', 'una', `${USERS}/users/una`],
+      ['account', 'system:serviceaccount:kiln:una', '/api/v1/namespaces/kiln/serviceaccounts/una'],
+    ])(
+      'tells a new %s nothing of the old one, though the bindings still name them',
+      async (noun, name, path) => {
+        const make = () => stack.admin.create(path.replace('/una', ''), { metadata: { name: 'una' } });
+        const client = as(stack.admin, name);
+        await create(hal, binding(`kiln/${noun}`, 'admin', user(name)));
+        const beforeFirst = await instant();
+        await make();
+        await expire(binding(`${noun}-ended`, 'cluster-admin', user(name), '2020'));
+        const at = await instant();
+        const questions = (at) =>
+          Promise.all([
+            asks(client, 'accessexplanations', 'list pods', { at }),
+            asks(client, 'accessexplanations', 'list pods in kiln', { at, user: name, groups: [] }),
+            asks(client, 'whocanreviews', 'list pods in kiln', { at }),
+          ]);
+        const known = async () => [
+          await missesOf(client, 'list nodes'),
+          await changesOf(client, { project: 'kiln' }),
+        ];
+        expect(await questions(beforeFirst)).toEqual([201, 201, 201]);
+        expect(JSON.stringify(await known())).toMatch(new RegExp(`${noun}-ended.*project.created`));
+
+        await stack.admin.delete(path);
+        await make();
+        expect(await questions(at)).toEqual(Array(3).fill(expect.stringMatching(/^403 .*before the user/)));
+        const [misses, changes] = await known();
+        expect(misses).toEqual([]);
+        expect(changes.map(({ type }) => type)).not.toEqual(expect.arrayContaining(['project.created']));
+        expect(changes.filter(({ type }) => type === 'service-account.deleted')).toEqual([]);
+        expect(await questions(await instant())).toEqual([201, 201, 201]);
+        expect(
+          (await ask(client, 'changehistories', { object: { resource: 'users', name: 'una' } })).status,
+        ).toBe(403);
+        expect(await asks(stack.admin, 'accessexplanations', 'list pods', { at, user: name })).toBe(201);
+      },
+    );
+
+    it('shows only the latest object to someone who may read it by name', async () => {
+      const notes = role('kiln/notes', []);
+      const rules = [
+        { ...rule('get', 'roles', 'rbac.authorization.k8s.io'), resourceNames: ['notes'] },
+        rule('create', 'localsubjectaccessreviews', 'authorization.k8s.io'),
+      ];
+      await create(hal, notes, role('kiln/clerk', rules), binding('kiln/clerk', 'Role/clerk', user('gus')));
+      await hal.delete(pathOf(notes));
+      await create(hal, notes);
+      const seenBy = async (client) =>
+        (await changesOf(client, { object: { resource: 'roles', namespace: 'kiln', name: 'notes' } })).map(
+          ({ change }) => change,
+        );
+      expect([await seenBy(gus), await seenBy(hal)]).toEqual([
+        ['created'],
+        ['created', 'deleted', 'created'],
+      ]);
+    });
   });
 
   it('applies expiries to a question about the future', async () => {

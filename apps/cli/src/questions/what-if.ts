@@ -39,10 +39,10 @@ export async function whatIf(options: WhatIfOptions): Promise<boolean> {
       object.message?.replace(/\s*\n\s*/g, ' ') ?? '',
     ]);
     const trees = changes.map((change) => formatTree(accessTree(change)));
-    const rights = trees.length > 0 ? trees : ['Nobody would gain or lose a right.'];
+    const rights = trees.length > 0 || truncated ? trees : ['Nobody would gain or lose a right.'];
     console.log([formatTable(['KIND', 'NAME', 'WOULD BE', 'WHY'], rows), ...rights].join('\n\n'));
   }
-  if (truncated) note('There are more changes than these.');
+  if (truncated) note('This answer is incomplete: there may be more changes than are listed.');
   return objects.every(({ outcome }) => outcome !== 'refused');
 }
 

@@ -17,11 +17,12 @@ export async function whoCan(words: ActionWords, options: WhoCanOptions): Promis
   const api = await connect(options);
   const at = options.at === undefined ? undefined : parseTime('--at', options.at);
   const review = await api.ask(WhoCanReview, { ...actionOf(words, options, api.connection.namespace), at });
-  const { grants, truncated } = review.status;
+  const { grants, truncated, incomplete } = review.status;
   if (options.output === 'json') printJson(review);
   else
     console.log(formatTable(['KIND', 'NAME', 'ROLE', 'BINDING', 'GRANTED BY', 'EXPIRES'], grants.map(rowOf)));
-  if (truncated)
+  if (incomplete) note('This answer is incomplete: too many users and groups are bound to list them all.');
+  else if (truncated)
     note('There are more bindings than these. status.users and status.groups in -o json name everyone.');
   return true;
 }

@@ -1,14 +1,28 @@
-import { type ManifestOutcome, type WhatIfReview, badRequest } from '@postern/api';
+import { ClusterRole, ClusterRoleBinding, Group, Namespace, Role, RoleBinding } from '@postern/api';
+import { type Kind, type ManifestOutcome, type WhatIfReview, storedKindOf } from '@postern/api';
 import { Budget, clipped } from '@postern/rbac';
-import { ANSWER_BYTES, fitting } from '../questions/fitting.js';
+import type { Asker } from '../questions/asker.js';
+import { ANSWER_BYTES, fitting, jsonBytes } from '../questions/fitting.js';
 import type { QuestionContext } from '../questions/questions.js';
 import { accessChanges } from './access-changes.js';
 import { Draft } from './draft.js';
-import { manifestsOf } from './manifests.js';
+import { type Manifest, manifestsOf } from './manifests.js';
 import { Rehearsal } from './rehearsal.js';
 
 /** For trying all of the manifests: a second or two of work, in many slices. */
 const MAX_STEPS = 60_000_000;
+const STEPS_PER_STORED_BYTE = 3;
+
+const REWRITTEN: readonly Kind[] = [Role, ClusterRole, RoleBinding, ClusterRoleBinding, Group, Namespace];
+
+/** A small manifest can be applied to a large object, which is then copied and checked as a whole. */
+function stepsToApply(asker: Asker, draft: Draft, { served, name, namespace }: Manifest): number {
+  const kind = served && storedKindOf(served);
+  // A project's own bindings govern the requests that name it.
+  const place = kind === Namespace ? name : namespace;
+  if (!kind || !REWRITTEN.includes(kind) || !asker.mayRead(served, name, place)) return 0;
+  return jsonBytes(draft.get(kind, name, namespace) ?? {}) * STEPS_PER_STORED_BYTE;
+}
 
 async function rehearse(
   { asker, now, pause }: QuestionContext,
@@ -16,10 +30,12 @@ async function rehearse(
   { namespace = 'default', ...spec }: WhatIfReview['spec'],
 ): Promise<ManifestOutcome[]> {
   const rehearsal = new Rehearsal(draft, asker.user, now);
+  const budget = new Budget(MAX_STEPS);
   const outcomes: ManifestOutcome[] = [];
   for (const action of ['apply', 'delete'] as const) {
     for (const manifest of manifestsOf(spec[action], `spec.${action}`, namespace)) {
       await pause();
+      if (action === 'apply') budget.spend(stepsToApply(asker, draft, manifest));
       outcomes.push(rehearsal.try(action, manifest));
     }
   }
