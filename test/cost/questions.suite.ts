@@ -100,7 +100,7 @@ export function questions(stack) {
       role('q-past/big', podRules(8_000)),
       ...times(400, (n) => binding(`q-past/b${n}`, 'Role/big', user('max'), minutesInto2090(n))),
     ];
-    const { objects, changes, truncated } = await answer(quinn, 'whatifreviews', { apply });
+    const { objects, changes, truncated } = await answer(stack.admin, 'whatifreviews', { apply });
     expect([...new Set(objects.map(({ outcome }) => outcome))]).toEqual(['created']);
     expect([changes.length, changes[0].gained.length, truncated]).toEqual([1, 8_000, undefined]);
     expect(changes[0].gained[0].until).toBe(new Date(minutesInto2090(399)).toISOString());
@@ -121,7 +121,7 @@ export function questions(stack) {
 
   it('refuses a preview that rewrites a large role hundreds of times', async () => {
     const { rules, ...untouched } = role('q-rules/big');
-    expect(outcomeOf(await ask(quinn, 'whatifreviews', { apply: Array(500).fill(untouched) }))).toMatch(
+    expect(outcomeOf(await ask(stack.admin, 'whatifreviews', { apply: Array(500).fill(untouched) }))).toMatch(
       /^400 .*more than \d+ steps/,
     );
   }, 60_000);
@@ -132,7 +132,7 @@ export function questions(stack) {
       role(`q-past/wordy-${n}`, [
         { ...rule('get', 'pods'), resourceNames: times(10_000, (name) => String(name).padEnd(200, 'x')) },
       ]);
-    await create(quinn, ...times(17, wordy));
+    await create(stack.admin, ...times(17, wordy));
     const at = await instant();
     const who = async (at) =>
       outcomeOf(await ask(quinn, 'whocanreviews', about('list pods in q-past', { at })));

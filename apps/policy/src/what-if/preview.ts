@@ -11,7 +11,7 @@ import { Rehearsal } from './rehearsal.js';
 
 /** For trying all of the manifests: a second or two of work, in many slices. */
 const MAX_STEPS = 60_000_000;
-const STEPS_PER_STORED_BYTE = 3;
+const STEPS_PER_STORED_BYTE = 8;
 
 const REWRITTEN: readonly Kind[] = [Role, ClusterRole, RoleBinding, ClusterRoleBinding, Group, Namespace];
 
