@@ -37,8 +37,9 @@ export function ruleAllows(rule: Rule, attributes: Attributes): boolean {
   );
 }
 
+/** A whole number, which V8 keeps in its object. A fraction would cost every decision a fetch from memory. */
 const stepsToRead = (...lists: (readonly string[] | undefined)[]) =>
-  lists.reduce((steps, list) => steps + (list?.length ?? 0) / VALUES_PER_STEP, 0);
+  Math.ceil(lists.reduce((values, list) => values + (list?.length ?? 0), 0) / VALUES_PER_STEP);
 
 /** Some rules, with what it costs to try them all. */
 class Candidates {
@@ -55,6 +56,11 @@ class Candidates {
 function findAmong(candidates: Candidates | undefined, attributes: ResourceAttributes): Rule | undefined {
   if (candidates)
     for (const rule of candidates.rules) if (matchesBesideResource(rule, attributes)) return rule;
+  return undefined;
+}
+
+function tryEach(candidates: Candidates | undefined, attributes: Attributes): Rule | undefined {
+  if (candidates) for (const rule of candidates.rules) if (ruleAllows(rule, attributes)) return rule;
   return undefined;
 }
 
@@ -93,12 +99,12 @@ export class RuleSet {
 
   /** A rule that allows the request, if there is one. */
   find(attributes: Attributes): Rule | undefined {
-    if ('path' in attributes) return this.forPaths?.rules.find((rule) => ruleAllows(rule, attributes));
+    if ('path' in attributes) return tryEach(this.forPaths, attributes);
     return (
       findAmong(this.byResource.get(resourcePathOf(attributes)), attributes) ??
       findAmong(this.forAnyResource, attributes) ??
       findAmong(this.forSubresource(attributes), attributes) ??
-      this.unindexed?.rules.find((rule) => ruleAllows(rule, attributes))
+      tryEach(this.unindexed, attributes)
     );
   }
 
