@@ -1,6 +1,8 @@
 import { useStack } from '@postern/testing';
 import { loginCosts } from './login.suite.js';
+import { questions } from './questions.suite.js';
 
 const stack = useStack();
 
 describe('logins', () => loginCosts(stack));
+describe('questions', () => questions(stack));

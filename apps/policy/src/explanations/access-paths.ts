@@ -1,7 +1,7 @@
 import type { AccessPath, PolicyRule, SubjectReference } from '@postern/api';
 import { EXPIRES_AT, type Grant } from '@postern/rbac';
 import { originsOf } from '../history/origins.js';
-import type { PastEvents } from '../history/past-events.js';
+import type { PastEvents } from '../questions/past-events.js';
 import type { AnyBinding } from '../rbac/kinds.js';
 import type { Path } from './explain.js';
 

@@ -11,8 +11,8 @@ import {
 } from '@postern/api';
 import { type Attributes, type Binding, CLUSTER, HELD_ROLES, Policy, type User } from '@postern/rbac';
 import { holdersGroup, namespaceOf } from '@postern/rbac';
-import { type EventHeader, PastTooLargeError } from '../history/log-reader.js';
-import { mentionOf, mentionOfRole, streamOf } from '../history/past-events.js';
+import { type EventHeader, PastTooLargeError } from '../questions/log-reader.js';
+import { mentionOf, mentionOfRole, streamOf } from '../questions/past-events.js';
 import { fitting } from '../questions/fitting.js';
 import { createdAt, ownNameSince } from '../questions/name-reuse.js';
 import type { QuestionContext } from '../questions/questions.js';

@@ -8,7 +8,7 @@ import { ANSWER_BYTES, fitting } from '../questions/fitting.js';
 import { createdAt, ownNameSince } from '../questions/name-reuse.js';
 import { type QuestionContext, Questions } from '../questions/questions.js';
 import { differencesOf } from './differences.js';
-import { type Step, streamOf } from './past-events.js';
+import { type Step, streamOf } from '../questions/past-events.js';
 
 type Spec = ChangeHistory['spec'];
 

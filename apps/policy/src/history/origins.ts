@@ -2,8 +2,8 @@
 import { type Subject, principalOf, scopeOf } from '@postern/rbac';
 import { fitting } from '../questions/fitting.js';
 import type { AnyBinding } from '../rbac/kinds.js';
-import type { EventHeader } from './log-reader.js';
-import { HEADERS_PER_QUERY, type PastEvents, mentionOf } from './past-events.js';
+import type { EventHeader } from '../questions/log-reader.js';
+import { HEADERS_PER_QUERY, type PastEvents, mentionOf } from '../questions/past-events.js';
 
 const MAX_VERSIONS = 10_000;
 const MAX_BYTES = 8 * 1024 * 1024;
@@ -54,7 +54,7 @@ class BindingHistory {
 
   /** Takes the versions before the newest, in order. */
   compare(version: AnyBinding): void {
-    const subjects = new Set(version.subjects?.map((subject) => keyOf(subject, version)));
+    const subjects = new Set(version.subjects.map((subject) => keyOf(subject, version)));
     for (const key of this.lasting) {
       if (subjects.has(key)) continue;
       this.lasting.delete(key);

@@ -1,7 +1,7 @@
 /** The past belongs to a UID. Only those who may review the whole cluster see earlier holders of a name. */
 import { Namespace, ServiceAccount, User, parseServiceAccountUserName } from '@postern/api';
 import { CLUSTER } from '@postern/rbac';
-import { type Stream, streamOf } from '../history/past-events.js';
+import { type Stream, streamOf } from './past-events.js';
 import type { QuestionContext } from './questions.js';
 
 function streamsNaming(user: string): Stream[] {
