@@ -4,6 +4,7 @@ import { Budget, clipped } from '@postern/rbac';
 import type { Asker } from '../questions/asker.js';
 import { ANSWER_BYTES, fitting, jsonBytes } from '../questions/fitting.js';
 import type { QuestionContext } from '../questions/questions.js';
+import type { Caller } from '../rbac/writer.js';
 import { accessChanges } from './access-changes.js';
 import { Draft } from './draft.js';
 import { type Manifest, manifestsOf } from './manifests.js';
@@ -26,17 +27,18 @@ function stepsToApply(asker: Asker, draft: Draft, { served, name, namespace }: M
 
 async function rehearse(
   { asker, now, pause }: QuestionContext,
+  caller: Caller,
   draft: Draft,
   { namespace = 'default', ...spec }: WhatIfReview['spec'],
 ): Promise<ManifestOutcome[]> {
-  const rehearsal = new Rehearsal(draft, asker.user, now);
+  const rehearsal = new Rehearsal(draft, caller, now);
   const budget = new Budget(MAX_STEPS);
   const outcomes: ManifestOutcome[] = [];
   for (const action of ['apply', 'delete'] as const) {
     for (const manifest of manifestsOf(spec[action], `spec.${action}`, namespace)) {
       await pause();
       if (action === 'apply') budget.spend(stepsToApply(asker, draft, manifest));
-      outcomes.push(rehearsal.try(action, manifest));
+      outcomes.push(rehearsal.try(action, manifest, budget.part()));
     }
   }
   return outcomes;
@@ -56,10 +58,11 @@ function listedOutcomes(all: readonly ManifestOutcome[]): ManifestOutcome[] {
 /** Who would gain and lose what, if the caller applied and deleted the manifests. It changes nothing. */
 export async function preview(
   context: QuestionContext,
+  caller: Caller,
   spec: WhatIfReview['spec'],
 ): Promise<NonNullable<WhatIfReview['status']>> {
   const draft = new Draft(context.view, context.policy);
-  const outcomes = await rehearse(context, draft, spec);
+  const outcomes = await rehearse(context, caller, draft, spec);
   const { changes, hasMore } = await accessChanges(context, draft);
   const objects = listedOutcomes(outcomes);
   return { objects, changes, truncated: hasMore || objects.length < outcomes.length || undefined };

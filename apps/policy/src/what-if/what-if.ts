@@ -7,11 +7,11 @@ import { preview } from './preview.js';
 @Injectable()
 export class WhatIf {
   constructor(questions: Questions, resources: Resources) {
-    resources.answer(WhatIfReview, async ({ spec, ...review }, { context: { user } }) => ({
+    resources.answer(WhatIfReview, async ({ spec, ...review }, { context: caller }) => ({
       ...review,
       // The manifests are not sent back: they may be large, and hold a Secret.
       spec: { namespace: spec.namespace },
-      status: await questions.answer(WhatIfReview, user, (context) => preview(context, spec)),
+      status: await questions.answer(WhatIfReview, caller.user, (context) => preview(context, caller, spec)),
     }));
   }
 }
