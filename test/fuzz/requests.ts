@@ -57,7 +57,8 @@ export function requestsTo(stack: Stack) {
   let admin: Client;
   beforeAll(async () => {
     admin = new Client({ ...stack.admin.endpoint, agent }, stack.admin.credentials);
-    await admin.create(ACCOUNTS, ACCOUNT);
+    // A connection that was kept from here would go stale while the other targets run.
+    await stack.admin.create(ACCOUNTS, ACCOUNT);
   });
   afterAll(() => agent.destroy());
 

@@ -37,7 +37,7 @@ export const LIMITS = {
   reviewValues: 25_000,
   /** A user, a group or an attribute in a review. */
   reviewTextLength: 8 * KiB,
-  /** Different ones in a review. */
+  /** Of one review, code or token. A review may repeat them. */
   scopes: 100,
   /** Room for a role's longest name and a project's. */
   scopeLength: 2 * KiB,
