@@ -32,6 +32,17 @@ export function questions(stack) {
     );
   }, 60_000);
 
+  it('reviews the rules under a scope that is repeated 3,000 times as under that scope alone', async () => {
+    const rulesUnder = async (count) => {
+      const spec = { scopes: Array(count).fill('role:admin:*:!') };
+      return (await quinn.create(`${LEGACY}/namespaces/q-rules/selfsubjectrulesreviews`, { spec })).status
+        .rules;
+    };
+    const rules = await rulesUnder(1);
+    expect(rules.length).toBeGreaterThan(10);
+    expect(await rulesUnder(3_000)).toEqual(rules);
+  });
+
   it('explains a role of 10,000 rules for 8,000 groups', async () => {
     for (const groups of [Array(8_000).fill('g'), ['g', ...times(8_000, (n) => `g${n}`)]]) {
       const why = (name) =>
