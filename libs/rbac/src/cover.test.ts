@@ -90,6 +90,10 @@ describe('a budget', () => {
     expect(() => cover(rules(50_000), rules(50_000))).toThrow(RulesTooComplexError);
   });
 
+  it('is hardly touched by held rules that are not needed', () => {
+    expect(cover(rules(200_000), rules(3), new Budget(100_000)).lacking).toEqual([]);
+  });
+
   it('is shared by the checks that it is passed to', () => {
     const [budget, some] = [new Budget(), rules(2_000)];
     cover(some, some, budget);

@@ -8,6 +8,8 @@ import { type Field, HeldRules, type RuleBits } from './held-rules.js';
 import type { Rule } from './model.js';
 
 const STEPS_PER_PART = 10;
+/** So many held rules are tried first. If they are enough, the others need not be indexed. */
+const FIRST_RULES = 1_000;
 
 const OF_PATHS: readonly Field[] = ['nonResourceURLs', 'verbs'];
 const OF_ANY_NAME: readonly Field[] = ['apiGroups', 'resources', 'verbs'];
@@ -33,6 +35,15 @@ class Comparison {
     // Where a rule for any name covers it, its names need not be read.
     if (this.oneCovers(named, OF_ANY_NAME, forAnyName)) this.covered.push(named);
     else this.split(named, OF_NAMES, all);
+  }
+
+  /** Whether one held rule, for any name, covers the resources, and one the paths. */
+  coversAtOnce(rule: Rule): boolean {
+    const { all, forAnyName } = this.held;
+    return (
+      (!rule.nonResourceURLs?.length || this.oneCovers(rule, OF_PATHS, all)) &&
+      (!rule.resources?.length || this.oneCovers(rule, OF_ANY_NAME, forAnyName))
+    );
   }
 
   /** `candidates` are the held rules that accept all of `part`'s values in the fields already split. */
@@ -83,7 +94,10 @@ export interface Cover {
 /** Divides the wanted rules into what the held ones include and what they do not. */
 export function cover(held: readonly Rule[], wanted: readonly Rule[], budget = new Budget()): Cover {
   if (wanted.length === 0) return { covered: [], lacking: [] };
-  const comparison = new Comparison(new HeldRules(held, budget), budget);
+  const comparing = (rules: readonly Rule[]) => new Comparison(new HeldRules(rules, budget), budget);
+  const first = comparing(held.slice(0, FIRST_RULES));
+  const isEnough = held.length <= FIRST_RULES || wanted.every((rule) => first.coversAtOnce(rule));
+  const comparison = isEnough ? first : comparing(held);
   for (const rule of wanted) comparison.add(rule);
   return { covered: comparison.covered, lacking: comparison.lacking };
 }

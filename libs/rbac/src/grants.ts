@@ -155,6 +155,8 @@ export function rulesOf(
   budget = new Budget(),
 ): { rules: Rule[]; missingRoles: RoleRef[] } {
   const { roles, missingRoles } = rolesOf(policy, grantsOf(policy, user, namespace, now, budget));
-  for (const { rules } of roles) budget.spend(STEPS_PER_GRANT * (1 + rules.length));
+  for (const { rules } of roles) budget.spend(STEPS_PER_GRANT + rules.length);
+  // The small roles come first, which `cover` tries before it reads the large ones.
+  roles.sort((a, b) => a.steps - b.steps);
   return { rules: roles.flatMap(({ rules }) => rules), missingRoles };
 }
