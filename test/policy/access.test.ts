@@ -1,9 +1,11 @@
 import { useStack } from '@postern/testing';
 import { commands } from './commands.suite.js';
 import { escalation } from './escalation.suite.js';
+import { expiry } from './expiry.suite.js';
 import { projects } from './projects.suite.js';
 import { reviews } from './reviews.suite.js';
 import { roles } from './roles.suite.js';
+import { takingAway } from './taking-away.suite.js';
 
 const stack = useStack();
 
@@ -12,3 +14,5 @@ describe('reviews', () => reviews(stack));
 describe('projects', () => projects(stack));
 describe('commands', () => commands(stack));
 describe('escalation', () => escalation(stack));
+describe('taking access away', () => takingAway(stack));
+describe('expiring grants', () => expiry(stack));

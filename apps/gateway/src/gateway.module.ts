@@ -3,6 +3,7 @@ import { APP_FILTER } from '@nestjs/core';
 import { KINDS } from '@postern/api';
 import { EventStoreModule, LogReplay } from '@postern/event-store';
 import { Access } from './access/access.js';
+import { Authorizations } from './access/authorizations.js';
 import { PathGuard } from './access/path-guard.js';
 import { AccountTokens } from './accounts/account-tokens.js';
 import { IssuerController } from './accounts/issuer.controller.js';
@@ -63,6 +64,7 @@ import { Watches } from './watch/watches.js';
     AccountTokens,
     AnsweredRequests,
     ApiRoute,
+    Authorizations,
     Bodies,
     ChangeFeed,
     Costs,

@@ -16,6 +16,8 @@ interface VerifiedAccount {
   user: UserInfo;
   /** Those of the wanted audiences that the token is for. */
   audiences: string[];
+  /** The Secret whose deletion revokes the token. */
+  secretName: string | undefined;
 }
 
 type Wanted = readonly string[] | 'any';
@@ -57,7 +59,8 @@ export class AccountTokenVerifier {
     const meantFor = claims.type === 'secret' ? [this.apiAudience] : claims.audiences;
     const audiences = meantFor.filter((audience) => wanted === 'any' || wanted.includes(audience));
     if (audiences.length === 0 || !isLive(this.reader, claims, digest, Date.now())) return undefined;
-    return { user: userOf(claims), audiences };
+    const secretName = claims.type === 'secret' ? claims.secretName : claims.boundSecret?.name;
+    return { user: userOf(claims), audiences, secretName };
   }
 }
 

@@ -1,5 +1,11 @@
+import { KINDS } from './kinds/registry.js';
 import type { ApiObject } from './object.js';
 import { ANNOTATIONS } from './well-known.js';
+
+/** The stored kinds that a project can hold. */
+export const KINDS_IN_PROJECTS = KINDS.filter(
+  ({ namespaced, storage }) => namespaced && storage.type === 'log',
+);
 
 /** What a project's quota counts. */
 export interface Usage {
@@ -23,7 +29,7 @@ function bytesOf(value: unknown): number {
 const entryBytes = (key: string, value: unknown) => (value === undefined ? 0 : key.length + bytesOf(value));
 
 /** The size of a stored object with its secret fields. An expiry is free, so that a full project can still set one. */
-export function sizeOf({ metadata, sealed, ...fields }: ApiObject): number {
+export function storedSizeOf({ metadata, sealed, ...fields }: ApiObject): number {
   const { annotations = {}, resourceVersion, ...others } = metadata;
   const expiry = annotations[ANNOTATIONS.expiresAt];
   const free =

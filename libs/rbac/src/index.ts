@@ -5,6 +5,7 @@ export { cover, covers } from './cover.js';
 export { EXPIRES_AT, NEVER, expiryOf } from './expiry.js';
 export { Grantee, grantsOf, localGrantsOf, rolesOf, rulesOf } from './grants.js';
 export type { ReadonlyLists } from './lists.js';
+export { authorizeForLongest } from './longest.js';
 export * from './model.js';
 export {
   type Grant,

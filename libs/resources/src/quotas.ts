@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { KINDS, StatusError, type ApiObject } from '@postern/api';
+import { KINDS_IN_PROJECTS, StatusError, type ApiObject } from '@postern/api';
 import type { Authorization, PosternEvent } from '@postern/contracts';
 import { Database, type Change, type Index } from '@postern/event-store';
 import { LOGGER, type Logger } from '@postern/runtime';
@@ -15,7 +15,6 @@ const QUOTAS: Record<Quota, { setting: string; byDefault: number; unit: string }
   tokensPerUser: { setting: 'POSTERN_MAX_TOKENS_PER_USER', byDefault: 10_000, unit: 'live tokens' },
 };
 
-const IN_PROJECTS = KINDS.filter(({ namespaced, storage }) => namespaced && storage.type === 'log');
 const LOG_INTERVAL_MS = 60_000;
 
 export class QuotaExceeded extends StatusError {
@@ -35,16 +34,15 @@ export class Quotas {
     @Inject(LOGGER) private readonly logger: Logger,
   ) {}
 
-  /** Call it before adding an object that `index` finds under the name of its holder. */
+  /** Call it before adding one more of the objects that `index` has under `key`. `name` is whose they are. */
   requireRoom<T extends ApiObject>(
     change: Change,
     quota: Quota,
-    index: Index<T>,
-    holder: string,
+    { index, key, name = key }: { index: Index<T>; key: string; name?: string },
     warn?: Warn,
   ): void {
-    if (!change.hasRoom(index, holder, this.limitOf(quota)))
-      this.exceeded(change, quota, JSON.stringify(holder), warn);
+    if (!change.hasRoom(index, key, this.limitOf(quota)))
+      this.exceeded(change, quota, JSON.stringify(name), warn);
   }
 
   /** Call it after a request's writes. Only the gateway sees all of a project's objects, so it does the counting. */
@@ -62,7 +60,7 @@ export class Quotas {
       objects: roomFor('objectsPerProject', usage.objects, growth.objects),
       bytes: roomFor('bytesPerProject', usage.bytes, growth.bytes),
     };
-    const kinds = IN_PROJECTS.map(({ kind }) => kind);
+    const kinds = KINDS_IN_PROJECTS.map(({ kind }) => kind);
     change.relyOnGateway({ at, streams: new Set(), sets: [{ kinds, namespace, room }] });
   }
 

@@ -32,7 +32,7 @@ export class Access {
   }
 }
 
-function refusal(user: UserInfo, attributes: Attributes, decision: Decision): StatusError {
+export function refusal(user: UserInfo, attributes: Attributes, decision: Decision): StatusError {
   const why = describeRefusal(user, attributes, decision);
   if ('path' in attributes) return new StatusError('Forbidden', `forbidden: ${why}`, {});
   const { verb, group = '', resource, name = '' } = attributes;

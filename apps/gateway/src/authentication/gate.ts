@@ -1,17 +1,25 @@
 import { Injectable } from '@nestjs/common';
 import { CertificateRevocation, GROUPS, serialName, USERS, type UserInfo } from '@postern/api';
-import type { RequestContext } from '@postern/contracts';
+import type { Authorization, RequestContext } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
 import { Access } from '../access/access.js';
 import type { ClientCertificate } from './client-certificate.js';
 import { unauthorized, type Credentials } from './credentials.js';
-import { impersonated, rightsToImpersonate } from './impersonation.js';
+import { impersonated, rightsToImpersonate, type Impersonation } from './impersonation.js';
 import type { Authenticated } from './token-authenticator.js';
 import { asAuthenticated, Tokens } from './tokens.js';
 
 export interface Caller extends RequestContext {
   /** The OAuthAccessToken that was presented. */
   tokenName?: string;
+  /** How the caller came to be this user. */
+  authentication: {
+    at: Authorization['at'];
+    /** Whom the credential stands for, before any impersonation. */
+    holder: Authenticated;
+    serialNumber: string | undefined;
+    impersonation: Impersonation | undefined;
+  };
 }
 
 const ANONYMOUS: Authenticated = { user: { name: USERS.anonymous, groups: [GROUPS.unauthenticated] } };
@@ -34,6 +42,8 @@ export class Gate {
 
   /** Without the barrier: for a stream that asks again before it sends what the view has just applied. */
   async identify({ token, certificate, impersonation }: Credentials, requestId: string): Promise<Caller> {
+    // Before any wait, in which the view may move.
+    const at = this.view.cursor;
     const certified: Authenticated | undefined = certificate && { user: this.holderOf(certificate) };
     // With both, both must be valid and the token counts: it is the one that was chosen for this request.
     const found = token === undefined ? (certified ?? ANONYMOUS) : await this.tokens.authenticate(token);
@@ -41,10 +51,11 @@ export class Gate {
 
     const { user, tokenName } = found;
     const { position } = this.view;
-    if (!impersonation) return { requestId, position, user, tokenName };
+    const authentication = { at, holder: found, serialNumber: certificate?.serialNumber, impersonation };
+    if (!impersonation) return { requestId, position, user, tokenName, authentication };
     for (const right of rightsToImpersonate(impersonation)) this.access.require(user, right);
     const impersonator = { name: user.name, uid: user.uid };
-    return { requestId, position, user: impersonated(impersonation), impersonator };
+    return { requestId, position, user: impersonated(impersonation), impersonator, authentication };
   }
 
   private holderOf({ trusted, user, groups, notAfter, serialNumber }: ClientCertificate): UserInfo {

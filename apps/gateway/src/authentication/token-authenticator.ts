@@ -7,6 +7,8 @@ export interface Authenticated {
   audiences?: string[];
   /** The name of the OAuthAccessToken, which may always delete itself. */
   tokenName?: string;
+  /** The Secret whose deletion revokes an account's token. */
+  secretName?: string;
 }
 
 /** Checks one kind of bearer token against the gateway's view. The caller has passed the read barrier. */

@@ -13,8 +13,9 @@ export class Tokens {
   async authenticate(token: string, audiences?: readonly string[]): Promise<Authenticated | undefined> {
     for (const authenticator of this.authenticators) {
       const found = await authenticator.authenticate(token, audiences);
-      if (found)
-        return { user: asAuthenticated(found.user), audiences: found.audiences, tokenName: found.tokenName };
+      if (!found) continue;
+      const { user, tokenName, secretName } = found;
+      return { user: asAuthenticated(user), audiences: found.audiences, tokenName, secretName };
     }
     return undefined;
   }

@@ -11,6 +11,7 @@ import { runResourceCommand, type ResourceReply } from '@postern/contracts';
 import { View } from '@postern/event-store';
 import { JsonText, Services } from '@postern/runtime';
 import { Access } from '../access/access.js';
+import { Authorizations } from '../access/authorizations.js';
 import type { Caller } from '../authentication/gate.js';
 import { Lister, type Listed } from '../reading/lister.js';
 import { Reader, tableOf } from '../reading/reader.js';
@@ -28,6 +29,7 @@ const SELF_REVIEW = { verb: 'create', group: 'authorization.k8s.io', resource: '
 export class Dispatcher {
   constructor(
     private readonly access: Access,
+    private readonly authorizations: Authorizations,
     private readonly lister: Lister,
     private readonly reader: Reader,
     private readonly reviews: Reviews,
@@ -84,11 +86,16 @@ export class Dispatcher {
     // Someone else's token is not found, and so cannot be deleted.
     if (kind === UserOAuthAccessToken) this.reader.find(caller, kind, request);
 
-    const { tokenName, ...context } = caller;
     const content = request.content?.();
-    const mayCreate =
-      verb === 'update' &&
-      this.access.decide(caller.user, { ...attributesOf(request), verb: 'create' }).allowed;
+    const attributes = attributesOf(request);
+    const creating = { ...attributes, verb: 'create' };
+    const mayCreate = verb === 'update' && this.access.decide(caller.user, creating).allowed;
+    const rights = isLogout(caller, request)
+      ? []
+      : [attributes, ...(mayCreate && kind.createOnUpdate ? [creating] : [])];
+    const { requestId, position, user, impersonator } = caller;
+    const authorization = this.authorizations.of(caller, rights, namespace);
+    const context = { requestId, position, user, impersonator, authorization };
     const command = {
       context,
       kind: kindId(kind),

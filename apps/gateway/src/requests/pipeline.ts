@@ -1,11 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { isStatusError } from '@postern/api';
+import { isStaleAuthorization } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
 import { timeSlices, type Share } from '@postern/runtime';
 import { Gate, type Caller } from '../authentication/gate.js';
 import { Queues, type Cost, type Turn } from '../shares/queues.js';
 import { shareOf } from '../shares/share.js';
 import type { Call, Incoming } from './call.js';
+
+/** Well within the time for which a client waits. */
+const RETRY_FOR_MS = 8_000;
 
 /** What there is to do for one request. */
 export interface Handling<Result> {
@@ -31,7 +35,7 @@ export class Pipeline {
   async run<Result>(incoming: Incoming, { cost, dispatch, send }: Handling<Result>): Promise<Result> {
     const turn = cost && (await this.turnOf(incoming, cost));
     try {
-      const result = await this.attempt(incoming, dispatch);
+      const result = await (cost ? this.untilCurrent(incoming, dispatch) : this.attempt(incoming, dispatch));
       turn?.worked();
       await send?.(result);
       return result;
@@ -57,6 +61,20 @@ export class Pipeline {
     const { token, certificate } = incoming.credentials;
     const apart = cost.apart ? ` ${cost.apart} ${token ?? certificate?.serialNumber ?? ''}` : '';
     return this.queues.wait({ caller: caller + apart, group }, cost, incoming.signal);
+  }
+
+  /** An owner stores nothing if what allowed a write has changed meanwhile. The request then starts over. */
+  private async untilCurrent<Result>(
+    incoming: Incoming,
+    dispatch: Handling<Result>['dispatch'],
+  ): Promise<Result> {
+    for (const deadline = Date.now() + RETRY_FOR_MS; ;) {
+      try {
+        return await this.attempt(incoming, dispatch);
+      } catch (error) {
+        if (!isStaleAuthorization(error) || Date.now() > deadline) throw error;
+      }
+    }
   }
 
   /** Everything that depends on the caller's rights happens in here, after any wait. */

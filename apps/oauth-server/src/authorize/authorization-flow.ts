@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { OAUTH_PATHS, type LoggedInUser } from '@postern/contracts';
 import type { Change } from '@postern/event-store';
+import { QuotaExceeded, Quotas } from '@postern/resources';
 import { LOGGER, type Logger } from '@postern/runtime';
 import { SETTINGS, type Settings } from '@postern/settings';
 import type { Client } from '../clients/client.js';
@@ -42,6 +43,7 @@ export class AuthorizationFlow {
     private readonly invitation: Invitation,
     private readonly sessions: Sessions,
     private readonly codes: Codes,
+    private readonly quotas: Quotas,
     private readonly revocations: Revocations,
     @Inject(SETTINGS) private readonly settings: Settings,
     @Inject(LOGGER) private readonly logger: Logger,
@@ -80,11 +82,14 @@ export class AuthorizationFlow {
         originOfGrant(user, visit.id),
         dependenciesOf(login),
         login.since,
-        (change) => decideGrant(change, visit.query, authorization, approval),
+        (change) => decideGrant(change, this.quotas, visit.query, authorization, approval),
       );
       if (location) visit.redirect(location);
       else this.askForConsent(visit, authorization);
     } catch (error) {
+      // As a redirect, which is where `oc login` looks for a reason.
+      if (error instanceof QuotaExceeded)
+        return visit.redirect(errorLocation(authorization, new OAuthError('access_denied', error.message)));
       if (!(error instanceof Revoked)) throw error;
       await logInAgain();
     }
@@ -121,6 +126,7 @@ export class AuthorizationFlow {
 /** Checks the request again, against the client as it is now. Gives nothing if the user must be asked first. */
 function decideGrant(
   change: Change,
+  quotas: Quotas,
   query: URLSearchParams,
   { client: found, user, login }: Authorization,
   approval: Approval | undefined,
@@ -133,5 +139,5 @@ function decideGrant(
   if (approval) recordConsent(change, grant);
   return grant.responseType === 'code'
     ? codeLocation(grant, issueCode(change, grant))
-    : tokenLocation(grant, issueToken(change, grant));
+    : tokenLocation(grant, issueToken(change, quotas, grant));
 }

@@ -1,4 +1,5 @@
 import { Catch, HttpException, Inject, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
+import { QuotaExceeded } from '@postern/resources';
 import { asRefusal, LOGGER, type Logger } from '@postern/runtime';
 import { OAuthError } from '../oauth-error.js';
 import { refusalPage } from '../pages/problems.js';
@@ -21,6 +22,7 @@ export class FailureFilter implements ExceptionFilter {
 
   private describe(failure: unknown, visit: Visit): OAuthError {
     if (failure instanceof OAuthError) return failure;
+    if (failure instanceof QuotaExceeded) return new OAuthError('access_denied', failure.message, 403);
     if (failure instanceof HttpException && failure.getStatus() < 500) {
       const status = failure.getStatus();
       // Nest's own text repeats the URL, which may hold a code.

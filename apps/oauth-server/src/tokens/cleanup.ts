@@ -8,7 +8,6 @@ import { TokenActivity } from './activity.js';
 
 /** Tokens that end within one slot share a timer and an append. */
 const SLOT_MS = 5_000;
-const DELETIONS_PER_APPEND = 500;
 /** Lets a use that was reported at the last moment land first. */
 const LAPSE_GRACE_MS = 2_000;
 
@@ -87,8 +86,7 @@ export class Cleanup {
     for (let more = true; more;) {
       const { result } = await this.store.decide(systemOrigin(job), (change) => {
         const found = change.find(index, key);
-        for (const object of found.slice(0, DELETIONS_PER_APPEND)) change.delete(index.kind, object, event);
-        return found.length > DELETIONS_PER_APPEND;
+        return change.batch(found, (object) => change.delete(index.kind, object, event)) < found.length;
       });
       more = result;
     }

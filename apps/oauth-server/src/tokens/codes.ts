@@ -2,6 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { OAuthAccessToken, OAuthAuthorizeToken, oauthTokenName } from '@postern/api';
 import { isGrantedTo, systemOrigin, type LoggedInUser } from '@postern/contracts';
 import { EventStore, indexOn, View, type Change } from '@postern/event-store';
+import { Quotas } from '@postern/resources';
 import { LimitExceeded, LOGGER, type Logger } from '@postern/runtime';
 import { currentClient } from '../clients/clients.js';
 import { Providers } from '../login/providers.js';
@@ -25,6 +26,7 @@ export class Codes {
     private readonly view: View,
     private readonly providers: Providers,
     private readonly revocations: Revocations,
+    private readonly quotas: Quotas,
     @Inject(LOGGER) private readonly logger: Logger,
   ) {}
 
@@ -54,7 +56,12 @@ export class Codes {
       const client = currentClient(change, redemption.client);
       requireRedeemable(change, code, { ...redemption, client });
       change.delete(OAuthAuthorizeToken, code, 'authorization-code.redeemed');
-      return issueToken(change, { user, client, scopes: code.scopes, redirectUri: code.redirectURI }, code);
+      return issueToken(
+        change,
+        this.quotas,
+        { user, client, scopes: code.scopes, redirectUri: code.redirectURI },
+        code,
+      );
     });
   }
 

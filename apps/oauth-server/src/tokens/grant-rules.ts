@@ -4,10 +4,12 @@ import { OAuthClientAuthorization, User, USERS, type Kind } from '@postern/api';
 import { PROJECT_UIDS, projectUidsOf, recordedProjects } from '@postern/contracts';
 import type { Change } from '@postern/event-store';
 import { forbiddenScopes, scopeProblems } from '@postern/rbac';
-import { Resources, type Write } from '@postern/resources';
+import { Quotas, Resources, type Write } from '@postern/resources';
 import { clientIn } from '../clients/clients.js';
 import { ISSUED_AT, issuedAt, ownAnnotationsOf, projectsIn } from './annotations.js';
 import { uidAnnotations, withOwnAnnotations } from './annotations.js';
+import { requireNoLongerThanRight } from './lifetime-rules.js';
+import { requireRoomForToken } from './token-quota.js';
 
 /** The fields that tokens and codes share with a consent. */
 type Granting = OAuthClientAuthorization;
@@ -15,11 +17,14 @@ type Granting = OAuthClientAuthorization;
 /** Serves the API's writes to tokens, codes and consents. An update never moves one to a later client or project. */
 @Injectable()
 export class GrantRules {
-  constructor(resources: Resources) {
+  constructor(resources: Resources, quotas: Quotas) {
     resources.own(OAuthAccessToken, {
       save(write, change) {
         const { object, previous } = write;
         const own = previous ? ownAnnotationsOf(previous) : admit(OAuthAccessToken, write, change);
+        requireNoLongerThanRight(OAuthAccessToken, write, change.now);
+        if (!previous)
+          requireRoomForToken(change, quotas, { name: object.userName, uid: object.userUID }, write.warn);
         change.put(OAuthAccessToken, withOwnAnnotations(object, own));
       },
     });
@@ -29,6 +34,7 @@ export class GrantRules {
         const own = previous
           ? { ...ownAnnotationsOf(previous), [ISSUED_AT]: issuedAt(previous) }
           : admit(OAuthAuthorizeToken, write, change);
+        requireNoLongerThanRight(OAuthAuthorizeToken, write, change.now);
         change.put(OAuthAuthorizeToken, withOwnAnnotations(object, own));
       },
     });

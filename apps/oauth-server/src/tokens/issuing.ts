@@ -12,9 +12,11 @@ import {
 } from '@postern/api';
 import { recordedProjects, type LoggedInUser, type Origin } from '@postern/contracts';
 import type { Change } from '@postern/event-store';
+import type { Quotas } from '@postern/resources';
 import type { Client } from '../clients/client.js';
 import { randomSecret } from '../secrets.js';
 import { IDENTITY, uidAnnotations } from './annotations.js';
+import { requireRoomForToken } from './token-quota.js';
 
 const CODE_LIFETIME_SECONDS = 300;
 const DEFAULT_TOKEN_LIFETIME_SECONDS = 86_400;
@@ -59,7 +61,13 @@ export function issueCode(
 }
 
 /** `code` is the code that is spent for it. */
-export function issueToken(change: Change, grant: Grant, code?: OAuthAuthorizeToken): TokenResponse {
+export function issueToken(
+  change: Change,
+  quotas: Quotas,
+  grant: Grant,
+  code?: OAuthAuthorizeToken,
+): TokenResponse {
+  requireRoomForToken(change, quotas, grant.user);
   const annotations = uidAnnotations(change, grant.client, grant.scopes, code && recordedProjects(code));
   const { secret, fields } = newToken(OAuthAccessToken, grant, annotations);
   const lifetimes = lifetimesOf(grant.client, change.get(OAuthConfig, OAUTH_CONFIG_NAME));

@@ -72,9 +72,9 @@ export function requestProject(
   if (inherited) throw new NameStillBound(name, inherited);
 
   const warnings: string[] = [];
-  const holder = quotaHolderOf(requester.user.name);
+  const holder = { index: BY_REQUESTER, key: quotaHolderOf(requester.user.name) };
   if (!requester.isClusterAdmin)
-    quotas.requireRoom(change, 'projectsPerUser', BY_REQUESTER, holder, (text) => warnings.push(text));
+    quotas.requireRoom(change, 'projectsPerUser', holder, (text) => warnings.push(text));
 
   const annotations = {
     [ANNOTATIONS.displayName]: displayName,

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { sizeOf, timestamp, type ApiObject, type Kind, type Usage } from '@postern/api';
+import { storedSizeOf, timestamp, type ApiObject, type Kind, type Usage } from '@postern/api';
 import type { Origin } from '@postern/contracts';
 import type { Append, NewEvent } from '../log/append.js';
 import { streamName, streamOf, type Cursor } from '../log/cursor.js';
@@ -170,7 +170,7 @@ export class Change implements ObjectReader {
     for (const { change, object, former } of this.writes.values()) {
       if (object.metadata.namespace !== namespace) continue;
       growth.objects += { created: 1, updated: 0, deleted: -1 }[change];
-      growth.bytes += (change === 'deleted' ? 0 : sizeOf(object)) - (former ? sizeOf(former) : 0);
+      growth.bytes += (change === 'deleted' ? 0 : storedSizeOf(object)) - (former ? storedSizeOf(former) : 0);
     }
     return growth;
   }

@@ -1,4 +1,4 @@
-import { sizeOf, type ApiObject } from '@postern/api';
+import { storedSizeOf, type ApiObject } from '@postern/api';
 import type { Cursor } from './cursor.js';
 
 /** A whole set that a decision read, such as the bindings that name an account. */
@@ -50,6 +50,6 @@ function hasRoom(set: SetRead, later: readonly RecentEvent[]): boolean {
       (!object || !set.includes || set.includes(object)),
   );
   if (!set.room) return joining.length === 0;
-  const bytes = joining.reduce((sum, { object, bytes }) => sum + (object ? sizeOf(object) : bytes), 0);
+  const bytes = joining.reduce((sum, { object, bytes }) => sum + (object ? storedSizeOf(object) : bytes), 0);
   return joining.length <= set.room.objects && bytes <= set.room.bytes;
 }
