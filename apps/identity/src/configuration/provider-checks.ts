@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { type ApiObject, CONFIG_NAMESPACE, ConfigMap, type IdentityProvider } from '@postern/api';
 import { isStatusError, OAUTH_CONFIG_NAME, OAuthConfig, Secret } from '@postern/api';
 import { callbackUrl, systemOrigin } from '@postern/contracts';
-import { Controllers, EventStore, on, View } from '@postern/event-store';
+import { Controllers, EventStore, on, View, type ObjectReader } from '@postern/event-store';
 import { SETTINGS, type Settings } from '@postern/settings';
 import { Steps } from '../providers/steps.js';
 import { conditionOf, hasCondition, isSame, withCondition } from './conditions.js';
@@ -50,7 +50,7 @@ export class ProviderChecks {
     if (!settings) return void this.checked.delete(name);
 
     // A new status is no reason to look again: replicas that see different things would never stop.
-    const inputs = this.inputsOf(settings);
+    const inputs = inputsOf(this.view, settings);
     const last = this.checked.get(name);
     const isKnown = hasCondition(this.view.get(OAuthConfig, OAUTH_CONFIG_NAME), name);
     if (isKnown && last?.inputs === inputs && Date.now() < last.againAt) return last;
@@ -59,7 +59,7 @@ export class ProviderChecks {
     await this.store.decide(systemOrigin('provider-checks'), (change) => {
       const config = change.get(OAuthConfig, OAUTH_CONFIG_NAME);
       if (!config || !isSame(settings, providerNamed(change, name))) return;
-      if (inputs !== this.inputsOf(settings)) return;
+      if (inputs !== inputsOf(change, settings)) return;
       const checked = withCondition(config, conditionOf(name, fault), change.now);
       change.put(OAuthConfig, checked, 'oauth-config.checked');
     });
@@ -81,14 +81,14 @@ export class ProviderChecks {
       return steps.failure(error);
     }
   }
+}
 
-  /** Changes whenever the settings do, or an object that they name. */
-  private inputsOf(settings: IdentityProvider): string {
-    const versions = referencesOf(settings).flatMap((name) =>
-      [this.view.get(Secret, name, CONFIG_NAMESPACE), this.view.get(ConfigMap, name, CONFIG_NAMESPACE)].map(
-        (object) => object?.metadata.resourceVersion,
-      ),
-    );
-    return JSON.stringify([settings, versions]);
-  }
+/** Changes whenever the settings do, or an object that they name. */
+function inputsOf(objects: ObjectReader, settings: IdentityProvider): string {
+  const versions = referencesOf(settings).flatMap((name) =>
+    [objects.get(Secret, name, CONFIG_NAMESPACE), objects.get(ConfigMap, name, CONFIG_NAMESPACE)].map(
+      (object) => object?.metadata.resourceVersion,
+    ),
+  );
+  return JSON.stringify([settings, versions]);
 }
