@@ -1,10 +1,12 @@
+import { parseUrl } from '../http/parse-url.js';
+
 const LOOPBACK = /^(?:127(?:\.\d+){3}|\[::1\])$/;
 /** What URL parsing leaves alone, but some servers resolve as a step upward. */
 const DISGUISED_DOT_SEGMENT = /(?:\/|%2f|%5c)(?:\.|%2e){2}(?:[/;]|%2f|%5c|%3b|$)|%25(?:2e|2f|5c)/i;
 
 /** The URI as a browser reads it, without user and password. Nothing if it cannot be a redirect URI. */
 export function normalizeRedirectUri(text: string): URL | undefined {
-  const url = /[#\\\p{Cc}]/u.test(text) ? null : URL.parse(text);
+  const url = /[#\\\p{Cc}]/u.test(text) ? null : parseUrl(text);
   if (!url || DISGUISED_DOT_SEGMENT.test(url.pathname)) return undefined;
   url.username = url.password = '';
   return url;
@@ -16,7 +18,7 @@ export function normalizeRedirectUri(text: string): URL | undefined {
  */
 export function matchRedirectUri(registered: readonly string[], asked: string): string | undefined {
   const url = normalizeRedirectUri(asked);
-  return url && registered.some((base) => isWithin(url, URL.parse(base))) ? url.href : undefined;
+  return url && registered.some((base) => isWithin(url, parseUrl(base))) ? url.href : undefined;
 }
 
 function isWithin(url: URL, base: URL | null): boolean {

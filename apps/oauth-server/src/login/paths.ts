@@ -1,9 +1,10 @@
 import { OAUTH_PATHS } from '@postern/contracts';
+import { parseUrl } from '../http/parse-url.js';
 
 /** A path on this server with its query, or else the token page. */
 export function localPath(then: string | null | undefined): string {
   const base = 'https://this-server.invalid';
-  const url = then?.startsWith('/') ? URL.parse(then, base) : null;
+  const url = then?.startsWith('/') ? parseUrl(then, base) : null;
   return url?.origin === base ? url.pathname + url.search : OAUTH_PATHS.tokenRequest;
 }
 

@@ -2,6 +2,7 @@ import { Get, Inject, Post } from '@nestjs/common';
 import { OAUTH_PATHS } from '@postern/contracts';
 import { SETTINGS, type Settings } from '@postern/settings';
 import { Endpoints } from '../http/endpoints.js';
+import { parseUrl } from '../http/parse-url.js';
 import { CurrentVisit, Visit } from '../http/visit.js';
 import { OAuthError } from '../oauth-error.js';
 import { pages } from '../pages/pages.js';
@@ -29,7 +30,7 @@ export class SessionController {
     const { publicUrl, oauthPublicUrl } = this.settings;
     await this.sessions.end(visit);
     const then = visit.form.get('then') ?? visit.query.get('then') ?? '';
-    const url = URL.parse(then);
+    const url = parseUrl(then);
     if (then.startsWith('/')) visit.redirect(oauthPublicUrl + localPath(then));
     else if (url && `${url.href}/`.startsWith(`${publicUrl}/console/`)) visit.redirect(url.href);
     else visit.sendPage(200, pages.loggedOut({ loginUrl: oauthPublicUrl + OAUTH_PATHS.tokenRequest }));
