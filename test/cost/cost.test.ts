@@ -1,4 +1,5 @@
 import { useStack } from '@postern/testing';
+import { gatewayCosts } from './gateway.suite.js';
 import { loginCosts } from './login.suite.js';
 import { questions } from './questions.suite.js';
 
@@ -6,3 +7,4 @@ const stack = useStack();
 
 describe('logins', () => loginCosts(stack));
 describe('questions', () => questions(stack));
+describe('the gateway', () => gatewayCosts(stack));
