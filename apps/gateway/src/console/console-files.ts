@@ -1,5 +1,6 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
+import { Readable } from 'node:stream';
 
 // The build puts the console beside the bundle that this code is part of.
 const DIRECTORY = new URL('console/', import.meta.url);
@@ -12,9 +13,15 @@ const TYPES: Record<string, string> = {
   '.woff2': 'font/woff2',
 };
 
+const CHUNK_BYTES = 64 * 1024;
+
+/** Anyone may ask for a file and then not read it, so all share one copy, which is sent a chunk at a time. */
+const contents = new Map<string, Buffer>();
+
 interface Asset {
   type: string;
-  content: Buffer;
+  content: Readable;
+  length: number;
   isGzipped: boolean;
 }
 
@@ -29,5 +36,12 @@ export async function readAsset(name: string, takesGzip: boolean): Promise<Asset
   const files = await readdir(ASSETS);
   if (!type || !files.includes(name)) return undefined;
   const isGzipped = takesGzip && files.includes(`${name}.gz`);
-  return { type, isGzipped, content: await readFile(new URL(isGzipped ? `${name}.gz` : name, ASSETS)) };
+  const file = isGzipped ? `${name}.gz` : name;
+  const bytes = contents.get(file) ?? (await readFile(new URL(file, ASSETS)));
+  contents.set(file, bytes);
+  return { type, isGzipped, length: bytes.length, content: Readable.from(chunksOf(bytes)) };
+}
+
+function* chunksOf(bytes: Buffer): Generator<Buffer> {
+  for (let from = 0; from < bytes.length; from += CHUNK_BYTES) yield bytes.subarray(from, from + CHUNK_BYTES);
 }

@@ -21,6 +21,7 @@ export class ConsoleController {
     await reply
       .headers({
         'content-type': asset.type,
+        'content-length': asset.length,
         // Each name holds a digest of the content.
         'cache-control': 'public, max-age=31536000, immutable',
         'x-content-type-options': 'nosniff',

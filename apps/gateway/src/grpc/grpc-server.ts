@@ -119,10 +119,10 @@ export async function startGrpcServer(
       withRequests(definition[name] as ServiceDefinition, (request) => request),
       methods,
     );
-  (await reflection()).addToServer(forSmallRequests(server) as Server);
+  (await reflection()).addToServer(forSmallRequests(server));
 
   const health = new HealthImplementation();
-  health.addToServer(forSmallRequests(server) as Server);
+  health.addToServer(forSmallRequests(server));
   let wasServing: boolean | undefined;
   const checkHealth = async () => {
     const serving = await probe().then(

@@ -8,8 +8,8 @@ import { ShareLimiter } from '../shares/share-limiter.js';
 const MiB = 1024 * 1024;
 /** A part ends with the object that reaches this size. */
 const PART_BYTES = 64 * 1024;
-/** What to expect of secret fields: of one object, and of one answer from their owner. */
-const SEALED_BYTES = 1.5 * MiB;
+/** What to expect of secret fields whose size was not recorded: of one object, and of one answer from their owner. */
+const UNRECORDED_BYTES = 1.5 * MiB;
 const REVEALED_BYTES = 4 * MiB;
 
 export interface Part {
@@ -43,7 +43,8 @@ export class Parts {
       const { stored, bytes } = partAt(objects, from);
       const isSealed = stored.map((object, at) => !!object.sealed && !!secrets?.isNeeded(object, from + at));
       const sealed = stored.filter((_, at) => isSealed[at]);
-      const weight = bytes + Math.min(sealed.length * SEALED_BYTES, REVEALED_BYTES);
+      const unrecorded = sealed.filter((object) => object.sealed?.bytes === undefined).length;
+      const weight = bytes + Math.min(unrecorded * UNRECORDED_BYTES, REVEALED_BYTES);
       const release = weight > 2 * PART_BYTES ? await this.unsent.acquire(share, { weight }) : undefined;
       try {
         const part =
@@ -63,7 +64,7 @@ function partAt(objects: readonly ApiObject[], from: number) {
   let bytes = 0;
   for (let object; bytes < PART_BYTES && (object = objects[from + stored.length]);) {
     stored.push(object);
-    bytes += sizeOf(object);
+    bytes += sizeOf(object) + (object.sealed?.bytes ?? 0);
   }
   return { stored, bytes };
 }

@@ -10,8 +10,8 @@ import type { ApiRequest } from './api-request.js';
 /** A request weighs 1, and 1 more for each of these. */
 const BYTES_PER_WEIGHT = 64 * 1024;
 const POLICY_ENTRIES_PER_WEIGHT = 4_000;
-/** The gateway does not know how large secret fields are. */
-const SEALED_WEIGHT = 3;
+/** Stands for the size of secret fields that were stored without one. */
+const UNRECORDED_BYTES = 4 * BYTES_PER_WEIGHT;
 const QUESTION_WEIGHT = 3;
 const WHOLE_SHARE = Infinity;
 
@@ -35,8 +35,9 @@ export class Costs {
     if (!kind || kind.owner === 'gateway') return costOfReview(bodyBytes);
     const isComputed = kind.storage.type === 'computed';
     if (!isComputed && (verb === 'list' || verb === 'watch')) return costOfList(kind, request);
-    const touched = isComputed ? 0 : this.weightOfObject(kind, request);
-    if (!isComputed && verb === 'get') return touched > 0 ? { queue: 'reads' } : undefined;
+    const stored = this.objectOf(kind, request);
+    const touched = stored ? weightOfObject(stored) : 0;
+    if (!isComputed && verb === 'get') return touched > 0 || stored?.sealed ? { queue: 'reads' } : undefined;
 
     const weight = 1 + touched + weightOfBytes(bodyBytes) + this.weightOfPolicy(kind, request.namespace);
     if (isComputed && kind.owner === 'policy' && kind !== ProjectRequest)
@@ -46,10 +47,9 @@ export class Costs {
     return { queue: 'deletions', weight, apart: isLogout(kind, request, token) ? 'logout' : 'credential' };
   }
 
-  private weightOfObject(kind: Kind, { name, namespace }: ApiRequest): number {
-    const stored: ApiObject | undefined =
-      name && kind.storage.type !== 'absent' ? this.view.get(storedKindOf(kind), name, namespace) : undefined;
-    return stored ? weightOfBytes(sizeOf(stored)) + (stored.sealed ? SEALED_WEIGHT : 0) : 0;
+  private objectOf(kind: Kind, { name, namespace }: ApiRequest): ApiObject | undefined {
+    const isStored = kind.storage.type === 'log' || kind.storage.type === 'converted';
+    return name && isStored ? this.view.get(storedKindOf(kind), name, namespace) : undefined;
   }
 
   private weightOfPolicy({ owner }: Kind, namespace: string | undefined): number {
@@ -64,6 +64,10 @@ export function costOfReview(bodyBytes: number): Cost | undefined {
 
 export function costOfBatch(bytes: number): Cost {
   return { queue: 'batches', weight: 1 + weightOfBytes(bytes) };
+}
+
+function weightOfObject(stored: ApiObject): number {
+  return weightOfBytes(sizeOf(stored) + (stored.sealed ? (stored.sealed.bytes ?? UNRECORDED_BYTES) : 0));
 }
 
 function costOfList(kind: Kind, request: ApiRequest): Cost {
