@@ -7,7 +7,7 @@ import { encoded, judge, type Outcome, type Row, SetUpRefused, stored, type Tena
 const MEGABYTE = 1_000_000;
 /** Past the default quota of a project's bytes. */
 const MOST_CONFIG_MAPS = 400;
-/** A watch that has not caught up by then is closed. */
+/** A watch that has not caught up by then is closed. It was accepted if its events had begun to come. */
 const WATCH_MS = 10_000;
 const NEWLINE = 10;
 
@@ -58,7 +58,11 @@ async function resume(
     headers: { authorization: `Bearer ${token}` },
   });
   if (response.statusCode !== 200) return judge(await read(response), () => false);
-  const timer = setTimeout(() => response.destroy(), WATCH_MS);
+  let isCutShort = false;
+  const timer = setTimeout(() => {
+    isCutShort = true;
+    response.destroy();
+  }, WATCH_MS);
   let [count, line] = [0, []];
   try {
     for await (let chunk of response) {
@@ -76,7 +80,7 @@ async function resume(
   } finally {
     clearTimeout(timer);
   }
-  return { verdict: 'unfinished', status: 200 };
+  return { verdict: isCutShort && count > 0 ? 'right' : 'unfinished', status: 200 };
 }
 
 /** A watch that has begun is refused by an event. */
