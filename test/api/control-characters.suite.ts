@@ -1,6 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import { needs } from '@postern/testing';
-import pg from 'pg';
+import { appendPastChecks } from './log-writer.js';
 import { PROJECTS, TABLE } from './objects.js';
 
 const REQUESTS = '/apis/project.openshift.io/v1/projectrequests';
@@ -12,32 +11,12 @@ const MASKED = 'Lab␛[2J␇\ufffd';
 
 const annotating = (annotations) => ({ metadata: { annotations } });
 
-/** Appends the event that an earlier version would have: no request can store these annotations. */
+/** No request can store these annotations any more. */
 async function storeAnnotations(stack, project, annotations) {
-  const database = new pg.Client(await stack.databaseUrl());
-  await database.connect();
-  const last = async (where, values) => {
-    const text = `select event from log.events where ${where} order by position desc limit 1`;
-    return JSON.parse((await database.query(text, values)).rows[0].event);
-  };
-  try {
-    await database.query("begin; select pg_advisory_xact_lock(hashtextextended('postern.log', 0))");
-    const head = await last('true', []);
-    const event = await last("kind = 'Namespace' and name = $1", [project]);
-    const position = head.data.position + 1;
-    Object.assign(event, { id: randomUUID(), type: 'project.updated', time: head.time });
-    Object.assign(event.data, { position, appendEnd: position, previousId: head.id, change: 'updated' });
-    Object.assign(event.data.object.metadata, { annotations, resourceVersion: String(position) });
-    await database.query(
-      `insert into log.events (position, id, append_end, kind, namespace, name, event, bytes, time)
-       values ($1, $2, $1, 'Namespace', '', $3, $4::text, octet_length($4::text), $5)`,
-      [position, event.id, project, JSON.stringify(event), event.time],
-    );
-    await database.query('commit');
-    return position;
-  } finally {
-    await database.end();
-  }
+  const { body } = await stack.admin.get(`${NAMESPACES}/${project}`);
+  return appendPastChecks(stack, 'project.updated', 'updated', [
+    { ...body, metadata: { ...body.metadata, annotations } },
+  ]);
 }
 
 export function controlCharacters(stack) {
@@ -48,6 +27,19 @@ export function controlCharacters(stack) {
     await ida.create(REQUESTS, { metadata: { name } });
     return storeAnnotations(stack, name, { [DISPLAY_NAME]: HOSTILE, [DESCRIPTION]: HOSTILE });
   }
+
+  it('masks the stored rules that a review lists', async () => {
+    await ida.create(REQUESTS, { metadata: { name: 'old-rules' } });
+    const path = '/apis/rbac.authorization.k8s.io/v1/namespaces/old-rules';
+    const stored = await ida.create(`${path}/roles`, { metadata: { name: 'old' } });
+    const [roleRef, subjects] = [{ kind: 'Role', name: 'old' }, [{ kind: 'User', name: 'ida' }]];
+    await ida.create(`${path}/rolebindings`, { metadata: { name: 'old' }, roleRef, subjects });
+    const rules = [{ verbs: ['get'], apiGroups: [''], resources: ['pods'], resourceNames: [HOSTILE] }];
+    await appendPastChecks(stack, 'role.updated', 'updated', [{ ...stored, rules }]);
+    const review = { spec: { namespace: 'old-rules' } };
+    const { status } = await ida.create('/apis/authorization.k8s.io/v1/selfsubjectrulesreviews', review);
+    expect(status.resourceRules.flatMap(({ resourceNames = [] }) => resourceNames)).toContain(MASKED);
+  });
 
   it.each([
     ['displayName', DISPLAY_NAME],

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gunzipSync } from 'node:zlib';
 import { eventually, postern, programSettings, startStack, useStack } from '@postern/testing';
+import { fillProject } from '../api/log-writer.js';
 import { printed } from './main-job.js';
 import { makeSampleState, NOTE_DATA, NOTE_PATH, SECRET_DATA, SECRET_PATH } from './sample-state.js';
 
@@ -41,6 +42,19 @@ async function expectSampleState(stack, { userToken, revokedToken, accountToken,
     metadata: { name: 'later' },
   });
   expect(created.status).toBe(201);
+}
+
+async function expectQuotasOnlyWarn(stack) {
+  await fillProject(stack, 'shop', 10_000);
+  const { status, headers } = await stack.admin.post('/api/v1/namespaces/shop/configmaps', {
+    metadata: { name: 'more' },
+  });
+  const warning = 'not enforced until an administrator sets POSTERN_MAX_OBJECTS_PER_PROJECT';
+  expect({ status, warning: headers.warning }).toEqual({
+    status: 201,
+    warning: expect.stringContaining(warning),
+  });
+  await eventually(() => stack.logs.includes(warning));
 }
 
 it('restores a backup that was taken under load, with tokens and Secrets working', async () => {
@@ -82,7 +96,10 @@ it.each(readdirSync(FIXTURES).filter((name) => name.endsWith('.backup')))(
   'restores %s, which an earlier version wrote',
   async (name) => {
     const credentials = JSON.parse(await readFile(join(FIXTURES, name.replace('.backup', '.json')), 'utf8'));
-    await withRestored(join(FIXTURES, name), (stack) => expectSampleState(stack, credentials));
+    await withRestored(join(FIXTURES, name), async (stack) => {
+      await expectSampleState(stack, credentials);
+      await expectQuotasOnlyWarn(stack);
+    });
   },
   180_000,
 );

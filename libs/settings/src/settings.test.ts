@@ -58,3 +58,18 @@ it.each([
   };
   expect(readSettings(environment).databaseUrl).toBe('postgres://role:p%40ss%2F%25%C3%BC@host/db');
 });
+
+describe('a quota', () => {
+  const bytesOf = (text) => readSettings({ POSTERN_MAX_BYTES_PER_PROJECT: text }).quotas.bytesPerProject;
+
+  it.each([
+    ['1000', 1_000],
+    [' 256Mi ', 256 * 2 ** 20],
+    ['unlimited', Infinity],
+    ['', undefined],
+  ])('reads %j', (text, bytes) => expect(bytesOf(text)).toBe(bytes));
+
+  it.each(['0', '-1', '1.5Gi', '256MB', '1,000'])('refuses %j', (text) => {
+    expect(() => bytesOf(text)).toThrow('POSTERN_MAX_BYTES_PER_PROJECT: must be a number of bytes');
+  });
+});

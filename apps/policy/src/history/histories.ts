@@ -1,5 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { ChangeHistory, KINDS, type Kind, Namespace, type RecordedChange } from '@postern/api';
+import {
+  ChangeHistory,
+  KINDS,
+  KINDS_IN_PROJECTS,
+  type Kind,
+  Namespace,
+  type RecordedChange,
+} from '@postern/api';
 import { badRequest, storedKindOf } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
 import { CLUSTER, clipped } from '@postern/rbac';
@@ -16,8 +23,6 @@ const EVENT_BYTES_PER_ANSWER = 8 * 1024 * 1024;
 /** Of a project, whose events may mostly be of kinds that the asker may not list. */
 const EVENTS_PER_ANSWER = 10_000;
 const DIFFERENCE_BYTES = 32 * 1024;
-
-const IN_PROJECTS = KINDS.filter(({ namespaced, storage }) => namespaced && storage.type === 'log');
 
 /** The object whose history is asked for. That of a project begins with its namespace. */
 function objectOf({ project = '', object }: Spec): { kind: Kind; namespace: string; name: string } {
@@ -91,7 +96,9 @@ async function list(context: QuestionContext, spec: Spec): Promise<ChangeHistory
   const project = kind === Namespace ? name : namespace;
   asker.requireReviewer(project);
   asker.requireReader(kind, name, project);
-  const kinds = IN_PROJECTS.filter((inside) => asker.mayList(inside, project)).map((inside) => inside.kind);
+  const kinds = KINDS_IN_PROJECTS.filter((inside) => asker.mayList(inside, project)).map(
+    (inside) => inside.kind,
+  );
 
   const known = {
     from: await knownSince(context, object),

@@ -6,10 +6,6 @@ export type WriterPolicy = PolicyReader & Pick<Policy, 'bindingsOf'>;
 
 export type Caller = Pick<RequestContext, 'user' | 'authorization'>;
 
-/** When the caller stops being the user whom they impersonate. */
-export const impersonationExpiryOf = ({ authorization }: Caller) =>
-  authorization?.impersonationExpiresAt ?? NEVER;
-
 /** The rights of someone who writes a role or a binding, at one instant. */
 export class Writer {
   constructor(
@@ -30,7 +26,7 @@ export class Writer {
 
   /** An impersonator holds the user's rights only for as long as the right to impersonate. */
   get isStillUser(): boolean {
-    return this.now < impersonationExpiryOf(this.caller);
+    return this.now < (this.caller.authorization?.impersonationExpiresAt ?? NEVER);
   }
 
   get isMaster(): boolean {

@@ -6,6 +6,7 @@ import {
   OpenShiftSelfSubjectRulesReview,
   ResourceAccessReview,
   SelfSubjectRulesReview,
+  servedAs,
   SubjectRulesReview,
 } from '@postern/api';
 import type { Policy, User } from '@postern/rbac';
@@ -22,7 +23,9 @@ export class Reviews {
   constructor(resources: Resources, questions: Questions) {
     const serve = <T extends ApiObject>(kind: Kind<T>, review: Review<T>) =>
       resources.answer(kind, (object, { context: { user } }) =>
-        questions.answerAtOnce(user, (policy) => review(policy, user, object, Date.now())),
+        questions.answerAtOnce(user, (policy) =>
+          servedAs(kind, review(policy, user, object, Date.now()) as ApiObject),
+        ),
       );
 
     serve(ResourceAccessReview, reviewWhoCan);

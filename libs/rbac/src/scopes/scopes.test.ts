@@ -52,6 +52,14 @@ describe('a role scope', () => {
     },
     { verbs: ['create', 'impersonate'], apiGroups: [''], resources: ['serviceaccounts'] },
     { verbs: ['create'], apiGroups: ['rbac.authorization.k8s.io'], resources: ['roles', 'rolebindings'] },
+    {
+      verbs: ['create', 'list'],
+      apiGroups: ['user.openshift.io'],
+      resources: ['users', 'groups', 'identities', 'useridentitymappings'],
+    },
+    { verbs: ['get'], apiGroups: ['user.openshift.io'], resources: ['users'], resourceNames: ['~'] },
+    { verbs: ['create', 'list'], apiGroups: ['oauth.openshift.io'], resources: ['oauthclients'] },
+    { verbs: ['create'], apiGroups: ['postern.io'], resources: ['clientcertificaterequests', 'subscribers'] },
   ];
   const policy = new Policy([{ kind: 'ClusterRole', metadata: { name: 'admin' }, rules }]);
   const decide = (scope, attributes) =>
@@ -64,11 +72,25 @@ describe('a role scope', () => {
     { resource: 'serviceaccounts', verb: 'impersonate' },
     { resource: 'roles', group: 'rbac.authorization.k8s.io' },
     { resource: 'rolebindings', group: 'rbac.authorization.k8s.io' },
+    ...['users', 'groups', 'identities', 'useridentitymappings'].map((resource) => ({
+      resource,
+      group: 'user.openshift.io',
+    })),
+    { resource: 'oauthclients', group: 'oauth.openshift.io' },
+    { resource: 'clientcertificaterequests', group: 'postern.io' },
+    { resource: 'subscribers', group: 'postern.io' },
   ])('needs a bang for %j', (target) => {
     const allowed = ['', '!', ':!'].map(
       (bang) => decide(`role:admin:shop${bang}`, { ...create, ...target }).allowed,
     );
     expect(allowed).toEqual([false, true, true]);
+  });
+
+  it.each([
+    { verb: 'get', resource: 'users', group: 'user.openshift.io', name: '~' },
+    { verb: 'list', resource: 'oauthclients', group: 'oauth.openshift.io' },
+  ])('needs none for %j', (attributes) => {
+    expect(decide('role:admin:*', attributes).allowed).toBe(true);
   });
 
   it('holds only in its namespace, even for system:masters', () => {
