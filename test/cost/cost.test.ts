@@ -1,6 +1,6 @@
 import { useStack } from '@postern/testing';
-import { gatewayCosts } from './gateway.suite.js';
 import { appends } from './appends.suite.js';
+import { gatewayCosts } from './gateway.suite.js';
 import { loginCosts } from './login.suite.js';
 import { questions } from './questions.suite.js';
 

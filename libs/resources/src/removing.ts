@@ -50,7 +50,8 @@ export async function removeMatching(
 
   for (const dryRun of command.dryRun ? [true] : [true, false]) {
     let { context } = command;
-    for (let done = 0; done < matching.length; await endOfTurn()) {
+    for (let done = 0; done < matching.length;) {
+      await endOfTurn();
       done += (await decider.decide({ context, dryRun }, (change) => removeBatch(change, done))).result;
       // A batch may delete the very binding that allowed the request.
       context = {

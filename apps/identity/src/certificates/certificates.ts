@@ -9,7 +9,7 @@ import {
   timestamp,
 } from '@postern/api';
 import type { ResourceCommand } from '@postern/contracts';
-import { type Change, EventStore } from '@postern/event-store';
+import type { Change } from '@postern/event-store';
 import { publicKeyProblem, signClientCertificate } from '@postern/pki';
 import { RequestDecider, Resources } from '@postern/resources';
 import { SETTINGS, type Settings } from '@postern/settings';

@@ -13,7 +13,9 @@ const SEALED_KINDS = KINDS.filter((kind) => sealedPathsOf(kind).length > 0).map(
 
 /** As `<kind>/<namespace>`, or `<kind>` for all namespaces. */
 function bodiesNeededBy(set: SetRead): string[] {
-  const kinds = set.kinds.filter((kind) => set.includes ?? (set.room && SEALED_KINDS.includes(kind)));
+  const kinds = set.kinds.filter(
+    (kind) => set.includes !== undefined || (set.room && SEALED_KINDS.includes(kind)),
+  );
   const { namespace } = set;
   return kinds.map((kind) => (typeof namespace === 'string' ? `${kind}/${namespace}` : kind));
 }
