@@ -161,6 +161,13 @@ export function escalation(stack) {
       'cluster-wide right',
     ],
     [
+      'give that binding an owner',
+      patching(`${RBAC}/namespaces/forge/rolebindings/dedicated-admins-project`, {
+        metadata: { ownerReferences: [{ apiVersion: 'v1', kind: 'ConfigMap', name: 'x', uid: 'x' }] },
+      }),
+      'cluster-wide right',
+    ],
+    [
       'delete that binding',
       (client) => client.delete(`${RBAC}/namespaces/forge/rolebindings/dedicated-admins-project`),
       'cluster-wide right',

@@ -1,4 +1,4 @@
-import { generateKeyPairSync, X509Certificate } from 'node:crypto';
+import { generateKeyPairSync } from 'node:crypto';
 import { PROJECT_REQUESTS, USERS, account, binding, collectionOf, create, may } from './objects.js';
 import { newProject, outcomeOf, pathOf, post, role, rule, storedGroup, user } from './objects.js';
 
@@ -70,15 +70,19 @@ export function expiry(stack) {
   const masters = { ...as('system:admin'), 'impersonate-group': 'system:masters' };
   const forever = binding('regent-for-ever', 'cluster-admin', user('regent'));
   const TOKENS = '/apis/oauth.openshift.io/v1/oauthaccesstokens';
-  const token = (letter, expiresIn) => ({
-    metadata: { name: `sha256~${letter.repeat(43)}` },
+  const publicKey = generateKeyPairSync('ec', { namedCurve: 'P-256' }).publicKey.export({
+    type: 'spki',
+    format: 'pem',
+  });
+  const token = {
+    metadata: { name: `sha256~${'a'.repeat(43)}` },
     clientName: 'openshift-challenging-client',
     redirectURI: 'https://localhost/oauth/token/implicit',
     scopes: ['user:full'],
     userName: 'someone',
     userUID: 'some-uid',
-    expiresIn,
-  });
+    expiresIn: 60,
+  };
 
   it.each([
     ['bind for ever as a master', collectionOf(forever), forever, masters, 'only until then'],
@@ -96,8 +100,14 @@ export function expiry(stack) {
       masters,
       'impersonate expires',
     ],
-    ['make a token that lasts longer', TOKENS, token('a', 86_400), undefined, 'must expire no later'],
-    ['make one that never expires', TOKENS, token('b'), undefined, 'must expire no later'],
+    ['make a token for someone else', TOKENS, token, undefined, 'could grant access for longer'],
+    [
+      'issue a certificate',
+      '/apis/postern.io/v1/clientcertificaterequests',
+      { spec: { user: 'miller', publicKey } },
+      undefined,
+      'could grant access for longer',
+    ],
     [
       'add a subscriber',
       '/apis/postern.io/v1/subscribers',
@@ -114,17 +124,6 @@ export function expiry(stack) {
     ],
   ])('a temporary cluster-admin cannot %s', async (_, path, body, headers, why) => {
     expect(outcomeOf(await clients.regent.post(path, body, headers))).toMatch(new RegExp(`^403 .*${why}`));
-  });
-
-  it("a temporary cluster-admin's tokens and certificates last until the grant expires", async () => {
-    expect(outcomeOf(await clients.regent.post(TOKENS, token('c', 3_600)))).toBe(201);
-    const publicKey = generateKeyPairSync('ec', { namedCurve: 'P-256' }).publicKey.export({
-      type: 'spki',
-      format: 'pem',
-    });
-    const spec = { user: 'miller', publicKey, expirationSeconds: 86_400 };
-    const { status } = await clients.regent.create('/apis/postern.io/v1/clientcertificaterequests', { spec });
-    expect(Date.parse(new X509Certificate(status.certificate).validTo)).toBeLessThanOrEqual(until);
   });
 
   it.each([

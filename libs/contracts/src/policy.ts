@@ -14,9 +14,10 @@ export const isPrivilegedScope = (namespace: string) =>
 
 /**
  * Whether the caller could create the bindings that these subjects have in privileged scopes, and so may let others
- * act as them. The answer depends on the roles and bindings of those scopes alone.
+ * act as them. The answer depends on the roles and bindings of those scopes alone. For a cluster-admin it
+ * depends only on the cluster-wide objects in `reliesOn`.
  */
 export const mayConferSubjects = message<
   { context: RequestContext; subjects: { kind: 'User' | 'Group'; name: string }[] },
-  { allowed: true } | { allowed: false; reason: string }
+  { allowed: true; reliesOn?: { kind: string; name: string }[] } | { allowed: false; reason: string }
 >('policy', 'may-confer-subjects');

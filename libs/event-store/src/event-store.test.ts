@@ -10,7 +10,7 @@ async function raced(replica, decision, interfere) {
   let attempts = 0;
   const { result } = await replica.decide((change) => {
     const outcome = decision(change);
-    if (++attempts === 1) change.require([], interfere);
+    if (++attempts === 1) change.require(interfere);
     return outcome;
   });
   return { attempts, result };
@@ -205,6 +205,19 @@ describe('what a decision relied on', () => {
       change.hasRoom(groupsByMember, 'ben', limit) && !!change.put(Group, group('mine', ['ben']));
     const join = () => other.put(Group, group('a', ['ben']), group('b', ['ben']), group('c', ['eva']));
     expect(await raced(one, add, join)).toEqual(expected);
+  });
+
+  it('is read under the lock after three conflicts, so that other writes cannot hold it up', async () => {
+    const [one, other] = await Promise.all([open('identity'), open('identity')]);
+    const { appender } = one.store;
+    const append = appender.append.bind(appender);
+    let overtaken = 0;
+    appender.append = async (waiting) => {
+      await other.put(Group, group(`group-${++overtaken}`, ['ben']));
+      return append(waiting);
+    };
+    expect((await one.decide(countGroupsOfBen)).result).toBe(3);
+    expect((await events()).at(-1).data.object.fullName).toBe('in 3');
   });
 
   it('includes the log itself, which a restore may replace', async () => {

@@ -2,7 +2,7 @@ import { StatusError, unavailable, type ApiObject, type Kind } from '@postern/ap
 import { staleAuthorization, type ObjectName, type Origin, type PosternEvent } from '@postern/contracts';
 import { Change, SealedValueMissing } from './deciding/change.js';
 import { Prepared } from './deciding/prepared.js';
-import type { Appender } from './log/appender.js';
+import type { Appender, AppendResult, LockedAppend } from './log/appender.js';
 import type { SealedValues } from './sealed/sealed-values.js';
 import { withSecretFields } from './sealed/secret-fields.js';
 import { asDecider } from './view/decider-guard.js';
@@ -11,6 +11,8 @@ import type { View } from './view/view.js';
 
 /** Well within the time for which an asker waits. */
 const RETRY_FOR_MS = 8_000;
+/** After so many conflicts a decision is made under the log's lock, or others' writes could hold up a revocation. */
+const OPTIMISTIC_ATTEMPTS = 3;
 
 /**
  * Decides a write. It cannot wait, and the view refuses to be read while it runs,
@@ -22,6 +24,12 @@ export interface Decided<Result> {
   result: Result;
   /** Empty if nothing changed, and in a dry run. */
   events: PosternEvent[];
+}
+
+interface Attempt<Result> {
+  result: Result;
+  events: AppendResult;
+  asksOthers: boolean;
 }
 
 /** How a service reads current state and changes it. */
@@ -58,15 +66,23 @@ export class EventStore {
   ): Promise<Decided<Result>> {
     const deadline = Date.now() + RETRY_FOR_MS;
     const prepared = new Prepared();
+    const attempt = async (store: LockedAppend): Promise<Attempt<Result>> => {
+      const { change, result } = await this.run(decider, prepared);
+      const append = await change.toAppend(origin);
+      const events = dryRun || append.events.length === 0 ? [] : await store(append);
+      return { result, events, asksOthers: change.asksOthers };
+    };
+    let conflicts = 0;
     do {
       const { position } = this.view;
       try {
-        const { change, result } = await this.run(decider, prepared);
-        const append = await change.toAppend(origin);
-        if (dryRun || append.events.length === 0) return { result, events: [] };
-        const events = await this.appender.append(append);
+        const { result, events, asksOthers } = await (conflicts < OPTIMISTIC_ATTEMPTS
+          ? attempt((append) => this.appender.append(append))
+          : this.appender.exclusively((store) => this.barrier().then(() => attempt(store))));
         if (events === 'stale-authorization') throw staleAuthorization();
         if (events !== 'conflict') return { result, events: await this.follow(events) };
+        // Every write would wait while another service takes its time.
+        if (!asksOthers) conflicts++;
         await this.barrier();
       } catch (error) {
         if (!(error instanceof SealedValueMissing)) throw error;
@@ -111,6 +127,7 @@ export class EventStore {
   }
 
   private async follow(events: PosternEvent[]): Promise<PosternEvent[]> {
+    if (events.length === 0) return events;
     this.follower.offer(events);
     // The events are stored, so a failure to read them back is not the caller's concern.
     if (this.view.position < (events.at(-1)?.data.position ?? 0)) await this.barrier().catch(() => undefined);

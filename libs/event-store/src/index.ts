@@ -6,7 +6,6 @@ export { Change } from './deciding/change.js';
 export type { Reads, TrackedState } from './deciding/reads.js';
 export * from './event-store.js';
 export { streamName } from './log/cursor.js';
-export type { SetRead } from './log/read-set.js';
 export * from './event-store.module.js';
 export { EventLog } from './log/event-log.js';
 export { LogReplay } from './log/log-replay.js';

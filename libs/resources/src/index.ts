@@ -1,5 +1,6 @@
 export { parseBody } from './body.js';
 export type { Hooks, Removal, Write } from './hooks.js';
+export { requireLastingRight } from './lasting-right.js';
 export * from './quotas.js';
 export * from './request-decider.js';
 export * from './resources.js';

@@ -1,6 +1,6 @@
 import { setImmediate as endOfTurn } from 'node:timers/promises';
 import { notFound, parseSelection, servedAs, storedKindOf, type ApiObject, type Kind } from '@postern/api';
-import type { RequestContext, ResourceCommand } from '@postern/contracts';
+import type { PosternEvent, RequestContext, ResourceCommand } from '@postern/contracts';
 import type { Change } from '@postern/event-store';
 import type { Hooks } from './hooks.js';
 import { requirePreconditions } from './preconditions.js';
@@ -52,14 +52,22 @@ export async function removeMatching(
     let { context } = command;
     for (let done = 0; done < matching.length;) {
       await endOfTurn();
-      done += (await decider.decide({ context, dryRun }, (change) => removeBatch(change, done))).result;
-      // A batch may delete the very binding that allowed the request.
-      context = {
-        ...context,
-        authorization: context.authorization && { ...context.authorization, streams: [] },
-      };
+      const { result, events } = await decider.decide({ context, dryRun }, (change) =>
+        removeBatch(change, done),
+      );
+      done += result;
+      context = withoutOwnChanges(context, events);
     }
   }
+}
+
+/** A batch may delete the very binding that allowed the request, which is no reason to stop. */
+function withoutOwnChanges(context: RequestContext, events: readonly PosternEvent[]): RequestContext {
+  const { authorization } = context;
+  if (!authorization) return context;
+  const changed = new Set(events.map(({ subject }) => subject));
+  const streams = authorization.streams.filter((stream) => !changed.has(stream));
+  return { ...context, authorization: { ...authorization, streams } };
 }
 
 function remove(

@@ -5,6 +5,7 @@ import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { FastifyReply } from 'fastify';
 import { type Settings, StartError } from '@postern/settings';
+import { shareHandshakes } from './limits/handshakes.js';
 
 /** A service's public listener. */
 export interface HttpsListener {
@@ -47,13 +48,14 @@ export async function createHttpsApplication(
     bodyParser: false,
   });
   await listener.setUp?.(app);
+  const { server } = adapter.getInstance();
+  if (server instanceof Server) shareHandshakes(server);
 
   async function listen(): Promise<void> {
     await app.listen(listener.port, settings.host).catch((cause: unknown) => {
       const why = cause instanceof Error ? cause.message : String(cause);
       throw new StartError(`cannot listen on port ${listener.port}: ${why}`, { cause });
     });
-    const server = adapter.getInstance().server;
     const stopRenewing = listener.certificate.keepFresh((pair) => {
       if (server instanceof Server) server.setSecureContext({ ...listener.tls, ...pair });
     });

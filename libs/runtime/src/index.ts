@@ -2,6 +2,7 @@ export * from './failures.js';
 export type { HttpsListener } from './https-listener.js';
 export * from './limits/address-key.js';
 export * from './limits/concurrency-limiter.js';
+export * from './limits/handshakes.js';
 export * from './limits/limit-exceeded.js';
 export * from './limits/time-slices.js';
 export { createLogger, LOGGER, type Logger } from './logging.js';

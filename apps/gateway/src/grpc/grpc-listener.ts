@@ -3,7 +3,7 @@ import { createServer, type Server, type TLSSocket } from 'node:tls';
 import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { EventStore } from '@postern/event-store';
 import { keepCertificateFresh, servingCertificate } from '@postern/pki';
-import { LOGGER, type Logger } from '@postern/runtime';
+import { LOGGER, shareHandshakes, type Logger } from '@postern/runtime';
 import { SETTINGS, StartError, type Settings } from '@postern/settings';
 import { certificateOf, clientAuthorities } from '../authentication/client-certificate.js';
 import { unauthorized } from '../authentication/credentials.js';
@@ -49,6 +49,7 @@ export class GrpcListener implements OnApplicationBootstrap, OnModuleDestroy {
       { ...tls, ...(await servingCertificate(settings)) },
       (socket) => void this.accept(socket),
     );
+    shareHandshakes(listener);
     await once(listener.listen(settings.grpcPort, settings.host), 'listening').catch((cause: unknown) => {
       const why = cause instanceof Error ? cause.message : String(cause);
       throw new StartError(`cannot listen on port ${settings.grpcPort}: ${why}`, { cause });

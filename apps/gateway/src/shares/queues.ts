@@ -5,6 +5,9 @@ import { isAnonymous } from './share.js';
 
 const MAX_WAIT_MS = 20_000;
 const ANONYMOUS_WEIGHT = 4;
+/** A heavy request that took longer keeps its caller's turn for half as long again. */
+const SLOW_MS = 100;
+const MAX_REST_MS = 500;
 
 /** Sums of weights. The total bounds what the owners are given. Reads have none: they last as long as their client likes. */
 const QUEUES = {
@@ -44,12 +47,30 @@ export class Queues {
     const releaseOwn = await limiters.own.acquire(share, options);
     try {
       const worked = await limiters.total.acquire(share.group, options);
-      return { worked, release: both(worked, releaseOwn) };
+      const rests = QUEUES[queue].total < Infinity && weight > 1;
+      return rests ? withRest(worked, releaseOwn) : { worked, release: both(worked, releaseOwn) };
     } catch (error) {
       releaseOwn();
       throw error;
     }
   }
+}
+
+/** Back to back, a caller's slow requests would keep the owners' thread busy at every step of another's write. */
+function withRest(releaseTotal: Release, releaseOwn: Release): Turn {
+  const start = performance.now();
+  let restMs: number | undefined;
+  const worked = () => {
+    const elapsed = performance.now() - start;
+    restMs ??= elapsed < SLOW_MS ? 0 : Math.min(elapsed / 2, MAX_REST_MS);
+    releaseTotal();
+  };
+  const release = () => {
+    worked();
+    if (restMs) setTimeout(releaseOwn, restMs).unref();
+    else releaseOwn();
+  };
+  return { worked, release };
 }
 
 function limitersOf(name: Cost['queue']) {

@@ -11,7 +11,7 @@ import {
 import type { ResourceCommand } from '@postern/contracts';
 import type { Change } from '@postern/event-store';
 import { publicKeyProblem, signClientCertificate } from '@postern/pki';
-import { RequestDecider, Resources } from '@postern/resources';
+import { RequestDecider, requireLastingRight, Resources } from '@postern/resources';
 import { SETTINGS, type Settings } from '@postern/settings';
 import { Conferring } from '../users/conferring.js';
 
@@ -43,13 +43,9 @@ export class Certificates {
     // What was sent may be a private key, so it is not quoted.
     const problem = publicKeyProblem(publicKey);
     if (problem) throw invalid(ClientCertificateRequest, user, [invalidSecret('spec.publicKey', problem)]);
+    requireLastingRight(context, ClientCertificateRequest, user);
 
-    // It does not outlast the right to issue it.
-    const lifetimeMs = Math.min(
-      expirationSeconds * 1000,
-      (context.authorization?.expiresAt ?? Infinity) - Date.now(),
-    );
-    const content = { user, groups, publicKey, lifetimeMs };
+    const content = { user, groups, publicKey, lifetimeMs: expirationSeconds * 1000 };
     const signed = await signClientCertificate(this.settings.files, content);
     const notAfter = timestamp(signed.notAfter.getTime());
     const record = {

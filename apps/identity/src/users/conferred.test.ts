@@ -15,6 +15,7 @@ it.each([
   ['with a member less', group(['ana', 'ben']), group(['ben']), []],
   ['marked for a provider', group([]), group([], MARK), OPS],
   ['no longer marked', group([], MARK), group([]), []],
+  ['that keeps its members without the mark', group(['ana'], MARK), group(['ana']), OPS],
 ])('a Group %s', (_, before, after, expected) => {
   expect(conferredByGroup(after, before)).toEqual(expected);
 });

@@ -25,10 +25,13 @@ export function conferredByFirstLogin(claimable: Claimable, groupsOf: GroupsOf):
   return claimable === 'anyone' ? [ANYONE] : claimable.flatMap((name) => subjectsOf(name, groupsOf));
 }
 
-/** Marking a Group for a provider lets that provider add members. */
+/** Marking a Group for a provider lets that provider add members, and unmarking it keeps those whom it would remove. */
 export function conferredByGroup(group: Group, previous: Group | undefined): Subject[] {
+  const [managers, former] = [managersOf(group), previous ? managersOf(previous) : []];
   const opens =
-    gains(group.users, previous?.users) || gains(managersOf(group), previous && managersOf(previous));
+    gains(group.users, previous?.users) ||
+    gains(managers, former) ||
+    (group.users.length > 0 && gains(former, managers));
   return opens ? [{ kind: 'Group', name: group.metadata.name }] : [];
 }
 

@@ -7,16 +7,12 @@ import {
   type RequestContext,
   type RequestOf,
 } from '@postern/contracts';
-import type { Change, SetRead } from '@postern/event-store';
+import type { Change } from '@postern/event-store';
 import { Services } from '@postern/runtime';
 
 export type Subject = RequestOf<typeof mayConferSubjects>['subjects'][number];
 
-/** All that the policy service reads for its answer. */
-const PRIVILEGED_POLICY: SetRead = {
-  kinds: [ClusterRole, ClusterRoleBinding, Role, RoleBinding].map(({ kind }) => kind),
-  namespace: isPrivilegedScope,
-};
+const POLICY_KINDS: readonly Kind[] = [ClusterRole, ClusterRoleBinding, Role, RoleBinding];
 
 /** What one decision has to ask about. */
 interface Question {
@@ -48,13 +44,15 @@ export class Conferring {
   private newQuestion(change: Change, context: RequestContext, kind: Kind): Question {
     const question: Question = { names: new Set(), subjects: new Map() };
     this.questions.set(change, question);
-    change.require([PRIVILEGED_POLICY], async () => {
+    change.require(async (reads) => {
       const answer = await this.services.ask(mayConferSubjects, {
         context,
         subjects: [...question.subjects.values()],
       });
       const [name = ''] = question.names.size === 1 ? question.names : [];
       if (!answer.allowed) throw forbidden(kind, name, answer.reason);
+      if (answer.reliesOn) for (const object of answer.reliesOn) reads.object(object, object.name);
+      else for (const each of POLICY_KINDS) reads.set(each, { namespace: isPrivilegedScope });
     });
     return question;
   }

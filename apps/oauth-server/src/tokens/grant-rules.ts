@@ -4,11 +4,10 @@ import { OAuthClientAuthorization, User, USERS, type Kind } from '@postern/api';
 import { PROJECT_UIDS, projectUidsOf, recordedProjects } from '@postern/contracts';
 import type { Change } from '@postern/event-store';
 import { forbiddenScopes, scopeProblems } from '@postern/rbac';
-import { Quotas, Resources, type Write } from '@postern/resources';
+import { Quotas, requireLastingRight, Resources, type Write } from '@postern/resources';
 import { clientIn } from '../clients/clients.js';
 import { ISSUED_AT, issuedAt, ownAnnotationsOf, projectsIn } from './annotations.js';
 import { uidAnnotations, withOwnAnnotations } from './annotations.js';
-import { requireNoLongerThanRight } from './lifetime-rules.js';
 import { requireRoomForToken } from './token-quota.js';
 
 /** The fields that tokens and codes share with a consent. */
@@ -22,7 +21,6 @@ export class GrantRules {
       save(write, change) {
         const { object, previous } = write;
         const own = previous ? ownAnnotationsOf(previous) : admit(OAuthAccessToken, write, change);
-        requireNoLongerThanRight(OAuthAccessToken, write, change.now);
         if (!previous)
           requireRoomForToken(change, quotas, { name: object.userName, uid: object.userUID }, write.warn);
         change.put(OAuthAccessToken, withOwnAnnotations(object, own));
@@ -34,7 +32,6 @@ export class GrantRules {
         const own = previous
           ? { ...ownAnnotationsOf(previous), [ISSUED_AT]: issuedAt(previous) }
           : admit(OAuthAuthorizeToken, write, change);
-        requireNoLongerThanRight(OAuthAuthorizeToken, write, change.now);
         change.put(OAuthAuthorizeToken, withOwnAnnotations(object, own));
       },
     });
@@ -50,8 +47,13 @@ export class GrantRules {
 }
 
 /** The client must exist, and allow the scopes. Returns the annotations of a new record. */
-function admit(kind: Kind, { object, warn }: Write<Granting>, change: Change): Record<string, string> {
+function admit(
+  kind: Kind,
+  { context, object, warn }: Write<Granting>,
+  change: Change,
+): Record<string, string> {
   const { metadata, clientName, scopes, userName, userUID } = object;
+  if (kind !== OAuthClientAuthorization) requireLastingRight(context, kind, metadata.name);
   const client = clientIn(change, clientName);
   if (!client) throw invalid(kind, metadata.name, [invalidValue('clientName', clientName, 'no such client')]);
   const denied = new Set(forbiddenScopes(client.scopeRestrictions, scopes));

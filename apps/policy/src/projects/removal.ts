@@ -45,16 +45,19 @@ export class ProjectRemoval {
     const namespace = this.view.get(Namespace, name);
     if (!namespace || !isTerminating(namespace)) return undefined;
 
+    const start = Date.now();
+    // It rests for as long as it worked, which leaves the log and the processors to others.
+    const afterRest = () => ({ againAt: 2 * Date.now() - start });
     const { uid = '' } = namespace.metadata;
     const request = { name, uid, requestId: randomUUID(), position: this.view.position };
     const replies = await Promise.all(
       OTHER_OWNERS.map((owner) => this.services.ask(emptyProject(owner), request)),
     );
-    if (!replies.every(({ empty }) => empty)) return { againAt: Date.now() };
+    if (!replies.every(({ empty }) => empty)) return afterRest();
 
     const { result: done } = await this.store.decide(systemOrigin('project-removal'), (change) =>
       removeWithPolicy(change, namespace),
     );
-    return done ? undefined : { againAt: Date.now() };
+    return done ? undefined : afterRest();
   }
 }

@@ -18,9 +18,11 @@ function whyNotTouch(writer: Writer, verb: string, binding: AnyBinding): StatusE
   return forbidden(RoleBinding, name, why);
 }
 
+const asJson = (value: object): unknown => JSON.parse(JSON.stringify(value));
+
 /** All of an object but the fields that a garbage collector changes. */
 function substanceOf({ metadata: { labels, annotations }, ...fields }: RbacObject): unknown {
-  return JSON.parse(JSON.stringify({ ...fields, labels, annotations }));
+  return asJson({ ...fields, labels, annotations });
 }
 
 function whyNotGrant(writer: Writer, objects: Edits, object: RbacObject, previous?: RbacObject) {
@@ -39,7 +41,10 @@ export function whyNotWrite(
   object: RbacObject,
   previous?: RbacObject,
 ): StatusError | undefined {
-  if (previous && isDeepStrictEqual(substanceOf(object), substanceOf(previous))) return undefined;
+  if (previous && isDeepStrictEqual(substanceOf(object), substanceOf(previous)))
+    return 'roleRef' in object && !isDeepStrictEqual(asJson(object), asJson(previous))
+      ? whyNotTouch(writer, 'update', object)
+      : undefined;
   return (
     whyNotGrant(writer, objects, object, previous) ??
     (previous && whyNotWithdraw(writer, previous, object)) ??

@@ -6,6 +6,9 @@ export type WriterPolicy = PolicyReader & Pick<Policy, 'bindingsOf'>;
 
 export type Caller = Pick<RequestContext, 'user' | 'authorization'>;
 
+/** What only a cluster-admin may do. */
+export const ANYTHING = { verb: '*', group: '*', resource: '*' };
+
 /** The rights of someone who writes a role or a binding, at one instant. */
 export class Writer {
   constructor(
@@ -34,7 +37,7 @@ export class Writer {
   }
 
   get isClusterAdmin(): boolean {
-    return this.may({ verb: '*', group: '*', resource: '*' });
+    return this.may(ANYTHING);
   }
 
   may(attributes: Attributes): boolean {

@@ -24,17 +24,24 @@ type Outcome = ManifestOutcome['outcome'];
 const GRANTING: readonly Kind[] = [Role, ClusterRole, RoleBinding, ClusterRoleBinding, Group, Namespace];
 const GRANTING_NAMES = new Set(GRANTING.map(({ kind }) => kind));
 
-/** A group's members, and the providers that it lets add some. */
-const entrancesOf = ({ users, metadata: { annotations = {} } }: Group) => [
-  ...users,
-  ...Object.keys(annotations).filter(
-    (key) => key.startsWith(providerMark('')) && annotations[key] === 'synced',
-  ),
-];
+/** The providers that add and remove a group's members. */
+const marksOf = (group: Group | undefined) =>
+  Object.entries(group?.metadata.annotations ?? {}).flatMap(([key, value]) =>
+    key.startsWith(providerMark('')) && value === 'synced' ? key : [],
+  );
+
+function gains(now: readonly string[], before: readonly string[] = []): boolean {
+  const known = new Set(before);
+  return now.some((each) => !known.has(each));
+}
 
 function admitsMore(group: Group, previous: Group | undefined): boolean {
-  const known = new Set(previous && entrancesOf(previous));
-  return entrancesOf(group).some((entrance) => !known.has(entrance));
+  const [marks, former] = [marksOf(group), marksOf(previous)];
+  return (
+    gains(group.users, previous?.users) ||
+    gains(marks, former) ||
+    (group.users.length > 0 && gains(former, marks))
+  );
 }
 
 /** Makes a caller's writes to a draft, under the checks that the real ones would meet. */

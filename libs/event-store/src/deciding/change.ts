@@ -4,7 +4,7 @@ import { storedSizeOf, timestamp, type ApiObject, type Kind, type Usage } from '
 import type { Origin } from '@postern/contracts';
 import type { Append, NewEvent } from '../log/append.js';
 import { streamName, streamOf, type Cursor } from '../log/cursor.js';
-import type { ReadSet, SetRead } from '../log/read-set.js';
+import type { ReadSet } from '../log/read-set.js';
 import type { SealedRow, SealedValues } from '../sealed/sealed-values.js';
 import {
   sealedPathsOf,
@@ -44,7 +44,7 @@ export class Change implements ObjectReader {
   private readonly decidedAt: Cursor;
   private readonly reads = new Reads();
   private readonly readers = new Map<TrackedState<unknown>, unknown>();
-  private readonly checks: (() => Promise<void>)[] = [];
+  private readonly checks: ((reads: Reads) => Promise<void>)[] = [];
   private readonly gatewayReads: ReadSet[] = [];
   private readonly writes = new Map<string, Write>();
   private writtenBytes = 0;
@@ -153,10 +153,13 @@ export class Change implements ObjectReader {
     return this.writes.size >= BATCH.events || this.writtenBytes >= BATCH.bytes;
   }
 
-  /** A check that another service makes after the decider, from `sets` alone. It refuses by throwing. */
-  require(sets: readonly SetRead[], check: () => Promise<void>): void {
-    this.reads.sets.push(...sets);
+  /** A check that another service makes after the decider. It refuses by throwing, or records what its answer depends on. */
+  require(check: (reads: Reads) => Promise<void>): void {
     this.checks.push(check);
+  }
+
+  get asksOthers(): boolean {
+    return this.checks.length > 0;
   }
 
   /** If this has changed by the time of the append, the request goes back to the gateway that read it. */
@@ -223,7 +226,7 @@ export class Change implements ObjectReader {
 
   /** Makes the checks of other services, and so throws their refusals. */
   async toAppend(origin: Origin): Promise<Append> {
-    for (const check of this.checks) await check();
+    for (const check of this.checks) await check(this.reads);
     const events = [...this.writes.values()];
     const keptIds = new Set(
       events.map(({ change, object }) => (change === 'deleted' ? undefined : object.sealed?.id)),

@@ -15,7 +15,7 @@ export class Reads {
   /** The decision depends on no object joining the set. Those that are in it must be recorded one by one. */
   set<T extends ApiObject>(
     { kind }: Kind<T>,
-    set: { namespace?: string; includes?: (object: T) => boolean; room?: SetRead['room'] },
+    set: { namespace?: SetRead['namespace']; includes?: (object: T) => boolean; room?: SetRead['room'] },
   ): void {
     this.sets.push({ kinds: [kind], ...set });
   }

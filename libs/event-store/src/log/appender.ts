@@ -28,9 +28,14 @@ interface Waiting {
   reject(error: unknown): void;
 }
 
+/** Stores an append in the transaction that holds the log's lock. */
+export type LockedAppend = (append: Append) => Promise<AppendResult>;
+
 /** Writes the log. Appends that wait for its lock together share a commit. */
 export class Appender {
   private waiting: Waiting[] = [];
+  /** Each needs the lock to itself. They take turns with the batches. */
+  private readonly exclusive: (() => Promise<void>)[] = [];
   private busy = false;
 
   constructor(
@@ -45,9 +50,24 @@ export class Appender {
     });
   }
 
+  /** Runs `work` while nobody else can append, and commits what it stores. */
+  exclusively<Result>(work: (append: LockedAppend) => Promise<Result>): Promise<Result> {
+    const locked = () =>
+      this.database.locked('log', (transaction) =>
+        work(async (append) => (await this.write(transaction, [append]))[0] ?? 'conflict'),
+      );
+    return new Promise((resolve, reject) => {
+      this.exclusive.push(() => locked().then(resolve, reject));
+      if (!this.busy) void this.commitAll();
+    });
+  }
+
   private async commitAll(): Promise<void> {
     this.busy = true;
-    while (this.waiting.length > 0) await this.commit(this.nextBatch());
+    while (this.waiting.length + this.exclusive.length > 0) {
+      await this.exclusive.shift()?.();
+      if (this.waiting.length > 0) await this.commit(this.nextBatch());
+    }
     this.busy = false;
   }
 

@@ -1,3 +1,4 @@
+import { CONFIG_NAMESPACE } from '@postern/api';
 import type { Rule } from '../model.js';
 import { RuleSet } from '../rule-set.js';
 
@@ -27,17 +28,23 @@ const ESCALATING_TO_CHANGE = new Map<string, readonly string[]>([
   ['postern.io', ['clientcertificaterequests', 'signingkeys', 'subscribers']],
 ]);
 
+/** Its ConfigMaps hold the authorities that identity providers trust. */
+const ESCALATING_TO_CHANGE_IN_CONFIG = new Map([
+  ...ESCALATING_TO_CHANGE,
+  ['', [...OAUTH_CLIENTS, 'configmaps']],
+]);
+
 const READING = ['get', 'list', 'watch'];
 
 /** Reading `users/~` tells a token only whose it is. */
 const readsOnlySelf = ({ verbs, resourceNames }: Rule) =>
   resourceNames?.length === 1 && resourceNames[0] === '~' && verbs.every((verb) => verb === 'get');
 
-function disarm(rule: Rule): Rule[] {
+function disarm(rule: Rule, toChange: typeof ESCALATING): Rule[] {
   const { apiGroups = [], resources = [] } = rule;
   if ([rule.verbs, apiGroups, resources].some((values) => values.includes('*'))) return [];
   const among = (table: typeof ESCALATING) => new Set(apiGroups.flatMap((group) => table.get(group) ?? []));
-  const [struck, readOnly] = [among(ESCALATING), among(ESCALATING_TO_CHANGE)];
+  const [struck, readOnly] = [among(ESCALATING), among(toChange)];
   if (readsOnlySelf(rule)) struck.delete('users');
 
   const verbs = rule.verbs.filter((verb) => verb !== 'impersonate');
@@ -52,10 +59,14 @@ function disarm(rule: Rule): Rule[] {
 }
 
 const disarmed = new WeakMap<RuleSet, RuleSet>();
+const disarmedInConfig = new WeakMap<RuleSet, RuleSet>();
 
-/** A role as a scope without `!` grants it. */
-export function withoutEscalation(role: RuleSet): RuleSet {
-  const safe = disarmed.get(role) ?? new RuleSet(role.rules.flatMap(disarm));
-  disarmed.set(role, safe);
+/** A role as a scope without `!` grants it in a namespace. */
+export function withoutEscalation(role: RuleSet, namespace: string | undefined): RuleSet {
+  const isConfig = namespace === CONFIG_NAMESPACE;
+  const known = isConfig ? disarmedInConfig : disarmed;
+  const toChange = isConfig ? ESCALATING_TO_CHANGE_IN_CONFIG : ESCALATING_TO_CHANGE;
+  const safe = known.get(role) ?? new RuleSet(role.rules.flatMap((rule) => disarm(rule, toChange)));
+  known.set(role, safe);
   return safe;
 }

@@ -57,19 +57,25 @@ const USER_SCOPE_RULES: Record<UserScopeName, RuleSet> = {
 export function rulesOfScope(
   policy: PolicyReader,
   text: string,
+  namespace?: string,
 ): { rules: RuleSet; namespace: string } | undefined {
   const scope = parseScope(text);
   if (!scope) return undefined;
   if (scope.type === 'user') return { rules: USER_SCOPE_RULES[scope.name], namespace: '*' };
   const role = policy.role({ kind: 'ClusterRole', name: scope.role });
-  return role && { rules: scope.escalating ? role : withoutEscalation(role), namespace: scope.namespace };
+  return (
+    role && {
+      rules: scope.escalating ? role : withoutEscalation(role, namespace),
+      namespace: scope.namespace,
+    }
+  );
 }
 
 /** Each is listed once, however many scopes name it. */
 function permittedIn(policy: PolicyReader, scopes: readonly string[], namespace: string): Set<RuleSet> {
   const permitted = new Set<RuleSet>();
   for (const text of scopes) {
-    const scope = rulesOfScope(policy, text);
+    const scope = rulesOfScope(policy, text, namespace);
     if (scope && (scope.namespace === '*' || scope.namespace === namespace)) permitted.add(scope.rules);
   }
   return permitted;

@@ -48,7 +48,7 @@ describe('a role scope', () => {
     {
       verbs: ['create'],
       apiGroups: [''],
-      resources: ['pods', 'secrets', 'serviceaccounts/token', '*/token'],
+      resources: ['pods', 'configmaps', 'secrets', 'serviceaccounts/token', '*/token'],
     },
     { verbs: ['create', 'impersonate'], apiGroups: [''], resources: ['serviceaccounts'] },
     { verbs: ['create'], apiGroups: ['rbac.authorization.k8s.io'], resources: ['roles', 'rolebindings'] },
@@ -91,6 +91,12 @@ describe('a role scope', () => {
     { verb: 'list', resource: 'oauthclients', group: 'oauth.openshift.io' },
   ])('needs none for %j', (attributes) => {
     expect(decide('role:admin:*', attributes).allowed).toBe(true);
+  });
+
+  it("needs a bang to change the identity providers' ConfigMaps, and no others", () => {
+    const allowedIn = (namespace) =>
+      decide('role:admin:*', { verb: 'create', resource: 'configmaps', namespace }).allowed;
+    expect(['openshift-config', 'shop'].map(allowedIn)).toEqual([false, true]);
   });
 
   it('holds only in its namespace, even for system:masters', () => {

@@ -5,6 +5,9 @@ const SLICE_MS = 5;
 /** How long requests that have not waited may use it in one turn of the event loop. */
 const BUSY_MS = 10;
 
+/** How long waiting work gives way to a burst of new connections. */
+const ACCEPTING_MS = 50;
+
 /** Whom work counts against. Groups take turns, and so do the callers within a group. */
 export interface Share {
   caller: string;
@@ -26,6 +29,7 @@ class TimeSlices {
   private running = false;
   private sliceEnd = 0;
   private busyAt: number | undefined;
+  private hasAccepted = false;
 
   /** Resolves when it is this caller's turn to use the thread. */
   next({ group, caller }: Share): Promise<void> {
@@ -49,6 +53,11 @@ class TimeSlices {
     return false;
   }
 
+  /** Node.js accepts one connection in each turn of the event loop, so turns must be short while more may wait. */
+  connectionAccepted(): void {
+    this.hasAccepted = true;
+  }
+
   async run<Result>(share: Share, steps: Steps<Result>): Promise<Result> {
     for (let step = steps.next(); ; step = steps.next()) {
       if (step.done) return step.value;
@@ -59,7 +68,7 @@ class TimeSlices {
   private async runWaiting(): Promise<void> {
     this.running = true;
     while (this.waiting.size > 0) {
-      await endOfTurn();
+      await this.giveWay();
       this.sliceEnd = performance.now() + SLICE_MS;
       do {
         this.resumeOne();
@@ -67,6 +76,18 @@ class TimeSlices {
       } while (this.waiting.size > 0 && !this.isOver());
     }
     this.running = false;
+  }
+
+  private async giveWay(): Promise<void> {
+    const end = performance.now() + ACCEPTING_MS;
+    do await endOfTurn();
+    while (this.takeAccepted() && performance.now() < end);
+  }
+
+  private takeAccepted(): boolean {
+    const { hasAccepted } = this;
+    this.hasAccepted = false;
+    return hasAccepted;
   }
 
   private resumeOne(): void {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LIMITS } from '@postern/api';
 import { open, read } from '@postern/testing';
+import { keptAlive } from '../../api.js';
 import { times } from '../../workload.js';
 import { encoded, judge, type Outcome, type Row, SetUpRefused, stored, type Tenant } from '../row.js';
 
@@ -115,11 +116,11 @@ export const deletion: Row = {
   async prepare(tenant, { 'ConfigMaps of 1 MB': count }) {
     for (let n = 0; n < count; n++) await addConfigMap(tenant, n);
     const path = `/apis/project.openshift.io/v1/projects/${tenant.project}`;
+    const observer = keptAlive(tenant.stack.admin);
     return async () => {
       const outcome = judge(await tenant.admin.delete(path), () => true, 200);
       // The work comes after the answer.
-      while (outcome.verdict === 'right' && (await tenant.stack.admin.get(path)).status !== 404)
-        await sleep(200);
+      while (outcome.verdict === 'right' && (await observer.get(path)).status !== 404) await sleep(200);
       return outcome;
     };
   },
