@@ -85,7 +85,7 @@ export class Pipeline {
     let caller = await (credentials.impersonation ? readmit() : this.gate.admit(credentials, requestId));
     const share = (incoming.share ??= shareOf(this.view, caller, incoming));
     // Many requests leave the barrier together. If they hold the thread for long, their callers take turns.
-    if (!credentials.impersonation && timeSlices.isBusy())
+    if (!credentials.impersonation && timeSlices.isBusy(share))
       caller = await this.identifyInSlice(incoming, share);
     incoming.caller = caller;
     return dispatch({ caller, share, readmit });

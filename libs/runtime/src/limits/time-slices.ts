@@ -1,7 +1,10 @@
-import { setImmediate as endOfTurn } from 'node:timers/promises';
+import { setImmediate as endOfTurn, setTimeout as sleep } from 'node:timers/promises';
 
 /** How long waiting work may use the thread before it handles I/O again. */
 const SLICE_MS = 5;
+/** Work that cannot pause overruns its slice. The thread then rests as long, since a request needs several turns. */
+const OVERRUN_MS = 2;
+const MAX_REST_MS = 25;
 /** How long requests that have not waited may use it in one turn of the event loop. */
 const BUSY_MS = 10;
 
@@ -45,8 +48,9 @@ class TimeSlices {
     return performance.now() >= this.sliceEnd;
   }
 
-  /** Whether those who have asked this in this turn of the event loop have used the thread for long. */
-  isBusy(): boolean {
+  /** Whether this caller has work waiting, or those who have asked in this turn have used the thread for long. */
+  isBusy({ group, caller }: Share): boolean {
+    if (this.waiting.get(group)?.has(caller)) return true;
     if (this.busyAt !== undefined) return performance.now() >= this.busyAt;
     this.busyAt = performance.now() + BUSY_MS;
     setImmediate(() => (this.busyAt = undefined));
@@ -74,6 +78,8 @@ class TimeSlices {
         this.resumeOne();
         await callbacksDone();
       } while (this.waiting.size > 0 && !this.isOver());
+      const overrun = performance.now() - this.sliceEnd;
+      if (overrun > OVERRUN_MS) await sleep(Math.min(SLICE_MS + overrun, MAX_REST_MS));
     }
     this.running = false;
   }
