@@ -3,7 +3,11 @@ import { timeSlices } from './time-slices.js';
 it('lets groups take turns, and the callers within a group', async () => {
   const order: string[] = [];
   const wait = (task: string) =>
-    timeSlices.next({ group: task.charAt(0), caller: task.slice(0, 2) }).then(() => order.push(task));
+    timeSlices.next({ group: task.charAt(0), caller: task.slice(0, 2) }).then(() => {
+      order.push(task);
+      // Each task uses up its caller's turn.
+      while (!timeSlices.isOver());
+    });
   await Promise.all(['ax1', 'ax2', 'ax3', 'ay1', 'bz1', 'bz2'].map(wait));
   expect(order).toEqual(['ax1', 'bz1', 'ay1', 'bz2', 'ax2', 'ax3']);
 });

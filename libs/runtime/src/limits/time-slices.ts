@@ -1,7 +1,11 @@
+import { once } from 'node:events';
 import { setImmediate as endOfTurn, setTimeout as sleep } from 'node:timers/promises';
+import { MessageChannel } from 'node:worker_threads';
 
 /** How long waiting work may use the thread before it handles I/O again. */
 const SLICE_MS = 5;
+/** A caller goes on for this long before the next one, so that callers get equal time and not equal numbers of tasks. */
+const TURN_MS = 1;
 /** Work that cannot pause overruns its slice. The thread then rests as long, since a request needs several turns. */
 const OVERRUN_MS = 2;
 const MAX_REST_MS = 25;
@@ -24,11 +28,21 @@ export type Steps<Result> = Generator<undefined, Result, undefined>;
 const callbacksDone = () => new Promise((resolve) => process.nextTick(resolve));
 
 /**
+ * Goes on among the event loop's I/O callbacks. Node.js finishes a TLS write in the next immediate, and resets
+ * a connection that sends a large request before then (HPE_PAUSED). So no answer may be written from an immediate.
+ */
+async function amongIoCallbacks({ port1, port2 }: MessageChannel): Promise<void> {
+  port1.postMessage(undefined);
+  await once(port2, 'message');
+}
+
+/**
  * Shares the thread among long tasks. If each yielded by itself, one turn of the event loop
  * would still run a slice of every one of them.
  */
 class TimeSlices {
   private readonly waiting = new Map<string, Map<string, Set<() => void>>>();
+  private readonly channel = new MessageChannel();
   private running = false;
   private sliceEnd = 0;
   private busyAt: number | undefined;
@@ -73,11 +87,10 @@ class TimeSlices {
     this.running = true;
     while (this.waiting.size > 0) {
       await this.giveWay();
+      await amongIoCallbacks(this.channel);
       this.sliceEnd = performance.now() + SLICE_MS;
-      do {
-        this.resumeOne();
-        await callbacksDone();
-      } while (this.waiting.size > 0 && !this.isOver());
+      do await this.serveNextCaller();
+      while (this.waiting.size > 0 && !this.isOver());
       const overrun = performance.now() - this.sliceEnd;
       if (overrun > OVERRUN_MS) await sleep(Math.min(SLICE_MS + overrun, MAX_REST_MS));
     }
@@ -96,23 +109,26 @@ class TimeSlices {
     return hasAccepted;
   }
 
-  private resumeOne(): void {
-    rotate(this.waiting, (callers) =>
-      rotate(callers, (queue) => {
-        const [resume] = queue;
-        if (resume && queue.delete(resume)) resume();
-      }),
-    );
+  private async serveNextCaller(): Promise<void> {
+    const [group, callers] = firstOf(this.waiting);
+    const [caller, queue] = firstOf(callers);
+    const end = performance.now() + TURN_MS;
+    for (const resume of queue) {
+      queue.delete(resume);
+      resume();
+      await callbacksDone();
+      if (performance.now() >= end) break;
+    }
+    toBack(callers, caller, queue);
+    toBack(this.waiting, group, callers);
   }
 }
 
-/** Takes from the first queue, and moves it to the back if it has more. */
-function rotate<Queue extends { size: number }>(queues: Map<string, Queue>, take: (queue: Queue) => void) {
-  const [first] = queues;
-  if (!first) return;
-  const [key, queue] = first;
+const firstOf = <Queue>(queues: Map<string, Queue>) => queues.entries().next().value as [string, Queue];
+
+/** An empty queue is dropped. */
+function toBack<Queue extends { size: number }>(queues: Map<string, Queue>, key: string, queue: Queue): void {
   queues.delete(key);
-  take(queue);
   if (queue.size > 0) queues.set(key, queue);
 }
 
