@@ -89,9 +89,9 @@ export class AuthorizationFlow {
     } catch (error) {
       // As a redirect, which is where `oc login` looks for a reason.
       if (error instanceof QuotaExceeded)
-        return visit.redirect(errorLocation(authorization, new OAuthError('access_denied', error.message)));
-      if (!(error instanceof Revoked)) throw error;
-      await logInAgain();
+        visit.redirect(errorLocation(authorization, new OAuthError('access_denied', error.message)));
+      else if (error instanceof Revoked) await logInAgain();
+      else throw error;
     }
   }
 
