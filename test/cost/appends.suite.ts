@@ -85,7 +85,7 @@ export function appends(stack) {
     await newProject(owner, 'full');
     await fillProject(stack, 'full', 10_000);
     expect(outcomeOf(await owner.post(maps('full'), { metadata: { name: 'more' } }))).toMatch(
-      /^403 exceeded quota: the project "full" may have at most 10000 objects; .*POSTERN_MAX_OBJECTS_PER_PROJECT$/,
+      /^403 exceeded quota: the project "full" may have at most 10000 objects \(it has 10017, and this adds 1\); .*POSTERN_MAX_OBJECTS_PER_PROJECT$/,
     );
   });
 }

@@ -61,7 +61,7 @@ it('answers at once for a token that it has seen', async () => {
   };
   await verifier.verify(stored);
   await verifier.verify(requested);
-  expect(verifier.verify(stored)).toEqual({ user, audiences: [API] });
+  expect(verifier.verify(stored)).toEqual({ user, audiences: [API], secretName: 'bot-token' });
   expect(verifier.verify(requested)).toMatchObject({ user, audiences: [API] });
 });
 

@@ -1,7 +1,8 @@
 import { StatusError, unavailable, type ApiObject, type Kind } from '@postern/api';
 import { staleAuthorization, type ObjectName, type Origin, type PosternEvent } from '@postern/contracts';
-import { Change, SealedValueMissing } from './deciding/change.js';
+import { Change } from './deciding/change.js';
 import { Prepared } from './deciding/prepared.js';
+import { SealedValueMissing } from './deciding/sealing.js';
 import type { Appender, AppendResult, LockedAppend } from './log/appender.js';
 import type { SealedValues } from './sealed/sealed-values.js';
 import { withSecretFields } from './sealed/secret-fields.js';

@@ -53,7 +53,13 @@ export class Quotas {
       if (added <= 0) return Infinity;
       const room = this.limitOf(quota) - used - added;
       if (room >= 0) return room;
-      this.exceeded(change, quota, `the project ${JSON.stringify(namespace)}`, warn);
+      this.exceeded(
+        change,
+        quota,
+        `the project ${JSON.stringify(namespace)}`,
+        warn,
+        ` (it has ${used}, and this adds ${added})`,
+      );
       return Infinity;
     };
     const room = {
@@ -68,9 +74,9 @@ export class Quotas {
     return this.settings.quotas[quota] ?? QUOTAS[quota].byDefault;
   }
 
-  private exceeded(change: Change, quota: Quota, holder: string, warn: Warn | undefined): void {
+  private exceeded(change: Change, quota: Quota, holder: string, warn: Warn | undefined, usage = ''): void {
     const { setting, unit } = QUOTAS[quota];
-    const message = `exceeded quota: ${holder} may have at most ${this.limitOf(quota)} ${unit}`;
+    const message = `exceeded quota: ${holder} may have at most ${this.limitOf(quota)} ${unit}${usage}`;
     if (this.settings.quotas[quota] !== undefined || change.prepared('quotas', () => this.enforcesDefaults()))
       throw new QuotaExceeded(`${message}; delete some, or have an administrator raise ${setting}`);
     const warning = `${message}; this is not enforced until an administrator sets ${setting}`;

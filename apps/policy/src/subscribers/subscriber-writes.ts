@@ -39,7 +39,10 @@ export class SubscriberWrites {
     const subscriber = newSubscriber(sent, account.id, this.view.position + 1);
     await this.requireServable(subscriber);
     const { result, events } = await this.decider.decide(command, (change) => {
-      requireWatcher(this.policy.writerIn(change, context).until(NEVER), subscriber);
+      const creator = this.policy.writerIn(change, context);
+      requireWatcher(creator, subscriber, 'may not watch at the cluster scope');
+      // Its credentials never expire.
+      requireWatcher(creator.until(NEVER), subscriber, 'may watch only until some time');
       if (change.get(Subscriber, name)) throw alreadyExists(Subscriber, name);
       return change.put(Subscriber, subscriber);
     });
@@ -97,12 +100,12 @@ function newSubscriber(sent: Subscriber, natsAccount: string, nextPosition: numb
   };
 }
 
-/** Events carry whole objects, so the right to create Subscribers must not stand in for the right to see those. Its credentials never expire. */
-function requireWatcher(creator: Writer, { metadata, spec }: Subscriber): void {
+/** Events carry whole objects, so the right to create Subscribers must not stand in for the right to see those. */
+function requireWatcher(creator: Writer, { metadata, spec }: Subscriber, lack: string): void {
   const hidden = kindsIn(spec.eventTypes)
     .filter(({ group, plural }) => !creator.may({ verb: 'watch', group, resource: plural }))
     .map(({ plural }) => plural);
   if (hidden.length === 0) return;
-  const why = `its events show ${hidden.join(', ')}, which "${creator.user.name}" may not watch at the cluster scope, or only until some time`;
+  const why = `its events show ${hidden.join(', ')}, which "${creator.user.name}" ${lack}`;
   throw forbidden(Subscriber, metadata.name, why);
 }

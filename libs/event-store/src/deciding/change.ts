@@ -6,27 +6,16 @@ import type { Append, NewEvent } from '../log/append.js';
 import { streamName, streamOf, type Cursor } from '../log/cursor.js';
 import type { ReadSet } from '../log/read-set.js';
 import type { SealedRow, SealedValues } from '../sealed/sealed-values.js';
-import {
-  sealedPathsOf,
-  secretFieldsOf,
-  withoutSecretFields,
-  withSecretFields,
-} from '../sealed/secret-fields.js';
-import type { SecretFields } from '../sealed/secret-fields.js';
 import { recorded } from '../view/decider-guard.js';
 import type { Index } from '../view/object-index.js';
 import type { ObjectReader, View } from '../view/view.js';
 import { NotPrepared, type Prepared } from './prepared.js';
 import { Reads, type TrackedState } from './reads.js';
+import { Sealing } from './sealing.js';
 import { requireActiveProject, requireAppendable, requireStorable } from './storable.js';
 
 /** Long jobs append in batches of this size, so that no other write waits long for the log. */
 const BATCH = { events: 500, bytes: 1024 * 1024 };
-/** A secret's length must not show in the log. */
-const SEALED_SIZE_STEP = 1024;
-
-/** The secret fields that a decision asked for are gone: its view is behind, or they are lost. */
-export class SealedValueMissing extends Error {}
 
 interface Write extends NewEvent {
   bytes: number;
@@ -48,15 +37,16 @@ export class Change implements ObjectReader {
   private readonly gatewayReads: ReadSet[] = [];
   private readonly writes = new Map<string, Write>();
   private writtenBytes = 0;
-  private readonly revealed = new Map<string, SecretFields>();
+  private readonly sealing: Sealing;
 
   constructor(
     private readonly owner: string,
     private readonly view: View,
-    private readonly sealedValues: Pick<SealedValues, 'seal' | 'open'>,
+    sealedValues: Pick<SealedValues, 'seal' | 'open'>,
     private readonly values: Prepared,
   ) {
     this.decidedAt = view.cursor;
+    this.sealing = new Sealing(sealedValues, values);
   }
 
   get<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): T | undefined {
@@ -106,12 +96,7 @@ export class Change implements ObjectReader {
   /** The object with its secret fields. Putting it back with those unchanged leaves them as they are. */
   reveal<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): T | undefined {
     const stored = this.get(kind, name, namespace);
-    if (!stored?.sealed) return stored;
-    const { id } = stored.sealed;
-    const fields = this.revealed.get(id) ?? this.prepared(`sealed/${id}`, () => this.sealedValues.open(id));
-    if (!fields) throw new SealedValueMissing(`the sealed values of ${streamOf(stored)} are missing`);
-    this.revealed.set(id, fields);
-    return withSecretFields(stored, fields);
+    return stored && this.sealing.reveal(stored);
   }
 
   /**
@@ -190,7 +175,7 @@ export class Change implements ObjectReader {
 
     const json = JSON.stringify({ ...given, metadata: this.stamped(given, current) });
     requireStorable(kind, given, json);
-    const { object, sealedRow } = this.sealed(kind, JSON.parse(json) as T, current);
+    const { object, sealedRow } = this.sealing.seal(kind, JSON.parse(json) as T, current);
     if (current && isDeepStrictEqual(object, current)) return current;
 
     const stream = streamOf(object);
@@ -281,28 +266,5 @@ export class Change implements ObjectReader {
       creationTimestamp: current?.metadata.creationTimestamp ?? timestamp(this.now),
       resourceVersion: current?.metadata.resourceVersion,
     };
-  }
-
-  private sealed<T extends ApiObject>(
-    kind: Kind<T>,
-    given: T,
-    current: T | undefined,
-  ): { object: T; sealedRow?: SealedRow } {
-    if (sealedPathsOf(kind).length === 0) return { object: given };
-    const fields = secretFieldsOf(kind, given);
-    if (given.sealed) {
-      if (fields.length === 0 && given.sealed.id === current?.sealed?.id) return { object: given };
-      throw new Error(`${streamOf(given)} must be revealed before its secret fields can change`);
-    }
-    if (fields.length === 0) return { object: given };
-    const open = withoutSecretFields(given, fields);
-    if (current?.sealed && isDeepStrictEqual(fields, this.revealed.get(current.sealed.id))) {
-      return { object: { ...open, sealed: current.sealed } };
-    }
-    const sealedRow = this.sealedValues.seal(fields);
-    this.revealed.set(sealedRow.id, fields);
-    const described = kind.storage.type === 'log' ? kind.storage.describeSealed?.(given) : undefined;
-    const bytes = Math.ceil(sealedRow.bytes.length / SEALED_SIZE_STEP) * SEALED_SIZE_STEP;
-    return { object: { ...open, sealed: { ...described, id: sealedRow.id, bytes } }, sealedRow };
   }
 }
