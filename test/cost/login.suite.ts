@@ -63,7 +63,9 @@ export function loginCosts(stack) {
 
   it('refuses too many cookies', async () => {
     const cookie = times(3_000, (index) => `c${index}=x`).join('; ');
-    expect((await oauth.get('/login', { cookie })).status).toBe(431);
+    const outcome = await oauth.get('/login', { cookie }).catch((error) => ({ status: error.code }));
+    // Fastify closes the connection right after it writes the 431, which may be lost then.
+    expect([431, 'ECONNRESET']).toContain(outcome.status);
   });
 
   it.each([
