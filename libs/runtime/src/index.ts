@@ -4,6 +4,8 @@ export * from './limits/address-key.js';
 export * from './limits/concurrency-limiter.js';
 export * from './limits/handshakes.js';
 export * from './limits/limit-exceeded.js';
+export * from './limits/paced-starts.js';
+export * from './limits/rest.js';
 export * from './limits/time-slices.js';
 export { createLogger, LOGGER, type Logger } from './logging.js';
 export * from './messaging/answers.js';

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { decodeBody, isStatusError, LIMITS } from '@postern/api';
-import { JsonText, type Release } from '@postern/runtime';
+import { JsonText, PacedStarts, type Release } from '@postern/runtime';
 import { unlessAborted } from '../http/closing.js';
 import type { HttpIncoming } from '../http/incoming.js';
 import { Pipeline } from '../requests/pipeline.js';
@@ -25,6 +25,8 @@ export interface Body {
 
 const NO_BODY: Body = { length: 0, decoded: () => undefined };
 
+const discards = new PacedStarts('refused bodies');
+
 /** Reads and decodes bodies, before the barrier: one that is sent slowly must not outlast a revocation. */
 @Injectable()
 export class Bodies {
@@ -48,8 +50,8 @@ export class Bodies {
     const reader = new BodyReader(raw);
     const bytes = await reader.upTo(SMALL_BODY_BYTES);
     if (bytes) return this.decode(incoming, bytes);
-    return this.readLarge(incoming, reader).catch((error: unknown) => {
-      reader.discard();
+    return this.readLarge(incoming, reader).catch(async (error: unknown) => {
+      await discard(incoming, reader);
       throw error;
     });
   }
@@ -97,12 +99,21 @@ export class Bodies {
 }
 
 /** For an endpoint whose credentials are in the body. */
-export async function readSmallBody({ request }: HttpIncoming): Promise<Buffer> {
-  const reader = new BodyReader(request.raw);
+export async function readSmallBody(incoming: HttpIncoming): Promise<Buffer> {
+  const reader = new BodyReader(incoming.request.raw);
   const bytes = await reader.upTo(SMALL_BODY_BYTES);
   if (bytes) return bytes;
-  reader.discard();
+  await discard(incoming, reader);
   throw bodyTooLarge('the body', SMALL_BODY_BYTES);
+}
+
+/** A refused body is still received and decrypted, so refusals take turns too. */
+async function discard({ address }: HttpIncoming, reader: BodyReader): Promise<void> {
+  try {
+    await discards.wait(address);
+  } finally {
+    reader.discard();
+  }
 }
 
 /** Even a little YAML can be slow, since its aliases expand. */

@@ -32,10 +32,11 @@ export class Pipeline {
   ) {}
 
   /** A turn lasts until `dispatch` settles, even if the client goes away. */
-  async run<Result>(incoming: Incoming, { cost, dispatch, send }: Handling<Result>): Promise<Result> {
+  async run<Result>(incoming: Incoming, handling: Handling<Result>): Promise<Result> {
+    const { cost, send } = handling;
     const turn = cost && (await this.turnOf(incoming, cost));
     try {
-      const result = await (cost ? this.untilCurrent(incoming, dispatch) : this.attempt(incoming, dispatch));
+      const result = await (cost ? this.untilCurrent(incoming, handling) : this.attempt(incoming, handling));
       turn?.worked();
       await send?.(result);
       return result;
@@ -64,13 +65,10 @@ export class Pipeline {
   }
 
   /** An owner stores nothing if what allowed a write has changed meanwhile. The request then starts over. */
-  private async untilCurrent<Result>(
-    incoming: Incoming,
-    dispatch: Handling<Result>['dispatch'],
-  ): Promise<Result> {
+  private async untilCurrent<Result>(incoming: Incoming, handling: Handling<Result>): Promise<Result> {
     for (const deadline = Date.now() + RETRY_FOR_MS; ;) {
       try {
-        return await this.attempt(incoming, dispatch);
+        return await this.attempt(incoming, handling);
       } catch (error) {
         if (!isStaleAuthorization(error) || Date.now() > deadline) throw error;
       }
@@ -78,14 +76,16 @@ export class Pipeline {
   }
 
   /** Everything that depends on the caller's rights happens in here, after any wait. */
-  private async attempt<Result>(incoming: Incoming, dispatch: Handling<Result>['dispatch']): Promise<Result> {
+  private async attempt<Result>(incoming: Incoming, { cost, dispatch }: Handling<Result>): Promise<Result> {
     const { credentials, requestId } = incoming;
     const readmit = () => this.readmit(incoming);
     // Impersonation takes decisions, which may be slow.
     let caller = await (credentials.impersonation ? readmit() : this.gate.admit(credentials, requestId));
     const share = (incoming.share ??= shareOf(this.view, caller, incoming));
     // Many requests leave the barrier together. If they hold the thread for long, their callers take turns.
-    if (!credentials.impersonation && timeSlices.isBusy(share))
+    // A heavy request always waits for its turn.
+    const isHeavy = (cost?.weight ?? 1) > 1;
+    if (!credentials.impersonation && (isHeavy || timeSlices.isBusy(share)))
       caller = await this.identifyInSlice(incoming, share);
     incoming.caller = caller;
     return dispatch({ caller, share, readmit });

@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { Namespace, OWNERS, Role, RoleBinding } from '@postern/api';
 import { emptyProject, systemOrigin } from '@postern/contracts';
 import { type Change, Controllers, EventStore, View, on } from '@postern/event-store';
-import { Services } from '@postern/runtime';
+import { restAfter, Services } from '@postern/runtime';
 import { kindOf } from '../rbac/kinds.js';
 
 const OTHER_OWNERS = OWNERS.filter((owner) => owner !== 'policy');
@@ -45,9 +45,8 @@ export class ProjectRemoval {
     const namespace = this.view.get(Namespace, name);
     if (!namespace || !isTerminating(namespace)) return undefined;
 
-    const start = Date.now();
-    // It rests for as long as it worked, which leaves the log and the processors to others.
-    const afterRest = () => ({ againAt: 2 * Date.now() - start });
+    const start = performance.now();
+    const afterRest = () => ({ againAt: Date.now() + restAfter(start) });
     const { uid = '' } = namespace.metadata;
     const request = { name, uid, requestId: randomUUID(), position: this.view.position };
     const replies = await Promise.all(

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { ApiObject } from '@postern/api';
-import { ConcurrencyLimiter, timeSlices, type Share } from '@postern/runtime';
+import { ConcurrencyLimiter, restAfter, timeSlices, type Share } from '@postern/runtime';
 import { Database } from '../database/database.js';
 import type { AppliedEvent } from '../view/view.js';
 import { parseEvent } from './event-log.js';
@@ -10,6 +10,7 @@ const PAGE_EVENTS = 500;
 const PAGE_BYTES = 512 * 1024;
 /** How much of the log one query looks through. */
 const PAGE_POSITIONS = 20_000;
+const QUERIES = { name: 'replays', perCaller: { running: 1, waiting: 1_000 }, maxWaitMs: 30_000 };
 
 export interface LogRange {
   /** The names of stored kinds. */
@@ -19,15 +20,20 @@ export interface LogRange {
   upTo: number;
 }
 
+interface PageRow {
+  event: string;
+  earlier: string | null;
+}
+
 /** Reads past events as a view's listener would have got them, each with the object that it replaced. */
 @Injectable()
 export class LogReplay {
+  /** A group's turn lasts for one query and the rest after it. */
+  private readonly groups = new ConcurrencyLimiter(QUERIES);
   /** A turn lasts for one query, so a reader that stalls holds no connection. */
-  private readonly queries = new ConcurrencyLimiter({
-    name: 'replays',
-    perCaller: { running: 1, waiting: 1_000 },
+  private readonly connections = new ConcurrencyLimiter({
+    ...QUERIES,
     total: { running: 2, waiting: 10_000 },
-    maxWaitMs: 30_000,
   });
 
   constructor(private readonly database: Database) {}
@@ -58,7 +64,7 @@ export class LogReplay {
   async *pages({ kinds, namespace, after, upTo }: LogRange, share: Share): AsyncGenerator<AppliedEvent[]> {
     for (let position = after; position < upTo;) {
       const end = Math.min(upTo, position + PAGE_POSITIONS);
-      const rows = await this.query<{ event: string; earlier: string | null }>(
+      const rows = await this.query<PageRow>(
         share,
         `select event, earlier from (
            select page.position, page.event, replaced.event as earlier,
@@ -75,6 +81,7 @@ export class LogReplay {
            ) as replaced on true
          ) as summed where coalesce(preceding_bytes, 0) < ${PAGE_BYTES} order by position`,
         [position, end, kinds, namespace],
+        isLarge,
       );
       const page: AppliedEvent[] = [];
       // Emptied, so that the texts are not kept while the reader handles the page.
@@ -90,7 +97,28 @@ export class LogReplay {
     }
   }
 
-  private query<Row extends object>({ group }: Share, text: string, values: unknown[]): Promise<Row[]> {
-    return this.queries.run(group, () => this.database.query<Row>(text, values));
+  private async query<Row extends object>(
+    { group }: Share,
+    text: string,
+    values: unknown[],
+    needsRest?: (rows: Row[]) => boolean,
+  ): Promise<Row[]> {
+    const release = await this.groups.acquire(group);
+    let restMs = 0;
+    try {
+      return await this.connections.run(group, async () => {
+        const start = performance.now();
+        const rows = await this.database.query<Row>(text, values);
+        if (needsRest?.(rows)) restMs = restAfter(start);
+        return rows;
+      });
+    } finally {
+      if (restMs > 0) setTimeout(release, restMs);
+      else release();
+    }
   }
 }
+
+/** Receiving such a page and sending it on take the thread outside any time slice. */
+const isLarge = (rows: PageRow[]) =>
+  rows.reduce((bytes, { event, earlier }) => bytes + event.length + (earlier?.length ?? 0), 0) >= PAGE_BYTES;

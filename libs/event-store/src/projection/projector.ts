@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Logger } from '@postern/runtime';
+import { restAfter, type Logger } from '@postern/runtime';
 import { sameCursor, type Cursor } from '../log/cursor.js';
 import type { View } from '../view/view.js';
 import type { Projection } from './projection.js';
@@ -20,12 +20,20 @@ export async function runProjector(projection: Projection, view: View, logger: L
       written && cursor.position > before && cursor.position - written.position < MAX_LAG_EVENTS;
     if (canWait && !last) continue;
     try {
-      while ((await projection.advance(cursor.position)) && !signal.aborted);
+      await advanceWithRests(projection, cursor.position, signal);
       written = cursor;
     } catch (error) {
       // The driver's message quotes the whole statement, and ends with the cause.
       const why = error instanceof Error ? error.message.slice(-200) : String(error);
       logger.warn({ why }, 'could not write the projection');
     }
+  }
+}
+
+async function advanceWithRests(projection: Projection, goal: number, signal: AbortSignal): Promise<void> {
+  for (;;) {
+    const start = performance.now();
+    if (!(await projection.advance(goal)) || signal.aborted) return;
+    await sleep(restAfter(start), undefined, { signal }).catch(() => undefined);
   }
 }

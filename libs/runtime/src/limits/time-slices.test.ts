@@ -1,3 +1,4 @@
+import { jest } from '@jest/globals';
 import { timeSlices } from './time-slices.js';
 
 it('lets groups take turns, and the callers within a group', async () => {
@@ -28,4 +29,27 @@ it('runs one slice in a turn of the event loop, however many tasks wait', async 
   );
   clearImmediate(counting);
   expect(new Set(turns).size).toBe(4);
+});
+
+it('serves others while work that overran rests', async () => {
+  const order: string[] = [];
+  // A clock that only the tasks move, so that the machine's speed does not matter.
+  let now = performance.now();
+  jest.spyOn(performance, 'now').mockImplementation(() => now);
+  const wait = (group: string, ms: number) =>
+    timeSlices.next({ group, caller: group }).then(() => {
+      order.push(group);
+      now += ms;
+    });
+  try {
+    await Promise.all([
+      wait('slow', 30),
+      wait('slow', 0),
+      ...Array.from({ length: 60 }, () => wait('quick', 1)),
+    ]);
+  } finally {
+    jest.restoreAllMocks();
+  }
+  // The rest is 50 ms. Without it the quick caller would get one turn for each of the slow one's.
+  expect(order.lastIndexOf('slow')).toBeGreaterThanOrEqual(50);
 });

@@ -1,14 +1,15 @@
 import { once } from 'node:events';
 import { setImmediate as endOfTurn, setTimeout as sleep } from 'node:timers/promises';
 import { MessageChannel } from 'node:worker_threads';
+import { restAfter } from './rest.js';
 
 /** How long waiting work may use the thread before it handles I/O again. */
 const SLICE_MS = 5;
 /** A caller goes on for this long before the next one, so that callers get equal time and not equal numbers of tasks. */
 const TURN_MS = 1;
-/** Work that cannot pause overruns its slice. The thread then rests as long, since a request needs several turns. */
+/** Work that cannot pause overruns its slice. Such work then rests, since other requests need several turns. */
 const OVERRUN_MS = 2;
-const MAX_REST_MS = 25;
+const MAX_REST_MS = 50;
 /** How long requests that have not waited may use it in one turn of the event loop. */
 const BUSY_MS = 10;
 
@@ -23,6 +24,9 @@ export interface Share {
 
 /** Work that can be paused wherever it yields. */
 export type Steps<Result> = Generator<undefined, Result, undefined>;
+
+type Queue = Set<() => void>;
+type Callers = Map<string, Queue>;
 
 /** A tick that a promise's callback asks for runs once all other such callbacks have. */
 const callbacksDone = () => new Promise((resolve) => process.nextTick(resolve));
@@ -41,17 +45,20 @@ async function amongIoCallbacks({ port1, port2 }: MessageChannel): Promise<void>
  * would still run a slice of every one of them.
  */
 class TimeSlices {
-  private readonly waiting = new Map<string, Map<string, Set<() => void>>>();
+  private readonly waiting = new Map<string, Callers>();
   private readonly channel = new MessageChannel();
   private running = false;
   private sliceEnd = 0;
   private busyAt: number | undefined;
   private hasAccepted = false;
+  /** The groups whose last turn overran. None of them gets a turn before `restEnd`. */
+  private readonly overrunning = new Set<string>();
+  private restEnd = 0;
 
   /** Resolves when it is this caller's turn to use the thread. */
   next({ group, caller }: Share): Promise<void> {
     return new Promise((resolve) => {
-      const callers = this.waiting.get(group) ?? new Map<string, Set<() => void>>();
+      const callers = this.waiting.get(group) ?? new Map<string, Queue>();
       this.waiting.set(group, callers.set(caller, (callers.get(caller) ?? new Set()).add(resolve)));
       if (!this.running) void this.runWaiting();
     });
@@ -85,16 +92,32 @@ class TimeSlices {
 
   private async runWaiting(): Promise<void> {
     this.running = true;
-    while (this.waiting.size > 0) {
-      await this.giveWay();
-      await amongIoCallbacks(this.channel);
-      this.sliceEnd = performance.now() + SLICE_MS;
-      do await this.serveNextCaller();
-      while (this.waiting.size > 0 && !this.isOver());
-      const overrun = performance.now() - this.sliceEnd;
-      if (overrun > OVERRUN_MS) await sleep(Math.min(SLICE_MS + overrun, MAX_REST_MS));
+    while (this.waiting.size > 0 || this.isResting()) {
+      if (this.nextGroup()) await this.runSlice();
+      else await sleep(TURN_MS);
     }
+    this.overrunning.clear();
     this.running = false;
+  }
+
+  private async runSlice(): Promise<void> {
+    await this.giveWay();
+    await amongIoCallbacks(this.channel);
+    this.sliceEnd = performance.now() + SLICE_MS;
+    for (let next; (next = this.nextGroup());) {
+      await this.serveNextCaller(...next);
+      if (this.isOver()) return;
+    }
+  }
+
+  private isResting(): boolean {
+    return performance.now() < this.restEnd;
+  }
+
+  private nextGroup(): [string, Callers] | undefined {
+    const isResting = this.isResting();
+    for (const entry of this.waiting) if (!isResting || !this.overrunning.has(entry[0])) return entry;
+    return undefined;
   }
 
   private async giveWay(): Promise<void> {
@@ -109,9 +132,8 @@ class TimeSlices {
     return hasAccepted;
   }
 
-  private async serveNextCaller(): Promise<void> {
-    const [group, callers] = firstOf(this.waiting);
-    const [caller, queue] = firstOf(callers);
+  private async serveNextCaller(group: string, callers: Callers): Promise<void> {
+    const [caller, queue] = callers.entries().next().value as [string, Queue];
     const end = performance.now() + TURN_MS;
     for (const resume of queue) {
       queue.delete(resume);
@@ -121,13 +143,20 @@ class TimeSlices {
     }
     toBack(callers, caller, queue);
     toBack(this.waiting, group, callers);
+    this.restIfOverrun(group);
+  }
+
+  private restIfOverrun(group: string): void {
+    const now = performance.now();
+    if (now <= this.sliceEnd + OVERRUN_MS) return void this.overrunning.delete(group);
+    this.overrunning.add(group);
+    const restMs = Math.min(restAfter(this.sliceEnd - SLICE_MS), MAX_REST_MS);
+    this.restEnd = Math.max(this.restEnd, now + restMs);
   }
 }
 
-const firstOf = <Queue>(queues: Map<string, Queue>) => queues.entries().next().value as [string, Queue];
-
 /** An empty queue is dropped. */
-function toBack<Queue extends { size: number }>(queues: Map<string, Queue>, key: string, queue: Queue): void {
+function toBack<Each extends { size: number }>(queues: Map<string, Each>, key: string, queue: Each): void {
   queues.delete(key);
   if (queue.size > 0) queues.set(key, queue);
 }

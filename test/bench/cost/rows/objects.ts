@@ -117,10 +117,14 @@ export const deletion: Row = {
     for (let n = 0; n < count; n++) await addConfigMap(tenant, n);
     const path = `/apis/project.openshift.io/v1/projects/${tenant.project}`;
     const observer = keptAlive(tenant.stack.admin);
+    async function untilGone() {
+      while ((await observer.get(path)).status !== 404) await sleep(200);
+    }
+    // The work comes after the answer. One observer waits for it, so that the waiting adds no load.
+    let gone: Promise<void> | undefined;
     return async () => {
       const outcome = judge(await tenant.admin.delete(path), () => true, 200);
-      // The work comes after the answer.
-      while (outcome.verdict === 'right' && (await observer.get(path)).status !== 404) await sleep(200);
+      if (outcome.verdict === 'right') await (gone ??= untilGone());
       return outcome;
     };
   },
