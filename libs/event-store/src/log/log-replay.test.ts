@@ -41,3 +41,16 @@ it('passes the read barrier and appends while every shared connection is in use'
   await Promise.all(queries);
   expect(view.position).toBe(1);
 });
+
+it('lets 10,000 queries wait for their group, whichever groups they are of', async () => {
+  const replay = new LogReplay({ query: async () => [] });
+  const groups = upTo(12).map((number) => ({ caller: `${number}`, group: `${number}` }));
+  const range = { kinds: ['User'], after: 0, upTo: 1 };
+  const outcomes = await Promise.allSettled(
+    upTo(1_000).flatMap(() => groups.map((each) => replay.pages(range, each).next())),
+  );
+  const refusals = outcomes.flatMap(({ reason }) => reason?.message ?? []);
+  // Each group's first query has its turn.
+  expect(refusals).toHaveLength(12_000 - 12 - 10_000);
+  expect(new Set(refusals)).toEqual(new Set(['too many replays at once; try again later']));
+});

@@ -10,7 +10,14 @@ const PAGE_EVENTS = 500;
 const PAGE_BYTES = 512 * 1024;
 /** How much of the log one query looks through. */
 const PAGE_POSITIONS = 20_000;
-const QUERIES = { name: 'replays', perCaller: { running: 1, waiting: 1_000 }, maxWaitMs: 30_000 };
+
+const queryLimiter = (runningInAll: number) =>
+  new ConcurrencyLimiter({
+    name: 'replays',
+    perCaller: { running: 1, waiting: 1_000 },
+    total: { running: runningInAll, waiting: 10_000 },
+    maxWaitMs: 30_000,
+  });
 
 export interface LogRange {
   /** The names of stored kinds. */
@@ -29,12 +36,9 @@ interface PageRow {
 @Injectable()
 export class LogReplay {
   /** A group's turn lasts for one query and the rest after it. */
-  private readonly groups = new ConcurrencyLimiter(QUERIES);
+  private readonly groups = queryLimiter(Infinity);
   /** A turn lasts for one query, so a reader that stalls holds no connection. */
-  private readonly connections = new ConcurrencyLimiter({
-    ...QUERIES,
-    total: { running: 2, waiting: 10_000 },
-  });
+  private readonly connections = queryLimiter(2);
 
   constructor(private readonly database: Database) {}
 
