@@ -1,7 +1,7 @@
 import { matchesLabelSelector } from '@postern/api';
 import { Budget } from './budget.js';
+import { Lists } from './lists.js';
 import type { LabelSelector, Role, Rule } from './model.js';
-import { TwoKeyIndex } from './two-key-index.js';
 
 const identityOf = ({
   verbs,
@@ -19,15 +19,15 @@ const sizeOf = (labels: object | undefined) => Object.keys(labels ?? {}).length;
 
 /** Returns what finds a selector's roles, in the given order. Most selectors name a label, which is looked up. */
 function selecting<T extends RoleWith<Rule>>(roles: readonly T[], budget: Budget) {
-  const byLabel = new TwoKeyIndex<T>();
+  const byLabel = new Lists<T>();
   for (const role of roles) {
     const labels = Object.entries(role.metadata.labels ?? {});
     budget.spend(STEPS_PER_ROLE * (1 + labels.length));
-    for (const [key, value] of labels) byLabel.add(key, value, role);
+    for (const label of labels) byLabel.add(JSON.stringify(label), role);
   }
   return (selector: LabelSelector) => {
     const [label] = Object.entries(selector.matchLabels ?? {});
-    const candidates = label ? byLabel.get(...label) : roles;
+    const candidates = label ? byLabel.get(JSON.stringify(label)) : roles;
     const terms = (selector.matchExpressions ?? []).reduce(
       (sum, { values = [] }) => sum + 1 + values.length,
       1 + sizeOf(selector.matchLabels),

@@ -1,6 +1,7 @@
 import type { Budget } from './budget.js';
 import { DECISION_ALLOWANCE, GrantSearch, UNLIMITED } from './grant-search.js';
 import { Grantee } from './grants.js';
+import type { Grant } from './indexed-binding.js';
 import {
   type Attributes,
   CLUSTER,
@@ -10,7 +11,7 @@ import {
   type User,
   namespaceOf,
 } from './model.js';
-import { type Grant, type PolicyReader, STEPS_PER_GRANT } from './policy.js';
+import { type PolicyReader, STEPS_PER_GRANT } from './policy.js';
 import { scopesAllow } from './scopes/evaluate.js';
 import { scopesOf } from './scopes/scope.js';
 

@@ -1,6 +1,7 @@
-import { type GrantList, asHeld } from './grants.js';
+import type { GrantList } from './grants.js';
+import type { Grant } from './indexed-binding.js';
 import type { Attributes, RoleRef, Rule } from './model.js';
-import { type Grant, type PolicyReader, STEPS_PER_GRANT } from './policy.js';
+import { type PolicyReader, STEPS_PER_GRANT } from './policy.js';
 
 /** How much of a project's own policy one search reads. */
 export interface Allowance {
@@ -50,7 +51,7 @@ export class GrantSearch {
         }
         this.grantsRead++;
         const rule = this.now < grant.expiresAt ? this.ask(grant, allowance) : undefined;
-        if (rule) return { grant: asHeld(grant, through), rule };
+        if (rule) return { grant: grant.heldThrough(through), rule };
       }
     }
     return undefined;

@@ -1,7 +1,8 @@
 import { Budget } from './budget.js';
+import type { Grant } from './indexed-binding.js';
 import type { ReadonlyLists } from './lists.js';
 import { CLUSTER, type Rule, type RoleRef, type User } from './model.js';
-import { type Grant, type PolicyReader, STEPS_PER_GRANT } from './policy.js';
+import { type PolicyReader, STEPS_PER_GRANT } from './policy.js';
 import type { RuleSet } from './rule-set.js';
 import { confersIn } from './subjects.js';
 
@@ -12,15 +13,14 @@ export interface GrantList {
   through: Grant | undefined;
 }
 
-/** A grant to a holders' group as it counts for a member. It ends with either. */
-export const asHeld = (grant: Grant, through: Grant | undefined): Grant =>
-  through ? { ...grant, through, expiresAt: Math.min(grant.expiresAt, through.expiresAt) } : grant;
-
 /** Up to so many lists, looking for a repeated group costs more than reading it again. */
 const FEW_LISTS = 8;
 
+/** A list is known by its first grant, because a short one is made anew for each read. */
 function distinct(lists: GrantList[]): GrantList[] {
-  return lists.length > FEW_LISTS ? [...new Map(lists.map((list) => [list.grants, list])).values()] : lists;
+  return lists.length > FEW_LISTS
+    ? [...new Map(lists.map((list) => [list.grants[0], list])).values()]
+    : lists;
 }
 
 /** For each held role, the live grant that makes the user a holder for longest. */
@@ -45,7 +45,7 @@ export class Grantee {
 
   constructor(
     private readonly policy: PolicyReader,
-    user: User,
+    private readonly user: User,
     now: number,
   ) {
     this.sources = [policy.grantsTo('user', user.name)];
@@ -75,7 +75,8 @@ export class Grantee {
         else byProject.set(project, [{ grants, through }]);
       }
     };
-    for (const source of new Set(this.sources)) add(source);
+    add(this.policy.grantsTo('user', this.user.name));
+    for (const group of new Set(this.user.groups)) add(this.policy.grantsTo('group', group));
     for (const through of this.conferring) add(this.toHolders(through), through);
     return byProject;
   }
@@ -98,7 +99,7 @@ function liveIn(lists: readonly GrantList[], now: number, budget: Budget | undef
   const live: Grant[] = [];
   for (const { grants, through } of lists) {
     budget?.spend(STEPS_PER_GRANT * (1 + grants.length));
-    for (const grant of grants) if (now < grant.expiresAt) live.push(asHeld(grant, through));
+    for (const grant of grants) if (now < grant.expiresAt) live.push(grant.heldThrough(through));
   }
   return live;
 }

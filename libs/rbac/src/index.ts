@@ -4,11 +4,11 @@ export { Budget, RulesTooComplexError, unlessSpent, weightOfText } from './budge
 export { cover, covers } from './cover.js';
 export { EXPIRES_AT, NEVER, expiryOf } from './expiry.js';
 export { Grantee, grantsOf, localGrantsOf, rolesOf, rulesOf } from './grants.js';
+export type { Grant } from './indexed-binding.js';
 export type { ReadonlyLists } from './lists.js';
 export { authorizeForLongest } from './longest.js';
 export * from './model.js';
 export {
-  type Grant,
   Policy,
   type PolicyReader,
   STEPS_PER_GRANT,

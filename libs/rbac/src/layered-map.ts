@@ -2,15 +2,28 @@
 export class LayeredMap<T> {
   private readonly own = new Map<string, T | undefined>();
 
-  constructor(private readonly below?: LayeredMap<T>) {}
+  /** `below` is asked at each read, because the map below may be made, dropped or replaced at any time. */
+  constructor(private readonly below?: () => LayeredMap<T> | undefined) {}
+
+  /** A map that lies over another is never empty, because it must go on hiding what it has deleted. */
+  get isEmpty(): boolean {
+    return !this.below && this.own.size === 0;
+  }
 
   get(key: string): T | undefined {
-    return this.below && !this.own.has(key) ? this.below.get(key) : this.own.get(key);
+    return this.below && !this.own.has(key) ? this.below()?.get(key) : this.own.get(key);
   }
 
   /** The entry, unless it only shows through. */
   getOwn(key: string): T | undefined {
     return this.own.get(key);
+  }
+
+  /** A copy, which later changes do not reach. */
+  values(): T[] {
+    const values: T[] = [];
+    this.forEach((value) => values.push(value));
+    return values;
   }
 
   /** Holds on to the entry as it is now, whatever becomes of it below. */
@@ -25,5 +38,14 @@ export class LayeredMap<T> {
   delete(key: string): void {
     if (this.below) this.own.set(key, undefined);
     else this.own.delete(key);
+  }
+
+  private forEach(visit: (value: T, key: string) => void): void {
+    this.below?.()?.forEach((value, key) => {
+      if (!this.own.has(key)) visit(value, key);
+    });
+    this.own.forEach((value, key) => {
+      if (value !== undefined) visit(value, key);
+    });
   }
 }

@@ -2,27 +2,35 @@ import fc from 'fast-check';
 import { Lists } from './lists.js';
 
 const KEYS = ['', 'a', 'b'];
-const key = fc.constantFrom(...KEYS);
-const step = fc.oneof(
-  fc.tuple(fc.constant('add'), key, fc.nat(9)),
-  fc.tuple(fc.constant('set'), key, fc.array(fc.nat(9), { maxLength: 1 })),
-);
+const toggles = fc.array(fc.tuple(fc.constantFrom(...KEYS), fc.nat(3)), { maxLength: 20, size: 'max' });
 
-it('holds what a Map without empty lists would', () => {
+/** Adds each value that is absent, and removes each that is present. Returns the model after that. */
+function toggle(lists, steps, before = KEYS.map((key) => [key, []])) {
+  const model = new Map(before);
+  for (const [key, value] of steps) {
+    const values = model.get(key);
+    const isPresent = values.includes(value);
+    lists[isPresent ? 'remove' : 'add'](key, value);
+    model.set(key, isPresent ? values.filter((other) => other !== value) : [...values, value]);
+  }
+  return model;
+}
+
+function expectToHold(lists, model) {
+  expect([...lists].sort()).toEqual([...model].filter(([, values]) => values.length > 0).sort());
+  expect(KEYS.map((key) => lists.get(key))).toEqual([...model.values()]);
+  expect(lists.keys().map((key) => lists.get(key))).toEqual(lists.values());
+}
+
+it('holds what a Map without empty lists would, and so does a layer over it', () => {
   fc.assert(
-    fc.property(fc.array(step, { maxLength: 20, size: 'max' }), (steps) => {
+    fc.property(toggles, toggles, (first, second) => {
       const lists = new Lists();
-      const model = new Map(KEYS.map((name) => [name, []]));
-      for (const [method, name, value] of steps) {
-        lists[method](name, method === 'add' ? value : [...value]);
-        model.set(name, method === 'add' ? [...model.get(name), value] : value);
-
-        const kept = [...model].filter(([, values]) => values.length > 0);
-        expect([...lists].sort()).toEqual(kept.sort());
-        expect(KEYS.map((each) => lists.get(each))).toEqual([...model.values()]);
-        expect(lists.keys().map((each) => lists.get(each))).toEqual(lists.values());
-        expect(lists.isEmpty).toBe(kept.length === 0);
-      }
+      const model = toggle(lists, first);
+      const layer = new Lists(() => lists);
+      expectToHold(layer, toggle(layer, second, model));
+      expectToHold(lists, model);
+      expect(lists.isEmpty).toBe(lists.keys().length === 0);
     }),
     { seed: 1 },
   );

@@ -1,6 +1,6 @@
 import { append, takeOut } from './long-lists.js';
 
-const NO_VALUES: readonly never[] = [];
+export const NO_VALUES: readonly never[] = [];
 
 /** Lists of values by key. An absent key has the empty list. */
 export interface ReadonlyLists<T> extends Iterable<[key: string, values: readonly T[]]> {
@@ -9,21 +9,26 @@ export interface ReadonlyLists<T> extends Iterable<[key: string, values: readonl
   values(): (readonly T[])[];
 }
 
-/**
- * Most principals have grants in one namespace, so the first list is held in place. A Map for each would be
- * two more fetches from memory in a decision, and such fetches are why a large policy is slower.
- */
+/** Lists that may lie over others. A list is then copied from below when it first changes. */
 export class Lists<T> implements ReadonlyLists<T> {
-  private firstKey: string | undefined;
-  private first: T[] | undefined;
-  private others: Map<string, T[]> | undefined;
+  private readonly own = new Map<string, T[]>();
 
+  /** `below` is asked at each read, as in a `LayeredMap`. */
+  constructor(private readonly below?: () => ReadonlyLists<T>) {}
+
+  static groupedBy<T>(values: Iterable<T>, keyOf: (value: T) => string): Lists<T> {
+    const lists = new Lists<T>();
+    for (const value of values) lists.add(keyOf(value), value);
+    return lists;
+  }
+
+  /** Lists that lie over others are never empty, because they must go on hiding what they have removed. */
   get isEmpty(): boolean {
-    return !this.first && !this.others?.size;
+    return !this.below && this.own.size === 0;
   }
 
   get(key: string): readonly T[] {
-    return this.find(key) ?? NO_VALUES;
+    return this.own.get(key) ?? this.below?.().get(key) ?? NO_VALUES;
   }
 
   keys(): string[] {
@@ -35,32 +40,27 @@ export class Lists<T> implements ReadonlyLists<T> {
   }
 
   add(key: string, value: T): void {
-    const values = this.find(key);
-    if (values) append(values, value);
-    else this.set(key, [value]);
+    const list = this.own.get(key);
+    if (list) append(list, value);
+    // A push would reserve room for 16 more values, and most lists never get a second.
+    else this.own.set(key, this.get(key).concat([value]));
   }
 
   remove(key: string, value: T): void {
-    const values = this.find(key);
-    if (!values) return;
-    takeOut(values, value);
-    if (values.length === 0) this.set(key, values);
+    const list = this.keep(key);
+    takeOut(list, value);
+    if (list.length === 0 && !this.below) this.own.delete(key);
   }
 
-  /** Takes the list over. An empty one is not kept. */
-  set(key: string, values: T[]): void {
-    if (key === this.firstKey || (!this.first && !this.others?.has(key))) {
-      [this.firstKey, this.first] = values.length > 0 ? [key, values] : [];
-    } else if (values.length > 0) (this.others ??= new Map()).set(key, values);
-    else this.others?.delete(key);
+  /** Holds on to a list as it is now, whatever becomes of it below. */
+  keep(key: string): T[] {
+    const list = this.own.get(key) ?? this.get(key).slice();
+    this.own.set(key, list);
+    return list;
   }
 
   *[Symbol.iterator](): Iterator<[string, readonly T[]]> {
-    if (this.firstKey !== undefined && this.first) yield [this.firstKey, this.first];
-    yield* this.others ?? [];
-  }
-
-  private find(key: string): T[] | undefined {
-    return key === this.firstKey ? this.first : this.others?.get(key);
+    for (const entry of this.below?.() ?? []) if (!this.own.has(entry[0])) yield entry;
+    for (const entry of this.own) if (entry[1].length > 0) yield entry;
   }
 }

@@ -11,6 +11,8 @@ export interface Rule {
 export interface Metadata {
   name: string;
   namespace?: string;
+  /** A position in the log, as decimal text. */
+  resourceVersion?: string;
   labels?: Readonly<Record<string, string>>;
   annotations?: Readonly<Record<string, string>>;
 }

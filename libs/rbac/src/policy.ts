@@ -1,76 +1,57 @@
 import type { Budget } from './budget.js';
-import { expiryOf } from './expiry.js';
+import { GrantIndex } from './grant-index.js';
+import { type Grant, IndexedBinding } from './indexed-binding.js';
 import { LayeredMap } from './layered-map.js';
-import type { ReadonlyLists } from './lists.js';
-import { type Binding, CLUSTER, type Metadata, type Role, type RoleRef, type Subject } from './model.js';
+import { Lists, NO_VALUES, type ReadonlyLists } from './lists.js';
+import {
+  type Binding,
+  CLUSTER,
+  type Metadata,
+  type Role,
+  type RoleRef,
+  type Rule,
+  type Subject,
+} from './model.js';
+import { NamespaceIndex } from './namespace-index.js';
+import { keyOf, roleKeyOf } from './role-key.js';
 import { RuleSet } from './rule-set.js';
-import { HELD_ROLES, type Principal, accountProjectOf, principalOf } from './subjects.js';
-import { TwoKeyIndex } from './two-key-index.js';
-
-/** One subject's share of one binding. */
-export interface Grant {
-  binding: Binding;
-  subject: Subject;
-  /** The role's key in the policy. */
-  roleKey: string;
-  /** In epoch milliseconds, or `NEVER`. */
-  expiresAt: number;
-  /** The role whose holders' group this grant makes its subject a member of. */
-  confers: string | undefined;
-  /** Where the subject is a holders' group: the grant that makes the user a member. */
-  through?: Grant;
-}
+import { type Principal, accountProjectOf, heldRoleIn, principalOf } from './subjects.js';
 
 /** What it costs to look at a grant. */
 export const STEPS_PER_GRANT = 4;
 
-interface IndexedBinding {
-  binding: Binding;
-  grants: readonly Grant[];
-}
-
 /** What deciding for one user reads of a policy. */
 export type PolicyReader = Pick<Policy, 'role' | 'roleByKey' | 'grantsTo'>;
-
-// No name holds a slash, so the two forms cannot collide.
-const keyOf = (namespace: string, name: string) => (namespace === CLUSTER ? name : `${namespace}/${name}`);
-
-export const roleKeyOf = ({ kind, name }: RoleRef, namespace: string) =>
-  keyOf(kind === 'ClusterRole' ? CLUSTER : namespace, name);
 
 export const scopeOf = ({ metadata }: { metadata: Metadata }) => metadata.namespace ?? CLUSTER;
 
 /** The role whose holders' group a binding's subjects join, if any. */
-export function heldRoleOf(binding: Binding): string | undefined {
-  const { name } = binding.roleRef;
-  return scopeOf(binding) === CLUSTER && HELD_ROLES.includes(name) ? name : undefined;
-}
+export const heldRoleOf = (binding: Binding) => heldRoleIn(scopeOf(binding), binding.roleRef);
 
 /**
- * All roles and bindings, indexed so that no question walks them. It keeps the objects that it is given,
- * which must not change afterwards.
+ * All roles and bindings, indexed so that no decision walks them. It keeps a compact copy of a binding. Of a
+ * role it keeps the rules themselves, which must not change afterwards.
  */
 export class Policy {
   private readonly roles: LayeredMap<RuleSet>;
-  private readonly bindings: LayeredMap<IndexedBinding>;
-  /** By principal, then by the binding's namespace. */
-  private readonly grants: Record<Principal['type'], TwoKeyIndex<Grant>>;
-  /** The grants to names that have capitals, by the name in lower case, then by namespace. */
-  private readonly capitalized: TwoKeyIndex<Grant>;
-  /** By the binding's namespace, then by role key. */
-  private readonly byRole: TwoKeyIndex<Binding>;
+  private readonly namespaces: LayeredMap<NamespaceIndex>;
+  private readonly grants: Record<Principal['type'], GrantIndex>;
+  /** The grants to names that have capitals, by the name in lower case. */
+  private readonly capitalized: GrantIndex;
   private readonly snapshots = new Set<Policy>();
 
-  constructor(objects: Iterable<Role | Binding> = [], below?: Policy) {
-    this.roles = new LayeredMap(below?.roles);
-    this.bindings = new LayeredMap(below?.bindings);
+  constructor(
+    objects: Iterable<Role | Binding> = [],
+    private readonly below?: Policy,
+  ) {
+    this.roles = new LayeredMap(below && (() => below.roles));
+    this.namespaces = new LayeredMap(below && (() => below.namespaces));
     this.grants = {
-      user: new TwoKeyIndex(below?.grants.user),
-      group: new TwoKeyIndex(below?.grants.group),
-      holders: new TwoKeyIndex(below?.grants.holders),
+      user: new GrantIndex(below?.grants.user),
+      group: new GrantIndex(below?.grants.group),
+      holders: new GrantIndex(below?.grants.holders),
     };
-    this.capitalized = new TwoKeyIndex(below?.capitalized);
-    this.byRole = new TwoKeyIndex(below?.byRole);
+    this.capitalized = new GrantIndex(below?.capitalized);
     for (const object of objects) this.put(object);
   }
 
@@ -92,27 +73,32 @@ export class Policy {
 
   /** Adds or replaces a role or a binding. Objects of other kinds are ignored. */
   put(object: Role | Binding): void {
-    this.remove(object);
-    if ('roleRef' in object) this.addBinding(object);
+    const [namespace, { name }] = [scopeOf(object), object.metadata];
+    if ('roleRef' in object) this.setBinding(namespace, name, object);
     else if (isRoleKind(object.kind)) {
-      this.roles.set(
-        keyOf(scopeOf(object), object.metadata.name),
-        new RuleSet(object.rules ?? [], scopeOf(object) !== CLUSTER),
-      );
+      this.setRole(namespace, name, new RuleSet(object.rules ?? [], namespace !== CLUSTER));
     }
   }
 
+  /** Removes the role or binding of this name, whatever else it says. */
   remove(object: { kind: string; metadata: Metadata }): void {
-    const key = keyOf(scopeOf(object), object.metadata.name);
-    if (isRoleKind(object.kind)) {
-      for (const { roles } of this.snapshots) roles.keep(key);
-      this.roles.delete(key);
-    } else if (isBindingKind(object.kind)) this.removeBinding(key);
+    if (isRoleKind(object.kind)) this.setRole(scopeOf(object), object.metadata.name, undefined);
+    else if (isBindingKind(object.kind)) this.setBinding(scopeOf(object), object.metadata.name, undefined);
   }
 
   /** Whether there is a binding of this one's name. */
-  has(binding: Binding): boolean {
-    return this.bindings.get(keyOf(scopeOf(binding), binding.metadata.name)) !== undefined;
+  has({ metadata }: Binding): boolean {
+    return this.binding(metadata.name, metadata.namespace) !== undefined;
+  }
+
+  /** The same object for as long as the binding is not replaced. */
+  binding(name: string, namespace = CLUSTER): Binding | undefined {
+    return this.namespaces.get(namespace)?.get(name);
+  }
+
+  /** How many subjects a project's RoleBindings have, plus how many values the rules of its Roles have. */
+  entriesIn(namespace: string): number {
+    return namespace === CLUSTER ? 0 : (this.namespaces.get(namespace)?.entries ?? 0);
   }
 
   /** The rules that a binding in the namespace would get, unless the role is missing. */
@@ -126,93 +112,122 @@ export class Policy {
 
   /** A principal's grants by namespace, expired ones included. */
   grantsTo(type: Principal['type'], name: string): ReadonlyLists<Grant> {
-    return this.grants[type].under(name);
+    return this.grants[type].to(name);
   }
 
   /** A namespace's bindings by role key, expired ones included. */
-  bindingsIn(namespace: string): ReadonlyLists<Binding> {
-    return this.byRole.under(namespace);
+  bindingsIn(namespace: string): ReadonlyLists<IndexedBinding> {
+    return this.namespaces.get(namespace)?.byRole() ?? new Lists();
   }
 
   bindingsOf(roleRef: RoleRef, namespace = CLUSTER): readonly Binding[] {
-    return this.byRole.get(namespace, roleKeyOf(roleRef, namespace));
+    return this.namespaces.get(namespace)?.ofRole(roleKeyOf(roleRef, namespace)) ?? NO_VALUES;
+  }
+
+  /** The RoleBindings of a cluster role. It walks all projects. On a snapshot, the caller may pause. */
+  *localBindingsOf(clusterRoleName: string): Iterable<Binding> {
+    const roleRef = { kind: 'ClusterRole', name: clusterRoleName };
+    // During a pause, the policy below may change any index or list that a snapshot still shares with it.
+    // So each project is looked up when its turn comes, and its list is copied.
+    for (const { name } of this.namespaces.values()) {
+      if (name !== CLUSTER) yield* this.bindingsOf(roleRef, name).slice();
+    }
   }
 
   /** The grants in a namespace to users or groups whose name differs from this one only in letter case. */
   grantsToLookalikes(type: 'user' | 'group', name: string, namespace: string, budget: Budget): Grant[] {
     const lower = name.toLowerCase();
-    const lists = [this.grants[type].get(lower, namespace), this.capitalized.get(lower, namespace)];
-    return lists.flatMap((grants) => {
+    return [this.grants[type], this.capitalized].flatMap((index) => {
+      const grants = index.to(lower).get(namespace);
       budget.spend(STEPS_PER_GRANT * (1 + grants.length));
-      return grants.filter(({ subject }) => {
-        const principal = principalOf(subject, namespace);
-        return principal?.type === type && principal.name !== name;
-      });
+      return grants.filter(({ principal }) => principal?.type === type && principal.name !== name);
     });
   }
 
-  private addBinding(binding: Binding): void {
-    const namespace = scopeOf(binding);
-    const key = keyOf(namespace, binding.metadata.name);
-    const roleKey = roleKeyOf(binding.roleRef, namespace);
-    const expiresAt = expiryOf(binding);
-    const confers = heldRoleOf(binding);
-    for (const snapshot of this.snapshots) snapshot.keep(key, binding);
-    this.byRole.add(namespace, roleKey, binding);
+  private setRole(namespace: string, name: string, role: RuleSet | undefined): void {
+    const key = keyOf(namespace, name);
+    const growth = entriesOf(role?.rules) - entriesOf(this.roles.get(key)?.rules);
+    for (const snapshot of this.snapshots) snapshot.keepRole(namespace, key);
+    if (role) this.roles.set(key, role);
+    else this.roles.delete(key);
 
-    const grants: Grant[] = [];
-    for (const subject of binding.subjects ?? []) {
-      const principal = principalOf(subject, namespace);
-      if (!principal) continue;
-      const index = this.grants[principal.type];
-      const isRepeat = index.get(principal.name, namespace).at(-1)?.binding === binding;
-      if (isRepeat) continue;
-      const grant = { binding, subject, roleKey, expiresAt, confers };
-      grants.push(grant);
-      index.add(principal.name, namespace, grant);
-      const lower = principal.name.toLowerCase();
-      if (lower !== principal.name) this.capitalized.add(lower, namespace, grant);
-    }
-    // The copy drops the room that an array keeps for growing.
-    this.bindings.set(key, { binding, grants: grants.slice() });
+    const index = this.ownNamespace(namespace);
+    index.entries += growth;
+    if (index.isEmpty) this.namespaces.delete(namespace);
   }
 
-  private removeBinding(key: string): void {
-    const indexed = this.bindings.get(key);
-    if (!indexed) return;
-    const { binding, grants } = indexed;
-    const namespace = scopeOf(binding);
-    for (const snapshot of this.snapshots) snapshot.keep(key, binding);
-    this.bindings.delete(key);
-    this.byRole.remove(namespace, roleKeyOf(binding.roleRef, namespace), binding);
+  private setBinding(namespace: string, name: string, given: Binding | undefined): void {
+    const index = this.ownNamespace(namespace);
+    const previous = index.get(name);
+    const next = given && new IndexedBinding(given, index.name);
+    for (const snapshot of this.snapshots) {
+      if (previous) snapshot.keepBinding(previous);
+      if (next) snapshot.keepBinding(next);
+    }
+    index.set(name, next);
+    if (index.isEmpty) this.namespaces.delete(namespace);
+    // Adding comes first, because a Map grows when the same keys are deleted and set again.
+    if (next) this.forEachPlace(next, (grants, name, grant) => grants.add(name, grant));
+    if (previous) this.forEachPlace(previous, (grants, name, grant) => grants.remove(name, grant));
+  }
 
+  /** Holds on to what a role is about to change in the policy below. */
+  private keepRole(namespace: string, key: string): void {
+    this.roles.keep(key);
+    // Its own index has its own count of entries.
+    this.ownNamespace(namespace);
+  }
+
+  /** Holds on to what a binding is about to change in the policy below. */
+  private keepBinding(binding: IndexedBinding): void {
+    this.ownNamespace(binding.namespace).keep(binding.name);
+    this.forEachPlace(binding, (grants, name) => grants.keep(name, binding.namespace));
+  }
+
+  /** This policy's own index of a namespace, which is made if there is none yet. */
+  private ownNamespace(name: string): NamespaceIndex {
+    const own = this.namespaces.getOwn(name);
+    if (own) return own;
+    const { below } = this;
+    const index = new NamespaceIndex(name, below && (() => below.namespaces.get(name)));
+    this.namespaces.set(name, index);
+    return index;
+  }
+
+  /** Visits each place where a grant of the binding belongs. A principal that is named twice gets one grant. */
+  private forEachPlace(
+    { grants }: IndexedBinding,
+    visit: (index: GrantIndex, name: string, grant: Grant) => void,
+  ): void {
+    const seen = grants.length > 1 ? new Set<string>() : undefined;
     for (const grant of grants) {
-      const principal = principalOf(grant.subject, namespace);
+      const { principal } = grant;
       if (!principal) continue;
-      this.grants[principal.type].remove(principal.name, namespace, grant);
-      const lower = principal.name.toLowerCase();
-      if (lower !== principal.name) this.capitalized.remove(lower, namespace, grant);
-    }
-  }
-
-  /** Copies the entries that a binding is about to change in the policy below. */
-  private keep(key: string, binding: Binding): void {
-    this.bindings.keep(key);
-    this.byRole.keep(scopeOf(binding));
-    for (const { principal } of principalsOf(binding)) {
-      this.grants[principal.type].keep(principal.name);
-      const lower = principal.name.toLowerCase();
-      if (lower !== principal.name) this.capitalized.keep(lower);
+      const { type, name } = principal;
+      const key = `${type}:${name}`;
+      if (seen?.has(key)) continue;
+      seen?.add(key);
+      visit(this.grants[type], name, grant);
+      const lower = name.toLowerCase();
+      if (lower !== name) visit(this.capitalized, lower, grant);
     }
   }
 }
+
+const entriesOf = (rules: readonly Rule[] = []) =>
+  rules.reduce(
+    (sum, { verbs, apiGroups = [], resources = [], resourceNames = [] }) =>
+      sum + verbs.length + apiGroups.length + resources.length + resourceNames.length,
+    0,
+  );
 
 const isRoleKind = (kind: string) => kind === 'Role' || kind === 'ClusterRole';
 const isBindingKind = (kind: string) => kind === 'RoleBinding' || kind === 'ClusterRoleBinding';
 
 export function principalsOf(binding: Binding): { subject: Subject; principal: Principal }[] {
+  const namespace = scopeOf(binding);
   return (binding.subjects ?? []).flatMap((subject) => {
-    const principal = principalOf(subject, scopeOf(binding));
+    const principal = principalOf(subject, namespace);
     return principal ? [{ subject, principal }] : [];
   });
 }

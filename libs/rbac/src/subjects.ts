@@ -1,5 +1,5 @@
 import { NEVER } from './expiry.js';
-import type { Subject } from './model.js';
+import { CLUSTER, type RoleRef, type Subject } from './model.js';
 
 export const DEDICATED_ADMINS_CLUSTER = 'dedicated-admins-cluster';
 export const DEDICATED_READER = 'dedicated-reader';
@@ -9,6 +9,10 @@ export const HELD_ROLES: readonly string[] = [DEDICATED_ADMINS_CLUSTER, DEDICATE
 
 /** The virtual group of everyone with a live cluster binding to the role. */
 export const holdersGroup = (role: string) => `system:holders:${role}`;
+
+/** The role whose holders' group is joined by the subjects of such a binding, if any. */
+export const heldRoleIn = (bindingNamespace: string, { name }: RoleRef) =>
+  bindingNamespace === CLUSTER && HELD_ROLES.includes(name) ? name : undefined;
 
 const DEDICATED_ADMIN_PROJECT = 'dedicated-admin';
 

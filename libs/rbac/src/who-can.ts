@@ -1,9 +1,9 @@
 import { Budget, unlessSpent, weightOfText } from './budget.js';
-import { expiryOf } from './expiry.js';
-import { asHeld } from './grants.js';
-import { type Attributes, type Binding, CLUSTER, MASTERS, type RoleRef, namespaceOf } from './model.js';
-import { type Grant, type Policy, heldRoleOf, roleKeyOf, scopeOf } from './policy.js';
-import { type Principal, confersIn, principalOf } from './subjects.js';
+import type { Grant, IndexedBinding } from './indexed-binding.js';
+import type { ReadonlyLists } from './lists.js';
+import { type Attributes, CLUSTER, MASTERS, type RoleRef, namespaceOf } from './model.js';
+import type { Policy } from './policy.js';
+import { type Principal, confersIn } from './subjects.js';
 
 const STEPS_PER_BINDING = 30;
 const STEPS_PER_SUBJECT = 45;
@@ -25,32 +25,28 @@ interface Share {
   grant: Grant;
 }
 
-function* liveShares(bindings: readonly Binding[], now: number, budget: Budget): Generator<Share> {
+function* liveShares(bindings: readonly IndexedBinding[], now: number, budget: Budget): Generator<Share> {
   for (const binding of bindings) {
     budget.spend(STEPS_PER_BINDING);
-    const expiresAt = expiryOf(binding);
-    if (now >= expiresAt) continue;
-    const roleKey = roleKeyOf(binding.roleRef, scopeOf(binding));
-    const confers = heldRoleOf(binding);
-    for (const subject of binding.subjects ?? []) {
-      budget.spend(STEPS_PER_SUBJECT * weightOfText(subject.name.length));
-      const principal = principalOf(subject, scopeOf(binding));
-      if (principal) yield { principal, grant: { binding, subject, roleKey, expiresAt, confers } };
+    if (now >= binding.expiresAt) continue;
+    for (const grant of binding.grants) {
+      budget.spend(STEPS_PER_SUBJECT * weightOfText(grant.subject.name.length));
+      const { principal } = grant;
+      if (principal) yield { principal, grant };
     }
   }
 }
 
 /** A share of a holders' group is one of each of its members. */
 function* ofMembers(
-  policy: Policy,
+  clusterWide: ReadonlyLists<IndexedBinding>,
   { principal, grant }: Share,
   now: number,
   budget: Budget,
 ): Generator<Share> {
-  const conferring = policy.bindingsOf({ kind: 'ClusterRole', name: principal.name });
-  for (const member of liveShares(conferring, now, budget)) {
-    if (member.principal.type === 'holders' || !confersIn(member.grant, scopeOf(grant.binding))) continue;
-    yield { principal: member.principal, grant: asHeld(grant, member.grant) };
+  for (const member of liveShares(clusterWide.get(principal.name), now, budget)) {
+    if (member.principal.type === 'holders' || !confersIn(member.grant, grant.scope)) continue;
+    yield { principal: member.principal, grant: grant.heldThrough(member.grant) };
   }
 }
 
@@ -59,20 +55,21 @@ export function whoCan(policy: Policy, attributes: Attributes, now: number, budg
   const [users, groups] = [new Set<string>(), new Set([MASTERS])];
   const grants: Grant[] = [];
   const missingRoles: RoleRef[] = [];
+  const clusterWide = policy.bindingsIn(CLUSTER);
 
   function add({ principal, grant }: Share): void {
     (principal.type === 'user' ? users : groups).add(principal.name);
     grants.push(grant);
   }
 
-  function addAllowedBy(roleKey: string, bindings: readonly Binding[]): void {
+  function addAllowedBy(roleKey: string, bindings: readonly IndexedBinding[]): void {
     const role = policy.roleByKey(roleKey);
     budget.spend(role?.stepsToFind(attributes) ?? STEPS_PER_BINDING);
     if (!role && bindings[0]) missingRoles.push(bindings[0].roleRef);
     if (!role?.allows(attributes)) return;
     for (const share of liveShares(bindings, now, budget)) {
       if (share.principal.type !== 'holders') add(share);
-      else for (const member of ofMembers(policy, share, now, budget)) add(member);
+      else for (const member of ofMembers(clusterWide, share, now, budget)) add(member);
     }
   }
 

@@ -1,7 +1,7 @@
 /** Decisions in the words of Kubernetes and OpenShift, which people and scripts search for. */
 import type { Decision } from './authorize.js';
+import type { Grant } from './indexed-binding.js';
 import { type Attributes, type RoleRef, type Rule, type User, resourcePathOf } from './model.js';
-import type { Grant } from './policy.js';
 
 const MAX_LISTED_RULES = 100;
 /** Rules may repeat each other, so not every line that is tried is a new one. */

@@ -81,7 +81,7 @@ function* temporaryHolder(question: Question, budget: Budget): Generator<Miss> {
   const withheld = policy
     .grantsTo('holders', through.confers ?? '')
     .get(namespace)
-    .flatMap((grant) => (now < grant.expiresAt ? { ...grant, through } : []));
+    .flatMap((grant) => (now < grant.expiresAt ? grant.heldThrough(through) : []));
   const flaw = `counts only for holders whose own grant does not expire, because the accounts of this project hold the role for ever`;
   for (const path of allowing(question, withheld, budget)) yield miss('Temporary', path, flaw);
 }
