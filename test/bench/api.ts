@@ -2,17 +2,13 @@ import { execFileSync } from 'node:child_process';
 import { Agent } from 'node:https';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, expectStatus, startStack } from '@postern/testing';
+import { closingAfter } from './closing.js';
 
 const MAX_RETRIES = 30;
 
 /** A `postern start` on servers of its own. */
 export async function withStack<Result>(work: (stack) => Promise<Result>): Promise<Result> {
-  const stack = await startStack({ embedded: true });
-  try {
-    return await work(stack);
-  } finally {
-    await stack.close();
-  }
+  return closingAfter(await startStack({ embedded: true }), work);
 }
 
 /** Waits out a 429, as kubectl does. The wait counts in whatever is being timed. */
@@ -35,9 +31,6 @@ export async function itemsAt(client: Client, path: string) {
   return expectStatus(await client.get(path), 200).body.items;
 }
 
-/** Of the one process that holds the five services. */
-export function residentMegabytes(stack): number {
-  return (
-    Number(execFileSync('ps', ['-o', 'rss=', '-p', String(stack.process.pid)], { encoding: 'utf8' })) / 1024
-  );
+export function residentMegabytes(pid: number): number {
+  return Number(execFileSync('ps', ['-o', 'rss=', '-p', String(pid)], { encoding: 'utf8' })) / 1024;
 }

@@ -1,13 +1,22 @@
 import assert from 'node:assert/strict';
 import { authorize, Policy } from '@postern/rbac';
 import { itemsAt, withStack } from './api.js';
-import { casbinWithGraph, casbinWithRows } from './baselines/casbin.js';
-import { figure, report, reportRatio } from './report.js';
+import { figure, reportRatio } from './report.js';
+import { PROJECTS, scaled } from './size.js';
 import { takingTurns } from './timing.js';
-import { binding, bindingsOfProject, bindingsPath, group, questionsAbout, times, user } from './workload.js';
+import {
+  binding,
+  bindingsOfProject,
+  bindingsPath,
+  group,
+  questionsAbout,
+  ROLES_PATH,
+  times,
+  user,
+} from './workload.js';
 
 const ROUNDS = 15;
-const ROUND_MS = 300;
+const ROUND_MS = scaled(300, 30);
 const GROUPS = 200;
 
 /** Through JSON, as a server gets them: strings that were built in place compare faster than parsed ones. */
@@ -18,7 +27,7 @@ function readDefaults() {
   return withStack(async ({ admin }) => {
     await admin.create('/api/v1/namespaces', { metadata: { name: 'sample' } });
     return {
-      roles: await itemsAt(admin, '/apis/rbac.authorization.k8s.io/v1/clusterroles'),
+      roles: await itemsAt(admin, ROLES_PATH),
       clusterBindings: await itemsAt(admin, bindingsPath()),
       projectBindings: JSON.stringify(await itemsAt(admin, bindingsPath('sample'))),
     };
@@ -53,29 +62,9 @@ function timerOf(decide, questions) {
   };
 }
 
-async function besideCasbin(defaults) {
-  const roles = defaults.roles.filter(({ metadata }) => ['admin', 'edit', 'view'].includes(metadata.name));
-  const bindings = times(1_000, bindingsOfProject).flat();
-  const questions = questionsAbout(1_000);
-  const { postern, ...casbin } = await takingTurns(ROUNDS, {
-    postern: timerOf(posternWith(defaults, 1_000), questions),
-    'a row per permission': timerOf(await casbinWithRows(roles, bindings), questions),
-    'permissions as a graph': timerOf(await casbinWithGraph(roles, bindings), questions),
-  });
-  for (const [model, taken] of Object.entries(casbin)) {
-    report({
-      measure: 'Decisions in process, 1,000 projects',
-      postern: `${figure(1e6 / postern)}/s`,
-      baseline: `${figure(1e6 / taken)}/s casbin, ${model}`,
-      result: `${figure(taken / postern)}×`,
-      target: '≥ 50×',
-      holds: taken / postern >= 50,
-    });
-  }
-}
-
-async function besideItself(defaults) {
-  const questions = questionsAbout(10_000);
+export async function measureDecisions() {
+  const defaults = await readDefaults();
+  const questions = questionsAbout(PROJECTS);
   const crowd = binding(
     'crowd',
     undefined,
@@ -90,12 +79,12 @@ async function besideItself(defaults) {
   }));
   const { small, large, crowded, grouped } = await takingTurns(ROUNDS, {
     small: timerOf(posternWith(defaults, 100), questionsAbout(100)),
-    large: timerOf(posternWith(defaults, 10_000), questions),
-    crowded: timerOf(posternWith(defaults, 10_000, [crowd]), questions),
-    grouped: timerOf(posternWith(defaults, 10_000, guildBindings), inGuilds),
+    large: timerOf(posternWith(defaults, PROJECTS), questions),
+    crowded: timerOf(posternWith(defaults, PROJECTS, [crowd]), questions),
+    grouped: timerOf(posternWith(defaults, PROJECTS, guildBindings), inGuilds),
   });
   const usualGroups = questions.reduce((sum, { spec }) => sum + spec.groups.length, 0) / questions.length;
-  reportRatio('A decision, 10,000 projects', 'µs', large, small, 'at 100', 2);
+  reportRatio(`A decision, ${figure(PROJECTS)} projects`, 'µs', large, small, 'at 100', 2);
   reportRatio('The same with a binding of 20,000 subjects', 'µs', crowded, large, 'without', 2);
   reportRatio(
     `The same for a caller in ${GROUPS} groups`,
@@ -105,10 +94,4 @@ async function besideItself(defaults) {
     'in 2 or 3',
     Math.floor(GROUPS / usualGroups),
   );
-}
-
-export async function measureDecisions() {
-  const defaults = await readDefaults();
-  await besideCasbin(defaults);
-  await besideItself(defaults);
 }

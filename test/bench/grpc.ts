@@ -4,12 +4,14 @@ import { promisify } from 'node:util';
 import { credentials, loadPackageDefinition, Metadata } from '@grpc/grpc-js';
 import { load } from '@grpc/proto-loader';
 import { figure, report } from './report.js';
+import { scaled } from './size.js';
 import { ratePerSecond, takingTurns } from './timing.js';
 import { questionsAbout } from './workload.js';
 
 const PROTO = fileURLToPath(new URL('../../libs/contracts/proto/postern/v1/postern.proto', import.meta.url));
 const CALLERS = 32;
 const BATCH = 100;
+const TURN_SECONDS = scaled(3_000, 300) / 1000;
 
 export async function measureGrpc(stack, projects: number, token: string) {
   const { AccessService } = loadPackageDefinition(await load(PROTO, { defaults: true })).postern.v1;
@@ -37,8 +39,8 @@ export async function measureGrpc(stack, projects: number, token: string) {
   }
 
   const { single, batched } = await takingTurns(3, {
-    single: () => ratePerSecond(CALLERS, 3, checkOne),
-    batched: async () => BATCH * (await ratePerSecond(CALLERS, 3, checkBatch)),
+    single: () => ratePerSecond(CALLERS, TURN_SECONDS, checkOne),
+    batched: async () => BATCH * (await ratePerSecond(CALLERS, TURN_SECONDS, checkBatch)),
   }).finally(() => client.close());
   report({
     measure: `gRPC decisions, ${BATCH} to a call`,

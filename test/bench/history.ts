@@ -6,7 +6,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { PosternProcess } from '@postern/testing';
 import { itemsAt, keptAlive, residentMegabytes } from './api.js';
 import { figure, progressBar, report, reportRatio } from './report.js';
-import { inParallel, median, millisecondsOf, takingTurns } from './timing.js';
+import { startOf } from './start.js';
+import { inParallel, median, takingTurns } from './timing.js';
 
 const USERS_PATH = '/apis/user.openshift.io/v1/users';
 const TOKENS_PATH = '/apis/oauth.openshift.io/v1/oauthaccesstokens';
@@ -17,9 +18,6 @@ const HOLDERS = 20;
 const SAMPLE_EVERY = 1_000;
 /** Memory counts as flat if the last quarter of the run needs at most this much more than the second. */
 const FLAT = 1.1;
-
-/** Starts a stopped Postern, and leaves it running. */
-export const secondsToReady = async (postern) => (await millisecondsOf(() => postern.start())) / 1000;
 
 /** A stopped Postern on a copy of the stack's data as it is now, and on the same ports. */
 async function copyOf(stack) {
@@ -48,7 +46,7 @@ async function issueExpiringTokens(stack, holders): Promise<number[]> {
       userName: holder.name,
       userUID: holder.uid,
     });
-    if (n % SAMPLE_EVERY === 0) samples.push(residentMegabytes(stack));
+    if (n % SAMPLE_EVERY === 0) samples.push(residentMegabytes(stack.process.pid));
     advance();
   });
   for (const { name } of holders)
@@ -78,7 +76,6 @@ export async function measureHistory(stack) {
   });
 
   await stack.stop();
-  const startOf = (postern) => () => secondsToReady(postern).finally(() => postern.stop());
   const { before, after } = await takingTurns(7, { before: startOf(earlier), after: startOf(stack) });
   reportRatio('Start to ready after 200,000 more events', 's', after, before, 'before them', 1.2);
 }

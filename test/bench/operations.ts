@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
 import { itemsAt, keptAlive } from './api.js';
+import { scaled } from './size.js';
 import { medianMilliseconds } from './timing.js';
 import { loginsAt } from './token-issue.js';
 import { binding, user } from './workload.js';
 
 const WHO_CAN = '/apis/authorization.openshift.io/v1/namespaces/p7/localresourceaccessreviews';
+const CALLS = scaled(100, 10);
 
 /** The median milliseconds of what people do, by name. */
 export async function timeOperations(stack, projects: number) {
@@ -52,12 +54,12 @@ export async function timeOperations(stack, projects: number) {
   }
 
   return {
-    'An explanation as of a past time': await medianMilliseconds(100, explainThePast),
-    "A project's history": await medianMilliseconds(100, listHistory),
-    'A what-if of one binding': await medianMilliseconds(100, whatIf),
-    "Listing one's own projects": await medianMilliseconds(500, listProjects),
-    'Who-can, for each subject returned': (await medianMilliseconds(200, whoCan)) / subjects,
-    'A login': await medianMilliseconds(100, await loginsAt(stack)),
+    'An explanation as of a past time': await medianMilliseconds(CALLS, explainThePast),
+    "A project's history": await medianMilliseconds(CALLS, listHistory),
+    'A what-if of one binding': await medianMilliseconds(CALLS, whatIf),
+    "Listing one's own projects": await medianMilliseconds(5 * CALLS, listProjects),
+    'Who-can, for each subject returned': (await medianMilliseconds(2 * CALLS, whoCan)) / subjects,
+    'A login': await medianMilliseconds(CALLS, await loginsAt(stack)),
     'Creating a project with its accounts': await medianMilliseconds(25, createProject),
   };
 }

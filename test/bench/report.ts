@@ -21,22 +21,21 @@ export function report(row: Row): void {
   console.error(`  ${cellsOf(row).filter(Boolean).join(' | ')}`);
 }
 
-/** A row whose target is a greatest ratio of `value` to `base`. */
+/** A row whose target, if it has one, is a greatest ratio of `value` to `base`. */
 export function reportRatio(
   measure: string,
   unit: string,
   value: number,
   base: number,
   baseName: string,
-  limit: number,
+  limit?: number,
 ) {
   report({
     measure,
     postern: `${figure(value)} ${unit}`,
     baseline: `${figure(base)} ${unit} ${baseName}`,
     result: `${figure(value / base)}×`,
-    target: `≤ ${limit}×`,
-    holds: value / base <= limit,
+    ...(limit && { target: `≤ ${limit}×`, holds: value / base <= limit }),
   });
 }
 

@@ -29,7 +29,7 @@ export async function openReviewConnection(port: number, ca: string) {
   socket.on('data', (chunk) => {
     received += chunk;
     const bodyStart = received.indexOf('\r\n\r\n') + 4;
-    const length = /content-length: (\d+)/.exec(received)?.[1];
+    const length = /content-length: (\d+)/i.exec(received)?.[1];
     if (bodyStart < 4 || received.length < bodyStart + Number(length)) return;
     answer(received);
     received = '';

@@ -1,16 +1,23 @@
 import assert from 'node:assert/strict';
 import { expectStatus } from '@postern/testing';
-import { keptAlive } from './api.js';
+import { keptAlive, residentMegabytes } from './api.js';
+import { missingKubernetesPrograms, withKubeApiserver } from './baselines/kube-apiserver.js';
 import { startBaseline } from './baselines/process.js';
 import { figure, report } from './report.js';
 import { openReviewConnection, reviewRequest } from './review-connection.js';
+import { scaled } from './size.js';
 import { latenciesAt, percentile, ratePerSecond, takingTurns } from './timing.js';
 import { binding, bindingsPath, questionsAbout, times, user } from './workload.js';
 
 const CONNECTIONS = 32;
 const WRITES_PER_SECOND = 20;
-const LATENCY_SECONDS = 20;
-const LATENCY_ROUNDS = 3;
+const RATE_ROUNDS = 5;
+const RATE_SECONDS = scaled(4_000, 400) / 1000;
+/** An even number, so that every grant is revoked again. */
+const LATENCY_SECONDS = 2 * scaled(5, 1);
+const LATENCY_RUNS = 5;
+const RESUME_SECONDS = 0.5;
+const KUBERNETES_TARGET = 3;
 
 /** Asks the nth review on the next free connection, and checks the verdict. */
 async function openPool(port: number, ca: string, reviews) {
@@ -49,55 +56,118 @@ async function latenciesUnderWrites(stack, ask, perSecond: number): Promise<numb
 const describeLatencies = (latencies: number[]) =>
   `${[50, 95, 99].map((rank) => `p${rank} ${figure(percentile(latencies, rank / 100))}`).join(', ')} ms`;
 
-/** `postern` and `bare` each open a pool to their server. */
-async function compare(stack, postern, bare) {
-  const withPool = async (open, work) => {
-    const pool = await open();
+/** Returns what runs a turn at one server, on new connections. */
+function turnsAt({ url, ca }, token: string, questions) {
+  const reviews = questions.map(({ spec, allowed }) => ({ request: reviewRequest(token, spec), allowed }));
+  return async (work) => {
+    const pool = await openPool(Number(new URL(url).port), ca, reviews);
     return work(pool.ask).finally(pool.close);
   };
-  const rateOf = (open) => () => withPool(open, (ask) => ratePerSecond(CONNECTIONS, 4, ask));
-  const rates = await takingTurns(5, { postern: rateOf(postern), bare: rateOf(bare) });
-  report({
-    measure: `Access reviews over HTTPS, ${CONNECTIONS} connections`,
-    postern: `${figure(rates.postern)}/s`,
-    baseline: `${figure(rates.bare)}/s bare node:https`,
-    result: `${figure(rates.postern / rates.bare)}×`,
-    target: '≥ 0.4×',
-    holds: rates.postern / rates.bare >= 0.4,
-  });
-
-  // The writes go to Postern in both turns, so the bare server's shows what the machine alone adds.
-  async function latenciesAtShare(share: number) {
-    const turnOf = (open) => withPool(open, (ask) => latenciesUnderWrites(stack, ask, rates.postern * share));
-    const rounds = [];
-    while (rounds.length < LATENCY_ROUNDS) rounds.push([await turnOf(postern), await turnOf(bare)]);
-    const [own, others] = [0, 1].map((at) => rounds.flatMap((round) => round[at]));
-    return {
-      row: { postern: describeLatencies(own), baseline: `${describeLatencies(others)} bare node:https` },
-      p95: percentile(own, 0.95),
-    };
-  }
-  const { row, p95 } = await latenciesAtShare(1 / 2);
-  report({
-    measure: `Their latency at half that rate, with ${WRITES_PER_SECOND} writes a second`,
-    ...row,
-    target: 'p95 < 10 ms',
-    holds: p95 < 10,
-  });
-  report({ measure: 'The same at a quarter of that rate', ...(await latenciesAtShare(1 / 4)).row });
 }
 
-export async function measureReviews(stack, projects: number, token: string) {
-  const reviews = questionsAbout(projects).map(({ spec, allowed }) => ({
-    request: reviewRequest(token, spec),
-    allowed,
-  }));
-  const allDenied = reviews.map(({ request }) => ({ request, allowed: false }));
-  const { ca } = stack.anonymous.endpoint;
-  const bare = await startBaseline('bare-https.ts', stack);
-  await compare(
-    stack,
-    () => openPool(stack.settings.port, ca, reviews),
-    () => openPool(bare.port, ca, allDenied),
-  ).finally(bare.stop);
+/** Gives `work` the turns at Postern and at a bare server, which gets the same requests and denies them all. */
+async function besideBare(stack, projects: number, token: string, work) {
+  const { endpoint } = stack.anonymous;
+  const questions = questionsAbout(projects);
+  const allDenied = questions.map(({ spec }) => ({ spec, allowed: false }));
+  const { port, stop } = await startBaseline('bare-https.ts', stack);
+  await work({
+    postern: turnsAt(endpoint, token, questions),
+    bare: turnsAt({ url: `https://localhost:${port}`, ca: endpoint.ca }, token, allDenied),
+  }).finally(stop);
+}
+
+const rateOf = (ask) => ratePerSecond(CONNECTIONS, RATE_SECONDS, ask);
+
+const ratesOf = ({ postern, bare }, others = {}) =>
+  takingTurns(RATE_ROUNDS, { postern: () => postern(rateOf), bare: () => bare(rateOf), ...others });
+
+const rateMeasure = (projects: number) =>
+  `Access reviews over HTTPS, ${CONNECTIONS} connections, ${figure(projects)} projects`;
+
+function reportRate(projects: number, rate: number, base: number, baseName: string, least: number) {
+  report({
+    measure: rateMeasure(projects),
+    postern: `${figure(rate)}/s`,
+    baseline: `${figure(base)}/s ${baseName}`,
+    result: `${figure(rate / base)}×`,
+    target: `≥ ${least}×`,
+    holds: rate / base >= least,
+  });
+}
+
+/** Reports Postern against kube-apiserver, and returns the rates of all who took turns. */
+async function ratesBesideKubernetes(stack, projects: number, turns) {
+  const missing = missingKubernetesPrograms();
+  if (missing.length > 0) {
+    const baseline = `needs ${missing.join(', ')} on PATH`;
+    report({
+      measure: rateMeasure(projects),
+      postern: '',
+      baseline,
+      result: 'SKIPPED',
+      target: `≥ ${KUBERNETES_TARGET}×`,
+    });
+    return ratesOf(turns);
+  }
+  return withKubeApiserver(stack, projects, async ({ user, pids }) => {
+    const turn = turnsAt(user.endpoint, user.token, questionsAbout(projects));
+    const signal = (name: string) => [pids.etcd, pids.apiServer].forEach((pid) => process.kill(pid, name));
+    // Paused outside its turns, where its collector would take the others' cores.
+    async function kubernetes() {
+      signal('SIGCONT');
+      const rate = await turn(async (ask) => {
+        // Its overdue timers fire now, which is not a cost of reviews.
+        await ratePerSecond(CONNECTIONS, RESUME_SECONDS, ask);
+        return rateOf(ask);
+      });
+      signal('SIGSTOP');
+      return rate;
+    }
+    signal('SIGSTOP');
+    const rates = await ratesOf(turns, { kubernetes });
+    reportRate(projects, rates.postern, rates.kubernetes, 'kube-apiserver', KUBERNETES_TARGET);
+    const [own, apiServer, etcd] = [stack.process.pid, pids.apiServer, pids.etcd].map(residentMegabytes);
+    report({
+      measure: 'Memory after those reviews',
+      postern: `${figure(own)} MB`,
+      baseline: `${figure(apiServer)} MB kube-apiserver, without its etcd's ${figure(etcd)} MB`,
+      result: `${figure(own / apiServer)}×`,
+    });
+    return rates;
+  });
+}
+
+/** The writes go to Postern in both turns, so the bare server's shows what the machine alone adds. */
+async function measureLatency(stack, { postern, bare }, perSecond: number) {
+  const underWrites = (ask) => latenciesUnderWrites(stack, ask, perSecond);
+  for (let run = 1; run <= LATENCY_RUNS; run++) {
+    const [own, others] = [await postern(underWrites), await bare(underWrites)];
+    const ratio = percentile(own, 0.95) / percentile(others, 0.95);
+    report({
+      measure: `Their latency at half that rate, with ${WRITES_PER_SECOND} writes a second, run ${run} of ${LATENCY_RUNS}`,
+      postern: describeLatencies(own),
+      baseline: `${describeLatencies(others)} bare node:https`,
+      result: `p95 ${figure(ratio)}×`,
+      target: '≤ 2×',
+      holds: ratio <= 2,
+    });
+  }
+}
+
+/** The rate beside both baselines, and the latency under writes. */
+export function measureReviews(stack, projects: number, token: string) {
+  return besideBare(stack, projects, token, async (turns) => {
+    const { postern, bare } = await ratesBesideKubernetes(stack, projects, turns);
+    reportRate(projects, postern, bare, 'bare node:https', 0.7);
+    await measureLatency(stack, turns, postern / 2);
+  });
+}
+
+/** Only the rate beside the bare server's, of which it must reach the share `least`. */
+export function measureReviewRate(stack, projects: number, token: string, least: number) {
+  return besideBare(stack, projects, token, async (turns) => {
+    const { postern, bare } = await ratesOf(turns);
+    reportRate(projects, postern, bare, 'bare node:https', least);
+  });
 }

@@ -13,6 +13,15 @@ export async function millisecondsOf(work: () => unknown): Promise<number> {
   return performance.now() - start;
 }
 
+/** Fails if `work` has not ended in time. */
+export async function inTime<Result>(work: Promise<Result>, milliseconds: number): Promise<Result> {
+  const done = new AbortController();
+  const timeout = sleep(milliseconds, undefined, { signal: done.signal }).then(() => {
+    throw Object.assign(new Error(`no answer in ${milliseconds / 1000} s`), { code: 'timeout' });
+  });
+  return Promise.race([work, timeout]).finally(() => done.abort());
+}
+
 /** The median time of `count` calls, one after another, after as many that warm up. */
 export async function medianMilliseconds(count: number, work: (index: number) => unknown): Promise<number> {
   const taken: number[] = [];

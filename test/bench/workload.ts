@@ -25,6 +25,12 @@ export const binding = (name, namespace, role, subjects) => ({
 export const bindingsPath = (namespace?: string) =>
   `/apis/${RBAC}/v1/${namespace ? `namespaces/${namespace}/rolebindings` : 'clusterrolebindings'}`;
 
+export const ROLES_PATH = `/apis/${RBAC}/v1/clusterroles`;
+
+/** Lets a user ask for reviews. */
+export const reviewerBinding = (name: string) =>
+  binding('reviewer', undefined, 'system:auth-delegator', [user(name)]);
+
 /** Three bindings for the people of project `p<i>`, and a cluster binding with every tenth project. */
 export function bindingsOfProject(i: number) {
   const auditor = `auditor${(i - 9) / 10}`;

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isAlive, withSmallStack } from '../small-stack.js';
 import { times } from '../workload.js';
 import { largestSize } from './largest.js';
 import { CostReport, describeOutcome, describeSize } from './report.js';
@@ -7,11 +8,11 @@ import { password, scopes, yaml } from './rows/anonymous.js';
 import { deletion, patch, watches } from './rows/objects.js';
 import { groups, refusal, whatIf, whoCan } from './rows/policy.js';
 import { secondUserOf } from './second-user.js';
-import { isAlive, withSmallStack } from './small-stack.js';
 import { newTenant, prepare, removeTenant } from './tenant.js';
 
 const ROWS = [scopes, yaml, password, groups, refusal, patch, whoCan, whatIf, watches, deletion];
 const SIZES = ['listed', 'largest'];
+const HEAP_MB = 512;
 const ROUND_MS = 4_000;
 const AT_ONCE = [1, 32];
 /** Far less than `Retry-After`. With no pause, the benchmark would take the server's cores to send its bodies. */
@@ -39,7 +40,7 @@ export async function measureCost(choices: string[]) {
 }
 
 function findLargest(row: Row): Promise<Size> {
-  return withSmallStack(async (stack) => {
+  return withSmallStack(HEAP_MB, async (stack) => {
     async function accepts(size: Size) {
       const tenant = await newTenant(stack);
       const send = await prepare(row, tenant, size);
@@ -59,7 +60,7 @@ function findLargest(row: Row): Promise<Size> {
 
 /** On a stack of its own, so that no round pays for what another has stored. */
 function runRound(row: Row, size: Size, atOnce: number) {
-  return withSmallStack(async (stack, peakMegabytes) => {
+  return withSmallStack(HEAP_MB, async (stack, peakMegabytes) => {
     const whileTimed = await secondUserOf(stack, row.alsoTimed);
     const send = await prepare(row, await newTenant(stack), size);
     const [outcomes, waits] =

@@ -3,10 +3,10 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { Agent } from 'node:https';
 import { Client, login } from '@postern/testing';
-import { inParallel, latenciesAt } from '../timing.js';
+import { inParallel, inTime, latenciesAt } from '../timing.js';
 import { binding, bindingsPath, user } from '../workload.js';
 import { SECOND_USER } from './passwords.js';
-import { inTime } from './tenant.js';
+import { ANSWER_MS } from './tenant.js';
 
 const CONNECTIONS = 16;
 /** Another address than the costly caller's, because anonymous callers are told apart by theirs. */
@@ -73,7 +73,7 @@ process.send('ready');
 const failures = [];
 const timed = kinds.map(async ({ name, perSecond, send }) => {
   const attempt = (n) =>
-    inTime(send(n)).catch(({ message, code }) => failures.push(`${name}: ${message || code}`));
+    inTime(send(n), ANSWER_MS).catch(({ message, code }) => failures.push(`${name}: ${message || code}`));
   return [name, await latenciesAt(perSecond, attempt, (n) => n === 0 || !isStopped)];
 });
 process.send({ latencies: Object.fromEntries(await Promise.all(timed)), failures });

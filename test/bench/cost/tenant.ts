@@ -1,11 +1,11 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually, type Stack } from '@postern/testing';
 import { keptAlive } from '../api.js';
+import { inTime } from '../timing.js';
 import { binding, bindingsPath, user } from '../workload.js';
 import { type Outcome, type Row, SetUpRefused, type Size, type Tenant } from './row.js';
 
 /** Whatever takes longer has failed. */
-const ANSWER_MS = 60_000;
+export const ANSWER_MS = 60_000;
 
 let projects = 0;
 
@@ -33,18 +33,10 @@ export async function prepare(
 ): Promise<Outcome | (() => Promise<Outcome>)> {
   try {
     const send = await row.prepare(tenant, size);
-    return () => inTime(send()).catch(failure);
+    return () => inTime(send(), ANSWER_MS).catch(failure);
   } catch (error) {
     return error instanceof SetUpRefused ? error.outcome : failure(error);
   }
-}
-
-export async function inTime<Result>(request: Promise<Result>): Promise<Result> {
-  const done = new AbortController();
-  const timeout = sleep(ANSWER_MS, undefined, { signal: done.signal }).then(() => {
-    throw Object.assign(new Error(`no answer in ${ANSWER_MS / 1000} s`), { code: 'timeout' });
-  });
-  return Promise.race([request, timeout]).finally(() => done.abort());
 }
 
 const failure = ({ code = 'error', message }): Outcome => ({ verdict: 'wrong', status: code, message });

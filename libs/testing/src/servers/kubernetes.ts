@@ -20,21 +20,26 @@ export interface KubernetesApi {
   url: string;
   /** A member of `system:masters`, with a token. */
   admin: Client;
+  /** The user `user`, with a token and no binding. */
+  user: Client;
   anonymous: Client;
+  pids: { apiServer?: number; etcd?: number };
+  /** Runs kube-controller-manager until it has filled `view`, `edit` and `admin`. */
+  aggregateRoles(): Promise<void>;
   close(): Promise<void>;
 }
 
 /**
  * A real kube-apiserver with RBAC and its etcd, on loopback. `flags` override its own.
- * No controller runs, so the aggregated roles `view`, `edit` and `admin` are empty, and namespaces never go.
+ * No controller runs, so the aggregated roles `view`, `edit` and `admin` start empty, and namespaces never go.
  */
 export async function startKubernetesApi(flags: readonly string[] = []): Promise<KubernetesApi> {
   const site = await openSite();
-  const token = randomUUID();
-  const ca = await writeCredentials(site, token);
+  const tokens = { admin: randomUUID(), user: randomUUID() };
+  const ca = await writeCredentials(site, tokens);
   const url = `https://${LOOPBACK}:${site.port}`;
   const endpoint = { url, ca, agent: new Agent(), directory: site.directory };
-  const admin = new Client(endpoint, { token });
+  const admin = new Client(endpoint, { token: tokens.admin });
 
   let log = '';
   const start = (program: string, args: readonly string[]) => {
@@ -45,10 +50,24 @@ export async function startKubernetesApi(flags: readonly string[] = []): Promise
     child.stderr.on('data', (chunk: Buffer) => (log = (log + chunk.toString()).slice(-10_000)));
     return child;
   };
-  const servers = [start('etcd', etcdFlags(site)), start('kube-apiserver', [...apiFlags(site), ...flags])];
+  const etcd = start('etcd', etcdFlags(site));
+  const apiServer = start('kube-apiserver', [...apiFlags(site), ...flags]);
+  const servers = [etcd, apiServer];
   async function close() {
     await Promise.all(servers.map(kill));
     await site.close();
+  }
+
+  async function aggregateRoles() {
+    const manager = start('kube-controller-manager', aggregationFlags(await admin.kubeconfig()));
+    servers.push(manager);
+    try {
+      await eventually(() => rolesAreAggregated(admin), READY_TIMEOUT_MS);
+    } catch (cause) {
+      throw new Error(`kube-controller-manager did not fill the roles:\n${log}`, { cause });
+    } finally {
+      await kill(manager);
+    }
   }
 
   const isReady = async () => (await admin.get('/readyz')).status === 200;
@@ -59,11 +78,28 @@ export async function startKubernetesApi(flags: readonly string[] = []): Promise
     await close();
     throw new Error(`kube-apiserver did not get ready:\n${log}`, { cause });
   }
-  return { url, admin, anonymous: new Client(endpoint), close };
+  return {
+    url,
+    admin,
+    user: new Client(endpoint, { token: tokens.user }),
+    anonymous: new Client(endpoint),
+    pids: { apiServer: apiServer.pid, etcd: etcd.pid },
+    aggregateRoles,
+    close,
+  };
+}
+
+/** `admin` takes in `edit`, which takes in `view`. Each is the only source of one of these resources. */
+async function rolesAreAggregated(admin: Client): Promise<boolean> {
+  const { text } = await admin.get('/apis/rbac.authorization.k8s.io/v1/clusterroles/admin');
+  return ['"rolebindings"', '"secrets"', '"pods/log"'].every((resource) => text.includes(resource));
 }
 
 /** Returns the certificate that clients must trust. */
-async function writeCredentials({ directory }: Site, adminToken: string): Promise<string> {
+async function writeCredentials(
+  { directory }: Site,
+  tokens: { admin: string; user: string },
+): Promise<string> {
   const authority = await TestAuthority.root('kubernetes');
   const { cert, key } = await authority.server(LOOPBACK);
   const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
@@ -72,7 +108,7 @@ async function writeCredentials({ directory }: Site, adminToken: string): Promis
     'tls.key': key,
     // kube-apiserver reads no public key from PKCS #8.
     'accounts.key': privateKey.export({ type: 'sec1', format: 'pem' }),
-    'tokens.csv': `${adminToken},admin,admin,system:masters\n`,
+    'tokens.csv': `${tokens.admin},admin,admin,system:masters\n${tokens.user},user,user\n`,
   };
   for (const [name, content] of Object.entries(files)) await writeFile(join(directory, name), content);
   return authority.cert;
@@ -108,6 +144,13 @@ const apiFlags = (site: Site) => [
   '--service-account-signing-key-file=accounts.key',
   // With etcd 3.4, watches from the cache fail now and then.
   '--watch-cache=false',
+];
+
+const aggregationFlags = (kubeconfig: string) => [
+  `--kubeconfig=${kubeconfig}`,
+  '--controllers=clusterrole-aggregation-controller',
+  '--leader-elect=false',
+  '--secure-port=0',
 ];
 
 const hasEnded = ({ exitCode, signalCode }: ChildProcess) => exitCode !== null || signalCode !== null;

@@ -4,10 +4,10 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Stack, startStack } from '@postern/testing';
+import { closingAfter } from './closing.js';
 
-const HEAP_MB = 512;
-/** V8 counts the young generation on top, which is at most 192 MB. */
-const HEAP_LIMIT_MB = HEAP_MB + 192;
+/** V8 counts the young generation on top of the heap that is asked for. */
+const YOUNG_GENERATION_MB = 192;
 const STOP_MS = 10_000;
 
 /** Runs in every thread. A worker's `console` would go through the main thread, and could come too late. */
@@ -18,6 +18,7 @@ const REPORT_HEAP = `
 
 /** A new `postern start` with a small heap. BENCH_PROGRAM names another build's `postern.js`, to compare with. */
 export async function withSmallStack<Result>(
+  heapMegabytes: number,
   work: (stack: Stack, peakMegabytes: () => number) => Promise<Result>,
 ): Promise<Result> {
   const stack = await startStack({
@@ -26,32 +27,33 @@ export async function withSmallStack<Result>(
     async env({ directory }) {
       const preload = join(directory, 'report-heap.cjs');
       await writeFile(preload, REPORT_HEAP);
-      return { NODE_OPTIONS: `--max-old-space-size=${HEAP_MB} --require "${preload}"` };
+      return { NODE_OPTIONS: `--max-old-space-size=${heapMegabytes} --require "${preload}"` };
     },
   });
   // Sampled, because the figure goes with a process that dies.
   let peak = 0;
   const sample = () => (peak = Math.max(peak, peakResidentMegabytes(stack)));
   const sampling = setInterval(sample, 100);
-  try {
-    requireSmallHeaps(stack);
-    return await work(stack, sample);
-  } finally {
+  async function close() {
     clearInterval(sampling);
     // A process that is stuck does not stop, and one that died leaves its servers behind.
     await Promise.race([stack.stop(), sleep(STOP_MS, undefined, { ref: false })]);
     await stack.kill();
     await stack.close();
   }
+  return closingAfter({ close }, () => {
+    requireSmallHeaps(stack, heapMegabytes);
+    return work(stack, sample);
+  });
 }
 
 export const isAlive = (stack: Stack) => stack.process.pid !== undefined;
 
-function requireSmallHeaps({ logs }: Stack): void {
+function requireSmallHeaps({ logs }: Stack, heapMegabytes: number): void {
   const limits = [...logs.matchAll(/heap limit (\d+)/g)].map(([, megabytes]) => Number(megabytes));
   assert.ok(
-    limits.length >= 2 && limits.every((limit) => limit <= HEAP_LIMIT_MB),
-    `each of the threads needs a heap of ${HEAP_MB} MB, but their limits are: ${limits.join(', ')}`,
+    limits.length >= 2 && limits.every((limit) => limit <= heapMegabytes + YOUNG_GENERATION_MB),
+    `each of the threads needs a heap of ${heapMegabytes} MB, but their limits are: ${limits.join(', ')}`,
   );
 }
 
