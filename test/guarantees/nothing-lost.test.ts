@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { eventually, postern } from '@postern/testing';
+import { eventually, postern, projectionPositions, projectionRows, projectionTables } from '@postern/testing';
 import fc from 'fast-check';
 import { connect, credsAuthenticator } from 'nats';
 import { named, SUBSCRIBERS } from '../operation/objects.js';
@@ -120,15 +120,19 @@ it('gives every project exactly its accounts and secrets, and leaves none of a d
   }, SETTLE_MS);
 });
 
+const sql = (text) => cluster.stack.sql(text);
+
 it('has a log without gaps, and sealed values for exactly the objects that name some', async () => {
   const [{ missing }] = await cluster.stack.sql(
     'select (max(position) - count(*))::int as missing from log.events',
   );
   expect(missing).toBe(0);
+  const tables = ['secrets', 'signingkeys'].map((name) => projectionTables(sql, 'service_accounts', name));
+  const live = (await Promise.all(tables)).map(([table]) => `select position from ${table}`).join(' union ');
   await eventually(async () =>
     expect(
       await cluster.stack.sql(`select id, stream from service_accounts.sealed_values full join (
-        select stream, json::json->'sealed'->>'id' as id from service_accounts.projection_objects
+        select name as stream, event::json #>> '{data,object,sealed,id}' as id from log.events where position in (${live})
       ) as objects using (id) where id is not null and (stream is null or key_id is null)`),
     ).toEqual([]),
   );
@@ -146,20 +150,16 @@ it('has shown a subscriber every project, in order', async () => {
 it('rebuilds projections that equal the live ones', async () => {
   const { stack } = cluster;
   const schemas = SERVICES.map((name) => name.replace('-', '_'));
-  const fromEach = (columns, table) =>
-    stack.sql(
-      `${schemas.map((schema) => `select '${schema}', ${columns} from ${schema}.${table}`).join(' union all ')} order by 1, 2`,
+  for (const schema of schemas)
+    await eventually(async () =>
+      expect(await projectionPositions(sql, schema)).toEqual([await stack.head()]),
     );
-  const checkpoints = async () =>
-    (await fromEach('position::int', 'projection_checkpoint')).map(({ position }) => position);
-  await eventually(async () =>
-    expect(await checkpoints()).toEqual(Array(schemas.length).fill(await stack.head())),
-  );
   await Promise.all(SERVICES.map((name) => cluster.services[name][0].process.stop()));
-  const live = await fromEach('stream, md5(json)', 'projection_objects');
+  const live = await projectionRows(sql);
 
-  for (const schema of schemas) await stack.sql(`delete from ${schema}.projection_objects`);
+  for (const table of await projectionTables(sql)) await sql(`delete from ${table}`);
+  expect(await projectionRows(sql)).not.toEqual(live);
   const env = { ...stack.process.env, POSTERN_DATABASE_URL: await stack.databaseUrl() };
   expect(await postern('rebuild', { env })).toMatchObject({ code: 0 });
-  expect(await fromEach('stream, md5(json)', 'projection_objects')).toEqual(live);
+  expect(await projectionRows(sql)).toEqual(live);
 });

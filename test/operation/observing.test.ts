@@ -1,4 +1,4 @@
-import { eventually, useStack } from '@postern/testing';
+import { eventually, projectionTables, useStack } from '@postern/testing';
 import { allow, binding, named, RBAC, USERS } from './objects.js';
 
 const stack = useStack({ env: { POSTERN_LOG_LEVEL: 'debug' } });
@@ -109,16 +109,15 @@ describe('/metrics', () => {
     const current = Object.fromEntries(services.map((service) => [lag(service), 0]));
     await eventually(async () => expect(await metrics()).toMatchObject(current));
 
-    await stack.sql(
-      "alter table identity.projection_objects add constraint stuck check (stream <> 'User//late')",
-    );
+    const [users] = await projectionTables((text) => stack.sql(text), 'identity', 'users');
+    await stack.sql(`alter table ${users} add constraint stuck check (name <> 'late')`);
     await stack.admin.create(USERS, named('late'));
     const head = { postern_log_position: await stack.head(), 'postern_service_up{service="identity"}': 1 };
     await eventually(async () =>
       expect(await metrics()).toMatchObject({ ...current, ...head, [lag('identity')]: 1 }),
     );
 
-    await stack.sql('alter table identity.projection_objects drop constraint stuck');
+    await stack.sql(`alter table ${users} drop constraint stuck`);
     await eventually(async () => expect(await metrics()).toMatchObject(current));
   });
 });

@@ -3,7 +3,16 @@ import { readdir, readFile, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gunzipSync } from 'node:zlib';
-import { eventually, postern, programSettings, startStack, useStack } from '@postern/testing';
+import {
+  eventually,
+  postern,
+  programSettings,
+  projectionPositions,
+  projectionRows,
+  projectionTables,
+  startStack,
+  useStack,
+} from '@postern/testing';
 import { fillProject } from '../api/log-writer.js';
 import { printed } from './main-job.js';
 import { makeSampleState, NOTE_DATA, NOTE_PATH, SECRET_DATA, SECRET_PATH } from './sample-state.js';
@@ -42,6 +51,19 @@ async function expectSampleState(stack, { userToken, revokedToken, accountToken,
     metadata: { name: 'later' },
   });
   expect(created.status).toBe(201);
+}
+
+async function expectWholeHistory(stack) {
+  expect(stack.logs).toMatch(
+    /building the projection from the log: 0% of \d+ events[^]*the projection is built/,
+  );
+  const ask = async (plural, spec) =>
+    (await stack.admin.create(`/apis/postern.io/v1/${plural}`, { spec })).status;
+  const { changes } = await ask('changehistories', { project: 'shop' });
+  expect(changes.at(-1)).toMatchObject({ type: 'project.created', actor: 'ana' });
+  const resourceAttributes = { verb: 'get', resource: 'secrets', namespace: 'shop' };
+  const explained = await ask('accessexplanations', { user: 'ana', resourceAttributes, at: changes[0].time });
+  expect(explained.grants).toMatchObject([{ binding: { name: 'admin', createdBy: 'ana' } }]);
 }
 
 async function expectQuotasOnlyWarn(stack) {
@@ -98,6 +120,7 @@ it.each(readdirSync(FIXTURES).filter((name) => name.endsWith('.backup')))(
     const credentials = JSON.parse(await readFile(join(FIXTURES, name.replace('.backup', '.json')), 'utf8'));
     await withRestored(join(FIXTURES, name), async (stack) => {
       await expectSampleState(stack, credentials);
+      await expectWholeHistory(stack);
       await expectQuotasOnlyWarn(stack);
     });
   },
@@ -137,21 +160,30 @@ describe('restore refuses', () => {
 });
 
 it('rebuilds a spoiled projection of a stopped stack', async () => {
-  const projection = () => source.sql('select * from gateway.projection_objects order by stream');
+  const sql = (text) => source.sql(text);
+  const projection = () => projectionRows(sql, 'gateway');
   const head = await source.head();
-  await eventually(async () => {
-    const behind = await source.sql(`select from gateway.projection_checkpoint where position < ${head}`);
-    return behind.length === 0;
-  });
+  await eventually(async () => expect(await projectionPositions(sql, 'gateway')).toEqual([head]));
   const live = await projection();
-  await source.sql(
-    "update gateway.projection_objects set json = '{}'; insert into gateway.projection_objects values ('a', '{}')",
+  const [bindings] = await projectionTables(sql, 'gateway', 'rolebindings');
+  await sql(
+    `update ${bindings} set subjects = '[]'; insert into ${bindings} (namespace, name) values ('a', 'b')`,
   );
   await source.stop();
 
   expect(await printed(onSource('rebuild gateway'))).toBe(`gateway: rebuilt to position ${head}`);
   await source.start();
   expect(await projection()).toEqual(live);
+});
+
+it("drops another version's projection when told to, and keeps it out of backups until then", async () => {
+  await source.sql("create table gateway.projection_objects as select 'left-behind' as stream");
+  await printed(onSource(['backup', inSite('beside')]));
+  expect(gunzipSync(await readFile(inSite('beside'))).toString()).not.toContain('left-behind');
+  expect(await printed(onSource('rebuild --prune gateway'))).toBe(
+    'gateway: tables of other versions dropped: 1',
+  );
+  expect((await source.admin.get(SECRETS)).status).toBe(200);
 });
 
 it('refuses a database that a newer version has migrated', async () => {

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { mkdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { eventually, needs, openSite, postern, query, useStack } from '@postern/testing';
+import { eventually, needs, openSite, postern, projectionTables, query, useStack } from '@postern/testing';
 import { connect, credsAuthenticator } from 'nats';
 import { describeCertificates } from './certificates.js';
 import { describeMainJob } from './main-job.js';
@@ -110,7 +110,11 @@ needs('kubectl').describe('everything comes back', () => {
 
   it("after the loss of JetStream's directory and of the projections", async () => {
     for (const schema of ['gateway', 'identity', 'oauth_server', 'policy', 'service_accounts'])
-      await stack.sql(`drop table ${schema}.projection_objects, ${schema}.projection_checkpoint`);
+      for (const table of [
+        ...(await projectionTables((text) => stack.sql(text), schema)),
+        `${schema}.projection_checkpoints`,
+      ])
+        await stack.sql(`drop table ${table}`);
     await stack.kill();
     await rm(join(stack.settings.dataDir, 'nats', 'jetstream'), { recursive: true });
     await stack.start();

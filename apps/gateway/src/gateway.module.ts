@@ -1,10 +1,10 @@
 import { Module } from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
-import { KINDS } from '@postern/api';
 import { EventStoreModule, LogReplay } from '@postern/event-store';
 import { Access } from './access/access.js';
 import { Authorizations } from './access/authorizations.js';
 import { PathGuard } from './access/path-guard.js';
+import { ProjectUsage } from './access/project-usage.js';
 import { AccountTokens } from './accounts/account-tokens.js';
 import { IssuerController } from './accounts/issuer.controller.js';
 import { Gate } from './authentication/gate.js';
@@ -29,6 +29,7 @@ import { Parts } from './reading/parts.js';
 import { ProjectLifetimes } from './reading/project-lifetimes.js';
 import { Reader } from './reading/reader.js';
 import { Revealer } from './reading/revealer.js';
+import { Selections } from './reading/selection.js';
 import { ServedJson } from './reading/served-json.js';
 import { RegistryController } from './registry/registry.controller.js';
 import { Costs } from './requests/costs.js';
@@ -37,13 +38,15 @@ import { Pipeline } from './requests/pipeline.js';
 import { Refusals } from './requests/refusals.js';
 import { Reviews } from './reviews/reviews.js';
 import { Queues } from './shares/queues.js';
+import { STORAGE } from './storage.js';
 import { ChangeFeed } from './watch/change-feed.js';
+import { Transitions } from './watch/transitions.js';
 import { WatchMessages } from './watch/watch-messages.js';
 import { WatchRoute } from './watch/watch-route.js';
 import { Watches } from './watch/watches.js';
 
 @Module({
-  imports: [EventStoreModule.register({ follows: KINDS.filter(({ storage }) => storage.type === 'log') })],
+  imports: [EventStoreModule.register(STORAGE)],
   controllers: [
     ConsoleController,
     HealthController,
@@ -79,13 +82,16 @@ import { Watches } from './watch/watches.js';
     Metrics,
     Pipeline,
     ProjectLifetimes,
+    ProjectUsage,
     Queues,
     Reader,
     Refusals,
     Revealer,
     Reviews,
+    Selections,
     ServedJson,
     Tokens,
+    Transitions,
     Watches,
     WatchMessages,
     WatchRoute,
@@ -94,4 +100,5 @@ import { Watches } from './watch/watches.js';
 })
 export class GatewayModule {
   static readonly listener = apiListener;
+  static readonly storage = STORAGE;
 }

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { ConfigMap, OAuthConfig, Secret } from '@postern/api';
+import { ConfigMap, OAuthConfig } from '@postern/api';
 import { EventStoreModule } from '@postern/event-store';
 import { Resources, ResourcesModule } from '@postern/resources';
 import { Certificates } from './certificates/certificates.js';
@@ -10,13 +10,14 @@ import { ProviderReviews } from './configuration/provider-reviews.js';
 import { Defaults } from './defaults.js';
 import { LoginController } from './login/login.controller.js';
 import { Logins } from './login/logins.js';
+import { STORAGE } from './storage.js';
 import { ClaimableNames } from './users/claimable-names.js';
 import { Conferring } from './users/conferring.js';
 import { UserIdentityMappings } from './users/user-identity-mappings.js';
 import { Users } from './users/users.js';
 
 @Module({
-  imports: [EventStoreModule.register({ follows: [Secret] }), ResourcesModule.of('identity')],
+  imports: [EventStoreModule.register(STORAGE), ResourcesModule.of('identity')],
   controllers: [LoginController],
   providers: [
     Defaults,
@@ -32,6 +33,8 @@ import { Users } from './users/users.js';
   ],
 })
 export class IdentityModule {
+  static readonly storage = STORAGE;
+
   constructor(resources: Resources) {
     resources.own(ConfigMap);
     resources.own(OAuthConfig, {

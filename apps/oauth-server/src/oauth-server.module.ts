@@ -1,6 +1,5 @@
 import { Module } from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
-import { Identity, OAuthConfig, ServiceAccount, User } from '@postern/api';
 import { EventStoreModule } from '@postern/event-store';
 import { ResourcesModule } from '@postern/resources';
 import { AuthorizationFlow } from './authorize/authorization-flow.js';
@@ -9,7 +8,7 @@ import { BuiltInClients } from './clients/built-in-clients.js';
 import { ClientRules } from './clients/client-rules.js';
 import { Clients } from './clients/clients.js';
 import { ConsentController } from './consent/consent.controller.js';
-import { ExpiringTables, MIGRATIONS } from './expiring-tables.js';
+import { ExpiringTables } from './expiring-tables.js';
 import { Envelopes } from './http/envelopes.js';
 import { FailureFilter } from './http/failure-filter.js';
 import { oauthListener } from './http/listener.js';
@@ -25,6 +24,7 @@ import { SessionController } from './login/session.controller.js';
 import { Sessions } from './login/sessions.js';
 import { Revocations } from './revocation/revocations.js';
 import { Routes } from './routes/routes.js';
+import { STORAGE } from './storage.js';
 import { FamiliarAddresses } from './throttle/familiar-addresses.js';
 import { Throttle } from './throttle/throttle.js';
 import { ActivityController } from './tokens/activity.controller.js';
@@ -38,13 +38,7 @@ import { TokenPageController } from './tokens/token-page.controller.js';
 import { TokenController } from './tokens/token.controller.js';
 
 @Module({
-  imports: [
-    EventStoreModule.register({
-      follows: [User, Identity, OAuthConfig, ServiceAccount],
-      migrations: MIGRATIONS,
-    }),
-    ResourcesModule.of('oauth-server'),
-  ],
+  imports: [EventStoreModule.register(STORAGE), ResourcesModule.of('oauth-server')],
   controllers: [
     ActivityController,
     AuthorizeController,
@@ -84,5 +78,5 @@ import { TokenController } from './tokens/token.controller.js';
 })
 export class OAuthServerModule {
   static readonly listener = oauthListener;
-  static readonly migrations = MIGRATIONS;
+  static readonly storage = STORAGE;
 }

@@ -1,5 +1,4 @@
 import { Module } from '@nestjs/common';
-import { Group } from '@postern/api';
 import { EventStoreModule } from '@postern/event-store';
 import { ResourcesModule } from '@postern/resources';
 import { Defaults } from './defaults/defaults.js';
@@ -14,12 +13,13 @@ import { CurrentPolicy } from './rbac/current-policy.js';
 import { ExpiredBindings } from './rbac/expired-bindings.js';
 import { RbacWrites } from './rbac/rbac-writes.js';
 import { Reviews } from './reviews/reviews.js';
+import { STORAGE } from './storage.js';
 import { Deliveries } from './subscribers/deliveries.js';
 import { SubscriberWrites } from './subscribers/subscriber-writes.js';
 import { WhatIf } from './what-if/what-if.js';
 
 @Module({
-  imports: [EventStoreModule.register({ follows: [Group] }), ResourcesModule.of('policy')],
+  imports: [EventStoreModule.register(STORAGE), ResourcesModule.of('policy')],
   controllers: [ConferringController],
   providers: [
     CurrentPolicy,
@@ -38,4 +38,6 @@ import { WhatIf } from './what-if/what-if.js';
     WhatIf,
   ],
 })
-export class PolicyModule {}
+export class PolicyModule {
+  static readonly storage = STORAGE;
+}

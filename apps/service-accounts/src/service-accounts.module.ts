@@ -11,10 +11,11 @@ import { RegistryTokensController } from './registry/registry-tokens.controller.
 import { SecretIssuer } from './secrets/issuer.js';
 import { RegistryHosts } from './secrets/registry-hosts.js';
 import { Secrets } from './secrets/secrets.js';
+import { STORAGE } from './storage.js';
 import { TokenRequests } from './token-requests/token-requests.js';
 
 @Module({
-  imports: [EventStoreModule.register(), ResourcesModule.of('service-accounts')],
+  imports: [EventStoreModule.register(STORAGE), ResourcesModule.of('service-accounts')],
   controllers: [IdentifyingController, RegistryTokensController],
   providers: [
     Accounts,
@@ -28,4 +29,6 @@ import { TokenRequests } from './token-requests/token-requests.js';
     TokenRequests,
   ],
 })
-export class ServiceAccountsModule {}
+export class ServiceAccountsModule {
+  static readonly storage = STORAGE;
+}

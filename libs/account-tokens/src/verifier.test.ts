@@ -43,11 +43,10 @@ async function setUp() {
     list,
     get: (kind, name, namespace) =>
       list(kind).find(({ metadata }) => metadata.name === name && metadata.namespace === namespace),
-    find: (index, key) => list(index.kind).filter((each) => index.keys(each).includes(key)),
   };
   const request = { issuer: API, audiences: [API, 'vault'], lifetimeSeconds: 600, boundSecret: world.secret };
   const claims = requestedClaims(account, request, NOW);
-  const verifier = new AccountTokenVerifier(reader, API);
+  const verifier = new AccountTokenVerifier({ read: (read) => read(reader) }, API);
   const nameOf = async (token) => (await verifier.verify(token))?.user.name;
   return { world, verifier, nameOf, claims, stored, requested: await sign(claims) };
 }

@@ -2,7 +2,7 @@ import { Namespace, Secret, ServiceAccount, SigningKey, tokenDigest } from '@pos
 import { serviceAccountGroups, serviceAccountUserName, type Kind, type UserInfo } from '@postern/api';
 import type { ObjectReader } from '@postern/event-store';
 import type { Reference } from './claims.js';
-import { isHeld, prove, type Proven } from './proof.js';
+import { isHeld, prove, type Proven, type Store } from './proof.js';
 
 /** Every JWT starts with `{"` in base64url. */
 const JWT_START = 'eyJ';
@@ -28,11 +28,11 @@ export class AccountTokenVerifier {
 
   /** `apiAudience` is the API's public URL. A Secret's token names no audience, and counts as being for it. */
   constructor(
-    private readonly reader: ObjectReader,
+    private readonly store: Store,
     private readonly apiAudience: string,
   ) {}
 
-  /** The caller has passed the read barrier. It is synchronous for a token that it has seen before. */
+  /** The caller has passed the read barrier. It is synchronous for a token whose objects are cached. */
   verify(
     token: string,
     wanted: Wanted = [this.apiAudience],
@@ -41,7 +41,7 @@ export class AccountTokenVerifier {
     const digest = tokenDigest(token);
     const known = this.proven.get(digest);
     if (known) return this.judge(known, digest, wanted);
-    return prove(this.reader, token, digest).then((claims) => {
+    return prove(this.store, token, digest).then((claims) => {
       if (!claims) return undefined;
       this.remember(digest, claims);
       return this.judge(claims, digest, wanted);
@@ -55,12 +55,16 @@ export class AccountTokenVerifier {
     this.proven.delete(oldest);
   }
 
-  private judge(claims: Proven, digest: string, wanted: Wanted): VerifiedAccount | undefined {
+  private judge(claims: Proven, digest: string, wanted: Wanted) {
     const meantFor = claims.type === 'secret' ? [this.apiAudience] : claims.audiences;
     const audiences = meantFor.filter((audience) => wanted === 'any' || wanted.includes(audience));
-    if (audiences.length === 0 || !isLive(this.reader, claims, digest, Date.now())) return undefined;
+    if (audiences.length === 0) return undefined;
     const secretName = claims.type === 'secret' ? claims.secretName : claims.boundSecret?.name;
-    return { user: userOf(claims), audiences, secretName };
+    return this.store.read((reader): VerifiedAccount | undefined =>
+      isLive(reader, claims, digest, Date.now())
+        ? { user: userOf(claims), audiences, secretName }
+        : undefined,
+    );
   }
 }
 

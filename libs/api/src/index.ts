@@ -19,7 +19,7 @@ export * from './discovery/openapi-v2.js';
 export * from './discovery/openapi-v3.js';
 export * from './patches/apply-patch.js';
 export * from './selectors/selection.js';
-export { matchesLabelSelector } from './selectors/label-selector.js';
+export { matchesLabelSelector, type LabelRequirement } from './selectors/label-selector.js';
 export { pinnedName } from './selectors/field-selector.js';
 export { AGE, formatAge } from './tables/age.js';
 export * from './tables/table.js';

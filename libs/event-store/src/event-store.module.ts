@@ -3,35 +3,26 @@ import {
   Module,
   type Abstract,
   type DynamicModule,
-  type OnApplicationBootstrap,
   type OnApplicationShutdown,
 } from '@nestjs/common';
-import { KINDS, Namespace, type Kind } from '@postern/api';
 import { LOGGER, NatsLink, Readiness, SERVICE_NAME } from '@postern/runtime';
 import { SETTINGS, StartError, type Settings } from '@postern/settings';
 import type { Logger, ServiceName } from '@postern/runtime';
 import { Controllers } from './controllers/controllers.js';
 import { Database } from './database/database.js';
-import type { Migration } from './database/migrations.js';
 import { EventStore } from './event-store.js';
-import { EventLog } from './log/event-log.js';
 import { openStore, type OpenStore } from './open-store.js';
 import { Projection } from './projection/projection.js';
+import { Projector } from './projection/projector.js';
 import { SealingKeys } from './sealed/sealing-keys.js';
+import type { Storage } from './storage.js';
 import { View } from './view/view.js';
 
 const OPEN_STORE = Symbol('open store');
 
-interface Options {
-  /** Kinds to hold in the view, beside the service's own and Namespace. */
-  follows?: readonly Kind[];
-  /** For the service's tables other than its projection. */
-  migrations?: readonly Migration[];
-}
-
-/** Gives all of a service its EventStore, View, Controllers, EventLog, Database and SealingKeys. */
+/** Gives all of a service its EventStore, View, Controllers, Database, Projection, Projector and SealingKeys. */
 @Module({})
-export class EventStoreModule implements OnApplicationBootstrap, OnApplicationShutdown {
+export class EventStoreModule implements OnApplicationShutdown {
   constructor(
     @Inject(OPEN_STORE) private readonly opened: OpenStore,
     readiness: Readiness,
@@ -39,7 +30,7 @@ export class EventStoreModule implements OnApplicationBootstrap, OnApplicationSh
     readiness.dependOn('PostgreSQL', () => opened.store.barrier());
   }
 
-  static register({ follows = [], migrations = [] }: Options = {}): DynamicModule {
+  static register(storage: Storage): DynamicModule {
     const open = (
       service: ServiceName,
       { databaseUrl }: Settings,
@@ -48,9 +39,7 @@ export class EventStoreModule implements OnApplicationBootstrap, OnApplicationSh
       logger: Logger,
     ) => {
       if (!databaseUrl) throw new StartError('POSTERN_DATABASE_URL is not set');
-      const owned = KINDS.filter(({ owner, storage }) => owner === service && storage.type === 'log');
-      const kinds = [Namespace, ...owned, ...follows];
-      return openStore({ service, kinds, migrations, databaseUrl, keys, nats: link.connected, logger });
+      return openStore({ service, storage, databaseUrl, keys, nats: link.connected, logger });
     };
     const part = (provide: Abstract<unknown>, name: keyof OpenStore) => ({
       provide,
@@ -70,16 +59,13 @@ export class EventStoreModule implements OnApplicationBootstrap, OnApplicationSh
       },
       part(EventStore, 'store'),
       part(View, 'view'),
-      part(EventLog, 'log'),
+
       part(Database, 'database'),
       part(Projection, 'projection'),
+      part(Projector, 'projector'),
       Controllers,
     ];
     return { module: EventStoreModule, global: true, providers, exports: providers };
-  }
-
-  onApplicationBootstrap(): void {
-    this.opened.view.prepare();
   }
 
   onApplicationShutdown(): Promise<void> {

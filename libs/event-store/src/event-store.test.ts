@@ -1,17 +1,30 @@
 import { ConfigMap, Group, Namespace, Secret, User } from '@postern/api';
 import { eventually } from '@postern/testing';
-import { configMap, group, namesOf, project, secret, upTo, user, useStores } from './stores.suite.js';
+import { pino } from 'pino';
+import {
+  configMap,
+  group,
+  GROUPS,
+  namesOf,
+  project,
+  secret,
+  STORAGE,
+  upTo,
+  user,
+  useStores,
+} from './stores.suite.js';
 import { indexOn } from './view/object-index.js';
 
 const { open, sql, serverSql, events, cutLogAfter, databaseUrl } = useStores();
+
+const holding = (...held) => ({ storage: { ...STORAGE, held } });
 
 /** Decides on `replica`, letting `interfere` run between the first attempt's reads and its append. */
 async function raced(replica, decision, interfere) {
   let attempts = 0;
   const { result } = await replica.decide((change) => {
-    const outcome = decision(change);
-    if (++attempts === 1) change.require(interfere);
-    return outcome;
+    change.require(async () => ++attempts === 1 && interfere());
+    return decision(change);
   });
   return { attempts, result };
 }
@@ -48,7 +61,7 @@ describe('appending', () => {
       },
     ]);
     expect(decided.events).toEqual(await events());
-    expect(identity.view.get(User, 'ben').metadata).toEqual(metadata);
+    expect((await identity.store.get(User, 'ben')).metadata).toEqual(metadata);
   });
 
   it('gives parallel writers gapless positions, and keeps each append together', async () => {
@@ -77,7 +90,7 @@ describe('appending', () => {
       change.put(Group, group('dev', [...(change.get(Group, 'dev')?.users ?? []), name]));
     await Promise.all(upTo(12).map((n) => replicas[n % 2].decide(join(n))));
     await replicas[0].store.barrier();
-    expect(replicas[0].view.get(Group, 'dev').users.toSorted((a, b) => a - b)).toEqual(upTo(12));
+    expect((await replicas[0].store.get(Group, 'dev')).users.toSorted((a, b) => a - b)).toEqual(upTo(12));
   });
 
   it('appends nothing for a dry run, a refusal, or what is already so', async () => {
@@ -135,9 +148,10 @@ describe('appending', () => {
 });
 
 describe('what a decision relied on', () => {
-  const groupsByMember = indexOn(Group, ({ users }) => users);
+  const nothing = { kinds: [Group], create: () => ({ put() {}, remove() {} }) };
+  const groupsOfBen = GROUPS.where({ members: 'ben' });
   const countGroupsOfBen = (change) => {
-    const count = change.find(groupsByMember, 'ben').length;
+    const count = change.find(groupsOfBen).length;
     change.put(User, user('ben', { fullName: `in ${count}` }));
     return count;
   };
@@ -168,24 +182,53 @@ describe('what a decision relied on', () => {
   it('is checked against the appends that share its commit', async () => {
     const identity = await open('identity');
     const beTheOnlyGroup = (name) => (change) =>
-      change.list(Group).length === 0 && change.put(Group, group(name, []));
+      change.find(GROUPS.where({})).length === 0 && change.put(Group, group(name, []));
     await Promise.all([
       identity.put(User, user('holds-the-lock')),
       ...upTo(10).map((n) => identity.decide(beTheOnlyGroup(`group-${n}`))),
     ]);
-    expect(identity.view.list(Group)).toHaveLength(1);
+    expect(await identity.all(Group)).toHaveLength(1);
   });
 
   it.each([
-    ['an object', ({ view }) => view.get(Group, 'dev')],
-    ['a list', ({ view }) => view.list(Group)],
-    ['an index', ({ view }) => view.find(groupsByMember, 'ben')],
-    ['derived state', ({ derived }) => derived()],
-  ])('cannot leave out %s that is read from the view', async (_, read) => {
-    const { view, decide } = await open('identity');
-    const derived = view.derive([Group], () => ({ put: () => undefined, remove: () => undefined }));
-    await expect(decide(() => read({ view, derived }))).rejects.toThrow('may read only through its change');
-    expect(() => read({ view, derived })).not.toThrow();
+    ['an object in memory', ({ view }) => view.get(Group, 'dev')],
+    ['a list in memory', ({ view }) => view.list(Group)],
+    ['the decision index', ({ view }) => view.index(nothing)],
+    ['a snapshot', ({ store }) => store.snapshot()],
+  ])('cannot leave out %s', async (_, read) => {
+    const identity = await open('identity', { storage: { held: [Group], indexes: [nothing] } });
+    await expect(identity.decide(() => void read(identity))).rejects.toThrow(
+      'may read only through its change',
+    );
+    expect(() => read(identity)).not.toThrow();
+  });
+
+  it('is never a guess: a refusal, a result or a prepared value that rests on one is dropped', async () => {
+    await (
+      await open('identity')
+    ).put(User, user('ben', { fullName: 'eva' }), user('eva', { fullName: 'Eva' }));
+    const prepared = [];
+    const { result } = await (
+      await open('identity')
+    ).decide((change) => {
+      const friend = change.get(User, 'ben')?.fullName;
+      if (!friend) throw new Error('no ben');
+      return change.get(User, friend)?.fullName ?? change.prepared('x', async () => prepared.push('made'));
+    });
+    expect([result, prepared]).toEqual(['Eva', []]);
+  });
+
+  it('loads no more large objects than a batch can take', async () => {
+    const names = upTo(6).map((n) => `user-${n}`);
+    const writer = await open('identity');
+    await writer.put(User, ...names.map((name) => user(name, { fullName: 'x'.repeat(600_000) })));
+    const { decide, view } = await open('identity');
+    const { result } = await decide(
+      (change) => change.batch(names, (name) => change.delete(User, user(name))),
+      { dryRun: true },
+    );
+    const cached = names.filter((name) => view.caches()(User).get(`User//${name}`, view.position));
+    expect([result, cached]).toEqual([2, names.slice(0, 2)]);
   });
 
   it('cannot be read after a wait', async () => {
@@ -201,8 +244,7 @@ describe('what a decision relied on', () => {
     [3, { attempts: 1, result: true }],
   ])('counts what joins a set with a limit of %d', async (limit, expected) => {
     const [one, other] = await Promise.all([open('identity'), open('identity')]);
-    const add = (change) =>
-      change.hasRoom(groupsByMember, 'ben', limit) && !!change.put(Group, group('mine', ['ben']));
+    const add = (change) => change.hasRoom(groupsOfBen, limit) && !!change.put(Group, group('mine', ['ben']));
     const join = () => other.put(Group, group('a', ['ben']), group('b', ['ben']), group('c', ['eva']));
     expect(await raced(one, add, join)).toEqual(expected);
   });
@@ -243,7 +285,7 @@ describe('the read barrier', () => {
     for (const n of upTo(100)) {
       await identity.put(User, user('ben', { fullName: n }));
       await gateway.store.barrier();
-      seen.push(gateway.view.get(User, 'ben')?.fullName);
+      seen.push((await gateway.store.get(User, 'ben'))?.fullName);
     }
     busy = false;
     await others;
@@ -251,7 +293,7 @@ describe('the read barrier', () => {
   });
 
   it('shows only whole appends, even those longer than a page of the log', async () => {
-    const [identity, gateway] = await Promise.all([open('identity'), open('gateway')]);
+    const [identity, gateway] = await Promise.all([open('identity'), open('gateway', holding(User))]);
     const sizes = [];
     gateway.view.subscribe({ applied: () => sizes.push(gateway.view.list(User).length) });
     await identity.put(User, ...upTo(2_500).map((n) => user(`user-${n}`)));
@@ -264,7 +306,7 @@ describe('the read barrier', () => {
     ['one of the same length', ['new-1'], ['kept', 'new-1']],
     ['a longer one', ['new-1', 'new-2'], ['kept', 'new-1', 'new-2']],
   ])('rebuilds a view and its indexes when the log is replaced by %s', async (_, added, expected) => {
-    const [identity, gateway] = await Promise.all([open('identity'), open('gateway')]);
+    const [identity, gateway] = await Promise.all([open('identity'), open('gateway', holding(User))]);
     const everyone = indexOn(User, () => ['all']);
     await identity.put(User, user('kept'));
     await identity.put(User, user('lost'));
@@ -275,6 +317,48 @@ describe('the read barrier', () => {
     for (const name of added) await identity.put(User, user(name));
     await gateway.store.barrier();
     expect(namesOf(gateway.view.find(everyone, 'all'))).toEqual(expected);
+  });
+
+  it('logs a listener that throws, and tells the others all the same', async () => {
+    const lines = [];
+    const identity = await open('identity', {
+      logger: pino({}, { write: (line) => lines.push(JSON.parse(line).msg) }),
+    });
+    const told = [];
+    identity.view.subscribe({ applied: () => JSON.parse('{') });
+    identity.view.subscribe({ applied: (events) => told.push(...events.map(({ subject }) => subject)) });
+    await identity.put(User, user('ben'));
+    expect([told, lines]).toEqual([['User//ben'], ['a listener to the log failed']]);
+  });
+
+  it('loads the view anew when the decision index cannot take an event', async () => {
+    let isFaulty = true;
+    const create = () => ({
+      names: [],
+      put({ metadata }) {
+        if (isFaulty) throw new Error('half done');
+        this.names.push(metadata.name);
+      },
+    });
+    const index = { kinds: [User], create };
+    const gateway = await open('gateway', { storage: { indexes: [index] } });
+    await (await open('identity')).put(User, user('ben'));
+    await expect(gateway.store.barrier()).rejects.toThrow('half done');
+    expect(() => gateway.view.index(index)).toThrow('loading its state');
+    isFaulty = false;
+    await gateway.store.barrier();
+    expect(gateway.view.index(index).names).toEqual(['ben']);
+  });
+
+  it('stops at an event of an unknown dataversion, and so does a start', async () => {
+    const gateway = await open('gateway');
+    await sql(
+      `insert into log.events values (1, 'e1', 1, now(), 'User', '', 'ben', 1, '{"id":"e1","dataversion":2}')`,
+    );
+    const message = 'event e1 has dataversion 2, and this Postern reads only 1: run a newer version';
+    await expect(gateway.store.barrier()).rejects.toMatchObject({ code: 503, message });
+    expect(gateway.view.position).toBe(0);
+    await expect(open('identity')).rejects.toThrow(message);
   });
 
   it('refuses to reach a position that the log does not have', async () => {
@@ -307,11 +391,11 @@ describe('sealed values', () => {
     return accounts;
   }
 
-  it('are kept out of the log and the view, and opened by any replica of the owner', async () => {
+  it('are kept out of the log and the stored form, and opened by any replica of the owner', async () => {
     const accounts = await withSecret();
     const [{ id, ciphertext }] = await rows();
     expect(JSON.stringify(await events()) + ciphertext.toString('latin1')).not.toContain('c3dvcmRmaXNo');
-    const { data, sealed } = accounts.view.get(Secret, 'db', 'shop');
+    const { data, sealed } = await accounts.store.get(Secret, 'db', 'shop');
     expect({ data, sealed }).toEqual({ data: undefined, sealed: { id, keys: ['password'], bytes: 1024 } });
     expect((await reveal(await open('service-accounts'))).data).toEqual({ password: 'c3dvcmRmaXNo' });
   });
@@ -359,15 +443,15 @@ describe('sealed values', () => {
 });
 
 describe('migrations', () => {
-  const migrations = [{ name: 'notes', sql: 'create table notes (text text)' }];
+  const storage = { migrations: [{ name: 'notes', sql: 'create table notes (text text)' }] };
 
   it('run once for replicas that start together', async () => {
-    await Promise.all(upTo(3).map(() => open('identity', { migrations })));
+    await Promise.all(upTo(3).map(() => open('identity', { storage })));
     expect(await sql('select from identity.notes')).toEqual([]);
   });
 
   it('refuse data that a newer version wrote', async () => {
-    await open('identity', { migrations });
+    await open('identity', { storage });
     await expect(open('identity')).rejects.toThrow('the data was written by a newer Postern');
   });
 });

@@ -1,14 +1,19 @@
-import { StatusError, unavailable, type ApiObject, type Kind } from '@postern/api';
+import { StatusError, type ApiObject, type Kind } from '@postern/api';
 import { staleAuthorization, type ObjectName, type Origin, type PosternEvent } from '@postern/contracts';
 import { Change } from './deciding/change.js';
 import { Prepared } from './deciding/prepared.js';
 import { SealedValueMissing } from './deciding/sealing.js';
 import type { Appender, AppendResult, LockedAppend } from './log/appender.js';
+import type { ObjectTable } from './projection/object-table.js';
+import { LogReplaced } from './reading/locator.js';
+import { Snapshot, type Sources } from './reading/snapshot.js';
+import { SpeculativeReader } from './reading/speculative-reader.js';
 import type { SealedValues } from './sealed/sealed-values.js';
 import { withSecretFields } from './sealed/secret-fields.js';
+import { isObjectTable } from './storage.js';
 import { asDecider } from './view/decider-guard.js';
 import type { Follower } from './view/follower.js';
-import type { View } from './view/view.js';
+import type { ObjectReader, View } from './view/view.js';
 
 /** Well within the time for which an asker waits. */
 const RETRY_FOR_MS = 8_000;
@@ -18,6 +23,7 @@ const OPTIMISTIC_ATTEMPTS = 3;
 /**
  * Decides a write. It cannot wait, and the view refuses to be read while it runs,
  * so all that it learns goes through `change`, and into the append's read set.
+ * It first runs as if what is not loaded yet were absent, so it must have no other effect.
  */
 export type Decider<Result> = (change: Change) => Result extends PromiseLike<unknown> ? never : Result;
 
@@ -33,6 +39,18 @@ interface Attempt<Result> {
   asksOthers: boolean;
 }
 
+/** Runs `work` now. What this gives returns its result, or throws its error. */
+function outcomeOf<Result>(work: () => Result): () => Result {
+  try {
+    const result = work();
+    return () => result;
+  } catch (error) {
+    return () => {
+      throw error;
+    };
+  }
+}
+
 /** How a service reads current state and changes it. */
 export class EventStore {
   constructor(
@@ -41,6 +59,7 @@ export class EventStore {
     private readonly follower: Follower,
     private readonly appender: Appender,
     private readonly sealedValues: SealedValues,
+    private readonly sources: Omit<Sources, 'cacheOf'>,
   ) {}
 
   /** The read barrier. Every listener that grants anything passes it, for every request. Throws 503. */
@@ -52,13 +71,81 @@ export class EventStore {
   async reach(position: number): Promise<void> {
     // An equal position proves nothing after a failover, and only the log can say whether there was one.
     await this.barrier();
-    if (this.view.position < position)
-      throw unavailable('the log has been replaced by an earlier one; try again');
+    if (this.view.position < position) throw new LogReplaced();
+  }
+
+  /** The objects at the view's position, or at an earlier one. */
+  snapshot(position?: number): Snapshot {
+    const { database, locator, layout, projector } = this.sources;
+    const { cursor } = this.view;
+    const at = position === undefined || position === cursor.position ? cursor : { position };
+    return new Snapshot({ database, locator, layout, projector, cacheOf: this.view.caches() }, at);
+  }
+
+  /** The table of a kind that the service owns or projects. */
+  tableOf<T extends ApiObject>(kind: Kind<T>): ObjectTable<T> {
+    const table = this.sources.layout.tables.filter(isObjectTable).find((each) => each.kind === kind);
+    if (!table) throw new Error(`this service has no table of ${kind.kind}`);
+    return table as ObjectTable<T>;
+  }
+
+  get<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): Promise<T | undefined> {
+    return this.snapshot().get(kind, name, namespace);
+  }
+
+  /** The object that an event replaced or deleted. */
+  async objectBefore({ data: { change, object, position } }: PosternEvent): Promise<ApiObject | undefined> {
+    const kind = this.view.definition.kinds.find((each) => each.kind === object.kind);
+    if (!kind) throw new Error(`this service does not follow ${object.kind}`);
+    const { name, namespace } = object.metadata;
+    return change === 'created' ? undefined : this.snapshot(position - 1).get(kind, name, namespace);
   }
 
   /**
-   * Runs `decider` and appends what it wrote. On a conflict it runs again, on newer state,
-   * so it must have no other effect. When this resolves, the view has the events.
+   * Gives the result of synchronous code that reads objects, without a wait if all of them are cached.
+   * Like a decider, the code may run more than once.
+   */
+  read<Result>(read: (reader: ObjectReader) => Result): Result | Promise<Result> {
+    const reader = new SpeculativeReader(this.snapshot(), this.view);
+    const run = (): Result | Promise<Result> => {
+      const outcome = outcomeOf(() => read(reader));
+      return reader.hasGuessed
+        ? reader.verify().then((wasRight) => (wasRight ? outcome() : run()))
+        : outcome();
+    };
+    return run();
+  }
+
+  /** Resolves with whether `holds` came true in time. It is asked again after each event that `matters`. */
+  async until(
+    holds: (reader: ObjectReader) => boolean,
+    matters: (object: ApiObject) => boolean,
+    timeoutMs: number,
+  ): Promise<boolean> {
+    const deadline = new AbortController();
+    const timer = setTimeout(() => deadline.abort(), timeoutMs).unref();
+    let wake: () => void = () => undefined;
+    deadline.signal.onabort = () => wake();
+    const unsubscribe = this.view.subscribe({
+      applied: (events) => events.some(({ data }) => matters(data.object)) && wake(),
+      replaced: () => wake(),
+    });
+    try {
+      while (!deadline.signal.aborted) {
+        const woken = new Promise<void>((resolve) => (wake = resolve));
+        if (await this.read(holds)) return true;
+        await woken;
+      }
+      return false;
+    } finally {
+      clearTimeout(timer);
+      unsubscribe();
+    }
+  }
+
+  /**
+   * Runs `decider` and appends what it wrote. On a conflict it runs again, on newer state.
+   * When this resolves, the view has the events.
    */
   async decide<Result>(
     origin: Origin,
@@ -75,7 +162,7 @@ export class EventStore {
     };
     let conflicts = 0;
     do {
-      const { position } = this.view;
+      const { cursor } = this.view;
       try {
         const { result, events, asksOthers } = await (conflicts < OPTIMISTIC_ATTEMPTS
           ? attempt((append) => this.appender.append(append))
@@ -86,9 +173,9 @@ export class EventStore {
         if (!asksOthers) conflicts++;
         await this.barrier();
       } catch (error) {
-        if (!(error instanceof SealedValueMissing)) throw error;
+        if (!(error instanceof SealedValueMissing || error instanceof LogReplaced)) throw error;
         await this.barrier();
-        if (this.view.position === position) throw error;
+        if (this.view.cursor === cursor) throw error;
       }
     } while (Date.now() < deadline);
     throw new StatusError('Conflict', 'too many other changes got in the way; try again');
@@ -96,8 +183,8 @@ export class EventStore {
 
   /** The current objects with their secret fields. Only the kind's owner can open them. */
   async reveal<T extends ApiObject>(kind: Kind<T>, names: readonly ObjectName[]): Promise<(T | undefined)[]> {
-    const current = () => names.map(({ name, namespace }) => this.view.get(kind, name, namespace));
-    for (let objects = current(); ;) {
+    const current = () => Promise.all(names.map(({ name, namespace }) => this.get(kind, name, namespace)));
+    for (let objects = await current(); ;) {
       const fields = await this.sealedValues.openAll(objects.flatMap((object) => object?.sealed?.id ?? []));
       const erased = objects.find((object) => object?.sealed && !fields.has(object.sealed.id));
       if (!erased) {
@@ -106,24 +193,26 @@ export class EventStore {
         );
       }
       await this.barrier();
-      objects = current();
-      if (objects.includes(erased))
+      objects = await current();
+      if (objects.some((object) => object?.sealed?.id === erased.sealed?.id))
         throw new SealedValueMissing(`the sealed values of ${erased.metadata.name} are missing`);
     }
   }
 
   /** Runs the decider until it has all that it needs. */
   private async run<Result>(decider: Decider<Result>, prepared: Prepared) {
+    const { cursor } = this.view;
+    const reader = new SpeculativeReader(this.snapshot(), this.view);
     for (;;) {
-      const change = new Change(this.owner, this.view, this.sealedValues, prepared);
-      try {
-        const result: Result = asDecider(() => decider(change));
+      const change = new Change(this.owner, cursor, reader, this.sealedValues, prepared);
+      const outcome = outcomeOf((): Result => asDecider(() => decider(change)));
+      if (reader.hasGuessed && !(await reader.verify())) prepared.discard();
+      else if (prepared.isIncomplete) await prepared.complete();
+      else {
+        const result = outcome();
         if (result instanceof Promise) throw new Error('a decider must be synchronous');
-        if (!prepared.isIncomplete) return { change, result };
-      } catch (error) {
-        if (!prepared.isIncomplete) throw error;
+        return { change, result };
       }
-      await prepared.complete();
     }
   }
 

@@ -1,20 +1,25 @@
-import type { Kind } from '@postern/api';
 import { ALL_EVENTS } from '@postern/contracts';
 import type { Logger, ServiceName } from '@postern/runtime';
+import { StartError } from '@postern/settings';
 import type { NatsConnection } from 'nats';
 import { Database } from './database/database.js';
-import { migrate, type Migration } from './database/migrations.js';
+import { migrate } from './database/migrations.js';
 import { onceDatabaseAnswers } from './database/wait-for-database.js';
 import { EventStore } from './event-store.js';
 import { Appender } from './log/appender.js';
-import { EventLog, parseEvent } from './log/event-log.js';
+import { EventLog, parseEvent, UnknownDataVersion } from './log/event-log.js';
 import { LOG_MIGRATIONS, LOG_SCHEMA } from './log/log-migrations.js';
+import { catchUp } from './projection/catch-up.js';
+import { Layout } from './projection/layout.js';
 import { Projection } from './projection/projection.js';
-import { runProjector } from './projection/projector.js';
+import { Projector } from './projection/projector.js';
+import { Locator } from './reading/locator.js';
 import { Relay } from './relay/relay.js';
 import { SEALED_VALUES_MIGRATION, SealedValues } from './sealed/sealed-values.js';
 import type { SealingKeys } from './sealed/sealing-keys.js';
+import { isObjectTable, tablesOf, viewOf, type Storage } from './storage.js';
 import { Follower } from './view/follower.js';
+import { Memory } from './view/memory.js';
 import { View } from './view/view.js';
 
 /** How late a controller or a watch learns of an event that NATS did not bring. */
@@ -24,8 +29,7 @@ const MAX_MESSAGE_BYTES = 64 * 1024;
 
 export interface StoreOptions {
   service: ServiceName;
-  kinds: readonly Kind[];
-  migrations: readonly Migration[];
+  storage: Storage;
   databaseUrl: string;
   keys: SealingKeys;
   nats: Promise<NatsConnection | undefined>;
@@ -36,38 +40,39 @@ export type OpenStore = Awaited<ReturnType<typeof openStore>>;
 
 export const schemaOf = (service: ServiceName) => service.replaceAll('-', '_');
 
-/** Migrates, loads the projection, and starts to follow the log. */
-export async function openStore({
-  service,
-  kinds,
-  migrations,
-  databaseUrl,
-  keys,
-  nats,
-  logger,
-}: StoreOptions) {
+/** Migrates, brings the projection up to date, loads the view, and starts to follow the log. */
+export async function openStore({ service, storage, databaseUrl, keys, nats, logger }: StoreOptions) {
   const database = new Database(databaseUrl, schemaOf(service), logger);
   const log = new EventLog(database);
-  const view = new View(kinds);
-  const projection = await onceDatabaseAnswers(database, logger, () =>
-    loadView(database, log, view, migrations),
-  ).catch(async (error: unknown) => {
+  const layout = new Layout(tablesOf(service, storage));
+  const projection = new Projection(database.reserve(2), layout);
+  const view = new View(viewOf(layout.tables, storage), logger);
+  const reload = () => loadView(view, projection, log, logger);
+  await onceDatabaseAnswers(database, logger, async () => {
+    await migrate(database, LOG_SCHEMA, LOG_MIGRATIONS);
+    await migrate(database, database.schema, [SEALED_VALUES_MIGRATION, ...(storage.migrations ?? [])]);
+    await reload().catch((error: unknown) => {
+      throw error instanceof UnknownDataVersion ? new StartError(error.message) : error;
+    });
+  }).catch(async (error: unknown) => {
     await database.close();
     throw error;
   });
-  const follower = new Follower(view, new EventLog(database.reserve(1)), logger);
-  const appender = new Appender(database.reserve(1), `/postern/${service}`);
+
+  const follower = new Follower(view, new EventLog(database.reserve(1)), reload, logger);
+  const projector = new Projector(projection, view, logger);
   const store = new EventStore(
     service,
     view,
     follower,
-    appender,
+    new Appender(database.reserve(1), `/postern/${service}`),
     new SealedValues(database.reserve(2), keys),
+    { database, layout, projector, locator: new Locator(database.reserve(1)) },
   );
 
   const stopping = new AbortController();
   const poll = setInterval(() => follower.catchUpQuietly(), POLL_MS);
-  const projecting = runProjector(projection, view, logger, stopping.signal);
+  const projecting = projector.run(stopping.signal);
   void nats.then(async (connection) => {
     if (!connection || stopping.signal.aborted) return;
     connection.subscribe(ALL_EVENTS, {
@@ -81,18 +86,17 @@ export async function openStore({
     clearInterval(poll);
     stopping.abort();
     await projecting;
-    await Promise.all([projection.close(), database.close()]);
+    await database.close();
   }
-  return { store, view, log, database, projection, close };
+  return { store, view, log, database, projection, projector, close };
 }
 
-async function loadView(database: Database, log: EventLog, view: View, migrations: readonly Migration[]) {
-  await migrate(database, LOG_SCHEMA, LOG_MIGRATIONS);
-  await migrate(database, database.schema, [SEALED_VALUES_MIGRATION, ...migrations]);
-  const projection = await Projection.open(database, log, view.kindNames);
-  const { objects, cursor } = await projection.load();
-  view.replace(objects, cursor);
-  return projection;
+/** It is built aside, so that no request in progress sees a part of it. */
+async function loadView(view: View, projection: Projection, log: EventLog, logger: Logger): Promise<void> {
+  await catchUp(projection, log, logger);
+  const memory = new Memory(view.definition);
+  const tables = projection.layout.tables.filter(isObjectTable).filter(({ kind }) => memory.needs(kind));
+  view.replace(memory, await projection.load(tables, (object) => memory.apply('put', object)));
 }
 
 function offer(follower: Follower, { data }: { data: Uint8Array }, logger: Logger): void {
@@ -100,6 +104,7 @@ function offer(follower: Follower, { data }: { data: Uint8Array }, logger: Logge
   try {
     follower.offer([parseEvent(Buffer.from(data.buffer, data.byteOffset, data.length).toString())]);
   } catch (err) {
+    if (err instanceof UnknownDataVersion) return follower.catchUpQuietly();
     // An error in a subscription's callback would close the connection.
     logger.error({ err }, 'could not apply a message from NATS');
   }

@@ -6,6 +6,8 @@ import { connect, credsAuthenticator } from 'nats';
 import pg from 'pg';
 import { pino } from 'pino';
 import { openStore } from './open-store.js';
+import { column } from './projection/columns.js';
+import { ObjectTable } from './projection/object-table.js';
 import { SealingKeys } from './sealed/sealing-keys.js';
 
 export const ana = { actor: { name: 'ana' } };
@@ -31,6 +33,11 @@ export const configMap = (name, data) => ({
 });
 export const secret = (name, data) => ({ ...configMap(name, data), kind: 'Secret', type: 'Opaque' });
 
+export const GROUPS = new ObjectTable(Group, { members: column.keys(({ users }) => users) });
+export const STORAGE = {
+  tables: [GROUPS, ...[Namespace, User, ConfigMap, Secret].map((kind) => new ObjectTable(kind))],
+};
+
 export const namesOf = (objects) => objects.map(({ metadata }) => metadata.name).sort();
 export const upTo = (count) => Array.from({ length: count }, (_, index) => index + 1);
 
@@ -51,8 +58,7 @@ export function useStores() {
     const connection = online ? await connectToNats() : undefined;
     const opened = await openStore({
       service,
-      kinds: [Namespace, User, Group, ConfigMap, Secret],
-      migrations: [],
+      storage: STORAGE,
       databaseUrl,
       keys: new SealingKeys(servers.settings.files.sealingKeys),
       nats: Promise.resolve(connection),
@@ -65,7 +71,11 @@ export function useStores() {
     await opened.store.barrier();
     const decide = (decision, settings) => opened.store.decide(ana, decision, settings);
     const put = (kind, ...objects) => decide((change) => objects.map((object) => change.put(kind, object)));
-    return { ...opened, close, decide, put };
+    async function all(kind) {
+      const snapshot = opened.store.snapshot();
+      return snapshot.bodies(kind, await snapshot.rows(opened.store.tableOf(kind).where({})));
+    }
+    return { ...opened, close, decide, put, all };
   }
 
   const sql = async (text, values) => (await client.query(text, values)).rows;
@@ -99,6 +109,11 @@ export function useStores() {
     serverSql: (text) => servers.sql(text),
     events: async () =>
       (await sql('select event from log.events order by position')).map(({ event }) => JSON.parse(event)),
+    /** Keeps a service's projection where it is while `work` runs. */
+    async withProjectionHeld(schema, work) {
+      await sql(`begin; select from ${schema}.projection_checkpoints for update`);
+      await work().finally(() => sql('rollback'));
+    },
     /** What a restore, or a failover to a standby that was behind, does to the log. */
     cutLogAfter: (position) =>
       sql(`set session_replication_role = replica; delete from log.events where position > ${position}`),

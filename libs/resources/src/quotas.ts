@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { KINDS_IN_PROJECTS, StatusError, type ApiObject } from '@postern/api';
 import type { Authorization, PosternEvent } from '@postern/contracts';
-import { Database, type Change, type Index } from '@postern/event-store';
+import { Database, type Change, type Query } from '@postern/event-store';
 import { LOGGER, type Logger } from '@postern/runtime';
 import { SETTINGS, type Settings } from '@postern/settings';
 
@@ -34,15 +34,14 @@ export class Quotas {
     @Inject(LOGGER) private readonly logger: Logger,
   ) {}
 
-  /** Call it before adding one more of the objects that `index` has under `key`. `name` is whose they are. */
+  /** Call it before adding one more of the objects that match `query`. `name` is whose they are. */
   requireRoom<T extends ApiObject>(
     change: Change,
     quota: Quota,
-    { index, key, name = key }: { index: Index<T>; key: string; name?: string },
+    { query, name }: { query: Query<T>; name: string },
     warn?: Warn,
   ): void {
-    if (!change.hasRoom(index, key, this.limitOf(quota)))
-      this.exceeded(change, quota, JSON.stringify(name), warn);
+    if (!change.hasRoom(query, this.limitOf(quota))) this.exceeded(change, quota, JSON.stringify(name), warn);
   }
 
   /** Call it after a request's writes. Only the gateway sees all of a project's objects, so it does the counting. */

@@ -1,10 +1,15 @@
 import { setImmediate as endOfTurn } from 'node:timers/promises';
-import { notFound, parseSelection, servedAs, storedKindOf, type ApiObject, type Kind } from '@postern/api';
+import { notFound, storedKindOf, type ApiObject, type Kind } from '@postern/api';
 import type { PosternEvent, RequestContext, ResourceCommand } from '@postern/contracts';
-import type { Change } from '@postern/event-store';
+import { selectionQuery, type Change, type EventStore } from '@postern/event-store';
 import type { Hooks } from './hooks.js';
 import { requirePreconditions } from './preconditions.js';
 import type { RequestDecider } from './request-decider.js';
+
+export interface Deciding {
+  store: EventStore;
+  decider: RequestDecider;
+}
 
 export interface Removed {
   uid?: string;
@@ -29,25 +34,20 @@ export function removeOne(
 
 /** Deletes all that the selectors match, or nothing if one is refused. Many take several appends. */
 export async function removeMatching(
-  decider: RequestDecider,
+  { store, decider }: Deciding,
   kind: Kind,
   hooks: Hooks<ApiObject>,
   command: ResourceCommand,
 ): Promise<void> {
   const storedKind = storedKindOf(kind);
-  const selection = parseSelection(kind, command);
-  const matches = (object: ApiObject) => selection.matches(servedAs(kind, object));
-  const { result: matching } = await decider.decide(command, (change) =>
-    change.list(storedKind, command.namespace).filter(matches),
-  );
-
+  const query = selectionQuery(store.tableOf(storedKind), kind, command);
+  const matching = await store.snapshot().rows(query);
   const removeBatch = (change: Change, from: number) =>
-    change.batch(matching.slice(from), ({ metadata }) => {
+    change.batch(matching.slice(from), ({ name, namespace }) => {
       // Removing an earlier one may have changed this one, or taken it along.
-      const object = change.get(storedKind, metadata.name, metadata.namespace);
-      if (object && matches(object)) remove(storedKind, hooks, command.context, object, change);
+      const object = change.get(storedKind, name, namespace);
+      if (object && query.matches(object)) remove(storedKind, hooks, command.context, object, change);
     });
-
   for (const dryRun of command.dryRun ? [true] : [true, false]) {
     let { context } = command;
     for (let done = 0; done < matching.length;) {

@@ -20,6 +20,7 @@ export class RequestDecider {
     const decided = await this.store.decide<Result>(
       originOf(context),
       (change) => {
+        warnings.clear();
         const result = decider(change);
         if (!authorization) return result;
         change.relyOnGateway({ at: authorization.at, streams: new Set(authorization.streams), sets: [] });

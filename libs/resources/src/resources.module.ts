@@ -1,5 +1,5 @@
 import { Controller, Inject, Module, type DynamicModule, type Type } from '@nestjs/common';
-import { kindById, type Owner } from '@postern/api';
+import { kindById, KINDS_IN_PROJECTS, type Owner } from '@postern/api';
 import {
   emptyProject,
   projectionPosition,
@@ -50,7 +50,9 @@ function controllerOf(owner: Owner): Type {
     async empty({ position, requestId, name, uid }: RequestOf<ReturnType<typeof emptyProject>>) {
       await this.store.reach(position);
       const origin = { ...systemOrigin('project-removal'), requestId };
-      const { result } = await this.store.decide(origin, (change) => emptyBatch(change, owner, name, uid));
+      const owned = KINDS_IN_PROJECTS.filter((kind) => kind.owner === owner);
+      const tables = owned.map((kind) => this.store.tableOf(kind));
+      const { result } = await this.store.decide(origin, (change) => emptyBatch(change, tables, name, uid));
       return { empty: result };
     }
   }

@@ -51,6 +51,6 @@ export class Resources {
     if (handler) return handler(command);
     const hooks = this.hooks.get(storedKindOf(kind));
     if (!hooks) throw new StatusError('MethodNotAllowed', `${kind.plural} do not support ${command.verb}`);
-    return runStoredCommand(this.decider, kind, hooks, command);
+    return runStoredCommand({ store: this.store, decider: this.decider }, kind, hooks, command);
   }
 }

@@ -1,17 +1,17 @@
 import { concealed, servedAs, StatusError, success, type ApiObject, type Kind } from '@postern/api';
 import type { PosternEvent, ResourceCommand, ResourceReply } from '@postern/contracts';
 import type { Hooks } from './hooks.js';
-import { removeMatching, removeOne } from './removing.js';
-import type { RequestDecider } from './request-decider.js';
+import { removeMatching, removeOne, type Deciding } from './removing.js';
 import { save } from './saving.js';
 
 /** Carries out a write to a kind that is kept in the log, or to another face of one. */
 export async function runStoredCommand(
-  decider: RequestDecider,
+  deciding: Deciding,
   kind: Kind,
   hooks: Hooks<ApiObject>,
   command: ResourceCommand,
 ): Promise<ResourceReply> {
+  const { decider } = deciding;
   const { verb, name } = command;
   switch (verb) {
     case 'create':
@@ -35,7 +35,7 @@ export async function runStoredCommand(
       };
     }
     case 'deletecollection':
-      await removeMatching(decider, kind, hooks, command);
+      await removeMatching(deciding, kind, hooks, command);
       return { code: 200, body: success() };
     default:
       throw new StatusError('MethodNotAllowed', `${verb} is answered by the gateway`);

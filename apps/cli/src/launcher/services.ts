@@ -1,5 +1,5 @@
 import { setFlagsFromString } from 'node:v8';
-import type { Migration } from '@postern/event-store';
+import type { Storage } from '@postern/event-store';
 import { type RunningService, startService } from '@postern/runtime';
 import type { Settings } from '@postern/settings';
 import type { Lifetime } from './lifetime.js';
@@ -26,11 +26,12 @@ export async function loadServices(names: readonly ServiceName[]): Promise<void>
   await Promise.all(names.map((name) => rootModules[name]()));
 }
 
-/** What makes a service's own tables, if it has any. */
-export async function migrationsOf(name: ServiceName): Promise<readonly Migration[]> {
-  const module: { name: string; migrations?: readonly Migration[] } = await rootModules[name]();
-  return module.migrations ?? [];
+export async function storageOf(name: ServiceName): Promise<Storage> {
+  return (await rootModules[name]()).storage;
 }
+
+/** What makes a service's own tables, if it has any. */
+export const migrationsOf = async (name: ServiceName) => (await storageOf(name)).migrations ?? [];
 
 /** Starts them all at once: no service waits for another. They stop in the reverse order. */
 export async function startServices(

@@ -6,11 +6,16 @@ export function addRebuildCommand(program: Command): void {
     .command('rebuild')
     .summary('make the projections again from the log')
     .description(
-      "Empties the services' projections and fills them from the log, whether or not Postern is running. " +
-        'A service reads its projection when it starts.',
+      "Fills the services' projections anew from the log, whether or not Postern is running. " +
+        'Requests are answered from the old rows until that is done.',
     )
     .addArgument(new Argument('[services...]', 'all of them unless named').choices(SERVICE_NAMES))
-    .action(async (names: ServiceName[]) =>
-      (await import('./rebuild.js')).rebuild(names.length > 0 ? names : SERVICE_NAMES),
-    );
+    .option(
+      '--prune',
+      'rebuild nothing, and drop the projections of other versions once no replica runs them',
+    )
+    .action(async (names: ServiceName[], options: { prune?: boolean }) => {
+      const { prune, rebuild } = await import('./rebuild.js');
+      await (options.prune ? prune : rebuild)(names.length > 0 ? names : SERVICE_NAMES);
+    });
 }

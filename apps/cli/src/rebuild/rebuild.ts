@@ -1,17 +1,30 @@
-import { rebuildProjection } from '@postern/event-store';
+import { pruneProjections, rebuildProjection } from '@postern/event-store';
 import { readSettings } from '@postern/settings';
 import { withStoredData } from '../data-directory/database.js';
 import type { ServiceName } from '../launcher/service-names.js';
+import { storageOf } from '../launcher/services.js';
+
+const NO_PROJECTION = 'no projection; its next start makes one';
 
 export function rebuild(names: readonly ServiceName[]): Promise<void> {
   return withStoredData(readSettings(process.env), async (maintenance) => {
     for (const name of names) {
-      const position = await rebuildProjection(maintenance, name);
-      const outcome =
-        position === undefined
-          ? 'no projection; its next start makes one'
-          : `rebuilt to position ${position}`;
-      console.log(`${name}: ${outcome}`);
+      const service = { name, storage: await storageOf(name) };
+      const position = await rebuildProjection(maintenance, service, (text) =>
+        console.error(`${name}: ${text}`),
+      );
+      console.log(`${name}: ${position === undefined ? NO_PROJECTION : `rebuilt to position ${position}`}`);
+    }
+  });
+}
+
+export function prune(names: readonly ServiceName[]): Promise<void> {
+  return withStoredData(readSettings(process.env), async (maintenance) => {
+    for (const name of names) {
+      const dropped = await pruneProjections(maintenance, { name, storage: await storageOf(name) });
+      console.log(
+        `${name}: ${dropped ? `tables of other versions dropped: ${dropped.length}` : NO_PROJECTION}`,
+      );
     }
   });
 }

@@ -1,23 +1,19 @@
 import { Injectable } from '@nestjs/common';
-import { ClusterRole, ClusterRoleBinding, forbidden, Role, RoleBinding, StatusError } from '@postern/api';
-import type { Kind, UserInfo } from '@postern/api';
+import { forbidden, StatusError } from '@postern/api';
+import type { UserInfo } from '@postern/api';
 import { View } from '@postern/event-store';
-import { authorize, describeRefusal, Policy, type Attributes, type Decision } from '@postern/rbac';
-
-type PolicyObject = Role | ClusterRole | RoleBinding | ClusterRoleBinding;
-
-const POLICY_KINDS: Kind<PolicyObject>[] = [Role, ClusterRole, RoleBinding, ClusterRoleBinding];
+import { authorize, describeRefusal, type Attributes, type Decision, type Policy } from '@postern/rbac';
+import { POLICY_INDEX } from '@postern/resources';
 
 /** Decides from the gateway's view. Only those who have passed the read barrier may ask. */
 @Injectable()
 export class Access {
-  readonly policy: () => Policy;
   /** Since the start. Plain numbers, since they are counted for every request. */
   readonly decisions = { allowed: 0, denied: 0 };
 
-  constructor(view: View) {
-    this.policy = view.derive(POLICY_KINDS, () => new Policy());
-  }
+  constructor(private readonly view: View) {}
+
+  readonly policy = (): Policy => this.view.index(POLICY_INDEX);
 
   decide(user: UserInfo, attributes: Attributes): Decision {
     const decision = authorize(this.policy(), user, attributes, Date.now());

@@ -1,14 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { BOOTSTRAP_SECRET, CertificateRevocation, ClusterRole, Group, KINDS_IN_PROJECTS } from '@postern/api';
+import { BOOTSTRAP_SECRET, CertificateRevocation, ClusterRole, Group, type Usage } from '@postern/api';
 import { Namespace, OAuthAccessToken, parseServiceAccountUserName, Secret, serialName } from '@postern/api';
 import { ServiceAccount, User, USERS, type UserInfo } from '@postern/api';
 import type { Authorization } from '@postern/contracts';
-import { streamName, View } from '@postern/event-store';
+import { streamName } from '@postern/event-store';
 import { authorizeForLongest, NEVER, parseScope, scopesOf, type Attributes, type Grant } from '@postern/rbac';
 import type { Caller } from '../authentication/gate.js';
 import { rightsToImpersonate } from '../authentication/impersonation.js';
 import { Access, refusal } from './access.js';
-import { ProjectUsage } from './project-usage.js';
 
 /** Those whose change can end a credential, or change the groups that it brings. */
 function streamsOfCredential({ holder, serialNumber }: Caller['authentication']): string[] {
@@ -53,20 +52,13 @@ function streamsOfGrant({ binding: { kind, metadata, roleRef }, through }: Grant
 /** Tells an owner what a request was allowed by, so that no write is stored after its revocation. */
 @Injectable()
 export class Authorizations {
-  private readonly usage: () => ProjectUsage;
-
-  constructor(
-    private readonly access: Access,
-    view: View,
-  ) {
-    this.usage = view.derive(KINDS_IN_PROJECTS, () => new ProjectUsage());
-  }
+  constructor(private readonly access: Access) {}
 
   /** For a request that has just been allowed. `rights` are all that it needed. */
   of(
     { user, authentication }: Caller,
     rights: readonly Attributes[],
-    project: string | undefined,
+    usage: Usage | undefined,
   ): Authorization {
     const { at, holder, impersonation } = authentication;
     const asHolder = this.grantsFor(holder.user, impersonation ? rightsToImpersonate(impersonation) : []);
@@ -82,7 +74,7 @@ export class Authorizations {
       streams: [...streams],
       expiresAt: expiryOf(grants),
       impersonationExpiresAt: expiryOf(asHolder),
-      usage: project === undefined ? undefined : this.usage().of(project),
+      usage,
     };
   }
 

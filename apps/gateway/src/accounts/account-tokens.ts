@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { AccountTokenVerifier } from '@postern/account-tokens';
-import { View } from '@postern/event-store';
+import { EventStore } from '@postern/event-store';
 import { SETTINGS, type Settings } from '@postern/settings';
 import type { TokenAuthenticator } from '../authentication/token-authenticator.js';
 
@@ -9,8 +9,8 @@ import type { TokenAuthenticator } from '../authentication/token-authenticator.j
 export class AccountTokens implements TokenAuthenticator {
   private readonly verifier: AccountTokenVerifier;
 
-  constructor(view: View, @Inject(SETTINGS) { publicUrl }: Settings) {
-    this.verifier = new AccountTokenVerifier(view, publicUrl);
+  constructor(store: EventStore, @Inject(SETTINGS) { publicUrl }: Settings) {
+    this.verifier = new AccountTokenVerifier(store, publicUrl);
   }
 
   authenticate(token: string, audiences?: readonly string[]) {

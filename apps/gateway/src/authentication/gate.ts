@@ -22,6 +22,7 @@ export interface Caller extends RequestContext {
   };
 }
 
+const MAX_ATTEMPTS = 3;
 const ANONYMOUS: Authenticated = { user: { name: USERS.anonymous, groups: [GROUPS.unauthenticated] } };
 
 /** Where every request comes in, over HTTP or gRPC. */
@@ -42,13 +43,17 @@ export class Gate {
 
   /** Without the barrier: for a stream that asks again before it sends what the view has just applied. */
   async identify({ token, certificate, impersonation }: Credentials, requestId: string): Promise<Caller> {
-    // Before any wait, in which the view may move.
-    const at = this.view.cursor;
-    const certified: Authenticated | undefined = certificate && { user: this.holderOf(certificate) };
-    // With both, both must be valid and the token counts: it is the one that was chosen for this request.
-    const found = token === undefined ? (certified ?? ANONYMOUS) : await this.tokens.authenticate(token);
-    if (!found) throw unauthorized();
-
+    let at: Authorization['at'];
+    let found: Authenticated | undefined;
+    let attempts = 0;
+    // The view may move while a credential is fetched. The next attempt finds it in the cache.
+    do {
+      at = this.view.cursor;
+      const certified: Authenticated | undefined = certificate && { user: this.holderOf(certificate) };
+      // With both, both must be valid and the token counts: it is the one that was chosen for this request.
+      found = token === undefined ? (certified ?? ANONYMOUS) : await this.tokens.authenticate(token);
+      if (!found) throw unauthorized();
+    } while (at !== this.view.cursor && ++attempts < MAX_ATTEMPTS);
     const { user, tokenName } = found;
     const { position } = this.view;
     const authentication = { at, holder: found, serialNumber: certificate?.serialNumber, impersonation };

@@ -11,7 +11,7 @@ export interface Authenticated {
   secretName?: string;
 }
 
-/** Checks one kind of bearer token against the gateway's view. The caller has passed the read barrier. */
+/** Checks one kind of bearer token against the stored objects. The caller has passed the read barrier. */
 export interface TokenAuthenticator {
   /**
    * Gives nothing for a token of another kind, or one that is not valid now.

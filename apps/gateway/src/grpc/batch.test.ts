@@ -13,7 +13,7 @@ function decideWhile(change: (decisions: number) => string | undefined) {
   return decideAll(view, share, questions, () => {
     const namespace = change(++decisions);
     const object = { kind: 'RoleBinding', metadata: { namespace } };
-    if (namespace) queueMicrotask(() => listener.applied([{ event: { data: { object } } }], state++));
+    if (namespace) queueMicrotask(() => listener.applied([{ data: { object } }], state++));
     while (!timeSlices.isOver());
     return state;
   });

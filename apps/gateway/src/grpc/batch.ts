@@ -1,5 +1,6 @@
 import { ClusterRole, ClusterRoleBinding, Role, RoleBinding, StatusError } from '@postern/api';
-import type { AppliedEvent, View } from '@postern/event-store';
+import type { PosternEvent } from '@postern/contracts';
+import type { View } from '@postern/event-store';
 import { CLUSTER } from '@postern/rbac';
 import { timeSlices, type Share } from '@postern/runtime';
 
@@ -45,7 +46,7 @@ export async function decideAll<Question extends { project: string }, Answer>(
   }
 }
 
-function projectOfPolicy({ event }: AppliedEvent): string[] {
+function projectOfPolicy(event: PosternEvent): string[] {
   const { kind, metadata } = event.data.object;
   return POLICY_KINDS.includes(kind) ? [metadata.namespace ?? CLUSTER] : [];
 }

@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { badRequest, GROUPS, KINDS, Namespace, Project, type Kind, type UserInfo } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
-import { LogReplay, type AppliedEvent } from '@postern/event-store';
+import { LogReplay } from '@postern/event-store';
 import { canSeeProject } from '@postern/rbac';
 import { timeSlices, type Share } from '@postern/runtime';
 import { Access } from '../access/access.js';
 import { unauthorized } from '../authentication/credentials.js';
 import { Parts } from '../reading/parts.js';
-import { tooNew } from '../reading/past-view.js';
+import { tooNew } from '../reading/versions.js';
 import { ProjectLifetimes } from '../reading/project-lifetimes.js';
 import { ServedJson } from '../reading/served-json.js';
 import { attributesOf, targetFor } from '../requests/api-request.js';
@@ -81,13 +81,17 @@ export class EventCalls {
     const { call, kinds, after } = reading;
     for await (const page of this.replay.pages({ kinds, after, upTo: subscription.start }, call.share)) {
       if (subscription.ended) break;
-      yield* this.shown(reading, (await call.readmit()).user, page);
+      yield* this.shown(
+        reading,
+        (await call.readmit()).user,
+        page.map(({ event }) => event),
+      );
     }
   }
 
-  private async *shown({ call, isWanted }: Reading, user: UserInfo, changes: readonly AppliedEvent[]) {
+  private async *shown({ call, isWanted }: Reading, user: UserInfo, changes: readonly PosternEvent[]) {
     const events: PosternEvent[] = [];
-    for (const { event } of changes) {
+    for (const event of changes) {
       if (timeSlices.isOver()) await timeSlices.next(call.share);
       if (isWanted(event) && (await this.maySee(user, event, call.share))) events.push(event);
     }

@@ -6,9 +6,8 @@ import { STALL_MS } from '../http/closing.js';
 import type { ApiRequest } from '../requests/api-request.js';
 import type { Call } from '../requests/call.js';
 import { costOfBatch, costOfReview, type Costs } from '../requests/costs.js';
-import type { Pipeline } from '../requests/pipeline.js';
+import type { Estimate, Pipeline } from '../requests/pipeline.js';
 import type { Refusals } from '../requests/refusals.js';
-import type { Cost } from '../shares/queues.js';
 import { isAnonymous } from '../shares/share.js';
 import type { Stream } from '../watch/stream.js';
 import { tooSlow } from '../watch/subscription.js';
@@ -75,7 +74,7 @@ export class Handlers {
 
   private handler<Request>(
     answer: Answer<Encoded<Request>>,
-    costOf: (message: Encoded<Request>) => Cost | undefined,
+    costOf: (message: Encoded<Request>) => Estimate,
   ): handleUnaryCall<Encoded<Request>, object> {
     return (from, respond) => {
       const incoming = this.receiving.incomingOf(from);

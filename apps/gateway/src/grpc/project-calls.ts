@@ -32,8 +32,10 @@ export class ProjectCalls {
       maxBytes: PAGE_BYTES,
       continue: asked.pageToken,
     });
+    const projects = [];
+    for await (const some of items) projects.push(...some.map(projectMessageOf));
     return {
-      projects: items.map(projectMessageOf),
+      projects,
       nextPageToken: metadata.continue,
       position: Number(metadata.resourceVersion),
     };

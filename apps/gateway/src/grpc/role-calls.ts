@@ -1,7 +1,17 @@
 import { Injectable } from '@nestjs/common';
-import { ANNOTATIONS, badRequest, isStatusError, timestamp, type RoleBinding, type Verb } from '@postern/api';
-import { expiryOf, NEVER } from '@postern/rbac';
+import {
+  ANNOTATIONS,
+  badRequest,
+  conflict,
+  isStatusError,
+  timestamp,
+  type RoleBinding,
+  type Verb,
+} from '@postern/api';
+import { EventStore } from '@postern/event-store';
+import { expiryOf, NEVER, type Binding } from '@postern/rbac';
 import { timeSlices } from '@postern/runtime';
+import { Access } from '../access/access.js';
 import { targetFor, type Content } from '../requests/api-request.js';
 import type { Call } from '../requests/call.js';
 import { Dispatcher } from '../requests/dispatcher.js';
@@ -14,7 +24,11 @@ const LAST_SECOND_OF_9999 = 253_402_300_799;
 /** postern.v1.RoleService */
 @Injectable()
 export class RoleCalls {
-  constructor(private readonly dispatcher: Dispatcher) {}
+  constructor(
+    private readonly dispatcher: Dispatcher,
+    private readonly access: Access,
+    private readonly store: EventStore,
+  ) {}
 
   async grantRole(call: Call, asked: GrantMessage & { expireTime: Timestamp | null }) {
     const grant = new RoleGrant(asked);
@@ -50,7 +64,11 @@ export class RoleCalls {
   }
 
   /** Fails if someone has changed the binding since it was listed. */
-  private takeOut(call: Call, grant: RoleGrant, binding: RoleBinding): Promise<unknown> {
+  private async takeOut(call: Call, grant: RoleGrant, { metadata: listed }: Binding): Promise<unknown> {
+    const binding = (await this.store.get(grant.kind, listed.name, grant.namespace)) as
+      RoleBinding | undefined;
+    if (!binding || binding.metadata.resourceVersion !== listed.resourceVersion)
+      throw conflict(grant.kind, listed.name, 'the binding has been modified');
     const { name, uid, resourceVersion, annotations } = binding.metadata;
     const subjects = binding.subjects.filter((subject) => !grant.isTo(subject));
     // A default binding that has opted out of reconciliation would come back if it were deleted.
@@ -59,14 +77,16 @@ export class RoleCalls {
       : this.run(call, grant, 'delete', { preconditions: { uid, resourceVersion } }, name);
   }
 
-  private async bindingsWith(call: Call, grant: RoleGrant): Promise<RoleBinding[]> {
-    const request = { ...targetFor(grant.kind, 'list'), namespace: grant.namespace };
-    const found: RoleBinding[] = [];
-    for (const binding of (await this.dispatcher.list(call, request)).items as RoleBinding[]) {
+  private async bindingsWith(call: Call, grant: RoleGrant): Promise<Binding[]> {
+    const { kind, roleRef, namespace } = grant;
+    this.dispatcher.authorize(call.caller, { ...targetFor(kind, 'list'), namespace });
+    const byName = (a: Binding, b: Binding) => (a.metadata.name < b.metadata.name ? -1 : 1);
+    const found: Binding[] = [];
+    for (const binding of this.access.policy().bindingsOf(roleRef, namespace).slice()) {
       if (timeSlices.isOver()) await timeSlices.next(call.share);
       if (grant.isIn(binding)) found.push(binding);
     }
-    return found;
+    return found.sort(byName);
   }
 
   private run(call: Call, { kind, namespace }: RoleGrant, verb: Verb, content: Content, name?: string) {

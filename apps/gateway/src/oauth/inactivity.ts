@@ -1,6 +1,9 @@
 import { firstLapse, type OAuthAccessToken } from '@postern/api';
+import { LRUCache } from 'lru-cache';
 
 const MAX_REPORT_INTERVAL_MS = 30_000;
+/** The deadline of one that has been forgotten is asked for again. */
+const REMEMBERED_TOKENS = 100_000;
 
 /** Tells the OAuth server of a use, and learns when the token lapses now. */
 type Report = (tokenName: string) => Promise<number>;
@@ -16,8 +19,10 @@ interface Known {
  * OAuth server has stored count, so all replicas agree and a lapsed token never comes back.
  */
 export class Inactivity {
-  // An entry goes when the view lets go of its token.
-  private readonly known = new WeakMap<OAuthAccessToken, Known>();
+  private readonly known = new LRUCache<string, Known>({
+    maxSize: REMEMBERED_TOKENS,
+    sizeCalculation: () => 1,
+  });
 
   constructor(private readonly report: Report) {}
 
@@ -35,10 +40,12 @@ export class Inactivity {
   }
 
   private knownOf(token: OAuthAccessToken, timeoutMs: number): Known {
-    let known = this.known.get(token);
+    const { uid = '', resourceVersion = '' } = token.metadata;
+    const key = `${uid}/${resourceVersion}`;
+    let known = this.known.get(key);
     if (!known) {
       const lapsesAt = firstLapse(token);
-      this.known.set(token, (known = { lapsesAt, reportedAt: lapsesAt - timeoutMs }));
+      this.known.set(key, (known = { lapsesAt, reportedAt: lapsesAt - timeoutMs }));
     }
     return known;
   }

@@ -10,13 +10,22 @@ import {
   USERS,
 } from '@postern/api';
 import { recordTokenUse, scopesInForce } from '@postern/contracts';
-import { View } from '@postern/event-store';
+import { EventStore, View, type ObjectReader } from '@postern/event-store';
+import { storedGroupsOf } from '@postern/resources';
 import { Services } from '@postern/runtime';
 import { SETTINGS, type Settings } from '@postern/settings';
-import { groupsOf } from '../access/groups.js';
 import type { Authenticated, TokenAuthenticator } from '../authentication/token-authenticator.js';
 import { Inactivity } from './inactivity.js';
 import { uidOf } from './token-owner.js';
+
+function validToken(reader: ObjectReader, name: string) {
+  const token = reader.get(OAuthAccessToken, name);
+  if (!token || Date.now() >= tokenExpiry(token) || token.userUID !== uidOf(reader, token.userName))
+    return undefined;
+  const scopes = scopesInForce(token, (project) => reader.get(Namespace, project));
+  // A user without scopes would be unrestricted.
+  return scopes.length > 0 ? { token, scopes } : undefined;
+}
 
 /** Authenticates the access tokens of the OAuth server. They are good for the API alone. */
 @Injectable()
@@ -24,6 +33,7 @@ export class OAuthTokens implements TokenAuthenticator {
   private readonly inactivity: Inactivity;
 
   constructor(
+    private readonly store: EventStore,
     private readonly view: View,
     services: Services,
     @Inject(SETTINGS) private readonly settings: Settings,
@@ -33,24 +43,18 @@ export class OAuthTokens implements TokenAuthenticator {
     );
   }
 
-  authenticate(text: string, audiences: readonly string[] = []) {
+  async authenticate(text: string, audiences: readonly string[] = []): Promise<Authenticated | undefined> {
     if (!text.startsWith(OAUTH_TOKEN_PREFIX)) return undefined;
     if (audiences.length > 0 && !audiences.includes(this.settings.publicUrl)) return undefined;
-    const token = this.view.get(OAuthAccessToken, oauthTokenName(text));
-    const now = Date.now();
-    if (!token || now >= tokenExpiry(token) || token.userUID !== uidOf(this.view, token.userName))
-      return undefined;
-    const active = this.inactivity.use(token, now);
-    if (active === true) return this.describe(token);
-    return active.then((confirmed) => (confirmed ? this.describe(token) : undefined));
-  }
-
-  private describe(token: OAuthAccessToken): Authenticated | undefined {
-    const { metadata, userName, userUID } = token;
-    const scopes = scopesInForce(token, (name) => this.view.get(Namespace, name));
-    // A user without scopes would be unrestricted.
-    if (scopes.length === 0) return undefined;
-    const groups = userName === USERS.bootstrap ? [GROUPS.clusterAdmins] : groupsOf(this.view, userName);
+    const name = oauthTokenName(text);
+    const found = await this.store.read((reader) => validToken(reader, name));
+    if (!found) return undefined;
+    const { token, scopes } = found;
+    const isActive = this.inactivity.use(token, Date.now());
+    if (isActive !== true && !(await isActive)) return undefined;
+    const { userName, userUID } = token;
+    const groups =
+      userName === USERS.bootstrap ? [GROUPS.clusterAdmins] : storedGroupsOf(this.view, userName);
     return {
       user: {
         name: userName,
@@ -59,7 +63,7 @@ export class OAuthTokens implements TokenAuthenticator {
         extra: { [SCOPES_KEY]: scopes },
       },
       audiences: [this.settings.publicUrl],
-      tokenName: metadata.name,
+      tokenName: name,
     };
   }
 }

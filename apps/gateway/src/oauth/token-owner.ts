@@ -1,6 +1,5 @@
-import { BOOTSTRAP_SECRET, bootstrapUid, Secret, User, USERS } from '@postern/api';
-import type { OAuthAccessToken, UserInfo } from '@postern/api';
-import type { ObjectReader } from '@postern/event-store';
+import { BOOTSTRAP_SECRET, bootstrapUid, Secret, User, USERS, type UserInfo } from '@postern/api';
+import type { EventStore, ObjectReader } from '@postern/event-store';
 
 /** The UID of whoever has this user name now. */
 export function uidOf(reader: ObjectReader, userName: string): string | undefined {
@@ -9,7 +8,12 @@ export function uidOf(reader: ObjectReader, userName: string): string | undefine
     : reader.get(User, userName)?.metadata.uid;
 }
 
-/** A caller without a UID, by a certificate or by impersonation, is today's user of the name. */
-export function ownsToken(reader: ObjectReader, { name, uid }: UserInfo, token: OAuthAccessToken): boolean {
-  return token.userName === name && token.userUID === (uid || uidOf(reader, name));
+/**
+ * The fields that a caller's own tokens have.
+ * A caller without a UID, by a certificate or by impersonation, is today's user of the name.
+ */
+export async function tokensOf(store: EventStore, { name, uid }: UserInfo) {
+  const userUID = uid || (await store.read((reader) => uidOf(reader, name)));
+  // No token has an empty UID.
+  return { userName: name, userUID: userUID ?? '' };
 }

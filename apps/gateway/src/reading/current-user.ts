@@ -1,9 +1,9 @@
 import { apiVersionOf, User, type UserInfo } from '@postern/api';
-import type { ObjectReader } from '@postern/event-store';
+import type { Snapshot } from '@postern/event-store';
 
 /** `users/~`. A caller with no stored User, such as an account, gets a made-up one. */
-export function currentUser(view: ObjectReader, { name, uid, groups }: UserInfo): User {
-  const stored = view.get(User, name) ?? {
+export async function currentUser(snapshot: Snapshot, { name, uid, groups }: UserInfo): Promise<User> {
+  const stored = (await snapshot.get(User, name)) ?? {
     apiVersion: apiVersionOf(User),
     kind: User.kind,
     metadata: { name, uid },

@@ -1,41 +1,45 @@
 import fc from 'fast-check';
 import { continueToken, pageOf, parseContinueToken } from './paging.js';
 
-const word = fc.string({ unit: fc.constantFrom('a', 'b', '-'), minLength: 1, maxLength: 3 });
-const keyOf = ({ metadata }) => `${metadata.namespace} ${metadata.name}`;
-const objects = fc.uniqueArray(
-  fc.record({ metadata: fc.record({ namespace: word, name: word }), selected: fc.boolean() }),
-  {
-    selector: keyOf,
-    maxLength: 60,
-    size: 'max',
-  },
-);
+const rowsUpTo = (count) =>
+  Array.from({ length: count }, (_, n) => ({ namespace: '', name: String(n).padStart(5, '0'), bytes: 10 }));
 
-function finished(steps) {
-  for (let step = steps.next(); ; step = steps.next()) if (step.done) return step.value;
+const scanning = (all) =>
+  async function* ({ after }) {
+    const rest = all.filter(({ name }) => !after || name > after.name);
+    while (rest.length > 0) yield rest.splice(0, 700);
+  };
+
+async function pagesOf(all, bounds) {
+  const pages = [];
+  let after;
+  do {
+    const { references, last } = await pageOf(scanning(all), { after, ...bounds });
+    pages.push([]);
+    for await (const rows of references) pages.at(-1).push(...rows);
+    after = last && parseContinueToken(continueToken({ position: 1, after: last })).after;
+  } while (after);
+  return pages;
 }
 
-it('sorts a list that is too long to sort without a pause', () => {
-  const names = fc.sample(fc.string({ minLength: 1 }), { seed: 1, numRuns: 5_000 });
-  const all = names.map((name) => ({ metadata: { name } }));
-  const { items } = finished(pageOf(all, () => true, {}));
-  expect(items.map(({ metadata }) => metadata.name)).toEqual(names.toSorted());
+it('gives every row once, in order, on full pages', async () => {
+  const property = fc.asyncProperty(fc.nat(30), fc.integer({ min: 1, max: 8 }), async (count, limit) => {
+    const pages = await pagesOf(rowsUpTo(count), { limit });
+    expect([pages.flat(), pages.length]).toEqual([rowsUpTo(count), Math.max(1, Math.ceil(count / limit))]);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
-it('gives every selected object once, in order, on full pages', () => {
-  const property = fc.property(objects, fc.integer({ min: 1, max: 8 }), (all, limit) => {
-    const selects = ({ selected }) => selected;
-    const pages = [finished(pageOf(all, selects, { limit }))];
-    while (pages.at(-1).more) {
-      const { after } = parseContinueToken(
-        continueToken({ position: 1, after: pages.at(-1).items.at(-1).metadata }),
-      );
-      pages.push(finished(pageOf(all, selects, { after, limit })));
-    }
-    const expected = all.filter(selects).map(keyOf).sort();
-    expect(pages.flatMap(({ items }) => items.map(keyOf))).toEqual(expected);
-    expect(pages).toHaveLength(Math.max(1, Math.ceil(expected.length / limit)));
-  });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+it.each([
+  ['no limit', {}, [12_000]],
+  ['a limit past what is kept in memory', { limit: 7_000 }, [7_000, 5_000]],
+  ['a size', { limit: 7_000, maxBytes: 49_995 }, [5_000, 5_000, 2_000]],
+])('cuts a long list by %s', async (_, bounds, lengths) => {
+  const pages = await pagesOf(rowsUpTo(12_000), bounds);
+  expect([pages.map(({ length }) => length), pages.flat()]).toEqual([lengths, rowsUpTo(12_000)]);
+});
+
+it('refuses a continue token whose name PostgreSQL would refuse', () => {
+  const token = continueToken({ position: 1, after: { namespace: '', name: 'a\0' } });
+  expect(() => parseContinueToken(token)).toThrow('the continue token is not one that a list gave');
 });

@@ -1,27 +1,25 @@
-import { badRequest, type ApiObject } from '@postern/api';
-import { sizeOf } from '@postern/event-store';
-import type { Steps } from '@postern/runtime';
+import { badRequest } from '@postern/api';
+import type { Paging, Reference, SortKey } from '@postern/event-store';
 import { z } from 'zod';
-import { sorted } from './sorting.js';
 
-interface Key {
-  namespace?: string;
-  name: string;
-}
+/** Of a longer page, the rest is found a second time as it is sent. */
+const MAX_KEPT_ROWS = 5_000;
 
 /** Where a paged list goes on. Every page shows the log at the position of the first. */
 export interface Continuation {
   position: number;
-  after: Key;
+  after: SortKey;
 }
 
+const name = z.string().refine((text) => text.isWellFormed() && !text.includes('\0'));
 const continuation = z.object({
   position: z.int().nonnegative(),
-  after: z.object({ namespace: z.string().optional(), name: z.string() }),
+  after: z.object({ namespace: name.default(''), name }),
 });
 
 export function continueToken({ position, after: { namespace, name } }: Continuation): string {
-  return Buffer.from(JSON.stringify({ position, after: { namespace, name } })).toString('base64url');
+  const after = { namespace: namespace || undefined, name };
+  return Buffer.from(JSON.stringify({ position, after })).toString('base64url');
 }
 
 export function parseContinueToken(token: string): Continuation {
@@ -32,41 +30,42 @@ export function parseContinueToken(token: string): Continuation {
   }
 }
 
-function compare(a: Key, b: Key): number {
-  const [first = '', second = ''] =
-    a.namespace === b.namespace ? [a.name, b.name] : [a.namespace, b.namespace];
-  return first < second ? -1 : Number(first > second);
+type Scan = (paging: Paging) => AsyncIterable<Reference[]>;
+
+interface Page {
+  references: AsyncIterable<Reference[]>;
+  /** Set if more follow it. */
+  last?: Reference | undefined;
 }
 
-const inOrder = (objects: ApiObject[]) => sorted(objects, (a, b) => compare(a.metadata, b.metadata));
-
-/** The first `limit` selected objects after a key, by namespace and name, without sorting all the others. */
-export function* pageOf(
-  objects: readonly ApiObject[],
-  selects: (object: ApiObject) => boolean,
-  { after, limit = Infinity, maxBytes }: { after?: Key; limit?: number; maxBytes?: number },
-): Steps<{ items: ApiObject[]; more: boolean }> {
-  let kept: ApiObject[] = [];
-  let last: Key | undefined;
-  for (const object of objects) {
-    const { metadata } = object;
-    if ((after && compare(metadata, after) <= 0) || (last && compare(metadata, last) > 0)) continue;
-    yield;
-    if (selects(object)) kept.push(object);
-    if (kept.length <= 2 * limit) continue;
-    kept = (yield* inOrder(kept)).slice(0, limit + 1);
-    last = kept.at(-1)?.metadata;
+/** The first `limit` rows after a key. A page also ends with the row that reaches `maxBytes`. */
+export async function pageOf(
+  scan: Scan,
+  { after, limit = Infinity, maxBytes = Infinity }: { after?: SortKey; limit?: number; maxBytes?: number },
+): Promise<Page> {
+  if (limit === Infinity && maxBytes === Infinity) return { references: scan({ after }) };
+  const kept: Reference[] = [];
+  let [count, bytes] = [0, 0];
+  let last: Reference | undefined;
+  const references = () => sent(scan, kept, count);
+  for await (const rows of scan({ after, limit: limit + 1 })) {
+    for (const row of rows) {
+      if (count === limit || bytes >= maxBytes) return { references: references(), last };
+      if (count++ < MAX_KEPT_ROWS) kept.push(row);
+      bytes += row.bytes;
+      last = row;
+    }
   }
-  const page = (yield* inOrder(kept)).slice(0, limit);
-  const items = maxBytes === undefined ? page : upToSize(page, maxBytes);
-  return { items, more: kept.length > items.length };
+  return { references: references() };
 }
 
-function upToSize(objects: ApiObject[], maxBytes: number): ApiObject[] {
-  let bytes = 0;
-  for (const [at, object] of objects.entries()) {
-    bytes += sizeOf(object);
-    if (bytes >= maxBytes) return objects.slice(0, at + 1);
+async function* sent(scan: Scan, kept: Reference[], count: number): AsyncGenerator<Reference[]> {
+  yield kept;
+  let left = count - kept.length;
+  if (left === 0) return;
+  for await (const rows of scan({ after: kept.at(-1) })) {
+    yield rows.slice(0, left);
+    left -= rows.length;
+    if (left <= 0) return;
   }
-  return objects;
 }

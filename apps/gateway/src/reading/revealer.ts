@@ -6,10 +6,10 @@ import { ConcurrencyLimiter, Services } from '@postern/runtime';
 import type { ApiRequest } from '../requests/api-request.js';
 import type { Call } from '../requests/call.js';
 
-/** A Table's cells are made from what the view holds. */
+/** A Table's cells are made from the stored form. */
 export const needsSecrets = ({ table }: ApiRequest) => !table || table.includeObject === 'Object';
 
-/** The gateway's view has no secret fields. Their owner opens them. */
+/** The gateway has no secret fields. Their owner opens them. */
 @Injectable()
 export class Revealer {
   private readonly turns = new ConcurrencyLimiter({

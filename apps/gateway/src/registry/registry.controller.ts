@@ -1,10 +1,11 @@
 import { Controller, Get, Header, HttpCode, Inject, Post, Req } from '@nestjs/common';
-import { Namespace, SigningKey, timestamp } from '@postern/api';
+import { SigningKey, timestamp } from '@postern/api';
 import { signRegistryToken } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
 import { LOGGER, Services, type Logger } from '@postern/runtime';
 import type { FastifyRequest } from 'fastify';
 import { Access } from '../access/access.js';
+import { PROJECT_INDEX } from '../access/projects.js';
 import { readSmallBody } from '../bodies/bodies.js';
 import { incomingOf, type HttpIncoming } from '../http/incoming.js';
 import type { Call } from '../requests/call.js';
@@ -61,7 +62,7 @@ export class RegistryController {
   private async issue({ caller }: Call, { service, wanted }: RegistryTokenRequest, address: string) {
     const { user, position, requestId } = caller;
     const access = grant(wanted, {
-      isActiveProject: (name) => this.view.get(Namespace, name)?.status.phase === 'Active',
+      isActiveProject: (name) => this.view.index(PROJECT_INDEX).get(name)?.isActive ?? false,
       allows: (attributes) => this.access.decide(user, attributes).allowed,
     });
     const request = { position, requestId, subject: user.name, service, access };

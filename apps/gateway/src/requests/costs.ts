@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { CertificateRevocation, findKind, OAuthAccessToken, oauthTokenName } from '@postern/api';
-import { ProjectRequest, Role, RoleBinding, storedKindOf, UserOAuthAccessToken } from '@postern/api';
-import { WhatIfReview, type ApiObject, type Kind } from '@postern/api';
-import { sizeOf, View } from '@postern/event-store';
-import { PolicySizes } from '../shares/policy-sizes.js';
+import { ProjectRequest, storedKindOf, UserOAuthAccessToken } from '@postern/api';
+import { WhatIfReview, type Kind } from '@postern/api';
+import { EventStore, type Located } from '@postern/event-store';
+import { Access } from '../access/access.js';
 import type { Cost } from '../shares/queues.js';
 import type { ApiRequest } from './api-request.js';
+import type { Estimate } from './pipeline.js';
 
 /** A request weighs 1, and 1 more for each of these. */
 const BYTES_PER_WEIGHT = 64 * 1024;
@@ -20,24 +21,39 @@ const weightOfBytes = (bytes: number) => Math.floor(bytes / BYTES_PER_WEIGHT);
 /** Estimates a request before it is authorized. What it gives nothing for is never queued. */
 @Injectable()
 export class Costs {
-  private readonly policySizes: () => PolicySizes;
+  constructor(
+    private readonly store: EventStore,
+    private readonly access: Access,
+  ) {}
 
-  constructor(private readonly view: View) {
-    this.policySizes = view.derive<Role | RoleBinding, PolicySizes>(
-      [Role, RoleBinding],
-      () => new PolicySizes(),
-    );
-  }
-
-  of(request: ApiRequest, bodyBytes = 0, token?: string): Cost | undefined {
-    const { verb, group, version, resource, subresource } = request;
+  of(request: ApiRequest, bodyBytes = 0, token?: string): Estimate {
+    const { verb, group, version, resource, subresource, name, namespace } = request;
     const kind = findKind(group, version, resource, subresource);
     if (!kind || kind.owner === 'gateway') return costOfReview(bodyBytes);
+    const { type } = kind.storage;
+    if (type !== 'computed' && (verb === 'list' || verb === 'watch')) return costOfList(kind, request);
+    if (!name || (type !== 'log' && type !== 'converted'))
+      return this.costOf(kind, request, bodyBytes, token);
+    return async () => {
+      const stored = await this.store.snapshot().locate(storedKindOf(kind), name, namespace);
+      return this.costOf(kind, request, bodyBytes, token, stored);
+    };
+  }
+
+  private costOf(
+    kind: Kind,
+    request: ApiRequest,
+    bodyBytes: number,
+    token?: string,
+    stored?: Located,
+  ): Cost | undefined {
+    const { verb } = request;
     const isComputed = kind.storage.type === 'computed';
-    if (!isComputed && (verb === 'list' || verb === 'watch')) return costOfList(kind, request);
-    const stored = this.objectOf(kind, request);
-    const touched = stored ? weightOfObject(stored) : 0;
-    if (!isComputed && verb === 'get') return touched > 0 || stored?.sealed ? { queue: 'reads' } : undefined;
+    const touched = stored ? weightOfObject(kind, stored) : 0;
+    if (!isComputed && verb === 'get')
+      return stored && (!stored.object || stored.object.sealed || touched > 0)
+        ? { queue: 'reads' }
+        : undefined;
 
     const weight = 1 + touched + weightOfBytes(bodyBytes) + this.weightOfPolicy(kind, request.namespace);
     if (isComputed && kind.owner === 'policy' && kind !== ProjectRequest)
@@ -47,13 +63,9 @@ export class Costs {
     return { queue: 'deletions', weight, apart: isLogout(kind, request, token) ? 'logout' : 'credential' };
   }
 
-  private objectOf(kind: Kind, { name, namespace }: ApiRequest): ApiObject | undefined {
-    const isStored = kind.storage.type === 'log' || kind.storage.type === 'converted';
-    return name && isStored ? this.view.get(storedKindOf(kind), name, namespace) : undefined;
-  }
-
   private weightOfPolicy({ owner }: Kind, namespace: string | undefined): number {
-    return owner === 'policy' ? Math.floor(this.policySizes().of(namespace) / POLICY_ENTRIES_PER_WEIGHT) : 0;
+    if (owner !== 'policy' || !namespace) return 0;
+    return Math.floor(this.access.policy().entriesIn(namespace) / POLICY_ENTRIES_PER_WEIGHT);
   }
 }
 
@@ -66,8 +78,10 @@ export function costOfBatch(bytes: number): Cost {
   return { queue: 'batches', weight: 1 + weightOfBytes(bytes) };
 }
 
-function weightOfObject(stored: ApiObject): number {
-  return weightOfBytes(sizeOf(stored) + (stored.sealed ? (stored.sealed.bytes ?? UNRECORDED_BYTES) : 0));
+function weightOfObject({ storage }: Kind, { bytes, object }: Located): number {
+  // A large object has not been read, so only its kind says whether it has secret fields.
+  const isSealed = object ? !!object.sealed : storage.type === 'log' && !!storage.sealedFields;
+  return weightOfBytes(bytes + (isSealed ? (object?.sealed?.bytes ?? UNRECORDED_BYTES) : 0));
 }
 
 function costOfList(kind: Kind, request: ApiRequest): Cost {

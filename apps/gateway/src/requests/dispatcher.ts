@@ -8,10 +8,11 @@ import {
   type Kind,
 } from '@postern/api';
 import { runResourceCommand, type ResourceReply } from '@postern/contracts';
-import { View } from '@postern/event-store';
+import { EventStore } from '@postern/event-store';
 import { JsonText, Services } from '@postern/runtime';
 import { Access } from '../access/access.js';
 import { Authorizations } from '../access/authorizations.js';
+import { ProjectUsage } from '../access/project-usage.js';
 import type { Caller } from '../authentication/gate.js';
 import { Lister, type Listed } from '../reading/lister.js';
 import { Reader, tableOf } from '../reading/reader.js';
@@ -34,7 +35,8 @@ export class Dispatcher {
     private readonly reader: Reader,
     private readonly reviews: Reviews,
     private readonly services: Services,
-    private readonly view: View,
+    private readonly store: EventStore,
+    private readonly usage: ProjectUsage,
   ) {}
 
   /** Throws unless the caller may ask this, and there is such a thing to ask. */
@@ -64,7 +66,7 @@ export class Dispatcher {
       return this.reader.read(this.reauthorizing(call, request), kind, request);
     if (kind.storage.type === 'computed' && kind.owner === 'gateway')
       return this.reviews.answer(caller, kind, request);
-    return this.forward(caller, kind, request);
+    return this.forward(call, kind, request);
   }
 
   /** The answer to a write or a review, as a value. */
@@ -77,14 +79,17 @@ export class Dispatcher {
     return this.lister.list(call, this.authorize(call.caller, request), request);
   }
 
-  private async forward(caller: Caller, kind: Kind, request: ApiRequest): Promise<ResourceReply> {
+  private async forward(call: Call, kind: Kind, request: ApiRequest): Promise<ResourceReply> {
+    const { caller } = call;
     const { verb, namespace, name, labelSelector, fieldSelector } = request;
     if (kind.owner === 'gateway' || verb === 'watch') {
       const why = `Postern does not store ${kind.plural}; they can only be named in roles and reviews`;
       throw new StatusError('MethodNotAllowed', why);
     }
     // Someone else's token is not found, and so cannot be deleted.
-    if (kind === UserOAuthAccessToken) this.reader.find(caller, kind, request);
+    if (kind === UserOAuthAccessToken) await this.reader.requireOwnToken(call, request);
+    const mayGrow = kind.storage.type !== 'computed' && verb !== 'delete' && verb !== 'deletecollection';
+    const usage = mayGrow && namespace !== undefined ? await this.usage.of(namespace) : undefined;
 
     const content = request.content?.();
     const attributes = attributesOf(request);
@@ -94,7 +99,7 @@ export class Dispatcher {
       ? []
       : [attributes, ...(mayCreate && kind.createOnUpdate ? [creating] : [])];
     const { requestId, position, user, impersonator } = caller;
-    const authorization = this.authorizations.of(caller, rights, namespace);
+    const authorization = this.authorizations.of(caller, rights, usage);
     const context = { requestId, position, user, impersonator, authorization };
     const command = {
       context,
@@ -110,7 +115,7 @@ export class Dispatcher {
 
     if (verb === 'get' && request.table)
       return { ...reply, body: tableOf(kind, JsonText.parsed(reply.body) as ApiObject, request.table) };
-    return verb === 'create' && !content?.dryRun ? awaitNewProject(this.view, kind, reply) : reply;
+    return verb === 'create' && !content?.dryRun ? awaitNewProject(this.store, kind, reply) : reply;
   }
 }
 

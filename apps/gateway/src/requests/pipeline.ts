@@ -11,15 +11,19 @@ import type { Call, Incoming } from './call.js';
 /** Well within the time for which a client waits. */
 const RETRY_FOR_MS = 8_000;
 
+/** Nothing for a request that is never queued, and a function where that takes a query to find out. */
+export type Estimate = Cost | undefined | (() => Promise<Cost | undefined>);
+
 /** What there is to do for one request. */
 export interface Handling<Result> {
-  /** Unset for a request that is never queued. */
-  cost?: Cost | undefined;
+  cost?: Estimate;
   /** Authorizes the request and does its work. It sends nothing. */
   dispatch: (call: Call) => Promise<Result> | Result;
   /** Sends the result. Meanwhile the request counts against its own caller alone. */
   send?: (result: Result) => Promise<void> | void;
 }
+
+type Work<Result> = Pick<Handling<Result>, 'dispatch'> & { cost: Cost | undefined };
 
 /** The way of every request: wait for a turn, pass the read barrier, authenticate, dispatch, send. */
 @Injectable()
@@ -33,10 +37,12 @@ export class Pipeline {
 
   /** A turn lasts until `dispatch` settles, even if the client goes away. */
   async run<Result>(incoming: Incoming, handling: Handling<Result>): Promise<Result> {
-    const { cost, send } = handling;
+    const { cost: estimate, dispatch, send } = handling;
+    const cost = typeof estimate === 'function' ? await estimate() : estimate;
+    const work = { cost, dispatch };
     const turn = cost && (await this.turnOf(incoming, cost));
     try {
-      const result = await (cost ? this.untilCurrent(incoming, handling) : this.attempt(incoming, handling));
+      const result = await (cost ? this.untilCurrent(incoming, work) : this.attempt(incoming, work));
       turn?.worked();
       await send?.(result);
       return result;
@@ -65,10 +71,10 @@ export class Pipeline {
   }
 
   /** An owner stores nothing if what allowed a write has changed meanwhile. The request then starts over. */
-  private async untilCurrent<Result>(incoming: Incoming, handling: Handling<Result>): Promise<Result> {
+  private async untilCurrent<Result>(incoming: Incoming, work: Work<Result>): Promise<Result> {
     for (const deadline = Date.now() + RETRY_FOR_MS; ;) {
       try {
-        return await this.attempt(incoming, handling);
+        return await this.attempt(incoming, work);
       } catch (error) {
         if (!isStaleAuthorization(error) || Date.now() > deadline) throw error;
       }
@@ -76,7 +82,7 @@ export class Pipeline {
   }
 
   /** Everything that depends on the caller's rights happens in here, after any wait. */
-  private async attempt<Result>(incoming: Incoming, { cost, dispatch }: Handling<Result>): Promise<Result> {
+  private async attempt<Result>(incoming: Incoming, { cost, dispatch }: Work<Result>): Promise<Result> {
     const { credentials, requestId } = incoming;
     const readmit = () => this.readmit(incoming);
     // Impersonation takes decisions, which may be slow.

@@ -1,10 +1,7 @@
 import { ShareLimiter } from './share-limiter.js';
 import { shareOf } from './share.js';
 
-const view = {
-  get: (_, name) =>
-    name === 'shop' ? { metadata: { annotations: { 'openshift.io/requester': 'ana' } } } : undefined,
-};
+const view = { index: () => new Map([['shop', { requester: 'ana' }]]) };
 
 it.each([
   ['ana', undefined, 'user:ana', 'user:ana'],

@@ -1,7 +1,8 @@
-import { ANNOTATIONS, Namespace, parseServiceAccountUserName, USERS } from '@postern/api';
+import { parseServiceAccountUserName, USERS } from '@postern/api';
 import type { RequestContext } from '@postern/contracts';
-import type { ObjectReader } from '@postern/event-store';
+import type { View } from '@postern/event-store';
 import { addressKey, type Share } from '@postern/runtime';
+import { PROJECT_INDEX } from '../access/projects.js';
 
 const ANONYMOUS = 'anonymous';
 
@@ -14,7 +15,7 @@ export const shareOfAddress = (address = ''): Share => ({
 
 /** Whom a request counts against. Neither more accounts nor more projects give anyone a larger share. */
 export function shareOf(
-  view: ObjectReader,
+  view: Pick<View, 'index'>,
   { user, impersonator }: RequestContext,
   peer: { readonly address?: string },
 ): Share {
@@ -22,6 +23,6 @@ export function shareOf(
   if (name === USERS.anonymous) return shareOfAddress(peer.address);
   const project = parseServiceAccountUserName(name)?.namespace;
   const caller = project ? `project:${project}` : `user:${name}`;
-  const requester = project && view.get(Namespace, project)?.metadata.annotations?.[ANNOTATIONS.requester];
+  const requester = project && view.index(PROJECT_INDEX).get(project)?.requester;
   return { caller, group: requester ? `requester:${requester}` : caller };
 }

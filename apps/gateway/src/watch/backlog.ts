@@ -1,8 +1,8 @@
-import type { AppliedEvent } from '@postern/event-store';
+import type { PosternEvent } from '@postern/contracts';
 
 /** The changes of one kind and namespace in one step of the view. All who watch them share it. */
 export interface Batch {
-  changes: AppliedEvent[];
+  changes: PosternEvent[];
   bytes: number;
 }
 

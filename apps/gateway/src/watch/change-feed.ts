@@ -1,6 +1,7 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { LIMITS, StatusError, unavailable } from '@postern/api';
-import { sizeOf, View, type AppliedEvent } from '@postern/event-store';
+import type { PosternEvent } from '@postern/contracts';
+import { sizeOf, View } from '@postern/event-store';
 import { LimitExceeded, type Share } from '@postern/runtime';
 import { Backlog, type Batch } from './backlog.js';
 import { Subscription, tooSlow } from './subscription.js';
@@ -63,7 +64,7 @@ export class ChangeFeed implements OnModuleDestroy {
     this.endAll();
   }
 
-  private deliver(changes: readonly AppliedEvent[]): void {
+  private deliver(changes: readonly PosternEvent[]): void {
     const offers = new Map<Subscription, Batch[]>();
     for (const [topic, batch] of this.batchesOf(changes)) {
       for (const subscription of this.byTopic.of(topic))
@@ -77,10 +78,10 @@ export class ChangeFeed implements OnModuleDestroy {
   }
 
   /** By topic, for those that are watched. */
-  private batchesOf(changes: readonly AppliedEvent[]): Map<string, Batch> {
+  private batchesOf(changes: readonly PosternEvent[]): Map<string, Batch> {
     const batches = new Map<string, Batch>();
     for (const change of changes) {
-      const { object } = change.event.data;
+      const { object } = change.data;
       for (const topic of new Set([topicOf(object.kind), topicOf(object.kind, object.metadata.namespace)])) {
         if (this.byTopic.of(topic).size === 0) continue;
         const batch = batches.get(topic) ?? { changes: [], bytes: 0 };

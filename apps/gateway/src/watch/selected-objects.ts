@@ -1,37 +1,37 @@
-import type { ApiObject, Kind } from '@postern/api';
-import type { AppliedEvent } from '@postern/event-store';
-import type { CallersLog } from '../reading/past-view.js';
+import type { PosternEvent } from '@postern/contracts';
+import type { Selection } from '../reading/selection.js';
+import type { ApiRequest } from '../requests/api-request.js';
 import { eventsOf, type WatchEvent } from './watch-event.js';
-import type { WatchSource } from './watch-source.js';
-
-export interface Watched {
-  stored: Kind;
-  namespace?: string;
-  selects: (stored: ApiObject) => boolean;
-}
+import type { CallersLog, WatchSource } from './watch-source.js';
 
 /** The source of a watch whose selection depends on the objects alone. */
 export class SelectedObjects implements WatchSource {
-  private readonly start: number;
-
   constructor(
     private readonly log: CallersLog,
-    private readonly watched: Watched,
-  ) {
-    this.start = log.view.position;
-  }
+    private readonly selection: Selection,
+    private readonly request: ApiRequest,
+  ) {}
 
   async *since(after: number): AsyncGenerator<WatchEvent[]> {
-    const { stored, namespace } = this.watched;
-    const { replay, share } = this.log;
-    for await (const page of replay.pages(
-      { kinds: [stored.kind], namespace, after, upTo: this.start },
-      share,
-    ))
-      yield this.next(page);
+    const { stored, snapshot } = this.selection;
+    const query = await this.selection.query();
+    const range = { kinds: [stored.kind], namespace: query.namespace, after, upTo: snapshot.at.position };
+    for await (const page of this.log.replay.pages(range, this.log.share))
+      yield page.flatMap((transition) => eventsOf(transition, query.matches));
   }
 
-  next(changes: readonly AppliedEvent[]): WatchEvent[] {
-    return changes.flatMap((change) => eventsOf(change, this.watched.selects));
+  async *next(changes: PosternEvent[]): AsyncGenerator<WatchEvent[]> {
+    if (changes.length === 0) return;
+    const { matches } = await this.selection.query();
+    const { labelSelector, fieldSelector } = this.request;
+    const events: WatchEvent[] = [];
+    for (const event of changes.splice(0)) {
+      if (event.data.change !== 'updated') events.push(...eventsOf({ event, previous: undefined }, matches));
+      // Only a selector can gain or lose an object by an update.
+      else if (!labelSelector && !fieldSelector)
+        events.push(...eventsOf({ event, previous: event.data.object }, matches));
+      else yield [...events.splice(0), ...eventsOf(await this.log.transitions.of(event), matches)];
+    }
+    yield events;
   }
 }

@@ -3,7 +3,7 @@ import { Backlog } from './backlog.js';
 import { Subscription } from './subscription.js';
 
 const changes = (length) => [
-  { changes: Array.from({ length }, () => ({ event: { data: { position: 1 } } })), bytes: length },
+  { changes: Array.from({ length }, () => ({ data: { position: 1 } })), bytes: length },
 ];
 const roundsOf = (subscription, readmit = async () => 'ana') =>
   subscription.rounds(readmit, (round) => round.changes.length);

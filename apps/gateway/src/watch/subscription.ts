@@ -1,5 +1,5 @@
 import { LIMITS, type StatusError } from '@postern/api';
-import type { AppliedEvent } from '@postern/event-store';
+import type { PosternEvent } from '@postern/contracts';
 import { LimitExceeded } from '@postern/runtime';
 import type { Backlog, Batch } from './backlog.js';
 
@@ -9,7 +9,7 @@ export const tooSlow = () =>
 export interface Round<Caller> {
   caller: Caller;
   /** All changes since the round before, up to `position`. There may be none. */
-  changes: AppliedEvent[];
+  changes: PosternEvent[];
   position: number;
 }
 
@@ -93,16 +93,14 @@ export class Subscription {
     this.wake();
   }
 
-  private take(): AppliedEvent[] {
+  private take(): PosternEvent[] {
     this.dropTaken();
     this.taken = this.pending.splice(0);
     this.pendingEvents = 0;
     this.pendingBytes = 0;
     this.woken = false;
     // A watcher of several kinds has a batch for each.
-    return this.taken
-      .flatMap(({ changes }) => changes)
-      .sort((a, b) => a.event.data.position - b.event.data.position);
+    return this.taken.flatMap(({ changes }) => changes).sort((a, b) => a.data.position - b.data.position);
   }
 
   private dropTaken(): void {

@@ -1,27 +1,29 @@
 import { Injectable } from '@nestjs/common';
-import { ClusterRole, ClusterRoleBinding, Project, Role, RoleBinding, storedKindOf } from '@postern/api';
-import { UserOAuthAccessToken, type ApiObject, type Kind } from '@postern/api';
-import { LogReplay, View } from '@postern/event-store';
-import { timeSlices } from '@postern/runtime';
+import { parseSelection, Project } from '@postern/api';
+import type { Kind } from '@postern/api';
+import type { PosternEvent } from '@postern/contracts';
+import { EventStore, LogReplay, OLDEST_FIRST, View } from '@postern/event-store';
+import { POLICY_INDEX } from '@postern/resources';
 import { Access } from '../access/access.js';
-import { tooNew } from '../reading/past-view.js';
+import { Parts } from '../reading/parts.js';
 import { ProjectLifetimes } from '../reading/project-lifetimes.js';
-import { selectionOf } from '../reading/selecting.js';
-import { isListedFor, listedFor } from '../reading/visibility.js';
+import { Selections, type Selection } from '../reading/selection.js';
+import { tooNew } from '../reading/versions.js';
 import type { ApiRequest } from '../requests/api-request.js';
 import type { Call } from '../requests/call.js';
 import { ChangeFeed } from './change-feed.js';
 import { SelectedObjects } from './selected-objects.js';
 import type { Stream } from './stream.js';
 import type { Subscription } from './subscription.js';
+import { Transitions } from './transitions.js';
 import { VisibleProjects } from './visible-projects.js';
-import { added, bookmark, oldestFirst, type WatchEvent } from './watch-event.js';
+import { added, bookmark, type WatchEvent } from './watch-event.js';
 import { WatchMessages } from './watch-messages.js';
 import type { WatchOptions } from './watch-options.js';
 import type { WatchSource } from './watch-source.js';
 
 const BOOKMARK_INTERVAL_MS = 30_000;
-const INITIAL_EVENTS_PER_BATCH = 1_000;
+
 const INITIAL_EVENTS_END = { 'k8s.io/initial-events-end': 'true' };
 
 export interface WatchRequest {
@@ -32,62 +34,80 @@ export interface WatchRequest {
   options: WatchOptions;
 }
 
-type Selects = (stored: ApiObject) => boolean;
+/** For a kind that Postern does not store. */
+const NO_EVENTS: WatchSource = { since: () => [], next: () => [] };
 
 /** Opens watches, whatever carries them. */
 @Injectable()
 export class Watches {
   /** Moves whenever a role or a binding changes. */
-  private readonly policyVersion: () => { changes: number };
+  private policyVersion = 0;
 
   constructor(
+    private readonly store: EventStore,
     private readonly view: View,
     private readonly replay: LogReplay,
+    private readonly transitions: Transitions,
     private readonly feed: ChangeFeed,
     private readonly access: Access,
+    private readonly selections: Selections,
+    private readonly parts: Parts,
     private readonly messages: WatchMessages,
     private readonly lifetimes: ProjectLifetimes,
   ) {
-    const kinds: Kind[] = [Role, ClusterRole, RoleBinding, ClusterRoleBinding];
-    const counter = { changes: 0, put: () => counter.changes++, remove: () => counter.changes++ };
-    this.policyVersion = view.derive(kinds, () => counter);
+    const isOfPolicy = ({ data }: PosternEvent) =>
+      POLICY_INDEX.kinds.some(({ kind }) => kind === data.object.kind);
+    view.subscribe({
+      applied: (events) => events.some(isOfPolicy) && this.policyVersion++,
+      replaced: () => this.policyVersion++,
+    });
   }
 
   open(watch: WatchRequest): Stream<string> {
     const { call, kind, request, options } = watch;
-    const selects = this.selectsFor(watch);
-    const source = this.sourceFor(watch, selects);
     const isStored = kind.storage.type !== 'absent';
-    const existing =
-      options.initialEvents && isStored
-        ? listedFor(this.view, this.access.policy(), call.caller.user, kind, request.namespace)
-        : [];
-    const kinds = isStored ? [storedKindOf(kind).kind] : [];
+    if (!isStored) parseSelection(kind, request);
+    const selection = isStored ? this.selections.of(call, kind, request) : undefined;
+    const source = selection ? this.sourceFor(watch, selection) : NO_EVENTS;
+    const kinds = selection ? [selection.stored.kind] : [];
     const subscription = this.feed.subscribe(call.share, { kinds, namespace: request.namespace });
     const timer = setTimeout(() => subscription.end(), options.timeoutMs);
     void subscription.finished.then(() => clearTimeout(timer));
     const past = options.initialEvents
-      ? initialEvents(watch, subscription, existing, selects)
+      ? this.initialEvents(watch, subscription, selection)
       : this.missedEvents(watch, subscription, source);
     return { subscription, messages: this.messages.of(watch, follow(watch, subscription, source, past)) };
   }
 
-  private selectsFor({ call, kind, request }: WatchRequest): Selects {
-    const { selects } = selectionOf(kind, request);
-    return (stored) =>
-      (request.name === undefined || stored.metadata.name === request.name) &&
-      (kind !== UserOAuthAccessToken ||
-        isListedFor(this.view, this.access.policy(), call.caller.user, kind, stored)) &&
-      selects(stored);
+  private sourceFor({ call, kind, request }: WatchRequest, selection: Selection): WatchSource {
+    const { store, view, replay, transitions } = this;
+    const log = { store, view, replay, transitions, share: call.share };
+    if (kind !== Project) return new SelectedObjects(log, selection, request);
+    return new VisibleProjects(
+      {
+        ...log,
+        policy: { current: this.access.policy, version: () => this.policyVersion },
+        load: (snapshot, references) =>
+          this.parts.load(call, { stored: selection.stored, snapshot }, references),
+      },
+      selection,
+      call.caller.user,
+    );
   }
 
-  private sourceFor({ call, kind, request }: WatchRequest, selects: Selects): WatchSource {
-    const { view, replay } = this;
-    const log = { view, replay, share: call.share };
-    const policy = { current: this.access.policy, version: () => this.policyVersion().changes };
-    return kind === Project
-      ? new VisibleProjects(log, policy, call.caller.user, selects)
-      : new SelectedObjects(log, { stored: storedKindOf(kind), namespace: request.namespace, selects });
+  /** Oldest first, so that a watcher who is cut off among them can resume from the last one. */
+  private async *initialEvents(
+    { call, kind, options }: WatchRequest,
+    { start }: Subscription,
+    selection: Selection | undefined,
+  ): AsyncGenerator<WatchEvent[]> {
+    const { resourceVersion = start } = options;
+    if (resourceVersion > start) throw tooNew(resourceVersion, start);
+    if (selection) {
+      for await (const objects of this.parts.load(call, selection, selection.scan({ order: OLDEST_FIRST })))
+        yield objects.map(added);
+    }
+    if (options.marksInitialEvents) yield [bookmark(kind, start, INITIAL_EVENTS_END)];
   }
 
   private async *missedEvents(
@@ -108,21 +128,6 @@ export class Watches {
   }
 }
 
-async function* initialEvents(
-  { call, kind, options }: WatchRequest,
-  { start }: Subscription,
-  existing: ApiObject[],
-  selects: Selects,
-): AsyncGenerator<WatchEvent[]> {
-  const { resourceVersion = start } = options;
-  if (resourceVersion > start) throw tooNew(resourceVersion, start);
-  // Emptied, so that a long watch does not keep the objects alive.
-  const objects = await timeSlices.run(call.share, oldestFirst(existing.splice(0), selects));
-  for (let from = 0; from < objects.length; from += INITIAL_EVENTS_PER_BATCH)
-    yield objects.slice(from, from + INITIAL_EVENTS_PER_BATCH).map(added);
-  if (options.marksInitialEvents) yield [bookmark(kind, start, INITIAL_EVENTS_END)];
-}
-
 /** Nothing that happened after the caller was admitted is sent before they have been admitted again. */
 async function* follow(
   { call, kind, options: { bookmarks } }: WatchRequest,
@@ -138,7 +143,7 @@ async function* follow(
     position,
   }));
   for await (const { events, position } of rounds) {
-    yield events;
+    yield* events;
     sentUpTo = position;
     if (!bookmarks || performance.now() < bookmarkedAt + BOOKMARK_INTERVAL_MS) continue;
     bookmarkedAt = performance.now();

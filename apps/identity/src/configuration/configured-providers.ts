@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { BOOTSTRAP_SECRET, CONFIG_NAMESPACE, type IdentityProvider, isStatusError } from '@postern/api';
 import { kindId, OAUTH_CONFIG_NAME, OAuthConfig, Secret } from '@postern/api';
 import { type ObjectName, revealObjects } from '@postern/contracts';
-import { type ObjectReader, View } from '@postern/event-store';
+import { EventStore, View, type ObjectReader } from '@postern/event-store';
 import { Services } from '@postern/runtime';
 import { bootstrap } from '../providers/bootstrap/bootstrap.js';
 import { buildProvider } from '../providers/index.js';
@@ -29,6 +29,7 @@ export class ConfiguredProviders {
   private readonly built = new WeakMap<object, Built>();
 
   constructor(
+    private readonly store: EventStore,
     private readonly view: View,
     private readonly services: Services,
   ) {}
@@ -50,14 +51,16 @@ export class ConfiguredProviders {
     return this.current(BOOTSTRAP_SECRET, BOOTSTRAP_SECRET.namespace, bootstrap) as Promise<PasswordProvider>;
   }
 
-  private current(
+  private async current(
     key: object,
     namespace: string,
     build: (references: References) => Promise<Provider>,
   ): Promise<Provider> {
     const earlier = this.built.get(key);
-    if (earlier?.references.areCurrent()) return earlier.provider;
-    const references = new References(this.view, (name) => this.reveal(name), namespace);
+    if (earlier && (await earlier.references.areCurrent())) return earlier.provider;
+    // Another login has built it anew meanwhile.
+    if (this.built.get(key) !== earlier) return this.current(key, namespace, build);
+    const references = new References(this.store, (name) => this.reveal(name), namespace);
     const provider = build(references);
     this.built.set(key, { references, provider });
     provider.catch((error: unknown) => {

@@ -50,7 +50,7 @@ export class ProviderChecks {
     if (!settings) return void this.checked.delete(name);
 
     // A new status is no reason to look again: replicas that see different things would never stop.
-    const inputs = inputsOf(this.view, settings);
+    const inputs = await this.store.read((reader) => inputsOf(reader, settings));
     const last = this.checked.get(name);
     const isKnown = hasCondition(this.view.get(OAuthConfig, OAUTH_CONFIG_NAME), name);
     if (isKnown && last?.inputs === inputs && Date.now() < last.againAt) return last;

@@ -4,8 +4,11 @@ import { References } from './references.js';
 const { cert } = await TestAuthority.root('CA');
 
 function holding(objects) {
-  const view = { get: ({ kind }, name) => objects[`${kind}/${name}`] };
-  return new References(view, async ({ name }) => objects[`Secret/${name}`]);
+  const store = {
+    get: async ({ kind }, name) =>
+      objects[`${kind}/${name}`] && { metadata: { resourceVersion: '1' }, ...objects[`${kind}/${name}`] },
+  };
+  return new References(store, async ({ name }) => objects[`Secret/${name}`]);
 }
 const caIn = async (map) => holding({ 'ConfigMap/ca': map }).ca({ name: 'ca' });
 const text = (value) => ({ data: { 'ca.crt': value } });
@@ -35,7 +38,7 @@ it('is out of date once what it read changes, or what it missed appears', async 
   await expect(missed.secret({ name: 'new' }, 'key')).rejects.toThrow('does not exist');
 
   objects['Secret/new'] = {};
-  expect([read.areCurrent(), missed.areCurrent()]).toEqual([true, false]);
-  delete objects['Secret/old'];
-  expect(read.areCurrent()).toBe(false);
+  expect([await read.areCurrent(), await missed.areCurrent()]).toEqual([true, false]);
+  objects['Secret/old'] = { metadata: { resourceVersion: '2' } };
+  expect(await read.areCurrent()).toBe(false);
 });

@@ -1,13 +1,15 @@
 import {
   CONFIG_NAMESPACE,
   ConfigMap,
-  type IdentityProvider,
   isJsonObject,
   quote,
   Secret,
+  type ApiObject,
+  type IdentityProvider,
+  type Kind,
 } from '@postern/api';
 import type { ObjectName } from '@postern/contracts';
-import type { ObjectReader } from '@postern/event-store';
+import type { EventStore } from '@postern/event-store';
 import { decodeText } from '@postern/files';
 import type { Sources } from '../providers/provider.js';
 import { parseBundle } from '../providers/request-header/chain.js';
@@ -25,35 +27,33 @@ type RevealSecret = (name: ObjectName) => Promise<Secret | undefined>;
 
 /** Reads the Secrets and ConfigMaps of one provider, and remembers which versions those were. */
 export class References implements Sources {
-  private readonly checks: (() => boolean)[] = [];
+  private readonly checks: (() => Promise<boolean>)[] = [];
 
   constructor(
-    private readonly objects: ObjectReader,
+    private readonly store: Pick<EventStore, 'get'>,
     private readonly reveal: RevealSecret,
     private readonly namespace: string = CONFIG_NAMESPACE,
   ) {}
 
   /** Whether all that was read, or found missing, is still so. */
-  areCurrent(): boolean {
-    return this.checks.every((holds) => holds());
+  async areCurrent(): Promise<boolean> {
+    return (await Promise.all(this.checks.map((holds) => holds()))).every(Boolean);
   }
 
   async secret({ name }: { name: string }, key: string): Promise<Buffer> {
     const { namespace } = this;
-    const secret = this.remember(() => this.objects.get(Secret, name, namespace))
-      ? await this.reveal({ name, namespace })
-      : undefined;
+    const secret = (await this.read(Secret, name)) ? await this.reveal({ name, namespace }) : undefined;
     const value = secret?.data?.[key];
     if (value === undefined) throw this.missing(Secret.kind, name, secret && key);
     return Buffer.from(value, 'base64');
   }
 
-  ca(reference: { name: string } | undefined): Promise<string | undefined> {
-    return Promise.resolve(reference?.name ? this.bundleIn(reference.name) : undefined);
+  async ca(reference: { name: string } | undefined): Promise<string | undefined> {
+    return reference?.name ? this.bundleIn(reference.name) : undefined;
   }
 
-  private bundleIn(name: string): string {
-    const map = this.remember(() => this.objects.get(ConfigMap, name, this.namespace));
+  private async bundleIn(name: string): Promise<string> {
+    const map = await this.read(ConfigMap, name);
     // kubectl puts a file that is not UTF-8 into binaryData.
     const [text, binary] = [map?.data?.[CA_KEY], map?.binaryData?.[CA_KEY]];
     if (text === undefined && binary === undefined) throw this.missing(ConfigMap.kind, name, map && CA_KEY);
@@ -69,9 +69,14 @@ export class References implements Sources {
     throw new Error(fault);
   }
 
-  private remember<T>(read: () => T): T {
-    const object = read();
-    this.checks.push(() => read() === object);
+  private read<T extends ApiObject>(kind: Kind<T>, name: string): Promise<T | undefined> {
+    const get = () => this.store.get(kind, name, this.namespace);
+    const versionOf = async (object: Promise<T | undefined>) => (await object)?.metadata.resourceVersion;
+    const object = get();
+    this.checks.push(async () => {
+      const [then, now] = await Promise.all([versionOf(object), versionOf(get())]);
+      return then === now;
+    });
     return object;
   }
 

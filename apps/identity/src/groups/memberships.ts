@@ -1,6 +1,6 @@
-import { Group } from '@postern/api';
-import { indexOn, type ObjectReader } from '@postern/event-store';
+import type { Change } from '@postern/event-store';
+import { GROUP_TABLE } from '../storage.js';
 
-const BY_MEMBER = indexOn(Group, ({ users }) => users);
-
-export const groupsIn = (objects: ObjectReader) => (user: string) => objects.find(BY_MEMBER, user);
+/** The names of the groups that list a user. */
+export const groupsIn = (change: Change) => (user: string) =>
+  change.find(GROUP_TABLE.where({ members: user })).map(({ name }) => name);

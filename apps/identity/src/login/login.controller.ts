@@ -52,7 +52,7 @@ export class LoginController {
   async list({ position }: Traced): Promise<ReplyOf<typeof listProviders>> {
     await this.store.reach(position);
     const configured = providersIn(this.view).map(summaryOf);
-    const userUid = this.logins.bootstrapUid;
+    const userUid = await this.logins.bootstrapUid();
     return { providers: userUid ? [{ ...BOOTSTRAP, userUid }, ...configured] : configured };
   }
 

@@ -26,8 +26,8 @@ export class Logins {
   ) {}
 
   /** Unset once the bootstrap login has ended. */
-  get bootstrapUid(): string | undefined {
-    return bootstrapUid(this.view.get(Secret, BOOTSTRAP_SECRET.name, BOOTSTRAP_SECRET.namespace));
+  async bootstrapUid(): Promise<string | undefined> {
+    return bootstrapUid(await this.store.get(Secret, BOOTSTRAP_SECRET.name, BOOTSTRAP_SECRET.namespace));
   }
 
   /** Has the provider say who the person is, and then finds or makes their User. */
@@ -45,7 +45,7 @@ export class Logins {
   logInAsBootstrapUser(request: LoginRequest & Credentials): Promise<LoginResult> {
     return this.reporting(request, async (steps): Promise<LoginResult> => {
       // Read first: should the Secret change meanwhile, the old password gets the old uid, which is void.
-      const uid = this.bootstrapUid;
+      const uid = await this.bootstrapUid();
       if (!uid) return { outcome: 'denied' };
       await (await this.providers.openBootstrap()).check(request, steps);
       return { outcome: 'authenticated', user: { name: USERS.bootstrap, uid } };

@@ -56,7 +56,7 @@ function joinGroups(change: Change, provider: string, user: string, groups: read
     const message = `the identity provider names ${groups.length} groups, and at most ${MAX_CLAIMED_GROUPS} are allowed`;
     throw new MappingRefused('access_denied', message);
   }
-  const memberships = groupsIn(change)(user);
+  const memberships = groupsIn(change)(user).flatMap((name) => change.get(Group, name) ?? []);
   const { put, remove, skipped } = syncGroups({ provider, user, groups }, memberships, (name) =>
     change.get(Group, name),
   );

@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Identity } from '@postern/api';
-import type { PosternEvent } from '@postern/contracts';
-import { Database, type Change } from '@postern/event-store';
+import { Database, parseEvent, type Change } from '@postern/event-store';
 
 /** An identity changes a few times in its life. */
 const MAX_EVENTS = 1_000;
@@ -33,10 +32,6 @@ export class ClaimableNames {
     );
     const events = rows.flatMap(({ event }) => event ?? []);
     if (events.length < rows.length || events.length > MAX_EVENTS) return 'anyone';
-    return [
-      ...new Set(
-        events.flatMap((json) => namesIn((JSON.parse(json) as PosternEvent).data.object as Identity)),
-      ),
-    ];
+    return [...new Set(events.flatMap((json) => namesIn(parseEvent(json).data.object as Identity)))];
   }
 }

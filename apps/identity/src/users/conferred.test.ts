@@ -2,7 +2,7 @@ import { conferredByGroup, conferredByIdentity, conferredByUser } from './confer
 
 const group = (users, annotations?) => ({ metadata: { name: 'ops', annotations }, users });
 const user = (...identities) => ({ metadata: { name: 'ana' }, identities });
-const groupsOf = (name) => (name === 'ana' ? [group(['ana'])] : []);
+const groupsOf = (name) => (name === 'ana' ? ['ops'] : []);
 
 const MARK = { 'oauth.openshift.io/idp.sso': 'synced' };
 const OPS = [{ kind: 'Group', name: 'ops' }];

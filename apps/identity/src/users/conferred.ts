@@ -4,7 +4,7 @@ import { managersOf } from '../groups/claim-sync.js';
 import type { Claimable } from './claimable-names.js';
 import type { Subject } from './conferring.js';
 
-type GroupsOf = (user: string) => readonly Group[];
+type GroupsOf = (user: string) => readonly string[];
 
 function gains(now: readonly string[], before: readonly string[] = []): boolean {
   const known = new Set(before);
@@ -13,7 +13,7 @@ function gains(now: readonly string[], before: readonly string[] = []): boolean 
 
 /** Whoever logs in as a user is also in the user's groups. */
 export function subjectsOf(user: string, groupsOf: GroupsOf): Subject[] {
-  const groups = groupsOf(user).map(({ metadata: { name } }): Subject => ({ kind: 'Group', name }));
+  const groups = groupsOf(user).map((name): Subject => ({ kind: 'Group', name }));
   return [{ kind: 'User', name: user }, ...groups];
 }
 

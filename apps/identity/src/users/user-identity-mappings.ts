@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { alreadyExists, apiVersionOf, applyPatch, badRequest, Identity, invalid } from '@postern/api';
 import { invalidValue, notFound, success, User, UserIdentityMapping } from '@postern/api';
 import { type ResourceCommand, type ResourceReply } from '@postern/contracts';
-import { type Change, type ObjectReader, View } from '@postern/event-store';
+import { EventStore, type Change, type ObjectReader } from '@postern/event-store';
 import { parseBody, RequestDecider, requirePreconditions, Resources, versioned } from '@postern/resources';
 import { groupsIn } from '../groups/memberships.js';
 import { type Link, link, unlink } from '../mapping/links.js';
@@ -49,12 +49,15 @@ export class UserIdentityMappings {
   constructor(
     private readonly decider: RequestDecider,
     private readonly conferring: Conferring,
-    view: View,
+    store: EventStore,
     resources: Resources,
   ) {
     const save = (command: ResourceCommand) => this.save(command);
     resources.compute(UserIdentityMapping, {
-      get: ({ name }) => ({ code: 200, body: mappingOf(requireLink(view, name)) }),
+      get: async ({ name }) => ({
+        code: 200,
+        body: mappingOf(await store.read((reader) => requireLink(reader, name))),
+      }),
       create: save,
       update: save,
       patch: save,

@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { Group, Identity, User } from '@postern/api';
-import { indexOn, type Change } from '@postern/event-store';
+import type { Change } from '@postern/event-store';
 import { Resources } from '@postern/resources';
 import { groupsIn } from '../groups/memberships.js';
+import { IDENTITIES } from '../storage.js';
 import { ClaimableNames } from './claimable-names.js';
 import {
   conferredByFirstLogin,
@@ -14,7 +15,8 @@ import {
 } from './conferred.js';
 import { Conferring } from './conferring.js';
 
-const IDENTITIES_BY_USER = indexOn(Identity, ({ user: { name } }) => (name ? [name] : []));
+const identitiesOf = (change: Change, userName: string) =>
+  change.find(IDENTITIES.where({ userName })).flatMap(({ name }) => change.get(Identity, name) ?? []);
 
 /** Serves the writes to Users, Identities and Groups. */
 @Injectable()
@@ -43,7 +45,7 @@ export class Users {
         const { name } = object.metadata;
         const subjects = [
           ...subjectsOf(name, groupsIn(change)),
-          ...atFirstLogin(change, change.find(IDENTITIES_BY_USER, name)),
+          ...atFirstLogin(change, identitiesOf(change, name)),
         ];
         conferring.require(change, context, User, object, subjects);
         change.delete(User, object);

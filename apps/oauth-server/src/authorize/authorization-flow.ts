@@ -74,7 +74,7 @@ export class AuthorizationFlow {
   async grant(visit: Visit, authorization: Authorization, approval?: Approval): Promise<void> {
     const { client, user, login, via, responseType } = authorization;
     const logInAgain = () => this.invitation.answer(visit, client, { outcome: 'denied' });
-    if (responseType === 'code') this.codes.requireRoomFor(user);
+    if (responseType === 'code') await this.codes.requireRoomFor(user);
     // The session is spent before the append, so that it gives one grant however many requests bring it.
     if (!(await this.sessions.end(visit)) && via === 'session') return logInAgain();
     try {

@@ -1,6 +1,6 @@
 import { Get, Inject } from '@nestjs/common';
 import { OAUTH_PATHS } from '@postern/contracts';
-import { View } from '@postern/event-store';
+import { EventStore } from '@postern/event-store';
 import { SETTINGS, type Settings } from '@postern/settings';
 import { needsConsent } from '../consent/consent.js';
 import { Endpoints } from '../http/endpoints.js';
@@ -10,7 +10,7 @@ import { AuthorizationFlow } from './authorization-flow.js';
 @Endpoints()
 export class AuthorizeController {
   constructor(
-    private readonly view: View,
+    private readonly store: EventStore,
     private readonly flow: AuthorizationFlow,
     @Inject(SETTINGS) private readonly settings: Settings,
   ) {}
@@ -19,7 +19,8 @@ export class AuthorizeController {
   async authorize(@CurrentVisit() visit: Visit): Promise<void> {
     const authorization = await this.flow.open(visit);
     if (!authorization) return;
-    if (needsConsent(this.view, authorization)) this.flow.askForConsent(visit, authorization);
+    if (await this.store.read((reader) => needsConsent(reader, authorization)))
+      this.flow.askForConsent(visit, authorization);
     else await this.flow.grant(visit, authorization);
   }
 

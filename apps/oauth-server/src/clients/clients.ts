@@ -45,9 +45,9 @@ export class Clients {
   ) {}
 
   async find(id: string): Promise<Client | undefined> {
-    if (parseServiceAccountUserName(id)) return accountClientIn(this.view, id);
+    if (parseServiceAccountUserName(id)) return this.store.read((reader) => accountClientIn(reader, id));
     // Read first: should the secrets change meanwhile, a decision finds this id out of date.
-    const sealedId = this.view.get(OAuthClient, id)?.sealed?.id;
+    const sealedId = (await this.store.get(OAuthClient, id))?.sealed?.id;
     const [revealed] = await this.store.reveal(OAuthClient, [{ name: id }]);
     return revealed && { ...registeredClient(revealed), sealedId };
   }

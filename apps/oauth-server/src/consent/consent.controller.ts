@@ -1,7 +1,7 @@
 import { Get, Post } from '@nestjs/common';
 import { parseServiceAccountUserName } from '@postern/api';
 import { OAUTH_PATHS } from '@postern/contracts';
-import { View } from '@postern/event-store';
+import { EventStore } from '@postern/event-store';
 import { AuthorizationFlow } from '../authorize/authorization-flow.js';
 import { csrfToken, isOwnForm } from '../http/csrf.js';
 import { Endpoints } from '../http/endpoints.js';
@@ -16,7 +16,7 @@ import { wordScope } from './scope-wording.js';
 @Endpoints()
 export class ConsentController {
   constructor(
-    private readonly view: View,
+    private readonly store: EventStore,
     private readonly flow: AuthorizationFlow,
   ) {}
 
@@ -25,7 +25,10 @@ export class ConsentController {
     const authorization = await this.flow.open(visit);
     if (!authorization) return;
     const { client, user, scopes, redirectUri } = authorization;
-    const consented = consentedScopes(this.view, authorization);
+    const { consented, subject } = await this.store.read((reader) => ({
+      consented: consentedScopes(reader, authorization),
+      subject: consentSubject(reader, authorization),
+    }));
     const account = parseServiceAccountUserName(client.id);
     const page = pages.consent({
       clientName: account?.name ?? client.id,
@@ -33,7 +36,7 @@ export class ConsentController {
       userName: user.name,
       scopes: scopes.map((name) => ({ name, ...wordScope(name), consented: consented.has(name) })),
       redirectUri,
-      subject: consentSubject(this.view, authorization),
+      subject,
       csrf: csrfToken(visit),
     });
     visit.sendPage(200, page);
@@ -48,7 +51,7 @@ export class ConsentController {
     const authorization = await this.flow.open(visit);
     if (!authorization) return;
     const { form } = visit;
-    const subject = consentSubject(this.view, authorization);
+    const subject = await this.store.read((reader) => consentSubject(reader, authorization));
     // Since the page was shown, someone else has logged in, or a name on it has passed to another.
     if (form.get('user_name') !== authorization.user.name || (form.get('subject') ?? subject) !== subject) {
       visit.sendPage(400, pages.problem(STALE_FORM));

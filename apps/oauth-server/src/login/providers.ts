@@ -61,13 +61,13 @@ export class Providers {
     const result = await this.ask(visit, message, request);
     if (result.outcome !== 'authenticated') return result;
     await this.store.barrier();
-    const { user, identity = this.identityAt(request.provider, user) } = result;
+    const { user, identity = await this.identityAt(request.provider, user) } = result;
     return { outcome: 'authenticated', login: { user, identity, since } };
   }
 
   /** Whether this is still the user of that name. */
   async stillExists({ name, uid }: LoggedInUser, requestId: string): Promise<boolean> {
-    if (name !== USERS.bootstrap) return this.view.get(User, name)?.metadata.uid === uid;
+    if (name !== USERS.bootstrap) return (await this.store.get(User, name))?.metadata.uid === uid;
     return (await this.bootstrapUid(requestId)) === uid;
   }
 
@@ -88,7 +88,9 @@ export class Providers {
   }
 
   /** For an identity service of release 0.1, which does not say which identity logged in. */
-  private identityAt(provider: string, { name }: LoggedInUser): string | undefined {
-    return this.view.get(User, name)?.identities.find((identity) => identity.startsWith(`${provider}:`));
+  private async identityAt(provider: string, { name }: LoggedInUser): Promise<string | undefined> {
+    return (await this.store.get(User, name))?.identities.find((identity) =>
+      identity.startsWith(`${provider}:`),
+    );
   }
 }

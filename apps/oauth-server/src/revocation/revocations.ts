@@ -1,7 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { unavailable } from '@postern/api';
 import type { Origin, PosternEvent } from '@postern/contracts';
-import { Database, EventStore, View, type Change, type ObjectReader } from '@postern/event-store';
+import {
+  Database,
+  EventStore,
+  parseEvent,
+  type Change,
+  type ObjectReader,
+  type Snapshot,
+} from '@postern/event-store';
 import { OAuthError } from '../oauth-error.js';
 import type { Dependency } from './dependencies.js';
 
@@ -26,13 +33,14 @@ const versionsIn = (reader: ObjectReader, dependencies: readonly Dependency[]) =
 export class Revocations {
   constructor(
     private readonly store: EventStore,
-    private readonly view: View,
+
     private readonly database: Database,
   ) {}
 
   /** The first dependency that an event after `since` has broken, as of the view at the time of the call. */
   async findBroken(dependencies: readonly Dependency[], since: number): Promise<Dependency | undefined> {
-    const held = await Promise.all(dependencies.map((each) => this.hasHeld(each, since)));
+    const snapshot = this.store.snapshot();
+    const held = await Promise.all(dependencies.map((each) => this.hasHeld(snapshot, each, since)));
     return dependencies.find((_, index) => !held[index]);
   }
 
@@ -44,7 +52,7 @@ export class Revocations {
     decision: (change: Change) => Result,
   ): Promise<Result> {
     for (let tries = 0; tries < MAX_TRIES; tries++) {
-      const reviewed = versionsIn(this.view, dependencies);
+      const reviewed = await this.store.read((reader) => versionsIn(reader, dependencies));
       const broken = await this.findBroken(dependencies, since);
       if (broken) throw new Revoked(broken.refusal);
       // A decision cannot query the log, so it stands only on the versions whose history was just read.
@@ -56,22 +64,22 @@ export class Revocations {
     throw unavailable('too many other changes got in the way; try again');
   }
 
-  private async hasHeld(dependency: Dependency, since: number): Promise<boolean> {
+  private async hasHeld(snapshot: Snapshot, dependency: Dependency, since: number): Promise<boolean> {
     const { kind, name, namespace } = dependency;
-    const current = this.view.get(kind, name, namespace);
-    if (Number(current?.metadata.resourceVersion ?? this.view.position) <= since) return true;
+    const current = await snapshot.get(kind, name, namespace);
+    if (Number(current?.metadata.resourceVersion ?? snapshot.at.position) <= since) return true;
     if (current && !dependency.survives(current)) return false;
     const rows = await this.database.query<{ event: string | null }>(
       `select case when sum(bytes) over (order by position) <= ${MAX_HISTORY_BYTES} then event end as event
        from log.events where kind = $1 and namespace = $2 and name = $3 and position > $4 and position <= $5
        order by position limit ${MAX_VERSIONS + 1}`,
-      [kind.kind, namespace ?? '', name, since, this.view.position],
+      [kind.kind, namespace ?? '', name, since, snapshot.at.position],
     );
     const isHarmless = ({ data }: PosternEvent) =>
       data.change !== 'deleted' && dependency.survives(data.object);
     return (
       rows.length <= MAX_VERSIONS &&
-      rows.every(({ event }) => event !== null && isHarmless(JSON.parse(event) as PosternEvent))
+      rows.every(({ event }) => event !== null && isHarmless(parseEvent(event)))
     );
   }
 }

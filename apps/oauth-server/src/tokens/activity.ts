@@ -1,11 +1,31 @@
 import { Injectable } from '@nestjs/common';
 import { firstLapse, type OAuthAccessToken } from '@postern/api';
-import { Database } from '@postern/event-store';
+import { Database, Projection } from '@postern/event-store';
+import { TOKENS } from '../storage.js';
+
+const PAGE_ROWS = 1_000;
 
 /** When tokens with an inactivity timeout lapse, in epoch milliseconds. */
 @Injectable()
 export class TokenActivity {
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly projection: Projection,
+  ) {}
+
+  /** The versions of tokens that had lapsed by then, a page at a time. The projection may be a little behind. */
+  async *lapsedBy(time: number): AsyncGenerator<{ name: string; position: number }[]> {
+    for (let after: string | undefined = ''; after !== undefined;) {
+      const rows: { name: string; position: number }[] = await this.database.query(
+        `select name, position from ${this.projection.nameOf(TOKENS)} where first_lapse <= $1 and name > $3
+           and not exists (select from token_activity where token_uid = uid and token_activity.expires_at > $2)
+         order by name limit ${PAGE_ROWS}`,
+        [time, new Date(time), after],
+      );
+      after = rows[PAGE_ROWS - 1]?.name;
+      yield rows;
+    }
+  }
 
   async lapseOf(token: OAuthAccessToken): Promise<number> {
     if (!token.inactivityTimeoutSeconds) return Infinity;

@@ -1,94 +1,73 @@
 import { Injectable } from '@nestjs/common';
-import { OAuthAccessToken, OAuthAuthorizeToken, OAuthClientAuthorization } from '@postern/api';
-import { tokenExpiry, User, USERS, type ApiObject, type Kind } from '@postern/api';
+import { OAuthAccessToken, User } from '@postern/api';
 import { systemOrigin } from '@postern/contracts';
-import { Controllers, EventStore, indexOn, on, View } from '@postern/event-store';
-import type { Index, Reconciler } from '@postern/event-store';
+import { Controllers, EventStore, on, type Query, type Reconciler } from '@postern/event-store';
+import { deleteAll } from '@postern/resources';
+import { CODES, CONSENTS, TOKENS } from '../storage.js';
 import { TokenActivity } from './activity.js';
 
-/** Tokens that end within one slot share a timer and an append. */
-const SLOT_MS = 5_000;
+const CHECK_EVERY_MS = 5_000;
 /** Lets a use that was reported at the last moment land first. */
 const LAPSE_GRACE_MS = 2_000;
 
-function slotsOf(token: ApiObject & { expiresIn?: number }): string[] {
-  return token.expiresIn ? [String(Math.ceil(tokenExpiry(token) / SLOT_MS) * SLOT_MS)] : [];
-}
+const EXPIRY = systemOrigin('expiry');
 
-const USERS_BY_UID = indexOn(User, ({ metadata }) => [metadata.uid ?? '']);
-const GRANTS_BY_USER = (
-  [OAuthAccessToken, OAuthAuthorizeToken, OAuthClientAuthorization] as Kind<OAuthClientAuthorization>[]
-).map((kind) => indexOn(kind, ({ userName, userUID }) => (userName === USERS.bootstrap ? [] : [userUID])));
+function periodic(name: string, work: () => Promise<void>): Reconciler {
+  return {
+    name,
+    triggers: [],
+    initialKeys: () => ['all'],
+    async reconcile() {
+      await work();
+      return { againAt: Date.now() + CHECK_EVERY_MS };
+    },
+  };
+}
 
 /** Tidies up, and leaves a record. What it deletes has stopped working whether or not it runs. */
 @Injectable()
 export class Cleanup {
   constructor(
     private readonly store: EventStore,
-    private readonly view: View,
     private readonly activity: TokenActivity,
     controllers: Controllers,
   ) {
-    controllers.add(this.expired(OAuthAccessToken, 'token.expired'));
-    controllers.add(this.expired(OAuthAuthorizeToken, 'authorization-code.expired'));
-    controllers.add(this.lapsed());
-    controllers.add(this.orphaned());
-  }
-
-  private expired(kind: Kind, event: string): Reconciler {
-    const index = indexOn(kind, slotsOf);
-    return {
-      name: `expired-${kind.plural}`,
-      triggers: [on(kind, slotsOf)],
-      reconcile: async (slot) => {
-        if (Date.now() < Number(slot)) return { againAt: Number(slot) };
-        await this.deleteAll('expiry', index, slot, event);
-        return undefined;
-      },
-    };
-  }
-
-  private lapsed(): Reconciler {
-    return {
-      name: 'lapsed-tokens',
-      triggers: [
-        on(OAuthAccessToken, (token) => (token.inactivityTimeoutSeconds ? [token.metadata.name] : [])),
-      ],
-      reconcile: async (name) => {
-        const token = this.view.get(OAuthAccessToken, name);
-        if (!token?.inactivityTimeoutSeconds) return undefined;
-        const againAt = (await this.activity.lapseOf(token)) + LAPSE_GRACE_MS;
-        if (Date.now() < againAt) return { againAt };
-        await this.store.decide(systemOrigin('expiry'), (change) => {
-          if (change.get(OAuthAccessToken, name) === token)
-            change.delete(OAuthAccessToken, token, 'token.expired');
-        });
-        return undefined;
-      },
-    };
-  }
-
-  private orphaned(): Reconciler {
-    const { view } = this;
-    return {
+    controllers.add(periodic('expired-tokens', () => this.removeExpired()));
+    controllers.add(periodic('lapsed-tokens', () => this.removeLapsed()));
+    controllers.add({
       name: 'grants-of-deleted-users',
-      triggers: [on(User, (user) => USERS_BY_UID.keys(user))],
-      initialKeys: () =>
-        GRANTS_BY_USER.flatMap((index) => view.list(index.kind).flatMap((grant) => index.keys(grant))),
-      reconcile: async (uid) => {
-        if (view.find(USERS_BY_UID, uid).length > 0) return;
-        for (const index of GRANTS_BY_USER) await this.deleteAll('user-removal', index, uid);
-      },
-    };
+      triggers: [on(User, ({ metadata: { uid } }, { change }) => (change === 'deleted' && uid ? [uid] : []))],
+      reconcile: (uid) => this.removeGrantsOf(uid),
+    });
   }
 
-  private async deleteAll(job: string, index: Index, key: string, event?: string): Promise<void> {
-    for (let more = true; more;) {
-      const { result } = await this.store.decide(systemOrigin(job), (change) => {
-        const found = change.find(index, key);
-        return change.batch(found, (object) => change.delete(index.kind, object, event)) < found.length;
-      });
-      more = result;
+  private async removeExpired(): Promise<void> {
+    await deleteAll(this.store, EXPIRY, TOKENS.upTo('expiresAt', Date.now()), 'token.expired');
+    await deleteAll(this.store, EXPIRY, CODES.upTo('expiresAt', Date.now()), 'authorization-code.expired');
+  }
+
+  private async removeLapsed(): Promise<void> {
+    for await (const lapsed of this.activity.lapsedBy(Date.now() - LAPSE_GRACE_MS)) {
+      while (lapsed.length > 0) {
+        const { result: done } = await this.store.decide(EXPIRY, (change) =>
+          change.batch(lapsed, ({ name, position }) => {
+            // A later version may have a longer timeout.
+            const token = change.get(OAuthAccessToken, name);
+            if (token?.metadata.resourceVersion === String(position))
+              change.delete(OAuthAccessToken, token, 'token.expired');
+          }),
+        );
+        lapsed.splice(0, done);
+      }
     }
+  }
+
+  private async removeGrantsOf(userUID: string): Promise<void> {
+    const queries: Query[] = [
+      TOKENS.where({ userUID }),
+      CODES.where({ userUID }),
+      CONSENTS.where({ userUID }),
+    ];
+    for (const query of queries) await deleteAll(this.store, systemOrigin('user-removal'), query);
   }
 }

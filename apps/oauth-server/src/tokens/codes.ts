@@ -1,49 +1,46 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { OAuthAccessToken, OAuthAuthorizeToken, oauthTokenName } from '@postern/api';
 import { isGrantedTo, systemOrigin, type LoggedInUser } from '@postern/contracts';
-import { EventStore, indexOn, View, type Change } from '@postern/event-store';
+import { EventStore, type Change } from '@postern/event-store';
 import { Quotas } from '@postern/resources';
 import { LimitExceeded, LOGGER, type Logger } from '@postern/runtime';
 import { currentClient } from '../clients/clients.js';
 import { Providers } from '../login/providers.js';
 import { OAuthError } from '../oauth-error.js';
 import { Revocations } from '../revocation/revocations.js';
+import { CODES, TOKENS } from '../storage.js';
 import { dependenciesOfCode, loginOf, requireRedeemable, type Redemption } from './code-rules.js';
 import { issueToken, originOfGrant, type TokenResponse } from './issuing.js';
 
 const MAX_PENDING_CODES = 1_000;
-
-const CODES_BY_USER = indexOn(OAuthAuthorizeToken, ({ userUID }) => [userUID]);
-const TOKENS_BY_CODE = indexOn(OAuthAccessToken, ({ authorizeToken }) =>
-  authorizeToken ? [authorizeToken] : [],
-);
 
 /** Exchanges authorization codes for tokens. */
 @Injectable()
 export class Codes {
   constructor(
     private readonly store: EventStore,
-    private readonly view: View,
+
     private readonly providers: Providers,
     private readonly revocations: Revocations,
     private readonly quotas: Quotas,
     @Inject(LOGGER) private readonly logger: Logger,
   ) {}
 
-  find(code: string): OAuthAuthorizeToken | undefined {
-    return this.view.get(OAuthAuthorizeToken, oauthTokenName(code));
+  find(code: string): Promise<OAuthAuthorizeToken | undefined> {
+    return this.store.get(OAuthAuthorizeToken, oauthTokenName(code));
   }
 
   /** Logins in flight may overshoot. Counting in the decision would make all of one user's logins conflict. */
-  requireRoomFor({ uid }: LoggedInUser): void {
-    if (this.view.find(CODES_BY_USER, uid).length < MAX_PENDING_CODES) return;
+  async requireRoomFor({ uid }: LoggedInUser): Promise<void> {
+    const { count } = await this.store.snapshot().total(CODES.where({ userUID: uid }));
+    if (count < MAX_PENDING_CODES) return;
     const message = `this user has ${MAX_PENDING_CODES} authorization codes that are not yet redeemed`;
     throw new LimitExceeded('pending codes', `${message}; try again later`);
   }
 
   /** Spends the code and issues its token in one append. Gives nothing for a code that is unknown or spent. */
   async redeem(redemption: Redemption, requestId: string): Promise<TokenResponse | undefined> {
-    const found = this.find(redemption.code);
+    const found = await this.find(redemption.code);
     if (!found) return undefined;
     const { user, since } = loginOf(found);
     if (!(await this.providers.stillExists(user, requestId)))
@@ -75,9 +72,11 @@ export class Codes {
   /** Whether there was such a token. `job` is the event's actor. */
   async revokeTokenOf({ client, code }: Redemption, job: string, requestId: string): Promise<boolean> {
     const revoke = (change: Change) => {
-      for (const token of change.find(TOKENS_BY_CODE, oauthTokenName(code)))
-        if (token.clientName === client.id && isGrantedTo(token, client))
+      for (const { name } of change.find(TOKENS.where({ authorizeToken: oauthTokenName(code) }))) {
+        const token = change.get(OAuthAccessToken, name);
+        if (token?.clientName === client.id && isGrantedTo(token, client))
           change.delete(OAuthAccessToken, token);
+      }
     };
     const { events } = await this.store.decide({ ...systemOrigin(job), requestId }, revoke);
     return events.length > 0;

@@ -1,7 +1,7 @@
 import { Get } from '@nestjs/common';
 import { OAUTH_TOKEN_PREFIX, OAuthAccessToken, oauthTokenName, tokenExpiry } from '@postern/api';
 import { isGrantedTo, OAUTH_PATHS, scopesInForce } from '@postern/contracts';
-import { View } from '@postern/event-store';
+import { EventStore } from '@postern/event-store';
 import { clientIn } from '../clients/clients.js';
 import { Endpoints } from '../http/endpoints.js';
 import { CurrentVisit, Visit } from '../http/visit.js';
@@ -15,7 +15,7 @@ import { tokenResponse } from './issuing.js';
 @Endpoints()
 export class InfoController {
   constructor(
-    private readonly view: View,
+    private readonly store: EventStore,
     private readonly providers: Providers,
     private readonly activity: TokenActivity,
   ) {}
@@ -24,17 +24,17 @@ export class InfoController {
   async describe(@CurrentVisit() visit: Visit): Promise<void> {
     const text = visit.bearerToken ?? visit.query.get('code') ?? '';
     const token =
-      text.startsWith(OAUTH_TOKEN_PREFIX) && this.view.get(OAuthAccessToken, oauthTokenName(text));
+      text.startsWith(OAUTH_TOKEN_PREFIX) && (await this.store.get(OAuthAccessToken, oauthTokenName(text)));
     if (!token) throw new OAuthError('invalid_request', 'the token is unknown');
     const now = Date.now();
-    const scopes = scopesInForce(token, projectsIn(this.view));
+    const scopes = await this.store.read((reader) => scopesInForce(token, projectsIn(reader)));
     const isValid =
       scopes.length > 0 &&
       now < Math.min(tokenExpiry(token), await this.activity.lapseOf(token)) &&
       (await this.providers.stillExists({ name: token.userName, uid: token.userUID }, visit.id));
     if (!isValid) throw new OAuthError('invalid_grant', 'the token is no longer valid');
     const secondsLeft = Math.floor((tokenExpiry(token) - now) / 1000);
-    const client = clientIn(this.view, token.clientName);
+    const client = await this.store.read((reader) => clientIn(reader, token.clientName));
     // A later client of the same name must not take the token for one of its own.
     const client_id = !client || isGrantedTo(token, client) ? token.clientName : undefined;
     visit.sendJson(200, { client_id, ...tokenResponse(text, scopes, secondsLeft) });

@@ -38,9 +38,9 @@ export class TokenPageController {
 
   /** The token takes a click, so that no link or prefetch brings one onto the screen. */
   @Get(OAUTH_PATHS.tokenDisplay)
-  offer(@CurrentVisit() visit: Visit): void {
+  async offer(@CurrentVisit() visit: Visit): Promise<void> {
     const code = visit.query.get('code') ?? '';
-    const userName = this.codes.find(code)?.userName;
+    const userName = (await this.codes.find(code))?.userName;
     if (userName) visit.sendPage(200, pages.tokenReady({ userName, code, csrf: csrfToken(visit) }));
     else this.refuse(visit, SPENT_CODE);
   }
@@ -52,7 +52,7 @@ export class TokenPageController {
       return;
     }
     const code = visit.form.get('code') ?? '';
-    const found = this.codes.find(code);
+    const found = await this.codes.find(code);
     const client = await this.clients.find(BUILT_IN_CLIENTS.browser);
     // Reloading the page posts again, which is no reason to revoke the token.
     if (!found || !client) {

@@ -1,8 +1,6 @@
-import { OAuthAccessToken } from '@postern/api';
-import { indexOn, type Change } from '@postern/event-store';
+import type { Change } from '@postern/event-store';
 import type { Quotas } from '@postern/resources';
-
-const TOKENS_BY_USER = indexOn(OAuthAccessToken, ({ userName, userUID }) => [`${userName}/${userUID}`]);
+import { TOKENS } from '../storage.js';
 
 /** Call it before a token is stored. Those of an earlier user of the same name do not count. */
 export function requireRoomForToken(
@@ -11,6 +9,6 @@ export function requireRoomForToken(
   user: { name: string; uid: string },
   warn?: (text: string) => void,
 ): void {
-  const holder = { index: TOKENS_BY_USER, key: `${user.name}/${user.uid}`, name: user.name };
+  const holder = { query: TOKENS.where({ userName: user.name, userUID: user.uid }), name: user.name };
   quotas.requireRoom(change, 'tokensPerUser', holder, warn);
 }

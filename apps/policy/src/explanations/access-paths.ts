@@ -15,8 +15,6 @@ export interface Disclosure {
   subject(grant: Grant): boolean;
 }
 
-const storedBindingOf = ({ binding }: Grant) => binding as AnyBinding;
-
 function subjectOf({ subject, binding }: Grant): SubjectReference {
   const { kind, name, namespace = binding.metadata.namespace } = subject as SubjectReference;
   return kind === 'ServiceAccount' ? { kind, name, namespace } : { kind, name };
@@ -30,14 +28,11 @@ export async function describePaths(
 ): Promise<AccessPath[]> {
   const grants = paths.flatMap(({ grant }) => (grant.through ? [grant, grant.through] : grant));
   const shown = [...new Set(grants)].filter((grant) => discloses.binding(grant));
-  const found = await originsOf(
-    past,
-    shown.map((grant) => ({ binding: storedBindingOf(grant), subject: grant.subject })),
-  );
+  const found = await originsOf(past, shown);
   const origins = new Map(shown.map((grant, index) => [grant, found[index]]));
 
   function linkOf(grant: Grant): Link {
-    const { metadata, roleRef } = storedBindingOf(grant);
+    const { metadata, roleRef } = grant.binding;
     const { name, namespace, annotations } = metadata;
     const kind = namespace ? 'RoleBinding' : 'ClusterRoleBinding';
     const origin = origins.get(grant);
@@ -60,7 +55,7 @@ export async function describePaths(
         expiresAt: annotations?.[EXPIRES_AT],
         truncated: origin.isIncomplete || undefined,
       },
-      role: { kind: roleRef.kind, name: roleRef.name },
+      role: { kind: roleRef.kind as AnyBinding['roleRef']['kind'], name: roleRef.name },
     };
   }
 

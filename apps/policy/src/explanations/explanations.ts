@@ -3,13 +3,13 @@ import { AccessExplanation, Group, type Membership, WhoCanReview } from '@poster
 import { type Attributes, Budget, type Decision, MASTERS, type User } from '@postern/rbac';
 import { describeGrant, describeRefusal, namespaceOf, scopesOf, whoCan } from '@postern/rbac';
 import { authorize, withoutScopes } from '@postern/rbac';
-import { Resources } from '@postern/resources';
+import { Resources, storedGroupsOf } from '@postern/resources';
 import { ANSWER_BYTES, firstOf, fitting, fittingNames } from '../questions/fitting.js';
 import { type QuestionContext, Questions } from '../questions/questions.js';
 import { type Disclosure, describePaths } from './access-paths.js';
 import { readableBy, withOwnGrants } from './disclosure.js';
 import { MAX_PATHS, type Path, type Question, allowing, explain, smallestRoleFor } from './explain.js';
-import { storedGroupsOf, subjectOf } from './memberships.js';
+import { subjectOf } from './memberships.js';
 import { Moment } from './moments.js';
 import { nearMisses } from './near-misses.js';
 

@@ -1,12 +1,6 @@
-import { GROUPS, Group, USERS, parseServiceAccountUserName, serviceAccountGroups } from '@postern/api';
+import { GROUPS, parseServiceAccountUserName, serviceAccountGroups, USERS } from '@postern/api';
 import type { AccessExplanation, Membership } from '@postern/api';
-import { type ObjectReader, indexOn } from '@postern/event-store';
 import type { User } from '@postern/rbac';
-
-const GROUPS_BY_MEMBER = indexOn(Group, ({ users }) => users);
-
-export const storedGroupsOf = (view: ObjectReader, user: string) =>
-  view.find(GROUPS_BY_MEMBER, user).map(({ metadata }) => metadata.name);
 
 /** The groups that follow from a user's name, taking a person to have logged in through OAuth. */
 export function virtualGroupsOf(user: string): string[] {

@@ -11,13 +11,14 @@ import {
 } from '@postern/api';
 import { type Attributes, type Binding, CLUSTER, HELD_ROLES, Policy, type User } from '@postern/rbac';
 import { holdersGroup, namespaceOf } from '@postern/rbac';
+import { storedGroupsOf } from '@postern/resources';
+import { mentionOf, mentionOfRole } from '../questions/history-tables.js';
 import { type EventHeader, PastTooLargeError } from '../questions/log-reader.js';
-import { mentionOf, mentionOfRole, streamOf } from '../questions/past-events.js';
+import { streamOf } from '../questions/past-events.js';
 import { fitting } from '../questions/fitting.js';
 import { createdAt, ownNameSince } from '../questions/name-reuse.js';
 import type { QuestionContext } from '../questions/questions.js';
 import type { AnyBinding, RbacObject } from '../rbac/kinds.js';
-import { storedGroupsOf } from './memberships.js';
 
 const EXPIRED_BINDING_BYTES = 1024 * 1024;
 

@@ -1,9 +1,10 @@
 /** Finds who made bindings and who added their subjects. Each version of a binding is read at most once. */
-import { type Subject, principalOf, scopeOf } from '@postern/rbac';
+import { principalOf, scopeOf, type Binding, type Subject } from '@postern/rbac';
 import { fitting } from '../questions/fitting.js';
+import { mentionOf } from '../questions/history-tables.js';
 import type { AnyBinding } from '../rbac/kinds.js';
 import type { EventHeader } from '../questions/log-reader.js';
-import { HEADERS_PER_QUERY, type PastEvents, mentionOf } from '../questions/past-events.js';
+import { HEADERS_PER_QUERY, type PastEvents } from '../questions/past-events.js';
 
 const MAX_VERSIONS = 10_000;
 const MAX_BYTES = 8 * 1024 * 1024;
@@ -16,7 +17,7 @@ export interface Origin {
   isIncomplete: boolean;
 }
 
-function keyOf(subject: Subject, binding: AnyBinding): string {
+function keyOf(subject: Subject, binding: Binding): string {
   const principal = principalOf(subject, scopeOf(binding));
   return principal ? mentionOf(principal) : '';
 }
@@ -30,7 +31,7 @@ class BindingHistory {
   private readonly lasting = new Set<string>();
   private compared = 1;
 
-  constructor(private readonly binding: AnyBinding) {}
+  constructor(private readonly binding: Binding) {}
 
   get created(): EventHeader | undefined {
     const oldest = this.versions.at(-1);
@@ -102,9 +103,9 @@ async function compareVersions(past: PastEvents, histories: readonly BindingHist
 /** In the order of the question. */
 export async function originsOf(
   past: PastEvents,
-  grants: readonly { binding: AnyBinding; subject: Subject }[],
+  grants: readonly { binding: Binding; subject: Subject }[],
 ): Promise<Origin[]> {
-  const histories = new Map<AnyBinding, BindingHistory>();
+  const histories = new Map<Binding, BindingHistory>();
   const asked = grants.map(({ binding, subject }) => {
     const history = histories.get(binding) ?? new BindingHistory(binding);
     histories.set(binding, history);

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Namespace, OWNERS, Role, RoleBinding } from '@postern/api';
+import { Namespace, OWNERS } from '@postern/api';
 import { emptyProject, systemOrigin } from '@postern/contracts';
-import { type Change, Controllers, EventStore, View, on } from '@postern/event-store';
+import { Controllers, EventStore, on, View, type Change, type ObjectTable } from '@postern/event-store';
 import { restAfter, Services } from '@postern/runtime';
-import { kindOf } from '../rbac/kinds.js';
+import { PROJECTS, ROLE_BINDINGS, ROLES } from '../storage.js';
 
 const OTHER_OWNERS = OWNERS.filter((owner) => owner !== 'policy');
 
@@ -18,9 +18,13 @@ function removeWithPolicy(change: Change, { metadata: { name, uid } }: Namespace
   const namespace = change.get(Namespace, name);
   // Another replica may have finished, and the name been taken again.
   if (!namespace || namespace.metadata.uid !== uid) return true;
-  const contents = [...change.list(Role, name), ...change.list(RoleBinding, name).reverse()];
-  if (change.batch(contents, (object) => change.delete(kindOf(object), object)) < contents.length)
-    return false;
+  const contents = [ROLES, ROLE_BINDINGS].flatMap((table: ObjectTable) =>
+    change
+      .find(table.where({}, name))
+      .sort((a, b) => b.position - a.position)
+      .map((row) => ({ kind: table.kind, row })),
+  );
+  if (change.batch(contents, ({ kind, row }) => change.delete(kind, row)) < contents.length) return false;
   change.delete(Namespace, namespace);
   return true;
 }
@@ -37,12 +41,16 @@ export class ProjectRemoval {
     controllers.add({
       name: 'project-removal',
       triggers: [on(Namespace, (namespace) => (isTerminating(namespace) ? [namespace.metadata.name] : []))],
+      async initialKeys() {
+        const rows = await store.snapshot().rows(PROJECTS.where({ statusPhase: 'Terminating' }));
+        return rows.map(({ name }) => name);
+      },
       reconcile: (name) => this.remove(name),
     });
   }
 
   private async remove(name: string): Promise<{ againAt: number } | undefined> {
-    const namespace = this.view.get(Namespace, name);
+    const namespace = await this.store.get(Namespace, name);
     if (!namespace || !isTerminating(namespace)) return undefined;
 
     const start = performance.now();

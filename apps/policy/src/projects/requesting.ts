@@ -1,35 +1,15 @@
-import { ANNOTATIONS, ClusterRoleBinding, Namespace, Project, RoleBinding, StatusError } from '@postern/api';
-import {
-  alreadyExists,
-  forbidden,
-  GROUPS,
-  parseServiceAccountUserName,
-  type ProjectRequest,
-} from '@postern/api';
-import { type Change, indexOn } from '@postern/event-store';
-import { type Binding, NEVER, expiryOf, foreignAccountProjectsOf } from '@postern/rbac';
+import { ANNOTATIONS, Namespace, Project, RoleBinding, StatusError } from '@postern/api';
+import { alreadyExists, forbidden, type ProjectRequest } from '@postern/api';
+import type { Change } from '@postern/event-store';
+import { expiryOf, NEVER, type Binding } from '@postern/rbac';
 import type { Quotas } from '@postern/resources';
 import { localBinding, user } from '../defaults/declare.js';
 import { couldCreate } from '../rbac/escalation.js';
 import type { Writer } from '../rbac/writer.js';
+import { CLUSTER_ROLE_BINDINGS, PROJECTS, ROLE_BINDINGS } from '../storage.js';
 import { createProject } from './creation.js';
 import { whyReserved } from './names.js';
-
-const BY_ACCOUNTS_NAMED = [
-  indexOn(ClusterRoleBinding, foreignAccountProjectsOf),
-  indexOn(RoleBinding, foreignAccountProjectsOf),
-];
-
-/** A project's accounts share one quota, since its admins can make any number of them. */
-function quotaHolderOf(requester: string): string {
-  const account = parseServiceAccountUserName(requester);
-  return account ? `${GROUPS.serviceAccounts}:${account.namespace}` : requester;
-}
-
-const BY_REQUESTER = indexOn(Namespace, ({ metadata: { annotations, deletionTimestamp } }) => {
-  const requester = annotations?.[ANNOTATIONS.requester];
-  return requester && !deletionTimestamp ? [quotaHolderOf(requester)] : [];
-});
+import { quotaHolderOf } from './quota-holder.js';
 
 /** The requester may not know of the binding, so only the audit log names it. */
 export class NameStillBound extends StatusError {
@@ -47,9 +27,10 @@ export class NameStillBound extends StatusError {
 
 /** The requester will control the project's accounts, and so gain whatever is already bound to their names. */
 function inheritedBinding(change: Change, requester: Writer, project: string): Binding | undefined {
-  return BY_ACCOUNTS_NAMED.flatMap((index) => change.find(index, project)).find(
-    (binding) => change.now < expiryOf(binding) && !couldCreate(requester, binding),
-  );
+  return [CLUSTER_ROLE_BINDINGS, ROLE_BINDINGS]
+    .flatMap((table) => change.find(table.where({ accountProjects: project })))
+    .flatMap(({ name, namespace }) => requester.policy.binding(name, namespace) ?? [])
+    .find((binding) => change.now < expiryOf(binding) && !couldCreate(requester, binding));
 }
 
 /** Creates the namespace with all of its bindings, and makes the requester its admin. */
@@ -72,7 +53,8 @@ export function requestProject(
   if (inherited) throw new NameStillBound(name, inherited);
 
   const warnings: string[] = [];
-  const holder = { index: BY_REQUESTER, key: quotaHolderOf(requester.user.name) };
+  const quotaHolder = quotaHolderOf(requester.user.name);
+  const holder = { query: PROJECTS.where({ quotaHolder }), name: quotaHolder };
   if (!requester.isClusterAdmin)
     quotas.requireRoom(change, 'projectsPerUser', holder, (text) => warnings.push(text));
 

@@ -1,5 +1,6 @@
 import { StatusError } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
+import { parseEvent, runsOf } from '@postern/event-store';
 
 const MAX_EVENTS = 100_000;
 const MAX_BYTES = 32 * 1024 * 1024;
@@ -15,19 +16,6 @@ export interface EventHeader {
   /** Of the whole event. */
   bytes: number;
 }
-
-export interface HeaderRow {
-  header: string;
-  bytes: number;
-}
-
-// The object comes last in an event's text. Before it come only texts, whose quotes are escaped.
-const OBJECT = `',"object":{'`;
-const START = 'substr(event, 1, 2048)';
-
-/** The columns of a `HeaderRow`. PostgreSQL unpacks only the start of a large event for them. */
-export const HEADER_COLUMNS = `bytes,
-  split_part(case when strpos(${START}, ${OBJECT}) > 0 then ${START} else event end, ${OBJECT}, 1) as header`;
 
 export class PastTooLargeError extends StatusError {
   constructor(limit: string) {
@@ -57,41 +45,23 @@ export class LogReader {
     if (this.eventsLeft < 0) throw new PastTooLargeError(`${MAX_EVENTS} events`);
   }
 
-  headerOf({ header, bytes }: HeaderRow): EventHeader {
-    const { type, time, data } = JSON.parse(`${header}}}`) as PosternEvent;
-    return { position: data.position, type, change: data.change, actor: data.actor.name, time, bytes };
-  }
-
   /** The whole events, in the given order. It refuses before it reads any, if they are too large together. */
   async *events(wanted: readonly { position: number; bytes: number }[]): AsyncGenerator<PosternEvent> {
     const total = wanted.reduce((sum, { bytes }) => sum + bytes, 0);
     if (total > this.bytesLeft) throw new PastTooLargeError(`${MAX_BYTES / 1024 / 1024} MiB`);
     this.bytesLeft -= total;
-    for (const positions of pagesOf(wanted)) {
+    for (const page of runsOf(wanted, PAGE_BYTES)) {
       const rows = await this.query<{ event: string }>(
         `select event from unnest($1::bigint[]) with ordinality as wanted (position, place)
          join log.events using (position) order by place`,
-        [positions],
+        [page.map(({ position }) => position)],
       );
       for (const { event } of rows) {
-        yield JSON.parse(event) as PosternEvent;
+        yield parseEvent(event);
         await this.pause();
       }
     }
   }
-}
-
-function* pagesOf(events: readonly { position: number; bytes: number }[]): Generator<number[]> {
-  let page: number[] = [];
-  let size = 0;
-  for (const { position, bytes } of events) {
-    page.push(position);
-    size += bytes;
-    if (size < PAGE_BYTES) continue;
-    yield page;
-    [page, size] = [[], 0];
-  }
-  if (page.length > 0) yield page;
 }
 
 /** PostgreSQL refuses NUL, and no stored name has one: a name that does is simply not found. */

@@ -1,14 +1,21 @@
 import type { Kind } from '@postern/api';
-import { CLUSTER, type Principal } from '@postern/rbac';
-import { type EventHeader, HEADER_COLUMNS, type HeaderRow, type LogReader } from './log-reader.js';
+import { asKey, type Projection } from '@postern/event-store';
+import { CLUSTER } from '@postern/rbac';
+import { HEADERS, MENTIONS } from './history-tables.js';
+import type { EventHeader, LogReader } from './log-reader.js';
 
 /** No query reads more events than this, so that none holds the connection for long. */
 export const HEADERS_PER_QUERY = 1_000;
 const MENTIONS_PER_QUERY = 100;
 const RECENT_EVENTS = 500;
 
-export const mentionOf = ({ type, name }: Principal) => `${type}:${name}`;
-export const mentionOfRole = (name: string) => `role:${name}`;
+type HeaderRow = Omit<EventHeader, 'time'> & { time: Date };
+
+const HEADER_COLUMNS = 'position, bytes, time, type, change, actor';
+
+function headerOf({ position, type, change, actor, time, bytes }: HeaderRow): EventHeader {
+  return { position, type, change, actor: JSON.parse(actor) as string, time: time.toISOString(), bytes };
+}
 
 /** The events of all objects that have had one name. */
 export interface Stream {
@@ -41,9 +48,12 @@ function* chunksOf<T>(items: readonly T[], size: number): Generator<T[]> {
   for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
 }
 
-/** Finds events by the log's indexes, so that no question costs more as the rest of the log grows. */
+/** Finds events by indexes, so that no question costs more as the rest of the log grows. */
 export class PastEvents {
-  constructor(readonly log: LogReader) {}
+  constructor(
+    readonly log: LogReader,
+    private readonly projection: Projection,
+  ) {}
 
   /** The position of the last event until then. The events of an append share their time. */
   async positionAt(epochMs: number): Promise<number> {
@@ -62,10 +72,10 @@ export class PastEvents {
        from unnest($1::text[], $2::text[], $3::text[], $4::bigint[])
          with ordinality as asked (kind, namespace, name, until, place),
        lateral (
-         select position, bytes, event from log.events
+         select position, bytes, time from log.events
          where (kind, namespace, name) = (asked.kind, asked.namespace, asked.name) and position <= until
          order by position desc limit $5
-       ) as latest`,
+       ) as latest, ${this.joinedHeader('latest')}`,
       [
         ...(['kind', 'namespace', 'name', 'until'] as const).map((field) =>
           streams.map((stream) => stream[field]),
@@ -74,7 +84,7 @@ export class PastEvents {
       ],
     );
     this.log.count(Math.max(rows.length, streams.length));
-    for (const row of rows) found[row.place - 1]?.push(this.log.headerOf(row));
+    for (const row of rows) found[row.place - 1]?.push(headerOf(row));
     return found.map((headers) => headers.sort((a, b) => b.position - a.position));
   }
 
@@ -112,17 +122,13 @@ export class PastEvents {
   async lastMentioning(kind: Kind, mentions: readonly string[], position: number): Promise<EventHeader[]> {
     const names = new Set<string>();
     for (const some of chunksOf(mentions, MENTIONS_PER_QUERY)) {
-      // Mentions are shortened as `log.mentions` does it. The limit makes the count pass what is left.
-      const rows = await this.log.query<{ kind: string; name: string; events: number }>(
-        `with mentioning as materialized (
-           select kind, name from log.events where kind in ('ClusterRoleBinding', 'Group')
-             and log.mentions(event) && array(select left(mention, 500) from unnest($1::text[]) as mention)
-         )
-         select kind, name, count(*) as events from (select * from mentioning limit $2) as first group by kind, name`,
-        [some, Math.max(0, this.log.eventsLeft) + 1],
+      // The limit makes the count pass what is left.
+      const rows = await this.log.query<{ name: string }>(
+        `select name from ${this.projection.nameOf(MENTIONS)} where mention = any ($1) and kind = $2 limit $3`,
+        [some.map(asKey), kind.kind, Math.max(0, this.log.eventsLeft) + 1],
       );
-      this.log.count(rows.reduce((sum, { events }) => sum + events, 10 * some.length));
-      for (const row of rows) if (row.kind === kind.kind) names.add(row.name);
+      this.log.count(rows.length + 10 * some.length);
+      for (const { name } of rows) names.add(name);
     }
     return this.lastOf(kind, CLUSTER, [...names], position);
   }
@@ -131,13 +137,13 @@ export class PastEvents {
   async recentOfBindings(project: string, from: number, to: number): Promise<EventHeader[]> {
     const rows = await this.log.query<HeaderRow>(
       `select ${HEADER_COLUMNS} from (
-         select kind, bytes, event from log.events
+         select position, kind, bytes, time from log.events
          where namespace = $1 and namespace <> '' and position between $2 and $3
          order by position desc limit ${RECENT_EVENTS}
-       ) as recent where kind = 'RoleBinding'`,
+       ) as recent, ${this.joinedHeader('recent')} where kind = 'RoleBinding'`,
       [project, from, to],
     );
-    return rows.map((row) => this.log.headerOf(row));
+    return rows.map((row) => headerOf(row));
   }
 
   /** The position of the event of a project that has `limit` later ones in the range. */
@@ -171,6 +177,13 @@ export class PastEvents {
        ) as earlier on true order by step.position desc`,
       [kind, namespace, name, from, to, limit, contents?.project, contents?.kinds],
     );
+  }
+
+  /** SQL for the header of each of some events. The limit keeps it one lookup for each. */
+  private joinedHeader(events: string): string {
+    return `lateral (
+      select type, change, actor from ${this.projection.nameOf(HEADERS)} where position = ${events}.position limit 1
+    ) as header`;
   }
 
   /** Each name is one step in the index, however many events it has. */

@@ -1,6 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { type Kind, parseServiceAccountUserName, unavailable } from '@postern/api';
-import { Database, type ObjectReader, View } from '@postern/event-store';
+import {
+  Database,
+  EventStore,
+  Projection,
+  Projector,
+  View,
+  type HeldObjects,
+  type Queryable,
+  type Snapshot,
+} from '@postern/event-store';
 import type { Policy, User } from '@postern/rbac';
 import { ConcurrencyLimiter, timeSlices } from '@postern/runtime';
 import PQueue from 'p-queue';
@@ -8,7 +17,6 @@ import { LogReader } from './log-reader.js';
 import { PastEvents } from './past-events.js';
 import { CurrentPolicy } from '../rbac/current-policy.js';
 import { Asker } from './asker.js';
-import { ViewSnapshot } from './view-snapshot.js';
 
 /** The other connections of the pool stay free for writes. */
 const CONCURRENT_QUERIES = 1;
@@ -18,7 +26,8 @@ const ABANDON_AFTER_MS = 15_000;
 /** What one question is answered from. The state stays as it was at `position`, however long the answer takes. */
 export interface QuestionContext {
   asker: Asker;
-  view: ObjectReader;
+  view: HeldObjects;
+  snapshot: Snapshot;
   policy: Policy;
   position: number;
   now: number;
@@ -46,7 +55,10 @@ export class Questions {
   private readonly queries = new PQueue({ concurrency: CONCURRENT_QUERIES });
 
   constructor(
+    private readonly store: EventStore,
     private readonly view: View,
+    private readonly projection: Projection,
+    private readonly projector: Projector,
     private readonly current: CurrentPolicy,
     private readonly database: Database,
   ) {}
@@ -68,18 +80,22 @@ export class Questions {
         if (this.current.get() !== live) throw unavailable('the policy was reloaded; ask again');
         if (Date.now() > deadline) throw unavailable('the answer takes too long; ask for less at a time');
       };
+      const [position, now] = [this.view.position, Date.now()];
+      const query: Queryable['query'] = (text, values) =>
+        this.queries.add(() => this.database.query(text, values), { throwOnTimeout: true });
+      // The history tables trail the log.
       const log = new LogReader(
-        (text, values) => this.queries.add(() => this.database.query(text, values), { throwOnTimeout: true }),
+        (text, values) => this.projector.reach(position).then(() => query(text, values)),
         pause,
       );
-      const [position, now, view] = [this.view.position, Date.now(), new ViewSnapshot(this.view)];
-      const unsubscribe = this.view.subscribe({ applied: (events) => view.undo(events), replaced() {} });
-      return live
-        .withSnapshot((policy) => {
+      const past = new PastEvents(log, this.projection);
+      const snapshot = this.store.snapshot().through({ query });
+      return this.view.withSnapshot((view) =>
+        live.withSnapshot((policy) => {
           const asker = new Asker(policy, user, kind, now);
-          return answer({ asker, view, policy, position, now, past: new PastEvents(log), pause });
-        })
-        .finally(unsubscribe);
+          return answer({ asker, view, snapshot, policy, position, now, past, pause });
+        }),
+      );
     });
   }
 }

@@ -1,19 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import type { RequestContext } from '@postern/contracts';
 import { type Change, type Reads, type TrackedState, View } from '@postern/event-store';
-import { Policy } from '@postern/rbac';
-import { RBAC_KINDS, type RbacObject } from './kinds.js';
+import type { Policy } from '@postern/rbac';
+import { POLICY_INDEX } from '@postern/resources';
 import { TrackedPolicy } from './tracked-policy.js';
 import { Writer } from './writer.js';
 
 /** The index of all roles and bindings, kept in step with the view. */
 @Injectable()
 export class CurrentPolicy implements TrackedState<TrackedPolicy> {
-  /** For questions. It throws inside a decider. */
-  readonly get: () => Policy;
+  constructor(private readonly view: View) {}
 
-  constructor(view: View) {
-    this.get = view.derive<RbacObject, Policy>(RBAC_KINDS, () => new Policy());
+  /** For questions. It throws inside a decider. */
+  get(): Policy {
+    return this.view.index(POLICY_INDEX);
   }
 
   track(reads: Reads): TrackedPolicy {

@@ -51,6 +51,11 @@ export class TrackedPolicy implements WriterPolicy {
     return { get, keys: notTracked, values: notTracked, [Symbol.iterator]: notTracked };
   }
 
+  binding(name: string, namespace = CLUSTER): Binding | undefined {
+    this.reads.object(bindingKindIn(namespace), name, namespace);
+    return this.policy.binding(name, namespace);
+  }
+
   bindingsOf(roleRef: RoleRef, namespace = CLUSTER): readonly Binding[] {
     const bindings = this.policy.bindingsOf(roleRef, namespace);
     if (this.isNew(this.roles, namespace, roleKey(roleRef), (binding) => [roleKey(binding.roleRef)]))

@@ -2,7 +2,7 @@ import type { RequestContext } from '@postern/contracts';
 import { MASTERS, NEVER, authorize, cover, rulesOf } from '@postern/rbac';
 import type { Attributes, Budget, Policy, PolicyReader, Rule, User } from '@postern/rbac';
 
-export type WriterPolicy = PolicyReader & Pick<Policy, 'bindingsOf'>;
+export type WriterPolicy = PolicyReader & Pick<Policy, 'binding' | 'bindingsOf'>;
 
 export type Caller = Pick<RequestContext, 'user' | 'authorization'>;
 

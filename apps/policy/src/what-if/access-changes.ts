@@ -1,7 +1,8 @@
 import { type AccessChange, Group, type SubjectReference, parseServiceAccountUserName } from '@postern/api';
-import type { ObjectReader } from '@postern/event-store';
+import type { HeldObjects } from '@postern/event-store';
 import { Budget, type Principal, type User, grantsOf, unlessSpent, weightOfText } from '@postern/rbac';
-import { storedGroupsOf, virtualGroupsOf } from '../explanations/memberships.js';
+import { storedGroupsOf } from '@postern/resources';
+import { virtualGroupsOf } from '../explanations/memberships.js';
 import { ANSWER_BYTES, jsonBytes } from '../questions/fitting.js';
 import type { QuestionContext } from '../questions/questions.js';
 import { type Affected, affectedBy } from './affected.js';
@@ -20,7 +21,7 @@ function referenceTo({ type, name }: Principal): SubjectReference {
 }
 
 /** The principal before the draft and after it. A group counts by itself, and a user with all of their groups. */
-function usersOf(view: ObjectReader, draft: Draft): (principal: Principal, budget: Budget) => [User, User] {
+function usersOf(view: HeldObjects, draft: Draft): (principal: Principal, budget: Budget) => [User, User] {
   const edited = new Map(
     draft
       .editsOf(Group)

@@ -1,5 +1,5 @@
 import { ClusterRole, ClusterRoleBinding, Group, Role, RoleBinding } from '@postern/api';
-import { type ObjectReader, indexOn } from '@postern/event-store';
+import type { HeldObjects } from '@postern/event-store';
 import { type Binding, type Policy, type Principal } from '@postern/rbac';
 import { CLUSTER, HELD_ROLES, heldRoleOf, principalsOf, scopeOf } from '@postern/rbac';
 import type { Draft, Edit } from './draft.js';
@@ -8,10 +8,6 @@ import type { Draft, Edit } from './draft.js';
 export interface Affected extends Principal {
   namespace: string;
 }
-
-const BY_CLUSTER_ROLE = indexOn(RoleBinding, ({ roleRef }) =>
-  roleRef.kind === 'ClusterRole' ? [roleRef.name] : [],
-);
 
 const statesOf = <T extends object>(edits: readonly { before?: T; after?: T }[]) =>
   edits.flatMap(({ before, after }) => [before ?? [], after ?? []].flat() as T[]);
@@ -22,14 +18,14 @@ function joinedOrLeft({ before, after }: Edit<Group>): string[] {
 }
 
 /** The policy's lists are copied, because it may change them while the caller pauses. */
-function* bindingsOfEditedRoles(view: ObjectReader, current: Policy, draft: Draft): Generator<Binding> {
+function* bindingsOfEditedRoles(current: Policy, draft: Draft): Generator<Binding> {
   for (const { before, after } of draft.editsOf(Role)) {
     const { name = '', namespace } = (before ?? after)?.metadata ?? {};
     yield* [...current.bindingsOf({ kind: 'Role', name }, namespace)];
   }
   const clusterRoles = new Set(statesOf(draft.editsOf(ClusterRole)).map(({ metadata }) => metadata.name));
   for (const name of clusterRoles) yield* [...current.bindingsOf({ kind: 'ClusterRole', name })];
-  for (const name of clusterRoles) yield* view.find(BY_CLUSTER_ROLE, name);
+  for (const name of clusterRoles) yield* current.localBindingsOf(name);
 }
 
 /**
@@ -37,7 +33,7 @@ function* bindingsOfEditedRoles(view: ObjectReader, current: Policy, draft: Draf
  * within another goes round without naming someone, so the caller can count the work and pause.
  */
 export function* affectedBy(
-  view: ObjectReader,
+  view: HeldObjects,
   current: Policy,
   draft: Draft,
   mayListMembers: (group: string) => boolean,
@@ -97,9 +93,13 @@ export function* affectedBy(
   }
 
   // Each binding's own place comes first, so that a list that is cut short has what matters most.
-  const edited = [...statesOf(draft.editsOf(ClusterRoleBinding)), ...statesOf(draft.editsOf(RoleBinding))];
+  const edited = [
+    ...statesOf(draft.editsOf(ClusterRoleBinding)),
+    ...statesOf(draft.editsOf(RoleBinding)),
+    ...draft.emptiedBindings,
+  ];
   yield* subjectsOf(edited, (binding) => [scopeOf(binding)]);
-  yield* subjectsOf(bindingsOfEditedRoles(view, current, draft), (binding) => [scopeOf(binding)]);
+  yield* subjectsOf(bindingsOfEditedRoles(current, draft), (binding) => [scopeOf(binding)]);
   for (const edit of draft.editsOf(Group)) yield* movedBy(edit);
   yield* subjectsOf(edited, (binding) => throughHolders(heldRoleOf(binding)));
 }

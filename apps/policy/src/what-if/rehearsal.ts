@@ -121,17 +121,11 @@ export class Rehearsal {
     if (!object) throw notFound(kind, name);
     if (kind === Namespace) {
       checkDeletion(writer, object as Namespace);
-      this.empty(name);
+      draft.empty(name);
     } else if (kind === Group) requireConferring(writer, name);
     else deleteRbacObject(draft, writer, object as RbacObject);
     draft.delete(kind, object);
     return 'deleted';
-  }
-
-  private empty(project: string): void {
-    for (const kind of [RoleBinding, Role] as Kind[]) {
-      for (const object of this.draft.list(kind, project)) this.draft.delete(kind, object);
-    }
   }
 
   private require(writer: Writer, verb: string, kind: Kind, manifest: Manifest): void {

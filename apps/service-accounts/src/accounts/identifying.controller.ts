@@ -1,7 +1,7 @@
 import { Controller, Inject } from '@nestjs/common';
 import { AccountTokenVerifier } from '@postern/account-tokens';
 import { identifyAccountToken, type RequestOf } from '@postern/contracts';
-import { EventStore, View } from '@postern/event-store';
+import { EventStore } from '@postern/event-store';
 import { Answers } from '@postern/runtime';
 import { SETTINGS, type Settings } from '@postern/settings';
 
@@ -12,10 +12,10 @@ export class IdentifyingController {
 
   constructor(
     private readonly store: EventStore,
-    view: View,
+
     @Inject(SETTINGS) { publicUrl }: Settings,
   ) {
-    this.verifier = new AccountTokenVerifier(view, publicUrl);
+    this.verifier = new AccountTokenVerifier(store, publicUrl);
   }
 
   @Answers(identifyAccountToken)

@@ -13,10 +13,6 @@ export function isActive(reader: ObjectReader, project: string): boolean {
   return namespace !== undefined && !namespace.metadata.deletionTimestamp;
 }
 
-export const lacksAccounts = (reader: ObjectReader, project: string) =>
-  isActive(reader, project) &&
-  standardAccountsOf(project).some((name) => !reader.get(ServiceAccount, name, project));
-
 export const newAccount = (namespace: string, name: string): ServiceAccount => ({
   apiVersion: 'v1',
   kind: ServiceAccount.kind,

@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
-import { kindId, Namespace, parseObject, Secret, ServiceAccount, SigningKey } from '@postern/api';
+import { kindId, Namespace, parseObject, Secret, ServiceAccount } from '@postern/api';
 import { runResourceCommand, systemOrigin } from '@postern/contracts';
-import { EventStore, EventStoreModule, View } from '@postern/event-store';
+import { EventStore, EventStoreModule, ObjectTable, View } from '@postern/event-store';
 import { ensureAuthority } from '@postern/pki';
 import { Services, startService } from '@postern/runtime';
 import { eventually, useServers } from '@postern/testing';
@@ -11,9 +11,11 @@ const PROJECTS = ['default', 'kube-system', ...Array.from({ length: 20 }, (_, in
 
 const servers = useServers();
 
+const SECRETS = new ObjectTable(Secret);
+
 /** Plays the owner of projects, and follows what the replicas write. */
 let policy;
-@Module({ imports: [EventStoreModule.register({ follows: [ServiceAccount, Secret, SigningKey] })] })
+@Module({ imports: [EventStoreModule.register({ tables: [SECRETS] })] })
 class ProjectOwner {
   constructor(store: EventStore, view: View, services: Services) {
     policy = { store, view, services };
@@ -34,7 +36,8 @@ const addProjects = (names) =>
 const untilSecretsIn = (projects) =>
   eventually(async () => {
     await policy.store.barrier();
-    return projects.every((project) => policy.view.list(Secret, project).length >= 9);
+    const rows = await policy.store.snapshot().rows(SECRETS.where({}));
+    return projects.every((project) => rows.filter(({ namespace }) => namespace === project).length >= 9);
   });
 
 async function remove(kind, { metadata: { name, namespace } }) {
@@ -60,9 +63,9 @@ it('catches up after being down, and makes everything exactly once with two repl
     await addProjects(PROJECTS.slice(12));
     await untilSecretsIn(PROJECTS);
 
-    const builder = policy.view.get(ServiceAccount, 'builder', 'p1');
+    const builder = await policy.store.get(ServiceAccount, 'builder', 'p1');
     for (const { name } of builder.secrets) await remove(Secret, { metadata: { name, namespace: 'p1' } });
-    await remove(ServiceAccount, policy.view.get(ServiceAccount, 'default', 'p2'));
+    await remove(ServiceAccount, await policy.store.get(ServiceAccount, 'default', 'p2'));
     await untilSecretsIn(PROJECTS);
   } finally {
     // This also waits for any decision that is still under way.

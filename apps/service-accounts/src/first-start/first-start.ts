@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { apiVersionOf, BOOTSTRAP_SECRET, Namespace, Secret, SigningKey, type KeyPurpose } from '@postern/api';
 import { systemOrigin } from '@postern/contracts';
-import { Controllers, EventStore, on, View, type Change } from '@postern/event-store';
+import { Controllers, EventStore, on, type Change } from '@postern/event-store';
 import { generateName } from '@postern/resources';
 import { LOGGER, Readiness, type Logger } from '@postern/runtime';
 import { SETTINGS, type Settings } from '@postern/settings';
@@ -18,7 +18,7 @@ export class FirstStart {
 
   constructor(
     private readonly store: EventStore,
-    private readonly view: View,
+
     @Inject(SETTINGS) private readonly settings: Settings,
     @Inject(LOGGER) private readonly logger: Logger,
     controllers: Controllers,
@@ -29,13 +29,14 @@ export class FirstStart {
       triggers: [
         on(Namespace, ({ metadata: { name } }) => (name === BOOTSTRAP_SECRET.namespace ? [name] : [])),
       ],
+      initialKeys: () => [BOOTSTRAP_SECRET.namespace],
       reconcile: () => this.reconcile(),
     });
     readiness.require('signing-keys', () => this.done);
   }
 
   private async reconcile(): Promise<void> {
-    if (!this.view.get(Namespace, BOOTSTRAP_SECRET.namespace)) return;
+    if (!(await this.store.get(Namespace, BOOTSTRAP_SECRET.namespace))) return;
     await this.store.decide(systemOrigin('signing-keys'), (change) => {
       const [accountKey, registryKey] = [
         currentKey(change, 'account-tokens'),

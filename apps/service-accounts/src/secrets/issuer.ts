@@ -6,9 +6,14 @@ import { readText } from '@postern/files';
 import { generateName } from '@postern/resources';
 import { SETTINGS, type Settings } from '@postern/settings';
 import { signToken } from '../keys/signer.js';
-import { annotated, encodeData, MADE_FOR_PULL_SECRET, ownedBy, withRegistryLogin } from './layout.js';
-
-export const tokenPrefixOf = ({ metadata }: ServiceAccount) => `${metadata.name}-token-`;
+import {
+  annotated,
+  encodeData,
+  MADE_FOR_PULL_SECRET,
+  ownedBy,
+  tokenPrefixOf,
+  withRegistryLogin,
+} from './layout.js';
 
 /** Writes the secrets that hold an account's tokens. */
 @Injectable()
@@ -46,7 +51,7 @@ export class SecretIssuer {
 }
 
 const blankToken = (change: Change, account: ServiceAccount) =>
-  blank(change, account, tokenPrefixOf(account), SECRET_TYPES.serviceAccountToken);
+  blank(change, account, tokenPrefixOf(account.metadata.name), SECRET_TYPES.serviceAccountToken);
 
 function blank(
   change: Change,

@@ -1,6 +1,5 @@
 /** How an account's secrets are shaped, and how they point at the account and at each other. */
 import { ANNOTATIONS, Secret, SECRET_TYPES, type ServiceAccount } from '@postern/api';
-import { indexOn } from '@postern/event-store';
 
 /** Marks the token that exists only for a pull secret to carry. */
 export const MADE_FOR_PULL_SECRET = 'openshift.io/create-dockercfg-secrets';
@@ -28,33 +27,17 @@ export const isPullToken = (secret: Secret) =>
 export const isPullSecret = (secret: Secret) =>
   secret.type === SECRET_TYPES.dockercfg && tokenNameOf(secret) !== undefined;
 
-export const isForHosts = (secret: Secret, hosts: readonly string[]) =>
-  secret.metadata.annotations?.[REGISTRY_HOSTS] === hosts.join(',');
+/** The account that a token or a pull secret belongs to. */
+export const owningAccountOf = (secret: Secret) =>
+  isToken(secret) || isPullSecret(secret) ? accountNameOf(secret) || undefined : undefined;
 
-export const accountKey = (namespace: string | undefined, name: string) => `${namespace ?? ''}/${name}`;
+/** For a pull secret that Postern keeps in line with the setting. */
+export const registryHostsOf = (secret: Secret) =>
+  isPullSecret(secret) && accountNameOf(secret) && !secret.immutable
+    ? (secret.metadata.annotations?.[REGISTRY_HOSTS] ?? '')
+    : undefined;
 
-const projectOfKey = (key: string) => key.slice(0, key.indexOf('/'));
-
-export const SECRETS_BY_ACCOUNT = indexOn(
-  Secret,
-  (secret) => {
-    const name = accountNameOf(secret);
-    return name && (isToken(secret) || isPullSecret(secret))
-      ? [accountKey(secret.metadata.namespace, name)]
-      : [];
-  },
-  projectOfKey,
-);
-
-/** By `<project>/<account>/<token's name>`. */
-export const PULL_SECRETS_BY_TOKEN = indexOn(
-  Secret,
-  (secret) =>
-    isPullSecret(secret)
-      ? SECRETS_BY_ACCOUNT.keys(secret).map((key) => `${key}/${tokenNameOf(secret) ?? ''}`)
-      : [],
-  projectOfKey,
-);
+export const tokenPrefixOf = (account: string) => `${account}-token-`;
 
 const base64 = (text: string) => Buffer.from(text).toString('base64');
 

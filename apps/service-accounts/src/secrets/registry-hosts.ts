@@ -1,9 +1,10 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { ANNOTATIONS, Secret } from '@postern/api';
 import { systemOrigin } from '@postern/contracts';
-import { Controllers, EventStore, View, type Change } from '@postern/event-store';
+import { Controllers, EventStore, type Change } from '@postern/event-store';
 import { SETTINGS, type Settings } from '@postern/settings';
-import { isForHosts, isPullSecret, SECRETS_BY_ACCOUNT, withRegistryLogin } from './layout.js';
+import { SECRETS } from '../storage.js';
+import { withRegistryLogin } from './layout.js';
 
 /**
  * Brings the pull secrets in line with the setting, and keeps their tokens. It runs only at a start:
@@ -13,19 +14,18 @@ import { isForHosts, isPullSecret, SECRETS_BY_ACCOUNT, withRegistryLogin } from 
 export class RegistryHosts {
   constructor(
     store: EventStore,
-    view: View,
+
     controllers: Controllers,
     @Inject(SETTINGS) { registryHosts: hosts }: Settings,
   ) {
-    const isOutdated = (secret: Secret) => isPullSecret(secret) && !isForHosts(secret, hosts);
-
+    const outdatedIn = (project?: string) => SECRETS.whereNot('registryHosts', hosts.join(','), project);
     /** Says whether that was all of them. */
-    function update(change: Change, account: string): boolean {
-      const outdated = change.find(SECRETS_BY_ACCOUNT, account).filter(isOutdated);
-      const count = change.batch(outdated, ({ metadata }) => {
-        const secret = change.reveal(Secret, metadata.name, metadata.namespace);
+    function update(change: Change, project: string): boolean {
+      const outdated = change.find(outdatedIn(project));
+      const count = change.batch(outdated, ({ name }) => {
+        const secret = change.reveal(Secret, name, project);
         const token = secret?.metadata.annotations?.[ANNOTATIONS.tokenSecretValue];
-        if (token && !secret.immutable) change.put(Secret, withRegistryLogin(secret, token, hosts));
+        if (token) change.put(Secret, withRegistryLogin(secret, token, hosts));
       });
       return count === outdated.length;
     }
@@ -33,14 +33,15 @@ export class RegistryHosts {
     controllers.add({
       name: 'registry-hosts',
       triggers: [],
-      initialKeys: () =>
-        view
-          .list(Secret)
-          .filter(isOutdated)
-          .flatMap((secret) => SECRETS_BY_ACCOUNT.keys(secret)),
-      async reconcile(account) {
+      async initialKeys() {
+        const projects = new Set<string>();
+        for await (const rows of store.snapshot().scan(outdatedIn()))
+          for (const { namespace } of rows) projects.add(namespace);
+        return projects;
+      },
+      async reconcile(project) {
         const { result: done, events } = await store.decide(systemOrigin('registry-hosts'), (change) =>
-          update(change, account),
+          update(change, project),
         );
         return done || events.length === 0 ? undefined : { againAt: Date.now() };
       },

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Secret, ServiceAccount } from '@postern/api';
-import { View, type Change } from '@postern/event-store';
+import { EventStore, type Change } from '@postern/event-store';
 import { Resources, type Write } from '@postern/resources';
 import { refuseNewKubeadmin } from '../first-start/kubeadmin.js';
 import { accountNameOf, accountUidOf, awaitsToken, isPullSecret, isToken, ownedBy } from './layout.js';
@@ -14,7 +14,7 @@ const FILL_TIMEOUT_MS = 5_000;
  */
 @Injectable()
 export class Secrets {
-  constructor(resources: Resources, view: View) {
+  constructor(resources: Resources, store: EventStore) {
     resources.own(Secret, {
       save(write, change) {
         if (!write.previous) refuseNewKubeadmin(write.object);
@@ -23,7 +23,11 @@ export class Secrets {
       },
       // So that a script's next line can read the token.
       async settle({ metadata: { name, namespace } }) {
-        await view.until(() => !awaitsToken(view.get(Secret, name, namespace)), FILL_TIMEOUT_MS);
+        await store.until(
+          (reader) => !awaitsToken(reader.get(Secret, name, namespace)),
+          ({ metadata }) => metadata.name === name,
+          FILL_TIMEOUT_MS,
+        );
       },
       remove({ object }, change) {
         revoke(change, object);
@@ -49,7 +53,12 @@ function saveToken({ object, previous, warn }: Write<Secret>, change: Change): v
     warn('data.token is set by the server, which puts a new token in its place');
   }
   // A pull secret that carried the former token is of no use now, and the controller makes another.
-  if (previous) deleteAndUnlist(change, partnersOf(change, previous));
+  if (previous)
+    deleteAndUnlist(
+      change,
+      { namespace: previous.metadata.namespace, name: accountNameOf(previous) },
+      partnersOf(change, previous),
+    );
   change.put(Secret, { ...object, data: otherData });
 }
 

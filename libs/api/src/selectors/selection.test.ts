@@ -96,7 +96,7 @@ describe('field selectors', () => {
     [String.raw`type=a\=b\,c,`, true, undefined],
   ])('%s gives %s and pins %s', (fieldSelector, matched, name) => {
     const selection = parseSelection(Secret, { fieldSelector });
-    expect([selection.matches(secret), selection.pinnedName]).toEqual([matched, name]);
+    expect([selection.matches(secret), pinnedName(fieldSelector)]).toEqual([matched, name]);
   });
 
   it.each(['type', '=a', 'type=a=b', 'type=a\\', 'type=\\a', 'data.token=x', 'sealed.id=x'])(

@@ -4,13 +4,13 @@ import { LIMITS } from '../limits.js';
 import type { ApiObject } from '../object.js';
 import { quote } from '../quoting.js';
 import { badRequest } from '../status.js';
-import { parseFieldSelector, pinnedName, type FieldRequirement } from './field-selector.js';
-import { labelMatcher, parseLabelSelector } from './label-selector.js';
+import { parseFieldSelector, type FieldRequirement } from './field-selector.js';
+import { labelMatcher, parseLabelSelector, type LabelRequirement } from './label-selector.js';
 
 export interface Selection {
+  labels: LabelRequirement[];
+  fields: FieldRequirement[];
   matches: (object: ApiObject) => boolean;
-  /** Set when only the object of this name can match. */
-  pinnedName?: string;
 }
 
 /** Which objects a list, a watch or a deletecollection is about. */
@@ -18,15 +18,17 @@ export function parseSelection(
   kind: Kind,
   { labelSelector = '', fieldSelector = '' }: { labelSelector?: string; fieldSelector?: string },
 ): Selection {
-  const matchesLabels = labelMatcher({ matchExpressions: withinLimits(labelSelector, parseLabelSelector) });
+  const labels = withinLimits(labelSelector, parseLabelSelector);
+  const matchesLabels = labelMatcher({ matchExpressions: labels });
   const requirements = withinLimits(fieldSelector, parseFieldSelector);
   const fields = [...new Set(requirements.map(({ field }) => field))].map((field) => {
     assertSelectable(kind, field);
     return fieldMatcher(field, requirements);
   });
   return {
+    labels,
+    fields: requirements,
     matches: (object) => fields.every((matches) => matches(object)) && matchesLabels(object.metadata.labels),
-    pinnedName: pinnedName(fieldSelector),
   };
 }
 
@@ -39,7 +41,7 @@ function fieldMatcher(field: string, requirements: FieldRequirement[]): (object:
   const [wanted, unwanted] = [valuesWith(true), valuesWith(false)];
   const path = field.split('.');
   return (object) => {
-    const value = textAt(object, path);
+    const value = selectableText(object, path);
     return !unwanted.has(value) && (wanted.size === 0 || (wanted.size === 1 && wanted.has(value)));
   };
 }
@@ -61,7 +63,8 @@ function assertSelectable({ storage, selectableFields = [] }: Kind, field: strin
   throw badRequest(`field label not supported: ${quote(field)}; supported: ${supported.join(', ')}`);
 }
 
-function textAt(object: ApiObject, path: string[]): string {
+/** What a field selector compares. */
+export function selectableText(object: ApiObject, path: string[]): string {
   const value = path.reduce<unknown>(
     (parent, key) => (isJsonObject(parent) ? parent[key] : undefined),
     object,

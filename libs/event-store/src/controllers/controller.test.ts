@@ -1,7 +1,8 @@
 import { Group, User } from '@postern/api';
 import { eventually } from '@postern/testing';
 import { group, logger, namesOf, upTo, user, useStores } from '../stores.suite.js';
-import { Controller, on } from './controller.js';
+import { Controller } from './controller.js';
+import { on } from './reconciler.js';
 
 const { open, events, cutLogAfter } = useStores();
 const controllers = [];
@@ -9,11 +10,27 @@ const named = ({ metadata }) => [metadata.name];
 
 afterEach(() => Promise.all(controllers.splice(0).map((controller) => controller.stop())));
 
-async function run({ store, view }, reconcile, triggers = [on(User, named)]) {
-  const controller = new Controller({ name: 'test', triggers, reconcile }, store, view, logger);
+function run({ store, view, database }, reconcile, others = {}) {
+  const reconciler = { name: 'test', triggers: [on(User, named)], reconcile, ...others };
+  const controller = new Controller(reconciler, { store, view, database, logger });
   controllers.push(controller);
-  await controller.start();
+  controller.start();
   return controller;
+}
+
+/** Runs a controller until it has dealt with the whole log, and gives the keys that it looked at. */
+async function keysOfRun(replica, fails = () => false, others = {}) {
+  const keys = new Set();
+  const controller = run(
+    replica,
+    async (key) => {
+      if (fails(keys.add(key) && key)) throw new Error('not yet');
+    },
+    others,
+  );
+  await eventually(() => controller.hasDone(replica.view.position, (key) => keys.size === 0 || !fails(key)));
+  await controller.stop();
+  return [...keys];
 }
 
 it('does each piece of work once on two replicas, for old and new objects alike', async () => {
@@ -21,65 +38,88 @@ it('does each piece of work once on two replicas, for old and new objects alike'
   await replicas[0].put(User, user('old'));
   for (const replica of replicas) {
     const giveGroup = (name) => (change) => change.get(Group, name) ?? change.put(Group, group(name, [name]));
-    await run(replica, async (name) => void (await replica.decide(giveGroup(name))));
+    run(replica, async (name) => void (await replica.decide(giveGroup(name))));
   }
   await Promise.all(upTo(20).map((n) => replicas[n % 2].put(User, user(`user-${n}`))));
-  await eventually(() => expect(replicas[1].view.list(Group)).toHaveLength(21));
-  expect(namesOf(replicas[1].view.list(Group))).toEqual(namesOf(replicas[1].view.list(User)));
+  await eventually(async () => expect(await replicas[1].all(Group)).toHaveLength(21));
+  expect(namesOf(await replicas[1].all(Group))).toEqual(namesOf(await replicas[1].all(User)));
   expect(await events()).toHaveLength(42);
 });
 
-it('is not settled until a failing key has succeeded', async () => {
+it('resumes from its checkpoint, with what has happened since and nothing else', async () => {
   const identity = await open('identity');
+  await identity.put(User, user('ana'), user('ben'));
+  expect(await keysOfRun(identity)).toEqual(['ana', 'ben']);
+  expect(await keysOfRun(identity)).toEqual([]);
+  await identity.put(User, user('eva'));
+  await identity.decide((change) => change.delete(User, user('ana')));
+  expect(await keysOfRun(identity)).toEqual(['eva', 'ana']);
+});
+
+it('does not move its checkpoint past a key that has not succeeded', async () => {
+  const identity = await open('identity');
+  await identity.put(User, user('ana'));
+  await keysOfRun(identity);
   await identity.put(User, user('ben'));
-  const settledAtCall = [];
-  const controller = await run(identity, async () => {
-    if (settledAtCall.push(controllers[0].settled) < 3) throw new Error('not yet');
-  });
-  await eventually(() => controller.settled);
-  expect(settledAtCall).toEqual([false, false, false]);
+  await keysOfRun(identity, (key) => key === 'ben');
+  expect(await keysOfRun(identity)).toEqual(['ben']);
+});
+
+it('looks at its initial keys in place of the past, and is not done until each has succeeded', async () => {
+  const identity = await open('identity');
+  await identity.put(User, user('old'));
+  const calls = [];
+  const reconcile = async (key) => {
+    if (calls.push([key, controller.hasDone()]) < 3) throw new Error('not yet');
+  };
+  const controller = run(identity, reconcile, { initialKeys: async () => ['first'] });
+  await eventually(() => controller.hasDone());
+  expect(calls).toEqual(Array(3).fill(['first', false]));
 });
 
 it('looks once more, and not in parallel, at a key that changes during its turn', async () => {
   const identity = await open('identity');
   const steps = [];
-  await run(identity, async () => {
-    steps.push(`saw ${identity.view.get(User, 'ben').fullName}`);
+  const controller = run(identity, async () => {
+    steps.push(`saw ${(await identity.store.get(User, 'ben')).fullName}`);
     if (steps.length === 1)
       for (const fullName of ['b', 'c']) await identity.put(User, user('ben', { fullName }));
     steps.push('done');
   });
+  await eventually(() => controller.hasDone());
   await identity.put(User, user('ben', { fullName: 'a' }));
   await eventually(() => expect(steps).toEqual(['saw a', 'done', 'saw c', 'done']));
 });
 
-it('looks at the keys that an object no longer has', async () => {
+it('looks at the keys that an object no longer has, also after being down', async () => {
   const identity = await open('identity');
+  const triggers = [{ ...on(Group, ({ users }) => users), withPrevious: true }];
   await identity.put(Group, group('dev', ['ben']));
-  const keys = [];
-  const controller = await run(identity, async (key) => void keys.push(key), [
-    on(Group, ({ users }) => users),
-  ]);
-  await eventually(() => controller.settled);
+  await keysOfRun(identity, undefined, { triggers });
   await identity.put(Group, group('dev', ['eva']));
-  await eventually(() => expect(keys).toEqual(['ben', 'eva', 'ben']));
+  const keys = [];
+  run(identity, async (key) => void keys.push(key), { triggers });
+  await eventually(() => expect(keys).toEqual(['eva', 'ben']));
+  await identity.put(Group, group('dev', ['joe']));
+  await eventually(() => expect(keys).toEqual(['eva', 'ben', 'joe', 'eva']));
 });
 
 it('looks again at the time asked for', async () => {
   const identity = await open('identity');
   await identity.put(User, user('ben'));
   let calls = 0;
-  await run(identity, async () => (++calls < 3 ? { againAt: Date.now() + 10 } : undefined));
+  run(identity, async () => (++calls < 3 ? { againAt: Date.now() + 10 } : undefined));
   await eventually(() => expect(calls).toBe(3));
 });
 
-it('looks at everything again when the log is replaced', async () => {
+it('looks at everything again when the log is replaced by one without its checkpoint', async () => {
   const identity = await open('identity');
   await identity.put(User, user('kept'));
   await identity.put(Group, group('lost', []));
+  await keysOfRun(identity);
   const keys = [];
-  const controller = await run(identity, async (key) => void keys.push(key));
-  await eventually(() => controller.settled);
+  const controller = run(identity, async (key) => void keys.push(key));
+  await eventually(() => controller.hasDone(2));
   await cutLogAfter(1);
-  await eventually(() => expect(keys).toEqual(['kept', 'kept']));
+  await eventually(() => expect(keys).toEqual(['kept']));
 });

@@ -1,137 +1,160 @@
-import type { ApiObject, Kind } from '@postern/api';
-import type { Logger } from '@postern/runtime';
-import PQueue from 'p-queue';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { PosternEvent } from '@postern/contracts';
+import { restAfter, type Logger } from '@postern/runtime';
+import type { Queryable } from '../database/database.js';
 import type { EventStore } from '../event-store.js';
-import type { AppliedEvent, View } from '../view/view.js';
+import { LogDiverged, sameCursor, START, type Cursor } from '../log/cursor.js';
+import { EventLog } from '../log/event-log.js';
+import { readCheckpoint, saveCheckpoint } from '../projection/checkpoints.js';
+import type { View } from '../view/view.js';
+import { keysOf, type Reconciler } from './reconciler.js';
+import { WorkQueue } from './work-queue.js';
 
-const CONCURRENCY = 32;
-const FIRST_RETRY_MS = 100;
-const LAST_RETRY_MS = 5_000;
-/** A longer delay overflows Node's timers. */
-const MAX_DELAY_MS = 24 * 3_600_000;
+const RETRY_MS = 100;
+const SAVE_INTERVAL_MS = 2_000;
 
-export interface Trigger<T extends ApiObject = ApiObject> {
-  kind: Kind<T>;
-  keys(object: T): readonly string[];
+export interface ControllerContext {
+  store: EventStore;
+  view: View;
+  database: Queryable;
+  logger: Logger;
 }
 
-/** The keys to look at when an object of `kind` comes, changes or goes. It is asked of both the old and the new state. */
-export const on = <T extends ApiObject>(
-  kind: Kind<T>,
-  keys: (object: T) => readonly string[],
-): Trigger<T> => ({ kind, keys });
-
-/** Compares what exists with what should. It may run twice, or on two replicas at once. */
-export interface Reconciler {
-  name: string;
-  triggers: readonly Trigger[];
-  /** The keys to look at when the service starts. Default: those of every object that a trigger names. */
-  initialKeys?(): Iterable<string>;
-  /** Is tried again until it succeeds. It may return the time at which to look again. */
-  reconcile(key: string): Promise<{ againAt: number } | undefined> | Promise<void>;
-}
-
-/** Runs a {@link Reconciler}, one call at a time for each key. */
+/** Finds a {@link Reconciler}'s work: in its initial keys or the log since its checkpoint, and then in new events. */
 export class Controller {
-  private readonly queue = new PQueue({ concurrency: CONCURRENCY });
-  private readonly states = new Map<string, 'queued' | 'running' | 'stale'>();
-  private readonly timers = new Map<string, NodeJS.Timeout>();
-  private readonly failures = new Map<string, number>();
-  private unsettledKeys: Set<string> | undefined;
+  /** Each key is marked with the place before the first event that it is there for. */
+  private readonly queue: WorkQueue<Cursor>;
+  /** The triggers have had every event up to here. Unset until the controller has started. */
+  private cursor: Cursor | undefined;
+  private reading: Promise<void> | undefined;
+  private saved = START;
+  private timer: NodeJS.Timeout | undefined;
   private unsubscribe: (() => void) | undefined;
   private stopped = false;
 
   constructor(
     private readonly reconciler: Reconciler,
-    private readonly store: EventStore,
-    private readonly view: View,
-    private readonly logger: Logger,
-  ) {}
-
-  /** Whether each of the initial keys has been reconciled once. */
-  get settled(): boolean {
-    return this.unsettledKeys?.size === 0;
+    private readonly context: ControllerContext,
+  ) {
+    this.queue = new WorkQueue(reconciler, context.logger);
   }
 
-  /** A view that is still replaying history would send the reconciler after objects that are long gone. */
-  async start(): Promise<void> {
-    try {
-      await this.store.barrier();
-    } catch {
-      if (!this.stopped) setTimeout(() => void this.start(), FIRST_RETRY_MS).unref();
-      return;
-    }
-    this.unsubscribe = this.view.subscribe({
-      applied: (events) => this.react(events),
-      replaced: () => this.sweep(),
+  /** Whether the initial keys, and the keys of the events up to a position, have been reconciled. */
+  hasDone(position = 0, counts: (key: string) => boolean = () => true): boolean {
+    if (!this.cursor || this.cursor.position < position) return false;
+    for (const [key, mark] of this.queue.unfinished)
+      if (mark.position < Math.max(1, position) && counts(key)) return false;
+    return true;
+  }
+
+  start(): void {
+    const { view } = this.context;
+    let before = view.cursor;
+    this.unsubscribe = view.subscribe({
+      applied: (events) => {
+        this.react(events, before);
+        before = view.cursor;
+      },
+      replaced: () => {
+        this.cursor = undefined;
+        before = view.cursor;
+        this.catchUp();
+      },
     });
-    this.sweep();
+    if (!this.reconciler.initialKeys)
+      this.timer = setInterval(() => void this.save(), SAVE_INTERVAL_MS).unref();
+    this.catchUp();
   }
 
   async stop(): Promise<void> {
     this.stopped = true;
     this.unsubscribe?.();
-    this.queue.clear();
-    await this.queue.onIdle();
-    for (const timer of this.timers.values()) clearTimeout(timer);
+    clearInterval(this.timer);
+    await this.queue.stop();
+    if (!this.reconciler.initialKeys) await this.save();
   }
 
-  private sweep(): void {
+  private react(events: readonly PosternEvent[], before: Cursor): void {
     const { triggers } = this.reconciler;
-    const keys =
-      this.reconciler.initialKeys?.() ??
-      triggers.flatMap((trigger) => this.view.list(trigger.kind).flatMap((object) => trigger.keys(object)));
-    this.unsettledKeys = new Set(keys);
-    for (const key of this.unsettledKeys) this.enqueue(key);
+    const isInStep = this.cursor && sameCursor(this.cursor, before) && !this.reading;
+    if (!this.reconciler.initialKeys && (!isInStep || events.some((event) => this.needsPrevious(event))))
+      return this.catchUp();
+    for (const { data } of events) for (const key of keysOf(triggers, data)) this.queue.add(key, before);
+    if (this.cursor) this.cursor = this.context.view.cursor;
   }
 
-  private react(events: readonly AppliedEvent[]): void {
-    for (const { event, previous } of events) {
-      const { object } = event.data;
-      for (const trigger of this.reconciler.triggers.filter(({ kind }) => kind.kind === object.kind)) {
-        for (const key of [...trigger.keys(object), ...(previous ? trigger.keys(previous) : [])])
-          this.enqueue(key);
+  private catchUp(): void {
+    this.reading ??= this.readUntilInStep();
+  }
+
+  private async readUntilInStep(): Promise<void> {
+    const { view, logger } = this.context;
+    // `reading` must be set before this can end.
+    await Promise.resolve();
+    while (!this.stopped && !(this.cursor && sameCursor(this.cursor, view.cursor))) {
+      try {
+        await (this.cursor ? this.readPage(this.cursor) : this.begin());
+      } catch (err) {
+        if (err instanceof LogDiverged) this.cursor = START;
+        logger.debug({ err }, `${this.reconciler.name} could not read the log`);
+        await sleep(RETRY_MS);
       }
+    }
+    this.reading = undefined;
+  }
+
+  private async begin(): Promise<void> {
+    const { store, view, database } = this.context;
+    if (this.reconciler.initialKeys) {
+      await store.barrier();
+      for (const key of await this.reconciler.initialKeys()) this.queue.add(key, START);
+      this.cursor = view.cursor;
+    } else {
+      const checkpoint = await readCheckpoint(database, this.reconciler.name);
+      // Another replica may have saved one that is ahead of this view.
+      await store.barrier();
+      this.cursor = this.saved = checkpoint ?? START;
     }
   }
 
-  private enqueue(key: string): void {
-    const state = this.states.get(key);
-    if (state === 'running') this.states.set(key, 'stale');
-    if (state || this.stopped) return;
-    this.states.set(key, 'queued');
-    // Not at once: the view is still telling its listeners.
-    queueMicrotask(() => void this.queue.add(() => this.run(key)));
+  private async readPage(from: Cursor): Promise<void> {
+    const { store, view, database } = this.context;
+    const { triggers } = this.reconciler;
+    const start = performance.now();
+    const kinds = triggers.map(({ kind }) => kind.kind);
+    const next = await new EventLog(database).pagesAfter(from, kinds).next();
+    // A key must not be reconciled against a state from before its event.
+    if (next.done || next.value.cursor.position > view.position) await store.barrier();
+    if (next.done) return;
+    for (const event of next.value.events) {
+      const previous = this.needsPrevious(event) ? await store.objectBefore(event) : undefined;
+      const keys = [
+        ...keysOf(triggers, event.data),
+        ...(previous ? keysOf(triggers, event.data, previous) : []),
+      ];
+      for (const key of keys) this.queue.add(key, from);
+    }
+    if (this.cursor === from) this.cursor = next.value.cursor;
+    if (next.value.cursor.position < view.position) await sleep(restAfter(start));
+    await this.queue.hasRoom();
   }
 
-  private async run(key: string): Promise<void> {
-    this.states.set(key, 'running');
-    clearTimeout(this.timers.get(key));
-    this.timers.delete(key);
-    const delay = await this.attempt(key);
-    const stale = this.states.get(key) === 'stale';
-    this.states.delete(key);
-    if (stale) this.enqueue(key);
-    else if (delay !== undefined) this.timers.set(key, setTimeout(() => this.enqueue(key), delay).unref());
+  private needsPrevious({ data: { change, object } }: PosternEvent): boolean {
+    return (
+      change === 'updated' &&
+      this.reconciler.triggers.some(({ kind, withPrevious }) => withPrevious && kind.kind === object.kind)
+    );
   }
 
-  /** Returns how long to wait before the next look, if one is needed. */
-  private async attempt(key: string): Promise<number | undefined> {
+  private async save(): Promise<void> {
+    const { database, logger } = this.context;
+    const [done = this.cursor] = this.queue.unfinished.values();
+    if (!done || sameCursor(done, this.saved)) return;
     try {
-      const next = await this.reconciler.reconcile(key);
-      this.failures.delete(key);
-      this.unsettledKeys?.delete(key);
-      return next ? Math.min(next.againAt - Date.now(), MAX_DELAY_MS) : undefined;
+      await saveCheckpoint(database, this.reconciler.name, done);
+      this.saved = done;
     } catch (err) {
-      const failures = this.failures.get(key) ?? 0;
-      this.failures.set(key, failures + 1);
-      const delay = Math.min(FIRST_RETRY_MS * 2 ** failures, LAST_RETRY_MS);
-      // The first failures are mostly a neighbour that has not started yet.
-      this.logger[delay < LAST_RETRY_MS ? 'debug' : 'warn'](
-        { err, key },
-        `${this.reconciler.name} will try again`,
-      );
-      return delay;
+      logger.debug({ err }, `${this.reconciler.name} could not save its checkpoint`);
     }
   }
 }

@@ -6,7 +6,7 @@ const CONNECT_TIMEOUT_MS = 3_000;
 const QUERY_TIMEOUT_MS = 30_000;
 /** A frozen process must not keep the log's lock. */
 const IDLE_TRANSACTION_TIMEOUT_MS = 15_000;
-const POOL_SIZE = 3;
+const POOL_SIZE = 4;
 
 export type Query = string | (pg.QueryConfig<unknown[]> & { timeoutMs?: number });
 
@@ -56,7 +56,8 @@ export class Database implements Queryable {
     this.config = {
       connectionString: url,
       application_name: `postern-${schema}`,
-      options: `-c search_path=${schema} -c synchronous_commit=on`,
+      // A prepared query would keep the plan that suited the empty log, and read all of it each time.
+      options: `-c search_path=${schema} -c synchronous_commit=on -c enable_seqscan=off -c jit=off`,
       connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
       query_timeout: QUERY_TIMEOUT_MS,
       idle_in_transaction_session_timeout: IDLE_TRANSACTION_TIMEOUT_MS,
@@ -72,6 +73,10 @@ export class Database implements Queryable {
 
   readonly query: Queryable['query'] = (query, values) =>
     this.lend((client) => queryOn(client, query, values));
+
+  transaction<Result>(work: (transaction: Queryable) => Promise<Result>): Promise<Result> {
+    return this.transact('begin isolation level read committed', work);
+  }
 
   /** Runs `work` in a transaction that holds the named lock. */
   locked<Result>(lock: string, work: (transaction: Queryable) => Promise<Result>): Promise<Result> {

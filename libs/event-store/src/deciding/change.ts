@@ -5,10 +5,11 @@ import type { Origin } from '@postern/contracts';
 import type { Append, NewEvent } from '../log/append.js';
 import { streamName, streamOf, type Cursor } from '../log/cursor.js';
 import type { ReadSet } from '../log/read-set.js';
+import { isInScope, type Query, type Reference } from '../reading/query.js';
+import type { SpeculativeReader } from '../reading/speculative-reader.js';
 import type { SealedRow, SealedValues } from '../sealed/sealed-values.js';
 import { recorded } from '../view/decider-guard.js';
-import type { Index } from '../view/object-index.js';
-import type { ObjectReader, View } from '../view/view.js';
+import type { ObjectReader } from '../view/view.js';
 import { NotPrepared, type Prepared } from './prepared.js';
 import { Reads, type TrackedState } from './reads.js';
 import { Sealing } from './sealing.js';
@@ -30,7 +31,7 @@ interface Write extends NewEvent {
  */
 export class Change implements ObjectReader {
   readonly now = Date.now();
-  private readonly decidedAt: Cursor;
+
   private readonly reads = new Reads();
   private readonly readers = new Map<TrackedState<unknown>, unknown>();
   private readonly checks: ((reads: Reads) => Promise<void>)[] = [];
@@ -41,49 +42,51 @@ export class Change implements ObjectReader {
 
   constructor(
     private readonly owner: string,
-    private readonly view: View,
+    private readonly decidedAt: Cursor,
+    private readonly reader: SpeculativeReader,
     sealedValues: Pick<SealedValues, 'seal' | 'open'>,
     private readonly values: Prepared,
   ) {
-    this.decidedAt = view.cursor;
     this.sealing = new Sealing(sealedValues, values);
   }
 
   get<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): T | undefined {
     this.reads.object(kind, name, namespace);
     const write = this.writes.get(streamName(kind.kind, name, namespace));
-    if (!write) return this.before(kind, name, namespace);
+    if (!write) return this.reader.get(kind, name, namespace);
     return write.change === 'deleted' ? undefined : (write.object as T);
   }
 
-  list<T extends ApiObject>(kind: Kind<T>, namespace?: string): T[] {
-    this.reads.set(kind, { namespace });
-    const includes = ({ metadata }: T) => namespace === undefined || metadata.namespace === namespace;
-    return this.withOwnWrites(
-      kind,
-      includes,
-      recorded(() => this.view.list(kind, namespace)),
-    );
+  list<T extends ApiObject>(kind: Kind<T>): T[] {
+    this.reads.set(kind, {});
+    const unwritten = this.reader.list(kind).filter((object) => !this.writes.has(streamOf(object)));
+    return [...unwritten, ...this.written(kind)];
   }
 
-  find<T extends ApiObject>(index: Index<T>, key: string): T[] {
-    const includes = (object: T) => index.keys(object).includes(key);
-    this.reads.set(index.kind, { namespace: index.namespaceOf?.(key), includes });
-    const members = recorded(() => this.view.find(index, key));
-    for (const member of members) this.reads.streams.add(streamOf(member));
-    return this.withOwnWrites(index.kind, includes, members);
+  /** The rows of the objects that match, in no particular order. `get` gives the objects themselves. */
+  find<T extends ApiObject, Row extends Reference>(query: Query<T, Row>): Row[] {
+    const { table, namespace, filters } = query;
+    const includes = (object: T) => isInScope(query, object) && query.matches(object);
+    this.reads.set(table.kind, { namespace, includes: filters.length > 0 ? includes : undefined });
+    const unwritten = this.reader.rows(query).filter((row) => {
+      const stream = streamName(table.kind.kind, row.name, row.namespace);
+      this.reads.streams.add(stream);
+      return !this.writes.has(stream);
+    });
+    const written = this.written(table.kind).filter(includes);
+    return [...unwritten, ...written.map((object) => table.rowOf(object))];
   }
 
-  /** Whether one more object with this key stays within `limit`. Others may join meanwhile, while there is room. */
-  hasRoom<T extends ApiObject>(index: Index<T>, key: string, limit: number): boolean {
-    const objects = limit - 1 - recorded(() => this.view.find(index, key)).length;
+  /** Whether one more object that matches stays within `limit`. Others may join meanwhile, while there is room. */
+  hasRoom<T extends ApiObject>(query: Query<T>, limit: number): boolean {
+    const objects = limit - 1 - this.reader.count(query);
     if (objects < 0) return false;
-    const includes = (object: T) => index.keys(object).includes(key);
-    this.reads.set(index.kind, { includes, room: { objects, bytes: Infinity } });
+    const includes = (object: T) => query.matches(object);
+    this.reads.set(query.table.kind, { includes, room: { objects, bytes: Infinity } });
     return true;
   }
 
-  /** Derived state as it was before this decision's writes. */
+  /** A part of the decision index, as it was before this decision's writes. */
   read<Reader>(state: TrackedState<Reader>): Reader {
     if (!this.readers.has(state))
       this.readers.set(
@@ -179,7 +182,7 @@ export class Change implements ObjectReader {
     if (current && isDeepStrictEqual(object, current)) return current;
 
     const stream = streamOf(object);
-    const former = this.before(kind, name, namespace);
+    const former = this.reader.get(kind, name, namespace);
     const earlier = this.writes.get(stream);
     if (earlier?.change === 'deleted')
       throw new Error(`${stream} cannot be deleted and made again in one append`);
@@ -197,11 +200,12 @@ export class Change implements ObjectReader {
   }
 
   /** Deleting what is not there appends nothing. */
-  delete(kind: Kind, { metadata: { name, namespace } }: Pick<ApiObject, 'metadata'>, type?: string): void {
+  delete(kind: Kind, named: Pick<ApiObject, 'metadata'> | Reference, type?: string): void {
+    const { name, namespace } = 'metadata' in named ? named.metadata : named;
     const types = this.eventTypesOf(kind, type);
     const stream = streamName(kind.kind, name, namespace);
     if (!this.get(kind, name, namespace)) return;
-    const object = this.before(kind, name, namespace);
+    const object = this.reader.get(kind, name, namespace);
     const bytes = object ? Buffer.byteLength(JSON.stringify(object)) : 0;
     this.write(
       stream,
@@ -227,10 +231,6 @@ export class Change implements ObjectReader {
     };
   }
 
-  private before<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): T | undefined {
-    return recorded(() => this.view.get(kind, name, namespace));
-  }
-
   private write(stream: string, write: Write | undefined): void {
     this.writtenBytes += (write?.bytes ?? 0) - (this.writes.get(stream)?.bytes ?? 0);
     requireAppendable(this.writtenBytes);
@@ -238,16 +238,10 @@ export class Change implements ObjectReader {
     else this.writes.delete(stream);
   }
 
-  private withOwnWrites<T extends ApiObject>(
-    kind: Kind<T>,
-    includes: (object: T) => boolean,
-    members: T[],
-  ): T[] {
-    if (this.writes.size === 0) return members;
-    const written = [...this.writes.values()]
-      .filter(({ change, object }) => change !== 'deleted' && object.kind === kind.kind)
+  private written<T extends ApiObject>({ kind }: Kind<T>): T[] {
+    return [...this.writes.values()]
+      .filter(({ change, object }) => change !== 'deleted' && object.kind === kind)
       .map(({ object }) => object as T);
-    return [...members.filter((member) => !this.writes.has(streamOf(member))), ...written.filter(includes)];
   }
 
   private eventTypesOf({ kind, owner, storage }: Kind, type: string | undefined) {

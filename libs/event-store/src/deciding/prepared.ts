@@ -17,6 +17,11 @@ export class Prepared {
     throw new NotPrepared(key);
   }
 
+  /** Forgets what a run asked for that turned out to rest on a wrong guess. */
+  discard(): void {
+    this.missing.clear();
+  }
+
   async complete(): Promise<void> {
     const missing = [...this.missing];
     this.missing.clear();

@@ -1,9 +1,10 @@
-import { unavailable, type Kind } from '@postern/api';
+import { StatusError, unavailable } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
 import type { Queryable } from '../database/database.js';
 import { LogDiverged, START, type Cursor } from './cursor.js';
 import { recordSize } from './object-size.js';
 
+const DATA_VERSION = 1;
 const HEAD_TIMEOUT_MS = 3_000;
 const PAGE_EVENTS = 1_000;
 /** A page is parsed without a pause. It ends with the event that reaches this size. */
@@ -20,8 +21,19 @@ interface PageRow extends Cursor {
   event: string | null;
 }
 
+/** Reading on could miss a revocation, so the reader stops at such an event. */
+export class UnknownDataVersion extends StatusError {
+  constructor({ id, dataversion }: PosternEvent) {
+    super(
+      'ServiceUnavailable',
+      `event ${id} has dataversion ${JSON.stringify(dataversion)}, and this Postern reads only ${DATA_VERSION}: run a newer version`,
+    );
+  }
+}
+
 export function parseEvent(json: string): PosternEvent {
   const event = JSON.parse(json) as PosternEvent;
+  if ((event.dataversion as unknown) !== DATA_VERSION) throw new UnknownDataVersion(event);
   recordSize(event.data.object, json.length);
   return event;
 }
@@ -66,13 +78,9 @@ export class EventLog {
     }
   }
 
-  /** Whether the object exists or ever did. */
-  async hasStream({ kind }: Kind, name: string, namespace = ''): Promise<boolean> {
-    const rows = await this.database.query(
-      'select from log.events where kind = $1 and namespace = $2 and name = $3 limit 1',
-      [kind, namespace, name],
-    );
-    return rows.length > 0;
+  async beganBefore(epochMs: number): Promise<boolean> {
+    const text = 'select from log.events where position = 1 and time < $1';
+    return (await this.database.query(text, [new Date(epochMs)])).length > 0;
   }
 
   private async rowsAfter(from: Cursor, kinds: readonly string[] | undefined) {

@@ -16,25 +16,11 @@ it('counts the replaced objects towards the size of a page', async () => {
   expect(pages).toEqual([names.slice(0, 2), names.slice(2, 4), names.slice(4)]);
 });
 
-it('finds the creation of an object, and not that of an earlier one of its name', async () => {
-  const { put, decide, view, database } = await open('identity');
-  const replay = new LogReplay(database);
-  for (const updates of [3, 0, 1, 6]) {
-    await put(User, user('ana'));
-    const created = view.position;
-    for (const number of upTo(updates))
-      await put(User, user('ana', { fullName: `${number}` }), user(`${created}-${number}`));
-    expect(await replay.creationOf(view.get(User, 'ana'), share)).toBe(created);
-    await decide((change) => change.delete(User, user('ana')));
-    await put(User, user(`after-${created}`));
-  }
-});
-
 it('passes the read barrier and appends while every shared connection is in use', async () => {
   const { store, put, view, database } = await open('identity');
   let finish;
   const finished = new Promise((resolve) => (finish = resolve));
-  const queries = upTo(3).map(() => database.snapshot(() => finished));
+  const queries = upTo(4).map(() => database.snapshot(() => finished));
   await store.barrier();
   await put(User, user('ana'));
   finish();

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { ApiObject } from '@postern/api';
+import type { PosternEvent } from '@postern/contracts';
 import { ConcurrencyLimiter, restAfter, timeSlices, type Share } from '@postern/runtime';
-import { Database } from '../database/database.js';
-import type { AppliedEvent } from '../view/view.js';
+import { Database, type Query, type Queryable } from '../database/database.js';
 import { parseEvent } from './event-log.js';
 
 const PAGE_EVENTS = 500;
@@ -27,45 +27,34 @@ export interface LogRange {
   upTo: number;
 }
 
+/** An event, with the object that it replaced or deleted. */
+export interface Transition {
+  event: PosternEvent;
+  previous: ApiObject | undefined;
+}
+
 interface PageRow {
   event: string;
   earlier: string | null;
 }
 
-/** Reads past events as a view's listener would have got them, each with the object that it replaced. */
+/** Reads the past for callers, who take turns at a few connections. */
 @Injectable()
 export class LogReplay {
   /** A group's turn lasts for one query and the rest after it. */
   private readonly groups = queryLimiter(Infinity);
   /** A turn lasts for one query, so a reader that stalls holds no connection. */
-  private readonly connections = queryLimiter(2);
+  private readonly connections = queryLimiter(3);
 
   constructor(private readonly database: Database) {}
 
-  /** The position of the event that created this very object, rather than an earlier one of its name. */
-  async creationOf({ kind, metadata }: ApiObject, share: Share): Promise<number> {
-    const { namespace = '', name, uid, resourceVersion } = metadata;
-    // No event can hold a random UID before the one that gives it out, and all later ones do: a binary search.
-    let created = Number(resourceVersion);
-    for (let from = 1, probe = from; from <= created; probe = Math.floor((from + created) / 2)) {
-      const [row] = await this.query<{ position: number; own: boolean }>(
-        share,
-        `select position, strpos(event, $4) > 0 as own from (
-           select position, event from log.events
-           where kind = $1 and namespace = $2 and name = $3 and position >= $5 order by position limit 1
-         ) as next`,
-        [kind, namespace, name, uid, probe],
-      );
-      if (!row) return Infinity;
-      if (!row.own) from = row.position + 1;
-      else if (probe === from) return row.position;
-      else created = probe;
-    }
-    return Infinity;
+  /** One caller's way to the database. */
+  connectionOf(share: Share): Queryable {
+    return { query: (query, values) => this.query(share, query, values) };
   }
 
   /** In order, and never an empty page. */
-  async *pages({ kinds, namespace, after, upTo }: LogRange, share: Share): AsyncGenerator<AppliedEvent[]> {
+  async *pages({ kinds, namespace, after, upTo }: LogRange, share: Share): AsyncGenerator<Transition[]> {
     for (let position = after; position < upTo;) {
       const end = Math.min(upTo, position + PAGE_POSITIONS);
       const rows = await this.query<PageRow>(
@@ -85,9 +74,8 @@ export class LogReplay {
            ) as replaced on true
          ) as summed where coalesce(preceding_bytes, 0) < ${PAGE_BYTES} order by position`,
         [position, end, kinds, namespace],
-        isLarge,
       );
-      const page: AppliedEvent[] = [];
+      const page: Transition[] = [];
       // Emptied, so that the texts are not kept while the reader handles the page.
       for (let row; (row = rows.shift());) {
         if (timeSlices.isOver()) await timeSlices.next(share);
@@ -103,17 +91,16 @@ export class LogReplay {
 
   private async query<Row extends object>(
     { group }: Share,
-    text: string,
-    values: unknown[],
-    needsRest?: (rows: Row[]) => boolean,
+    query: Query,
+    values?: unknown[],
   ): Promise<Row[]> {
     const release = await this.groups.acquire(group);
     let restMs = 0;
     try {
       return await this.connections.run(group, async () => {
         const start = performance.now();
-        const rows = await this.database.query<Row>(text, values);
-        if (needsRest?.(rows)) restMs = restAfter(start);
+        const rows = await this.database.query<Row>(query, values);
+        if (isLarge(rows)) restMs = restAfter(start);
         return rows;
       });
     } finally {
@@ -124,5 +111,6 @@ export class LogReplay {
 }
 
 /** Receiving such a page and sending it on take the thread outside any time slice. */
-const isLarge = (rows: PageRow[]) =>
-  rows.reduce((bytes, { event, earlier }) => bytes + event.length + (earlier?.length ?? 0), 0) >= PAGE_BYTES;
+const isLarge = (rows: Partial<PageRow>[]) =>
+  rows.reduce((bytes, { event, earlier }) => bytes + (event?.length ?? 0) + (earlier?.length ?? 0), 0) >=
+  PAGE_BYTES;

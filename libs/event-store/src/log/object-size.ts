@@ -2,7 +2,7 @@ import type { ApiObject } from '@postern/api';
 
 /** Most objects are smaller than this, and remembering the size of each would cost memory. */
 const RECORDED_FROM = 2_048;
-const TYPICAL_SIZE = 512;
+const TYPICAL_SIZE = 1_024;
 
 const sizes = new WeakMap<ApiObject, number>();
 

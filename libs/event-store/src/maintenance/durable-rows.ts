@@ -4,11 +4,11 @@ import type { Queryable } from '../database/database.js';
 import { migrate, type Migration } from '../database/migrations.js';
 import { EventLog } from '../log/event-log.js';
 import { schemaOf } from '../open-store.js';
+import { PROJECTION_PREFIX } from '../projection/layout.js';
 import { SEALED_VALUES_MIGRATION } from '../sealed/sealed-values.js';
 import { type Maintenance, NO_IDLE_TIMEOUT, withDatabase } from './maintenance.js';
 
 const EVENTS = 'log.events';
-const REBUILT = ['migrations', 'projection_checkpoint', 'projection_objects'];
 
 // A row may be 3 MiB.
 const FETCH_ROWS = 100;
@@ -88,8 +88,8 @@ export function importRows(
 async function durableTables(database: Queryable): Promise<string[]> {
   const tables = await database.query<{ name: string }>(
     `select format('%I.%I', schemaname, tablename) as name from pg_tables
-     where schemaname = any ($1) and tablename <> all ($2) order by name`,
-    [OWNERS.map(schemaOf), REBUILT],
+     where schemaname = any ($1) and tablename <> 'migrations' and not starts_with(tablename, $2) order by name`,
+    [OWNERS.map(schemaOf), PROJECTION_PREFIX],
   );
   return [EVENTS, ...tables.map(({ name }) => name)];
 }

@@ -1,41 +1,42 @@
 import type { ServiceName } from '@postern/runtime';
+import type { Database } from '../database/database.js';
 import { EventLog } from '../log/event-log.js';
+import { progressTo } from '../projection/catch-up.js';
+import { Layout } from '../projection/layout.js';
 import { Projection } from '../projection/projection.js';
-import { type Maintenance, withDatabase } from './maintenance.js';
+import { tablesOf, type Storage } from '../storage.js';
+import { withDatabase, type Maintenance } from './maintenance.js';
 
-/**
- * Empties a service's projection and fills it from the log, whether or not the service runs.
- * Returns the position reached, or nothing if there is no projection: the service then makes one.
- */
+interface Service {
+  name: ServiceName;
+  storage: Storage;
+}
+
+/** Without a projection of this version, it does nothing: only the service may make one, under its own role. */
+function withProjection<Result>(
+  maintenance: Maintenance,
+  { name, storage }: Service,
+  work: (projection: Projection, database: Database) => Promise<Result>,
+): Promise<Result | undefined> {
+  return withDatabase(maintenance, name, async (database) => {
+    const projection = new Projection(database, new Layout(tablesOf(name, storage)));
+    return (await projection.exists()) ? work(projection, database) : undefined;
+  });
+}
+
+/** Fills a service's projection anew from the log, whether or not the service runs. Returns the position reached. */
 export function rebuildProjection(
   maintenance: Maintenance,
-  service: ServiceName,
-): Promise<number | undefined> {
-  return withDatabase(maintenance, service, async (database) => {
-    const tables = await database.query(
-      "select from pg_tables where schemaname = $1 and tablename in ('projection_checkpoint', 'projection_objects')",
-      [database.schema],
-    );
-    if (tables.length < 2) return undefined;
-    // The tables themselves stay, and so remain the property of the service's own role.
-    const [checkpoint] = await database.locked(`projection.${database.schema}`, async (transaction) => {
-      const reset = await transaction.query<{ layout: string }>(
-        "update projection_checkpoint set position = 0, event_id = '' returning layout",
-      );
-      await transaction.query('delete from projection_objects');
-      return reset;
-    });
-    const kinds = checkpoint?.layout.split(':')[1]?.split(',');
-    if (!kinds) return undefined;
-
-    const log = new EventLog(database);
-    const projection = await Projection.open(database, log, kinds);
-    try {
-      const { position } = await log.head();
-      while (await projection.advance(position));
-      return await projection.position();
-    } finally {
-      await projection.close();
-    }
+  service: Service,
+  report: (text: string) => void,
+) {
+  return withProjection(maintenance, service, async (projection, database) => {
+    const { position } = await new EventLog(database).head();
+    return projection.rebuild(progressTo(position, report));
   });
+}
+
+/** Drops the projections that other versions of a service have made. Returns their tables' names. */
+export function pruneProjections(maintenance: Maintenance, service: Service) {
+  return withProjection(maintenance, service, (projection) => projection.dropOtherLayouts());
 }

@@ -1,157 +1,177 @@
-import { setImmediate as endOfTurn } from 'node:timers/promises';
-import { IsolationLevel, LockMode, MikroORM, TableNotFoundException } from '@mikro-orm/postgresql';
-import type { EntityManager, Knex } from '@mikro-orm/postgresql';
 import type { ApiObject } from '@postern/api';
-import { lockKey, type Database } from '../database/database.js';
+import pg from 'pg';
+import type { Database, Queryable } from '../database/database.js';
 import { LogDiverged, START, type Cursor } from '../log/cursor.js';
-import type { EventLog, Page } from '../log/event-log.js';
-import { recordSize } from '../log/object-size.js';
-import { ObjectSet } from '../view/object-set.js';
-import { Checkpoint, LAYOUT_VERSION, ProjectedObject } from './entities.js';
+import { EventLog, parseEvent, type Page } from '../log/event-log.js';
+import type { Reference } from '../reading/query.js';
+import { CHECKPOINTS, readCheckpoint, saveCheckpoint } from './checkpoints.js';
+import { PROJECTION_PREFIX, type Layout } from './layout.js';
+import type { ObjectTable } from './object-table.js';
+import type { Table } from './table.js';
 
-const LOAD_PAGE_ROWS = 2_000;
+const UNDEFINED_TABLE = '42P01';
+const SUMMARIES_PER_FETCH = 2_000;
+/** A body may be 3 MiB. */
+const BODIES_PER_FETCH = 50;
 
-/** A service's live objects in its own tables, so that a start does not replay history. */
+export const lacksTable = (error: unknown) =>
+  error instanceof Error && error.cause instanceof pg.DatabaseError && error.cause.code === UNDEFINED_TABLE;
+
+/** A service's tables, at one place in the log. All of its replicas of one version share them. */
 export class Projection {
-  private readonly layout: string;
+  constructor(
+    private readonly database: Database,
+    readonly layout: Layout,
+  ) {}
 
-  private constructor(
-    private readonly orm: MikroORM,
-    private readonly schema: string,
-    private readonly log: EventLog,
-    private readonly kinds: readonly string[],
-  ) {
-    this.layout = `${LAYOUT_VERSION}:${kinds.join(',')}`;
+  /** The name of a table, for SQL. */
+  nameOf(table: Table): string {
+    return this.layout.nameOf(table);
   }
 
-  static async open(database: Database, log: EventLog, kinds: readonly string[]): Promise<Projection> {
-    const orm = await MikroORM.init({
-      entities: [ProjectedObject, Checkpoint],
-      clientUrl: database.config.connectionString,
-      driverOptions: { connection: { ...database.config }, log: { warn: () => undefined } },
-      schema: database.schema,
-      pool: { min: 0, max: 1 },
-      connect: false,
-      ensureDatabase: false,
-    });
-    const projection = new Projection(orm, database.schema, log, kinds);
-    await projection.recreate({ unlessUsable: true });
-    return projection;
+  async exists(): Promise<boolean> {
+    const present = await tablesIn(this.database, this.database.schema);
+    return [CHECKPOINTS, ...this.tableNames].every((name) => present.includes(name));
   }
 
-  /** The objects and their checkpoint, from one snapshot. */
-  load(): Promise<{ objects: ObjectSet; cursor: Cursor }> {
-    const read = async (em: EntityManager) => {
-      const objects = new ObjectSet();
-      const checkpoint = await em.findOne(Checkpoint, { layout: this.layout });
-      if (!checkpoint) return { objects, cursor: START };
-      for (let after: string | undefined = ''; after !== undefined;) {
-        const rows: { stream: string; json: string }[] = await em
-          .createQueryBuilder(ProjectedObject)
-          .where({ stream: { $gt: after } })
-          .orderBy({ stream: 'asc' })
-          .limit(LOAD_PAGE_ROWS)
-          .execute('all', false);
-        for (const { json } of rows) objects.put(recordSize(JSON.parse(json) as ApiObject, json.length));
-        after = rows.at(-1)?.stream;
+  /** Makes the tables, empty, unless they are all there. It leaves those of other layouts alone. */
+  async ensure(): Promise<void> {
+    const { layout, database, tableNames: names } = this;
+    await database.locked(`layout.${database.schema}`, async (transaction) => {
+      const present = await tablesIn(transaction, database.schema);
+      if (!present.includes(CHECKPOINTS)) {
+        await transaction.query(
+          `create table ${CHECKPOINTS} (name text primary key, position bigint not null, event_id text not null)`,
+        );
       }
-      return { objects, cursor: { position: checkpoint.position, id: checkpoint.eventId } };
-    };
-    return this.inTransaction(read, IsolationLevel.REPEATABLE_READ);
-  }
-
-  /** Applies the next page of the log, and says whether more is needed to reach position `goal`. */
-  async advance(goal: number): Promise<boolean> {
-    try {
-      const reached = await this.inTransaction((em) => this.applyNextPage(em));
-      return reached !== undefined && reached < goal;
-    } catch (error) {
-      if (!(error instanceof LogDiverged || error instanceof TableNotFoundException)) throw error;
-      await this.recreate({ unlessUsable: error instanceof TableNotFoundException });
-      return true;
-    }
+      if (names.every((name) => present.includes(name)) && (await this.checkpoint(transaction))) return;
+      await transaction.query(`drop table if exists ${names.join()}; ${await layout.createSql()}`);
+      await this.save(transaction, START);
+    });
   }
 
   /** The position of the last event that the tables reflect. */
   async position(): Promise<number> {
-    return (await this.orm.em.fork().findOne(Checkpoint, { layout: this.layout }))?.position ?? 0;
+    return (await this.checkpoint(this.database))?.position ?? 0;
   }
 
-  close(): Promise<void> {
-    return this.orm.close();
+  /** Applies the next page of the log, and returns the position reached. Replicas take turns. */
+  async advance(): Promise<number> {
+    try {
+      const position = await this.database.transaction(async (transaction) => {
+        // A crash may lose the last pages, but only together with their checkpoint.
+        await transaction.query('set local synchronous_commit = off');
+        const from = await this.checkpoint(transaction, 'for update');
+        return from && this.applyNextPage(transaction, from);
+      });
+      if (position !== undefined) return position;
+    } catch (error) {
+      if (!lacksTable(error)) throw error;
+    }
+    await this.ensure();
+    return 0;
   }
 
-  /** Without `em.transactional` or a flush: their AsyncLocalStorage slows every promise of the process on Node.js 20. */
-  private inTransaction<Result>(
-    work: (em: EntityManager) => Promise<Result>,
-    isolationLevel?: IsolationLevel,
-  ): Promise<Result> {
-    const em = this.orm.em.fork();
-    return em.getConnection().transactional(
-      (transaction) => {
-        em.setTransactionContext(transaction);
-        return work(em);
-      },
-      { isolationLevel },
-    );
-  }
-
-  /** Returns the new checkpoint's position, if there was a page to apply. */
-  private async applyNextPage(em: EntityManager): Promise<number | undefined> {
-    // The row's lock makes replicas take turns. No row: a replica of another version keeps these tables.
-    const checkpoint = await em.findOne(
-      Checkpoint,
-      { layout: this.layout },
-      { lockMode: LockMode.PESSIMISTIC_WRITE },
-    );
-    if (!checkpoint) return undefined;
-    const next = await this.log
-      .pagesAfter({ position: checkpoint.position, id: checkpoint.eventId }, this.kinds)
-      .next();
-    if (next.done) return undefined;
-    await writeObjects(em, this.schema, next.value);
-    const { position, id } = next.value.cursor;
-    await em.nativeUpdate(Checkpoint, { layout: this.layout }, { position, eventId: id });
-    return position;
-  }
-
-  private async recreate({ unlessUsable }: { unlessUsable: boolean }): Promise<void> {
-    const tables = [ProjectedObject, Checkpoint].map(({ meta }) => `${this.schema}.${meta.tableName}`);
-    await this.inTransaction(async (em) => {
-      await em.execute(`select pg_advisory_xact_lock(${lockKey(`projection.${this.schema}`)})`);
-      const present = await em.execute(
-        "select tablename from pg_tables where schemaname || '.' || tablename in (?)",
-        [tables],
-      );
-      const whole = present.length === tables.length;
-      if (unlessUsable && whole && (await em.count(Checkpoint, { layout: this.layout })) > 0) return;
-      const create = await this.orm.schema.getCreateSchemaSQL({ wrap: false });
-      // Even "create schema if not exists" needs a right on the database, which a service's own role lacks.
-      await em.execute(
-        `drop table if exists ${tables.join(', ')}; ${create.replace(/^create schema .*$/gm, '')}`,
-      );
-      await em.insert(Checkpoint, { layout: this.layout, position: START.position, eventId: START.id });
+  /** Fills the tables anew in one transaction, so that readers go on with the old rows meanwhile. */
+  rebuild(onProgress: (position: number) => void): Promise<number> {
+    return this.database.transaction(async (transaction) => {
+      await this.checkpoint(transaction, 'for update');
+      await this.empty(transaction);
+      let cursor = START;
+      for await (const page of new EventLog(transaction).pagesAfter(START, this.layout.kindNames)) {
+        await this.write(transaction, page);
+        ({ cursor } = page);
+        onProgress(cursor.position);
+      }
+      await this.save(transaction, cursor);
+      return cursor.position;
     });
+  }
+
+  /** Drops the tables that other versions of the service have made. */
+  async dropOtherLayouts(): Promise<string[]> {
+    const own = [CHECKPOINTS, ...this.tableNames];
+    const others = (await tablesIn(this.database, this.database.schema)).filter(
+      (name) => !own.includes(name),
+    );
+    if (others.length > 0) await this.database.query(`drop table ${others.map(pg.escapeIdentifier).join()}`);
+    return others;
+  }
+
+  /** Hands over the objects of some tables as of one moment, and returns their checkpoint. */
+  load(tables: readonly ObjectTable[], take: (object: ApiObject) => void): Promise<Cursor> {
+    return this.database.snapshot(async (snapshot) => {
+      const cursor = (await this.checkpoint(snapshot)) ?? START;
+      for (const table of tables) {
+        const { summary } = table;
+        if (summary) {
+          const select = this.layout.selectSql({ table, filters: [] }, summary.columns);
+          for await (const rows of fetchAll<Reference>(snapshot, select, SUMMARIES_PER_FETCH))
+            for (const row of rows) take(summary.of(row));
+        } else {
+          const select = `select (select event from log.events where position = live.position)
+                          from ${this.nameOf(table)} as live order by position`;
+          for await (const rows of fetchAll<{ event: string }>(snapshot, select, BODIES_PER_FETCH))
+            for (const { event } of rows) take(parseEvent(event).data.object);
+        }
+      }
+      return cursor;
+    });
+  }
+
+  private get tableNames(): string[] {
+    return this.layout.tables.map((table) => this.nameOf(table));
+  }
+
+  private async applyNextPage(transaction: Queryable, from: Cursor): Promise<number> {
+    try {
+      const next = await new EventLog(transaction).pagesAfter(from, this.layout.kindNames).next();
+      if (next.done) return from.position;
+      await this.write(transaction, next.value);
+      await this.save(transaction, next.value.cursor);
+      return next.value.cursor.position;
+    } catch (error) {
+      if (!(error instanceof LogDiverged)) throw error;
+      await this.empty(transaction);
+      await this.save(transaction, START);
+      return 0;
+    }
+  }
+
+  private async write(transaction: Queryable, { events }: Page): Promise<void> {
+    for (const table of this.layout.tables) {
+      const changes = table.changesOf(
+        events.filter(({ data }) => table.kindNames.includes(data.object.kind)),
+      );
+      if (changes.stored.length + changes.deleted.length > 0)
+        await this.layout.write(transaction, table, changes);
+    }
+  }
+
+  /** Not `truncate`, after which a reader's snapshot would see no rows beside the old checkpoint. */
+  private async empty(transaction: Queryable): Promise<void> {
+    for (const name of this.tableNames) await transaction.query(`delete from ${name}`);
+  }
+
+  private checkpoint(database: Queryable, lock = ''): Promise<Cursor | undefined> {
+    return readCheckpoint(database, this.layout.id, lock);
+  }
+
+  private save(transaction: Queryable, cursor: Cursor): Promise<void> {
+    return saveCheckpoint(transaction, this.layout.id, cursor);
   }
 }
 
-async function writeObjects(em: EntityManager, schema: string, { events }: Page): Promise<void> {
-  const latest = [...new Map(events.map(({ subject, data }) => [subject, data]))];
-  const deleted = latest.filter(([, { change }]) => change === 'deleted').map(([stream]) => stream);
-  const stored = latest.filter(([, { change }]) => change !== 'deleted');
-  if (deleted.length > 0) await em.nativeDelete(ProjectedObject, { stream: { $in: deleted } });
-  if (stored.length === 0) return;
-  // The page has just been parsed, and writing it takes as long again.
-  await endOfTurn();
-  // As bound parameters, and as lines: MikroORM and the driver would escape every quote, which stalls the process.
-  await (em.getTransactionContext<Knex>() ?? em.getKnex()).raw(
-    `insert into ??.?? (stream, json) select * from unnest(?::text[], string_to_array(?, E'\\n'))
-     on conflict (stream) do update set json = excluded.json`,
-    [
-      schema,
-      ProjectedObject.meta.tableName,
-      stored.map(([stream]) => stream),
-      stored.map(([, { object }]) => JSON.stringify(object)).join('\n'),
-    ],
+async function tablesIn(database: Queryable, schema: string): Promise<string[]> {
+  const rows = await database.query<{ name: string }>(
+    'select tablename as name from pg_tables where schemaname = $1 and starts_with(tablename, $2)',
+    [schema, PROJECTION_PREFIX],
   );
+  return rows.map(({ name }) => name);
+}
+
+async function* fetchAll<Row extends object>(transaction: Queryable, select: string, count: number) {
+  await transaction.query(`declare loading cursor for ${select}`);
+  for (let rows; (rows = await transaction.query<Row>(`fetch ${count} from loading`)).length > 0;) yield rows;
+  await transaction.query('close loading');
 }

@@ -1,39 +1,98 @@
+import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { unavailable } from '@postern/api';
 import { restAfter, type Logger } from '@postern/runtime';
 import { sameCursor, type Cursor } from '../log/cursor.js';
 import type { View } from '../view/view.js';
 import type { Projection } from './projection.js';
 
-const INTERVAL_MS = 1_000;
-const MAX_LAG_EVENTS = 1_000;
+/** Few large writes cost less than many small ones. */
+const INTERVAL_MS = 250;
+const RETRY_MS = 1_000;
+const MAX_WAIT_MS = 5_000;
 
-/** Writes the projection behind the view, off every request's way, and once more when `signal` stops it. */
-export async function runProjector(projection: Projection, view: View, logger: Logger, signal: AbortSignal) {
-  let written: Cursor | undefined;
-  for (let last = false; !last;) {
-    const before = view.position;
-    last = await sleep(INTERVAL_MS, false, { signal }).catch(() => true);
-    const { cursor } = view;
-    if (written && sameCursor(written, cursor)) continue;
-    // While events keep coming, few large writes cost less than many small ones.
-    const canWait =
-      written && cursor.position > before && cursor.position - written.position < MAX_LAG_EVENTS;
-    if (canWait && !last) continue;
-    try {
-      await advanceWithRests(projection, cursor.position, signal);
-      written = cursor;
-    } catch (error) {
-      // The driver's message quotes the whole statement, and ends with the cause.
-      const why = error instanceof Error ? error.message.slice(-200) : String(error);
-      logger.warn({ why }, 'could not write the projection');
+export const projectionBehind = () => unavailable("this service's projection is behind the log; try again");
+
+/** Writes the projection behind the view, off every request's way. */
+export class Projector {
+  /** Emits `advanced` with each position reached, and `asked` when a reader begins to wait. */
+  private readonly events = new EventEmitter().setMaxListeners(0);
+  private written: Cursor | undefined;
+  private isSuspect = false;
+
+  constructor(
+    private readonly projection: Projection,
+    private readonly view: View,
+    private readonly logger: Logger,
+  ) {
+    view.subscribe({ applied: () => undefined, replaced: () => this.distrust() });
+  }
+
+  /** Runs until `signal` stops it, and then writes one more page. */
+  async run(signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      await this.pause(INTERVAL_MS, signal);
+      try {
+        await this.catchUp(signal);
+      } catch (err) {
+        this.logger.warn({ err }, 'could not write the projection');
+        await sleep(RETRY_MS, undefined, { signal }).catch(() => undefined);
+      }
     }
   }
-}
 
-async function advanceWithRests(projection: Projection, goal: number, signal: AbortSignal): Promise<void> {
-  for (;;) {
-    const start = performance.now();
-    if (!(await projection.advance(goal)) || signal.aborted) return;
-    await sleep(restAfter(start), undefined, { signal }).catch(() => undefined);
+  /** For when the tables turn out not to be as they were written. */
+  distrust(): void {
+    this.written = undefined;
+    this.isSuspect = true;
+  }
+
+  /** Waits briefly until the projection has been written up to a position. Throws 503. */
+  async reach(position: number): Promise<void> {
+    if (this.written && this.written.position >= position) return;
+    const signal = AbortSignal.timeout(MAX_WAIT_MS);
+    for (let reached = -1; reached < position;) {
+      const advanced = once(this.events, 'advanced', { signal }) as Promise<[number]>;
+      this.events.emit('asked');
+      [reached] = await advanced.catch(() => Promise.reject(projectionBehind()));
+    }
+  }
+
+  private get isAwaited(): boolean {
+    return this.events.listenerCount('advanced') > 0;
+  }
+
+  private async catchUp(signal: AbortSignal): Promise<void> {
+    const goal = this.view.cursor;
+    if (this.written && sameCursor(this.written, goal) && !this.isAwaited) return;
+    if (this.isSuspect) await this.projection.ensure();
+    this.isSuspect = false;
+    // It stands still short of the goal if the view is of a log that has been replaced.
+    for (let before = -1; ;) {
+      const start = performance.now();
+      const position = await this.projection.advance();
+      this.events.emit('advanced', position);
+      if (position >= goal.position) break;
+      if (position === before) await sleep(INTERVAL_MS);
+      if (position === before || signal.aborted) return;
+      before = position;
+      await this.pause(restAfter(start), signal);
+    }
+    this.written = goal;
+  }
+
+  /** It ends early for a reader who waits. */
+  private pause(ms: number, signal: AbortSignal): Promise<void> {
+    return new Promise((resolve) => {
+      const end = () => {
+        clearTimeout(timer);
+        this.events.off('asked', end);
+        signal.removeEventListener('abort', end);
+        resolve();
+      };
+      const timer = setTimeout(end, this.isAwaited ? 0 : ms);
+      this.events.once('asked', end);
+      signal.addEventListener('abort', end);
+    });
   }
 }

@@ -1,7 +1,9 @@
 import { User } from '@postern/api';
 import { eventually } from '@postern/testing';
+import { START } from '../log/cursor.js';
 import { logger, namesOf, user, useStores } from '../stores.suite.js';
 import { Follower } from './follower.js';
+import { Memory } from './memory.js';
 import { View } from './view.js';
 
 const { open, events } = useStores();
@@ -11,13 +13,16 @@ async function behind() {
   const identity = await open('identity');
   for (const names of [['a'], ['b', 'c'], ['d']])
     await identity.put(User, ...names.map((name) => user(name)));
-  const view = new View([User]);
+  const definition = { kinds: [User], held: [User], indexes: [], cachedOnWrite: [], cacheBytes: 10_000 };
+  const view = new View(definition, logger);
+  const reload = async () => view.replace(new Memory(definition), START);
+  await reload();
   const applied = [];
   view.subscribe({
-    applied: (batch) => applied.push(...batch.map(({ event }) => event.data.position)),
+    applied: (batch) => applied.push(...batch.map((event) => event.data.position)),
     replaced() {},
   });
-  return { view, applied, follower: new Follower(view, identity.log, logger), log: await events() };
+  return { view, applied, follower: new Follower(view, identity.log, reload, logger), log: await events() };
 }
 
 it('applies an event once, however often it arrives', async () => {

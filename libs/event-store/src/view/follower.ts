@@ -2,10 +2,9 @@ import { setImmediate as endOfTurn } from 'node:timers/promises';
 import { unavailable } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
 import type { Logger } from '@postern/runtime';
-import { LogDiverged, sameCursor, START } from '../log/cursor.js';
-import type { EventLog } from '../log/event-log.js';
+import { LogDiverged, sameCursor } from '../log/cursor.js';
+import { UnknownDataVersion, type EventLog } from '../log/event-log.js';
 import { Arrivals } from './arrivals.js';
-import { ObjectSet } from './object-set.js';
 import type { View } from './view.js';
 
 const BARRIER_TIMEOUT_MS = 8_000;
@@ -32,10 +31,13 @@ export class Follower {
   private readonly arrivals = new Arrivals();
   private next: Round | undefined;
   private reading = false;
+  /** Set once the log holds an event that this version cannot read. */
+  private isStopped = false;
 
   constructor(
     private readonly view: View,
     private readonly log: EventLog,
+    private readonly reload: () => Promise<void>,
     private readonly logger: Logger,
   ) {}
 
@@ -60,8 +62,12 @@ export class Follower {
   }
 
   private applyArrivals(): void {
-    this.applyArrivalsUpTo(Infinity);
-    if (!this.arrivals.hasGapAfter(this.view.cursor)) return;
+    try {
+      this.applyArrivalsUpTo(Infinity);
+      if (!this.arrivals.hasGapAfter(this.view.cursor)) return;
+    } catch (err) {
+      this.logger.error({ err }, 'could not apply an event');
+    }
     this.arrivals.clear();
     this.catchUpQuietly();
   }
@@ -85,6 +91,7 @@ export class Follower {
 
   /** Arrivals wait meanwhile, so that the view stands still while it is compared with the head. */
   private async read(): Promise<void> {
+    if (!this.view.isLoaded) await this.rebuild();
     const head = await this.log.head();
     this.applyArrivalsUpTo(head.position);
     if (sameCursor(this.view.cursor, head)) return;
@@ -95,21 +102,17 @@ export class Follower {
         if (page.cursor.position >= head.position) break;
       }
     } catch (error) {
+      if (error instanceof UnknownDataVersion && !this.isStopped) this.logger.error(error.message);
+      this.isStopped = error instanceof UnknownDataVersion;
       if (!(error instanceof LogDiverged)) throw error;
       this.logger.warn(`${error.message}; rebuilding the view`);
       await this.rebuild();
+      await this.read();
     }
   }
 
-  /** Built aside, so that no request in progress sees the past while it is replayed. */
   private async rebuild(): Promise<void> {
-    const objects = new ObjectSet();
-    let cursor = START;
-    for await (const page of this.log.pagesAfter(START, this.view.kindNames)) {
-      for (const event of page.events) objects.apply(event);
-      cursor = page.cursor;
-    }
+    await this.reload();
     this.arrivals.clear();
-    this.view.replace(objects, cursor);
   }
 }

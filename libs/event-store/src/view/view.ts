@@ -1,94 +1,92 @@
-import type { ApiObject, Kind } from '@postern/api';
+import { unavailable, type ApiObject, type Kind } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
+import type { Logger } from '@postern/runtime';
 import { START, type Cursor } from '../log/cursor.js';
 import type { Page } from '../log/event-log.js';
+import { ObjectCache } from '../reading/object-cache.js';
 import { refuseInDecider } from './decider-guard.js';
-import { IndexEntries, type Derived, type Index } from './object-index.js';
-import { ObjectSet } from './object-set.js';
+import type { Derived, Memory, MemoryDefinition, MemoryIndex } from './memory.js';
+import type { Index } from './object-index.js';
+import type { HeldObjects } from './object-set.js';
 
 /** Objects in their stored form, without secret fields. They are shared: never change one. */
 export interface ObjectReader {
   get<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): T | undefined;
-  /** In no particular order. */
-  list<T extends ApiObject>(kind: Kind<T>, namespace?: string): T[];
-  find<T extends ApiObject>(index: Index<T>, key: string): T[];
-}
-
-export interface AppliedEvent {
-  event: PosternEvent;
-  previous: ApiObject | undefined;
+  /** Only of a kind that is held in memory. In no particular order. */
+  list<T extends ApiObject>(kind: Kind<T>): T[];
 }
 
 export interface ViewListener {
   /** The view has moved by whole appends. The list is empty if none of them was of its kinds. */
-  applied(events: readonly AppliedEvent[]): void;
-  /** All objects were exchanged at once, as after a restore. */
+  applied(events: readonly PosternEvent[]): void;
+  /** The view was loaded anew, as after a restore. */
   replaced(): void;
 }
 
-interface Derivation<State = Derived<ApiObject>> {
-  kinds: ReadonlySet<string>;
-  state?: State;
-  current: () => State;
+export interface ViewDefinition extends MemoryDefinition {
+  /** The kinds whose events the service follows. */
+  kinds: readonly Kind[];
+  /** Those of them that are cached as they change, because they are likely to be read next. */
+  cachedOnWrite: readonly Kind[];
+  cacheBytes: number;
 }
 
-/** The live objects of the kinds that a service follows, in memory, at one place in the log. */
-export class View implements ObjectReader {
+/** A service's place in the log, with what it has in memory as of that place. */
+export class View implements HeldObjects {
   cursor: Cursor = START;
   readonly kindNames: readonly string[];
-  private readonly kinds: ReadonlySet<Kind>;
-  private objects = new ObjectSet();
-  private readonly derivations: Derivation[] = [];
-  private readonly indexes = new Map<Index, () => IndexEntries>();
+  /** Unset until it is loaded, and after an event that it could not take. */
+  private memory: Memory | undefined;
+  private cache: ObjectCache;
   private readonly listeners = new Set<ViewListener>();
 
-  constructor(kinds: readonly Kind[]) {
-    this.kinds = new Set(kinds);
-    this.kindNames = [...this.kinds].map(({ kind }) => kind).sort();
+  constructor(
+    readonly definition: ViewDefinition,
+    private readonly logger: Logger,
+  ) {
+    this.kindNames = [...new Set(definition.kinds.map(({ kind }) => kind))];
+    this.cache = new ObjectCache(0, definition.cacheBytes);
   }
 
   get position(): number {
     return this.cursor.position;
   }
 
-  get<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): T | undefined {
-    return this.objects.get(this.followed(kind), name, namespace) as T | undefined;
+  get isLoaded(): boolean {
+    return this.memory !== undefined;
   }
 
-  list<T extends ApiObject>(kind: Kind<T>, namespace?: string): T[] {
-    return this.objects.list(this.followed(kind), namespace) as T[];
+  holds(kind: Kind): boolean {
+    return this.definition.held.includes(kind);
+  }
+
+  get<T extends ApiObject>(kind: Kind<T>, name: string): T | undefined {
+    return this.current().objects.get(kind, name);
+  }
+
+  list<T extends ApiObject>(kind: Kind<T>): T[] {
+    return this.current().objects.list(kind);
   }
 
   find<T extends ApiObject>(index: Index<T>, key: string): T[] {
-    const entries =
-      this.indexes.get(index) ??
-      this.derive<ApiObject, IndexEntries>([index.kind], () => new IndexEntries(index));
-    this.indexes.set(index, entries);
-    return entries().find(key) as T[];
+    return this.current().objects.find(index, key);
   }
 
-  /** Keeps other state in step with the view. Call the result at each use: a rebuild makes the state anew. */
-  derive<T extends ApiObject, State extends Derived<T>>(
-    kinds: readonly Kind<T>[],
-    create: () => State,
-  ): () => State {
-    const derivation: Derivation<State> = {
-      kinds: new Set(kinds.map((kind) => this.followed(kind))),
-      current: () => {
-        refuseInDecider();
-        if (derivation.state) return derivation.state;
-        const state = create();
-        for (const kind of kinds) for (const object of this.list(kind)) state.put(object);
-        return (derivation.state = state);
-      },
-    };
-    this.derivations.push(derivation);
-    return derivation.current;
+  /** Lends out the held objects as they are now. */
+  withSnapshot<Result>(use: (snapshot: HeldObjects) => Promise<Result>): Promise<Result> {
+    return this.current().objects.withSnapshot(use);
   }
 
-  /** Makes all derived state now. With many objects that takes seconds, which no request should wait for. */
-  prepare(): void {
-    for (const { current } of this.derivations) current();
+  /** Ask at each use: after a restore the state is another. */
+  index<State extends Derived>(index: MemoryIndex<State>): State {
+    return this.current().stateOf(index);
+  }
+
+  /** Gives the cache of this log, for the kinds whose events it is told of. */
+  caches(): (kind: Kind) => ObjectCache | undefined {
+    refuseInDecider();
+    const { cache, kindNames } = this;
+    return ({ kind }) => (kindNames.includes(kind) ? cache : undefined);
   }
 
   /** Returns what unsubscribes. */
@@ -97,57 +95,44 @@ export class View implements ObjectReader {
     return () => this.listeners.delete(listener);
   }
 
-  /** Resolves with whether `holds` came true in time. */
-  until(holds: () => boolean, timeoutMs: number): Promise<boolean> {
-    if (holds()) return Promise.resolve(true);
-    return new Promise((resolve) => {
-      const finish = (held: boolean) => {
-        clearTimeout(timer);
-        unsubscribe();
-        resolve(held);
-      };
-      const check = () => holds() && finish(true);
-      const timer = setTimeout(finish, timeoutMs, false).unref();
-      const unsubscribe = this.subscribe({ applied: check, replaced: check });
-    });
-  }
-
-  apply({ events, cursor }: Page): void {
-    const applied = events
-      .filter(({ data }) => this.kindNames.includes(data.object.kind))
-      .map((event) => ({ event, previous: this.objects.apply(event) }));
-    this.cursor = cursor;
-    for (const derivation of this.derivations) advance(derivation, applied);
-    for (const listener of this.listeners) listener.applied(applied);
-  }
-
-  replace(objects: ObjectSet, cursor: Cursor): void {
-    this.objects = objects;
-    this.cursor = cursor;
-    for (const derivation of this.derivations) derivation.state = undefined;
-    for (const listener of this.listeners) listener.replaced();
-  }
-
-  /** Reading a kind that the service does not follow would find nothing, which can look like permission. */
-  private followed(kind: Kind): string {
-    refuseInDecider();
-    if (!this.kinds.has(kind)) throw new Error(`this service does not follow ${kind.kind}`);
-    return kind.kind;
-  }
-}
-
-function advance(derivation: Derivation, applied: readonly AppliedEvent[]): void {
-  const { state, kinds } = derivation;
-  if (!state) return;
-  try {
-    for (const { event, previous } of applied) {
+  apply({ events: all, cursor }: Page): void {
+    const events = all.filter(({ data }) => this.kindNames.includes(data.object.kind));
+    const { memory } = this;
+    // Half-updated state must not answer. If an event throws, the next barrier loads it anew.
+    this.memory = undefined;
+    for (const event of events) {
       const { change, object } = event.data;
-      if (!kinds.has(object.kind)) continue;
-      if (previous) state.remove(previous);
-      if (change !== 'deleted') state.put(object);
+      this.cache.apply(
+        event,
+        this.definition.cachedOnWrite.some(({ kind }) => kind === object.kind),
+      );
+      memory?.apply(change === 'deleted' ? 'remove' : 'put', object);
     }
-  } catch {
-    // Half-updated state must not answer. Its next use builds it anew, and meets the error if it lasts.
-    derivation.state = undefined;
+    this.memory = memory;
+    this.cursor = cursor;
+    this.notify((listener) => listener.applied(events));
+  }
+
+  replace(memory: Memory, cursor: Cursor): void {
+    this.memory = memory;
+    this.cursor = cursor;
+    this.cache = new ObjectCache(cursor.position, this.definition.cacheBytes);
+    this.notify((listener) => listener.replaced());
+  }
+
+  private notify(tell: (listener: ViewListener) => void): void {
+    for (const listener of this.listeners) {
+      try {
+        tell(listener);
+      } catch (err) {
+        this.logger.error({ err }, 'a listener to the log failed');
+      }
+    }
+  }
+
+  private current(): Memory {
+    refuseInDecider();
+    if (!this.memory) throw unavailable('this replica is loading its state');
+    return this.memory;
   }
 }

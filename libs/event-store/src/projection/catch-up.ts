@@ -1,0 +1,31 @@
+import type { Logger } from '@postern/runtime';
+import type { EventLog } from '../log/event-log.js';
+import type { Projection } from './projection.js';
+
+const PROGRESS_INTERVAL_MS = 2_000;
+
+/** Gives what to call with each position reached. It reports one of them every two seconds. */
+export function progressTo(head: number, report: (text: string) => void): (position: number) => void {
+  let reportedAt = performance.now();
+  return (position) => {
+    if (performance.now() < reportedAt + PROGRESS_INTERVAL_MS) return;
+    reportedAt = performance.now();
+    report(`${Math.min(100, Math.floor((100 * position) / head))}% of ${head} events`);
+  };
+}
+
+/** Brings a projection up to the log's head before a service uses it. */
+export async function catchUp(projection: Projection, log: EventLog, logger: Logger): Promise<void> {
+  await projection.ensure();
+  const { position: head } = await log.head();
+  // On a first start the log holds only what the other services have just written.
+  const isRebuild = (await projection.position()) === 0 && (await log.beganBefore(performance.timeOrigin));
+  if (isRebuild) logger.info(`building the projection from the log: 0% of ${head} events`);
+  const onProgress = progressTo(head, (text) => logger.info(`building the projection from the log: ${text}`));
+  // It stands still short of the head if the log is replaced meanwhile.
+  for (let before = -1, position; (position = await projection.advance()) < head && position !== before;) {
+    onProgress(position);
+    before = position;
+  }
+  if (isRebuild) logger.info('the projection is built');
+}

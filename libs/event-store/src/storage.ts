@@ -1,0 +1,38 @@
+import { KINDS, Namespace, type Kind } from '@postern/api';
+import type { ServiceName } from '@postern/runtime';
+import type { Migration } from './database/migrations.js';
+import { ObjectTable } from './projection/object-table.js';
+import type { Table } from './projection/table.js';
+import type { MemoryIndex } from './view/memory.js';
+import type { ViewDefinition } from './view/view.js';
+
+const DEFAULT_CACHE_BYTES = 2 * 1024 * 1024;
+
+/** What a service keeps, in its schema and in memory. */
+export interface Storage {
+  /** Its projection. A kind that it owns or keeps in memory gets a plain table, unless one is listed. */
+  tables?: readonly Table[];
+  /** Kinds outside projects whose whole objects it keeps in memory. */
+  held?: readonly Kind[];
+  indexes?: readonly MemoryIndex[];
+  /** Further kinds whose events it follows, for its triggers and its cache. Namespace is always one. */
+  follows?: readonly Kind[];
+  cacheBytes?: number;
+  /** For its tables other than the projection. */
+  migrations?: readonly Migration[];
+}
+
+export const isObjectTable = (table: Table): table is ObjectTable => table instanceof ObjectTable;
+
+export function tablesOf(service: ServiceName, { tables = [], held = [], indexes = [] }: Storage): Table[] {
+  const owned = KINDS.filter(({ owner, storage }) => owner === service && storage.type === 'log');
+  const plain = new Set([...owned, ...held, ...indexes.flatMap(({ kinds }) => kinds)]);
+  for (const { kind } of tables.filter(isObjectTable)) plain.delete(kind);
+  return [...tables, ...[...plain].map((kind) => new ObjectTable(kind))];
+}
+
+export function viewOf(tables: readonly Table[], storage: Storage): ViewDefinition {
+  const { held = [], indexes = [], follows = [], cacheBytes = DEFAULT_CACHE_BYTES } = storage;
+  const cachedOnWrite = [Namespace, ...tables.filter(isObjectTable).map(({ kind }) => kind)];
+  return { held, indexes, cacheBytes, cachedOnWrite, kinds: [...cachedOnWrite, ...follows] };
+}
