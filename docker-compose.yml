@@ -54,6 +54,8 @@ services:
 
   postgres:
     image: postgres:18-alpine
+    # Enough for three replicas of each service.
+    command: [postgres, -c, max_connections=200]
     restart: unless-stopped
     depends_on:
       init: { condition: service_completed_successfully }

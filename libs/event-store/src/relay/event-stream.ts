@@ -1,12 +1,28 @@
 import { ALL_EVENTS, EVENT_STREAM, eventSubject, type PosternEvent } from '@postern/contracts';
-import { NatsError, StorageType, type JetStreamManager } from 'nats';
+import {
+  headers,
+  NatsError,
+  StorageType,
+  type JetStreamManager,
+  type MsgHdrs,
+  type NatsConnection,
+} from 'nats';
 import { LogDiverged, START, type Cursor } from '../log/cursor.js';
 
 const STREAM_NOT_FOUND = 10059;
 
+function placeOf({ data }: PosternEvent): MsgHdrs {
+  const place = headers();
+  place.set('Nats-Expected-Last-Sequence', String(data.position - 1));
+  return place;
+}
+
 /** JetStream's copy of the log, in which a message's sequence number is its event's position. */
 export class EventStream {
-  constructor(private readonly manager: JetStreamManager) {}
+  constructor(
+    private readonly nats: NatsConnection,
+    private readonly manager: JetStreamManager,
+  ) {}
 
   /** The last event in the stream, which is made if it is missing. */
   async cursor(): Promise<Cursor> {
@@ -21,16 +37,16 @@ export class EventStream {
     }
   }
 
-  /** The server refuses an event that is not the next one, so none is stored twice or out of order. */
+  /**
+   * The server refuses an event that is not the next one, so none is stored twice or out of order,
+   * and the last one's acknowledgement covers those before it.
+   */
   async publish(events: readonly PosternEvent[]): Promise<void> {
-    const client = this.manager.jetstream();
-    await Promise.all(
-      events.map((event) =>
-        client.publish(eventSubject(event.type), JSON.stringify(event), {
-          expect: { lastSequence: event.data.position - 1 },
-        }),
-      ),
-    );
+    for (const event of events) {
+      const message = [eventSubject(event.type), JSON.stringify(event), { headers: placeOf(event) }] as const;
+      if (event === events.at(-1)) await this.manager.jetstream().publish(...message);
+      else this.nats.publish(...message);
+    }
   }
 
   async delete(): Promise<void> {

@@ -26,7 +26,7 @@ export class Relay {
   }
 
   async run(nats: NatsConnection): Promise<void> {
-    const stream = new EventStream(await nats.jetstreamManager({ checkAPI: false }));
+    const stream = new EventStream(nats, await nats.jetstreamManager({ checkAPI: false }));
     while (!this.signal.aborted) {
       const session = new pg.Client(this.database.config);
       // The next query on it fails, which ends this turn.
