@@ -19,6 +19,7 @@ async function statuses() {
   const requests = {
     permitted: ana.get(USERS),
     forbidden: ben.get(USERS),
+    uncached: admin.get(`${USERS}/nobody-${writes}`),
     review: admin.post(REVIEWS, { spec: { user: 'ana', resourceAttributes } }),
     write: admin.post(USERS, named(`user-${++writes}`)),
     ready: admin.get('/readyz'),
@@ -28,7 +29,15 @@ async function statuses() {
   return Object.fromEntries(await Promise.all(answers));
 }
 
-const HEALTHY = { permitted: 200, forbidden: 403, review: 201, write: 201, ready: 200, live: 200 };
+const HEALTHY = {
+  permitted: 200,
+  forbidden: 403,
+  uncached: 404,
+  review: 201,
+  write: 201,
+  ready: 200,
+  live: 200,
+};
 
 /** Each takes a server away, and returns what brings it back. */
 const ways = {
@@ -67,7 +76,15 @@ it.each(Object.keys(ways))(
   'answers 503 and allows nothing while PostgreSQL is %s, and recovers',
   async (way) => {
     expect(await observeWithout('postgres', way)).toEqual({
-      requests: { permitted: 503, forbidden: 503, review: 503, write: 503, ready: 503, live: 200 },
+      requests: {
+        permitted: 503,
+        forbidden: 503,
+        uncached: 503,
+        review: 503,
+        write: 503,
+        ready: 503,
+        live: 200,
+      },
       ready: everyService('503 waiting for PostgreSQL'),
       live: everyService('200 ok'),
     });

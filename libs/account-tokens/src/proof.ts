@@ -1,7 +1,7 @@
 /** The costly half of verifying a token, whose result never changes. */
 import { createPublicKey } from 'node:crypto';
 import { Secret, SigningKey } from '@postern/api';
-import type { EventStore, ObjectReader } from '@postern/event-store';
+import type { EventStore, HeaderReader, ObjectReader } from '@postern/event-store';
 import { compactVerify, decodeJwt, decodeProtectedHeader } from 'jose';
 import { readClaims, type Reference, type RequestedToken, type SecretToken } from './claims.js';
 
@@ -16,8 +16,8 @@ const keyWithId = (reader: ObjectReader, keyId: string | undefined) =>
     .find(({ spec, status }) => spec.purpose === 'account-tokens' && status?.keyID === keyId);
 
 /** Only the server writes a Secret's token, so its digest proves more than a signature, and outlives the key. */
-export const isHeld = (reader: ObjectReader, { secretName, namespace }: SecretToken, digest: string) =>
-  reader.get(Secret, secretName, namespace)?.sealed?.tokenDigest === digest;
+export const isHeld = (reader: HeaderReader, { secretName, namespace }: SecretToken, digest: string) =>
+  reader.header(Secret, secretName, namespace)?.sealed?.tokenDigest === digest;
 
 export async function prove(store: Store, token: string, digest: string): Promise<Proven | undefined> {
   const { claims, keyId } = decode(token) ?? {};

@@ -41,7 +41,7 @@ async function setUp() {
   const list = (kind) => Object.values(world).filter((each) => each.kind === kind.kind);
   const reader = {
     list,
-    get: (kind, name, namespace) =>
+    header: (kind, name, namespace) =>
       list(kind).find(({ metadata }) => metadata.name === name && metadata.namespace === namespace),
   };
   const request = { issuer: API, audiences: [API, 'vault'], lifetimeSeconds: 600, boundSecret: world.secret };

@@ -1,6 +1,6 @@
 import { Namespace, Secret, ServiceAccount, SigningKey, tokenDigest } from '@postern/api';
 import { serviceAccountGroups, serviceAccountUserName, type Kind, type UserInfo } from '@postern/api';
-import type { ObjectReader } from '@postern/event-store';
+import type { HeaderReader } from '@postern/event-store';
 import type { Reference } from './claims.js';
 import { isHeld, prove, type Proven, type Store } from './proof.js';
 
@@ -68,10 +68,10 @@ export class AccountTokenVerifier {
   }
 }
 
-function isLive(reader: ObjectReader, claims: Proven, digest: string, now: number): boolean {
+function isLive(reader: HeaderReader, claims: Proven, digest: string, now: number): boolean {
   const exists = (kind: Kind, { name, uid }: Reference, namespace?: string) =>
-    reader.get(kind, name, namespace)?.metadata.uid === uid;
-  const project = reader.get(Namespace, claims.namespace);
+    reader.header(kind, name, namespace)?.metadata.uid === uid;
+  const project = reader.header(Namespace, claims.namespace);
   if (!project || project.metadata.deletionTimestamp) return false;
   if (!exists(ServiceAccount, claims.account, claims.namespace)) return false;
   if (claims.type === 'secret') return isHeld(reader, claims, digest);

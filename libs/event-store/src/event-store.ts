@@ -7,7 +7,7 @@ import type { Appender, AppendResult, LockedAppend } from './log/appender.js';
 import type { ObjectTable } from './projection/object-table.js';
 import { LogReplaced } from './reading/locator.js';
 import { Snapshot, type Sources } from './reading/snapshot.js';
-import { SpeculativeReader } from './reading/speculative-reader.js';
+import { SpeculativeReader, type HeaderReader } from './reading/speculative-reader.js';
 import type { SealedValues } from './sealed/sealed-values.js';
 import { withSecretFields } from './sealed/secret-fields.js';
 import { isObjectTable } from './storage.js';
@@ -76,10 +76,13 @@ export class EventStore {
 
   /** The objects at the view's position, or at an earlier one. */
   snapshot(position?: number): Snapshot {
-    const { database, locator, layout, projector } = this.sources;
+    const { database, locator, largeReads, layout, projector } = this.sources;
     const { cursor } = this.view;
     const at = position === undefined || position === cursor.position ? cursor : { position };
-    return new Snapshot({ database, locator, layout, projector, cacheOf: this.view.caches() }, at);
+    return new Snapshot(
+      { database, locator, largeReads, layout, projector, cacheOf: this.view.caches() },
+      at,
+    );
   }
 
   /** The table of a kind that the service owns or projects. */
@@ -105,7 +108,7 @@ export class EventStore {
    * Gives the result of synchronous code that reads objects, without a wait if all of them are cached.
    * Like a decider, the code may run more than once.
    */
-  read<Result>(read: (reader: ObjectReader) => Result): Result | Promise<Result> {
+  read<Result>(read: (reader: HeaderReader) => Result): Result | Promise<Result> {
     const reader = new SpeculativeReader(this.snapshot(), this.view);
     const run = (): Result | Promise<Result> => {
       const outcome = outcomeOf(() => read(reader));

@@ -23,6 +23,7 @@ export { BY_NAME, OLDEST_FIRST, type SortKey } from './reading/order.js';
 export { runsOf, type Query, type Reference } from './reading/query.js';
 export { selectionQuery } from './reading/selection-query.js';
 export type { Located, Paging, Snapshot } from './reading/snapshot.js';
+export type { HeaderReader } from './reading/speculative-reader.js';
 export { MAX_TAIL_EVENTS, tooMuchChanged } from './reading/tail.js';
 export { reseal } from './sealed/reseal.js';
 export { SealingKeys } from './sealed/sealing-keys.js';

@@ -13,6 +13,7 @@ import { catchUp } from './projection/catch-up.js';
 import { Layout } from './projection/layout.js';
 import { Projection } from './projection/projection.js';
 import { Projector } from './projection/projector.js';
+import { LargeReads } from './reading/large-reads.js';
 import { Locator } from './reading/locator.js';
 import { Relay } from './relay/relay.js';
 import { SEALED_VALUES_MIGRATION, SealedValues } from './sealed/sealed-values.js';
@@ -67,7 +68,7 @@ export async function openStore({ service, storage, databaseUrl, keys, nats, log
     follower,
     new Appender(database.reserve(1), `/postern/${service}`),
     new SealedValues(database.reserve(2), keys),
-    { database, layout, projector, locator: new Locator(database.reserve(1)) },
+    { database, layout, projector, locator: new Locator(database.reserve(1)), largeReads: new LargeReads() },
   );
 
   const stopping = new AbortController();

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { CertificateRevocation, GROUPS, serialName, USERS, type UserInfo } from '@postern/api';
+import { CertificateRevocation, GROUPS, serialName, unavailable, USERS, type UserInfo } from '@postern/api';
 import type { Authorization, RequestContext } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
 import { Access } from '../access/access.js';
@@ -22,7 +22,7 @@ export interface Caller extends RequestContext {
   };
 }
 
-const MAX_ATTEMPTS = 3;
+const MAX_ATTEMPTS = 5;
 const ANONYMOUS: Authenticated = { user: { name: USERS.anonymous, groups: [GROUPS.unauthenticated] } };
 
 /** Where every request comes in, over HTTP or gRPC. */
@@ -48,12 +48,13 @@ export class Gate {
     let attempts = 0;
     // The view may move while a credential is fetched. The next attempt finds it in the cache.
     do {
+      if (attempts++ === MAX_ATTEMPTS) throw unavailable('the credential keeps changing; try again');
       at = this.view.cursor;
       const certified: Authenticated | undefined = certificate && { user: this.holderOf(certificate) };
       // With both, both must be valid and the token counts: it is the one that was chosen for this request.
       found = token === undefined ? (certified ?? ANONYMOUS) : await this.tokens.authenticate(token);
       if (!found) throw unauthorized();
-    } while (at !== this.view.cursor && ++attempts < MAX_ATTEMPTS);
+    } while (at !== this.view.cursor);
     const { user, tokenName } = found;
     const { position } = this.view;
     const authentication = { at, holder: found, serialNumber: certificate?.serialNumber, impersonation };

@@ -10,7 +10,7 @@ import {
   USERS,
 } from '@postern/api';
 import { recordTokenUse, scopesInForce } from '@postern/contracts';
-import { EventStore, View, type ObjectReader } from '@postern/event-store';
+import { EventStore, View, type HeaderReader } from '@postern/event-store';
 import { storedGroupsOf } from '@postern/resources';
 import { Services } from '@postern/runtime';
 import { SETTINGS, type Settings } from '@postern/settings';
@@ -18,11 +18,11 @@ import type { Authenticated, TokenAuthenticator } from '../authentication/token-
 import { Inactivity } from './inactivity.js';
 import { uidOf } from './token-owner.js';
 
-function validToken(reader: ObjectReader, name: string) {
+function validToken(reader: HeaderReader, name: string) {
   const token = reader.get(OAuthAccessToken, name);
   if (!token || Date.now() >= tokenExpiry(token) || token.userUID !== uidOf(reader, token.userName))
     return undefined;
-  const scopes = scopesInForce(token, (project) => reader.get(Namespace, project));
+  const scopes = scopesInForce(token, (project) => reader.header(Namespace, project));
   // A user without scopes would be unrestricted.
   return scopes.length > 0 ? { token, scopes } : undefined;
 }

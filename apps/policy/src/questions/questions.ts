@@ -84,8 +84,9 @@ export class Questions {
       const query: Queryable['query'] = (text, values) =>
         this.queries.add(() => this.database.query(text, values), { throwOnTimeout: true });
       // The history tables trail the log.
+      let reached: Promise<void> | undefined;
       const log = new LogReader(
-        (text, values) => this.projector.reach(position).then(() => query(text, values)),
+        (text, values) => (reached ??= this.projector.reach(position)).then(() => query(text, values)),
         pause,
       );
       const past = new PastEvents(log, this.projection);

@@ -1,4 +1,4 @@
-import { Group, User } from '@postern/api';
+import { Group, StatusError, User } from '@postern/api';
 import { eventually } from '@postern/testing';
 import { group, logger, namesOf, upTo, user, useStores } from '../stores.suite.js';
 import { Controller } from './controller.js';
@@ -64,6 +64,19 @@ it('does not move its checkpoint past a key that has not succeeded', async () =>
   await keysOfRun(identity, (key) => key === 'ben');
   expect(await keysOfRun(identity)).toEqual(['ben']);
 });
+
+it.each(['RequestEntityTooLarge', 'Invalid'])(
+  'moves its checkpoint past a key that is refused as %s',
+  async (reason) => {
+    const identity = await open('identity');
+    await identity.put(User, user('ana'));
+    let attempts = 0;
+    const controller = run(identity, () => Promise.reject(new StatusError(reason, `attempt ${++attempts}`)));
+    await eventually(() => attempts > 1 && controller.hasDone(identity.view.position));
+    await controller.stop();
+    expect(await keysOfRun(identity)).toEqual([]);
+  },
+);
 
 it('looks at its initial keys in place of the past, and is not done until each has succeeded', async () => {
   const identity = await open('identity');

@@ -1,3 +1,4 @@
+import { isStatusError } from '@postern/api';
 import type { Logger } from '@postern/runtime';
 import PQueue from 'p-queue';
 import type { Reconciler } from './reconciler.js';
@@ -53,20 +54,23 @@ export class WorkQueue<Mark> {
     this.states.set(key, 'running');
     clearTimeout(this.timers.get(key));
     this.timers.delete(key);
-    const delay = await this.attempt(key);
+    const { delay, isFinished } = await this.attempt(key);
     const stale = this.states.get(key) === 'stale';
     this.states.delete(key);
-    if (!stale && !this.failures.has(key)) this.unfinished.delete(key);
+    if (!stale && isFinished) this.unfinished.delete(key);
     if (stale) this.enqueue(key);
     else if (delay !== undefined) this.timers.set(key, setTimeout(() => this.enqueue(key), delay).unref());
   }
 
-  /** Returns how long to wait before the next look, if one is needed. */
-  private async attempt(key: string): Promise<number | undefined> {
+  /** `delay` is how long to wait before the next look, if one is needed. */
+  private async attempt(key: string): Promise<{ delay: number | undefined; isFinished: boolean }> {
     try {
       const next = await this.reconciler.reconcile(key);
       this.failures.delete(key);
-      return next ? Math.min(next.againAt - Date.now(), MAX_DELAY_MS) : undefined;
+      return {
+        delay: next ? Math.min(next.againAt - Date.now(), MAX_DELAY_MS) : undefined,
+        isFinished: true,
+      };
     } catch (err) {
       const failures = this.failures.get(key) ?? 0;
       this.failures.set(key, failures + 1);
@@ -76,7 +80,8 @@ export class WorkQueue<Mark> {
         { err, key },
         `${this.reconciler.name} will try again`,
       );
-      return delay;
+      // Only a change of the object can help, and its event brings the key back. Else one user could hold the checkpoint.
+      return { delay, isFinished: isStatusError(err, 'RequestEntityTooLarge', 'Invalid') };
     }
   }
 }

@@ -8,10 +8,14 @@ const MAX_NAME_BYTES = 2_000;
 /** Room for an object of the greatest size in each of the default roles that aggregate it. */
 const MAX_APPEND_BYTES = 32 * 1024 * 1024;
 
+/** Whether an object can have this name. PostgreSQL refuses NUL, and the driver would change a lone surrogate. */
+export const isStorable = (name: string) =>
+  Buffer.byteLength(name) <= MAX_NAME_BYTES && name.isWellFormed() && !name.includes('\0');
+
 /** Refuses what would fail in PostgreSQL or NATS. */
 export function requireStorable(kind: Kind, object: ApiObject, json: string): void {
   const { name } = object.metadata;
-  if (!name || Buffer.byteLength(name) > MAX_NAME_BYTES || name.includes('\0') || !name.isWellFormed()) {
+  if (!name || !isStorable(name)) {
     const message = `Invalid value: must be text of 1 to ${MAX_NAME_BYTES} bytes`;
     throw invalid(kind, name.slice(0, 100), [
       { field: 'metadata.name', reason: 'FieldValueInvalid', message },

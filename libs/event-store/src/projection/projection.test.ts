@@ -96,6 +96,16 @@ it('is rebuilt when the log is replaced', async () => {
   await eventually(async () => expect(await projected()).toEqual(['kept', 'new']));
 });
 
+it('is written again for a reader when a crash has undone its last page', async () => {
+  const identity = await open('identity');
+  await identity.put(User, user('ben'));
+  await identity.projector.reach(1);
+  const [table] = await userTables();
+  await sql(`delete from ${table}; update identity.projection_checkpoints set position = 0, event_id = ''`);
+  await identity.projector.reach(1);
+  expect(await projected()).toEqual(['ben']);
+});
+
 it("is built beside another version's, and both go on", async () => {
   const old = await open('identity');
   await sql(

@@ -49,7 +49,9 @@ export class Projector {
 
   /** Waits briefly until the projection has been written up to a position. Throws 503. */
   async reach(position: number): Promise<void> {
-    if (this.written && this.written.position >= position) return;
+    // A crash of PostgreSQL may have undone what was written.
+    const isWritten = this.written && this.written.position >= position;
+    if (isWritten && (await this.projection.position().catch(() => 0)) >= position) return;
     const signal = AbortSignal.timeout(MAX_WAIT_MS);
     for (let reached = -1; reached < position;) {
       const advanced = once(this.events, 'advanced', { signal }) as Promise<[number]>;

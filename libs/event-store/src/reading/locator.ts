@@ -2,6 +2,8 @@ import { StatusError } from '@postern/api';
 import type { Queryable } from '../database/database.js';
 
 const MAX_BATCH = 256;
+/** A request may ask before it passes the read barrier, so this is as short as the barrier's own. */
+const TIMEOUT_MS = 3_000;
 /** A larger event is read by a query of its own caller, so that no batch takes long. */
 const MAX_INLINE_BYTES = 8 * 1024;
 
@@ -40,9 +42,6 @@ export const lastEventOf = (of: string, kind: string, position: string) =>
     where kind = ${kind} and namespace = ${of}.namespace and name = ${of}.name and position <= ${position}
     order by position desc limit 1)`;
 
-/** PostgreSQL refuses NUL, the driver would change a lone surrogate, and no stored name has either. */
-export const isStorable = (text: string) => text.isWellFormed() && !text.includes('\0');
-
 interface Waiting extends ObjectKey {
   at: Place;
   resolve(last: LastEvent | undefined): void;
@@ -59,7 +58,6 @@ export class Locator {
   constructor(private readonly database: Queryable) {}
 
   lastEvent(key: ObjectKey, at: Place): Promise<LastEvent | undefined> {
-    if (!isStorable(key.name) || !isStorable(key.namespace)) return Promise.resolve(undefined);
     return new Promise((resolve, reject) => {
       this.waiting.push({ ...key, at, resolve, reject });
       if (!this.busy) void this.answerAll();
@@ -88,6 +86,7 @@ export class Locator {
   private query(batch: readonly Waiting[]): Promise<Row[]> {
     return this.database.query<Row>({
       name: 'locate',
+      timeoutMs: TIMEOUT_MS,
       text: `select ${isInLog('asked.until', 'asked.id')} as "isSameLog", last.position, last.bytes,
                     case when last.bytes <= ${MAX_INLINE_BYTES} then last.event end as event
              from unnest($1::text[], $2::text[], $3::text[], $4::bigint[], $5::text[])

@@ -18,9 +18,9 @@ const steps = fc.array(
 );
 
 it('never gives another version than the log has at that position', () => {
-  let hits = 0;
+  let [hits, headers] = [0, 0];
   const property = fc.property(steps, (all) => {
-    const cache = new ObjectCache(0, 2_000);
+    const cache = new ObjectCache(0, 3_000);
     const log = [];
     const versionAt = (stream, position) =>
       log.slice(0, position).findLast((each) => each.stream === stream)?.version ?? {
@@ -30,7 +30,7 @@ it('never gives another version than the log has at that position', () => {
     for (const { write, isDeletion, keep, bytes, fill, age } of all) {
       if (write) {
         const position = log.length + 1;
-        const object = recordSize({ position }, bytes);
+        const object = recordSize({ metadata: { uid: position } }, bytes);
         log.push({ stream: write, version: { since: position, object: isDeletion ? undefined : object } });
         cache.apply(
           { subject: write, data: { position, change: isDeletion ? 'deleted' : 'updated', object } },
@@ -45,11 +45,23 @@ it('never gives another version than the log has at that position', () => {
           const cached = cache.get(stream, position);
           if (cached) hits++;
           if (cached && cached.object !== versionAt(stream, position).object) return false;
+          const header = cache.header(stream, position);
+          if (header) headers++;
+          if (header && header.metadata.uid !== versionAt(stream, position).object?.metadata.uid)
+            return false;
         }
       }
     }
     return true;
   });
   fc.assert(property, { seed: 1, numRuns: 1_000 });
-  expect(hits).toBeGreaterThan(10_000);
+  expect(Math.min(hits, headers)).toBeGreaterThan(10_000);
+});
+
+it('keeps an object while names that do not exist are asked for', () => {
+  const cache = new ObjectCache(0, 2_000);
+  const token = { since: 1, object: { metadata: {} } };
+  cache.fill('token', 1, token);
+  for (let n = 0; n < 10_000; n++) cache.fill(`made-up-${n}`, 1, { since: 0, object: undefined });
+  expect(cache.get('token', 1)).toEqual(token);
 });

@@ -3,9 +3,9 @@ import type { PosternEvent } from '@postern/contracts';
 import { LRUCache } from 'lru-cache';
 import { sizeOf } from '../log/object-size.js';
 
-/** Larger objects have a cache of their own, so that a few of them cannot push out all the credentials. */
 const SMALL_BYTES = 8 * 1024;
 const LARGE_CACHE_BYTES = 4 * 1024 * 1024;
+const ABSENT_CACHE_BYTES = 512 * 1024;
 const ENTRY_BYTES = 200;
 
 /** What an object has been since a position: `object`, or absent. */
@@ -14,19 +14,36 @@ export interface Version {
   object: ApiObject | undefined;
 }
 
-/** Only that the object has changed at `since`. */
-type Entry = Version | { since: number };
+/** A version, or only that the object has changed at `since`. A large object leaves its header. */
+type Entry = Version | { since: number; header?: ApiObject };
 
-const weightOf = (entry: Entry, stream: string) =>
-  ENTRY_BYTES + stream.length + ('object' in entry && entry.object ? sizeOf(entry.object) : 0);
+function weightOf(entry: Entry, stream: string): number {
+  const kept = 'object' in entry ? entry.object : entry.header;
+  return ENTRY_BYTES + stream.length + (kept ? sizeOf(kept) : 0);
+}
+
+/** All that authentication needs of an account, a Secret or a project. */
+function headerOf({ apiVersion, kind, metadata, sealed }: ApiObject): ApiObject {
+  const { name, namespace, uid, creationTimestamp, deletionTimestamp } = metadata;
+  return {
+    apiVersion,
+    kind,
+    metadata: { name, namespace, uid, creationTimestamp, deletionTimestamp },
+    sealed: sealed && { id: sealed.id, tokenDigest: sealed.tokenDigest },
+  };
+}
+
+const entryOf = (since: number, object: ApiObject): Entry =>
+  sizeOf(object) <= SMALL_BYTES ? { since, object } : { since, header: headerOf(object) };
+
+const versions = (maxSize: number) => new LRUCache<string, Version>({ maxSize, sizeCalculation: weightOf });
 
 /** The latest version of recently used objects. It is told of each event before any reader can know of it. */
 export class ObjectCache {
   private readonly entries: LRUCache<string, Entry>;
-  private readonly large = new LRUCache<string, Version>({
-    maxSize: LARGE_CACHE_BYTES,
-    sizeCalculation: weightOf,
-  });
+  // Apart, so that neither a few large objects nor made-up names push out the credentials.
+  private readonly large = versions(LARGE_CACHE_BYTES);
+  private readonly absent = versions(ABSENT_CACHE_BYTES);
 
   /** Up to position `forgottenUpTo` an object may have changed without an entry that says so. */
   constructor(
@@ -45,22 +62,31 @@ export class ObjectCache {
   /** The version at a position, if that is the cached one. */
   get(stream: string, position: number): Version | undefined {
     const entry = this.entries.get(stream);
-    const version = entry && 'object' in entry ? entry : this.large.get(stream);
+    const version = entry && 'object' in entry ? entry : (this.large.get(stream) ?? this.absent.get(stream));
     return version && version.since <= position ? version : undefined;
+  }
+
+  /** Of a large object at a position. It outlasts the object itself. */
+  header(stream: string, position: number): ApiObject | undefined {
+    const entry = this.entries.get(stream);
+    return entry && 'header' in entry && entry.since <= position ? entry.header : undefined;
   }
 
   /** With `keep`, the new version is cached even if the old one was not. */
   apply({ subject, data: { position, change, object } }: PosternEvent, keep: boolean): void {
     this.large.delete(subject);
-    const isKept = (keep || this.entries.has(subject)) && sizeOf(object) <= SMALL_BYTES;
+    this.absent.delete(subject);
     if (change === 'deleted') this.entries.set(subject, { since: position, object: undefined });
-    else this.entries.set(subject, isKept ? { since: position, object } : { since: position });
+    else if (keep || this.entries.has(subject)) this.entries.set(subject, entryOf(position, object));
+    else this.entries.set(subject, { since: position });
   }
 
   /** Keeps what was read at a position, unless the object may have changed since. */
   fill(stream: string, position: number, version: Version): void {
     if ((this.entries.peek(stream)?.since ?? this.forgottenUpTo) > position) return;
-    const isSmall = !version.object || sizeOf(version.object) <= SMALL_BYTES;
-    (isSmall ? this.entries : this.large).set(stream, version);
+    if (!version.object) return void this.absent.set(stream, version);
+    const entry = entryOf(version.since, version.object);
+    this.entries.set(stream, entry);
+    if ('header' in entry) this.large.set(stream, version);
   }
 }

@@ -1,7 +1,7 @@
 import { parseSelection, servedAs, type Kind, type LabelRequirement } from '@postern/api';
+import { isStorable } from '../deciding/storable.js';
 import { asKey } from '../projection/columns.js';
 import { columnOfField, type ObjectTable } from '../projection/object-table.js';
-import { isStorable } from './locator.js';
 import type { Filter, Query } from './query.js';
 
 const VALUE = '(labels ->> ?)';

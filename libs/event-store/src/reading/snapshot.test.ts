@@ -1,7 +1,8 @@
-import { Namespace, parseSelection, Secret } from '@postern/api';
+import { jest } from '@jest/globals';
+import { Namespace, parseSelection, Secret, User } from '@postern/api';
 import { eventually, projectionPositions } from '@postern/testing';
 import fc from 'fast-check';
-import { project, secret, STORAGE, useStores } from '../stores.suite.js';
+import { project, secret, STORAGE, user, useStores } from '../stores.suite.js';
 import { BY_NAME, OLDEST_FIRST } from './order.js';
 import { selectionQuery } from './selection-query.js';
 
@@ -114,4 +115,21 @@ it('shows nothing of a log that has replaced its own', async () => {
   await expect(snapshot.bodies(Secret, [located])).rejects.toMatchObject(replaced);
   await expect(snapshot.get(Secret, 'theirs', 'shop')).rejects.toMatchObject(replaced);
   await expect(snapshot.rows(store.tableOf(Secret).where({}))).rejects.toMatchObject(replaced);
+});
+
+it('reads a large object once for all who ask, and its header without a query ever after', async () => {
+  const writer = await open('identity');
+  const names = ['a', 'b', 'c'];
+  for (const name of names) await writer.put(User, user(name, { fullName: 'x'.repeat(3_000_000) }));
+  const { store, database } = await open('identity');
+  const query = jest.spyOn(database, 'query');
+  const headerOf = (name) => store.read((reader) => reader.header(User, name)?.metadata.name);
+  const asked = Array(20).fill(names).flat();
+  expect(await Promise.all(asked.map(headerOf))).toEqual(asked);
+  expect(query.mock.calls.filter(([text]) => /position = any/.test(text))).toHaveLength(3);
+  expect(names.map(headerOf)).toEqual(names);
+
+  await writer.decide((change) => change.delete(User, user('a')));
+  await store.barrier();
+  expect(names.map(headerOf)).toEqual([undefined, 'b', 'c']);
 });

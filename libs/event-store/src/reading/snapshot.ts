@@ -1,11 +1,13 @@
 import type { ApiObject, Kind } from '@postern/api';
 import type { Queryable } from '../database/database.js';
+import { isStorable } from '../deciding/storable.js';
 import { streamName } from '../log/cursor.js';
 import { parseEvent } from '../log/event-log.js';
 import { sizeOf } from '../log/object-size.js';
 import type { Layout } from '../projection/layout.js';
 import type { Projector } from '../projection/projector.js';
-import { isStorable, LogReplaced, type Locator, type Place } from './locator.js';
+import type { LargeReads } from './large-reads.js';
+import { LogReplaced, type Locator, type Place } from './locator.js';
 import type { ObjectCache, Version } from './object-cache.js';
 import { BY_NAME, type Order, type SortKey } from './order.js';
 import { runsOf, type Query, type Reference } from './query.js';
@@ -18,6 +20,8 @@ const RUN_BYTES = 256 * 1024;
 export interface Sources {
   database: Queryable;
   locator: Locator;
+  /** Unset where `database` is a caller's share already. */
+  largeReads: LargeReads | undefined;
   layout: Layout;
   projector: Projector;
   /** Of the kinds whose events the service follows. */
@@ -50,23 +54,30 @@ export class Snapshot {
 
   /** The same, but its queries go another way, as through one caller's share of the connections. */
   through(database: Queryable): Snapshot {
-    return new Snapshot({ ...this.sources, database }, this.at);
+    return new Snapshot({ ...this.sources, database, largeReads: undefined }, this.at);
   }
 
   cached(kind: Kind, name: string, namespace?: string): Version | undefined {
     return this.sources.cacheOf(kind)?.get(streamName(kind.kind, name, namespace), this.at.position);
   }
 
+  cachedHeader(kind: Kind, name: string, namespace?: string): ApiObject | undefined {
+    return this.sources.cacheOf(kind)?.header(streamName(kind.kind, name, namespace), this.at.position);
+  }
+
   async get<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): Promise<T | undefined> {
     const located = await this.locate(kind, name, namespace);
     if (!located || located.object) return located?.object as T | undefined;
-    const [object] = await this.bodies(kind, [located]);
+    const read = async () => (await this.bodies(kind, [located]))[0];
+    const key = `${located.position} ${streamName(kind.kind, name, namespace)}`;
+    const object = await (this.sources.largeReads?.run(key, read) ?? read());
     this.remember(kind, located, { since: located.position, object });
-    return object;
+    return object as T | undefined;
   }
 
   /** Finds an object without reading it, if it is large. */
   async locate(kind: Kind, name: string, namespace = ''): Promise<Located | undefined> {
+    if (!isStorable(name) || !isStorable(namespace)) return undefined;
     let version = this.cached(kind, name, namespace);
     if (!version) {
       const last = await this.sources.locator.lastEvent({ kind: kind.kind, namespace, name }, this.at);

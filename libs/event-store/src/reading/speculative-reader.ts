@@ -15,11 +15,16 @@ interface Wanted {
   namespace: string | undefined;
 }
 
+export interface HeaderReader extends ObjectReader {
+  /** At least an object's names, UID, times and token digest. Unlike the whole, that is cached at any size. */
+  header(kind: Kind, name: string, namespace?: string): ApiObject | undefined;
+}
+
 /**
  * Lets synchronous code read a snapshot. Whatever is not loaded yet is taken to be absent, and `verify` then loads
  * all of it at once. If anything was there after all, the code's result is void and it must run again.
  */
-export class SpeculativeReader implements ObjectReader {
+export class SpeculativeReader implements HeaderReader {
   private readonly objects = new Map<string, ApiObject | undefined>();
   private readonly results = new Map<string, unknown>();
   private readonly wantedObjects = new Map<string, Wanted>();
@@ -44,6 +49,10 @@ export class SpeculativeReader implements ObjectReader {
       else this.wantedObjects.set(stream, { kind, name, namespace });
     }
     return this.objects.get(stream) as T | undefined;
+  }
+
+  header(kind: Kind, name: string, namespace?: string): ApiObject | undefined {
+    return this.snapshot.cachedHeader(kind, name, namespace) ?? this.get(kind, name, namespace);
   }
 
   list<T extends ApiObject>(kind: Kind<T>): T[] {
