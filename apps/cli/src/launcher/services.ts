@@ -7,6 +7,8 @@ import type { ServiceName } from './service-names.js';
 
 // Else V8 takes to making some of each request's objects in the old generation, whose collection stalls decisions.
 setFlagsFromString('--no-allocation-site-pretenuring');
+// Else, where memory is plentiful, a heap grows to four times what is alive before it is collected.
+setFlagsFromString('--heap-growing-percent=60');
 
 // A service that cannot finish, say with its database away, must not keep the process from ending.
 export const SERVICE_PATIENCE_MS = 5_000;
