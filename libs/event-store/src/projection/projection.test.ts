@@ -134,6 +134,20 @@ it('says so when it is built from a log that was there before', async () => {
   expect(lines).toEqual(['building the projection from the log: 0% of 1 events', 'the projection is built']);
 });
 
+it('says how far an unfinished build had come, and when it is done', async () => {
+  const first = await open('identity', { storage: withLength });
+  await first.put(User, ...upTo(500).map((n) => user(`early-${n}`)));
+  await first.close();
+  await (await open('identity')).put(User, ...upTo(1_500).map((n) => user(`late-${n}`)));
+  const lines = [];
+  const logger = pino({}, { write: (line) => lines.push(JSON.parse(line).msg) });
+  await open('identity', { storage: withLength, logger });
+  expect([lines[0], lines.at(-1)]).toEqual([
+    'building the projection from the log: 25% of 2000 events',
+    'the projection is built',
+  ]);
+});
+
 it('answers from the old rows while it is rebuilt', async () => {
   const identity = await open('identity');
   await identity.put(User, user('ben'));
