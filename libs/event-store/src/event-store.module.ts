@@ -59,7 +59,6 @@ export class EventStoreModule implements OnApplicationShutdown {
       },
       part(EventStore, 'store'),
       part(View, 'view'),
-
       part(Database, 'database'),
       part(Projection, 'projection'),
       part(Projector, 'projector'),

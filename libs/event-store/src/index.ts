@@ -1,6 +1,7 @@
 export * from './controllers/controllers.js';
-export { on, type Reconciler } from './controllers/reconciler.js';
+export { on, periodic } from './controllers/reconciler.js';
 export { Database, type Queryable } from './database/database.js';
+export { isStorableText } from './database/text.js';
 export type { Migration } from './database/migrations.js';
 export { Change } from './deciding/change.js';
 export type { Reads, TrackedState } from './deciding/reads.js';

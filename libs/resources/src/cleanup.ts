@@ -1,4 +1,4 @@
-import type { ApiObject } from '@postern/api';
+import type { ApiObject, Kind } from '@postern/api';
 import type { Origin } from '@postern/contracts';
 import type { EventStore, Query } from '@postern/event-store';
 
@@ -9,16 +9,24 @@ export async function deleteAll<T extends ApiObject>(
   query: Query<T>,
   eventType?: string,
 ): Promise<void> {
-  const { kind } = query.table;
-  for await (const rows of store.snapshot().scan(query)) {
-    while (rows.length > 0) {
-      const { result: done } = await store.decide(origin, (change) =>
-        change.batch(rows, ({ name, namespace }) => {
-          const object = change.get(kind, name, namespace);
-          if (object && query.matches(object)) change.delete(kind, object, eventType);
-        }),
-      );
-      rows.splice(0, done);
-    }
+  const deletion = { kind: query.table.kind, eventType, isDue: query.matches };
+  for await (const rows of store.snapshot().scan(query)) await deleteEach(store, origin, rows, deletion);
+}
+
+/** Deletes, a batch at a time, those of the named objects that are still due when their turn comes. */
+export async function deleteEach<T extends ApiObject, Row extends { name: string; namespace?: string }>(
+  store: EventStore,
+  origin: Origin,
+  rows: readonly Row[],
+  { kind, eventType, isDue }: { kind: Kind<T>; eventType?: string; isDue: (object: T, row: Row) => boolean },
+): Promise<void> {
+  for (let done = 0; done < rows.length;) {
+    const { result } = await store.decide(origin, (change) =>
+      change.batch(rows.slice(done), (row) => {
+        const object = change.get(kind, row.name, row.namespace);
+        if (object && isDue(object, row)) change.delete(kind, object, eventType);
+      }),
+    );
+    done += result;
   }
 }

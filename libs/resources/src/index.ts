@@ -1,5 +1,5 @@
 export { parseBody } from './body.js';
-export { deleteAll } from './cleanup.js';
+export { deleteAll, deleteEach } from './cleanup.js';
 export * from './decision-index.js';
 export type { Hooks, Removal, Write } from './hooks.js';
 export { requireLastingRight } from './lasting-right.js';

@@ -1,10 +1,11 @@
-import { ClusterRole, ClusterRoleBinding, Role, RoleBinding, StatusError } from '@postern/api';
+import { StatusError } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
 import type { View } from '@postern/event-store';
 import { CLUSTER } from '@postern/rbac';
+import { POLICY_INDEX } from '@postern/resources';
 import { timeSlices, type Share } from '@postern/runtime';
 
-const POLICY_KINDS = [Role, ClusterRole, RoleBinding, ClusterRoleBinding].map(({ kind }) => kind);
+const POLICY_KINDS = POLICY_INDEX.kinds.map(({ kind }) => kind);
 /** How often each question may be decided, on average. */
 const MAX_ROUNDS = 5;
 

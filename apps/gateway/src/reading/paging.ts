@@ -1,5 +1,5 @@
 import { badRequest } from '@postern/api';
-import type { Paging, Reference, SortKey } from '@postern/event-store';
+import { isStorableText, type Paging, type Reference, type SortKey } from '@postern/event-store';
 import { z } from 'zod';
 
 /** Of a longer page, the rest is found a second time as it is sent. */
@@ -11,7 +11,7 @@ export interface Continuation {
   after: SortKey;
 }
 
-const name = z.string().refine((text) => text.isWellFormed() && !text.includes('\0'));
+const name = z.string().refine(isStorableText);
 const continuation = z.object({
   position: z.int().nonnegative(),
   after: z.object({ namespace: name.default(''), name }),

@@ -33,7 +33,6 @@ const versionsIn = (reader: ObjectReader, dependencies: readonly Dependency[]) =
 export class Revocations {
   constructor(
     private readonly store: EventStore,
-
     private readonly database: Database,
   ) {}
 

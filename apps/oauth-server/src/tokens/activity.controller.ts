@@ -9,7 +9,6 @@ import { TokenActivity } from './activity.js';
 export class ActivityController {
   constructor(
     private readonly store: EventStore,
-
     private readonly activity: TokenActivity,
   ) {}
 

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { OAuthAccessToken, User } from '@postern/api';
 import { systemOrigin } from '@postern/contracts';
-import { Controllers, EventStore, on, type Query, type Reconciler } from '@postern/event-store';
-import { deleteAll } from '@postern/resources';
+import { Controllers, EventStore, on, periodic, type Query } from '@postern/event-store';
+import { deleteAll, deleteEach } from '@postern/resources';
 import { CODES, CONSENTS, TOKENS } from '../storage.js';
 import { TokenActivity } from './activity.js';
 
@@ -12,18 +12,6 @@ const LAPSE_GRACE_MS = 2_000;
 
 const EXPIRY = systemOrigin('expiry');
 
-function periodic(name: string, work: () => Promise<void>): Reconciler {
-  return {
-    name,
-    triggers: [],
-    initialKeys: () => ['all'],
-    async reconcile() {
-      await work();
-      return { againAt: Date.now() + CHECK_EVERY_MS };
-    },
-  };
-}
-
 /** Tidies up, and leaves a record. What it deletes has stopped working whether or not it runs. */
 @Injectable()
 export class Cleanup {
@@ -32,8 +20,8 @@ export class Cleanup {
     private readonly activity: TokenActivity,
     controllers: Controllers,
   ) {
-    controllers.add(periodic('expired-tokens', () => this.removeExpired()));
-    controllers.add(periodic('lapsed-tokens', () => this.removeLapsed()));
+    controllers.add(periodic('expired-tokens', CHECK_EVERY_MS, () => this.removeExpired()));
+    controllers.add(periodic('lapsed-tokens', CHECK_EVERY_MS, () => this.removeLapsed()));
     controllers.add({
       name: 'grants-of-deleted-users',
       triggers: [on(User, ({ metadata: { uid } }, { change }) => (change === 'deleted' && uid ? [uid] : []))],
@@ -48,17 +36,12 @@ export class Cleanup {
 
   private async removeLapsed(): Promise<void> {
     for await (const lapsed of this.activity.lapsedBy(Date.now() - LAPSE_GRACE_MS)) {
-      while (lapsed.length > 0) {
-        const { result: done } = await this.store.decide(EXPIRY, (change) =>
-          change.batch(lapsed, ({ name, position }) => {
-            // A later version may have a longer timeout.
-            const token = change.get(OAuthAccessToken, name);
-            if (token?.metadata.resourceVersion === String(position))
-              change.delete(OAuthAccessToken, token, 'token.expired');
-          }),
-        );
-        lapsed.splice(0, done);
-      }
+      await deleteEach(this.store, EXPIRY, lapsed, {
+        kind: OAuthAccessToken,
+        eventType: 'token.expired',
+        // A later version may have a longer timeout.
+        isDue: ({ metadata }, { position }) => metadata.resourceVersion === String(position),
+      });
     }
   }
 

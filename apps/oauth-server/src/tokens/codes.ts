@@ -19,7 +19,6 @@ const MAX_PENDING_CODES = 1_000;
 export class Codes {
   constructor(
     private readonly store: EventStore,
-
     private readonly providers: Providers,
     private readonly revocations: Revocations,
     private readonly quotas: Quotas,

@@ -15,7 +15,6 @@ export class ProjectUpkeep {
     controllers.add({
       name: 'standard-bindings',
       triggers: [on(RoleBinding, projectToCheck)],
-
       async reconcile(name) {
         await store.decide(systemOrigin('standard-bindings'), (change) => {
           if (change.get(Namespace, name)?.status.phase === 'Active') addMissingBindings(change, name);

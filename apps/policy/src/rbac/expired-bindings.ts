@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { systemOrigin } from '@postern/contracts';
-import { Controllers, EventStore } from '@postern/event-store';
+import { Controllers, EventStore, periodic } from '@postern/event-store';
 import { deleteAll } from '@postern/resources';
 import { CLUSTER_ROLE_BINDINGS, ROLE_BINDINGS } from '../storage.js';
 
@@ -15,15 +15,10 @@ const TABLES = new Map([
 @Injectable()
 export class ExpiredBindings {
   constructor(store: EventStore, controllers: Controllers) {
-    controllers.add({
-      name: 'expired-bindings',
-      triggers: [],
-      initialKeys: () => ['all'],
-      async reconcile() {
-        for (const [eventType, table] of TABLES)
-          await deleteAll(store, systemOrigin('expiry'), table.upTo('removeAt', Date.now()), eventType);
-        return { againAt: Date.now() + CHECK_EVERY_MS };
-      },
-    });
+    async function removeExpired() {
+      for (const [eventType, table] of TABLES)
+        await deleteAll(store, systemOrigin('expiry'), table.upTo('removeAt', Date.now()), eventType);
+    }
+    controllers.add(periodic('expired-bindings', CHECK_EVERY_MS, removeExpired));
   }
 }

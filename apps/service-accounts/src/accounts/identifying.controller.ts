@@ -12,7 +12,6 @@ export class IdentifyingController {
 
   constructor(
     private readonly store: EventStore,
-
     @Inject(SETTINGS) { publicUrl }: Settings,
   ) {
     this.verifier = new AccountTokenVerifier(store, publicUrl);

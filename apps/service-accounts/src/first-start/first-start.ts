@@ -18,7 +18,6 @@ export class FirstStart {
 
   constructor(
     private readonly store: EventStore,
-
     @Inject(SETTINGS) private readonly settings: Settings,
     @Inject(LOGGER) private readonly logger: Logger,
     controllers: Controllers,

@@ -14,7 +14,6 @@ import { withRegistryLogin } from './layout.js';
 export class RegistryHosts {
   constructor(
     store: EventStore,
-
     controllers: Controllers,
     @Inject(SETTINGS) { registryHosts: hosts }: Settings,
   ) {

@@ -24,6 +24,19 @@ export interface Reconciler {
   reconcile(key: string): Promise<{ againAt: number } | undefined> | Promise<void>;
 }
 
+/** Does its work at the start, and again `everyMs` after each time. */
+export function periodic(name: string, everyMs: number, work: () => Promise<void>): Reconciler {
+  return {
+    name,
+    triggers: [],
+    initialKeys: () => ['all'],
+    async reconcile() {
+      await work();
+      return { againAt: Date.now() + everyMs };
+    },
+  };
+}
+
 export function keysOf(triggers: readonly Trigger[], event: EventData, object = event.object): string[] {
   return triggers.flatMap((trigger) =>
     trigger.kind.kind === object.kind ? trigger.keys(object, event) : [],

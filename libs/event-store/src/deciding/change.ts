@@ -31,7 +31,6 @@ interface Write extends NewEvent {
  */
 export class Change implements ObjectReader {
   readonly now = Date.now();
-
   private readonly reads = new Reads();
   private readonly readers = new Map<TrackedState<unknown>, unknown>();
   private readonly checks: ((reads: Reads) => Promise<void>)[] = [];

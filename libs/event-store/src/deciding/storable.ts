@@ -1,5 +1,6 @@
 import { forbidden, invalid, LIMITS, Namespace, notFound, StatusError } from '@postern/api';
 import type { ApiObject, Kind } from '@postern/api';
+import { isStorableText } from '../database/text.js';
 import type { ObjectReader } from '../view/view.js';
 
 /** PostgreSQL's index entries end at about 2,700 bytes. */
@@ -8,9 +9,8 @@ const MAX_NAME_BYTES = 2_000;
 /** Room for an object of the greatest size in each of the default roles that aggregate it. */
 const MAX_APPEND_BYTES = 32 * 1024 * 1024;
 
-/** Whether an object can have this name. PostgreSQL refuses NUL, and the driver would change a lone surrogate. */
-export const isStorable = (name: string) =>
-  Buffer.byteLength(name) <= MAX_NAME_BYTES && name.isWellFormed() && !name.includes('\0');
+/** Whether an object can have this name. */
+export const isStorable = (name: string) => Buffer.byteLength(name) <= MAX_NAME_BYTES && isStorableText(name);
 
 /** Refuses what would fail in PostgreSQL or NATS. */
 export function requireStorable(kind: Kind, object: ApiObject, json: string): void {

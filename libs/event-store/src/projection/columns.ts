@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { isStorableText } from '../database/text.js';
 
 /** PostgreSQL's index entries end at about 2,700 bytes, of which a name beside the key may take 2,000. */
 const MAX_KEY_LENGTH = 200;
@@ -21,8 +22,7 @@ export const snakeCase = (name: string) => name.replace(/([a-z])([A-Z])/g, '$1_$
 
 /** A text that PostgreSQL could not store or index becomes its digest, which compares the same. */
 export function asKey(text: string): string {
-  const isPlain =
-    text.length <= MAX_KEY_LENGTH && text.isWellFormed() && !text.includes('\0') && !text.startsWith(DIGEST);
+  const isPlain = text.length <= MAX_KEY_LENGTH && isStorableText(text) && !text.startsWith(DIGEST);
   return isPlain ? text : DIGEST + createHash('sha256').update(text, 'utf16le').digest('base64url');
 }
 
