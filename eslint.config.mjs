@@ -1,3 +1,4 @@
+import { dirname, relative, resolve } from 'node:path';
 import js from '@eslint/js';
 import nx from '@nx/eslint-plugin';
 import { defineConfig } from 'eslint/config';
@@ -7,7 +8,7 @@ import typescript from 'typescript-eslint';
 const tests = ['**/*.test.ts', '**/*.suite.ts', 'test/**/*.ts'];
 const services = ['gateway', 'identity', 'oauth-server', 'policy', 'service-accounts'];
 
-// The rule is skipped without a cached project graph, so `npm run lint` has Nx make one first.
+// The rule is skipped without a cached project graph, so run ESLint through `nx lint`.
 const boundaries = (allow = []) => ({
   '@nx/enforce-module-boundaries': [
     'error',
@@ -26,8 +27,56 @@ const boundaries = (allow = []) => ({
   ],
 });
 
+// The gateway's folders, in the direction of a request. A file imports only from its own folder and later ones.
+const gatewayFolders = [
+  '.',
+  'transport/rest',
+  'transport/grpc',
+  'transport/webhooks',
+  'transport/registry',
+  'transport/well-known',
+  'transport/console',
+  'transport/health',
+  'transport/metrics',
+  'transport/http',
+  'transport/pipeline',
+  'authentication',
+  'authorization',
+  'dispatch/watches',
+  'dispatch/reads',
+  'dispatch/writes',
+  'storage',
+  'request',
+];
+
+// ESLint's no-restricted-imports would miss import(), and it compares paths without resolving them.
+const gatewayImportOrder = {
+  create(context) {
+    const root = resolve(import.meta.dirname, 'apps/gateway/src');
+    const folderOf = (file) => relative(root, dirname(file)) || '.';
+    const own = folderOf(context.filename);
+    const report = (node, message) =>
+      context.report({ node, message: `${message} See gatewayFolders in eslint.config.mjs.` });
+    if (!gatewayFolders.includes(own)) return { Program: (node) => report(node, `${own} is in no layer.`) };
+
+    const check = (node) => {
+      const path = (node.literal ?? node).value;
+      if (typeof path !== 'string') return report(node, 'A computed import cannot be checked.');
+      if (!path.startsWith('.')) return;
+      const target = folderOf(resolve(dirname(context.filename), path));
+      if (gatewayFolders.indexOf(target) < gatewayFolders.indexOf(own))
+        report(node, `${own} may not import from ${target}.`);
+    };
+    return {
+      ':matches(ImportDeclaration, ExportAllDeclaration, ExportNamedDeclaration) > .source': check,
+      'ImportExpression > .source': check,
+      TSImportType: (node) => check(node.source ?? node.argument),
+    };
+  },
+};
+
 export default defineConfig(
-  { ignores: ['dist', '.cache', '.data', '.nx'] },
+  { ignores: ['dist', 'coverage', '.cache', '.data', '.nx'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
@@ -62,10 +111,34 @@ export default defineConfig(
     rules: boundaries(['@postern/testing']),
   },
   {
+    // Nx caches these tests, so their result must not depend on a server or an installed program.
+    files: ['{apps,libs}/**/*.test.ts'],
+    ignores: ['**/*.integration.test.ts'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: '^@postern/(.+/)?testing$',
+              allowImportNames: ['eventually', 'TestAuthority'],
+              message: 'Name a test that needs a server or a program *.integration.test.ts.',
+            },
+          ],
+        },
+      ],
+    },
+  },
+  {
+    files: ['apps/gateway/src/**/*.ts'],
+    plugins: { gateway: { rules: { 'import-order': gatewayImportOrder } } },
+    rules: { 'gateway/import-order': 'error' },
+  },
+  {
     // What every review passes through.
     files: [
-      'apps/gateway/src/authentication/tokens.ts',
-      'apps/gateway/src/http/{api-route,replies}.ts',
+      'apps/gateway/src/authentication/token-authenticator.ts',
+      'apps/gateway/src/transport/{rest/api-route,http/replies}.ts',
       'libs/rbac/src/{authorize,rule-set}.ts',
     ],
     rules: {

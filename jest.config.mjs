@@ -18,17 +18,18 @@ const shared = {
   sandboxInjectedGlobals: ['Math', 'Float64Array'],
 };
 
+const roots = ['<rootDir>/apps', '<rootDir>/libs'];
+
 export default {
   testTimeout: 90_000,
   maxWorkers: 2,
   workerIdleMemoryLimit: '1GB',
+  watchman: false,
+  collectCoverageFrom: ['{apps,libs}/*/src/**/*.ts', '!**/*.{test,suite,d}.ts', '!libs/testing/**'],
+  coverageReporters: ['text-summary', 'lcov'],
   projects: [
-    {
-      ...shared,
-      displayName: 'unit',
-      roots: ['<rootDir>/apps', '<rootDir>/libs'],
-      testMatch: ['**/*.test.ts'],
-    },
-    { ...shared, displayName: 'stack', roots: ['<rootDir>/test'], testMatch: ['**/*.test.ts'] },
+    { ...shared, displayName: 'unit', roots, testMatch: ['**/*.test.ts', '!**/*.integration.test.ts'] },
+    { ...shared, displayName: 'integration', roots, testMatch: ['**/*.integration.test.ts'] },
+    { ...shared, displayName: 'e2e', roots: ['<rootDir>/test'], testMatch: ['**/*.test.ts'] },
   ],
 };

@@ -1,16 +1,12 @@
-// Bundles the web console. The result is cached, because it changes far less often than the services.
-import { existsSync } from 'node:fs';
-import { cp, mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
+// Bundles the web console into .cache/assets/console.
+import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
-import { digestOf, root } from './build-stamp.mjs';
 
 const SOURCES = 'apps/console/src';
-const cache = join(root, '.cache', 'console');
 
 const common = {
-  absWorkingDir: root,
   entryNames: '[name]-[hash]',
   bundle: true,
   minify: true,
@@ -45,14 +41,14 @@ async function bundle(directory) {
     stdin: {
       contents: imports.map((sheet) => `@import '${sheet}.css';`).join('\n'),
       loader: 'css',
-      resolveDir: join(root, SOURCES),
+      resolveDir: SOURCES,
     },
     entryNames: 'console-[hash]',
     loader: { '.woff2': 'file', '.svg': 'file' },
   });
   const logo = Object.keys(styles.metafile.outputs).find((file) => basename(file).startsWith('logo-'));
 
-  const page = (await readFile(join(root, SOURCES, 'index.html'), 'utf8'))
+  const page = (await readFile(join(SOURCES, 'index.html'), 'utf8'))
     .replace('{{script}}', urlOf(script, '.js'))
     .replace('{{styles}}', urlOf(styles, '.css'))
     .replace('{{logo}}', urlOf(styles, basename(logo)));
@@ -66,22 +62,13 @@ async function bundle(directory) {
 async function licensesOf(modules) {
   const packages = new Set(modules.flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []));
   const notices = [...packages].sort().map(async (folder) => {
-    const read = (file) => readFile(join(root, folder, file), 'utf8');
+    const read = (file) => readFile(join(folder, file), 'utf8');
     const { name, version, license } = JSON.parse(await read('package.json'));
-    const notice = (await readdir(join(root, folder))).find((file) => /^licen[cs]e/i.test(file));
+    const notice = (await readdir(folder)).find((file) => /^licen[cs]e/i.test(file));
     return `${name} ${version} (${license})\n\n${notice ? await read(notice) : ''}`;
   });
   return (await Promise.all(notices)).join('\n\n');
 }
 
-export async function buildConsole(destination) {
-  const digest = digestOf([SOURCES], ['tools/build-console.mjs', 'package-lock.json']);
-  const built = join(cache, digest);
-  // The page is written last, so a build that was interrupted lacks it.
-  if (!existsSync(join(built, 'index.html'))) {
-    await rm(cache, { recursive: true, force: true });
-    await mkdir(built, { recursive: true });
-    await bundle(built);
-  }
-  await cp(built, destination, { recursive: true });
-}
+await rm('.cache/assets/console', { recursive: true, force: true });
+await bundle('.cache/assets/console');

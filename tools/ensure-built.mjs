@@ -1,9 +1,11 @@
 // Installs and builds what is missing or stale. It runs before any package is there.
 import { spawnSync } from 'node:child_process';
-import { existsSync, lstatSync, readFileSync } from 'node:fs';
-import { buildIsCurrent, root } from './build-stamp.mjs';
+import { createHash } from 'node:crypto';
+import { existsSync, lstatSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 
-process.chdir(root);
+// Nx takes seconds to find that nothing has changed, so a digest of the last build tells that first.
+const STAMP = '.cache/build-stamp';
+const SETTINGS = ['package.json', 'package-lock.json', 'nx.json', 'tsconfig.base.json', '.swcrc'];
 
 const oldest = JSON.parse(readFileSync('package.json', 'utf8')).engines.node.replace('>=', '');
 if (process.versions.node.localeCompare(oldest, 'en', { numeric: true }) < 0) {
@@ -34,6 +36,27 @@ function run(notice, program, ...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+function digestOf(folders, files = []) {
+  const found = folders.flatMap((folder) =>
+    readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`),
+  );
+  const digest = createHash('sha256');
+  for (const file of [...found, ...files].sort())
+    if (!file.endsWith('.test.ts') && statSync(file, { throwIfNoEntry: false })?.isFile())
+      digest.update(file).update(readFileSync(file));
+  return digest.digest('hex');
+}
+
 if (!installIsCurrent())
   run('Installing packages...', 'npm', 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
-if (!buildIsCurrent()) run('Building...', process.execPath, 'tools/build.mjs');
+
+// With these hashes Nx misses a second edit within one second, and would reuse a stale build or test result.
+rmSync('.nx/workspace-data/nx_files_v2.nxt', { force: true });
+
+const sources = digestOf(['apps', 'libs', 'tools'], SETTINGS);
+// It covers dist/ too, because `nx build` changes dist/ without writing the stamp.
+const stamp = () => sources + digestOf(['dist']);
+if (![STAMP, 'dist'].every(existsSync) || readFileSync(STAMP, 'utf8') !== stamp()) {
+  run('Building...', 'node_modules/.bin/nx', 'build', 'cli');
+  writeFileSync(STAMP, stamp());
+}

@@ -34,7 +34,7 @@ const reviewToken = async (spec) =>
   (await stack.admin.create('/apis/authentication.k8s.io/v1/tokenreviews', { spec })).status;
 
 describe('the standard accounts', () => {
-  it('are in a project however it was made', async () => {
+  it('are in a project however it was created', async () => {
     await stack.admin.create('/api/v1/namespaces', { metadata: { name: 'plain' } });
     await stack.admin.create('/apis/project.openshift.io/v1/projects', { metadata: { name: 'direct' } });
     for (const name of ['shop', 'plain', 'direct', 'default', 'kube-system']) {
@@ -128,7 +128,7 @@ describe("an account's secrets", () => {
     expect(secrets.map(({ name }) => name.length)).toEqual([63, 63]);
   });
 
-  it('are not made by a dry run', async () => {
+  it('are not created by a dry run', async () => {
     const head = await stack.head();
     expect((await ana.post(`${shop.accounts}?dryRun=All`, { metadata: { name: 'dry' } })).status).toBe(201);
     expect(await stack.head()).toBe(head);
@@ -201,7 +201,7 @@ describe("an account's secrets", () => {
     expect(await shop.secretsOf('e')).toHaveLength(3);
   });
 
-  it('go with the account, whose tokens stay dead when it is made again', async () => {
+  it('are deleted with the account, whose tokens stay revoked when it is created again', async () => {
     await shop.addAccount('f');
     const own = await addAndRead(tokenSecret('f-own', 'f'));
     const tokens = [
@@ -218,7 +218,7 @@ describe("an account's secrets", () => {
     expect(await holders()).toEqual([401, 401, 401, 401]);
   });
 
-  it('end with their project, and stay dead when its name is taken again', async () => {
+  it('are deleted with their project, and stay revoked when its name is reused', async () => {
     const project = await newProject(ana, 'brief');
     const tokens = [await project.token('default'), await project.requestedToken('default')];
     const holders = () => Promise.all(tokens.map((token) => whoIs(stack, token)));
@@ -231,8 +231,8 @@ describe("an account's secrets", () => {
   });
 });
 
-describe('a token secret that a user makes', () => {
-  it('is filled, is not listed, and gets another token when made again', async () => {
+describe('a token secret that a user creates', () => {
+  it('is filled, is not listed, and gets another token when created again', async () => {
     const account = await shop.addAccount('ci');
     const first = await addAndRead(tokenSecret('ci-key', 'ci', { stringData: { note: 'kept' } }));
     expect(first.metadata.annotations[ACCOUNT_UID]).toBe(account.metadata.uid);
@@ -262,7 +262,7 @@ describe('a token secret that a user makes', () => {
     expect(await whoIs(stack, tokenIn(await shop.read(path)))).toBe(shop.userOf('default'));
   });
 
-  it('ends its token when it is pointed at another account', async () => {
+  it('revokes its token when it is pointed at another account', async () => {
     const made = await addAndRead(tokenSecret('moved', 'default'));
     const annotations = { [ACCOUNT_NAME]: 'builder', [ACCOUNT_UID]: null };
     await ana.patch(`${shop.secrets}/moved`, { metadata: { annotations } });
@@ -300,7 +300,7 @@ describe('a token secret that a user makes', () => {
     await eventually(async () => (await ana.get(`${shop.secrets}/${body.metadata.name}`)).status === 404);
   });
 
-  it('shows its token only to a reader, and not in the answer to a create or an update', async () => {
+  it('shows its token only to a reader, and not in the response to a create or an update', async () => {
     const secret = tokenSecret('unseen', 'builder');
     for (const { body } of [
       await ana.post(shop.secrets, secret),
@@ -376,7 +376,7 @@ describe('a requested token', () => {
     expect((await reviewToken({ token: stored, audiences: ['vault'] })).authenticated).toBe(false);
   });
 
-  it('ends for good with the Secret that it is bound to', async () => {
+  it('is permanently revoked with the Secret that it is bound to', async () => {
     const secret = await ana.create(shop.secrets, { metadata: { name: 'leash' } });
     const token = await shop.requestedToken('default', { boundObjectRef: { kind: 'Secret', name: 'leash' } });
     expect(await whoIs(stack, token)).toBe(shop.userOf('default'));

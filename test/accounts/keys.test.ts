@@ -68,7 +68,7 @@ needs('kubectl').it('keeps every secret out of the database, JetStream and the l
   for (const [name, token] of Object.entries(tokens)) {
     await whoIs(stack, token);
     await stack.admin.create('/apis/authentication.k8s.io/v1/tokenreviews', { spec: { token } });
-    // The end is a token's secret part.
+    // The last characters of a token are its secret part.
     secrets[`${name} token`] = token.slice(-40);
   }
   Object.assign(secrets, {
@@ -117,7 +117,7 @@ describe('signing keys', () => {
     expect(await whoIs(stack, token)).toBe(shop.userOf('default'));
   });
 
-  it("end their requested tokens when deleted, but no Secret's token", async () => {
+  it("revoke their requested tokens when deleted, but no Secret's token", async () => {
     await stack.admin.create(KEYS, { metadata: { name: 'leaked' } });
     await shop.addAccount('robot');
     const tokens = [await shop.requestedToken('robot'), await shop.token('robot')];

@@ -96,7 +96,7 @@ describe.each(['v1', 'v1beta1'])('with %s reviews', (version) => {
     expect(await authenticate(token)).toEqual({ authenticated: false });
   });
 
-  it('knows the accounts of a marked project only', async () => {
+  it('knows the accounts of a labelled project only', async () => {
     expect((await userOf(await marked.token('default'))).username).toBe(marked.userOf('default'));
     for (const token of [await unmarked.token('default'), await unmarked.requestedToken('default')])
       expect(await authenticate(token)).toEqual({
@@ -105,13 +105,13 @@ describe.each(['v1', 'v1beta1'])('with %s reviews', (version) => {
       });
   });
 
-  it('holds a requested token to its audiences', async () => {
+  it('restricts a requested token to its audiences', async () => {
     const token = await marked.requestedToken('default', { audiences: ['vault'] });
     expect(await authenticate(token)).toEqual({ authenticated: false });
     expect(await authenticate(token, ['vault'])).toMatchObject({ authenticated: true, audiences: ['vault'] });
   });
 
-  it('honours local bindings in a marked project only, and leaves the rest to the cluster', async () => {
+  it('honours local bindings in a labelled project only, and leaves the rest to the cluster', async () => {
     const user = await userOf(ana.token);
     expect(await authorize(user, 'create', 'shop')).toEqual({
       allowed: true,
@@ -130,7 +130,7 @@ describe.each(['v1', 'v1beta1'])('with %s reviews', (version) => {
       expect((await authorize(user, 'list', namespace)).allowed).toBe(true);
   });
 
-  it("gives a cluster's own account nothing that is bound to its namesake in an unmarked project", async () => {
+  it("gives a cluster's own account nothing that is bound to its namesake in an unlabelled project", async () => {
     const groups = [
       'system:serviceaccounts',
       'system:serviceaccounts:dedicated-admin',
@@ -143,14 +143,14 @@ describe.each(['v1', 'v1beta1'])('with %s reviews', (version) => {
     });
   });
 
-  it('denies outright what a scope refuses, marked or not', async () => {
+  it('explicitly denies what a scope forbids, labelled or not', async () => {
     const user = await userOf((await stack.user('ana', ['role:view:shop'])).token);
     expect((await authorize(user, 'list', 'shop')).allowed).toBe(true);
     expect(await authorize(user, 'create', 'shop')).toMatchObject({ allowed: false, denied: true });
     expect(await authorize(user, 'list', 'monitoring')).toMatchObject({ allowed: false, denied: true });
   });
 
-  it('forgets a project once its mark is removed, or its name is taken again', async () => {
+  it('forgets a project once its label is removed, or its name is reused', async () => {
     const project = await newProject(ana);
     const [user, token] = [await userOf(ana.token), await project.token('default')];
     const counts = async () => [
@@ -170,7 +170,7 @@ describe.each(['v1', 'v1beta1'])('with %s reviews', (version) => {
   });
 });
 
-describe('the mark', () => {
+describe('the label', () => {
   it('is for cluster-admins alone to set and to remove', async () => {
     const dedicated = await stack.certified('dee', ['dedicated-admins']);
     await projectOf(stack.admin, 'monitoring').bind('cluster-admin', { kind: 'User', name: 'owner' });

@@ -172,7 +172,7 @@ needs('docker-registry', 'skopeo').describe('a real registry', () => {
     expect([await catalog(token), await catalog(ana.token)]).toEqual([200, 401]);
   });
 
-  it('changes its key without a refusal in between', async () => {
+  it('changes its key without rejecting a request in between', async () => {
     const keys = '/apis/postern.io/v1/signingkeys';
     const old = (await stack.admin.get(keys)).body.items.find(
       ({ spec }) => spec.purpose === 'registry-tokens',

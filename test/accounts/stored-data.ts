@@ -24,7 +24,7 @@ export async function filesBelow(directory) {
   return contents.join('\n');
 }
 
-/** The value, and what base64 makes of it at each of the three offsets that it can have inside a longer text. */
+/** The value, and its base64 form at each of the three offsets that it can have inside a longer text. */
 export function spellingsOf(value) {
   const encodings = [0, 1, 2].flatMap((offset) =>
     ['base64', 'base64url'].map((encoding) =>

@@ -196,7 +196,7 @@ for (const program of ['kubectl', 'oc']) {
       expect(await output('explain oauth.spec --recursive')).toContain('mappingMethod');
     });
 
-    it('watches one object, and waits for a project to go', async () => {
+    it('watches one object, and waits for a project to be deleted', async () => {
       await stack.admin.create(configMaps(project), configMap('a'));
       expect(await output('get configmap a -w --output-watch-events --request-timeout=3s')).toMatch(
         /^EVENT +NAME.*\nADDED +a +0 +\w+\n$/,

@@ -11,7 +11,7 @@ const MASKED = 'Lab␛[2J␇\ufffd';
 
 const annotating = (annotations) => ({ metadata: { annotations } });
 
-/** No request can store these annotations any more. */
+/** Validation rejects these annotations, so no request can store them. */
 async function storeAnnotations(stack, project, annotations) {
   const { body } = await stack.admin.get(`${NAMESPACES}/${project}`);
   return appendPastChecks(stack, 'project.updated', 'updated', [

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import pg from 'pg';
 
-/** Appends events as an earlier version would have, past today's checks. Returns the last one's position. */
+/** Appends events as an earlier version would have, bypassing validation. Returns the last one's position. */
 export async function appendPastChecks(stack, type, change, objects) {
   const database = new pg.Client(await stack.databaseUrl());
   await database.connect();
@@ -40,7 +40,7 @@ export async function appendPastChecks(stack, type, change, objects) {
   }
 }
 
-/** Puts so many small ConfigMaps into a project, at once. */
+/** Puts this many small ConfigMaps into a project, at once. */
 export function fillProject(stack, namespace, count) {
   const maps = Array.from({ length: count }, (_, index) => ({
     apiVersion: 'v1',

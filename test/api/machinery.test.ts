@@ -295,7 +295,7 @@ describe('lists', () => {
     expect(await names({ fieldSelector: 'metadata.name=a', labelSelector: 'name=b' })).toEqual([]);
   });
 
-  it('show one moment on all their pages', async () => {
+  it('show one snapshot on all their pages', async () => {
     await create('a', 'b', 'c', 'd', 'e');
     const whole = (await admin.get(here.path)).body;
     const first = (await admin.get(`${here.path}?limit=2`)).body;
@@ -408,14 +408,14 @@ describe('authentication', () => {
     expect(groups.toSorted()).toEqual(['crew', 'system:authenticated', 'system:authenticated:oauth']);
   });
 
-  it('takes a caller without credentials for system:anonymous', async () => {
+  it('treats a caller without credentials as system:anonymous', async () => {
     expect((await stack.anonymous.get('/version')).status).toBe(200);
     expect(await stack.anonymous.get('/api/v1/nothing-here')).toMatchObject(
       refusal(403, 'Forbidden', 'User "system:anonymous"'),
     );
   });
 
-  it('never takes invalid credentials for none', async () => {
+  it('never treats invalid credentials as anonymous', async () => {
     const { token } = await stack.user('cleo');
     const foreign = await certificateFrom(await newAuthority(stack.site.directory), 'system:admin');
     const expired = await issueClientCertificate(stack.settings.files, {

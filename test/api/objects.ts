@@ -37,7 +37,7 @@ export async function newProject(admin, name = `project-${++projects}`): Promise
   return name;
 }
 
-/** The position of the administrator's last change. Unlike the log's head, no controller moves it. */
+/** The position of the administrator's last change. Unlike the log's head, no reconciler moves it. */
 export async function lastWrite(stack): Promise<number> {
   const actor = '"actor":{"name":"system:admin"';
   const [{ position }] = await stack.sql(

@@ -78,7 +78,7 @@ describe('a watch', () => {
     expect(await next(stream, 2)).toEqual(['ADDED b', 'DELETED b']);
   });
 
-  it('marks the end of its initial events, and leaves a bookmark when its time is up', async () => {
+  it('signals the end of its initial events, and sends a bookmark when it times out', async () => {
     await stack.admin.create(path, configMap('a'));
     const options = 'sendInitialEvents=true&resourceVersionMatch=NotOlderThan&allowWatchBookmarks=true';
     const stream = await watch(stack.admin, `${path}?${options}&timeoutSeconds=2`);
@@ -144,7 +144,7 @@ describe('a watch', () => {
     expect((await stack.admin.get(`${path}?watch=true&${query}`)).status).toBe(status);
   });
 
-  it('ends with the right, and sends nothing that came after', async () => {
+  it('closes when the permission is revoked, and sends no later event', async () => {
     const ana = await stack.certified('ana');
     expect((await ana.get(`${path}?watch=true`)).status).toBe(403);
     await stack.admin.create(roleBindings(project), binding('ana', 'view', 'ana'));
@@ -155,7 +155,7 @@ describe('a watch', () => {
     expect(stream.events.map(brief)).toEqual(['ERROR 403']);
   });
 
-  it('ends with the token, though nothing else happens', async () => {
+  it('closes when the token is revoked, though nothing else happens', async () => {
     const ben = await stack.user('ben');
     await stack.admin.create(roleBindings(project), binding('ben', 'view', 'ben'));
     const stream = await watch(ben, path);
@@ -218,7 +218,7 @@ describe('a WebSocket', () => {
 
   const refusalOf = async ({ socket }) => (await once(socket, 'error'))[0].message;
 
-  it('takes its token from a subprotocol, sends a text frame for each event, and ends with the right', async () => {
+  it('takes its token from a subprotocol, sends a text frame for each event, and closes when access is revoked', async () => {
     const [project, eve] = [await newProject(stack.admin), await stack.user('eve')];
     await stack.admin.create(roleBindings(project), binding('eve', 'view', 'eve'));
     const { socket, frames } = open(`${configMaps(project)}?watch=1`, [bearer(eve.token), 'postern.io']);
@@ -236,7 +236,7 @@ describe('a WebSocket', () => {
     expect(await refusalOf(open(path, ['postern.io']))).toContain('403');
   });
 
-  it("does not lend a browser's certificate to another site's page", async () => {
+  it("does not let another site's page use a browser's certificate", async () => {
     const { certificate: cert, key } = stack.admin.credentials;
     const from = (origin) => open(`${configMaps('default')}?watch=true`, [], { cert, key, origin });
     await once(from(stack.url).socket, 'open');
@@ -271,7 +271,7 @@ describe('a watch on projects', () => {
     expect(JSON.stringify(stream.events)).not.toMatch(/hidden|no longer/);
   });
 
-  it('catches up on the rights that changed while the caller was away', async () => {
+  it('catches up on the permissions that changed while the caller was disconnected', async () => {
     for (const name of ['kept', 'gained', 'lost', 'left']) await newProject(stack.admin, name);
     await stack.admin.create(GROUPS, { metadata: { name: 'crew' }, users: ['gus'] });
     await Promise.all([grant('kept', 'gus'), grant('lost', 'gus'), grant('left', 'crew', 'Group')]);

@@ -11,7 +11,7 @@ export async function withStack<Result>(work: (stack) => Promise<Result>): Promi
   return closingAfter(await startStack({ embedded: true }), work);
 }
 
-/** Waits out a 429, as kubectl does. The wait counts in whatever is being timed. */
+/** Waits out a 429, as kubectl does. The wait is included in whatever is being timed. */
 class PatientClient extends Client {
   override async send(...request: Parameters<Client['send']>) {
     for (let retries = 0; ; retries++) {

@@ -2,7 +2,7 @@ import { constants } from 'node:os';
 
 const closers = new Set<() => Promise<void>>();
 
-/** Closes `resource` after `work`, however that ends. */
+/** Closes `resource` after `work`, even if it throws. */
 export async function closingAfter<Resource extends { close(): Promise<void> }, Result>(
   resource: Resource,
   work: (resource: Resource) => Promise<Result>,

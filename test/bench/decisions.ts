@@ -22,7 +22,7 @@ const GROUPS = 200;
 /** Through JSON, as a server gets them: strings that were built in place compare faster than parsed ones. */
 const received = (value) => JSON.parse(JSON.stringify(value));
 
-/** The default policy and a project's own bindings, as a running Postern makes them. */
+/** The default policy and a project's own bindings, as a running Postern creates them. */
 function readDefaults() {
   return withStack(async ({ admin }) => {
     await admin.create('/api/v1/namespaces', { metadata: { name: 'sample' } });
@@ -46,7 +46,7 @@ function posternWith({ roles, clusterBindings, projectBindings }, projects: numb
     authorize(policy, { name: user, groups }, resourceAttributes, now).allowed;
 }
 
-/** Measures microseconds for each decision, going on through the questions where the round before stopped. */
+/** Measures microseconds per decision. Each round continues with the requests where the previous one stopped. */
 function timerOf(decide, questions) {
   const asked = received(questions);
   let next = 0;

@@ -11,7 +11,7 @@ import { inParallel, median, takingTurns } from './timing.js';
 
 const USERS_PATH = '/apis/user.openshift.io/v1/users';
 const TOKENS_PATH = '/apis/oauth.openshift.io/v1/oauthaccesstokens';
-/** Each makes two events: one when it is issued, and one when it has expired. */
+/** Each appends two events: one when it is issued, and one when it has expired. */
 const TOKENS = 100_000;
 /** Enough that none reaches the quota of live tokens, however far the removal of expired ones lags. */
 const HOLDERS = 20;

@@ -5,8 +5,8 @@ import { createLogger } from '@postern/runtime';
 import { readSettings } from '@postern/settings';
 import { openSite, programSettings } from '@postern/testing';
 /* eslint-disable @nx/enforce-module-boundaries -- The library keeps these private, so that no service bypasses its store. */
-import { Database } from '../../libs/event-store/src/database/database.js';
-import { migrate } from '../../libs/event-store/src/database/migrations.js';
+import { Database } from '../../libs/database/src/database.js';
+import { migrate } from '../../libs/database/src/migrations.js';
 import { Appender } from '../../libs/event-store/src/log/appender.js';
 import { cursorOf, START, streamOf } from '../../libs/event-store/src/log/cursor.js';
 import { LOG_MIGRATIONS, LOG_SCHEMA } from '../../libs/event-store/src/log/log-migrations.js';

@@ -13,7 +13,7 @@ const CONFIG_MAPS = scaled(500, 20);
 const PROJECTS = 4;
 const CALLERS = 4;
 const PAGE = scaled(50, 2);
-/** A process that is out of heap may collect for ever instead of ending. */
+/** A process that is out of heap may collect garbage forever instead of exiting. */
 const STEP_MS = 600_000;
 
 const projectOf = (n: number) => `full${n % PROJECTS}`;

@@ -59,7 +59,7 @@ function firstPages(admin) {
   };
 }
 
-/** Goes on through the list where the turn before stopped. The last page is short, and does not count. */
+/** Continues the list where the previous round stopped. The last page is short, and is not measured. */
 function laterPages(admin) {
   let token: string | undefined;
   return async () => {
@@ -81,11 +81,11 @@ const READS = {
   [`A later page of ${PAGE} RoleBindings`]: laterPages,
 };
 
-/** In turns with a stack of 100 projects. Without `limit`, the ratios are only reported. */
+/** Alternates with a stack of 100 projects. Without `limit`, the ratios are only reported. */
 export function measureReads(stack, projects: number, limit?: number) {
   return withStack(async (hundred) => {
     await loadProjects(hundred, 100);
-    // Autovacuum has not come by yet, and a bad plan here would flatter the ratio.
+    // Autovacuum has not run yet, and a bad plan here would flatter the ratio.
     await hundred.sql('analyze');
     for (const [name, timerOf] of Object.entries(READS)) {
       const { small, large } = await takingTurns(ROUNDS, {

@@ -4,7 +4,7 @@ import { connect } from 'node:tls';
 
 const PATH = '/apis/authorization.k8s.io/v1/subjectaccessreviews';
 
-/** A whole HTTP request, made once so that sending it costs little. */
+/** A whole HTTP request, built once so that sending it costs little. */
 export function reviewRequest(token: string, spec): Buffer {
   const body = JSON.stringify({ apiVersion: 'authorization.k8s.io/v1', kind: 'SubjectAccessReview', spec });
   const headers = [
@@ -18,7 +18,7 @@ export function reviewRequest(token: string, spec): Buffer {
 }
 
 /**
- * Asks one review at a time on a connection that stays open, and gives each verdict.
+ * Sends one review at a time on a connection that stays open, and returns each decision.
  * Node's own HTTP client is slower than the servers under test, and would set the rate of both.
  */
 export async function openReviewConnection(port: number, ca: string) {

@@ -19,7 +19,7 @@ const LATENCY_RUNS = 5;
 const RESUME_SECONDS = 0.5;
 const KUBERNETES_TARGET = 3;
 
-/** Asks the nth review on the next free connection, and checks the verdict. */
+/** Sends the nth review on the next free connection, and checks the decision. */
 async function openPool(port: number, ca: string, reviews) {
   const all = await Promise.all(times(CONNECTIONS, () => openReviewConnection(port, ca)));
   const free = [...all];
@@ -56,7 +56,7 @@ async function latenciesUnderWrites(stack, ask, perSecond: number): Promise<numb
 const describeLatencies = (latencies: number[]) =>
   `${[50, 95, 99].map((rank) => `p${rank} ${figure(percentile(latencies, rank / 100))}`).join(', ')} ms`;
 
-/** Returns what runs a turn at one server, on new connections. */
+/** Returns a function that runs one round against one server, on new connections. */
 function turnsAt({ url, ca }, token: string, questions) {
   const reviews = questions.map(({ spec, allowed }) => ({ request: reviewRequest(token, spec), allowed }));
   return async (work) => {
@@ -65,7 +65,7 @@ function turnsAt({ url, ca }, token: string, questions) {
   };
 }
 
-/** Gives `work` the turns at Postern and at a bare server, which gets the same requests and denies them all. */
+/** Gives `work` the rounds for Postern and for a bare server, which gets the same requests and denies them all. */
 async function besideBare(stack, projects: number, token: string, work) {
   const { endpoint } = stack.anonymous;
   const questions = questionsAbout(projects);
@@ -96,7 +96,7 @@ function reportRate(projects: number, rate: number, base: number, baseName: stri
   });
 }
 
-/** Reports Postern against kube-apiserver, and returns the rates of all who took turns. */
+/** Reports Postern against kube-apiserver, and returns the rates of all the servers. */
 async function ratesBesideKubernetes(stack, projects: number, turns) {
   const missing = missingKubernetesPrograms();
   if (missing.length > 0) {
@@ -113,7 +113,7 @@ async function ratesBesideKubernetes(stack, projects: number, turns) {
   return withKubeApiserver(stack, projects, async ({ user, pids }) => {
     const turn = turnsAt(user.endpoint, user.token, questionsAbout(projects));
     const signal = (name: string) => [pids.etcd, pids.apiServer].forEach((pid) => process.kill(pid, name));
-    // Paused outside its turns, where its collector would take the others' cores.
+    // Paused outside its rounds, so that its garbage collector does not take the other servers' cores.
     async function kubernetes() {
       signal('SIGCONT');
       const rate = await turn(async (ask) => {
@@ -138,7 +138,7 @@ async function ratesBesideKubernetes(stack, projects: number, turns) {
   });
 }
 
-/** The writes go to Postern in both turns, so the bare server's shows what the machine alone adds. */
+/** The writes go to Postern in both rounds, so the bare server's shows what the machine alone adds. */
 async function measureLatency(stack, { postern, bare }, perSecond: number) {
   const underWrites = (ask) => latenciesUnderWrites(stack, ask, perSecond);
   for (let run = 1; run <= LATENCY_RUNS; run++) {

@@ -1,6 +1,6 @@
 const FULL_SIZE = 10_000;
 
-/** BENCH_PROJECTS tries the parts small. Their other sizes and their turns shrink with it. */
+/** BENCH_PROJECTS runs the parts at a smaller size. Their other sizes and their rounds shrink with it. */
 export const PROJECTS = Number(process.env.BENCH_PROJECTS || FULL_SIZE);
 
 /** An amount of a full run, in proportion to BENCH_PROJECTS. */

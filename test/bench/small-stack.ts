@@ -30,7 +30,7 @@ export async function withSmallStack<Result>(
       return { NODE_OPTIONS: `--max-old-space-size=${heapMegabytes} --require "${preload}"` };
     },
   });
-  // Sampled, because the figure goes with a process that dies.
+  // Sampled, because the figure is lost when a process dies.
   let peak = 0;
   const sample = () => (peak = Math.max(peak, peakResidentMegabytes(stack)));
   const sampling = setInterval(sample, 100);

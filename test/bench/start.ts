@@ -10,7 +10,7 @@ export const startOf = (postern) => async () => {
   return taken / 1000;
 };
 
-/** In turns with an empty data directory that has been started before. Leaves `stack` stopped. */
+/** Alternates with an empty data directory that has been started before. Leaves `stack` stopped. */
 export async function measureStart(stack, projects: number, limit: number) {
   await stack.stop();
   const { empty, loaded } = await withStack(async (emptyStack) => {

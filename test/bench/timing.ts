@@ -13,7 +13,7 @@ export async function millisecondsOf(work: () => unknown): Promise<number> {
   return performance.now() - start;
 }
 
-/** Fails if `work` has not ended in time. */
+/** Fails if `work` has not finished in time. */
 export async function inTime<Result>(work: Promise<Result>, milliseconds: number): Promise<Result> {
   const done = new AbortController();
   const timeout = sleep(milliseconds, undefined, { signal: done.signal }).then(() => {
@@ -39,7 +39,7 @@ export async function inParallel(width: number, from: number, to: number, work: 
   );
 }
 
-/** How often a second `width` callers get `work` done. */
+/** How many times per second `width` concurrent callers complete `work`. */
 export async function ratePerSecond(width: number, seconds: number, work: (index: number) => unknown) {
   const start = performance.now();
   let done = 0;
@@ -74,7 +74,7 @@ export async function latenciesAt(
   return latencies;
 }
 
-/** Each measure's median over rounds in which they take turns, so that a busy moment hits all alike. */
+/** Each measure's median over interleaved rounds, so that a busy moment affects all of them equally. */
 export async function takingTurns<Name extends string>(
   rounds: number,
   measures: Record<Name, () => Promise<number> | number>,

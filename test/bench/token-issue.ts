@@ -45,7 +45,7 @@ async function codeFlow(browser, { authorize, token, redirect_uri, scope }, pers
   return access_token;
 }
 
-/** Sets up HTPasswd with bcrypt at cost 4, and returns what logs the nth person in. */
+/** Sets up HTPasswd with bcrypt at cost 4, and returns a function that logs the nth person in. */
 export async function loginsAt(stack) {
   await stack.htpasswd(Object.fromEntries(PEOPLE.map((name) => [name, PASSWORD])));
   const browser = keptAlive(stack.anonymous);

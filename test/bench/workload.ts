@@ -47,7 +47,7 @@ export function bindingsOfProject(i: number) {
   ];
 }
 
-/** Seeded questions, half of them about the caller's own project, each with its right answer. */
+/** Seeded access requests, half of them about the caller's own project, each with its expected decision. */
 export function questionsAbout(projects: number) {
   let state = 1;
   const below = (n) => (state = (state * 48271) % 2147483647) % n;

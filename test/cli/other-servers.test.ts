@@ -79,7 +79,7 @@ describe('a scripted server', () => {
   const ANA = { body: { status: { userInfo: { username: 'ana' } } } };
   const site = use(openSite);
 
-  /** Runs a command against a server that gives these replies in turn, and then repeats the last. */
+  /** Runs a command against a server that gives these replies in order, and then repeats the last. */
   async function exchange(line, ...replies) {
     const authority = await TestAuthority.root('scripted');
     const requests = [];
@@ -105,7 +105,7 @@ describe('a scripted server', () => {
     }
   });
 
-  it("is not called something else than Postern for a proxy's error", async () => {
+  it("is not reported as a different server because of a proxy's error", async () => {
     const down = await exchange('whoami', { status: 502, body: '<html>' });
     expect(down.outcome).toEqual(
       failed(`${down.named} is not available: it answered /version with HTTP 502. Try again later`),
@@ -128,7 +128,7 @@ describe('a scripted server', () => {
     body: { message: 'too many requests' },
   });
 
-  it('is asked again after Retry-After', async () => {
+  it('is retried after Retry-After', async () => {
     const { outcome, requests } = await exchange('whoami', FIRST_RELEASE, busy('1'), ANA);
     expect(outcome.stdout).toBe('ana\n');
     expect(requests[2].at - requests[1].at).toBeGreaterThan(900);

@@ -46,7 +46,7 @@ describe('from a first login to a colleague with two hours of edit', () => {
     expect(await ana('whoami')).toEqual(printed('ana\n'));
   });
 
-  it('makes a project, switches to it, and lists it', async () => {
+  it('creates a project, switches to it, and lists it', async () => {
     expect(await ana(['new-project', 'shop', '--display-name', 'The shop'])).toEqual(
       printed('Created project "shop".\n', 'Using project "shop".\n'),
     );
@@ -64,7 +64,7 @@ describe('from a first login to a colleague with two hours of edit', () => {
     expect(outcome).toEqual(printed('shop'));
   });
 
-  it('grants for a while, and moves the end when it grants again', async () => {
+  it('grants for a limited time, and changes the expiry when it grants again', async () => {
     await ana('grant edit ben --until 2999-01-01T00:00:00Z');
     const from = Date.now();
     const { stdout } = await ana('grant edit ben --for 2h');
@@ -188,14 +188,14 @@ describe('from a first login to a colleague with two hours of edit', () => {
     ).toEqual([failed(1, /"edti" not found; .* --local-role/), failed(1, /not currently held/)]);
   });
 
-  it('points out a slip in a verb or in a project', async () => {
+  it('points out a typo in a verb or in a project', async () => {
     expect(await Promise.all([ana('can-i craete secrets'), ana('project shpo')])).toEqual([
       { code: 1, stdout: 'no\n', stderr: expect.stringMatching(/"craete" is not one of the usual verbs/) },
       failed(1, /you have no project "shpo"/),
     ]);
   });
 
-  it('logs out: the token is void, and gone from the kubeconfig', async () => {
+  it('logs out: the token is revoked, and removed from the kubeconfig', async () => {
     const { token } = (await ana.saved()).users[0].user;
     expect(await ana('logout')).toEqual(printed(`Logged out of ${stack.url}.\n`));
     expect((await stack.as(token).get('/apis/user.openshift.io/v1/users/~')).status).toBe(401);
@@ -265,7 +265,7 @@ describe('login', () => {
 });
 
 describe('Postern is recognised', () => {
-  it('by a caller whose token is void, or whose scopes allow little', async () => {
+  it('by a caller whose token is revoked, or whose scopes allow little', async () => {
     const narrow = await stack.user('narrow', ['user:check-access']);
     expect(
       await Promise.all([stack.as('sha256~void').postern('projects'), narrow.postern('can-i get pods')]),

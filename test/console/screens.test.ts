@@ -101,7 +101,7 @@ needs('chromium').describe('the screens of the console', () => {
       });
     });
 
-    it('draw the path to a right', async () => {
+    it('draw the path to a permission', async () => {
       await ana.rowAction('ben', 'Explain access');
       await ana.heading(/Allowed/);
       await ana.fill({ Verb: 'create', Resource: 'deployments', 'Object name': '' });
@@ -120,7 +120,7 @@ needs('chromium').describe('the screens of the console', () => {
       await ana.expectSound('explain-allowed');
     });
 
-    it('say what comes close to a refused right, and notice when it is granted', async () => {
+    it('say what comes close to a denied permission, and notice when it is granted', async () => {
       await ana.fill({ User: 'Ben' });
       await ana.button('Explain').click();
       await ana.heading(/Not allowed/);

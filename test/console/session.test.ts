@@ -98,7 +98,7 @@ needs('chromium').describe('a session of the console', () => {
     await ana.heading('No projects yet');
   });
 
-  it('says when the server is away, and follows changes again after its restart', async () => {
+  it('says when the server is down, and follows changes again after its restart', async () => {
     await stack.stop();
     await ana.text('This may be out of date');
     await stack.start();
@@ -108,13 +108,13 @@ needs('chromium').describe('a session of the console', () => {
     expect((await ana.cells('lab'))[3]).toBe('ana');
   }, 240_000);
 
-  it('ends by revoking its token', async () => {
+  it('revokes its token at logout', async () => {
     await ana.button('Log out').click();
     await ana.heading('You are logged out');
     expect(await sessionTokens()).toEqual([]);
   });
 
-  it('ends on the screen when its token is revoked elsewhere', async () => {
+  it('shows that it is over when its token is revoked elsewhere', async () => {
     const again = await ConsolePage.logIn(browser, stack, 'ana', 'ana-password');
     await again.row('lab').waitFor();
     const [{ metadata }] = await sessionTokens();

@@ -81,7 +81,7 @@ export function appends(stack) {
     expect(largest).toBeLessThanOrEqual(2);
   });
 
-  it('holds a new installation to the default quota of objects', async () => {
+  it('applies the default quota of objects to a new installation', async () => {
     await newProject(owner, 'full');
     await fillProject(stack, 'full', 10_000);
     expect(outcomeOf(await owner.post(maps('full'), { metadata: { name: 'more' } }))).toMatch(

@@ -15,7 +15,7 @@ const OWN_TOKENS = '/apis/oauth.openshift.io/v1/useroauthaccesstokens';
 const YAML = { 'content-type': 'application/yaml' };
 const LOG_LOCK = "select pg_advisory_xact_lock(hashtextextended('postern.log', 0))";
 const SECRETS_LOCK = 'lock table service_accounts.sealed_values';
-/** Of requests that weigh a whole share: one runs, and the rest wait. */
+/** For requests that each cost a whole fair share: one runs, and the rest wait. */
 const HEAVIEST_AT_ONCE = 65;
 const READS_AT_ONCE = 32;
 
@@ -59,7 +59,7 @@ export function gatewayCosts(stack) {
 
   const responseTo = async (sent) => (await once(sent, 'response'))[0];
 
-  /** Holds up the owners' work while `meanwhile` runs. */
+  /** Blocks the owners' work while `meanwhile` runs. */
   async function whileLocked(statement, meanwhile) {
     const session = new pg.Client(await stack.databaseUrl());
     await session.connect();
@@ -74,7 +74,7 @@ export function gatewayCosts(stack) {
   const someoneWaits = () =>
     eventually(async () => (await stack.sql('select from pg_locks where not granted')).length > 0);
 
-  /** With the log locked: starts a deletion that cannot end, and resolves once the queue behind it is full. */
+  /** With the log locked: starts a deletion that cannot finish, and resolves once the queue behind it is full. */
   async function fillDeletions(client, project) {
     const first = client.delete(configMaps(project));
     await someoneWaits();
@@ -94,7 +94,7 @@ export function gatewayCosts(stack) {
       expect(await statusesOf(answers)).toEqual(times(100, () => 201));
     });
 
-    it('ends in 429 over HTTP and gRPC, and leaves reviews, revoking and logging out alone', async () => {
+    it('answers 429 when it is full, over HTTP and gRPC, and leaves reviews, revoking and logging out alone', async () => {
       const [stolen, other] = [await tenant('bea'), await stack.user('bea')];
       const spare = await stack.user('bea');
       await stolen.create(configMaps('bea'), filled('one'));

@@ -51,7 +51,7 @@ const requests = fc.oneof(
   mutatedText(ldapSearch).map(ldapProvider),
 );
 
-/** The same inputs as requests of an administrator, whom authorization stops nowhere. */
+/** The same inputs as requests from an administrator, who passes every authorization check. */
 export function requestsTo(stack: Stack) {
   const agent = new Agent({ keepAlive: true });
   let admin: Client;

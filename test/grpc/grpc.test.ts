@@ -318,7 +318,7 @@ describe('events', () => {
     expect(await eventsOf(whole, 1)).toEqual(['project.created default/default']);
   });
 
-  it('hold only what the caller may watch, and end with the token', async () => {
+  it('include only what the caller may watch, and stop when the token is revoked', async () => {
     const project = await newProject(stack.admin);
     await stack.admin.create(roleBindings(project), binding('hal', 'view', 'hal'));
     const hal = await stack.user('hal');

@@ -77,7 +77,7 @@ class Cluster {
     return new Client({ ...endpoint, url, agent: this.agent }, token ? { token } : credentials);
   }
 
-  /** What each service's first replica tells a probe. */
+  /** What each service's first replica answers to a probe. */
   async probe(path) {
     const answers = SERVICES.map(async (name) => {
       const response = await fetch(
@@ -88,7 +88,7 @@ class Cluster {
     return Object.fromEntries(await Promise.all(answers));
   }
 
-  /** Returns what signals all of a server's processes. PostgreSQL has one for each connection. */
+  /** Returns a function that signals all of a server's processes. PostgreSQL has one for each connection. */
   async signaller(server) {
     const workers = server === 'postgres' ? await this.stack.sql('select pid from pg_stat_activity') : [];
     const pids = [await this.stack.serverPid(server), ...workers.map(({ pid }) => pid)];

@@ -29,7 +29,7 @@ beforeAll(async () => {
     await admin.create(BINDINGS, binding(subject.name, 'view', subject));
 });
 
-/** Each grants access, and returns a token that has it and the request that takes it away. */
+/** Each grants access, and returns a token that has it and the request that revokes it. */
 const grants = {
   async binding(admin) {
     await admin.create(BINDINGS, binding('passing', 'view', { kind: 'User', name: 'outsider' }));

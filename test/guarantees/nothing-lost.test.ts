@@ -16,7 +16,7 @@ const cluster = useCluster();
 const delivered = [];
 let writers, subscriber;
 
-/** Each cycle kills every victim once, in a random order and after a random calm. */
+/** Each cycle kills every victim once, in a random order and after a random pause. */
 function plannedKills() {
   const cycle = fc.tuple(
     fc.shuffledSubarray(VICTIMS, { minLength: VICTIMS.length }),
@@ -40,7 +40,7 @@ async function subscribe() {
   await consumer.consume({ callback: (message) => (delivered.push(message.json().subject), message.ack()) });
 }
 
-/** Only the victim is started again: the others must find their way back by themselves. */
+/** Only the victim is started again: the others must recover by themselves. */
 async function killAndRecover(victim) {
   if (SERVICES.includes(victim)) {
     const [{ process }] = cluster.services[victim];

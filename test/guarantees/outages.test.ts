@@ -39,7 +39,7 @@ const HEALTHY = {
   live: 200,
 };
 
-/** Each takes a server away, and returns what brings it back. */
+/** Each takes a server down, and returns a function that brings it back. */
 const ways = {
   async stopped(server) {
     await cluster.servers[server].close();
@@ -99,7 +99,7 @@ it.each(Object.keys(ways))('decides but does not write while NATS is %s, and rec
   });
 });
 
-it('decides while an owner is away, and shows it in the metrics', async () => {
+it('decides while an owner is down, and shows it in the metrics', async () => {
   const [identity] = cluster.services.identity;
   expect(await identity.process.stop()).toBe(0);
   const [requests, metrics] = await Promise.all([statuses(), admin.get('/metrics')]);

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { binding, GROUPS, named, PROJECT_REQUESTS, RBAC } from '../operation/objects.js';
 
 const PAUSE_MS = 150;
-/** A writer goes on when an answer takes longer, and still counts it if it comes. */
+/** A writer moves on when a response takes longer than this, but still records the response if it comes. */
 const PATIENCE_MS = 1_000;
 
 /** For each owner: where it is written, what is sent, and where it is read if that is elsewhere. */

@@ -11,7 +11,7 @@ const STEPS_PER_SEQUENCE = 10;
 
 const stack = useStack();
 
-/** Whom a login gives a token for, if anyone. */
+/** The user whose token a login returns, if it succeeds. */
 const loginOf = (name) =>
   stack.login(name, 'secret').then(
     async (client) => (await client.get(`${USERS}/users/~`)).body.metadata.name,

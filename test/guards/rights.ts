@@ -30,16 +30,16 @@ export async function readRights(admin) {
   };
 }
 
-/** What an actor may hand on, by their rights at the start. */
+/** What an actor may grant, given their permissions at the start. */
 function grantableBy(actor, start, place, time) {
   // The token's scopes leave out every way to grant.
   if (actor === 'scoped') return [];
-  // Left behind: a temporary dedicated administrator's changes to groups that are bound in user projects.
+  // These outlast the grant: a temporary dedicated administrator's changes to groups that are bound in user projects.
   const leftBehind = actor === 'temporary-dedicated' && place === homeOf(actor) ? start.ofRole('admin') : [];
   return [...start.of(actor, place, time), ...leftBehind];
 }
 
-/** Returns what finds every right that someone holds, did not hold at the start, and could not have been given. */
+/** Returns a function that finds every permission that someone has gained and could not have been granted. */
 export function excessSince(start) {
   const people = [
     ...ACTORS.flatMap((actor) =>

@@ -128,10 +128,10 @@ function withProject(actor) {
 
 export const FAMILIES = { withRoles, withBindings, withGroups, withIdentities, withDefaults };
 
-/** It comes last, since it takes away what the others work on. */
+/** It comes last, since it deletes what the others work on. */
 export const LAST_FAMILY = withProject;
 
-/** Each step is a few writes, which are sent at once or in turn. */
+/** Each step is a few writes, which are sent concurrently or in sequence. */
 export const stepsOf = (family, actor, seed, count) =>
   fc.sample(fc.record({ writes: family(actor), atOnce: fc.boolean() }), {
     seed,

@@ -16,7 +16,15 @@ import {
   startScriptedIssuer,
   startSlapd,
 } from '@postern/testing';
-import { startTunnel, SUFFIX, TEST_CLIENT, TestAuthority, use, useStack, Visitor } from '@postern/testing';
+import {
+  startTunnel,
+  SUFFIX,
+  TEST_CLIENT,
+  TestAuthority,
+  use,
+  useStack,
+  FakeBrowser,
+} from '@postern/testing';
 import { parse } from 'yaml';
 import { administering, example, me, OAUTH, refusal, USER_API } from './set-up.js';
 
@@ -61,7 +69,7 @@ const bearerIn = (url) => stack.as(new URLSearchParams(new URL(url).hash.slice(1
 
 /** The caller that a browser login yields, or the page at which it ends. */
 async function browse(idp, account?) {
-  const visitor = new Visitor([stack.admin.endpoint.ca, issuer.ca, authority.cert], tunnel.url);
+  const visitor = new FakeBrowser([stack.admin.endpoint.ca, issuer.ca, authority.cert], tunnel.url);
   const { url, page } = await visitor.follow(authorizeUrl(idp), APP, account);
   return page ?? bearerIn(url);
 }
@@ -222,7 +230,7 @@ describe('OpenID, against oidc-provider', () => {
     expect((await me(await logIn(subject, claims))).metadata.uid).toBe(user.metadata.uid);
   });
 
-  it('keeps groups in step with the claim, and skips illegal names', async () => {
+  it('syncs groups with the claim, and skips illegal names', async () => {
     const claiming = (groups) => logIn('gus', { groups });
     const first = await claiming(['dev', 'ops']);
     expect(await storedGroups(first)).toEqual(['dev', 'ops']);
@@ -236,7 +244,7 @@ describe('OpenID, against oidc-provider', () => {
     await eventually(() => expect(stack.logs).toMatch(/acme:ops.* cannot be a group name/));
   });
 
-  it('makes a dedicated administrator only once that Group is marked for the provider', async () => {
+  it('makes a dedicated administrator only once that Group is annotated for the provider', async () => {
     const claiming = async () => storedGroups(await logIn('dee', { groups: ['dedicated-admins'] }));
     expect(await claiming()).toEqual([]);
     const annotations = { 'oauth.openshift.io/idp.corp': 'synced' };
@@ -437,7 +445,7 @@ needs('slapd').describe('LDAP, against slapd', () => {
 describe('the configuration', () => {
   const file = (name) => ({ name, type: 'HTPasswd', htpasswd: { fileData: { name } } });
 
-  it('refuses a mistake with the path of the field, and warns of an open door', async () => {
+  it('refuses a mistake with the path of the field, and warns if anyone can log in', async () => {
     const ldap = { name: 'x', type: 'LDAP', ldap: { url: 'http://x', attributes: { id: ['dn'] } } };
     const { status, body } = await stack.admin.patch(OAUTH, {
       spec: { identityProviders: [file('a'), ldap] },

@@ -27,7 +27,7 @@ beforeAll(async () => {
 });
 
 describe('mapping', () => {
-  it('makes one User of twenty simultaneous first logins, in one append', async () => {
+  it('creates one User for twenty simultaneous first logins, in one append', async () => {
     await useMethod('generate');
     const clients = await Promise.all(Array.from({ length: 20 }, () => stack.login('crowd', 'secret')));
     const users = await Promise.all(clients.map(me));
@@ -46,7 +46,7 @@ describe('mapping', () => {
     expect((await me(await stack.login('twin', 'secret'))).metadata.name).toBe('twin2');
   });
 
-  it("ends a deleted User's token for good, and gives the next login a new UID", async () => {
+  it("permanently revokes a deleted User's token, and gives the next login a new UID", async () => {
     await useMethod('claim');
     const before = await stack.login('gone', 'secret');
     const { uid } = (await me(before)).metadata;
@@ -62,7 +62,7 @@ describe('mapping', () => {
     expect((await me(before)).code).toBe(401);
   });
 
-  it('admits under lookup only whom an administrator has mapped', async () => {
+  it('with the lookup method, accepts only identities that an administrator has mapped', async () => {
     await useMethod('lookup');
     expect(await refusal(stack.login('listed', 'secret'))).toMatch(/^401 .*is not mapped to a user/);
     await create('users', 'chosen-name');
@@ -82,7 +82,7 @@ describe('mapping', () => {
 describe('a UserIdentityMapping', () => {
   const identitiesOf = async (name) => (await admin.read('users', name)).identities;
 
-  it('writes both sides when it is made, moved and deleted', async () => {
+  it('writes both sides when it is created, moved and deleted', async () => {
     const [first, second] = [await create('users', 'first'), await create('users', 'second')];
     await createIdentity('1');
     const made = await stack.admin.create(MAPPINGS, mapping('local:1', 'first'));
@@ -107,7 +107,7 @@ describe('a UserIdentityMapping', () => {
     expect((await stack.admin.get(`${MAPPINGS}/local:1`)).status).toBe(404);
   });
 
-  it('needs both sides, is made once, and honours a dry run', async () => {
+  it('needs both sides, is created once, and honours a dry run', async () => {
     await create('users', 'third');
     await createIdentity('3');
     const post = async (body, query = '') => (await stack.admin.post(MAPPINGS + query, body)).body;
@@ -119,7 +119,7 @@ describe('a UserIdentityMapping', () => {
     expect((await post(mapping('local:3', 'third'))).reason).toBe('AlreadyExists');
   });
 
-  needs('oc').it('is made by oc, with its User, Identity and Group', async () => {
+  needs('oc').it('is created by oc, with its User, Identity and Group', async () => {
     await useMethod('lookup');
     for (const command of [
       'create user olive --full-name=Olive',
@@ -227,7 +227,7 @@ it('refuses a service account in a Group', async () => {
   });
 });
 
-it('lets kubeadmin in until its Secret is gone, and ends its tokens with each change', async () => {
+it('lets kubeadmin in until its Secret is deleted, and revokes its tokens with each change', async () => {
   const SECRET = '/api/v1/namespaces/kube-system/secrets/kubeadmin';
   expect(await refusal(stack.login('kubeadmin', 'wrong'))).toBe('401');
   expect(await refusal(stack.login('ana', stack.kubeadminPassword))).toBe('401');

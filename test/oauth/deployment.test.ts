@@ -14,7 +14,7 @@ const stack = useStack({
   }),
 });
 
-/** A reverse proxy with a CA of its own, and a visitor who trusts only that. */
+/** A reverse proxy with a CA of its own, and a browser that trusts only that CA. */
 const front = {};
 
 beforeAll(async () => {

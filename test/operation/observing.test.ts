@@ -18,7 +18,7 @@ async function metrics() {
 }
 
 describe('the log', () => {
-  it("names a request by one id in the answer, the gateway's line, the owner's line and the event", async () => {
+  it("names a request by one id in the response, the gateway's line, the owner's line and the event", async () => {
     const answer = await stack.admin.post(USERS, named('traced'));
     await eventually(() =>
       expect(linesAbout(answer)).toMatchObject([
@@ -30,7 +30,7 @@ describe('the log', () => {
     expect(JSON.parse(event).data.requestId).toBe(answer.headers['audit-id']);
   });
 
-  it('has an audit line for a refused request, with who stood behind an impersonation', async () => {
+  it('has an audit line for a refused request, with the impersonator', async () => {
     const answer = await stack.admin.get(`${USERS}?labelSelector=private`, { 'impersonate-user': 'ben' });
     expect(await auditOf(answer)).toEqual({
       level: 'info',
@@ -47,7 +47,7 @@ describe('the log', () => {
     });
   });
 
-  it("has an audit line for an owner's refusal", async () => {
+  it('has an audit line for a request that an owner denies', async () => {
     await allow(stack.admin, 'eva', [
       { apiGroups: ['rbac.authorization.k8s.io'], resources: ['clusterrolebindings'], verbs: ['create'] },
     ]);

@@ -122,7 +122,7 @@ describe('a Subscriber', () => {
     expect((await stack.admin.post(SUBSCRIBERS, named('once'))).status).toBe(409);
   });
 
-  it('is not made by a dry run, nor from a position that the log has not reached', async () => {
+  it('is not created by a dry run, nor from a position that the log has not reached', async () => {
     const dry = await stack.admin.post(`${SUBSCRIBERS}?dryRun=All`, named('dry'));
     expect([dry.status, dry.body.credentials]).toEqual([201, undefined]);
     expect((await stack.admin.post(SUBSCRIBERS, named('dry', { spec: { fromPosition: 1e9 } }))).status).toBe(
@@ -131,7 +131,7 @@ describe('a Subscriber', () => {
     expect((await stack.admin.get(`${SUBSCRIBERS}/dry`)).status).toBe(404);
   });
 
-  it('is made only by someone who may, and who may watch what its events show', async () => {
+  it('is created only by someone who may, and who may watch what its events show', async () => {
     const ben = await stack.certified('ben', ['dedicated-admins']);
     expect((await ben.post(SUBSCRIBERS, named('bens'))).status).toBe(403);
     await allow(stack.admin, 'ben', [
@@ -192,7 +192,7 @@ describe("a subscriber's credentials", () => {
     nats.publish(`$JS.API.CONSUMER.INFO.${STREAM}.confined`, '', { reply: 'postern.requests.nobody' });
     await nats.request(`$JS.API.CONSUMER.INFO.${STREAM}.confined`);
     await Promise.all([nats.flush(), service.flush()]);
-    // The one is the answer to its own request.
+    // The one message is the reply to its own request.
     expect([inboxes.getReceived(), target.getReceived()]).toEqual([1, 0]);
   });
 });

@@ -14,5 +14,5 @@ describe('reviews', () => reviews(stack));
 describe('projects', () => projects(stack));
 describe('commands', () => commands(stack));
 describe('escalation', () => escalation(stack));
-describe('taking access away', () => takingAway(stack));
+describe('removing access', () => takingAway(stack));
 describe('expiring grants', () => expiry(stack));

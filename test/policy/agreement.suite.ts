@@ -42,7 +42,7 @@ const manifest = fc.oneof(
 );
 const STEPS = fc.sample(fc.tuple(some('apply', 'apply', 'delete'), manifest), { seed: 8, numRuns: 36 });
 
-/** After each step of a seeded series of changes, the gateway's own decisions are the standard. */
+/** After each step of a seeded series of changes, the gateway's own decisions are the reference. */
 export function agreement(stack) {
   const clients = {};
   const records = [];

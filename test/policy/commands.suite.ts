@@ -145,7 +145,7 @@ function ofBoth(stack, program) {
     await expect(run(client, `auth can-i list pods -n ${project}`)).rejects.toThrow(/: no\n/);
   });
 
-  it('get projects, and delete project, which waits for the end', async () => {
+  it('get projects, and delete project, which waits until it is gone', async () => {
     expect(await run(joe, 'get projects')).toMatch(
       new RegExp(`^NAME +DISPLAY NAME +STATUS\n${project} +${project} +Active\n$`),
     );

@@ -293,7 +293,7 @@ export function escalation(stack) {
     ],
   ])('a temporary admin cannot %s', refuses('temp'));
 
-  it('a temporary admin grants until their own end, in RFC 3339', async () => {
+  it('a temporary admin grants until their own expiry, in RFC 3339', async () => {
     const grant = binding('forge/guest', 'edit', user('guest'), '2080');
     const malformed = { ...grant, metadata: { ...grant.metadata, annotations: { [EXPIRES_AT]: '2h' } } };
     expect([(await post(clients.temp, malformed)).status, (await post(clients.temp, grant)).status]).toEqual([

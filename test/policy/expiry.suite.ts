@@ -22,7 +22,7 @@ export function expiry(stack) {
     );
   });
 
-  it('of a lasting binding and a new rule for its role that race, one is refused', async () => {
+  it('of a permanent binding and a new rule for its role that race, one is refused', async () => {
     const { interim } = clients;
     const outcomes = [];
     for (let round = 0; round < 20; round++) {

@@ -21,7 +21,7 @@ export function explanations(stack) {
     await stack.admin.patch(pathOf(binding('shop/editors', 'edit', [])), { subjects: [user('ben')] });
   });
 
-  it('lists every path, with who made its binding and who added the subject', async () => {
+  it('lists every path, with who created its binding and who added the subject', async () => {
     const time = expect.stringMatching(/^\d{4}-.*Z$/);
     const made = { kind: 'RoleBinding', namespace: 'shop', createdBy: 'ana', createdAt: time };
     const rule = expect.objectContaining({ resources: expect.arrayContaining(['pods']) });
@@ -85,7 +85,7 @@ export function explanations(stack) {
     );
   });
 
-  describe('a refusal', () => {
+  describe('a denial', () => {
     it.each([
       ['list pods in shop', 'view'],
       ['create deployments.apps in shop', 'edit'],
@@ -192,7 +192,7 @@ export function explanations(stack) {
     });
   });
 
-  describe('what an asker may know', () => {
+  describe('what a caller may know', () => {
     it('anyone may ask about themselves, and only admins about others in their project', async () => {
       const asked = (client, words, spec) =>
         ask(client, 'accessexplanations', { resourceAttributes: action(words), ...spec });
@@ -234,7 +234,7 @@ export function explanations(stack) {
       ]);
     });
 
-    it('who-can names everyone, but only the bindings that the asker may read', async () => {
+    it('who-can names everyone, but only the bindings that the caller may read', async () => {
       await create(ana, binding('shop/robot', 'view', account('builder')));
       const { users, groups, grants } = await answer(ana, 'whocanreviews', {
         resourceAttributes: action('get namespaces in shop named shop'),

@@ -59,7 +59,7 @@ export function projects(stack) {
     ]);
   });
 
-  it('a watch follows access as it comes and goes', async () => {
+  it('a watch follows access as it is granted and revoked', async () => {
     const watch = await vic.watch(PROJECTS);
     const grant = binding('p3/vic', 'view', user('vic'));
     await create(una, grant);
@@ -173,7 +173,7 @@ export function projects(stack) {
     },
   );
 
-  it('a project made again inherits nothing', async () => {
+  it('a project created again inherits nothing', async () => {
     const inside = (kind) => ({ apiVersion: 'v1', kind, metadata: { name: 'left', namespace: 'p4' } });
     const route = { ...inside('Route'), apiVersion: 'route.openshift.io/v1', spec: { to: { name: 'web' } } };
     const contents = [
@@ -203,7 +203,7 @@ export function projects(stack) {
     expect(outcomeOf(await request(vic, name))).toMatch(
       /^403 .*a binding elsewhere still names this project's service accounts/,
     );
-    // She could make the bindings in p0 herself.
+    // She could create the bindings in p0 herself.
     expect((await request(una, name, '?dryRun=All')).status).toBe(grant.metadata.namespace ? 201 : 403);
     await stack.admin.delete(pathOf(grant));
     expect((await request(vic, name)).status).toBe(201);

@@ -51,7 +51,7 @@ describe('a start', () => {
   }, 240_000);
 });
 
-it('a grant stops at its instant with the policy service down, and is removed when it is back', async () => {
+it('a grant expires on time with the policy service down, and is removed when it is back', async () => {
   const gateway = await stack.serve('gateway');
   const ben = (await stack.certified('ben')).at(gateway.url);
   const expiry = Date.now() + 4_000;

@@ -82,7 +82,7 @@ export function reviews(stack) {
     expect(onWidgets(own.status.rules)).toEqual([rule('get list', 'widgets')]);
   });
 
-  it('a review of someone else counts only the groups and scopes that it names', async () => {
+  it('a review of someone else uses only the groups and scopes that it names', async () => {
     const rulesOf = async (spec) => (await rae.create(local('subjectrulesreviews'), { spec })).status.rules;
     expect(await rulesOf({ groups: ['clerks'] })).toEqual([rule('get', 'widgets')]);
     expect(await rulesOf({ user: 'sam', scopes: ['user:info'] })).toEqual([]);

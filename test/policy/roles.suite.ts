@@ -40,7 +40,7 @@ export function roles(stack) {
     },
   );
 
-  it('only someone who may bind can name a missing role, which then shows in refusals', async () => {
+  it('only someone who may bind can name a missing role, which then shows in denials', async () => {
     const ledger = binding('shop/ledger', 'ledger', user('ben'));
     expect(outcomeOf(await post(ana, ledger))).toBe(
       '404 clusterroles.rbac.authorization.k8s.io "ledger" not found',

@@ -132,7 +132,7 @@ export function takingAway(stack) {
     );
   });
 
-  it('a dedicated administrator still deletes what she could make', async () => {
+  it('a dedicated administrator still deletes what she could create', async () => {
     await create(stack.admin, binding('viewers', 'view', group('viewers')));
     const paths = [`${RBAC}/clusterrolebindings/viewers`, `${USERS}/identities/corp:4712`, pathOf(mates)];
     for (const path of paths) expect(outcomeOf(await clients.dora.delete(path))).toBe(200);
@@ -150,7 +150,7 @@ export function takingAway(stack) {
     expect(outcomes.map(({ status }) => status)).toEqual([200, 403, 403, 200]);
   });
 
-  it('a default role that was cut down is not handed back to the next start', async () => {
+  it('a default role that was reduced cannot be left for the next start to restore', async () => {
     const { rules } = await read(stack.admin, sharedViewer);
     await stack.admin.patch(sharedViewer, { rules: [], ...annotating({ [AUTOUPDATE]: 'false' }) });
     const outcomes = [

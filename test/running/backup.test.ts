@@ -82,7 +82,7 @@ async function expectQuotasOnlyWarn(stack) {
 it('restores a backup that was taken under load, with tokens and Secrets working', async () => {
   const credentials = await makeSampleState(source);
   await source.sql("insert into oauth_server.token_activity values ('in-use', '2100-01-01Z')");
-  // Each change erases the sealed value before it, so only a backup of one moment can open them all.
+  // Each change erases the previous sealed value, so only a consistent snapshot can decrypt them all.
   const acknowledged = [0, 0, 0];
   let isLoaded = true;
   const load = acknowledged.map(async (_, writer) => {
@@ -159,7 +159,7 @@ describe('restore refuses', () => {
   });
 });
 
-it('rebuilds a spoiled projection of a stopped stack', async () => {
+it('rebuilds a corrupted projection of a stopped stack', async () => {
   const sql = (text) => source.sql(text);
   const projection = () => projectionRows(sql, 'gateway');
   const head = await source.head();

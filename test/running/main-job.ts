@@ -19,7 +19,7 @@ export async function printed(command: Promise<Outcome>): Promise<string> {
   return stdout.trim();
 }
 
-/** Declares the quick start as tests, in order. Returns a check that all it made is still there. */
+/** Declares the quick start as tests, in order. Returns a check that everything it created is still there. */
 export function describeMainJob(postern: Deployment) {
   const asAdmin = (args: string | string[]) =>
     printed(postern.anonymous.kubectl(args, { env: { KUBECONFIG: postern.settings.files.adminKubeconfig } }));

@@ -6,7 +6,7 @@ export const SECRET_DATA = { password: Buffer.from('\0\n"\\ü😀').toString('ba
 export const NOTE_PATH = '/api/v1/namespaces/shop/configmaps/note';
 export const NOTE_DATA = { text: '\0\n\r\u2028"\\ü😀' };
 
-/** Makes one of everything that a backup must keep. Returns credentials that last, to try on a restored copy. */
+/** Creates one of everything that a backup must keep. Returns long-lived credentials to try on a restored copy. */
 export async function makeSampleState(stack: Stack) {
   await stack.htpasswd({ ana: 'ana-password' });
   const ana = await stack.login('ana', 'ana-password');

@@ -30,7 +30,7 @@ describe('a first start', () => {
   });
 });
 
-describe('a start that cannot go on says why in one line', () => {
+describe('a start that fails says why in one line', () => {
   const elsewhere = (name) => join(stack.site.directory, name);
   const refusalOf = async (env) => {
     const { code, stdout, stderr } = await postern('start', { env: { ...stack.process.env, ...env } });
@@ -129,7 +129,7 @@ needs('kubectl').describe('everything comes back', () => {
   });
 });
 
-it('finishes a write under way on SIGTERM, ends its watches, and stops both servers', async () => {
+it('finishes a write in progress on SIGTERM, closes its watches, and stops both servers', async () => {
   const path = '/api/v1/namespaces/default/configmaps';
   const servers = [await stack.serverPid('postgres'), await stack.serverPid('nats')];
   const watch = await stack.admin.watch(path);

@@ -1,8 +1,8 @@
 import { printableLines } from './terminal/printable.js';
 
-/** A failure that the person at the terminal can fix. It is printed without a stack. */
+/** An error that the user can fix. It is printed without a stack trace. */
 export class CommandError extends Error {
-  /** The message may quote a server, and so whatever its users typed. */
+  /** The message is escaped, because it may quote the server, and so text from other users. */
   constructor(message: string) {
     super(printableLines(message));
   }

@@ -11,7 +11,7 @@ import { addKeysCommand } from './keys/command.js';
 import { addLoginCommands } from './login/command.js';
 import { addMigrateCommand } from './migrate/command.js';
 import { addProjectCommands } from './projects/command.js';
-import { addQuestionCommands } from './questions/command.js';
+import { addReviewCommands } from './reviews/command.js';
 import { addRebuildCommand } from './rebuild/command.js';
 import { addServeCommand } from './serve/command.js';
 import { addStartCommand } from './start/command.js';
@@ -20,7 +20,6 @@ import { printCrash } from './terminal/print.js';
 import { addTokenCommand } from './token/command.js';
 import { addWebhookConfigCommand } from './webhook-config/command.js';
 
-// Each command imports its work only when it runs, so that the client commands start quickly.
 const commands = {
   'Running Postern:': [
     addStartCommand,
@@ -30,7 +29,7 @@ const commands = {
     addBackupCommands,
     addRebuildCommand,
   ],
-  'Using it:': [addLoginCommands, addProjectCommands, addGrantCommands, addQuestionCommands],
+  'Using it:': [addLoginCommands, addProjectCommands, addGrantCommands, addReviewCommands],
   'Administering it:': [
     addIdpCommand,
     addCertCommand,

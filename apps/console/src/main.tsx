@@ -15,6 +15,6 @@ function onUncaughtError(error: unknown): void {
   document.body.textContent = `The console has failed. Please reload the page. (${String(error)})`;
 }
 
-// A login returns to the public URL, and finds its PKCE verifier only if it began there.
+// A login returns to the public URL, and finds its PKCE verifier only if it started on that origin.
 if (location.origin !== publicOrigin) location.replace(publicOrigin + location.pathname + location.search);
 else if (root) createRoot(root, { onUncaughtError }).render(<App />);

@@ -1,4 +1,4 @@
-export type OAuthErrorCode =
+type OAuthErrorCode =
   | 'invalid_request'
   | 'invalid_grant'
   | 'invalid_scope'
@@ -9,7 +9,7 @@ export type OAuthErrorCode =
   | 'server_error'
   | 'temporarily_unavailable';
 
-/** A refusal in the terms of RFC 6749. Its message is the `error_description`, which anyone may read. */
+/** An error response of RFC 6749. The message becomes the `error_description`, so it must be safe to show. */
 export class OAuthError extends Error {
   constructor(
     readonly code: OAuthErrorCode,

@@ -1,8 +1,9 @@
-import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { randomToken } from '@postern/api';
 
 /** 256 bits in base64url. It never starts with a dash, which a command line would take for an option. */
 export function randomSecret(): string {
-  const secret = randomBytes(32).toString('base64url');
+  const secret = randomToken();
   return secret.startsWith('-') ? randomSecret() : secret;
 }
 

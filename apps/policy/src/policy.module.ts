@@ -1,41 +1,30 @@
 import { Module } from '@nestjs/common';
 import { EventStoreModule } from '@postern/event-store';
+import { ReconcilersModule } from '@postern/reconcilers';
 import { ResourcesModule } from '@postern/resources';
-import { Defaults } from './defaults/defaults.js';
-import { Explanations } from './explanations/explanations.js';
-import { Histories } from './history/histories.js';
-import { ProjectWrites } from './projects/project-writes.js';
-import { ProjectRemoval } from './projects/removal.js';
-import { ProjectUpkeep } from './projects/upkeep.js';
-import { Questions } from './questions/questions.js';
-import { ConferringController } from './rbac/conferring.controller.js';
-import { CurrentPolicy } from './rbac/current-policy.js';
-import { ExpiredBindings } from './rbac/expired-bindings.js';
-import { RbacWrites } from './rbac/rbac-writes.js';
-import { Reviews } from './reviews/reviews.js';
+import { DefaultsModule } from './defaults/defaults.module.js';
+import { ExplanationsModule } from './explanations/explanations.module.js';
+import { HistoryModule } from './history/history.module.js';
+import { ProjectsModule } from './projects/projects.module.js';
+import { ReviewsModule } from './reviews/reviews.module.js';
+import { RolesAndBindingsModule } from './roles-and-bindings/roles-and-bindings.module.js';
 import { STORAGE } from './storage.js';
-import { Deliveries } from './subscribers/deliveries.js';
-import { SubscriberWrites } from './subscribers/subscriber-writes.js';
-import { WhatIf } from './what-if/what-if.js';
+import { SubscribersModule } from './subscribers/subscribers.module.js';
+import { WhatIfModule } from './what-if/what-if.module.js';
 
 @Module({
-  imports: [EventStoreModule.register(STORAGE), ResourcesModule.of('policy')],
-  controllers: [ConferringController],
-  providers: [
-    CurrentPolicy,
-    Defaults,
-    RbacWrites,
-    ExpiredBindings,
-    ProjectWrites,
-    ProjectUpkeep,
-    ProjectRemoval,
-    Reviews,
-    Deliveries,
-    SubscriberWrites,
-    Questions,
-    Explanations,
-    Histories,
-    WhatIf,
+  imports: [
+    EventStoreModule.register(STORAGE),
+    ResourcesModule.of('policy'),
+    ReconcilersModule,
+    DefaultsModule,
+    RolesAndBindingsModule,
+    ProjectsModule,
+    ReviewsModule,
+    SubscribersModule,
+    ExplanationsModule,
+    HistoryModule,
+    WhatIfModule,
   ],
 })
 export class PolicyModule {

@@ -1,19 +1,23 @@
-import {
-  ClusterRole,
-  ClusterRoleBinding,
-  Group,
-  Namespace,
-  Role,
-  RoleBinding,
-  Subscriber,
-} from '@postern/api';
+import { ClusterRole, ClusterRoleBinding, Group, Namespace, Role, RoleBinding } from '@postern/api';
+import { ANNOTATIONS, GROUPS, parseServiceAccountUserName, Subscriber } from '@postern/api';
+import { bindingTable, POLICY_INDEX } from '@postern/decision-index';
 import { column, indexed, ObjectTable, type Storage } from '@postern/event-store';
 import { expiryOf, foreignAccountProjectsOf, NEVER } from '@postern/rbac';
-import { bindingTable, POLICY_INDEX } from '@postern/resources';
-import { quotaHolderOfProject } from './projects/quota-holder.js';
-import { HEADERS, MENTIONS } from './questions/history-tables.js';
+import { replacementOf } from './defaults/default-policy.js';
+import { HEADERS, MENTIONS } from './queries/history-tables.js';
 import type { AnyBinding } from './rbac/kinds.js';
-import { replacementOf } from './rbac/restoring.js';
+
+/** A project's service accounts share one quota, because its admins can create any number of them. */
+export function quotaHolderOf(requester: string): string {
+  const account = parseServiceAccountUserName(requester);
+  return account ? `${GROUPS.serviceAccounts}:${account.namespace}` : requester;
+}
+
+/** Whose quota the project uses, if anyone's. */
+function quotaHolderOfProject({ metadata }: Namespace): string | undefined {
+  const requester = metadata.annotations?.[ANNOTATIONS.requester];
+  return requester && !metadata.deletionTimestamp ? quotaHolderOf(requester) : undefined;
+}
 
 export const PROJECTS = new ObjectTable(Namespace, {
   statusPhase: indexed(column.key(({ status }: Namespace) => status.phase)),
@@ -22,7 +26,7 @@ export const PROJECTS = new ObjectTable(Namespace, {
 
 export const ROLES = new ObjectTable(Role);
 
-/** One that Postern would restore stays, expired: its replacement would not expire. */
+/** An expired binding is kept if Postern would restore it, because its replacement would not expire. */
 const removalTimeOf = (binding: AnyBinding) =>
   expiryOf(binding) === NEVER || replacementOf(binding) ? undefined : expiryOf(binding);
 
@@ -36,6 +40,6 @@ export const CLUSTER_ROLE_BINDINGS = bindingTable(ClusterRoleBinding, BINDING_CO
 
 export const STORAGE: Storage = {
   tables: [PROJECTS, ROLES, ROLE_BINDINGS, CLUSTER_ROLE_BINDINGS, HEADERS, MENTIONS],
-  held: [ClusterRole, Group, Subscriber],
+  inMemory: [ClusterRole, Group, Subscriber],
   indexes: [POLICY_INDEX],
 };

@@ -1,32 +1,24 @@
 import { Module } from '@nestjs/common';
 import { EventStoreModule } from '@postern/event-store';
+import { ReconcilersModule } from '@postern/reconcilers';
 import { ResourcesModule } from '@postern/resources';
-import { Accounts } from './accounts/accounts.js';
-import { IdentifyingController } from './accounts/identifying.controller.js';
-import { AccountUpkeep } from './accounts/upkeep.js';
-import { FirstStart } from './first-start/first-start.js';
-import { Resealings } from './keys/resealings.js';
-import { SigningKeys } from './keys/signing-keys.js';
-import { RegistryTokensController } from './registry/registry-tokens.controller.js';
-import { SecretIssuer } from './secrets/issuer.js';
-import { RegistryHosts } from './secrets/registry-hosts.js';
-import { Secrets } from './secrets/secrets.js';
+import { AccountsModule } from './accounts/accounts.module.js';
+import { FirstStartModule } from './first-start/first-start.module.js';
+import { KeysModule } from './keys/keys.module.js';
+import { SecretsModule } from './secrets/secrets.module.js';
 import { STORAGE } from './storage.js';
-import { TokenRequests } from './token-requests/token-requests.js';
+import { TokensModule } from './tokens/tokens.module.js';
 
 @Module({
-  imports: [EventStoreModule.register(STORAGE), ResourcesModule.of('service-accounts')],
-  controllers: [IdentifyingController, RegistryTokensController],
-  providers: [
-    Accounts,
-    AccountUpkeep,
-    FirstStart,
-    RegistryHosts,
-    Resealings,
-    SecretIssuer,
-    Secrets,
-    SigningKeys,
-    TokenRequests,
+  imports: [
+    EventStoreModule.register(STORAGE),
+    ResourcesModule.of('service-accounts'),
+    ReconcilersModule,
+    AccountsModule,
+    FirstStartModule,
+    KeysModule,
+    SecretsModule,
+    TokensModule,
   ],
 })
 export class ServiceAccountsModule {

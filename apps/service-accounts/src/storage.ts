@@ -20,4 +20,4 @@ export const SECRETS = new ObjectTable(Secret, {
 
 export type SecretRow = RowOf<typeof SECRETS>;
 
-export const STORAGE: Storage = { tables: [SECRETS], held: [SigningKey] };
+export const STORAGE: Storage = { tables: [SECRETS], inMemory: [SigningKey] };

@@ -1,4 +1,4 @@
-/** The claims of an account's two kinds of token, laid out as Kubernetes does. */
+/** The claims of the two kinds of service account token, in the same layout as in Kubernetes. */
 import { randomUUID } from 'node:crypto';
 import { serviceAccountUserName, type ApiObject } from '@postern/api';
 import type { JWTPayload } from 'jose';
@@ -11,19 +11,19 @@ export interface Reference {
   uid: string;
 }
 
-interface Holder {
+interface AccountClaims {
   namespace: string;
   account: Reference;
 }
 
-/** Valid while the Secret holds exactly this token. */
-export interface SecretToken extends Holder {
+/** A token that is valid while its Secret holds exactly this token. */
+export interface SecretToken extends AccountClaims {
   type: 'secret';
   secretName: string;
 }
 
-/** Valid for a time and for its audiences. Times are in epoch milliseconds. */
-export interface RequestedToken extends Holder {
+/** A token from a TokenRequest, with an expiry and audiences. Times are in epoch milliseconds. */
+export interface RequestedToken extends AccountClaims {
   type: 'requested';
   id: string;
   audiences: string[];
@@ -39,7 +39,7 @@ export function secretClaims(account: ApiObject, secretName: string): JWTPayload
   return {
     iss: SECRET_ISSUER,
     sub: serviceAccountUserName(namespace, name),
-    // Without a random part, a Secret made again under its name would revive the revoked token.
+    // Without a random part, recreating a Secret with the same name would make the revoked token valid again.
     jti: randomUUID(),
     'kubernetes.io/serviceaccount/namespace': namespace,
     'kubernetes.io/serviceaccount/secret.name': secretName,
@@ -119,7 +119,7 @@ const requestedToken = z
 
 const accountToken = z.union([secretToken, requestedToken]);
 
-/** What a payload says, which proves nothing yet. */
+/** Parses the claims. It does not verify them. */
 export function readClaims(payload: JWTPayload): SecretToken | RequestedToken | undefined {
   return accountToken.safeParse(payload).data;
 }

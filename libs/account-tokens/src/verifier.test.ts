@@ -51,7 +51,7 @@ async function setUp() {
   return { world, verifier, nameOf, claims, stored, requested: await sign(claims) };
 }
 
-it('answers at once for a token that it has seen', async () => {
+it('returns synchronously for a cached token', async () => {
   const { verifier, stored, requested } = await setUp();
   const user = {
     name: BOT,
@@ -78,7 +78,7 @@ it.each([
   ['the time is up', () => (now += 600_000), true, false],
   ['this clock is a minute behind', () => (now -= 60_000), true, true],
   ['this clock is further behind', () => (now -= 60_001), true, false],
-])('judges tokens that it has seen anew when %s', async (_, change, storedHolds, requestedHolds) => {
+])('validates cached tokens again when %s', async (_, change, storedHolds, requestedHolds) => {
   const { world, nameOf, stored, requested } = await setUp();
   expect([await nameOf(stored), await nameOf(requested)]).toEqual([BOT, BOT]);
   change(world);

@@ -2,11 +2,11 @@ import { Namespace, Secret, ServiceAccount, SigningKey, tokenDigest } from '@pos
 import { serviceAccountGroups, serviceAccountUserName, type Kind, type UserInfo } from '@postern/api';
 import type { HeaderReader } from '@postern/event-store';
 import type { Reference } from './claims.js';
-import { isHeld, prove, type Proven, type Store } from './proof.js';
+import { isInSecret, verifyIssued, type IssuedToken, type Store } from './issued-token.js';
 
 /** Every JWT starts with `{"` in base64url. */
 const JWT_START = 'eyJ';
-const REMEMBERED_TOKENS = 20_000;
+const MAX_CACHED_TOKENS = 20_000;
 /** The signer's clock may be ahead of this one. An expiry has no such leeway. */
 const CLOCK_SKEW_MS = 60_000;
 const CREDENTIAL_ID_KEY = 'authentication.kubernetes.io/credential-id';
@@ -14,67 +14,67 @@ const CREDENTIAL_ID_KEY = 'authentication.kubernetes.io/credential-id';
 interface VerifiedAccount {
   /** Without `system:authenticated`. */
   user: UserInfo;
-  /** Those of the wanted audiences that the token is for. */
+  /** The requested audiences that the token is valid for. */
   audiences: string[];
   /** The Secret whose deletion revokes the token. */
   secretName: string | undefined;
 }
 
-type Wanted = readonly string[] | 'any';
+type Audiences = readonly string[] | 'any';
 
-/** Tells whose an account's token is. Only its proof is remembered: all that can be revoked is read each time. */
+/** Authenticates service account tokens. It caches that Postern issued a token, but checks revocation each time. */
 export class AccountTokenVerifier {
-  private readonly proven = new Map<string, Proven>();
+  private readonly issuedTokens = new Map<string, IssuedToken>();
 
-  /** `apiAudience` is the API's public URL. A Secret's token names no audience, and counts as being for it. */
+  /** `apiAudience` is the API's public URL. A Secret's token names no audience, and is accepted for this one. */
   constructor(
     private readonly store: Store,
     private readonly apiAudience: string,
   ) {}
 
-  /** The caller has passed the read barrier. It is synchronous for a token whose objects are cached. */
+  /** The caller must have passed the read barrier. Returns synchronously if the token's objects are cached. */
   verify(
     token: string,
-    wanted: Wanted = [this.apiAudience],
+    wanted: Audiences = [this.apiAudience],
   ): VerifiedAccount | undefined | Promise<VerifiedAccount | undefined> {
     if (!token.startsWith(JWT_START)) return undefined;
     const digest = tokenDigest(token);
-    const known = this.proven.get(digest);
-    if (known) return this.judge(known, digest, wanted);
-    return prove(this.store, token, digest).then((claims) => {
+    const known = this.issuedTokens.get(digest);
+    if (known) return this.validate(known, digest, wanted);
+    return verifyIssued(this.store, token, digest).then((claims) => {
       if (!claims) return undefined;
-      this.remember(digest, claims);
-      return this.judge(claims, digest, wanted);
+      this.addToCache(digest, claims);
+      return this.validate(claims, digest, wanted);
     });
   }
 
-  private remember(digest: string, claims: Proven): void {
-    this.proven.set(digest, claims);
-    if (this.proven.size <= REMEMBERED_TOKENS) return;
-    const [oldest = ''] = this.proven.keys();
-    this.proven.delete(oldest);
+  private addToCache(digest: string, claims: IssuedToken): void {
+    this.issuedTokens.set(digest, claims);
+    if (this.issuedTokens.size <= MAX_CACHED_TOKENS) return;
+    const [oldest = ''] = this.issuedTokens.keys();
+    this.issuedTokens.delete(oldest);
   }
 
-  private judge(claims: Proven, digest: string, wanted: Wanted) {
+  private validate(claims: IssuedToken, digest: string, wanted: Audiences) {
     const meantFor = claims.type === 'secret' ? [this.apiAudience] : claims.audiences;
     const audiences = meantFor.filter((audience) => wanted === 'any' || wanted.includes(audience));
     if (audiences.length === 0) return undefined;
     const secretName = claims.type === 'secret' ? claims.secretName : claims.boundSecret?.name;
     return this.store.read((reader): VerifiedAccount | undefined =>
-      isLive(reader, claims, digest, Date.now())
+      isStillValid(reader, claims, digest, Date.now())
         ? { user: userOf(claims), audiences, secretName }
         : undefined,
     );
   }
 }
 
-function isLive(reader: HeaderReader, claims: Proven, digest: string, now: number): boolean {
+function isStillValid(reader: HeaderReader, claims: IssuedToken, digest: string, now: number): boolean {
   const exists = (kind: Kind, { name, uid }: Reference, namespace?: string) =>
     reader.header(kind, name, namespace)?.metadata.uid === uid;
   const project = reader.header(Namespace, claims.namespace);
   if (!project || project.metadata.deletionTimestamp) return false;
   if (!exists(ServiceAccount, claims.account, claims.namespace)) return false;
-  if (claims.type === 'secret') return isHeld(reader, claims, digest);
+  if (claims.type === 'secret') return isInSecret(reader, claims, digest);
   return (
     claims.notBefore <= now + CLOCK_SKEW_MS &&
     now < claims.expiresAt &&
@@ -83,7 +83,7 @@ function isLive(reader: HeaderReader, claims: Proven, digest: string, now: numbe
   );
 }
 
-function userOf(claims: Proven): UserInfo {
+function userOf(claims: IssuedToken): UserInfo {
   const { namespace, account } = claims;
   const user = {
     name: serviceAccountUserName(namespace, account.name),

@@ -5,8 +5,8 @@ import type { ApiObject } from './object.js';
 export const BOOTSTRAP_SECRET = { namespace: 'kube-system', name: 'kubeadmin', key: 'kubeadmin' } as const;
 
 /**
- * The uid of `kube:admin`, who has no User, from that Secret in its stored form.
- * It changes with the Secret's data and goes with the Secret, which ends the tokens that carry it.
+ * The uid of `kube:admin`, who has no User. It is derived from that Secret's stored form, so changing the data
+ * or deleting the Secret invalidates every token that carries it.
  */
 export function bootstrapUid(secret: ApiObject | undefined): string | undefined {
   if (!secret?.sealed?.keys?.includes(BOOTSTRAP_SECRET.key)) return undefined;

@@ -9,7 +9,7 @@ export const CONTROLS = {
   lines: /[^\P{Cc}\t\n\r]|\r(?!\n)/gu,
   /** Programs separate values with NUL, and scripts from Windows end them with CR. Neither hides any text. */
   annotation: /[^\P{Cc}\0\t\n\r]|\r(?!\n|$)/gu,
-  /** What people read also has no bidirectional embeddings, overrides or isolates, which reorder a line. */
+  /** Display text also excludes bidirectional embeddings, overrides and isolates, which reorder a line. */
   displayLine: /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
   displayLines: /[^\P{Cc}\t\n\r]|\r(?!\n)|[\u202a-\u202e\u2066-\u2069]/gu,
 } as const;

@@ -39,7 +39,7 @@ export * from './kinds/config/oauth-config.js';
 export * from './kinds/config/provider-review.js';
 export {
   CONFIG_NAMESPACE,
-  providerMark,
+  providerSyncAnnotation,
   type IdentityProvider,
   type ProviderSettings,
   type ProviderType,
@@ -50,7 +50,7 @@ export * from './kinds/core/secret.js';
 export * from './kinds/core/service-account.js';
 export * from './kinds/explaining/access-explanation.js';
 export * from './kinds/explaining/change-history.js';
-export type { AccessPath, SubjectReference } from './kinds/explaining/parts.js';
+export type { AccessPath, SubjectReference } from './kinds/explaining/shared-fields.js';
 export * from './kinds/explaining/what-if-review.js';
 export * from './kinds/explaining/who-can-review.js';
 export * from './kinds/keys/resealing.js';
@@ -73,5 +73,6 @@ export * from './kinds/rbac/bindings.js';
 export { ClusterRole, Role, type LabelSelector, type PolicyRule } from './kinds/rbac/roles.js';
 export * from './kinds/route/route.js';
 export * from './kinds/subscribers/subscriber.js';
+export * from './kinds/user/group-members.js';
 export { Identity, identityName, UserIdentityMapping } from './kinds/user/identities.js';
 export * from './kinds/user/users.js';

@@ -16,14 +16,14 @@ export function own<T>(record: Readonly<Record<string, T>> | undefined, key: str
 /** V8 keeps such keys in an array, and lists them first. */
 export const isIndex = (key = '') => key < ':' && /^(?:0|[1-9]\d{0,9})$/.test(key);
 
-const FAR_INDEX = 2 ** 31;
+const LARGE_INDEX = 2 ** 31;
 
 /** Writes a key that a client chose. Assigning to `__proto__` would set the prototype instead. */
 export function setOwn(object: JsonObject, key: string, value: unknown): void {
-  // An object that has once had a far index keeps its indexes in a table, whose size does not depend on them.
-  if (isIndex(key) && !Object.hasOwn(object, FAR_INDEX)) {
-    object[FAR_INDEX] = null;
-    Reflect.deleteProperty(object, FAR_INDEX);
+  // Once an object has had a very large index, V8 keeps its indexes in a hash table instead of a large array.
+  if (isIndex(key) && !Object.hasOwn(object, LARGE_INDEX)) {
+    object[LARGE_INDEX] = null;
+    Reflect.deleteProperty(object, LARGE_INDEX);
   }
   if (key !== '__proto__') object[key] = value;
   else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });

@@ -7,9 +7,7 @@ import type { NameRule } from './validation/name-rules.js';
 export const OWNERS = ['policy', 'identity', 'oauth-server', 'service-accounts'] as const;
 export type Owner = (typeof OWNERS)[number];
 
-export type Verb = 'create' | 'get' | 'list' | 'watch' | 'update' | 'patch' | 'delete' | 'deletecollection';
-
-export const ALL_VERBS: readonly Verb[] = [
+export const ALL_VERBS = [
   'create',
   'delete',
   'deletecollection',
@@ -18,7 +16,8 @@ export const ALL_VERBS: readonly Verb[] = [
   'patch',
   'update',
   'watch',
-];
+] as const;
+export type Verb = (typeof ALL_VERBS)[number];
 
 export interface Column<T> {
   name: string;
@@ -29,27 +28,27 @@ export interface Column<T> {
 }
 
 /** The CloudEvents types of a stored kind. */
-export interface EventTypes {
+interface EventTypes {
   created: string;
   updated: string;
   deleted: string;
-  /** More exact names that the owner gives to some changes, such as `identity.mapped`. */
+  /** More specific types that the owner uses for some changes, such as `identity.mapped`. */
   others?: readonly string[];
 }
 
-/** Kept in the log. */
+/** Stored in the event log. */
 interface Logged<T> {
   type: 'log';
   events: EventTypes;
   /** Paths of the fields that never enter an event, such as `['data']`. */
   sealedFields?: readonly (readonly string[])[];
-  /** What others may know of those fields. */
+  /** What other services may know about those fields. */
   describeSealed?(object: T): Omit<SealedReference, 'id'>;
-  /** Takes out the secret fields that never leave the owner, as a private key. */
-  conceal?(object: T): T;
+  /** Removes the secret fields that never leave the owner, such as a private key. */
+  redact?(object: T): T;
 }
 
-/** Another face of a stored kind, as a Project is of a Namespace. */
+/** Another representation of a stored kind, as a Project is of a Namespace. */
 interface Converted<T> {
   type: 'converted';
   stored: Kind;
@@ -58,7 +57,7 @@ interface Converted<T> {
   toStored(object: T, previous?: ApiObject): ApiObject;
 }
 
-/** Answered by code of its own, as a review or a ProjectRequest is. */
+/** Not stored: a handler computes the response, as for a review or a ProjectRequest. */
 interface Computed {
   type: 'computed';
 }
@@ -72,7 +71,7 @@ interface Absent {
 export interface Kind<T extends ApiObject = ApiObject> {
   group: string;
   version: string;
-  /** Unique among the kinds kept in the log, where it names the stream. */
+  /** Unique among the kinds in the log, where it names the stream. */
   kind: string;
   plural: string;
   shortNames?: readonly string[];
@@ -89,11 +88,11 @@ export interface Kind<T extends ApiObject = ApiObject> {
   schema: z.ZodType<T>;
   /** Rules beyond the shape. `previous` is the object that an update replaces. */
   validate?(object: T, previous?: T): FieldError[];
-  /** The texts that are not one line. Annotations may have several. */
+  /** The formats of the fields that are not single-line text. By default, only annotations may have several lines. */
   textFormats?: Readonly<Record<string, TextFormats>>;
   /** How many values a body may hold, if that is fewer than usual. */
   maxValues?: number;
-  /** What is accepted, but probably not meant. */
+  /** Warnings about input that is valid, but probably a mistake. */
   warnings?(object: T): string[];
   /** What a name must look like: a DNS subdomain unless set. Reviews have no name. */
   nameRule?: NameRule | 'nameless';
@@ -111,6 +110,9 @@ export function apiVersionOf({ group, version }: Pick<Kind, 'group' | 'version'>
   return group ? `${group}/${version}` : version;
 }
 
+/** The two fields with which every object of a kind begins. */
+export const typeMetaOf = (kind: Kind) => ({ apiVersion: apiVersionOf(kind), kind: kind.kind });
+
 /** Tells apart all served kinds, such as the two called RoleBinding. */
 export function kindId(kind: Kind): string {
   return `${apiVersionOf(kind)}/${kind.kind}`;
@@ -121,15 +123,18 @@ export function storedKindOf(kind: Kind): Kind {
   return kind.storage.type === 'converted' ? kind.storage.stored : kind;
 }
 
-/** A stored object as `kind` shows it. */
+/** The kind under whose URL this one is served. */
+export const parentOrSelf = (kind: Kind): Kind => kind.subresourceOf?.parent ?? kind;
+
+/** Converts a stored object to the representation of `kind`. */
 export function servedAs(kind: Kind, stored: ApiObject): ApiObject {
   const object = withMaskedControls(storedKindOf(kind), stored);
   return kind.storage.type === 'converted' ? kind.storage.fromStored(object) : object;
 }
 
-/** A revealed object as it may leave its owner. */
-export function concealed({ storage }: Kind, revealed: ApiObject): ApiObject {
-  return (storage.type === 'log' ? storage.conceal?.(revealed) : undefined) ?? revealed;
+/** Removes from a decrypted object the secret fields that may not leave its owner. */
+export function redacted({ storage }: Kind, revealed: ApiObject): ApiObject {
+  return (storage.type === 'log' ? storage.redact?.(revealed) : undefined) ?? revealed;
 }
 
 /** The type of a kind's objects. */

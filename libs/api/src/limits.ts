@@ -1,13 +1,13 @@
 const KiB = 1024;
 const MiB = 1024 * KiB;
 
-/** Input past any of these is refused. docs/limits.md lists them. */
+/** Input that exceeds any of these is rejected. docs/limits.md lists them. */
 export const LIMITS = {
   bodyBytes: 3 * MiB,
   nesting: 100,
   /** Objects and lists in one body. */
   containers: 100_000,
-  /** Everything in one body that is not a key: texts, numbers, objects and lists. */
+  /** Everything in one body that is not a key: strings, numbers, objects and lists. */
   values: 250_000,
   /** A key that is new to V8 costs ten times as much as a value. */
   distinctKeys: 20_000,
@@ -33,20 +33,20 @@ export const LIMITS = {
   patchShiftedElements: 50_000_000,
   /** List elements that a strategic patch visits to merge, order and filter. */
   patchMergedElements: 50_000,
-  /** Most reviews are answered on the gateway's thread. */
+  /** Lower than `values`, because most reviews are evaluated on the gateway's thread. */
   reviewValues: 25_000,
   /** A user, a group or an attribute in a review. */
   reviewTextLength: 8 * KiB,
-  /** Of one review, code or token. A review may repeat them. */
+  /** Different scopes in one review, code or token. A review may repeat them. */
   scopes: 100,
   /** Room for a role's longest name and a project's. */
   scopeLength: 2 * KiB,
-  /** Of an identity provider. */
+  /** A URL in an identity provider's settings. */
   urlBytes: 4 * KiB,
   checksPerBatch: 1_000,
   /** On one replica, gRPC's event streams included. */
   watchesPerCaller: 500,
-  /** What may wait for a watcher that is not reading. */
+  /** How much is buffered for a watcher that is not reading. */
   watchBacklogEvents: 10_000,
   watchBacklogBytes: 16 * MiB,
 } as const;

@@ -43,6 +43,11 @@ export interface ApiObject {
   sealed?: SealedReference;
 }
 
+export function annotated<T extends ApiObject>(object: T, annotations: Record<string, string>): T {
+  const { metadata } = object;
+  return { ...object, metadata: { ...metadata, annotations: { ...metadata.annotations, ...annotations } } };
+}
+
 /** Kubernetes' form of RFC 3339: whole seconds, in UTC. */
 export function timestamp(epochMs: number): string {
   return new Date(epochMs).toISOString().replace(/\.\d+Z$/, 'Z');

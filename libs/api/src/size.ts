@@ -13,10 +13,10 @@ export interface Usage {
   bytes: number;
 }
 
-/** An expiry as clients write it. */
+/** The longest expiry annotation that is left out of the size. It fits any time that clients write. */
 const MAX_UNCOUNTED_EXPIRY = 40;
 
-/** As JSON, but without escapes, which spares making the text. */
+/** Approximates the size as JSON. It ignores escapes, so that it need not serialize the value. */
 function bytesOf(value: unknown): number {
   if (typeof value === 'string') return Buffer.byteLength(value) + 2;
   if (typeof value !== 'object' || value === null) return value === undefined ? 0 : 1;
@@ -28,7 +28,7 @@ function bytesOf(value: unknown): number {
 
 const entryBytes = (key: string, value: unknown) => (value === undefined ? 0 : key.length + bytesOf(value));
 
-/** The size of a stored object with its secret fields. An expiry is free, so that a full project can still set one. */
+/** The size of a stored object with its secret fields. An expiry is not counted, so a full project can set one. */
 export function storedSizeOf({ metadata, sealed, ...fields }: ApiObject): number {
   const { annotations = {}, resourceVersion, ...others } = metadata;
   const expiry = annotations[ANNOTATIONS.expiresAt];

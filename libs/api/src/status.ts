@@ -56,11 +56,11 @@ const CODES = {
 
 export type Reason = keyof typeof CODES;
 
-/** Room for as many causes as a refusal names. */
+/** Room for `MAX_CAUSES` causes. */
 const MAX_MESSAGE_LENGTH = 64 * 1024;
 const MAX_FIELD_LENGTH = 500;
 
-/** A refusal that the caller may read. Clients branch on its `reason`. */
+/** An error that is sent to the caller as a Status. Clients branch on its `reason`. */
 export class StatusError extends Error {
   readonly code: number;
 
@@ -134,7 +134,7 @@ export function conflict({ group, plural }: Resource, name: string, why: string)
   });
 }
 
-/** A refusal names no more faults than this, so a check may stop there. */
+/** A Status lists no more causes than this, so validation may stop there. */
 export const MAX_CAUSES = 50;
 
 export function invalid(

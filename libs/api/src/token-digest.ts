@@ -1,6 +1,9 @@
-import { hash } from 'node:crypto';
+import { hash, randomBytes } from 'node:crypto';
 
 export const OAUTH_TOKEN_PREFIX = 'sha256~';
+
+/** 256 random bits in base64url. */
+export const randomToken = () => randomBytes(32).toString('base64url');
 
 /** Unpadded base64url of the SHA-256. */
 export function tokenDigest(text: string): string {

@@ -9,7 +9,7 @@ export interface UserInfo {
   extra?: Readonly<Record<string, readonly string[]>>;
 }
 
-/** The key in `extra` under which a token's scopes travel. */
+/** The key in `extra` that holds a token's scopes. */
 export const SCOPES_KEY = 'scopes.authorization.openshift.io';
 
 const ACCOUNT_PREFIX = 'system:serviceaccount:';
@@ -25,6 +25,12 @@ export function parseServiceAccountUserName(
   const [namespace = '', name = '', ...rest] = userName.slice(ACCOUNT_PREFIX.length).split(':');
   const problem = dnsLabel(namespace) ?? dnsSubdomain(name);
   return problem || rest.length > 0 ? undefined : { namespace, name };
+}
+
+/** The subject with which a binding names this user. */
+export function subjectOfUser(name: string) {
+  const account = parseServiceAccountUserName(name);
+  return account ? { kind: 'ServiceAccount' as const, ...account } : { kind: 'User' as const, name };
 }
 
 /** The groups of a project's accounts, without `system:authenticated`. */

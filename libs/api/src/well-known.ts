@@ -5,7 +5,6 @@ export const ANNOTATIONS = {
   displayName: 'openshift.io/display-name',
   description: 'openshift.io/description',
   requester: 'openshift.io/requester',
-  nodeSelector: 'openshift.io/node-selector',
   serviceAccountName: 'kubernetes.io/service-account.name',
   serviceAccountUid: 'kubernetes.io/service-account.uid',
   createdBy: 'kubernetes.io/created-by',
@@ -20,6 +19,7 @@ export const GROUPS = {
   masters: 'system:masters',
   clusterAdmins: 'system:cluster-admins',
   serviceAccounts: 'system:serviceaccounts',
+  dedicatedAdmins: 'dedicated-admins',
 } as const;
 
 export const USERS = {
@@ -27,6 +27,24 @@ export const USERS = {
   admin: 'system:admin',
   bootstrap: 'kube:admin',
 } as const;
+
+/** The default projects that the code refers to. */
+export const SYSTEM_PROJECTS = {
+  authentication: 'openshift-authentication',
+  configManaged: 'openshift-config-managed',
+  infra: 'openshift-infra',
+  dedicatedAdmin: 'dedicated-admin',
+  dedicatedReader: 'dedicated-reader',
+} as const;
+
+/** The ConfigMap that `oc whoami --show-console` reads. */
+export const CONSOLE_CONFIG = { namespace: SYSTEM_PROJECTS.configManaged, name: 'console-public' };
+
+/** The further service accounts of `openshift-infra`. */
+export const INFRA_ACCOUNTS = ['build-controller', 'deployment-controller', 'replication-controller'];
+
+/** The service accounts that every project has. */
+export const PROJECT_ACCOUNTS = { builder: 'builder', default: 'default', deployer: 'deployer' } as const;
 
 export const SECRET_TYPES = {
   opaque: 'Opaque',

@@ -8,9 +8,9 @@ export interface Authorization {
   streams: string[];
   /** When the caller's right to make this request expires, in epoch milliseconds. */
   expiresAt: number;
-  /** When the impersonator's right to act as the caller does. */
+  /** When the impersonator's right to act as the caller expires. */
   impersonationExpiresAt: number;
-  /** What the request's project held. */
+  /** The quota usage of the request's project. */
   usage?: Usage;
 }
 

@@ -7,15 +7,15 @@ export const CLIENT_UID = 'postern.io/client-uid';
 export const PROJECT_UIDS = 'postern.io/project-uids';
 
 type Granted = ApiObject & { scopes: string[] };
-type Incarnation = Pick<ApiObject['metadata'], 'uid' | 'creationTimestamp'>;
+type Identifiers = Pick<ApiObject['metadata'], 'uid' | 'creationTimestamp'>;
 export type ProjectNamed = (name: string) => ApiObject | undefined;
 
-/** Release 0.1 recorded no UIDs. What was made after one of its records cannot be what that record meant. */
-const predates = ({ creationTimestamp = '' }: Incarnation, { metadata }: ApiObject) =>
+/** Release 0.1 recorded no UIDs. An object that is newer than one of its records cannot be the one that the record means. */
+const predates = ({ creationTimestamp = '' }: Identifiers, { metadata }: ApiObject) =>
   creationTimestamp <= (metadata.creationTimestamp ?? '');
 
-/** Whether the record is this very client's, and not an earlier one's of the same name. */
-export function isGrantedTo(record: ApiObject, client: Incarnation): boolean {
+/** Whether the record belongs to this client, and not to an earlier client of the same name. */
+export function isGrantedTo(record: ApiObject, client: Identifiers): boolean {
   const uid = record.metadata.annotations?.[CLIENT_UID];
   return uid === undefined ? predates(client, record) : uid === client.uid;
 }
@@ -41,7 +41,7 @@ export function scopesInForce(record: Granted, projectNamed: ProjectNamed): stri
   });
 }
 
-/** The annotation for these scopes, if they name a project. A UID in `kept` outranks the current one. */
+/** The annotation for these scopes, if they name a project. A UID in `kept` is used in place of the current one. */
 export function projectUidsOf(
   scopes: readonly string[],
   projectNamed: ProjectNamed,

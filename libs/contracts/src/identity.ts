@@ -47,7 +47,7 @@ export const overlongCredentials = (credentials: Credentials) =>
     (field) => Buffer.byteLength(credentials[field]) > MAX_CREDENTIAL_BYTES,
   );
 
-export function refuseLongCredentials(
+export function checkCredentialLength(
   credentials: Credentials,
 ): Extract<LoginResult, { outcome: 'failed' }> | undefined {
   if (overlongCredentials(credentials).length === 0) return undefined;
@@ -60,7 +60,7 @@ export const logInWithPassword = message<Traced & Credentials & { provider: stri
   'log-in-with-password',
 );
 
-/** `secrets` holds the nonce and the like. The caller keeps it from the browser's sight until the callback. */
+/** `secrets` holds the nonce and the like. The caller hides it from the browser until the callback. */
 export const beginRedirectLogin = message<
   Traced & { provider: string; redirectUri: string; state: string },
   { outcome: 'redirect'; url: string; secrets: string } | Extract<LoginResult, { outcome: 'failed' }>

@@ -2,7 +2,7 @@ import type { Owner, UserInfo } from '@postern/api';
 import type { Authorization } from './authorization.js';
 import type { Actor, Origin } from './events.js';
 
-/** A command or query over NATS, which one replica of its owner answers. */
+/** A command or query over NATS, which one replica of its owner handles. */
 export interface Message<Request, Reply> {
   owner: Owner;
   subject: string;
@@ -20,7 +20,7 @@ export function message<Request extends object, Reply extends object>(
 export type RequestOf<M> = M extends Message<infer Request, unknown> ? Request : never;
 export type ReplyOf<M> = M extends Message<never, infer Reply> ? Reply : never;
 
-/** What a listener passes on. The owner catches up to `position` before it looks at anything. */
+/** What the service that took a request passes on. The owner catches up to `position` before it looks at anything. */
 export interface Traced {
   requestId: string;
   position: number;

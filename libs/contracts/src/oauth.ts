@@ -44,7 +44,7 @@ export function oauthMetadata(issuer: string) {
   };
 }
 
-/** Extends a token that has an inactivity timeout, unless it has lapsed. `lapsesAt` is in epoch milliseconds. */
+/** Extends a token that has an inactivity timeout, unless it has timed out. `lapsesAt` is its new deadline, in epoch milliseconds. */
 export const recordTokenUse = message<Pick<Traced, 'position'> & { name: string }, { lapsesAt: number }>(
   'oauth-server',
   'record-token-use',

@@ -1,3 +1,4 @@
+import { SYSTEM_PROJECTS } from '@postern/api';
 import { message, type RequestContext } from './message.js';
 
 /** A project of one of these names, or that begins with one and a hyphen, is a system project. */
@@ -9,7 +10,7 @@ export const RESERVED_PROJECT_WORDS: readonly string[] = ['openshift', 'kubernet
  */
 export const isPrivilegedScope = (namespace: string) =>
   namespace === '' ||
-  namespace === 'dedicated-admin' ||
+  namespace === SYSTEM_PROJECTS.dedicatedAdmin ||
   RESERVED_PROJECT_WORDS.some((word) => namespace === word || namespace.startsWith(`${word}-`));
 
 /**
@@ -17,7 +18,7 @@ export const isPrivilegedScope = (namespace: string) =>
  * act as them. The answer depends on the roles and bindings of those scopes alone. For a cluster-admin it
  * depends only on the cluster-wide objects in `reliesOn`.
  */
-export const mayConferSubjects = message<
+export const checkSubjectEscalation = message<
   { context: RequestContext; subjects: { kind: 'User' | 'Group'; name: string }[] },
   { allowed: true; reliesOn?: { kind: string; name: string }[] } | { allowed: false; reason: string }
 >('policy', 'may-confer-subjects');

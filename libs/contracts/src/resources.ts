@@ -36,11 +36,11 @@ export interface ObjectName {
 
 /**
  * The current objects with their secret fields, in the order asked, and `null` for one that is gone.
- * The reply stops short where it would outgrow a NATS message: ask again for the rest.
+ * The reply is cut where it would not fit a NATS message: send another request for the rest.
  */
 export const revealObjects = (owner: Owner) =>
   message<Traced & { kind: string; names: ObjectName[] }, { objects: (ApiObject | null)[] }>(owner, 'reveal');
 
-/** Deletes some or all of what the owner keeps in a terminating project. Ask until it is `empty`. */
+/** Deletes some or all of what the owner keeps in a terminating project. Repeat until it is `empty`. */
 export const emptyProject = (owner: Owner) =>
   message<Traced & { name: string; uid: string }, { empty: boolean }>(owner, 'empty-project');

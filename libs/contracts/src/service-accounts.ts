@@ -14,7 +14,7 @@ export const signRegistryToken = message<
   { token: string; issuedAt: number; lifetimeSeconds: number }
 >('service-accounts', 'sign-registry-token');
 
-/** Seals some or all of the owner's values again with the current key. Ask until none are `remaining`. */
+/** Seals some or all of the owner's values again with the current key. Repeat until none are `remaining`. */
 export const resealValues = (owner: Owner) =>
   message<Traced & { dryRun?: boolean }, { keyId: string; resealed: number; remaining: number }>(
     owner,

@@ -3,7 +3,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { errorCode } from '@postern/files';
 import { StartError } from '@postern/settings';
 
-/** The embedded servers are for this machine alone, wherever the public listeners bind. */
+/** The embedded servers listen only on loopback, whatever address the public listeners bind. */
 export const LOOPBACK = '127.0.0.1';
 
 export async function anyFreePort(): Promise<number> {

@@ -8,7 +8,7 @@ export const isRoot = process.getuid?.() === 0;
 
 export type CacheSettings = Pick<Settings, 'cacheDir' | 'dataDir'>;
 
-/** The folder of a program that all stacks of this user share. It appears whole or not at all. */
+/** Returns the cache folder of a program, which all of this user's stacks share. It is installed atomically. */
 export async function cachedProgram(
   settings: CacheSettings,
   name: string,
@@ -16,21 +16,21 @@ export async function cachedProgram(
 ): Promise<string> {
   const folder = join(await cacheDirectory(settings), name);
   if (existsSync(folder)) return folder;
-  const draft = await mkdtemp(`${folder}.draft-`);
+  const temporary = await mkdtemp(`${folder}.draft-`);
   try {
-    await install(draft);
-    await chmod(draft, 0o755);
-    await rename(draft, folder);
+    await install(temporary);
+    await chmod(temporary, 0o755);
+    await rename(temporary, folder);
   } catch (error) {
     if (!existsSync(folder)) throw error;
   } finally {
-    await rm(draft, { recursive: true, force: true });
+    await rm(temporary, { recursive: true, force: true });
   }
   return folder;
 }
 
 async function cacheDirectory({ cacheDir, dataDir }: CacheSettings): Promise<string> {
-  // Root's home is closed to the user that PostgreSQL runs as.
+  // The user that PostgreSQL runs as cannot enter root's home.
   const base = isRoot ? '/var/cache' : process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
   const candidates = cacheDir ? [cacheDir] : [join(base, 'postern'), join(dataDir, 'cache')];
   for (const directory of candidates) if (await makeWritable(directory)) return directory;

@@ -1,45 +1,36 @@
-import {
-  Inject,
-  Module,
-  type Abstract,
-  type DynamicModule,
-  type OnApplicationShutdown,
-} from '@nestjs/common';
-import { LOGGER, NatsLink, Readiness, SERVICE_NAME } from '@postern/runtime';
-import { SETTINGS, StartError, type Settings } from '@postern/settings';
-import type { Logger, ServiceName } from '@postern/runtime';
-import { Controllers } from './controllers/controllers.js';
-import { Database } from './database/database.js';
+import { Inject, Module } from '@nestjs/common';
+import type { Abstract, DynamicModule, OnApplicationShutdown, OnModuleInit } from '@nestjs/common';
+import { Database } from '@postern/database';
+import { SealingKeys } from '@postern/encryption';
+import { Logger, EventConnection, Readiness, SERVICE_NAME, type ServiceName } from '@postern/runtime';
+import { Settings, StartError } from '@postern/settings';
 import { EventStore } from './event-store.js';
 import { openStore, type OpenStore } from './open-store.js';
 import { Projection } from './projection/projection.js';
 import { Projector } from './projection/projector.js';
-import { SealingKeys } from './sealed/sealing-keys.js';
 import type { Storage } from './storage.js';
 import { View } from './view/view.js';
 
 const OPEN_STORE = Symbol('open store');
 
-/** Gives all of a service its EventStore, View, Controllers, Database, Projection, Projector and SealingKeys. */
+/** Provides, to every module of a service, its EventStore, View, Database, Projection, Projector and SealingKeys. */
 @Module({})
-export class EventStoreModule implements OnApplicationShutdown {
+export class EventStoreModule implements OnModuleInit, OnApplicationShutdown {
   constructor(
     @Inject(OPEN_STORE) private readonly opened: OpenStore,
-    readiness: Readiness,
-  ) {
-    readiness.dependOn('PostgreSQL', () => opened.store.barrier());
-  }
+    private readonly readiness: Readiness,
+  ) {}
 
   static register(storage: Storage): DynamicModule {
     const open = (
       service: ServiceName,
       { databaseUrl }: Settings,
       keys: SealingKeys,
-      link: NatsLink,
+      nats: EventConnection,
       logger: Logger,
     ) => {
       if (!databaseUrl) throw new StartError('POSTERN_DATABASE_URL is not set');
-      return openStore({ service, storage, databaseUrl, keys, nats: link.connected, logger });
+      return openStore({ service, storage, databaseUrl, keys, nats: nats.connected, logger });
     };
     const part = (provide: Abstract<unknown>, name: keyof OpenStore) => ({
       provide,
@@ -49,12 +40,12 @@ export class EventStoreModule implements OnApplicationShutdown {
     const providers = [
       {
         provide: SealingKeys,
-        inject: [SETTINGS],
+        inject: [Settings],
         useFactory: ({ files }: Settings) => new SealingKeys(files.sealingKeys),
       },
       {
         provide: OPEN_STORE,
-        inject: [SERVICE_NAME, SETTINGS, SealingKeys, NatsLink, LOGGER],
+        inject: [SERVICE_NAME, Settings, SealingKeys, EventConnection, Logger],
         useFactory: open,
       },
       part(EventStore, 'store'),
@@ -62,9 +53,12 @@ export class EventStoreModule implements OnApplicationShutdown {
       part(Database, 'database'),
       part(Projection, 'projection'),
       part(Projector, 'projector'),
-      Controllers,
     ];
     return { module: EventStoreModule, global: true, providers, exports: providers };
+  }
+
+  onModuleInit(): void {
+    this.readiness.dependOn('PostgreSQL', () => this.opened.store.barrier());
   }
 
   onApplicationShutdown(): Promise<void> {

@@ -1,31 +1,30 @@
 import { StatusError, type ApiObject, type Kind } from '@postern/api';
 import { staleAuthorization, type ObjectName, type Origin, type PosternEvent } from '@postern/contracts';
-import { Change } from './deciding/change.js';
-import { Prepared } from './deciding/prepared.js';
-import { SealedValueMissing } from './deciding/sealing.js';
+import { withSecretFields, type SealedValues } from '@postern/encryption';
+import { UnitOfWork } from './unit-of-work/unit-of-work.js';
+import { Prepared } from './unit-of-work/prepared.js';
+import { SealedValueMissing } from './unit-of-work/sealing.js';
 import type { Appender, AppendResult, LockedAppend } from './log/appender.js';
 import type { ObjectTable } from './projection/object-table.js';
-import { LogReplaced } from './reading/locator.js';
-import { Snapshot, type Sources } from './reading/snapshot.js';
-import { SpeculativeReader, type HeaderReader } from './reading/speculative-reader.js';
-import type { SealedValues } from './sealed/sealed-values.js';
-import { withSecretFields } from './sealed/secret-fields.js';
+import { LogReplaced } from './queries/locator.js';
+import { Snapshot, type Sources } from './queries/snapshot.js';
+import { SpeculativeReader, type HeaderReader } from './queries/speculative-reader.js';
 import { isObjectTable } from './storage.js';
 import { asDecider } from './view/decider-guard.js';
 import type { Follower } from './view/follower.js';
 import type { ObjectReader, View } from './view/view.js';
 
-/** Well within the time for which an asker waits. */
+/** Well within the caller's RPC timeout. */
 const RETRY_FOR_MS = 8_000;
 /** After so many conflicts a decision is made under the log's lock, or others' writes could hold up a revocation. */
 const OPTIMISTIC_ATTEMPTS = 3;
 
 /**
  * Decides a write. It cannot wait, and the view refuses to be read while it runs,
- * so all that it learns goes through `change`, and into the append's read set.
+ * so all that it learns goes through the unit of work, and into the append's read set.
  * It first runs as if what is not loaded yet were absent, so it must have no other effect.
  */
-export type Decider<Result> = (change: Change) => Result extends PromiseLike<unknown> ? never : Result;
+export type Decider<Result> = (uow: UnitOfWork) => Result extends PromiseLike<unknown> ? never : Result;
 
 export interface Decided<Result> {
   result: Result;
@@ -36,7 +35,7 @@ export interface Decided<Result> {
 interface Attempt<Result> {
   result: Result;
   events: AppendResult;
-  asksOthers: boolean;
+  hasRemoteChecks: boolean;
 }
 
 /** Runs `work` now. What this gives returns its result, or throws its error. */
@@ -51,7 +50,7 @@ function outcomeOf<Result>(work: () => Result): () => Result {
   }
 }
 
-/** How a service reads current state and changes it. */
+/** A service's entry point for reading the current state and for changing it. */
 export class EventStore {
   constructor(
     private readonly owner: string,
@@ -67,8 +66,8 @@ export class EventStore {
     return this.follower.catchUp();
   }
 
-  /** Catches up with a listener that has passed the barrier at `position`. */
-  async reach(position: number): Promise<void> {
+  /** Catches up with the service that sent a message after it passed the barrier at `position`. */
+  async catchUpTo(position: number): Promise<void> {
     // An equal position proves nothing after a failover, and only the log can say whether there was one.
     await this.barrier();
     if (this.view.position < position) throw new LogReplaced();
@@ -112,14 +111,14 @@ export class EventStore {
     const reader = new SpeculativeReader(this.snapshot(), this.view);
     const run = (): Result | Promise<Result> => {
       const outcome = outcomeOf(() => read(reader));
-      return reader.hasGuessed
-        ? reader.verify().then((wasRight) => (wasRight ? outcome() : run()))
+      return reader.hasUnloadedReads
+        ? reader.verify().then((allAbsent) => (allAbsent ? outcome() : run()))
         : outcome();
     };
     return run();
   }
 
-  /** Resolves with whether `holds` came true in time. It is asked again after each event that `matters`. */
+  /** Resolves with whether `holds` came true in time. It is evaluated again after each event that `matters`. */
   async until(
     holds: (reader: ObjectReader) => boolean,
     matters: (object: ApiObject) => boolean,
@@ -158,22 +157,22 @@ export class EventStore {
     const deadline = Date.now() + RETRY_FOR_MS;
     const prepared = new Prepared();
     const attempt = async (store: LockedAppend): Promise<Attempt<Result>> => {
-      const { change, result } = await this.run(decider, prepared);
-      const append = await change.toAppend(origin);
+      const { uow, result } = await this.run(decider, prepared);
+      const append = await uow.toAppend(origin);
       const events = dryRun || append.events.length === 0 ? [] : await store(append);
-      return { result, events, asksOthers: change.asksOthers };
+      return { result, events, hasRemoteChecks: uow.hasRemoteChecks };
     };
     let conflicts = 0;
     do {
       const { cursor } = this.view;
       try {
-        const { result, events, asksOthers } = await (conflicts < OPTIMISTIC_ATTEMPTS
+        const { result, events, hasRemoteChecks } = await (conflicts < OPTIMISTIC_ATTEMPTS
           ? attempt((append) => this.appender.append(append))
           : this.appender.exclusively((store) => this.barrier().then(() => attempt(store))));
         if (events === 'stale-authorization') throw staleAuthorization();
         if (events !== 'conflict') return { result, events: await this.follow(events) };
         // Every write would wait while another service takes its time.
-        if (!asksOthers) conflicts++;
+        if (!hasRemoteChecks) conflicts++;
         await this.barrier();
       } catch (error) {
         if (!(error instanceof SealedValueMissing || error instanceof LogReplaced)) throw error;
@@ -207,14 +206,14 @@ export class EventStore {
     const { cursor } = this.view;
     const reader = new SpeculativeReader(this.snapshot(), this.view);
     for (;;) {
-      const change = new Change(this.owner, cursor, reader, this.sealedValues, prepared);
-      const outcome = outcomeOf((): Result => asDecider(() => decider(change)));
-      if (reader.hasGuessed && !(await reader.verify())) prepared.discard();
+      const uow = new UnitOfWork(this.owner, cursor, reader, this.sealedValues, prepared);
+      const outcome = outcomeOf((): Result => asDecider(() => decider(uow)));
+      if (reader.hasUnloadedReads && !(await reader.verify())) prepared.discard();
       else if (prepared.isIncomplete) await prepared.complete();
       else {
         const result = outcome();
         if (result instanceof Promise) throw new Error('a decider must be synchronous');
-        return { change, result };
+        return { uow, result };
       }
     }
   }

@@ -1,10 +1,9 @@
 import { ALL_EVENTS } from '@postern/contracts';
+import { Database, schemaOf, migrate, onceDatabaseAnswers } from '@postern/database';
+import { SEALED_VALUES_MIGRATION, SealedValues, type SealingKeys } from '@postern/encryption';
 import type { Logger, ServiceName } from '@postern/runtime';
 import { StartError } from '@postern/settings';
 import type { NatsConnection } from 'nats';
-import { Database } from './database/database.js';
-import { migrate } from './database/migrations.js';
-import { onceDatabaseAnswers } from './database/wait-for-database.js';
 import { EventStore } from './event-store.js';
 import { Appender } from './log/appender.js';
 import { EventLog, parseEvent, UnknownDataVersion } from './log/event-log.js';
@@ -13,22 +12,20 @@ import { catchUp } from './projection/catch-up.js';
 import { Layout } from './projection/layout.js';
 import { Projection } from './projection/projection.js';
 import { Projector } from './projection/projector.js';
-import { LargeReads } from './reading/large-reads.js';
-import { Locator } from './reading/locator.js';
+import { LargeReads } from './queries/large-reads.js';
+import { Locator } from './queries/locator.js';
 import { Relay } from './relay/relay.js';
-import { SEALED_VALUES_MIGRATION, SealedValues } from './sealed/sealed-values.js';
-import type { SealingKeys } from './sealed/sealing-keys.js';
 import { isObjectTable, tablesOf, viewOf, type Storage } from './storage.js';
 import { Follower } from './view/follower.js';
 import { Memory } from './view/memory.js';
 import { View } from './view/view.js';
 
-/** How late a controller or a watch learns of an event that NATS did not bring. */
+/** How late a reconciler or a watch learns of an event that NATS did not bring. */
 const POLL_MS = 1_000;
 /** A larger event is read from the log, so that it is parsed once at most, and only where its kind is followed. */
 const MAX_MESSAGE_BYTES = 64 * 1024;
 
-export interface StoreOptions {
+interface StoreOptions {
   service: ServiceName;
   storage: Storage;
   databaseUrl: string;
@@ -38,8 +35,6 @@ export interface StoreOptions {
 }
 
 export type OpenStore = Awaited<ReturnType<typeof openStore>>;
-
-export const schemaOf = (service: ServiceName) => service.replaceAll('-', '_');
 
 /** Migrates, brings the projection up to date, loads the view, and starts to follow the log. */
 export async function openStore({ service, storage, databaseUrl, keys, nats, logger }: StoreOptions) {
@@ -92,7 +87,7 @@ export async function openStore({ service, storage, databaseUrl, keys, nats, log
   return { store, view, log, database, projection, projector, close };
 }
 
-/** It is built aside, so that no request in progress sees a part of it. */
+/** The new state is built separately, so that no request in progress sees a part of it. */
 async function loadView(view: View, projection: Projection, log: EventLog, logger: Logger): Promise<void> {
   await catchUp(projection, log, logger);
   const memory = new Memory(view.definition);

@@ -1,6 +1,6 @@
 import { KINDS, Namespace, type Kind } from '@postern/api';
+import type { Migration } from '@postern/database';
 import type { ServiceName } from '@postern/runtime';
-import type { Migration } from './database/migrations.js';
 import { ObjectTable } from './projection/object-table.js';
 import type { Table } from './projection/table.js';
 import type { MemoryIndex } from './view/memory.js';
@@ -13,7 +13,7 @@ export interface Storage {
   /** Its projection. A kind that it owns or keeps in memory gets a plain table, unless one is listed. */
   tables?: readonly Table[];
   /** Kinds outside projects whose whole objects it keeps in memory. */
-  held?: readonly Kind[];
+  inMemory?: readonly Kind[];
   indexes?: readonly MemoryIndex[];
   /** Further kinds whose events it follows, for its triggers and its cache. Namespace is always one. */
   follows?: readonly Kind[];
@@ -24,15 +24,18 @@ export interface Storage {
 
 export const isObjectTable = (table: Table): table is ObjectTable => table instanceof ObjectTable;
 
-export function tablesOf(service: ServiceName, { tables = [], held = [], indexes = [] }: Storage): Table[] {
+export function tablesOf(
+  service: ServiceName,
+  { tables = [], inMemory = [], indexes = [] }: Storage,
+): Table[] {
   const owned = KINDS.filter(({ owner, storage }) => owner === service && storage.type === 'log');
-  const plain = new Set([...owned, ...held, ...indexes.flatMap(({ kinds }) => kinds)]);
+  const plain = new Set([...owned, ...inMemory, ...indexes.flatMap(({ kinds }) => kinds)]);
   for (const { kind } of tables.filter(isObjectTable)) plain.delete(kind);
   return [...tables, ...[...plain].map((kind) => new ObjectTable(kind))];
 }
 
 export function viewOf(tables: readonly Table[], storage: Storage): ViewDefinition {
-  const { held = [], indexes = [], follows = [], cacheBytes = DEFAULT_CACHE_BYTES } = storage;
+  const { inMemory = [], indexes = [], follows = [], cacheBytes = DEFAULT_CACHE_BYTES } = storage;
   const cachedOnWrite = [Namespace, ...tables.filter(isObjectTable).map(({ kind }) => kind)];
-  return { held, indexes, cacheBytes, cachedOnWrite, kinds: [...cachedOnWrite, ...follows] };
+  return { inMemory, indexes, cacheBytes, cachedOnWrite, kinds: [...cachedOnWrite, ...follows] };
 }

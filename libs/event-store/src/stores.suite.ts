@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { ConfigMap, Group, Namespace, Secret, User } from '@postern/api';
+import { SealingKeys } from '@postern/encryption';
 import { useServers } from '@postern/testing';
 import { connect, credsAuthenticator } from 'nats';
 import pg from 'pg';
@@ -8,7 +9,6 @@ import { pino } from 'pino';
 import { openStore } from './open-store.js';
 import { column } from './projection/columns.js';
 import { ObjectTable } from './projection/object-table.js';
-import { SealingKeys } from './sealed/sealing-keys.js';
 
 export const ana = { actor: { name: 'ana' } };
 export const logger = pino({ level: 'silent' });
@@ -70,7 +70,7 @@ export function useStores() {
     closers.push(close);
     await opened.store.barrier();
     const decide = (decision, settings) => opened.store.decide(ana, decision, settings);
-    const put = (kind, ...objects) => decide((change) => objects.map((object) => change.put(kind, object)));
+    const put = (kind, ...objects) => decide((uow) => objects.map((object) => uow.put(kind, object)));
     async function all(kind) {
       const snapshot = opened.store.snapshot();
       return snapshot.bodies(kind, await snapshot.rows(opened.store.tableOf(kind).where({})));

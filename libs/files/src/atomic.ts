@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomBytes, randomUUID } from 'node:crypto';
 import { link, mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { errorCode, readText, readTextIfPresent } from './text.js';
@@ -6,33 +6,47 @@ import { errorCode, readText, readTextIfPresent } from './text.js';
 const PRIVATE = 0o600;
 export const PUBLIC = 0o644;
 
-/** A reader, or a start after a crash, sees the old content or the new, never a part. */
+/** Replaces a file atomically: even after a crash, a reader sees all of the old content or all of the new. */
 export async function replaceFile(path: string, content: string, mode = PRIVATE): Promise<void> {
-  await publish(path, content, mode, rename);
+  await commit(path, content, mode, rename);
 }
 
-/** The file's content, made first if there is none. Processes that race all get the winner's. */
+/** Returns the file's content, and creates the file if it is missing. Racing processes all get the same content. */
 export async function ensureFile(
   path: string,
-  make: () => string | Promise<string>,
+  create: () => string | Promise<string>,
   mode = PRIVATE,
 ): Promise<string> {
   const existing = await readTextIfPresent(path);
   if (existing !== undefined) return existing;
-  await publish(path, await make(), mode, link).catch((error: unknown) => {
+  await commit(path, await create(), mode, link).catch((error: unknown) => {
     if (errorCode(error) !== 'EEXIST') throw error;
   });
   return readText(path);
 }
 
-async function publish(path: string, content: string, mode: number, place: typeof rename): Promise<void> {
-  const draft = `${path}.${randomUUID()}.tmp`;
+/** Returns the password in a file, which is created with a random one if it is missing. */
+export async function ensurePasswordFile(path: string): Promise<string> {
+  return (await ensureFile(path, () => `${randomBytes(24).toString('hex')}\n`)).trim();
+}
+
+async function commit(path: string, content: string, mode: number, move: typeof rename): Promise<void> {
   await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+  await writeAtomically(path, (temporary) => writeFile(temporary, content, { mode, flush: true }), move);
+}
+
+/** Lets `write` fill and flush a temporary file, which takes the place of `path` only when that has succeeded. */
+export async function writeAtomically(
+  path: string,
+  write: (temporary: string) => Promise<void>,
+  move = rename,
+): Promise<void> {
+  const temporary = `${path}.${randomUUID()}.tmp`;
   try {
-    await writeFile(draft, content, { mode, flush: true });
-    await place(draft, path);
+    await write(temporary);
+    await move(temporary, path);
   } finally {
-    await rm(draft, { force: true });
+    await rm(temporary, { force: true });
   }
   await syncDirectory(dirname(path));
 }

@@ -21,7 +21,7 @@ describe('writing', () => {
   beforeEach(async () => (directory = await mkdtemp(join(tmpdir(), 'postern-files-'))));
   afterEach(() => rm(directory, { recursive: true }));
 
-  it('gives every racing creator the same content, and leaves no draft', async () => {
+  it('gives every racing creator the same content, and leaves no temporary file', async () => {
     const path = join(directory, 'secret');
     const contents = await Promise.all(['a', 'b', 'c'].map((content) => ensureFile(path, () => content)));
     expect(new Set(contents)).toEqual(new Set([await readText(path)]));

@@ -20,8 +20,8 @@ const entity = z.object({ id: z.string(), seed: z.string(), jwt: z.string() });
 const authority = z.object({ operator: entity, system: entity, account: entity });
 
 /**
- * The operator signs the accounts. The services are users of `account`. A user of `system` may
- * add and delete accounts in the running server, which is how subscribers come and go.
+ * The operator signs the accounts. The services are users of `account`. A user of `system` may add and delete
+ * accounts in the running server, which is how subscribers are added and removed.
  */
 export type NatsAuthority = z.infer<typeof authority>;
 
@@ -36,7 +36,7 @@ export const CONNECTIONS = {
 };
 const JETSTREAM = { disk_storage: -1, mem_storage: -1, streams: -1, consumer: -1 };
 
-/** Makes the authority and the services' credentials once. */
+/** Creates the authority and the services' credentials, unless they exist. */
 export async function ensureNatsAuthority(
   files: Pick<DataFiles, 'natsAuthority' | 'natsCredentials'>,
 ): Promise<NatsAuthority> {
@@ -51,7 +51,7 @@ export async function readNatsAuthority(files: Pick<DataFiles, 'natsAuthority'>)
   try {
     return authority.parse(JSON.parse(text));
   } catch {
-    // Without the cause, whose message would quote the seeds.
+    // The cause is left out, because its message would quote the seeds.
     throw new StartError(`${files.natsAuthority} is damaged: restore it from a backup`);
   }
 }

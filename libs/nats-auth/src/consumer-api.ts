@@ -9,7 +9,7 @@ export const consumerApi = (consumer: string) =>
   ] as const;
 
 /**
- * An account that does not import this gets the server's own JetStream API, whose "not enabled" would race
- * with the answers that the account imports. Subscribers may not publish to it.
+ * An account that does not import this gets the server's own JetStream API, whose "not enabled" reply would race
+ * with the replies that the account imports. Subscribers may not publish to it.
  */
 export const ACCOUNT_INFO = { name: 'account', subject: '$JS.API.INFO', replies: 'Singleton' } as const;

@@ -11,9 +11,9 @@ const idList = z.object({ data: z.array(z.string()) });
 const outcome = z.object({ error: z.object({ description: z.string() }).optional() });
 
 /**
- * Each subscriber has an account of its own. Permissions in a shared one would not do: the server sends
- * its answer to whatever reply subject a client names, which could be that of an event or a command.
- * The account's seed is dropped here, so it never has another user.
+ * Each subscriber has its own account. Permissions in a shared account would not be enough: the server replies
+ * to whatever subject a client names, which could be that of an event or a command. The account's seed is
+ * discarded here, so the account can never have another user.
  */
 export async function newSubscriberAccount(name: string): Promise<{ id: string; credentials: string }> {
   const account = createAccount();
@@ -29,7 +29,7 @@ export async function systemAuthenticator({ system }: NatsAuthority): Promise<Au
   return credsAuthenticator(Buffer.from(await issueCredentials(system.seed, 'policy')));
 }
 
-/** The subscribers' accounts that the server knows. Credentials work only while theirs is among them. */
+/** The subscriber accounts on the NATS server. A subscriber's credentials work only while its account is there. */
 export class SubscriberAccounts {
   constructor(
     private readonly authority: NatsAuthority,
@@ -44,7 +44,7 @@ export class SubscriberAccounts {
   }
 
   /** Lets the account read the consumer called `name`. */
-  async admit(id: string, name: string): Promise<void> {
+  async add(id: string, name: string): Promise<void> {
     const { operator, account } = this.authority;
     const imports = [...consumerApi(name), ACCOUNT_INFO].map(({ name, subject }) => ({
       name,
@@ -56,14 +56,14 @@ export class SubscriberAccounts {
     await this.send('UPDATE', await encodeAccount(NAME_PREFIX + name, id, claims, { signer: operator.seed }));
   }
 
-  /** Also ends the account's connections. An account that is not a subscriber's is left alone. */
-  async withdraw(id: string): Promise<void> {
+  /** Also closes the account's connections. An account that is not a subscriber's is left alone. */
+  async remove(id: string): Promise<void> {
     const jwt = await this.system.request(`$SYS.REQ.ACCOUNT.${id}.CLAIMS.LOOKUP`, '', REQUEST);
     if (!decode(jwt.string()).name.startsWith(NAME_PREFIX)) return;
-    const order = await encodeGeneric('withdrawal', this.authority.operator.seed, 'generic', {
+    const deletion = await encodeGeneric('withdrawal', this.authority.operator.seed, 'generic', {
       accounts: [id],
     });
-    await this.send('DELETE', order);
+    await this.send('DELETE', deletion);
   }
 
   private async send(verb: 'UPDATE' | 'DELETE', jwt: string): Promise<void> {

@@ -12,8 +12,8 @@ import type { Issuer } from './signing.js';
 export type AuthorityFiles = Pick<DataFiles, 'caCertificate' | 'caKey'>;
 
 /**
- * Makes the CA once, and returns its certificate. The name follows from the key, so a lost or
- * ageing certificate is signed again and everything issued before stays valid.
+ * Creates the CA if it is missing, and returns its certificate. The name is derived from the key, so a lost or
+ * expiring certificate can be signed again, and everything that was issued before stays valid.
  */
 export async function ensureAuthority(files: AuthorityFiles, now = new Date()): Promise<string> {
   if (existsSync(files.caCertificate) && !existsSync(files.caKey))

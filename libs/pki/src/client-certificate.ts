@@ -9,7 +9,7 @@ export interface ClientCertificateRequest {
   lifetimeMs: number;
 }
 
-/** Certifies a key that its holder keeps. The user is the CN, and each group an O. */
+/** Signs a certificate for the caller's public key. The user is the CN, and each group an O. */
 export async function signClientCertificate(
   files: AuthorityFiles,
   { user, groups, lifetimeMs, publicKey }: ClientCertificateRequest & { publicKey: string },

@@ -14,7 +14,7 @@ export function generateKeyPair(): { publicKey: string; privateKey: string } {
   });
 }
 
-/** Why this text is not a public key worth certifying, if it is not. */
+/** Returns why this text is not an acceptable public key, or undefined if it is one. */
 export function publicKeyProblem(pem: string): string | undefined {
   // createPublicKey also accepts a private key, which must never be stored.
   if (!/^\s*-----BEGIN PUBLIC KEY-----[\w\s+/=]+-----END PUBLIC KEY-----\s*$/.test(pem))

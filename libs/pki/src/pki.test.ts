@@ -8,7 +8,7 @@ import {
   ensureAuthority,
   generateKeyPair,
   issueClientCertificate,
-  keepCertificateFresh,
+  keepCertificateRenewed,
   publicKeyProblem,
   selfSignedCertificate,
   servingCertificate,
@@ -34,18 +34,18 @@ const rsaPair = (modulusLength) =>
   });
 
 describe('the authority', () => {
-  it('is made once', async () => {
+  it('is created once', async () => {
     expect(await ensureAuthority(settings.files)).toBe(ca);
   });
 
-  it('is signed again before it expires, and still vouches for what it issued', async () => {
+  it('is signed again before it expires, and still validates the certificates that it issued', async () => {
     const { cert } = await servingCertificate(settings);
     const renewed = await ensureAuthority(settings.files, inDays(15 * 365));
     expect(Date.parse(new X509Certificate(renewed).validTo)).toBeGreaterThan(+inDays(30 * 365));
     expect(isIssuedBy(cert, renewed)).toBe(true);
   });
 
-  it('is not replaced in silence when its key is lost', async () => {
+  it('is not silently replaced when its key is lost', async () => {
     await rm(settings.files.caKey);
     await expect(ensureAuthority(settings.files)).rejects.toThrow('ca.key is missing');
   });
@@ -67,7 +67,7 @@ describe('a client certificate', () => {
     expect(isIssuedBy(issued.certificate, ca)).toBe(true);
   });
 
-  it('is only for a sound public key', () => {
+  it('needs an acceptable public key', () => {
     const { publicKey, privateKey } = generateKeyPair();
     expect(publicKeyProblem(publicKey)).toBeUndefined();
     expect(publicKeyProblem(publicKey + privateKey)).toMatch('one PEM block');
@@ -134,7 +134,7 @@ describe('the serving certificate', () => {
     let day = 0;
     const start = Date.now();
     await new Promise((resolve) => {
-      const stop = keepCertificateFresh(
+      const stop = keepCertificateRenewed(
         settings,
         ({ cert }) => {
           renewedOn.push(Math.round((Date.parse(new X509Certificate(cert).validTo) - start) / DAY_MS) - 90);
@@ -147,10 +147,10 @@ describe('the serving certificate', () => {
     expect(renewedOn).toEqual([0, 61, 122]);
   });
 
-  it('follows configured files, and outlasts a half-done replacement', async () => {
+  it('follows configured files, and survives a half-done replacement', async () => {
     const { configured, pair } = await configure();
     let onRenewed, onError;
-    const stop = keepCertificateFresh(configured, (next) => onRenewed(next), {
+    const stop = keepCertificateRenewed(configured, (next) => onRenewed(next), {
       onError: (error) => onError?.(error),
       checkEveryMs: 1,
     });

@@ -2,7 +2,7 @@ import { X509Certificate } from 'node:crypto';
 
 export const DAY_MS = 24 * 60 * 60_000;
 
-/** A certificate is renewed in the last third of its life, and if the clock was set back before it. */
+/** A certificate is renewed in the last third of its lifetime, or if the clock was set back to before its start. */
 export function isDueForRenewal(certificate: string, now: Date): boolean {
   const { validFrom, validTo } = new X509Certificate(certificate);
   const age = now.getTime() - Date.parse(validFrom);

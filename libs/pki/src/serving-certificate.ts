@@ -11,8 +11,8 @@ const LIFETIME_MS = 90 * DAY_MS;
 
 type TlsSettings = Pick<Settings, 'files' | 'tlsFiles' | 'tlsNames' | 'publicUrl' | 'oauthPublicUrl'>;
 
-/** Named as `tls.createSecureContext` names them. */
-export interface ServingPair {
+/** Options for `tls.createSecureContext`. */
+interface ServingPair {
   cert: string;
   key: string;
 }
@@ -38,17 +38,17 @@ function servedNames({ publicUrl, oauthPublicUrl, tlsNames }: TlsSettings): stri
 }
 
 interface RenewalOptions {
-  /** Told of a failed attempt, such as files caught half replaced. The pair in use stays. */
+  /** Called when a renewal fails, for example on half-replaced files. The current pair stays in use. */
   onError?: (error: unknown) => void;
   now?: () => Date;
   checkEveryMs?: number;
 }
 
 /**
- * Hands over a new pair when Postern's own nears its end or the configured files change, and once
- * at the first check, since the pair in use is not known here. Returns the function that stops it.
+ * Calls `onRenewed` when Postern's own certificate is due for renewal or the configured files change, and also
+ * at the first check, since the pair in use is not known here. Returns a stop function.
  */
-export function keepCertificateFresh(
+export function keepCertificateRenewed(
   settings: TlsSettings,
   onRenewed: (pair: ServingPair) => void,
   { onError = warn, now = () => new Date(), checkEveryMs = 60_000 }: RenewalOptions = {},
@@ -73,10 +73,10 @@ export function keepCertificateFresh(
   };
 }
 
-/** The two above, as an HTTPS listener takes them. */
+/** Bundles the two functions above for an HTTPS listener. */
 export const listenerCertificate = (settings: TlsSettings) => ({
-  first: () => servingCertificate(settings),
-  keepFresh: (onRenewed: (pair: ServingPair) => void) => keepCertificateFresh(settings, onRenewed),
+  load: () => servingCertificate(settings),
+  keepRenewed: (onRenewed: (pair: ServingPair) => void) => keepCertificateRenewed(settings, onRenewed),
 });
 
 function warn(error: unknown): void {

@@ -1,7 +1,7 @@
 import { matchesLabelSelector } from '@postern/api';
 import { Budget } from './budget.js';
-import { Lists } from './lists.js';
 import type { LabelSelector, Role, Rule } from './model.js';
+import { MultiMap } from './multimap.js';
 
 const identityOf = ({
   verbs,
@@ -17,9 +17,9 @@ const STEPS_PER_ROLE = 5;
 
 const sizeOf = (labels: object | undefined) => Object.keys(labels ?? {}).length;
 
-/** Returns what finds a selector's roles, in the given order. Most selectors name a label, which is looked up. */
-function selecting<T extends RoleWith<Rule>>(roles: readonly T[], budget: Budget) {
-  const byLabel = new Lists<T>();
+/** Returns a function that finds a selector's roles, in order. Most selectors name a label, which is indexed. */
+function selectorOver<T extends RoleWith<Rule>>(roles: readonly T[], budget: Budget) {
+  const byLabel = new MultiMap<T>();
   for (const role of roles) {
     const labels = Object.entries(role.metadata.labels ?? {});
     budget.spend(STEPS_PER_ROLE * (1 + labels.length));
@@ -47,7 +47,7 @@ export function aggregate<R extends Rule>(
   budget = new Budget(Infinity),
 ): Map<string, R[]> {
   const byName = clusterRoles.toSorted((a, b) => (a.metadata.name < b.metadata.name ? -1 : 1));
-  const select = selecting(byName, budget);
+  const select = selectorOver(byName, budget);
   const parts = new Map(
     byName.flatMap((role) => {
       if (!role.aggregationRule) return [];

@@ -2,7 +2,7 @@ import {
   EXPIRES_AT,
   Policy,
   authorize,
-  describeRefusal,
+  describeDenial,
   expiryOf,
   foreignAccountProjectsOf,
   reasonOf,
@@ -58,9 +58,9 @@ describe('reasons', () => {
       'get resource "deployments/scale" in API group "apps" at the cluster scope',
     ],
     [{ verb: 'get', path: '/metrics' }, 'get path "/metrics"'],
-  ])('say what was refused, and which role is missing (%#)', (attributes, action) => {
+  ])('say what was denied, and which role is missing (%#)', (attributes, action) => {
     const policy = new Policy([binding('ledger', { kind: 'User', name: 'ana' })]);
-    expect(describeRefusal(ana, attributes, authorize(policy, ana, attributes, NOON))).toBe(
+    expect(describeDenial(ana, attributes, authorize(policy, ana, attributes, NOON))).toBe(
       `User "ana" cannot ${action}: RBAC: clusterrole.rbac.authorization.k8s.io "ledger" not found`,
     );
   });
@@ -75,7 +75,7 @@ describe('expiry', () => {
     ['a binding', [binding('view', member, { until })]],
     ["a holder's membership", [binding('view', holders), binding('dedicated-reader', member, { until })]],
     ["the holders' binding", [binding('view', holders, { until }), binding('dedicated-reader', member)]],
-  ])('ends %s at its instant', (_what, bindings) => {
+  ])('expires %s at the exact time', (_what, bindings) => {
     const policy = new Policy([view, ...bindings]);
     expect(authorize(policy, ana, getPods, NOON - 1)).toMatchObject({
       allowed: true,
@@ -93,7 +93,7 @@ describe('expiry', () => {
     '2999-01-01T00:00:00',
     '2999-02-30T00:00:00Z',
     '2999-13-01T00:00:00Z',
-  ])('takes the malformed time %j as passed', (time) =>
+  ])('treats the malformed time %j as expired', (time) =>
     expect(expiryOf({ metadata: { annotations: { [EXPIRES_AT]: time } } })).toBe(0),
   );
 });

@@ -1,16 +1,9 @@
+import { GROUPS } from '@postern/api';
 import type { Budget } from './budget.js';
-import { DECISION_ALLOWANCE, GrantSearch, UNLIMITED } from './grant-search.js';
+import { DECISION_LIMIT, GrantSearch, UNLIMITED } from './grant-search.js';
 import { Grantee } from './grants.js';
 import type { Grant } from './indexed-binding.js';
-import {
-  type Attributes,
-  CLUSTER,
-  MASTERS,
-  type RoleRef,
-  type Rule,
-  type User,
-  namespaceOf,
-} from './model.js';
+import { type Attributes, CLUSTER, type RoleRef, type Rule, type User, namespaceOf } from './model.js';
 import { type PolicyReader, STEPS_PER_GRANT } from './policy.js';
 import { scopesAllow } from './scopes/evaluate.js';
 import { scopesOf } from './scopes/scope.js';
@@ -36,14 +29,14 @@ export function authorize(
   const scopes = scopesOf(user);
   budget?.spend(STEPS_PER_GRANT * (user.groups.length + scopes.length));
   if (!scopesAllow(policy, scopes, attributes)) return { allowed: false, because: 'scopes', scopes };
-  if (user.groups.includes(MASTERS)) return { allowed: true, because: 'masters' };
+  if (user.groups.includes(GROUPS.masters)) return { allowed: true, because: 'masters' };
 
   const project = namespaceOf(attributes);
   const grantee = new Grantee(policy, user, now);
   const search = new GrantSearch(policy, attributes, now);
   const found =
-    search.among(grantee.listsIn(CLUSTER), UNLIMITED) ??
-    (project === CLUSTER ? undefined : search.among(grantee.listsIn(project), DECISION_ALLOWANCE));
+    search.find(grantee.listsIn(CLUSTER), UNLIMITED) ??
+    (project === CLUSTER ? undefined : search.find(grantee.listsIn(project), DECISION_LIMIT));
   budget?.spend(search.steps);
   if (found) return { allowed: true, because: 'grant', grant: found.grant, rule: found.rule };
   if (search.isIncomplete) return { allowed: false, because: 'too-large', project };

@@ -3,7 +3,7 @@ import { StatusError } from '@postern/api';
 /** A step is about one lookup of a short text. This many take less than a tenth of a second. */
 const STEPS_PER_REQUEST = 3_000_000;
 
-/** Thrown in place of an answer that would stall the process. */
+/** Thrown instead of continuing work that would stall the process. */
 export class RulesTooComplexError extends StatusError {
   constructor(limit: number) {
     super(
@@ -13,21 +13,21 @@ export class RulesTooComplexError extends StatusError {
   }
 }
 
-/** The work that one request may cause. Make one for the request, and pass it to every check. */
+/** The work that one request may cause. Create one for the request, and pass it to every check. */
 export class Budget {
   private steps = 0;
 
-  /** What it spends is also taken from `whole`, where the request has several parts. */
+  /** If the request has several parts, each part's steps are also charged to `parent`. */
   constructor(
     private readonly limit = STEPS_PER_REQUEST,
-    private readonly whole?: Budget,
+    private readonly parent?: Budget,
   ) {}
 
   get spent(): number {
     return this.steps;
   }
 
-  get isSpent(): boolean {
+  get isExhausted(): boolean {
     return this.steps > this.limit;
   }
 
@@ -38,16 +38,16 @@ export class Budget {
 
   /** Throws a `RulesTooComplexError` once the limit is passed. */
   spend(steps: number): void {
-    // Work that is refused in advance is not done, so `whole` does not pay for more than the limit.
+    // Work beyond the limit is never done, so `parent` is not charged for it.
     const taken = Math.min(steps, this.limit + 1 - this.steps);
     this.steps += taken;
-    this.whole?.spend(taken);
-    if (this.isSpent) throw new RulesTooComplexError(this.limit);
+    this.parent?.spend(taken);
+    if (this.isExhausted) throw new RulesTooComplexError(this.limit);
   }
 }
 
 /** The result of the work, or nothing if a budget ran out. */
-export function unlessSpent<T>(work: () => T): T | undefined {
+export function withinBudget<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch (error) {

@@ -30,14 +30,14 @@ describe('a rule of 125 million permissions', () => {
     expect(cover(held, [huge]).lacking).toEqual([{ ...huge, resources: ['r0'] }]);
   });
 
-  it('is refused in a short message', () => {
+  it('is rejected in a short message', () => {
     const message = describeEscalation({ name: 'ana', groups: [] }, cover([], [huge]).lacking);
     expect(message.length).toBeLessThan(40_000);
     expect(message).toMatch(/"v\d+" and \d+ more\]\}\nand more$/);
   });
 });
 
-it('words the refusal of a rule that repeats its resource and verb from its first few values', () => {
+it('describes the denial of a rule that repeats its resource and verb from its first few values', () => {
   let reads = 0;
   const repeated = (value) =>
     new Proxy(Array(3_000).fill(value), { get: (list, key) => (reads++, list[key]) });
@@ -46,7 +46,7 @@ it('words the refusal of a rule that repeats its resource and verb from its firs
   expect(reads).toBeLessThan(3_000);
 });
 
-it('agrees with asking for each single permission', () => {
+it('agrees with checking each single permission', () => {
   const few = (...values) => fc.subarray(values, { minLength: 1 });
   const rule = fc.record({
     verbs: few('get', 'list', '*'),
@@ -90,7 +90,7 @@ describe('a budget', () => {
     expect(() => cover(rules(50_000), rules(50_000))).toThrow(RulesTooComplexError);
   });
 
-  it('is hardly touched by held rules that are not needed', () => {
+  it('is hardly used by held rules that are not needed', () => {
     expect(cover(rules(200_000), rules(3), new Budget(100_000)).lacking).toEqual([]);
   });
 

@@ -8,7 +8,7 @@ import { type Field, HeldRules, type RuleBits } from './held-rules.js';
 import type { Rule } from './model.js';
 
 const STEPS_PER_PART = 10;
-/** So many held rules are tried first. If they are enough, the others need not be indexed. */
+/** This many held rules are tried first. If they are enough, the others need not be indexed. */
 const FIRST_RULES = 1_000;
 
 const OF_PATHS: readonly Field[] = ['nonResourceURLs', 'verbs'];
@@ -53,7 +53,7 @@ class Comparison {
     if (this.oneCovers(part, fields, candidates)) this.covered.push(part);
     else if (!field || candidates === 0n) this.lacking.push(part);
     else {
-      for (const { values, accepting } of this.alike(field, part[field] ?? [], candidates)) {
+      for (const { values, accepting } of this.groupByRules(field, part[field] ?? [], candidates)) {
         this.split({ ...part, [field]: values }, fields.slice(1), accepting);
       }
     }
@@ -70,7 +70,7 @@ class Comparison {
     return left !== 0n;
   }
 
-  private alike(field: Field, values: readonly string[], candidates: RuleBits) {
+  private groupByRules(field: Field, values: readonly string[], candidates: RuleBits) {
     this.budget.spend(STEPS_PER_PART + 3 * values.length);
     const classes = new Map<string, { values: string[]; accepting: RuleBits }>();
     for (const value of new Set(values)) {
@@ -86,7 +86,7 @@ class Comparison {
   }
 }
 
-export interface Cover {
+interface Cover {
   covered: Rule[];
   lacking: Rule[];
 }

@@ -1,13 +1,14 @@
+import { ANNOTATIONS } from '@postern/api';
 import type { Binding } from './model.js';
 
-export const EXPIRES_AT = 'postern.io/expires-at';
+export const EXPIRES_AT = ANNOTATIONS.expiresAt;
 
-/** When a binding without the annotation expires. Asking as of `NEVER - 1` finds only such bindings. */
+/** The expiry of a binding without the annotation. A decision at `NEVER - 1` finds only such bindings. */
 export const NEVER = Number.MAX_SAFE_INTEGER;
 
 const RFC_3339 = /^(\d{4}-\d\d-\d\d)T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)$/i;
 
-/** The instant, in epoch milliseconds, at which a binding stops counting. A malformed time has long passed. */
+/** When a binding expires, in epoch milliseconds. A malformed time is treated as already expired. */
 export function expiryOf({ metadata }: Pick<Binding, 'metadata'>): number {
   const text = metadata.annotations?.[EXPIRES_AT];
   if (text === undefined) return NEVER;

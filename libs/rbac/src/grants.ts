@@ -1,10 +1,10 @@
 import { Budget } from './budget.js';
 import type { Grant } from './indexed-binding.js';
-import type { ReadonlyLists } from './lists.js';
 import { CLUSTER, type Rule, type RoleRef, type User } from './model.js';
+import type { ReadonlyMultiMap } from './multimap.js';
 import { type PolicyReader, STEPS_PER_GRANT } from './policy.js';
 import type { RuleSet } from './rule-set.js';
-import { confersIn } from './subjects.js';
+import { holdersGroupAppliesIn } from './subjects.js';
 
 /** One principal's grants in one namespace, expired ones included. */
 export interface GrantList {
@@ -13,10 +13,10 @@ export interface GrantList {
   through: Grant | undefined;
 }
 
-/** Up to so many lists, looking for a repeated group costs more than reading it again. */
+/** Up to this many lists, looking for a repeated group costs more than reading it again. */
 const FEW_LISTS = 8;
 
-/** A list is known by its first grant, because a short one is made anew for each read. */
+/** A list is identified by its first grant, because a short list is a new array at each read. */
 function distinct(lists: GrantList[]): GrantList[] {
   return lists.length > FEW_LISTS
     ? [...new Map(lists.map((list) => [list.grants[0], list])).values()]
@@ -24,24 +24,24 @@ function distinct(lists: GrantList[]): GrantList[] {
 }
 
 /** For each held role, the live grant that makes the user a holder for longest. */
-function conferringAmong(lists: readonly GrantList[], now: number): Grant[] {
+function holderGrantsIn(lists: readonly GrantList[], now: number): Grant[] {
   const longest: Grant[] = [];
   for (const { grants } of lists) {
     for (const grant of grants) {
-      if (grant.confers === undefined || now >= grant.expiresAt) continue;
-      const place = longest.findIndex(({ confers }) => confers === grant.confers);
-      if (place < 0) longest.push(grant);
-      else if (grant.expiresAt > (longest[place]?.expiresAt ?? 0)) longest[place] = grant;
+      if (grant.heldRole === undefined || now >= grant.expiresAt) continue;
+      const index = longest.findIndex(({ heldRole }) => heldRole === grant.heldRole);
+      if (index < 0) longest.push(grant);
+      else if (grant.expiresAt > (longest[index]?.expiresAt ?? 0)) longest[index] = grant;
     }
   }
   return longest;
 }
 
-/** Finds the lists of grants that count for a user, without reading those of a project. */
+/** Finds the lists of grants that apply to a user, without reading those of a project. */
 export class Grantee {
-  private readonly sources: ReadonlyLists<Grant>[];
+  private readonly sources: ReadonlyMultiMap<Grant>[];
   private readonly clusterWide: readonly GrantList[];
-  readonly conferring: readonly Grant[];
+  readonly holderGrants: readonly Grant[];
 
   constructor(
     private readonly policy: PolicyReader,
@@ -51,15 +51,15 @@ export class Grantee {
     this.sources = [policy.grantsTo('user', user.name)];
     for (const group of user.groups) this.sources.push(policy.grantsTo('group', group));
     this.clusterWide = this.directIn(CLUSTER);
-    this.conferring = conferringAmong(this.clusterWide, now);
+    this.holderGrants = holderGrantsIn(this.clusterWide, now);
   }
 
   /** The lists of a namespace's own bindings: the user's, their groups', and then the holders' groups'. */
   listsIn(namespace: string): readonly GrantList[] {
     const direct = namespace === CLUSTER ? this.clusterWide : this.directIn(namespace);
-    if (this.conferring.length === 0) return direct;
-    const asHolder = this.conferring
-      .filter((through) => confersIn(through, namespace))
+    if (this.holderGrants.length === 0) return direct;
+    const asHolder = this.holderGrants
+      .filter((through) => holdersGroupAppliesIn(through, namespace))
       .map((through) => ({ grants: this.toHolders(through).get(namespace), through }));
     return [...direct, ...asHolder];
   }
@@ -67,9 +67,9 @@ export class Grantee {
   /** What `listsIn` gives, for each project that has any. */
   listsByProject(): Map<string, GrantList[]> {
     const byProject = new Map<string, GrantList[]>();
-    const add = (source: ReadonlyLists<Grant>, through?: Grant) => {
+    const add = (source: ReadonlyMultiMap<Grant>, through?: Grant) => {
       for (const [project, grants] of source) {
-        if (project === CLUSTER || (through && !confersIn(through, project))) continue;
+        if (project === CLUSTER || (through && !holdersGroupAppliesIn(through, project))) continue;
         const others = byProject.get(project);
         if (others) others.push({ grants, through });
         else byProject.set(project, [{ grants, through }]);
@@ -77,7 +77,7 @@ export class Grantee {
     };
     add(this.policy.grantsTo('user', this.user.name));
     for (const group of new Set(this.user.groups)) add(this.policy.grantsTo('group', group));
-    for (const through of this.conferring) add(this.toHolders(through), through);
+    for (const through of this.holderGrants) add(this.toHolders(through), through);
     return byProject;
   }
 
@@ -90,8 +90,8 @@ export class Grantee {
     return distinct(lists);
   }
 
-  private toHolders({ confers = '' }: Grant): ReadonlyLists<Grant> {
-    return this.policy.grantsTo('holders', confers);
+  private toHolders({ heldRole = '' }: Grant): ReadonlyMultiMap<Grant> {
+    return this.policy.grantsTo('holders', heldRole);
   }
 }
 
@@ -104,7 +104,7 @@ function liveIn(lists: readonly GrantList[], now: number, budget: Budget | undef
   return live;
 }
 
-/** Every live grant that counts for the user in a namespace, the cluster-wide ones first. */
+/** Every unexpired grant that applies to the user in a namespace, the cluster-wide ones first. */
 export function grantsOf(
   policy: PolicyReader,
   user: User,
@@ -147,7 +147,7 @@ export function rolesOf(
   return { roles, missingRoles };
 }
 
-/** The rules of every role that is bound to the user in a namespace. Scopes play no part. */
+/** The rules of every role that is bound to the user in a namespace. Scopes are ignored. */
 export function rulesOf(
   policy: PolicyReader,
   user: User,

@@ -15,14 +15,14 @@ const WORD = 32;
 const byField = <T>() =>
   Object.fromEntries(FIELDS.map((field) => [field, new Map()])) as Record<Field, Map<string, T>>;
 
-/** Rules, indexed by each of their values, so that one operation asks all of them. */
+/** Rules, indexed by each of their values, so that one bitwise operation checks all of them. */
 export class HeldRules {
   readonly all: RuleBits;
   /** Those that list no names. */
   readonly forAnyName: RuleBits;
   /** What it costs to combine two `RuleBits`. */
   private readonly stepsPerOperation: number;
-  private readonly places = byField<number[]>();
+  private readonly bitNumbers = byField<number[]>();
   private readonly listing = byField<RuleBits>();
   private readonly accepted = byField<RuleBits>();
   private readonly urlPrefixes: readonly string[];
@@ -33,35 +33,35 @@ export class HeldRules {
   ) {
     this.stepsPerOperation = 2 + rules.length / 1024;
     const forAnyName: number[] = [];
-    for (const [place, rule] of rules.entries()) {
-      for (const field of FIELDS) this.index(field, rule[field] ?? [], place);
-      if (!rule.resourceNames?.length) forAnyName.push(place);
+    for (const [bit, rule] of rules.entries()) {
+      for (const field of FIELDS) this.index(field, rule[field] ?? [], bit);
+      if (!rule.resourceNames?.length) forAnyName.push(bit);
     }
     this.all = (1n << BigInt(rules.length)) - 1n;
     this.forAnyName = this.bitsAt(forAnyName);
-    this.urlPrefixes = [...this.places.nonResourceURLs.keys()].filter((url) => url.endsWith('*'));
+    this.urlPrefixes = [...this.bitNumbers.nonResourceURLs.keys()].filter((url) => url.endsWith('*'));
   }
 
   /** Those of the candidates that accept a value in a field. */
   accepting(candidates: RuleBits, field: Field, value: string): RuleBits {
     this.budget.spend(this.stepsPerOperation + weightOfText(value.length));
-    let bits = this.accepted[field].get(value);
-    if (bits === undefined) {
-      bits = field === 'resourceNames' ? this.forAnyName : 0n;
-      for (const entry of this.entriesAccepting(field, value)) bits |= this.rulesListing(field, entry);
-      this.accepted[field].set(value, bits);
+    let mask = this.accepted[field].get(value);
+    if (mask === undefined) {
+      mask = field === 'resourceNames' ? this.forAnyName : 0n;
+      for (const entry of this.entriesAccepting(field, value)) mask |= this.rulesListing(field, entry);
+      this.accepted[field].set(value, mask);
     }
-    return candidates & bits;
+    return candidates & mask;
   }
 
-  private index(field: Field, values: readonly string[], place: number): void {
+  private index(field: Field, values: readonly string[], bit: number): void {
     this.budget.spend(1 + values.length * STEPS_PER_INDEXED_VALUE);
     for (const value of values) {
-      const places = this.places[field].get(value);
-      if (places) places.push(place);
+      const bitNumbers = this.bitNumbers[field].get(value);
+      if (bitNumbers) bitNumbers.push(bit);
       else {
         this.budget.spend(STEPS_PER_NEW_VALUE * weightOfText(value.length));
-        this.places[field].set(value, [place]);
+        this.bitNumbers[field].set(value, [bit]);
       }
     }
   }
@@ -79,24 +79,24 @@ export class HeldRules {
   private rulesListing(field: Field, entry: string): RuleBits {
     // More than the time that it takes, because the results stay in memory.
     this.budget.spend(4 * this.stepsPerOperation);
-    const places = this.places[field].get(entry);
-    if (!places) return 0n;
-    const bits = this.listing[field].get(entry) ?? this.bitsAt(places);
-    this.listing[field].set(entry, bits);
-    return bits;
+    const bitNumbers = this.bitNumbers[field].get(entry);
+    if (!bitNumbers) return 0n;
+    const mask = this.listing[field].get(entry) ?? this.bitsAt(bitNumbers);
+    this.listing[field].set(entry, mask);
+    return mask;
   }
 
-  /** The places are in ascending order. They are joined a word at a time, since each step copies all bits. */
-  private bitsAt(places: readonly number[]): RuleBits {
-    let [bits, word] = [0n, 0];
-    for (const [index, place] of places.entries()) {
-      const start = place - (place % WORD);
-      word |= 1 << (place - start);
-      if ((places[index + 1] ?? Infinity) < start + WORD) continue;
+  /** The bit numbers must be ascending. They are joined a word at a time, because each step copies all bits. */
+  private bitsAt(bitNumbers: readonly number[]): RuleBits {
+    let [mask, word] = [0n, 0];
+    for (const [index, bit] of bitNumbers.entries()) {
+      const start = bit - (bit % WORD);
+      word |= 1 << (bit - start);
+      if ((bitNumbers[index + 1] ?? Infinity) < start + WORD) continue;
       this.budget.spend(3 * this.stepsPerOperation);
-      bits |= BigInt(word >>> 0) << BigInt(start);
+      mask |= BigInt(word >>> 0) << BigInt(start);
       word = 0;
     }
-    return bits;
+    return mask;
   }
 }

@@ -1,6 +1,6 @@
 /**
- * Bindings and grants as a policy holds them. There may be millions, so they are flat, and getters make the nested
- * objects on demand. A spread or `JSON.stringify` does not see getters.
+ * Bindings and grants as a policy stores them. There may be millions, so they are flat, and getters create the
+ * nested objects on demand. A spread or `JSON.stringify` does not see getters.
  */
 import { EXPIRES_AT, NEVER, expiryOf } from './expiry.js';
 import { interning } from './interning.js';
@@ -8,7 +8,7 @@ import { type Binding, CLUSTER, type Metadata, type RoleRef, type Subject } from
 import { roleKeyOf } from './role-key.js';
 import { type Principal, heldRoleIn, principalOf } from './subjects.js';
 
-/** Up to so many subjects are made anew at each read. More are remembered, for callers that read in a loop. */
+/** Up to this many subjects are rebuilt at each read. More are cached, for callers that read in a loop. */
 const FEW_SUBJECTS = 8;
 
 const subjectsByBinding = new WeakMap<IndexedBinding, readonly Subject[]>();
@@ -30,13 +30,13 @@ function boundRole({ kind, name }: RoleRef, namespace: string): BoundRole {
 export class IndexedBinding implements Binding {
   readonly name: string;
   private readonly role: BoundRole;
-  /** A number below 2^31 takes no memory beside its field, as its text would. */
+  /** A number below 2^31 fits in its field, whereas a string would need memory of its own. */
   private readonly version: number | undefined;
   private readonly expiry: { text: string; instant: number } | undefined;
   /** Most bindings have one subject, and an array would double what that costs. */
   private readonly oneOrMore: Grant | readonly Grant[];
 
-  /** `namespace` is the binding's own, as the one string that the policy has for it. */
+  /** `namespace` is the binding's own. The policy passes one shared string for all bindings in it. */
   constructor(
     { metadata, roleRef, subjects = [] }: Binding,
     readonly namespace: string,
@@ -90,11 +90,11 @@ export class IndexedBinding implements Binding {
   }
 }
 
-/** One subject's share of one binding. */
+/** One subject's access through one binding. */
 export class Grant {
   /** Where the subject is a holders' group: the grant that makes the user a member. */
   declare readonly through?: Grant;
-  /** The binding's namespace, or `CLUSTER`. It is repeated here, so that passing over a grant reads no binding. */
+  /** The binding's namespace, or `CLUSTER`. It is repeated here, so that skipping a grant reads no binding. */
   readonly scope: string;
 
   constructor(
@@ -130,11 +130,11 @@ export class Grant {
   }
 
   /** The role whose holders' group this grant makes its subject a member of. */
-  get confers(): string | undefined {
+  get heldRole(): string | undefined {
     return heldRoleIn(this.scope, this.owner.roleRef);
   }
 
-  /** This grant to a holders' group, as it counts for the member that `through` makes. */
+  /** This grant to a holders' group, as it applies to someone who is a member by the grant `through`. */
   heldThrough(through: Grant | undefined): Grant {
     const { owner, subjectKind, subjectName, subjectNamespace } = this;
     return through ? new HeldGrant(through, owner, subjectKind, subjectName, subjectNamespace) : this;
@@ -149,7 +149,7 @@ class HeldGrant extends Grant {
     super(...grant);
   }
 
-  /** It ends with either grant. */
+  /** It expires when either grant does. */
   override get expiresAt(): number {
     return Math.min(super.expiresAt, this.through.expiresAt);
   }

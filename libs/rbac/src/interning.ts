@@ -6,12 +6,12 @@ const MAX_KEY_LENGTH = 256;
  * once. Its table starts again when it is full: that bounds it, and costs one more copy of each common value.
  * So equal values are usually identical, but nothing may rely on it.
  */
-export function interning<T>(make: (key: string) => T): (key: string) => T {
+export function interning<T>(create: (key: string) => T): (key: string) => T {
   const values = new Map<string, T>();
   return (key) => {
     const known = values.get(key);
     if (known !== undefined) return known;
-    const value = make(key);
+    const value = create(key);
     if (values.size === MAX_VALUES) values.clear();
     if (key.length <= MAX_KEY_LENGTH) values.set(key, value);
     return value;

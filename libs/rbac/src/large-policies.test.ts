@@ -39,7 +39,7 @@ function decide(policy, user, request) {
   return { ...authorize(policy, user, request, 0, budget), steps: budget.spent };
 }
 
-describe('a role of 10,000 rules is asked once', () => {
+describe('a role of 10,000 rules is evaluated once', () => {
   const big = role('shop', 'big', manyRules('pods'));
   const groups = times(8_000, (n) => `g${n}`);
 
@@ -53,9 +53,9 @@ describe('a role of 10,000 rules is asked once', () => {
     ['for 8,000 bindings', groups.map((name) => binding('shop', name, 'Role/big', group('g'))), ['g']],
   ])('%s', (_for, bindings, groups) => {
     const policy = new Policy([big, ...bindings]);
-    const refusal = decide(policy, { name: 'ana', groups }, getPod('other'));
-    expect(refusal.because).toBe('no-grant');
-    expect(refusal.steps).toBeLessThan(100_000);
+    const denial = decide(policy, { name: 'ana', groups }, getPod('other'));
+    expect(denial.because).toBe('no-grant');
+    expect(denial.steps).toBeLessThan(100_000);
     expect(decide(policy, { name: 'ana', groups }, getPod('n9999')).allowed).toBe(true);
   });
 });
@@ -76,12 +76,12 @@ describe('a project that binds too much to everyone', () => {
   ]);
   const memberOf = (name) => ({ name: 'ana', groups: [EVERYONE.name, name] });
 
-  it('has requests refused with the reason, after bounded work', () => {
-    const refusal = decide(policy, ana, getPod('other'));
-    expect(reasonOf(refusal)).toBe(
+  it('has requests denied with the reason, after bounded work', () => {
+    const denial = decide(policy, ana, getPod('other'));
+    expect(reasonOf(denial)).toBe(
       'RBAC: the project "shop" binds too many roles and rules to this user to check them all',
     );
-    expect(refusal.steps).toBeLessThan(160_000);
+    expect(denial.steps).toBeLessThan(160_000);
   });
 
   it.each(['ops', 'auditors', 'dedicated'])('does not lock out %s, who have a cluster role', (name) => {
@@ -125,7 +125,7 @@ it('names the first of thousands of missing roles', () => {
   );
 });
 
-it('narrows to a scope that is repeated as to that scope alone', () => {
+it('narrows to a scope that is repeated as if it were given once', () => {
   const narrowed = (count) => {
     const budget = new Budget();
     const rules = narrowToScopes(

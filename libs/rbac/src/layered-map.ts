@@ -1,20 +1,20 @@
-/** A map that may lie over another. It then shows the other's entries, and keeps its own changes to itself. */
+/** A map that may have a base. It then shows the base's entries, and keeps its own changes to itself. */
 export class LayeredMap<T> {
   private readonly own = new Map<string, T | undefined>();
 
-  /** `below` is asked at each read, because the map below may be made, dropped or replaced at any time. */
-  constructor(private readonly below?: () => LayeredMap<T> | undefined) {}
+  /** `base` is called at each read, because the base may be created, dropped or replaced at any time. */
+  constructor(private readonly base?: () => LayeredMap<T> | undefined) {}
 
-  /** A map that lies over another is never empty, because it must go on hiding what it has deleted. */
+  /** A map with a base is never empty, because it must go on hiding what it has deleted. */
   get isEmpty(): boolean {
-    return !this.below && this.own.size === 0;
+    return !this.base && this.own.size === 0;
   }
 
   get(key: string): T | undefined {
-    return this.below && !this.own.has(key) ? this.below()?.get(key) : this.own.get(key);
+    return this.base && !this.own.has(key) ? this.base()?.get(key) : this.own.get(key);
   }
 
-  /** The entry, unless it only shows through. */
+  /** The entry, unless it comes from the base. */
   getOwn(key: string): T | undefined {
     return this.own.get(key);
   }
@@ -26,8 +26,8 @@ export class LayeredMap<T> {
     return values;
   }
 
-  /** Holds on to the entry as it is now, whatever becomes of it below. */
-  keep(key: string): void {
+  /** Pins the current entry, so that later changes to the base do not affect it. */
+  pin(key: string): void {
     this.own.set(key, this.get(key));
   }
 
@@ -36,12 +36,12 @@ export class LayeredMap<T> {
   }
 
   delete(key: string): void {
-    if (this.below) this.own.set(key, undefined);
+    if (this.base) this.own.set(key, undefined);
     else this.own.delete(key);
   }
 
   private forEach(visit: (value: T, key: string) => void): void {
-    this.below?.()?.forEach((value, key) => {
+    this.base?.()?.forEach((value, key) => {
       if (!this.own.has(key)) visit(value, key);
     });
     this.own.forEach((value, key) => {

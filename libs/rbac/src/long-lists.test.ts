@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { append, takeOut } from './long-lists.js';
+import { append, removeFrom } from './long-lists.js';
 
 it('holds what a Set would, as it grows long and short again', () => {
   fc.assert(
@@ -7,9 +7,9 @@ it('holds what a Set would, as it grows long and short again', () => {
       const list = Array.from({ length }, (_, value) => value);
       const model = new Set(list);
       for (const value of toggled) {
-        if (model.delete(value)) takeOut(list, value);
+        if (model.delete(value)) removeFrom(list, value);
         else {
-          takeOut(list, value);
+          removeFrom(list, value);
           append(list, value);
           model.add(value);
         }
@@ -25,6 +25,6 @@ it('takes a value out of a long list without reading the others', () => {
   const list = new Proxy([], { get: (values, key) => (reads++, values[key]) });
   for (let value = 0; value < 10_000; value++) append(list, value);
   reads = 0;
-  takeOut(list, 5_000);
+  removeFrom(list, 5_000);
   expect(reads).toBeLessThan(10);
 });

@@ -1,36 +1,36 @@
-/** Changes a list of distinct values at the same cost, however long it is. Only a short one keeps its order. */
+/** Adds to and removes from a list of distinct values in constant time. Only a short list keeps its order. */
 
 const SHORT = 64;
 
-const placesByList = new WeakMap<readonly unknown[], Map<unknown, number>>();
+const indexesByList = new WeakMap<readonly unknown[], Map<unknown, number>>();
 
-/** A list has them from when it first grows long. */
-function placesIn(list: readonly unknown[]): Map<unknown, number> | undefined {
-  let places = placesByList.get(list);
-  if (!places && list.length > SHORT) {
-    places = new Map(list.map((value, place) => [value, place]));
-    placesByList.set(list, places);
+/** The index of each value. A list gets this map when it first grows long. */
+function indexesOf(list: readonly unknown[]): Map<unknown, number> | undefined {
+  let indexes = indexesByList.get(list);
+  if (!indexes && list.length > SHORT) {
+    indexes = new Map(list.map((value, index) => [value, index]));
+    indexesByList.set(list, indexes);
   }
-  return places;
+  return indexes;
 }
 
 export function append<T>(list: T[], value: T): void {
-  placesIn(list)?.set(value, list.length);
+  indexesOf(list)?.set(value, list.length);
   list.push(value);
 }
 
-export function takeOut<T>(list: T[], value: T): void {
-  const places = placesIn(list);
-  const place = places ? (places.get(value) ?? -1) : list.indexOf(value);
-  if (place < 0) return;
-  if (!places) {
-    list.splice(place, 1);
+export function removeFrom<T>(list: T[], value: T): void {
+  const indexes = indexesOf(list);
+  const index = indexes ? (indexes.get(value) ?? -1) : list.indexOf(value);
+  if (index < 0) return;
+  if (!indexes) {
+    list.splice(index, 1);
     return;
   }
   const last = list.pop() as T;
-  if (place < list.length) {
-    list[place] = last;
-    places.set(last, place);
+  if (index < list.length) {
+    list[index] = last;
+    indexes.set(last, index);
   }
-  places.delete(value);
+  indexes.delete(value);
 }

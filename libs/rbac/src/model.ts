@@ -1,5 +1,7 @@
 /** The shapes that this library reads. The API's objects are assignable to them. */
 
+import type { UserInfo } from '@postern/api';
+
 export interface Rule {
   verbs: readonly string[];
   apiGroups?: readonly string[];
@@ -49,12 +51,7 @@ export interface Binding {
   subjects?: readonly Subject[];
 }
 
-export interface User {
-  name: string;
-  uid?: string;
-  groups: readonly string[];
-  extra?: Readonly<Record<string, readonly string[]>>;
-}
+export type User = UserInfo;
 
 export interface ResourceAttributes {
   verb: string;
@@ -66,7 +63,7 @@ export interface ResourceAttributes {
   namespace?: string;
 }
 
-export interface PathAttributes {
+interface PathAttributes {
   verb: string;
   path: string;
 }
@@ -75,9 +72,6 @@ export type Attributes = ResourceAttributes | PathAttributes;
 
 /** Stands in for a namespace where something is cluster-wide. */
 export const CLUSTER = '';
-
-/** The group that needs no binding. */
-export const MASTERS = 'system:masters';
 
 export function namespaceOf(attributes: Attributes): string {
   return 'path' in attributes ? CLUSTER : (attributes.namespace ?? CLUSTER);

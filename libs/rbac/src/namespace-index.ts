@@ -1,8 +1,8 @@
 import type { IndexedBinding } from './indexed-binding.js';
 import { LayeredMap } from './layered-map.js';
-import { Lists, type ReadonlyLists } from './lists.js';
+import { MultiMap, type ReadonlyMultiMap } from './multimap.js';
 
-/** Up to so many bindings are grouped anew for each question, so that an ordinary project keeps no groups. */
+/** Up to this many bindings are grouped again at each read, so that an ordinary project stores no groups. */
 const FEW_BINDINGS = 32;
 
 /** The bindings of one project, or the cluster-wide ones. */
@@ -10,16 +10,16 @@ export class NamespaceIndex {
   /** The subjects of its bindings, and the values in the rules of its roles. */
   entries: number;
   private readonly byName: LayeredMap<IndexedBinding>;
-  /** Made for the first question about many bindings, and kept up to date from then on. */
-  private groups: Lists<IndexedBinding> | undefined;
+  /** Created at the first read of many bindings, and kept up to date from then on. */
+  private groups: MultiMap<IndexedBinding> | undefined;
 
-  /** It starts with the content of `below`, which it never changes. */
+  /** It starts with the content of `base`, which it never changes. */
   constructor(
     readonly name: string,
-    below?: () => NamespaceIndex | undefined,
+    base?: () => NamespaceIndex | undefined,
   ) {
-    this.entries = below?.()?.entries ?? 0;
-    this.byName = new LayeredMap(below && (() => below()?.byName));
+    this.entries = base?.()?.entries ?? 0;
+    this.byName = new LayeredMap(base && (() => base()?.byName));
   }
 
   get isEmpty(): boolean {
@@ -30,7 +30,7 @@ export class NamespaceIndex {
     return this.byName.get(name);
   }
 
-  byRole(): ReadonlyLists<IndexedBinding> {
+  byRole(): ReadonlyMultiMap<IndexedBinding> {
     return this.groups ?? this.group(this.byName.values());
   }
 
@@ -52,13 +52,13 @@ export class NamespaceIndex {
     else this.byName.delete(name);
   }
 
-  /** Holds on to the binding of a name as it is now, whatever becomes of it below. */
-  keep(name: string): void {
-    this.byName.keep(name);
+  /** Pins the current binding of a name, so that later changes to the base do not affect it. */
+  pin(name: string): void {
+    this.byName.pin(name);
   }
 
-  private group(bindings: readonly IndexedBinding[]): Lists<IndexedBinding> {
-    const groups = Lists.groupedBy(bindings, ({ roleKey }) => roleKey);
+  private group(bindings: readonly IndexedBinding[]): MultiMap<IndexedBinding> {
+    const groups = MultiMap.groupedBy(bindings, ({ roleKey }) => roleKey);
     if (bindings.length > FEW_BINDINGS) this.groups = groups;
     return groups;
   }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { Budget, CLUSTER, EXPIRES_AT, NEVER, Policy, expiryOf, principalsOf, scopeOf } from './index.js';
 import { localGrantsOf } from './index.js';
-import { Lists } from './lists.js';
+import { MultiMap } from './multimap.js';
 
 const some = (...values) => fc.constantFrom(...values);
 const times = (count, make) => Array.from({ length: count }, (_, n) => make(n));
@@ -17,7 +17,7 @@ const binding = (namespace, name, subjects, roleRef = VIEW, metadata = {}) => ({
 });
 const plain = ({ kind, metadata, roleRef, subjects }) => ({ kind, metadata, roleRef, subjects });
 
-describe('a binding that a policy hands out', () => {
+describe('a binding that a policy returns', () => {
   const until = { [EXPIRES_AT]: '2030-01-01T13:00:00+01:00' };
   const bot = { kind: 'ServiceAccount', name: 'bot' };
 
@@ -74,7 +74,7 @@ describe('a binding that a policy hands out', () => {
     for (const each of found) expect(each).toBe(first);
   });
 
-  it('makes a long list of subjects once', () => {
+  it('builds a long list of subjects once', () => {
     const crowd = new Policy([
       binding(
         'shop',
@@ -103,7 +103,7 @@ it('groups the bindings of a large project once', () => {
 it("reads no other project's list for a change on a fork or under a snapshot", async () => {
   const policy = new Policy(times(1_000, (n) => binding(`p${n}`, 'b', [HOLDERS])));
   const [get, walk] = ['get', Symbol.iterator].map((method) =>
-    import.meta.jest.spyOn(Lists.prototype, method),
+    import.meta.jest.spyOn(MultiMap.prototype, method),
   );
   policy.fork().put(binding('p1', 'b', [HOLDERS]));
   await policy.withSnapshot(async () => policy.put(binding('p1', 'b', [HOLDERS])));
@@ -112,7 +112,7 @@ it("reads no other project's list for a change on a fork or under a snapshot", a
   expect(read).toEqual([new Set(['p1']), 0]);
 });
 
-describe('beside a plain list of the objects', () => {
+describe('compared with a plain list of the objects', () => {
   const SCOPES = [CLUSTER, 'shop', 'lab', 'attic'];
   const ROLE_REFS = [VIEW, { kind: 'ClusterRole', name: 'edit' }, { kind: 'Role', name: 'view' }];
   const PRINCIPALS = [

@@ -1,5 +1,6 @@
+import { GROUPS, SCOPES_KEY } from '@postern/api';
 import fc from 'fast-check';
-import { EXPIRES_AT, MASTERS, Policy, SCOPES_KEY } from './index.js';
+import { EXPIRES_AT, Policy } from './index.js';
 import { authorize, canSeeProject, visibleProjects, whoCan } from './index.js';
 
 const some = (...values) => fc.constantFrom(...values);
@@ -134,7 +135,7 @@ describe('after any series of changes', () => {
       changes,
       user,
       scopes,
-      fc.subarray([MASTERS]),
+      fc.subarray([GROUPS.masters]),
       (series, { name, groups }, scopes, masters) => {
         const { policy } = apply(series);
         const caller = { name, groups: [...groups, ...masters], extra: { [SCOPES_KEY]: scopes } };

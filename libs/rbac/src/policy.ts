@@ -2,7 +2,6 @@ import type { Budget } from './budget.js';
 import { GrantIndex } from './grant-index.js';
 import { type Grant, IndexedBinding } from './indexed-binding.js';
 import { LayeredMap } from './layered-map.js';
-import { Lists, NO_VALUES, type ReadonlyLists } from './lists.js';
 import {
   type Binding,
   CLUSTER,
@@ -12,10 +11,11 @@ import {
   type Rule,
   type Subject,
 } from './model.js';
+import { MultiMap, NO_VALUES, type ReadonlyMultiMap } from './multimap.js';
 import { NamespaceIndex } from './namespace-index.js';
 import { keyOf, roleKeyOf } from './role-key.js';
 import { RuleSet } from './rule-set.js';
-import { type Principal, accountProjectOf, heldRoleIn, principalOf } from './subjects.js';
+import { type Principal, accountProjectOf, heldRoleIn, principalKey, principalOf } from './subjects.js';
 
 /** What it costs to look at a grant. */
 export const STEPS_PER_GRANT = 4;
@@ -42,25 +42,25 @@ export class Policy {
 
   constructor(
     objects: Iterable<Role | Binding> = [],
-    private readonly below?: Policy,
+    private readonly base?: Policy,
   ) {
-    this.roles = new LayeredMap(below && (() => below.roles));
-    this.namespaces = new LayeredMap(below && (() => below.namespaces));
+    this.roles = new LayeredMap(base && (() => base.roles));
+    this.namespaces = new LayeredMap(base && (() => base.namespaces));
     this.grants = {
-      user: new GrantIndex(below?.grants.user),
-      group: new GrantIndex(below?.grants.group),
-      holders: new GrantIndex(below?.grants.holders),
+      user: new GrantIndex(base?.grants.user),
+      group: new GrantIndex(base?.grants.group),
+      holders: new GrantIndex(base?.grants.holders),
     };
-    this.capitalized = new GrantIndex(below?.capitalized);
+    this.capitalized = new GrantIndex(base?.capitalized);
     for (const object of objects) this.put(object);
   }
 
-  /** A policy to try changes on, made without copying. It is void once this one changes. */
+  /** A policy to try changes on, created without copying. It is invalid once this one changes. */
   fork(): Policy {
     return new Policy([], this);
   }
 
-  /** Lends out this policy as it is now. Nothing is copied until this one changes, and then only that part. */
+  /** Calls `use` with a snapshot. Nothing is copied until this policy changes, and then only that part. */
   async withSnapshot<T>(use: (snapshot: Policy) => Promise<T>): Promise<T> {
     const snapshot = this.fork();
     this.snapshots.add(snapshot);
@@ -80,15 +80,10 @@ export class Policy {
     }
   }
 
-  /** Removes the role or binding of this name, whatever else it says. */
+  /** Removes the role or binding of this name. Its other fields are ignored. */
   remove(object: { kind: string; metadata: Metadata }): void {
     if (isRoleKind(object.kind)) this.setRole(scopeOf(object), object.metadata.name, undefined);
     else if (isBindingKind(object.kind)) this.setBinding(scopeOf(object), object.metadata.name, undefined);
-  }
-
-  /** Whether there is a binding of this one's name. */
-  has({ metadata }: Binding): boolean {
-    return this.binding(metadata.name, metadata.namespace) !== undefined;
   }
 
   /** The same object for as long as the binding is not replaced. */
@@ -111,13 +106,13 @@ export class Policy {
   }
 
   /** A principal's grants by namespace, expired ones included. */
-  grantsTo(type: Principal['type'], name: string): ReadonlyLists<Grant> {
+  grantsTo(type: Principal['type'], name: string): ReadonlyMultiMap<Grant> {
     return this.grants[type].to(name);
   }
 
   /** A namespace's bindings by role key, expired ones included. */
-  bindingsIn(namespace: string): ReadonlyLists<IndexedBinding> {
-    return this.namespaces.get(namespace)?.byRole() ?? new Lists();
+  bindingsIn(namespace: string): ReadonlyMultiMap<IndexedBinding> {
+    return this.namespaces.get(namespace)?.byRole() ?? new MultiMap();
   }
 
   bindingsOf(roleRef: RoleRef, namespace = CLUSTER): readonly Binding[] {
@@ -127,8 +122,8 @@ export class Policy {
   /** The RoleBindings of a cluster role. It walks all projects. On a snapshot, the caller may pause. */
   *localBindingsOf(clusterRoleName: string): Iterable<Binding> {
     const roleRef = { kind: 'ClusterRole', name: clusterRoleName };
-    // During a pause, the policy below may change any index or list that a snapshot still shares with it.
-    // So each project is looked up when its turn comes, and its list is copied.
+    // During a pause, the base may change any index or list that a snapshot still shares with it. So each
+    // project is looked up only when it is reached, and its list is copied.
     for (const { name } of this.namespaces.values()) {
       if (name !== CLUSTER) yield* this.bindingsOf(roleRef, name).slice();
     }
@@ -147,7 +142,7 @@ export class Policy {
   private setRole(namespace: string, name: string, role: RuleSet | undefined): void {
     const key = keyOf(namespace, name);
     const growth = entriesOf(role?.rules) - entriesOf(this.roles.get(key)?.rules);
-    for (const snapshot of this.snapshots) snapshot.keepRole(namespace, key);
+    for (const snapshot of this.snapshots) snapshot.pinRole(namespace, key);
     if (role) this.roles.set(key, role);
     else this.roles.delete(key);
 
@@ -161,41 +156,41 @@ export class Policy {
     const previous = index.get(name);
     const next = given && new IndexedBinding(given, index.name);
     for (const snapshot of this.snapshots) {
-      if (previous) snapshot.keepBinding(previous);
-      if (next) snapshot.keepBinding(next);
+      if (previous) snapshot.pinBinding(previous);
+      if (next) snapshot.pinBinding(next);
     }
     index.set(name, next);
     if (index.isEmpty) this.namespaces.delete(namespace);
     // Adding comes first, because a Map grows when the same keys are deleted and set again.
-    if (next) this.forEachPlace(next, (grants, name, grant) => grants.add(name, grant));
-    if (previous) this.forEachPlace(previous, (grants, name, grant) => grants.remove(name, grant));
+    if (next) this.forEachIndexEntry(next, (grants, name, grant) => grants.add(name, grant));
+    if (previous) this.forEachIndexEntry(previous, (grants, name, grant) => grants.remove(name, grant));
   }
 
-  /** Holds on to what a role is about to change in the policy below. */
-  private keepRole(namespace: string, key: string): void {
-    this.roles.keep(key);
+  /** Pins what a write of a role is about to change in the base. */
+  private pinRole(namespace: string, key: string): void {
+    this.roles.pin(key);
     // Its own index has its own count of entries.
     this.ownNamespace(namespace);
   }
 
-  /** Holds on to what a binding is about to change in the policy below. */
-  private keepBinding(binding: IndexedBinding): void {
-    this.ownNamespace(binding.namespace).keep(binding.name);
-    this.forEachPlace(binding, (grants, name) => grants.keep(name, binding.namespace));
+  /** Pins what a write of a binding is about to change in the base. */
+  private pinBinding(binding: IndexedBinding): void {
+    this.ownNamespace(binding.namespace).pin(binding.name);
+    this.forEachIndexEntry(binding, (grants, name) => grants.pin(name, binding.namespace));
   }
 
-  /** This policy's own index of a namespace, which is made if there is none yet. */
+  /** This policy's own index of a namespace, which is created if there is none yet. */
   private ownNamespace(name: string): NamespaceIndex {
     const own = this.namespaces.getOwn(name);
     if (own) return own;
-    const { below } = this;
-    const index = new NamespaceIndex(name, below && (() => below.namespaces.get(name)));
+    const { base } = this;
+    const index = new NamespaceIndex(name, base && (() => base.namespaces.get(name)));
     this.namespaces.set(name, index);
     return index;
   }
 
-  /** Visits each place where a grant of the binding belongs. A principal that is named twice gets one grant. */
-  private forEachPlace(
+  /** Visits each index entry that the binding's grants belong in. A principal named twice gets one grant. */
+  private forEachIndexEntry(
     { grants }: IndexedBinding,
     visit: (index: GrantIndex, name: string, grant: Grant) => void,
   ): void {
@@ -204,7 +199,7 @@ export class Policy {
       const { principal } = grant;
       if (!principal) continue;
       const { type, name } = principal;
-      const key = `${type}:${name}`;
+      const key = principalKey(principal);
       if (seen?.has(key)) continue;
       seen?.add(key);
       visit(this.grants[type], name, grant);

@@ -1,12 +1,12 @@
 import { weightOfText } from './budget.js';
 import { type Attributes, type ResourceAttributes, type Rule, resourcePathOf } from './model.js';
 
-/** An index of more would cost more time and memory to make than it saves. Further rules are read in turn. */
+/** A larger index would cost more time and memory than it saves. Further rules are scanned one by one. */
 const MAX_INDEXED_RESOURCES = 10_000;
 const STEPS_PER_LOOKUP = 8;
 const VALUES_PER_STEP = 4;
 
-const names = (entries: readonly string[] | undefined, value: string) =>
+const matches = (entries: readonly string[] | undefined, value: string) =>
   entries !== undefined && (entries.includes(value) || entries.includes('*'));
 
 export function urlMatches(pattern: string, path: string): boolean {
@@ -17,8 +17,8 @@ export function urlMatches(pattern: string, path: string): boolean {
 
 function matchesBesideResource(rule: Rule, { verb, group = '', name = '' }: ResourceAttributes): boolean {
   return (
-    names(rule.verbs, verb) &&
-    names(rule.apiGroups, group) &&
+    matches(rule.verbs, verb) &&
+    matches(rule.apiGroups, group) &&
     (!rule.resourceNames?.length || rule.resourceNames.includes(name))
   );
 }
@@ -26,13 +26,13 @@ function matchesBesideResource(rule: Rule, { verb, group = '', name = '' }: Reso
 export function ruleAllows(rule: Rule, attributes: Attributes): boolean {
   if ('path' in attributes) {
     const { verb, path } = attributes;
-    return names(rule.verbs, verb) && (rule.nonResourceURLs ?? []).some((url) => urlMatches(url, path));
+    return matches(rule.verbs, verb) && (rule.nonResourceURLs ?? []).some((url) => urlMatches(url, path));
   }
   const { resources = [] } = rule;
   const { subresource } = attributes;
   return (
     matchesBesideResource(rule, attributes) &&
-    (names(resources, resourcePathOf(attributes)) ||
+    (matches(resources, resourcePathOf(attributes)) ||
       (!!subresource && resources.includes(`*/${subresource}`)))
   );
 }
@@ -70,7 +70,7 @@ function lengthOf(attributes: Attributes): number {
   return verb.length + group.length + resource.length + subresource.length + name.length;
 }
 
-/** A role's rules, indexed by resource so that a request meets only the few that could match it. */
+/** A role's rules, indexed by resource so that a request is checked only against the few that could match. */
 export class RuleSet {
   /** What it costs to read all of the rules. */
   readonly steps: number = 0;

@@ -1,3 +1,4 @@
+import { serviceAccountUserName, SYSTEM_PROJECTS } from '@postern/api';
 import { NEVER } from './expiry.js';
 import { CLUSTER, type RoleRef, type Subject } from './model.js';
 
@@ -14,16 +15,17 @@ export const holdersGroup = (role: string) => `system:holders:${role}`;
 export const heldRoleIn = (bindingNamespace: string, { name }: RoleRef) =>
   bindingNamespace === CLUSTER && HELD_ROLES.includes(name) ? name : undefined;
 
-const DEDICATED_ADMIN_PROJECT = 'dedicated-admin';
-
 /**
- * Whether a cluster grant brings what its holders' group has in a namespace. The accounts of `dedicated-admin`
- * hold the role for ever, so a holder whose grant expires gets nothing there.
+ * Whether a cluster grant gives its holders' group's rights in a namespace. The service accounts of `dedicated-
+ * admin` hold the role for ever, so a holder whose grant expires gets nothing there.
  */
-export const confersIn = (grant: { confers: string | undefined; expiresAt: number }, namespace: string) =>
+export const holdersGroupAppliesIn = (
+  grant: { heldRole: string | undefined; expiresAt: number },
+  namespace: string,
+) =>
   grant.expiresAt === NEVER ||
-  grant.confers !== DEDICATED_ADMINS_CLUSTER ||
-  namespace !== DEDICATED_ADMIN_PROJECT;
+  grant.heldRole !== DEDICATED_ADMINS_CLUSTER ||
+  namespace !== SYSTEM_PROJECTS.dedicatedAdmin;
 
 /**
  * Whom a subject stands for. An account is a user. A holders' group is named by its role, and is not a
@@ -33,6 +35,8 @@ export interface Principal {
   type: 'user' | 'group' | 'holders';
   name: string;
 }
+
+export const principalKey = ({ type, name }: Principal) => `${type}:${name}`;
 
 export function principalOf(subject: Subject, bindingNamespace: string): Principal | undefined {
   switch (subject.kind) {
@@ -44,9 +48,7 @@ export function principalOf(subject: Subject, bindingNamespace: string): Princip
     }
     case 'ServiceAccount': {
       const namespace = subject.namespace || bindingNamespace;
-      return namespace
-        ? { type: 'user', name: `system:serviceaccount:${namespace}:${subject.name}` }
-        : undefined;
+      return namespace ? { type: 'user', name: serviceAccountUserName(namespace, subject.name) } : undefined;
     }
     default:
       return undefined;

@@ -1,7 +1,8 @@
+import { GROUPS } from '@postern/api';
 import { readFileSync } from 'node:fs';
-import { MASTERS, Policy, authorize, covers, whoCan } from './index.js';
+import { Policy, authorize, covers, whoCan } from './index.js';
 
-describe.each([1, 2, 3, 4])("Kubernetes' own answers for world %i", (number) => {
+describe.each([1, 2, 3, 4])("Kubernetes' own results for world %i", (number) => {
   const world = JSON.parse(
     readFileSync(new URL(`../fixtures/world-${number}.json`, import.meta.url), 'utf8'),
   );
@@ -21,7 +22,7 @@ describe.each([1, 2, 3, 4])("Kubernetes' own answers for world %i", (number) => 
     for (const { resourceAttributes, users, groups } of world.whoCan) {
       expect(whoCan(policy, resourceAttributes, 0)).toMatchObject({
         users: users.toSorted(),
-        groups: [...groups, MASTERS].sort(),
+        groups: [...groups, GROUPS.masters].sort(),
       });
     }
   });

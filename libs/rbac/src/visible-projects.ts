@@ -1,7 +1,8 @@
+import { GROUPS } from '@postern/api';
 import { authorize } from './authorize.js';
-import { type Allowance, DECISION_ALLOWANCE, GrantSearch } from './grant-search.js';
+import { type SearchLimit, DECISION_LIMIT, GrantSearch } from './grant-search.js';
 import { Grantee, grantsOf, rolesOf } from './grants.js';
-import { CLUSTER, MASTERS, type ResourceAttributes, type User } from './model.js';
+import { CLUSTER, type ResourceAttributes, type User } from './model.js';
 import type { Policy } from './policy.js';
 import { type RuleSet, ruleAllows } from './rule-set.js';
 import { rulesOfScope } from './scopes/evaluate.js';
@@ -10,10 +11,10 @@ import { scopesOf } from './scopes/scope.js';
 /** Every project, or those of these names that exist. */
 export type VisibleProjects = 'all' | ReadonlySet<string>;
 
-/** Every project gets the first. Only the undecided get the next, so a large project holds up no small one. */
-const FIRST_ALLOWANCE: Allowance = { grants: 20, steps: 100 };
-const LATER_ALLOWANCES: readonly Allowance[] = [{ grants: 500, steps: 3_000 }, DECISION_ALLOWANCE];
-/** For each of the later allowances, in all projects together. */
+/** Every project is searched with this limit first, so that a large project does not delay a small one. */
+const FIRST_LIMIT: SearchLimit = { grants: 20, steps: 100 };
+const LATER_LIMITS: readonly SearchLimit[] = [{ grants: 500, steps: 3_000 }, DECISION_LIMIT];
+/** For each of the later limits, in all the projects that are still undecided together. */
 const STEPS_PER_ROUND = 150_000;
 
 const ANY_NAMESPACE: ResourceAttributes = { verb: 'get', resource: 'namespaces' };
@@ -25,7 +26,7 @@ const getNamespace = (name: string): ResourceAttributes => ({
   namespace: name,
 });
 
-const includes = (visible: VisibleProjects, name: string) => visible === 'all' || visible.has(name);
+export const isVisible = (visible: VisibleProjects, name: string) => visible === 'all' || visible.has(name);
 
 /** A project is visible to whoever may get its namespace. */
 export function canSeeProject(policy: Policy, user: User, project: string, now: number): boolean {
@@ -59,15 +60,15 @@ function shownByAny(roles: Iterable<RuleSet>): 'all' | Set<string> {
 
 function* byLocalBindings(policy: Policy, user: User, now: number): Generator<string> {
   let undecided = [...new Grantee(policy, user, now).listsByProject()];
-  for (const allowance of [FIRST_ALLOWANCE, ...LATER_ALLOWANCES]) {
+  for (const limit of [FIRST_LIMIT, ...LATER_LIMITS]) {
     const round = undecided;
     undecided = [];
     let steps = 0;
     for (const entry of round) {
-      if (allowance !== FIRST_ALLOWANCE && steps > STEPS_PER_ROUND) break;
+      if (limit !== FIRST_LIMIT && steps > STEPS_PER_ROUND) break;
       const [project, lists] = entry;
       const search = new GrantSearch(policy, getNamespace(project), now);
-      if (search.among(lists, allowance)) yield project;
+      if (search.find(lists, limit)) yield project;
       else if (search.isIncomplete) undecided.push(entry);
       steps += search.steps;
     }
@@ -75,7 +76,7 @@ function* byLocalBindings(policy: Policy, user: User, now: number): Generator<st
 }
 
 function byBindings(policy: Policy, user: User, now: number): VisibleProjects {
-  if (user.groups.includes(MASTERS)) return 'all';
+  if (user.groups.includes(GROUPS.masters)) return 'all';
   const visible = shownByAny(rolesOf(policy, grantsOf(policy, user, CLUSTER, now)).roles);
   if (visible !== 'all') for (const project of byLocalBindings(policy, user, now)) visible.add(project);
   return visible;
@@ -89,7 +90,7 @@ function byScopes(policy: Policy, scopes: readonly string[]): VisibleProjects {
   );
   if (visible === 'all') return 'all';
   for (const { rules, namespace } of permitted) {
-    if (namespace !== '*' && includes(shownBy(rules), namespace)) visible.add(namespace);
+    if (namespace !== '*' && isVisible(shownBy(rules), namespace)) visible.add(namespace);
   }
   return visible;
 }
@@ -102,5 +103,5 @@ export function visibleProjects(policy: Policy, user: User, now: number): Visibl
   const bound = byBindings(policy, user, now);
   const permitted = byScopes(policy, scopesOf(user));
   if (permitted === 'all') return bound;
-  return new Set([...permitted].filter((project) => includes(bound, project)));
+  return new Set([...permitted].filter((project) => isVisible(bound, project)));
 }

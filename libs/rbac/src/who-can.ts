@@ -1,14 +1,15 @@
-import { Budget, unlessSpent, weightOfText } from './budget.js';
+import { GROUPS } from '@postern/api';
+import { Budget, withinBudget, weightOfText } from './budget.js';
 import type { Grant, IndexedBinding } from './indexed-binding.js';
-import type { ReadonlyLists } from './lists.js';
-import { type Attributes, CLUSTER, MASTERS, type RoleRef, namespaceOf } from './model.js';
+import { type Attributes, CLUSTER, type RoleRef, namespaceOf } from './model.js';
+import type { ReadonlyMultiMap } from './multimap.js';
 import type { Policy } from './policy.js';
-import { type Principal, confersIn } from './subjects.js';
+import { type Principal, holdersGroupAppliesIn } from './subjects.js';
 
 const STEPS_PER_BINDING = 30;
 const STEPS_PER_SUBJECT = 45;
 
-export interface WhoCan {
+interface WhoCan {
   /** Sorted, with accounts under their user names. */
   users: string[];
   /** Sorted. A holders' group is replaced by its members. */
@@ -20,12 +21,16 @@ export interface WhoCan {
   isIncomplete: boolean;
 }
 
-interface Share {
+interface PrincipalGrant {
   principal: Principal;
   grant: Grant;
 }
 
-function* liveShares(bindings: readonly IndexedBinding[], now: number, budget: Budget): Generator<Share> {
+function* liveGrants(
+  bindings: readonly IndexedBinding[],
+  now: number,
+  budget: Budget,
+): Generator<PrincipalGrant> {
   for (const binding of bindings) {
     budget.spend(STEPS_PER_BINDING);
     if (now >= binding.expiresAt) continue;
@@ -37,27 +42,27 @@ function* liveShares(bindings: readonly IndexedBinding[], now: number, budget: B
   }
 }
 
-/** A share of a holders' group is one of each of its members. */
-function* ofMembers(
-  clusterWide: ReadonlyLists<IndexedBinding>,
-  { principal, grant }: Share,
+/** Expands a grant to a holders' group into a grant to each of its members. */
+function* membersOf(
+  clusterWide: ReadonlyMultiMap<IndexedBinding>,
+  { principal, grant }: PrincipalGrant,
   now: number,
   budget: Budget,
-): Generator<Share> {
-  for (const member of liveShares(clusterWide.get(principal.name), now, budget)) {
-    if (member.principal.type === 'holders' || !confersIn(member.grant, grant.scope)) continue;
+): Generator<PrincipalGrant> {
+  for (const member of liveGrants(clusterWide.get(principal.name), now, budget)) {
+    if (member.principal.type === 'holders' || !holdersGroupAppliesIn(member.grant, grant.scope)) continue;
     yield { principal: member.principal, grant: grant.heldThrough(member.grant) };
   }
 }
 
-/** Everyone who may do something. Each bound role is asked once, and only the bindings that allow are read. */
+/** Everyone who may do something. Each bound role is evaluated once, and only bindings that allow are read. */
 export function whoCan(policy: Policy, attributes: Attributes, now: number, budget = new Budget()): WhoCan {
-  const [users, groups] = [new Set<string>(), new Set([MASTERS])];
+  const [users, groups] = [new Set<string>(), new Set([GROUPS.masters])];
   const grants: Grant[] = [];
   const missingRoles: RoleRef[] = [];
   const clusterWide = policy.bindingsIn(CLUSTER);
 
-  function add({ principal, grant }: Share): void {
+  function add({ principal, grant }: PrincipalGrant): void {
     (principal.type === 'user' ? users : groups).add(principal.name);
     grants.push(grant);
   }
@@ -67,13 +72,13 @@ export function whoCan(policy: Policy, attributes: Attributes, now: number, budg
     budget.spend(role?.stepsToFind(attributes) ?? STEPS_PER_BINDING);
     if (!role && bindings[0]) missingRoles.push(bindings[0].roleRef);
     if (!role?.allows(attributes)) return;
-    for (const share of liveShares(bindings, now, budget)) {
-      if (share.principal.type !== 'holders') add(share);
-      else for (const member of ofMembers(clusterWide, share, now, budget)) add(member);
+    for (const found of liveGrants(bindings, now, budget)) {
+      if (found.principal.type !== 'holders') add(found);
+      else for (const member of membersOf(clusterWide, found, now, budget)) add(member);
     }
   }
 
-  const isComplete = unlessSpent(() => {
+  const isComplete = withinBudget(() => {
     for (const scope of new Set([namespaceOf(attributes), CLUSTER])) {
       for (const [roleKey, bindings] of policy.bindingsIn(scope)) addAllowedBy(roleKey, bindings);
     }

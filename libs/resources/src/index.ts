@@ -1,12 +1,12 @@
-export { parseBody } from './body.js';
-export { deleteAll, deleteEach } from './cleanup.js';
-export * from './decision-index.js';
-export type { Hooks, Removal, Write } from './hooks.js';
-export { requireLastingRight } from './lasting-right.js';
+export { metadataOf, parseBody } from './body.js';
+export { emptyBatch, terminatingProject } from './emptying.js';
+export { AfterSave, OnPost, OnRemove, OnSave, OnVerb, type Removal, type Write } from './handlers.js';
+export { requirePermanentRight } from './permanent-right.js';
 export * from './quotas.js';
 export * from './request-decider.js';
 export * from './resources.js';
 export * from './resources.module.js';
+export { requireUrlName, toStored } from './save.js';
 export { generateName } from './generate-name.js';
-export { versioned } from './stored-commands.js';
+export { deletionReply, versioned } from './stored-commands.js';
 export { requirePreconditions } from './preconditions.js';

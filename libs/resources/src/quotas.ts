@@ -1,9 +1,10 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { KINDS_IN_PROJECTS, StatusError, type ApiObject } from '@postern/api';
 import type { Authorization, PosternEvent } from '@postern/contracts';
-import { Database, type Change, type Query } from '@postern/event-store';
-import { LOGGER, type Logger } from '@postern/runtime';
-import { SETTINGS, type Settings } from '@postern/settings';
+import { Database } from '@postern/database';
+import type { UnitOfWork, Query } from '@postern/event-store';
+import { Logger } from '@postern/runtime';
+import { Settings } from '@postern/settings';
 
 type Quota = keyof Settings['quotas'];
 type Warn = (text: string) => void;
@@ -30,30 +31,30 @@ export class Quotas {
 
   constructor(
     private readonly database: Database,
-    @Inject(SETTINGS) private readonly settings: Settings,
-    @Inject(LOGGER) private readonly logger: Logger,
+    private readonly settings: Settings,
+    private readonly logger: Logger,
   ) {}
 
   /** Call it before adding one more of the objects that match `query`. `name` is whose they are. */
   requireRoom<T extends ApiObject>(
-    change: Change,
+    uow: UnitOfWork,
     quota: Quota,
     { query, name }: { query: Query<T>; name: string },
     warn?: Warn,
   ): void {
-    if (!change.hasRoom(query, this.limitOf(quota))) this.exceeded(change, quota, JSON.stringify(name), warn);
+    if (!uow.hasRoom(query, this.limitOf(quota))) this.exceeded(uow, quota, JSON.stringify(name), warn);
   }
 
   /** Call it after a request's writes. Only the gateway sees all of a project's objects, so it does the counting. */
-  requireRoomIn(change: Change, namespace: string, { at, usage }: Authorization, warn: Warn): void {
+  requireRoomIn(uow: UnitOfWork, namespace: string, { at, usage }: Authorization, warn: Warn): void {
     if (!usage) return;
-    const growth = change.growthOf(namespace);
+    const growth = uow.growthOf(namespace);
     const roomFor = (quota: Quota, used: number, added: number) => {
       if (added <= 0) return Infinity;
       const room = this.limitOf(quota) - used - added;
       if (room >= 0) return room;
       this.exceeded(
-        change,
+        uow,
         quota,
         `the project ${JSON.stringify(namespace)}`,
         warn,
@@ -66,22 +67,22 @@ export class Quotas {
       bytes: roomFor('bytesPerProject', usage.bytes, growth.bytes),
     };
     const kinds = KINDS_IN_PROJECTS.map(({ kind }) => kind);
-    change.relyOnGateway({ at, streams: new Set(), sets: [{ kinds, namespace, room }] });
+    uow.relyOnGateway({ at, streams: new Set(), sets: [{ kinds, namespace, room }] });
   }
 
   private limitOf(quota: Quota): number {
     return this.settings.quotas[quota] ?? QUOTAS[quota].byDefault;
   }
 
-  private exceeded(change: Change, quota: Quota, holder: string, warn: Warn | undefined, usage = ''): void {
+  private exceeded(uow: UnitOfWork, quota: Quota, holder: string, warn: Warn | undefined, usage = ''): void {
     const { setting, unit } = QUOTAS[quota];
     const message = `exceeded quota: ${holder} may have at most ${this.limitOf(quota)} ${unit}${usage}`;
-    if (this.settings.quotas[quota] !== undefined || change.prepared('quotas', () => this.enforcesDefaults()))
+    if (this.settings.quotas[quota] !== undefined || uow.prepared('quotas', () => this.enforcesDefaults()))
       throw new QuotaExceeded(`${message}; delete some, or have an administrator raise ${setting}`);
     const warning = `${message}; this is not enforced until an administrator sets ${setting}`;
     warn?.(warning);
-    if (change.now < (this.loggedAt.get(quota) ?? 0) + LOG_INTERVAL_MS) return;
-    this.loggedAt.set(quota, change.now);
+    if (uow.now < (this.loggedAt.get(quota) ?? 0) + LOG_INTERVAL_MS) return;
+    this.loggedAt.set(quota, uow.now);
     this.logger.warn({ setting }, warning);
   }
 

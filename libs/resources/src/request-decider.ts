@@ -19,13 +19,12 @@ export class RequestDecider {
     const warnings = new Set<string>();
     const decided = await this.store.decide<Result>(
       originOf(context),
-      (change) => {
+      (uow) => {
         warnings.clear();
-        const result = decider(change);
+        const result = decider(uow);
         if (!authorization) return result;
-        change.relyOnGateway({ at: authorization.at, streams: new Set(authorization.streams), sets: [] });
-        if (namespace)
-          this.quotas.requireRoomIn(change, namespace, authorization, (text) => warnings.add(text));
+        uow.relyOnGateway({ at: authorization.at, streams: new Set(authorization.streams), sets: [] });
+        if (namespace) this.quotas.requireRoomIn(uow, namespace, authorization, (text) => warnings.add(text));
         return result;
       },
       { dryRun },

@@ -1,21 +1,23 @@
-import { Controller, Inject, Module, type DynamicModule, type Type } from '@nestjs/common';
+import { Controller, Module, type DynamicModule, type Type } from '@nestjs/common';
 import { kindById, KINDS_IN_PROJECTS, type Owner } from '@postern/api';
 import {
   emptyProject,
   projectionPosition,
+  resealValues,
   revealObjects,
   runResourceCommand,
   systemOrigin,
 } from '@postern/contracts';
 import type { RequestOf, ResourceCommand } from '@postern/contracts';
+import { Database } from '@postern/database';
+import { reseal, SealingKeys } from '@postern/encryption';
 import { EventStore, Projection } from '@postern/event-store';
-import { Answers, LOGGER, type Logger } from '@postern/runtime';
+import { MessageHandler, Logger } from '@postern/runtime';
 import { emptyBatch } from './emptying.js';
 import { Quotas } from './quotas.js';
 import { RequestDecider } from './request-decider.js';
-import { resealingControllerOf } from './resealing.controller.js';
 import { Resources } from './resources.js';
-import { revealSome } from './revealing.js';
+import { revealSome } from './reveal.js';
 
 function controllerOf(owner: Owner): Type {
   @Controller()
@@ -24,10 +26,12 @@ function controllerOf(owner: Owner): Type {
       private readonly resources: Resources,
       private readonly store: EventStore,
       private readonly projection: Projection,
-      @Inject(LOGGER) private readonly logger: Logger,
+      private readonly database: Database,
+      private readonly keys: SealingKeys,
+      private readonly logger: Logger,
     ) {}
 
-    @Answers(runResourceCommand(owner))
+    @MessageHandler(runResourceCommand(owner))
     run(command: ResourceCommand) {
       const { context, verb, kind, namespace, name } = command;
       const about = { requestId: context.requestId, user: context.user.name, verb, kind, namespace, name };
@@ -35,31 +39,37 @@ function controllerOf(owner: Owner): Type {
       return this.resources.run(command);
     }
 
-    @Answers(projectionPosition(owner))
+    @MessageHandler(projectionPosition(owner))
     async position() {
       return { position: await this.projection.position() };
     }
 
-    @Answers(revealObjects(owner))
+    @MessageHandler(revealObjects(owner))
     async reveal({ position, kind, names }: RequestOf<ReturnType<typeof revealObjects>>) {
-      await this.store.reach(position);
+      await this.store.catchUpTo(position);
       return { objects: await revealSome(this.store, kindById(kind), names) };
     }
 
-    @Answers(emptyProject(owner))
+    @MessageHandler(emptyProject(owner))
     async empty({ position, requestId, name, uid }: RequestOf<ReturnType<typeof emptyProject>>) {
-      await this.store.reach(position);
+      await this.store.catchUpTo(position);
       const origin = { ...systemOrigin('project-removal'), requestId };
       const owned = KINDS_IN_PROJECTS.filter((kind) => kind.owner === owner);
       const tables = owned.map((kind) => this.store.tableOf(kind));
-      const { result } = await this.store.decide(origin, (change) => emptyBatch(change, tables, name, uid));
+      const { result } = await this.store.decide(origin, (uow) => emptyBatch(uow, tables, name, uid));
       return { empty: result };
+    }
+
+    /** Only an owner can reach its sealed values, so each does its own part of a key rotation. */
+    @MessageHandler(resealValues(owner))
+    reseal({ dryRun }: RequestOf<ReturnType<typeof resealValues>>) {
+      return reseal(this.database, this.keys, { dryRun });
     }
   }
   return ResourcesController;
 }
 
-/** Gives all of a service its {@link Resources}, and answers the gateway for them. */
+/** Serves the gateway's commands with the handlers that the service's providers declare. */
 @Module({})
 export class ResourcesModule {
   static of(owner: Owner): DynamicModule {
@@ -67,7 +77,7 @@ export class ResourcesModule {
     return {
       module: ResourcesModule,
       global: true,
-      controllers: [controllerOf(owner), resealingControllerOf(owner)],
+      controllers: [controllerOf(owner)],
       providers,
       exports: providers,
     };

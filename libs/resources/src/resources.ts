@@ -1,56 +1,47 @@
-import { Injectable } from '@nestjs/common';
-import { kindById, StatusError, storedKindOf, type ApiObject, type Kind } from '@postern/api';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { kindById, StatusError, storedKindOf, type Kind } from '@postern/api';
 import type { ResourceCommand, ResourceReply } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
+import { HandlerDiscovery } from '@postern/runtime';
 import { parseBody } from './body.js';
-import type { Hooks } from './hooks.js';
+import { HANDLER, type Handlers } from './handlers.js';
 import { RequestDecider } from './request-decider.js';
 import { runStoredCommand } from './stored-commands.js';
 
-type Handler = (command: ResourceCommand) => Promise<ResourceReply> | ResourceReply;
-export type Handlers = Partial<Record<ResourceCommand['verb'], Handler>>;
-
-/** The kinds that a service serves. Register each in a constructor. */
+/** Routes each command to the handler that a provider declares for its kind. The gateway serves the reads. */
 @Injectable()
-export class Resources {
-  private readonly hooks = new Map<Kind, Hooks<ApiObject>>();
+export class Resources implements OnModuleInit {
   private readonly handlers = new Map<Kind, Handlers>();
 
   constructor(
     private readonly store: EventStore,
     private readonly decider: RequestDecider,
+    private readonly discovery: HandlerDiscovery,
   ) {}
 
-  /** Serves the writes to a stored kind, and to its other faces. The gateway serves the reads. */
-  own<T extends ApiObject>(kind: Kind<T>, hooks: Hooks<T> = {}): void {
-    this.hooks.set(kind, hooks);
-  }
-
-  /** Serves these verbs with code of their own, in place of any other. */
-  compute(kind: Kind, handlers: Handlers): void {
-    this.handlers.set(kind, { ...this.handlers.get(kind), ...handlers });
-  }
-
-  /** Serves a kind that is posted and answered, as a review is. */
-  answer<T extends ApiObject>(
-    kind: Kind<T>,
-    answer: (object: T, command: ResourceCommand) => Promise<object> | object,
-  ): void {
-    this.compute(kind, {
-      async create(command) {
-        const { object, warnings } = parseBody(kind, command);
-        return { code: 201, body: await answer(object, command), warnings };
-      },
-    });
+  onModuleInit(): void {
+    for (const [declarations, method] of this.discovery.methodsWith(HANDLER)) {
+      for (const { kind, handles } of declarations) {
+        const others = this.handlers.get(kind);
+        // The second would silently replace the first one's checks.
+        if (others?.[handles]) throw new Error(`${kind.kind} has two "${handles}" handlers`);
+        this.handlers.set(kind, { ...others, [handles]: method });
+      }
+    }
   }
 
   async run(command: ResourceCommand): Promise<ResourceReply> {
     const kind = kindById(command.kind);
-    await this.store.reach(command.context.position);
-    const handler = this.handlers.get(kind)?.[command.verb];
+    await this.store.catchUpTo(command.context.position);
+    const { [command.verb]: handler, post } = this.handlers.get(kind) ?? {};
     if (handler) return handler(command);
-    const hooks = this.hooks.get(storedKindOf(kind));
-    if (!hooks) throw new StatusError('MethodNotAllowed', `${kind.plural} do not support ${command.verb}`);
+    if (post && command.verb === 'create') {
+      const { object, warnings } = parseBody(kind, command);
+      return { code: 201, body: await post(object, command), warnings };
+    }
+    const hooks = this.handlers.get(storedKindOf(kind));
+    if (!hooks?.save && !hooks?.remove)
+      throw new StatusError('MethodNotAllowed', `${kind.plural} do not support ${command.verb}`);
     return runStoredCommand({ store: this.store, decider: this.decider }, kind, hooks, command);
   }
 }

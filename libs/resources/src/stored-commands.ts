@@ -1,45 +1,45 @@
-import { concealed, servedAs, StatusError, success, type ApiObject, type Kind } from '@postern/api';
+import { redacted, servedAs, StatusError, success, type ApiObject, type Kind } from '@postern/api';
 import type { PosternEvent, ResourceCommand, ResourceReply } from '@postern/contracts';
-import type { Hooks } from './hooks.js';
-import { removeMatching, removeOne, type Deciding } from './removing.js';
-import { save } from './saving.js';
+import type { Hooks } from './handlers.js';
+import { removeMatching, removeOne, type CommandContext } from './remove.js';
+import { save } from './save.js';
 
-/** Carries out a write to a kind that is kept in the log, or to another face of one. */
+/** Carries out a write to a kind that is kept in the log, or to another representation of one. */
 export async function runStoredCommand(
-  deciding: Deciding,
+  context: CommandContext,
   kind: Kind,
   hooks: Hooks<ApiObject>,
   command: ResourceCommand,
 ): Promise<ResourceReply> {
-  const { decider } = deciding;
+  const { decider } = context;
   const { verb, name } = command;
   switch (verb) {
     case 'create':
     case 'update':
     case 'patch': {
-      const { result, events, warnings } = await decider.decide(command, (change) =>
-        save(kind, hooks, command, change),
+      const { result, events, warnings } = await decider.decide(command, (uow) =>
+        save(kind, hooks, command, uow),
       );
-      if (events.length > 0) await hooks.settle?.(result.object);
-      const body = servedAs(kind, versioned(concealed(kind, result.object), events));
+      if (events.length > 0) await hooks.afterSave?.(result.object);
+      const body = servedAs(kind, versioned(redacted(kind, result.object), events));
       return { code: result.created ? 201 : 200, body, warnings: [...warnings, ...result.warnings] };
     }
     case 'delete': {
-      const { result, events } = await decider.decide(command, (change) =>
-        removeOne(kind, hooks, command, change),
-      );
+      const { result, events } = await decider.decide(command, (uow) => removeOne(kind, hooks, command, uow));
       if (result.remaining) return { code: 200, body: servedAs(kind, versioned(result.remaining, events)) };
-      return {
-        code: 200,
-        body: success({ name, group: kind.group || undefined, kind: kind.plural, uid: result.uid }),
-      };
+      return deletionReply(kind, name, result.uid);
     }
     case 'deletecollection':
-      await removeMatching(deciding, kind, hooks, command);
+      await removeMatching(context, kind, hooks, command);
       return { code: 200, body: success() };
     default:
       throw new StatusError('MethodNotAllowed', `${verb} is answered by the gateway`);
   }
+}
+
+/** The reply to a deletion after which the object is gone. */
+export function deletionReply({ group, plural }: Kind, name?: string, uid?: string): ResourceReply {
+  return { code: 200, body: success({ name, group: group || undefined, kind: plural, uid }) };
 }
 
 /** The object with the version that the append gave it. */

@@ -3,22 +3,22 @@ import { Server, type SecureContextOptions } from 'node:tls';
 import type { DynamicModule, NestApplicationOptions } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
-import type { FastifyReply } from 'fastify';
+import { throttleHandshakes } from '@postern/flow-control';
 import { type Settings, StartError } from '@postern/settings';
-import { shareHandshakes } from './limits/handshakes.js';
+import type { FastifyReply } from 'fastify';
 
 /** A service's public listener. */
 export interface HttpsListener {
   port: number;
   certificate: {
-    first(): Promise<SecureContextOptions>;
-    /** Returns what stops it. */
-    keepFresh(onRenewed: (pair: SecureContextOptions) => void): () => void;
+    load(): Promise<SecureContextOptions>;
+    /** Returns a function that stops the renewal. */
+    keepRenewed(onRenewed: (pair: SecureContextOptions) => void): () => void;
   };
   /** Such as the authorities of client certificates. */
   tls?: ServerOptions;
   bodyLimit?: number;
-  /** Answers a request whose URL the router cannot decode. */
+  /** Responds to a request whose URL the router cannot decode. */
   onBadUrl?: (reply: FastifyReply) => void;
   /** Registers Fastify's plugins, before Nest adds the controllers' routes. */
   setUp?(app: NestFastifyApplication): Promise<void> | void;
@@ -34,7 +34,7 @@ export async function createHttpsApplication(
 ) {
   const { onBadUrl } = listener;
   const adapter = new FastifyAdapter({
-    https: { ...listener.tls, ...(await listener.certificate.first()) },
+    https: { ...listener.tls, ...(await listener.certificate.load()) },
     bodyLimit: listener.bodyLimit,
     frameworkErrors:
       onBadUrl && ((_error: unknown, _request: unknown, reply: FastifyReply) => onBadUrl(reply)),
@@ -49,14 +49,14 @@ export async function createHttpsApplication(
   });
   await listener.setUp?.(app);
   const { server } = adapter.getInstance();
-  if (server instanceof Server) shareHandshakes(server);
+  if (server instanceof Server) throttleHandshakes(server);
 
   async function listen(): Promise<void> {
     await app.listen(listener.port, settings.host).catch((cause: unknown) => {
       const why = cause instanceof Error ? cause.message : String(cause);
       throw new StartError(`cannot listen on port ${listener.port}: ${why}`, { cause });
     });
-    const stopRenewing = listener.certificate.keepFresh((pair) => {
+    const stopRenewing = listener.certificate.keepRenewed((pair) => {
       if (server instanceof Server) server.setSecureContext({ ...listener.tls, ...pair });
     });
     server.once('close', stopRenewing);

@@ -1,11 +1,15 @@
 import type { LoggerService } from '@nestjs/common';
-import { destination, pino, type Logger } from 'pino';
+import { destination, pino, type Level, type LogFn } from 'pino';
 import { type Settings, StartError } from '@postern/settings';
 
-export type { Logger };
-
-/** The injection token of the service's {@link Logger}. */
-export const LOGGER = Symbol('logger');
+/** The part of pino's logger that the services use. It is a class so that Nest can inject it. */
+export abstract class Logger {
+  abstract debug: LogFn;
+  abstract info: LogFn;
+  abstract warn: LogFn;
+  abstract error: LogFn;
+  abstract isLevelEnabled(level: Level): boolean;
+}
 
 /** Errors of drivers carry queries, parameters and connections, so only these fields are kept. */
 function describeError(error: unknown): unknown {

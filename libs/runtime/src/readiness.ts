@@ -3,18 +3,18 @@ import { Injectable } from '@nestjs/common';
 
 const PROBE_TIMEOUT_MS = 4_000;
 
-/** What must be so for the service to count as ready. Add to it in a constructor. */
+/** The checks that must pass for the service to be ready. Add them in `onModuleInit`. */
 @Injectable()
 export class Readiness {
   private readonly conditions = new Map<string, () => boolean>();
   private readonly probes = new Map<string, () => Promise<unknown>>();
 
-  /** Something that must have happened. A condition that has held once is not asked again. */
+  /** Something that must have happened. A condition that was true once is not checked again. */
   require(name: string, holds: () => boolean): void {
     this.conditions.set(name, holds);
   }
 
-  /** Something that must answer now. The probe throws if it does not. */
+  /** A dependency that must respond now. The probe throws if it does not. */
   dependOn(name: string, probe: () => Promise<unknown>): void {
     this.probes.set(name, probe);
   }
@@ -24,8 +24,8 @@ export class Readiness {
     return [...this.conditions.keys()];
   }
 
-  /** The unmet conditions, and the dependencies that do not answer. */
-  async awaited(): Promise<string[]> {
+  /** The unmet conditions, and the dependencies that do not respond. */
+  async failingChecks(): Promise<string[]> {
     const failures = [...this.probes].map(([name, probe]) =>
       Promise.race([
         probe().then(

@@ -1,14 +1,16 @@
-import { Controller, Module, type DynamicModule, type Type } from '@nestjs/common';
+import { Controller, Module, type DynamicModule, type OnModuleInit, type Type } from '@nestjs/common';
+import { DiscoveryModule } from '@nestjs/core';
 import type { Owner } from '@postern/api';
 import { isReady } from '@postern/contracts';
 import type { ConnectionOptions } from 'nats';
-import { LOGGER, type Logger } from './logging.js';
-import { Answers } from './messaging/answers.js';
-import { NatsLink } from './messaging/nats-link.js';
+import { HandlerDiscovery } from './handler-discovery.js';
+import { Logger } from './logging.js';
+import { MessageHandler } from './messaging/message-handler.js';
+import { EventConnection } from './messaging/event-connection.js';
 import { NATS_OPTIONS } from './messaging/nats-options.js';
-import { Services } from './messaging/services.js';
+import { RpcClient } from './messaging/rpc-client.js';
 import { Readiness } from './readiness.js';
-import { SETTINGS, type Settings } from '@postern/settings';
+import { Settings } from '@postern/settings';
 
 export type ServiceName = Owner | 'gateway';
 
@@ -24,41 +26,44 @@ interface Runtime {
 
 function readinessController(owner: Owner): Type {
   @Controller()
-  class ReadinessController {
+  class ReadinessController implements OnModuleInit {
     constructor(
       private readonly readiness: Readiness,
-      link: NatsLink,
-    ) {
+      private readonly nats: EventConnection,
+    ) {}
+
+    onModuleInit(): void {
       // An owner is reached only over NATS. The gateway decides without it.
-      readiness.dependOn('NATS', async () => (await link.connected)?.rtt());
+      this.readiness.dependOn('NATS', async () => (await this.nats.connected)?.rtt());
     }
 
-    @Answers(isReady(owner))
-    answer() {
+    @MessageHandler(isReady(owner))
+    reply() {
       return { ready: this.readiness.unmet().length === 0 };
     }
   }
   return ReadinessController;
 }
 
-/** Wraps a service's own module in what every service has. */
+/** The root module: a service's own module, and the providers that every service has. */
 @Module({})
 export class RuntimeModule {
-  static around(service: Type, { name, settings, logger, nats }: Runtime): DynamicModule {
+  static forService(service: Type, { name, settings, logger, nats }: Runtime): DynamicModule {
     const providers = [
       { provide: SERVICE_NAME, useValue: name },
-      { provide: SETTINGS, useValue: settings },
-      { provide: LOGGER, useValue: logger },
+      { provide: Settings, useValue: settings },
+      { provide: Logger, useValue: logger },
       { provide: NATS_OPTIONS, useValue: nats },
-      NatsLink,
-      Services,
+      EventConnection,
+      RpcClient,
       Readiness,
+      HandlerDiscovery,
     ];
     const controllers = name === 'gateway' ? [] : [readinessController(name)];
     return {
       module: RuntimeModule,
       global: true,
-      imports: [service],
+      imports: [DiscoveryModule, service],
       controllers,
       providers,
       exports: providers,

@@ -4,17 +4,17 @@ import { Transport, type NatsOptions } from '@nestjs/microservices';
 import { createHttpsApplication, type HttpsListener } from './https-listener.js';
 import { createLogger, loggerForNest } from './logging.js';
 import { natsOptions } from './messaging/nats-options.js';
-import { answerSerializer } from './messaging/packets.js';
+import { replySerializer } from './messaging/packets.js';
 import { Readiness } from './readiness.js';
 import { RuntimeModule, type ServiceName } from './runtime.module.js';
 import type { Settings } from '@postern/settings';
 
 /** A service's root module. One with a public listener describes it in a static method. */
-export type ServiceModule = Type & { listener?(settings: Settings): Promise<HttpsListener> | HttpsListener };
+type ServiceModule = Type & { listener?(settings: Settings): Promise<HttpsListener> | HttpsListener };
 
 export interface RunningService {
   /** What keeps it from being ready now. */
-  awaited(): Promise<string[]>;
+  failingChecks(): Promise<string[]>;
   stop(): Promise<void>;
 }
 
@@ -29,14 +29,14 @@ export async function startService(service: {
   const { name, module, settings } = service;
   const logger = createLogger(name, settings);
   const nats = await natsOptions(name, settings);
-  const root = RuntimeModule.around(module, { name, settings, logger, nats });
+  const root = RuntimeModule.forService(module, { name, settings, logger, nats });
   const options = { logger: loggerForNest(logger), abortOnError: false };
   const transport: NatsOptions = {
     transport: Transport.NATS,
     options: {
       ...nats,
       queue: name,
-      serializer: answerSerializer,
+      serializer: replySerializer,
       waitOnFirstConnect: true,
       gracefulShutdown: true,
       gracePeriod: GRACE_MS,
@@ -49,7 +49,7 @@ export async function startService(service: {
     return run(app, () => app.listen());
   }
   const { app, listen } = await createHttpsApplication(root, listener, settings, options);
-  // The gateway answers no message, so it can start, and decide, while NATS is away.
+  // The gateway handles no message, so it can start, and decide, while NATS is down.
   if (name !== 'gateway') app.connectMicroservice(transport);
   return run(app, async () => {
     await app.init();
@@ -67,5 +67,5 @@ async function run(app: INestApplicationContext, start: () => Promise<unknown>):
     throw error;
   }
   const readiness = app.get(Readiness);
-  return { awaited: () => readiness.awaited(), stop: () => app.close() };
+  return { failingChecks: () => readiness.failingChecks(), stop: () => app.close() };
 }

@@ -7,7 +7,7 @@ export function dataFiles(dataDir: string) {
     adminKubeconfig: join(dataDir, 'admin.kubeconfig'),
     kubeadminPassword: join(dataDir, 'kubeadmin-password'),
     caKey: join(dataDir, 'keys', 'ca.key'),
-    /** One base64url key of 32 bytes to a line. The first seals; all of them open. */
+    /** One base64url key of 32 bytes on each line. The first key encrypts, and all of them decrypt. */
     sealingKeys: join(dataDir, 'keys', 'sealing.keys'),
     /** The seeds and JWTs from which NATS credentials are issued. */
     natsAuthority: join(dataDir, 'keys', 'nats-authority.json'),

@@ -7,13 +7,14 @@ import { variables } from './variables.js';
 
 type Environment = Readonly<Record<string, string | undefined>>;
 
-export type Settings = ReturnType<typeof readSettings>;
-
-/** The injection token of {@link Settings}. */
-export const SETTINGS = Symbol('settings');
+/* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type,
+   @typescript-eslint/no-extraneous-class -- Nest injects by class, and the interface gives the class its fields. */
+export interface Settings extends ReturnType<typeof readSettings> {}
+export abstract class Settings {}
+/* eslint-enable */
 
 /** Throws a {@link StartError} that names each wrong or unknown setting. */
-export function readSettings(environment: Environment) {
+export function readSettings(environment: Environment = process.env) {
   const set = parse(environment);
   const port = set.POSTERN_PORT;
   const oauthPort = set.POSTERN_OAUTH_PORT ?? portAfter(port, 1);

@@ -60,11 +60,11 @@ export const variables = z.object({
   POSTERN_TLS_NAMES: list
     .default([])
     .describe("More names and addresses for Postern's own serving certificate."),
-  POSTERN_CLIENT_CA_FILE: z.string().optional().describe('More authorities whose client certificates count.'),
+  POSTERN_CLIENT_CA_FILE: z.string().optional().describe('More CAs whose client certificates are accepted.'),
   POSTERN_TRUSTED_PROXIES: list
     .pipe(z.array(addressRange))
     .optional()
-    .describe('Addresses or CIDR ranges of reverse proxies whose X-Forwarded-For is believed.'),
+    .describe('Addresses or CIDR ranges of reverse proxies whose X-Forwarded-For is trusted.'),
   POSTERN_DATABASE_URL: url('postgres', 'postgresql').optional().describe('An external PostgreSQL primary.'),
   POSTERN_DATABASE_PASSWORD_FILE: z.string().optional().describe("Holds the password of that URL's role."),
   POSTERN_POSTGRES_BIN: z.string().optional().describe('The postgres program that `start` runs.'),
@@ -76,7 +76,7 @@ export const variables = z.object({
   POSTERN_LOG_LEVEL: z
     .enum(['debug', 'info', 'warn', 'error'])
     .default('info')
-    .describe('The least level logged.'),
+    .describe('The lowest level that is logged.'),
   POSTERN_ROUTE_DOMAIN: z.string().default('apps.localhost').describe('The domain of generated Route hosts.'),
   POSTERN_TOKEN_ALGORITHM: z
     .enum(['ES256', 'RS256'])
@@ -87,7 +87,7 @@ export const variables = z.object({
     .refine((text) => /^\d+$/.test(text) && +text >= 600, 'must be a number of seconds, 600 or more')
     .transform(Number)
     .optional()
-    .describe("The longest life of an account's requested token. Default: no limit."),
+    .describe("The longest lifetime of an account's requested token. Default: no limit."),
   POSTERN_REGISTRY_HOSTS: list
     .default(['image-registry.openshift-image-registry.svc:5000'])
     .describe('The registry hosts named in generated pull secrets.'),

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-/** Repeats `attempt` until it neither throws nor gives `false`. At the deadline, its last failure is thrown. */
+/** Repeats `attempt` until it neither throws nor returns `false`. On timeout, throws its last failure. */
 export async function eventually<T>(attempt: () => T | Promise<T>, timeoutMs = 30_000): Promise<T> {
   const deadline = Date.now() + timeoutMs;
   while (true) {

@@ -2,7 +2,7 @@ import { afterAll, beforeAll } from './jest-globals.js';
 
 const START_TIMEOUT_MS = 240_000;
 
-/** Opens something before a file's tests and closes it after them. The result stands in for it meanwhile. */
+/** Opens something before a file's tests and closes it after them. Returns a proxy that forwards to it. */
 export function use<T extends { close(): Promise<void> }>(open: () => Promise<T>): T {
   let opened: T | undefined;
   beforeAll(async () => {

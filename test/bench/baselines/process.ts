@@ -14,7 +14,7 @@ export async function startBaseline(file: string, stack, options = {}) {
   return { port, stop: () => child.kill() };
 }
 
-/** The other side: listens on loopback, lets `serve` add its handler, and ends with the parent. */
+/** The child's side: listens on loopback, lets `serve` add its handler, and exits with the parent. */
 export function runBaseline(serve: (server: Server, port: number, options) => void) {
   process.once('disconnect', () => process.exit());
   process.once('message', async ({ tls, ...options }) => {

@@ -65,7 +65,7 @@ function runRound(row: Row, size: Size, atOnce: number) {
     const send = await prepare(row, await newTenant(stack), size);
     const [outcomes, waits] =
       typeof send === 'function' ? await whileTimed(() => repeat(send, atOnce, row)) : [[send]];
-    // The end of a process is seen a little after that of its connections.
+    // A process's exit is seen a little after its connections close.
     await sleep(500);
     return { outcomes, waits, peakMegabytes: peakMegabytes(), survived: isAlive(stack) };
   });

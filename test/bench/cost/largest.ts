@@ -1,7 +1,7 @@
 import { LIMITS } from '@postern/api';
 import type { Size } from './row.js';
 
-/** The search ends this near to a limit. */
+/** The search stops when it is this close to a limit. */
 const PRECISION = 1.02;
 
 /**

@@ -5,7 +5,7 @@ import type { Waits } from './second-user.js';
 
 const REVIEW_P95_MS = 100;
 const REVIEW_MAX_MS = 500;
-/** Logins and explanations are held to it too. */
+/** The same target applies to logins and explanations. */
 const WRITE_MAX_MS = 1_000;
 const MAX_QUOTED = 160;
 
@@ -100,7 +100,7 @@ export class CostReport {
       console.error(`    ${waits.failures.length} of the second user's failed (${quote(waits.failures[0])})`);
   }
 
-  /** For a search for the largest size that did not get to its end. */
+  /** For a search for the largest size that did not finish. */
   addFailure({ title }: Row, why: string): void {
     const blanks = Array(HEAD.length - 3).fill('');
     this.addLine([title, 'largest', ...blanks, `NO: the search failed: ${quote(why)}`]);

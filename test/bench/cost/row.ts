@@ -1,6 +1,6 @@
-import type { Answer, Client, Stack } from '@postern/testing';
+import type { HttpResponse, Client, Stack } from '@postern/testing';
 
-/** The numbers that a caller chooses, each under the words that the report gives it. */
+/** The numbers that a caller chooses, keyed by their labels in the report. */
 export type Size = Record<string, number>;
 
 /** The one caller, in the three roles that the rows need, with an empty project. */
@@ -23,7 +23,7 @@ export interface Row {
   name: string;
   title: string;
   listed: Size;
-  /** Where the search for the largest size gives up, if no limit on a body would end it. */
+  /** Where the search for the largest size gives up, if no limit on a body stops it first. */
   ceiling?: Size;
   /** Finds the largest size in a quicker way than the search. */
   largest?(tenant: Tenant): Promise<Size>;
@@ -44,7 +44,7 @@ export class SetUpRefused extends Error {
   }
 }
 
-export function judge(answer: Answer, isRight: (body) => boolean, rightStatus = 201): Outcome {
+export function judge(answer: HttpResponse, isRight: (body) => boolean, rightStatus = 201): Outcome {
   const { status, body, text } = answer;
   if (status === rightStatus && isRight(body)) return { verdict: 'right', status };
   const isNamed = status >= 400 && status < 500 && body.kind === 'Status' && body.message;
@@ -52,7 +52,7 @@ export function judge(answer: Answer, isRight: (body) => boolean, rightStatus = 
 }
 
 /** The object that a write has stored. */
-export async function stored(write: Promise<Answer>) {
+export async function stored(write: Promise<HttpResponse>) {
   const answer = await write;
   if (answer.status < 300) return answer.body;
   throw new SetUpRefused(judge(answer, () => false));

@@ -1,4 +1,4 @@
-// Warms up, says so, and sends ordinary requests at steady rates until the next message. It answers that with Waits.
+// Warms up, reports that, and sends ordinary requests at steady rates until the next message. Replies with Waits.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { Agent } from 'node:https';
@@ -36,7 +36,7 @@ const REQUESTS = {
   },
   writes: {
     perSecond: 5,
-    // To two of the owners in turn.
+    // Alternates between two of the owners.
     send: (client, n) =>
       n % 2
         ? client.create(`/api/v1/namespaces/${project}/configmaps`, { metadata, data: { n: String(n) } })

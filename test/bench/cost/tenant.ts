@@ -25,7 +25,7 @@ export async function removeTenant({ stack, project }: Tenant): Promise<void> {
   await eventually(async () => (await stack.admin.get(path)).status === 404, ANSWER_MS);
 }
 
-/** Returns what sends the row's request, and never throws. If a limit refuses the set-up, returns that refusal. */
+/** Returns a function that sends the row's request, or the error if a limit rejects the set-up. Never throws. */
 export async function prepare(
   row: Row,
   tenant: Tenant,

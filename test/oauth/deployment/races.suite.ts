@@ -20,7 +20,7 @@ const SECRETS = '/api/v1/namespaces/track/secrets';
 export function races(stack, second) {
   const oauth = () => oauthOf(stack, second().url);
 
-  /** Has `grant` decide while `revoke` waits for the log's lock, and so before it can know of it. */
+  /** Runs `grant` while `revoke` waits for the log's lock, so that `grant` decides without knowing of it. */
   async function overtaken(revoke, grant) {
     let revoked, granted;
     await withLogLocked(stack, async (waiting) => {
@@ -35,7 +35,7 @@ export function races(stack, second) {
     return granted;
   }
 
-  /** What `grant` yields, unless another append took the lock's first place and let it win. */
+  /** The result of `grant`, unless another append was first in line for the lock and so let it win. */
   async function expectNothingFrom(revoke, grant) {
     const head = await stack.head();
     const answer = await overtaken(revoke, grant);
@@ -164,7 +164,7 @@ export function races(stack, second) {
       expect(sentBack(answers.find(({ status }) => status === 302)).code).toMatch(/^sha256~/);
     });
 
-    it('ends at both replicas when it is logged out at one', async () => {
+    it('is revoked at both replicas when it is logged out at one', async () => {
       const browser = await logIn();
       await first().post('/logout', new URLSearchParams(), browser);
       expect((await oauth().authorize({ client_id: CHALLENGING }, browser)).status).toBe(401);

@@ -25,7 +25,7 @@ export function replicas(stack) {
     expect(await statusWith(stack, answers.find(({ status }) => status === 200).body.access_token)).toBe(401);
   });
 
-  it('goes on with a login that began at the other replica', async () => {
+  it('continues a login that began at the other replica', async () => {
     const browser = new FormFiller(stack.anonymous.at(stack.oauthUrl));
     await browser.open('/login/htpasswd');
     await browser.submit({ username: 'ana', password: passwordOf('ana') });
@@ -48,7 +48,7 @@ export function replicas(stack) {
     }
   });
 
-  it('counts the login form with the challenges', async () => {
+  it('throttles the login form together with the challenges', async () => {
     const browser = new FormFiller(stack.anonymous.at(second.url), { 'x-forwarded-for': '192.0.2.1' });
     await browser.open('/login/htpasswd');
     const answer = await browser.submit({ username: 'ben', password: passwordOf('ben') });
@@ -78,7 +78,7 @@ export function replicas(stack) {
     expect(await logIn(own, 'emil')).toContain('/oauth/token/request');
   });
 
-  it('believes only the last address that a trusted proxy added', async () => {
+  it('trusts only the last address that a trusted proxy added', async () => {
     const answers = await times(12, (index) =>
       attempt(index, `203.0.113.${index}, 192.0.2.3, 10.1.1.1`, basic('nobody', 'x')),
     );
@@ -108,7 +108,7 @@ export function replicas(stack) {
     await eventually(
       async () => (await statusWith(stack, used.token)) === 200 && (await stored()).length === 1,
     );
-    // In place of the uses that would fill the time of the restart.
+    // Simulates the uses of the token that would happen during the restart.
     await stack.sql("update oauth_server.token_activity set expires_at = now() + interval '1 hour'");
 
     await stack.restart();

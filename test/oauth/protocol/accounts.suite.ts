@@ -109,14 +109,14 @@ export function accountsAsClients(stack) {
     });
   });
 
-  it('warns of an unusable annotation when it is applied, and names it in the refusal', async () => {
+  it('warns of an unusable annotation when it is applied, and names it in the error', async () => {
     const annotation = `${PREFIX}/oauth-redirectreference.first`;
     const applied = await createAccount('broken', { [annotation]: '{"kind":' });
     expect(applied).toMatchObject({ status: 201, headers: { warning: expect.stringContaining(annotation) } });
     expect((await oauth.authorize(request('broken'))).body.error_description).toContain(annotation);
   });
 
-  it('asks for consent again when an account is made anew', async () => {
+  it('asks for consent again when an account is created again', async () => {
     await createAccount('phoenix', STATIC);
     await consentedCode('phoenix');
     await stack.admin.delete(`${ACCOUNTS}/phoenix`);

@@ -44,7 +44,7 @@ export function clientsAndRoutes(stack) {
     expect(headers.warning).toMatch(/Postern sets its redirectURIs"$/);
   });
 
-  it('makes a deleted built-in client again', async () => {
+  it('recreates a deleted built-in client', async () => {
     expect((await stack.admin.delete(`${CLIENTS}/${CHALLENGING}`)).status).toBe(200);
     await eventually(async () => (await stack.admin.get(`${CLIENTS}/${CHALLENGING}`)).status === 200);
     await stack.login('ana', passwordOf('ana'));

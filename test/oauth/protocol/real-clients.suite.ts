@@ -37,7 +37,7 @@ export function realClients(stack) {
     expect((await stack.as(tokens.access_token).get(ME)).body.metadata.name).toBe('ana');
   });
 
-  it('makes a scoped token with `postern token create`, for a cluster-admin only', async () => {
+  it('creates a scoped token with `postern token create`, for a cluster-admin only', async () => {
     const command = 'token create --user ana --scope user:info';
     const made = await stack.admin.postern(command);
     expect(made).toMatchObject({ code: 0 });

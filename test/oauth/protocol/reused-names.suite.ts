@@ -30,7 +30,7 @@ export function reusedNames(stack) {
         ).toEqual([]),
       );
       later = await stack.user('hugo');
-      // The clean-up has come and gone, so this record stays.
+      // The cleanup has already run, so this record stays.
       earlier = (await craftToken(stack, 'oauthaccesstokens', 'hugo', { userUID: uid })).token;
     });
 

@@ -38,7 +38,7 @@ export function tokenEndpoint(stack) {
     expect(await statusWith(stack, answer.body.access_token)).toBe(200);
   });
 
-  it('refuses each fault, and keeps the code for its owner', async () => {
+  it('refuses each invalid request, and keeps the code for its owner', async () => {
     const { verifier, challenge } = pkce();
     const right = { ...shop, code: await newCode(challenge), code_verifier: verifier };
     const faults = [

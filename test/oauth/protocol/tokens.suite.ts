@@ -63,7 +63,7 @@ export function accessTokens(stack) {
     expect((await review(['vault'])).authenticated).toBeFalsy();
   });
 
-  it("ends a deleted user's token at once and for good", async () => {
+  it("revokes a deleted user's token immediately and permanently", async () => {
     const before = await login('emil');
     const { uid } = (await before.get(ME)).body.metadata;
     await stack.admin.delete('/apis/user.openshift.io/v1/users/emil');
@@ -118,7 +118,7 @@ export function accessTokens(stack) {
     await configure(stack, { tokenConfig: null });
   });
 
-  it('refuses expired and idle tokens, and then clears them and expired codes away', async () => {
+  it('refuses expired and idle tokens, and then deletes them and expired codes', async () => {
     const crafted = await Promise.all([
       craftToken(stack, 'oauthaccesstokens', 'ana', { expiresIn: 1 }),
       craftToken(stack, 'oauthaccesstokens', 'ana', { inactivityTimeoutSeconds: 1 }),
@@ -132,7 +132,7 @@ export function accessTokens(stack) {
       await eventually(async () => (await stack.admin.get(path)).status === 404);
   });
 
-  it("ends kubeadmin's tokens with its Secret", async () => {
+  it("revokes kubeadmin's tokens with its Secret", async () => {
     const admin = await stack.login('kubeadmin', stack.kubeadminPassword);
     expect((await admin.get(ME)).body).toMatchObject({
       metadata: { name: 'kube:admin' },

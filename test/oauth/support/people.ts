@@ -19,7 +19,7 @@ export const consent = {
   },
 };
 
-/** Ways to take an htpasswd user's login away, each with the way to give it back. */
+/** Ways to revoke an htpasswd user's login, each with the way to restore it. */
 export function loginRevocations(stack, name) {
   const identity = `htpasswd:${name}`;
   const map = () =>

@@ -63,7 +63,7 @@ export async function registerClient(stack, name, fields = {}) {
   return { client_id: name, client_secret: secret };
 }
 
-/** An access token or a code made through the API, for a User that exists. */
+/** An access token or a code created through the API, for a User that exists. */
 export async function craftToken(stack, plural, userName, fields = {}) {
   const token = `sha256~${randomBytes(32).toString('base64url')}`;
   const user = await stack.admin.get(`/apis/user.openshift.io/v1/users/${userName}`);

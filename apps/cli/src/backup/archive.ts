@@ -1,17 +1,17 @@
-// A backup is gzipped lines of JSON: a header with the key files, a line for each row, and an end mark.
+// A backup is gzipped JSON lines: a header with the key files, one line for each row, and a trailer with the row count.
 import { createInterface } from 'node:readline';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import type { DurableRow } from '@postern/event-store';
-import { errorCode } from '@postern/files';
 import { dataFiles } from '@postern/settings';
 import { z } from 'zod';
 import { CommandError } from '../command-error.js';
 import { FORMAT_VERSION, requireKnownFormat } from '../data-directory/format.js';
+import { fileError, isSystemError } from '../file-errors.js';
+import type { DurableRow } from './durable-rows.js';
 
-/** The files that a backup holds, by their paths below the data directory. A start makes the kubeconfig again. */
-const { adminKubeconfig, ...kept } = dataFiles('.');
-export const BACKED_UP_FILES = Object.values(kept);
+/** The files in a backup, relative to the data directory. The next start creates the kubeconfig again. */
+const { adminKubeconfig, ...backedUp } = dataFiles('.');
+export const BACKED_UP_FILES = Object.values(backedUp);
 
 type Files = Record<string, string>;
 
@@ -35,7 +35,7 @@ export async function* archiveLines(files: Files, rows: AsyncIterable<DurableRow
   yield line({ rows: count });
 }
 
-/** Reads the header. The rows follow on demand, and end with an error unless the backup is whole. */
+/** Reads the header. The rows are read on demand, and their iterator throws if the backup is incomplete. */
 export async function openArchive(input: Readable, name: string) {
   const values = valuesOf(input, name);
   const damaged = () => new CommandError(`${name} is damaged or cut short`);
@@ -48,35 +48,34 @@ export async function openArchive(input: Readable, name: string) {
 
   async function* rows(): AsyncGenerator<DurableRow> {
     let count = 0;
-    let announced: number | undefined;
+    let expectedCount: number | undefined;
     for await (const value of values) {
       const { data } = entry.safeParse(value);
-      if (!data || announced !== undefined) throw damaged();
-      if ('rows' in data) announced = data.rows;
+      if (!data || expectedCount !== undefined) throw damaged();
+      if ('rows' in data) expectedCount = data.rows;
       else {
         count++;
         yield data;
       }
     }
-    if (announced !== count) throw damaged();
+    if (expectedCount !== count) throw damaged();
   }
   return { files: head.files, rows: rows() };
 }
 
 async function* valuesOf(input: Readable, name: string): AsyncGenerator {
-  // A failure of either stream reaches the loop through the last.
+  // An error in either stream reaches the loop through the gunzip stream.
   const lines = createInterface(pipeline(input, createGunzip(), () => undefined));
-  let isBegun = false;
+  let hasReadLine = false;
   try {
     for await (const line of lines) {
       yield JSON.parse(line);
-      isBegun = true;
+      hasReadLine = true;
     }
   } catch (error) {
-    const code = String(errorCode(error));
-    if (/^E[A-Z]+$/.test(code)) throw new CommandError(`cannot read ${name} (${code})`);
+    if (isSystemError(error)) throw fileError('read', name, error);
     throw new CommandError(
-      isBegun ? `${name} is damaged or cut short` : `${name} is damaged, or not a Postern backup`,
+      hasReadLine ? `${name} is damaged or cut short` : `${name} is damaged, or not a Postern backup`,
     );
   }
 }

@@ -1,21 +1,21 @@
 import { createReadStream } from 'node:fs';
 import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { importRows } from '@postern/event-store';
 import { PUBLIC, replaceFile } from '@postern/files';
 import { readSettings, type Settings } from '@postern/settings';
 import { CommandError } from '../command-error.js';
-import { claimDataDirectory } from '../data-directory/claim.js';
-import { maintenanceOf, startPostgresAside } from '../data-directory/database.js';
+import { lockDataDirectory } from '../data-directory/lock.js';
+import { maintenanceOf, startPostgresOnFreePort } from '../data-directory/database.js';
 import { recordFormat, unfinishedRestoreFile } from '../data-directory/format.js';
 import { Lifetime } from '../launcher/lifetime.js';
 import { migrationsOf } from '../launcher/services.js';
 import { openArchive } from './archive.js';
+import { importRows } from './durable-rows.js';
 
 type Archive = Awaited<ReturnType<typeof openArchive>>;
 
 export async function restore(file: string, { replaceKeys }: { replaceKeys?: boolean }): Promise<void> {
-  const settings = readSettings(process.env);
+  const settings = readSettings();
   const { dataDir } = settings;
   if (replaceKeys && !settings.databaseUrl)
     throw new CommandError('--replace-keys needs POSTERN_DATABASE_URL');
@@ -23,7 +23,7 @@ export async function restore(file: string, { replaceKeys }: { replaceKeys?: boo
     ? openArchive(process.stdin, 'the input')
     : openArchive(createReadStream(file), file));
 
-  const release = await claimDataDirectory(dataDir);
+  const release = await lockDataDirectory(dataDir);
   try {
     const [found] = await contentsOf(dataDir);
     if (found && !replaceKeys)
@@ -39,7 +39,7 @@ export async function restore(file: string, { replaceKeys }: { replaceKeys?: boo
   }
 }
 
-/** Without the claim's own folder, and the one that a new file system has. */
+/** Leaves out the lock's folder, and the folder that a new file system has. */
 async function contentsOf(dataDir: string): Promise<string[]> {
   return (await readdir(dataDir)).filter((name) => name !== 'run' && name !== 'lost+found');
 }
@@ -47,7 +47,7 @@ async function contentsOf(dataDir: string): Promise<string[]> {
 async function load(settings: Settings, { files, rows }: Archive): Promise<number> {
   const { dataDir } = settings;
   const markUnfinished = () => replaceFile(unfinishedRestoreFile(dataDir), '');
-  // Keys that are there stay untouched until the database has accepted every row.
+  // Existing keys stay untouched until the database has accepted every row.
   async function writeKeys(): Promise<void> {
     await markUnfinished();
     await recordFormat(dataDir);
@@ -60,7 +60,7 @@ async function load(settings: Settings, { files, rows }: Archive): Promise<numbe
   const lifetime = new Lifetime();
   try {
     if (!settings.databaseUrl) await markUnfinished();
-    const url = settings.databaseUrl ?? (await lifetime.own(startPostgresAside(settings))).url;
+    const url = settings.databaseUrl ?? (await lifetime.add(startPostgresOnFreePort(settings))).url;
     const position = await importRows(maintenanceOf(url, settings), {
       rows,
       migrationsOf,
@@ -69,6 +69,6 @@ async function load(settings: Settings, { files, rows }: Archive): Promise<numbe
     await rm(unfinishedRestoreFile(dataDir));
     return position;
   } finally {
-    await lifetime.end();
+    await lifetime.shutdown();
   }
 }

@@ -1,17 +1,19 @@
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { ClientCertificateRequest } from '@postern/api';
-import { errorCode, PUBLIC, replaceFile } from '@postern/files';
+import { base64, ClientCertificateRequest } from '@postern/api';
+import { PUBLIC, replaceFile } from '@postern/files';
 import { generateKeyPair } from '@postern/pki';
 import { stringify } from 'yaml';
 import { connect } from '../client/api-client.js';
 import type { Connection } from '../client/connection.js';
 import { parseDuration } from '../client/duration.js';
+import { singleContextKubeconfig } from '../client/kubeconfig.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
-import { note, say } from '../terminal/print.js';
+import { cannotWrite } from '../file-errors.js';
+import { note, print } from '../terminal/print.js';
 
-export interface IssueOptions extends ClientOptions {
+interface IssueOptions extends ClientOptions {
   user: string;
   group?: string[];
   out: string;
@@ -28,9 +30,7 @@ export async function issueCertificate(options: IssueOptions): Promise<void> {
 
   // The key is written first, so that nothing is issued that cannot be saved.
   const { publicKey, privateKey } = generateKeyPair();
-  await replaceFile(files.key, privateKey).catch((error: unknown) => {
-    throw new CommandError(`cannot write ${files.key} (${String(errorCode(error))})`);
-  });
+  await replaceFile(files.key, privateKey).catch(cannotWrite(files.key));
   const { status } = await api
     .create(ClientCertificateRequest, { spec: { user, groups, publicKey, expirationSeconds } })
     .catch(async (error: unknown) => {
@@ -40,25 +40,16 @@ export async function issueCertificate(options: IssueOptions): Promise<void> {
   if (!status) throw new CommandError('the server answered without a certificate');
   await replaceFile(files.certificate, status.certificate, PUBLIC);
   await replaceFile(files.kubeconfig, kubeconfigOf(api.connection, user, status.certificate, privateKey));
-  say(status.serialNumber);
+  print(status.serialNumber);
   note(`Wrote ${Object.values(files).join(', ')}, valid until ${status.notAfter}.`);
 }
 
 function kubeconfigOf({ server, tls }: Connection, name: string, certificate: string, key: string): string {
-  const base64 = (text: string) => Buffer.from(text).toString('base64');
   const cluster = {
     server,
     'certificate-authority-data': tls.ca && base64(tls.ca),
     'tls-server-name': tls.servername,
   };
   const user = { 'client-certificate-data': base64(certificate), 'client-key-data': base64(key) };
-  const config = {
-    apiVersion: 'v1',
-    kind: 'Config',
-    clusters: [{ name: 'postern', cluster }],
-    users: [{ name, user }],
-    contexts: [{ name, context: { cluster: 'postern', user: name } }],
-    'current-context': name,
-  };
-  return stringify(config, { lineWidth: 0, version: '1.1' });
+  return stringify(singleContextKubeconfig(name, cluster, name, user), { lineWidth: 0, version: '1.1' });
 }

@@ -1,16 +1,16 @@
-import { type ApiObject, apiVersionOf, type Kind } from '@postern/api';
+import { typeMetaOf, type ApiObject, apiVersionOf, type Kind } from '@postern/api';
 import { z } from 'zod';
 import { CommandError } from '../command-error.js';
 import { warn } from '../terminal/print.js';
 import { type Connection, resolveConnection } from './connection.js';
 import type { ClientOptions } from './options.js';
-import { requirePostern } from './recognition.js';
+import { requirePostern } from './server-check.js';
 import { parseJson, Transport } from './transport.js';
 
-const failure = z.object({ message: z.string(), reason: z.string().default('') });
+const errorStatus = z.object({ message: z.string(), reason: z.string().default('') });
 
-/** The server's refusal, in the server's words. */
-export class ApiError extends CommandError {
+/** An error response, with the server's message. */
+class ApiError extends CommandError {
   constructor(
     readonly code: number,
     readonly reason: string,
@@ -20,11 +20,14 @@ export class ApiError extends CommandError {
   }
 }
 
-/** For `catch`: nothing in place of a refusal with one of these codes. */
-export function ignoring(...codes: number[]) {
+export function isApiError(error: unknown, ...expected: (number | string)[]): error is ApiError {
+  return error instanceof ApiError && (expected.includes(error.code) || expected.includes(error.reason));
+}
+
+/** For `catch`: turns an ApiError with one of these status codes or reasons into `undefined`. */
+export function ignoring(...expected: (number | string)[]) {
   return (error: unknown): undefined => {
-    if (error instanceof ApiError && codes.includes(error.code)) return undefined;
-    throw error;
+    if (!isApiError(error, ...expected)) throw error;
   };
 }
 
@@ -39,7 +42,7 @@ export class ApiClient {
     private readonly transport: Transport,
   ) {}
 
-  /** The only way to a first client, so that no command can talk to a server that is not Postern. */
+  /** Every client starts here, so that no command can talk to a server that is not Postern. */
   static async open(connection: Connection): Promise<ApiClient> {
     const transport = new Transport(connection.tls);
     await requirePostern(connection, transport);
@@ -50,13 +53,12 @@ export class ApiClient {
     return new ApiClient({ ...this.connection, token }, this.transport);
   }
 
-  async get<T extends ApiObject>(kind: Kind<T>, name: string): Promise<T> {
-    return (await this.send('GET', this.pathOf(kind, name))) as T;
+  async get<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): Promise<T> {
+    return (await this.send('GET', this.pathOf(kind, name, namespace))) as T;
   }
 
-  async list<T extends ApiObject>(kind: Kind<T>, query: Record<string, string> = {}): Promise<T[]> {
-    const path = `${this.pathOf(kind)}?${String(new URLSearchParams(query))}`;
-    return ((await this.send('GET', path)) as { items: T[] }).items;
+  async list<T extends ApiObject>(kind: Kind<T>): Promise<T[]> {
+    return ((await this.send('GET', this.pathOf(kind))) as { items: T[] }).items;
   }
 
   async create<T extends ApiObject>(
@@ -65,17 +67,16 @@ export class ApiClient {
   ): Promise<T> {
     const path = this.pathOf(kind, undefined, fields.metadata?.namespace);
     return (await this.send('POST', path, {
-      apiVersion: apiVersionOf(kind),
-      kind: kind.kind,
+      ...typeMetaOf(kind),
       ...fields,
     })) as T;
   }
 
-  /** Posts a question, such as a review, and gives the object with its answer. */
-  async ask<T extends ApiObject & { status?: object }>(kind: Kind<T>, spec?: object) {
-    const { status, ...question } = await this.create(kind, { spec });
+  /** Posts a review, and returns it with the status that the server filled in. */
+  async review<T extends ApiObject & { status?: object }>(kind: Kind<T>, spec?: object) {
+    const { status, ...review } = await this.create(kind, { spec });
     if (!status) throw new CommandError(`the server's ${kind.kind} has no status`);
-    return { ...question, status: status as NonNullable<T['status']> };
+    return { ...review, status: status as NonNullable<T['status']> };
   }
 
   pathOf(kind: Kind, name?: string, namespace = this.connection.namespace): string {
@@ -84,22 +85,22 @@ export class ApiClient {
     return `/${kind.group ? 'apis' : 'api'}/${apiVersionOf(kind)}/${segments.join('/')}`;
   }
 
-  /** Any request; a PATCH is a merge patch. Prints warnings, and throws an {@link ApiError} for a refusal. */
+  /** Sends any request; a PATCH is a merge patch. Prints warnings, and throws an {@link ApiError} on failure. */
   async send(method: string, path: string, body?: unknown): Promise<unknown> {
-    const { statusCode, headers, text } = await this.exchange(method, path, body);
+    const { statusCode, headers, text } = await this.request(method, path, body);
     for (const warning of [headers.warning ?? []].flat())
       warn(/"(.*)"/.exec(warning)?.[1]?.replace(/\\(.)/g, '$1') ?? warning);
-    const answer = parseJson(text);
-    if (statusCode < 300 && answer !== undefined) return answer;
+    const json = parseJson(text);
+    if (statusCode < 300 && json !== undefined) return json;
     if (statusCode === 401)
       throw new ApiError(401, 'Unauthorized', 'you must be logged in to the server (Unauthorized)');
-    const { data } = failure.safeParse(answer);
+    const { data } = errorStatus.safeParse(json);
     const message =
       data?.message ?? `${this.connection.server} answered HTTP ${statusCode}, and not as Postern does`;
     throw new ApiError(statusCode, data?.reason ?? '', message);
   }
 
-  private exchange(method: string, path: string, body: unknown) {
+  private request(method: string, path: string, body: unknown) {
     const { server, token, impersonate } = this.connection;
     const type = method === 'PATCH' ? 'application/merge-patch+json' : 'application/json';
     const headers = {
@@ -111,7 +112,7 @@ export class ApiClient {
         'impersonate-group': impersonate.groups.map(toWire),
       }),
     };
-    return this.transport.exchange(server + path, { method, headers, body: JSON.stringify(body) });
+    return this.transport.request(server + path, { method, headers, body: JSON.stringify(body) });
   }
 }
 

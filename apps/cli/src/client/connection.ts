@@ -1,27 +1,28 @@
 import { dirname, resolve } from 'node:path';
 import { decodeText, readText } from '@postern/files';
 import { CommandError } from '../command-error.js';
-import { currentContext, first, readKubeconfigs, unreadable } from './kubeconfig-files.js';
+import { cannotRead } from '../file-errors.js';
+import { currentContext, findEntry, readKubeconfigs } from './kubeconfig-files.js';
 import type { Kubeconfig } from './kubeconfig.js';
 import type { ClientOptions } from './options.js';
 
 export interface Connection {
   server: string;
-  /** The context that named the server, unless a flag did. */
+  /** The context that the server came from. Unset if it came from a flag. */
   context?: string;
   namespace: string;
   token?: string;
   impersonate?: { user: string; groups: readonly string[] };
-  /** Named as `tls.connect` names them. */
+  /** Options for `tls.connect`. */
   tls: { ca?: string; cert?: string; key?: string; servername?: string; rejectUnauthorized: boolean };
 }
 
 /** Resolves flags and kubeconfigs as kubectl does: a flag wins, and then the first file that has an entry. */
 export async function resolveConnection(options: ClientOptions, env = process.env): Promise<Connection> {
-  const sources = await readKubeconfigs(options, env);
-  const { name, context } = currentContext(sources, options) ?? {};
-  const cluster = first(sources, ({ clusters }) => clusters, context?.cluster);
-  const user = first(sources, ({ users }) => users, context?.user);
+  const files = await readKubeconfigs(options, env);
+  const { name, context } = currentContext(files, options) ?? {};
+  const cluster = findEntry(files, ({ clusters }) => clusters, context?.cluster);
+  const user = findEntry(files, ({ users }) => users, context?.user);
   if (context?.user && !user && options.token === undefined)
     throw new CommandError(`the context's user "${context.user}" does not exist`);
 
@@ -30,7 +31,7 @@ export async function resolveConnection(options: ClientOptions, env = process.en
     context: options.server === undefined ? name : undefined,
     namespace: options.namespace || context?.namespace || 'default',
     impersonate: impersonation(options),
-    ...(await credentials(options, user, await trust(options, cluster))),
+    ...(await credentials(options, user, await tlsOptions(options, cluster))),
   };
 }
 
@@ -50,20 +51,23 @@ export function serverUrl(given: string | undefined): string {
   return url.href.replace(/\/$/, '');
 }
 
-export async function trust(options: ClientOptions, found: Found<'clusters'>): Promise<Connection['tls']> {
+export async function tlsOptions(
+  options: ClientOptions,
+  found: Found<'clusters'>,
+): Promise<Connection['tls']> {
   const { cluster, path } = found ?? {};
   if (options.insecureSkipTlsVerify) return { rejectUnauthorized: false };
   if (options.certificateAuthority)
-    return { rejectUnauthorized: true, ca: await content(undefined, options.certificateAuthority) };
+    return { rejectUnauthorized: true, ca: await readData(undefined, options.certificateAuthority) };
   return {
     rejectUnauthorized: !cluster?.['insecure-skip-tls-verify'],
-    ca: await content(cluster?.['certificate-authority-data'], cluster?.['certificate-authority'], path),
+    ca: await readData(cluster?.['certificate-authority-data'], cluster?.['certificate-authority'], path),
     servername: options.server ? undefined : cluster?.['tls-server-name'],
   };
 }
 
 async function credentials({ token }: ClientOptions, found: Found<'users'>, tls: Connection['tls']) {
-  // The certificate is left out: the server would prefer it, and the token would count for nothing.
+  // The certificate is left out, because the server would prefer it and ignore the token.
   if (token !== undefined || !found) return { token: token?.trim(), tls };
   const { name, user, path } = found;
   const unsupported = ['exec', 'auth-provider', 'as'].find((field) => user[field]);
@@ -72,17 +76,17 @@ async function credentials({ token }: ClientOptions, found: Found<'users'>, tls:
       `user "${name}" relies on "${unsupported}", which postern does not support: pass --token`,
     );
   return {
-    token: ((await content(undefined, user.tokenFile, path)) ?? user.token)?.trim(),
+    token: ((await readData(undefined, user.tokenFile, path)) ?? user.token)?.trim(),
     tls: {
       ...tls,
-      cert: await content(user['client-certificate-data'], user['client-certificate'], path),
-      key: await content(user['client-key-data'], user['client-key'], path),
+      cert: await readData(user['client-certificate-data'], user['client-certificate'], path),
+      key: await readData(user['client-key-data'], user['client-key'], path),
     },
   };
 }
 
-/** A field's embedded form, or else its file, whose path counts from the kubeconfig's folder. */
-async function content(data: string | undefined, file: string | undefined, kubeconfig = '.') {
+/** Returns a field's embedded data, or else reads its file. The path is relative to the kubeconfig's folder. */
+async function readData(data: string | undefined, file: string | undefined, kubeconfig = '.') {
   if (data) return decodeText(Buffer.from(data, 'base64'));
-  return file ? readText(resolve(dirname(kubeconfig), file)).catch(unreadable(file)) : undefined;
+  return file ? readText(resolve(dirname(kubeconfig), file)).catch(cannotRead(file)) : undefined;
 }

@@ -12,7 +12,7 @@ const at = (name) => join(folder, name);
 const addUser = (name) => (config) => ({ ...config, users: [...config.users, { name, user: {} }] });
 const asKubectlReads = async (path) => parse(await readFile(path, 'utf8'), { version: '1.1' });
 
-it('writes through a link, keeps what it does not know, and quotes what kubectl would misread', async () => {
+it('writes through a link, keeps unknown fields, and quotes what kubectl would misread', async () => {
   await writeFile(
     at('real'),
     'preferences: { colors: true }\nusers: [{ name: plugin, user: { exec: { command: x } } }]',

@@ -6,15 +6,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode, readText, readTextIfPresent, replaceFile } from '@postern/files';
 import { stringify } from 'yaml';
 import { CommandError } from '../command-error.js';
+import { cannotRead, fileError } from '../file-errors.js';
 import { type Kubeconfig, parseKubeconfig } from './kubeconfig.js';
 import type { ClientOptions } from './options.js';
 
-export interface Source {
+export interface KubeconfigFile {
   path: string;
   config: Kubeconfig;
 }
 
-const LOCK_WAIT_MS = 3_000;
+const LOCK_TIMEOUT_MS = 3_000;
 
 function pathsOf({ kubeconfig }: ClientOptions, env: NodeJS.ProcessEnv): [string, ...string[]] {
   if (kubeconfig) return [kubeconfig];
@@ -28,45 +29,45 @@ export function readKubeconfigs(
   options: ClientOptions,
   env = process.env,
   { mayBeNew = false } = {},
-): Promise<Source[]> {
+): Promise<KubeconfigFile[]> {
   const read = options.kubeconfig && !mayBeNew ? readText : readTextIfPresent;
   return Promise.all(
     pathsOf(options, env).map(async (path) => ({
       path,
-      config: parseKubeconfig((await read(path).catch(unreadable(path))) ?? '', path),
+      config: parseKubeconfig((await read(path).catch(cannotRead(path))) ?? '', path),
     })),
   );
 }
 
 /** The entry of this name from the first file that has one, with that file's path. */
-export function first<Entry extends { name: string }>(
-  sources: readonly Source[],
+export function findEntry<Entry extends { name: string }>(
+  files: readonly KubeconfigFile[],
   entriesOf: (config: Kubeconfig) => Entry[],
   name: string | undefined,
 ) {
-  return sources
+  return files
     .flatMap(({ path, config }) => entriesOf(config).map((entry) => ({ ...entry, path })))
     .find((entry) => entry.name === name);
 }
 
-export function currentContext(sources: readonly Source[], options: ClientOptions) {
-  const name = options.context ?? sources.map(({ config }) => config['current-context']).find(Boolean);
-  const found = first(sources, ({ contexts }) => contexts, name);
+export function currentContext(files: readonly KubeconfigFile[], options: ClientOptions) {
+  const name = options.context ?? files.map(({ config }) => config['current-context']).find(Boolean);
+  const found = findEntry(files, ({ contexts }) => contexts, name);
   if (name && !found) throw new CommandError(`context "${name}" does not exist`);
   return found;
 }
 
-/** Where new entries go, so that no other file's entry of the same name hides them. */
+/** The file for new entries. It is the first one, so that no entry of the same name in another file hides them. */
 export function primaryKubeconfig(options: ClientOptions, env = process.env): string {
   const paths = pathsOf(options, env);
   return paths.find((path) => existsSync(path)) ?? paths[0];
 }
 
-/** Rewrites one file, or makes it, under the lock that kubectl uses. */
+/** Rewrites or creates one file, under the lock that kubectl uses. */
 export async function editKubeconfig(path: string, edit: (config: Kubeconfig) => Kubeconfig): Promise<void> {
   try {
     await mkdir(dirname(path), { recursive: true, mode: 0o700 });
-    await whileLocked(`${path}.lock`, async () => {
+    await withLock(`${path}.lock`, async () => {
       const edited = edit(parseKubeconfig((await readTextIfPresent(path)) ?? '', path));
       // kubectl reads YAML 1.1, in which a project named "no" is a boolean.
       const text = stringify(
@@ -76,14 +77,13 @@ export async function editKubeconfig(path: string, edit: (config: Kubeconfig) =>
       await replaceFile(existsSync(path) ? await realpath(path) : path, text);
     });
   } catch (error) {
-    if (errorCode(error) === undefined) throw error;
-    throw new CommandError(`cannot write ${path} (${String(errorCode(error))})`);
+    throw errorCode(error) === undefined ? error : fileError('write', path, error);
   }
 }
 
-async function whileLocked(lock: string, work: () => Promise<void>): Promise<void> {
-  const deadline = Date.now() + LOCK_WAIT_MS;
-  while (!(await take(lock))) {
+async function withLock(lock: string, work: () => Promise<void>): Promise<void> {
+  const deadline = Date.now() + LOCK_TIMEOUT_MS;
+  while (!(await tryLock(lock))) {
     if (Date.now() > deadline)
       throw new CommandError(`${lock} exists: remove it if no other command is running`);
     await sleep(25);
@@ -91,7 +91,7 @@ async function whileLocked(lock: string, work: () => Promise<void>): Promise<voi
   await work().finally(() => rm(lock, { force: true }));
 }
 
-async function take(lock: string): Promise<boolean> {
+async function tryLock(lock: string): Promise<boolean> {
   try {
     await writeFile(lock, '', { flag: 'wx' });
     return true;
@@ -99,10 +99,4 @@ async function take(lock: string): Promise<boolean> {
     if (errorCode(error) === 'EEXIST') return false;
     throw error;
   }
-}
-
-export function unreadable(path: string) {
-  return (error: unknown): never => {
-    throw new CommandError(`cannot read ${path} (${String(errorCode(error))})`);
-  };
 }

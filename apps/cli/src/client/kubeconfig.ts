@@ -37,17 +37,36 @@ const kubeconfig = z.looseObject({
 
 export type Kubeconfig = z.infer<typeof kubeconfig>;
 
-/** Keeps the fields that it does not know. Its messages quote nothing, as the file holds secrets. */
+/** Keeps unknown fields. Its error messages never quote the file, which holds secrets. */
 export function parseKubeconfig(content: string, path: string): Kubeconfig {
   let document: unknown;
   try {
     document = parse(content, { logLevel: 'error' });
   } catch (error) {
-    const place = error instanceof YAMLError ? `: ${error.code} at line ${error.linePos?.[0].line ?? 1}` : '';
-    throw new CommandError(`${path} is not valid YAML${place}`);
+    const position =
+      error instanceof YAMLError ? `: ${error.code} at line ${error.linePos?.[0].line ?? 1}` : '';
+    throw new CommandError(`${path} is not valid YAML${position}`);
   }
   const result = kubeconfig.safeParse(document ?? {});
   if (result.success) return result.data;
   const problems = result.error.issues.map((issue) => `${issue.path.join('.')} ${issue.message}`.trim());
   throw new CommandError(`${path} is not a kubeconfig: ${problems.join('; ')}`);
+}
+
+/** Replaces the entry of the same name, or appends it. */
+export function upsert<Entry extends { name: string }>(entries: readonly Entry[], entry: Entry): Entry[] {
+  const index = entries.findIndex(({ name }) => name === entry.name);
+  return index < 0 ? [...entries, entry] : entries.with(index, entry);
+}
+
+/** A kubeconfig with one cluster, one user, and one context that joins them. */
+export function singleContextKubeconfig(context: string, cluster: object, name: string, user: object) {
+  return {
+    apiVersion: 'v1',
+    kind: 'Config',
+    clusters: [{ name: 'postern', cluster }],
+    users: [{ name, user }],
+    contexts: [{ name: context, context: { cluster: 'postern', user: name } }],
+    'current-context': context,
+  };
 }

@@ -10,13 +10,11 @@ export interface ClientOptions {
   namespace?: string;
   as?: string;
   asGroup?: string[];
-}
-
-export interface OutputOptions {
+  /** Only for commands that have an {@link outputOption}. */
   output?: string;
 }
 
-/** Gives a command the flags with which kubectl chooses a server, a caller and a project. */
+/** Adds kubectl's flags for choosing a server, a user and a project. */
 export function withClientOptions(command: Command): Command {
   return command
     .optionsGroup('Connection options:')

@@ -7,29 +7,30 @@ import type { Connection } from './connection.js';
 const TIMEOUTS = { headersTimeout: 60_000, bodyTimeout: 60_000 };
 const UNKNOWN_AUTHORITY = /SELF_SIGNED|UNABLE_TO_(VERIFY_LEAF|GET_ISSUER)/;
 const MAX_RETRIES = 5;
-/** A longer wait, as for a throttled login, is left to the person. */
+/** A longer `Retry-After`, as for a throttled login, is not waited for. */
 const MAX_WAIT_SECONDS = 10;
 
 type Options = Pick<Dispatcher.RequestOptions, 'method' | 'headers'> & { body?: string };
 
-/** HTTPS with one set of TLS settings, through `HTTPS_PROXY` for any host but this machine. */
+/** An HTTPS client with one set of TLS options. It uses `HTTPS_PROXY` for every host except this machine. */
 export class Transport {
   private direct?: Dispatcher;
   private proxied?: Dispatcher;
 
   constructor(private readonly tls: Connection['tls']) {}
 
-  /** Redirects are not followed. A 429 did nothing, so any request may be sent again after its `Retry-After`. */
-  async exchange(url: string, options: Options) {
+  /** Does not follow redirects. A request that got a 429 had no effect, so any method can be retried. */
+  async request(url: string, options: Options) {
     for (let retries = 0; ; retries++) {
-      const answer = await this.exchangeOnce(url, options);
-      const seconds = Number(/^\d+$/.exec(String(answer.headers['retry-after']))?.[0] ?? Infinity);
-      if (answer.statusCode !== 429 || seconds > MAX_WAIT_SECONDS || retries === MAX_RETRIES) return answer;
+      const response = await this.requestOnce(url, options);
+      const seconds = Number(/^\d+$/.exec(String(response.headers['retry-after']))?.[0] ?? Infinity);
+      if (response.statusCode !== 429 || seconds > MAX_WAIT_SECONDS || retries === MAX_RETRIES)
+        return response;
       await sleep(seconds * 1000);
     }
   }
 
-  private async exchangeOnce(url: string, options: Options) {
+  private async requestOnce(url: string, options: Options) {
     const { hostname, origin } = new URL(url);
     try {
       const response = await request(url, {

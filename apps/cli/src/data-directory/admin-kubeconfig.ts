@@ -1,4 +1,5 @@
 import { X509Certificate } from 'node:crypto';
+import { GROUPS, USERS } from '@postern/api';
 import { readTextIfPresent, replaceFile } from '@postern/files';
 import {
   DAY_MS,
@@ -9,26 +10,26 @@ import {
 } from '@postern/pki';
 import type { Settings } from '@postern/settings';
 import { stringify } from 'yaml';
-import { type Kubeconfig, parseKubeconfig } from '../client/kubeconfig.js';
+import { type Kubeconfig, parseKubeconfig, upsert } from '../client/kubeconfig.js';
 import { directUrl } from '../launcher/direct-url.js';
 
-const ADMIN = { user: 'system:admin', groups: ['system:masters'], lifetimeMs: 365 * DAY_MS };
+const ADMIN = { user: USERS.admin, groups: [GROUPS.masters], lifetimeMs: 365 * DAY_MS };
 const CLUSTER = 'postern';
 const CONTEXT = 'admin';
-const CHECK_EVERY_MS = 60 * 60_000;
+const CHECK_INTERVAL_MS = 60 * 60_000;
 
-/** Brings Postern's three entries up to date, and keeps those that `oc login` or a person added. */
+/** Updates Postern's three entries, and keeps those that `oc login` or a person added. */
 export async function refreshAdminKubeconfig(settings: Settings, now = new Date()): Promise<void> {
   const path = settings.files.adminKubeconfig;
   const ca = await ensureAuthority(settings.files, now);
   const before = (await readTextIfPresent(path)) ?? '';
   const config = parseKubeconfig(before, path);
 
-  put(config.clusters, { name: CLUSTER, cluster: await cluster(settings, ca) });
+  config.clusters = upsert(config.clusters, { name: CLUSTER, cluster: await cluster(settings, ca) });
   if (!hasFreshCertificate(config, ca, now)) {
     const { certificate, key } = await issueClientCertificate(settings.files, ADMIN, now);
     const user = { 'client-certificate-data': btoa(certificate), 'client-key-data': btoa(key) };
-    put(config.users, { name: ADMIN.user, user });
+    config.users = upsert(config.users, { name: ADMIN.user, user });
   }
   if (!config.contexts.some(({ name }) => name === CONTEXT))
     config.contexts.push({ name: CONTEXT, context: { cluster: CLUSTER, user: ADMIN.user } });
@@ -39,25 +40,25 @@ export async function refreshAdminKubeconfig(settings: Settings, now = new Date(
   if (format(config) !== format(parseKubeconfig(before, path))) await replaceFile(path, format(config));
 }
 
-/** Returns the function that stops it. */
+/** Renews the kubeconfig periodically. Returns a function that stops the timer. */
 export function keepAdminKubeconfigFresh(settings: Settings, notify: (message: string) => void): () => void {
   const timer = setInterval(() => {
     refreshAdminKubeconfig(settings).catch((error: unknown) => {
       notify(`admin.kubeconfig was not renewed: ${String(error)}`);
     });
-  }, CHECK_EVERY_MS);
+  }, CHECK_INTERVAL_MS);
   return () => clearInterval(timer);
 }
 
-/** A client certificate does not pass a proxy, so this names the listener itself. */
+/** A client certificate does not get through a proxy, so the entry points straight at the listener. */
 async function cluster(settings: Settings, ca: string) {
   const server = directUrl(settings);
   const configured = settings.tlsFiles ? await readCertificates(settings.tlsFiles.certificate) : [];
-  const isCovered = !settings.tlsFiles && new URL(server).hostname === 'localhost';
+  const matchesCertificate = !settings.tlsFiles && new URL(server).hostname === 'localhost';
   return {
     server,
     'certificate-authority-data': btoa([ca, ...configured].join('')),
-    ...(!isCovered && { 'tls-server-name': new URL(settings.publicUrl).hostname }),
+    ...(!matchesCertificate && { 'tls-server-name': new URL(settings.publicUrl).hostname }),
   };
 }
 
@@ -69,9 +70,4 @@ function hasFreshCertificate({ users }: Kubeconfig, ca: string, now: Date): bool
   } catch {
     return false;
   }
-}
-
-function put<Entry extends { name: string }>(entries: Entry[], entry: Entry): void {
-  const index = entries.findIndex(({ name }) => name === entry.name);
-  entries[index < 0 ? entries.length : index] = entry;
 }

@@ -6,15 +6,15 @@ import { createLogger } from '@postern/runtime';
 import type { Settings } from '@postern/settings';
 import { CommandError } from '../command-error.js';
 import { Lifetime, notify } from '../launcher/lifetime.js';
-import { claimDataDirectory } from './claim.js';
+import { lockDataDirectory } from './lock.js';
 import { requireUsableDirectory } from './format.js';
 
 export function maintenanceOf(databaseUrl: string, settings: Settings): Maintenance {
   return { databaseUrl, logger: createLogger('cli', settings) };
 }
 
-/** Runs `work` on the external database, else on the embedded one, which is started for it if need be. */
-export async function withStoredData<Result>(
+/** Runs `work` on the external database, or else on the embedded one, which is started if it is not running. */
+export async function withDatabase<Result>(
   settings: Settings,
   work: (maintenance: Maintenance) => Promise<Result>,
 ): Promise<Result> {
@@ -28,15 +28,15 @@ export async function withStoredData<Result>(
 
   const lifetime = new Lifetime();
   try {
-    lifetime.onStop(await claimDataDirectory(settings.dataDir));
-    const server = await lifetime.own(startPostgresAside(settings));
+    lifetime.onStop(await lockDataDirectory(settings.dataDir));
+    const server = await lifetime.add(startPostgresOnFreePort(settings));
     return await work(maintenanceOf(server.url, settings));
   } finally {
-    await lifetime.end();
+    await lifetime.shutdown();
   }
 }
 
-/** On any free port, since another stack may have the configured one. */
-export async function startPostgresAside(settings: Settings) {
+/** Uses any free port, since another stack may be using the configured one. */
+export async function startPostgresOnFreePort(settings: Readonly<Settings>) {
   return startPostgres({ ...settings, postgresPort: await anyFreePort() }, { notify });
 }

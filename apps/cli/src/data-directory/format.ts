@@ -3,18 +3,18 @@ import { join } from 'node:path';
 import { ensureFile, PUBLIC, readText } from '@postern/files';
 import { CommandError } from '../command-error.js';
 
-/** Of the data directory and of backups. Raise it with any change that an older version would misread. */
+/** The format of the data directory and of backups. Raise it with any change that an older version would misread. */
 export const FORMAT_VERSION = 1;
 
 const formatFile = (dataDir: string) => join(dataDir, 'format-version');
 
-/** It exists from the first write of a restore to its last. */
+/** This file exists from the first write of a restore until its last. */
 export const unfinishedRestoreFile = (dataDir: string) => join(dataDir, 'unfinished-restore');
 
-export function requireKnownFormat(format: number, holder: string): void {
+export function requireKnownFormat(format: number, source: string): void {
   if (format <= FORMAT_VERSION) return;
   throw new CommandError(
-    `${holder} has format ${format}, and this Postern reads up to format ${FORMAT_VERSION}: run a newer version`,
+    `${source} has format ${format}, and this Postern reads up to format ${FORMAT_VERSION}: run a newer version`,
   );
 }
 

@@ -1,5 +1,6 @@
-import { randomBytes, randomInt } from 'node:crypto';
+import { randomInt } from 'node:crypto';
 import { existsSync } from 'node:fs';
+import { randomToken } from '@postern/api';
 import { ensureFile } from '@postern/files';
 import { ensureNatsAuthority } from '@postern/nats-auth';
 import { ensureAuthority } from '@postern/pki';
@@ -7,10 +8,10 @@ import { type Settings, StartError } from '@postern/settings';
 import { refreshAdminKubeconfig } from './admin-kubeconfig.js';
 import { recordFormat } from './format.js';
 
-// Without the characters that are mistaken for one another.
+// Leaves out characters that look alike.
 const PASSWORD_ALPHABET = 'abcdefghijkmnopqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789';
 
-/** Makes the keys and credentials that are missing. It may be cut off anywhere, and run again. */
+/** Creates the missing keys and credentials. It is safe to interrupt it at any point and run it again. */
 export async function prepareDataDirectory(settings: Settings): Promise<void> {
   const { files } = settings;
   await recordFormat(settings.dataDir);
@@ -21,14 +22,14 @@ export async function prepareDataDirectory(settings: Settings): Promise<void> {
       );
     // Only the first start writes the password, so its file may be deleted once it is noted down.
     await ensureFile(files.kubeadminPassword, newPassword);
-    await ensureFile(files.sealingKeys, () => `${randomBytes(32).toString('base64url')}\n`);
+    await ensureFile(files.sealingKeys, () => `${randomToken()}\n`);
   }
   await ensureAuthority(files);
   await ensureNatsAuthority(files);
   await refreshAdminKubeconfig(settings);
 }
 
-/** Four groups of five, as OpenShift's installer makes them. */
+/** Four groups of five characters, like the passwords of OpenShift's installer. */
 function newPassword(): string {
   const character = () => PASSWORD_ALPHABET.charAt(randomInt(PASSWORD_ALPHABET.length));
   return Array.from({ length: 4 }, () => Array.from({ length: 5 }, character).join('')).join('-');

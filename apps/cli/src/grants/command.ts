@@ -1,7 +1,6 @@
 import { type Command, Option } from 'commander';
 import { collect, outputOption, withClientOptions } from '../client/options.js';
-import type { GrantOptions } from './grant.js';
-import type { RoleOptions } from './role-request.js';
+import { lazyAction } from '../lazy-action.js';
 
 function roleCommand(program: Command, name: string): Command {
   return withClientOptions(program.command(name))
@@ -16,16 +15,12 @@ function roleCommand(program: Command, name: string): Command {
 
 export function addGrantCommands(program: Command): void {
   roleCommand(program, 'grant')
-    .description('give a role in the project, for good or for a while')
+    .description('give a role in the project, permanently or for a limited time')
     .option('--for <duration>', 'such as 30m, 2h or 7d')
     .addOption(new Option('--until <time>', 'such as 2030-01-31T17:00:00Z').conflicts('for'))
-    .action(async (role: string, users: string[], options: GrantOptions) =>
-      (await import('./grant.js')).grant(role, users, options),
-    );
+    .action(lazyAction(async () => (await import('./grant.js')).grant));
 
   roleCommand(program, 'revoke')
-    .description('take a role away, from every binding in the project that gives it')
-    .action(async (role: string, users: string[], options: RoleOptions) =>
-      (await import('./revoke.js')).revoke(role, users, options),
-    );
+    .description('remove a role from every binding in the project that gives it')
+    .action(lazyAction(async () => (await import('./revoke.js')).revoke));
 }

@@ -1,18 +1,18 @@
 import { ANNOTATIONS, ClusterRole, Group, type Kind, Role, type RoleBinding } from '@postern/api';
 import { ServiceAccount, type Subject, timestamp, User } from '@postern/api';
-import { ApiError, ignoring } from '../client/api-client.js';
+import { ignoring, isApiError } from '../client/api-client.js';
 import { parseDuration, parseTime } from '../client/duration.js';
 import { CommandError } from '../command-error.js';
-import { note, printJson, say, warn } from '../terminal/print.js';
+import { note, printJson, print, warn } from '../terminal/print.js';
 import {
   describeSubject,
-  mentionsOf,
+  matchingSubjects,
   readRoleRequest,
   type RoleOptions,
   type RoleRequest,
 } from './role-request.js';
 
-export interface GrantOptions extends RoleOptions {
+interface GrantOptions extends RoleOptions {
   for?: string;
   until?: string;
 }
@@ -21,7 +21,7 @@ const SUBJECT_KINDS: Record<Subject['kind'], Kind> = { User, Group, ServiceAccou
 
 const expiryOf = ({ metadata }: RoleBinding) => metadata.annotations?.[ANNOTATIONS.expiresAt];
 
-const outlasts = (other: RoleBinding, binding: RoleBinding) =>
+const expiresAfter = (other: RoleBinding, binding: RoleBinding) =>
   other.metadata.uid !== binding.metadata.uid &&
   Date.parse(expiryOf(other) ?? '') > Date.parse(expiryOf(binding) ?? '');
 
@@ -29,29 +29,29 @@ const outlasts = (other: RoleBinding, binding: RoleBinding) =>
 export async function grant(role: string, users: string[], options: GrantOptions): Promise<void> {
   const expiresAt = requestedExpiry(options);
   const request = await readRoleRequest(role, users, options);
-  // The server lets a cluster-admin bind a role that does not exist, which here would be a slip.
+  // The server lets a cluster-admin bind a role that does not exist, but here that is probably a typo.
   await request.api
     .get<ClusterRole | Role>(options.localRole ? Role : ClusterRole, role)
     .catch(ignoring(403))
     .catch((error: unknown) => {
-      if (options.localRole || !(error instanceof ApiError && error.code === 404)) throw error;
+      if (options.localRole || !isApiError(error, 404)) throw error;
       throw new CommandError(`${error.message}; for a Role of the project, add --local-role`);
     });
 
-  const report = options.output === 'json' ? note : say;
+  const report = options.output === 'json' ? note : print;
   const items: RoleBinding[] = [];
   for (const subject of request.subjects) {
-    const held = request.bindings.filter((binding) => mentionsOf(subject, binding).length > 0);
-    const lasting = held.find((binding) => !expiryOf(binding));
-    const binding = lasting ?? (await bind(request, subject, held, expiresAt));
+    const existing = request.bindings.filter((binding) => matchingSubjects(subject, binding).length > 0);
+    const permanent = existing.find((binding) => !expiryOf(binding));
+    const binding = permanent ?? (await bind(request, subject, existing, expiresAt));
     items.push(binding);
     const [who, how] = [describeSubject(subject), `(${binding.kind} ${binding.metadata.name})`];
-    if (!lasting)
+    if (!permanent)
       report(`Granted ${request.what} to ${who}${expiresAt ? ` until ${expiresAt}` : ''} ${how}.`);
     else if (!expiresAt) report(`Unchanged: ${who} already has ${request.what} ${how}.`);
     else warn(`${who} already has ${request.what} with no end ${how}; revoke it first to set one`);
-    if (lasting) continue;
-    for (const { metadata } of held.filter((other) => outlasts(other, binding)))
+    if (permanent) continue;
+    for (const { metadata } of existing.filter((other) => expiresAfter(other, binding)))
       warn(`${who} keeps it for longer, through the binding ${metadata.name}`);
     await warnIfUnknown(request, subject);
   }
@@ -66,32 +66,30 @@ function requestedExpiry(options: GrantOptions): string | undefined {
   return until;
 }
 
-/** Granting again moves the end of the subject's own expiring binding. */
+/** If the subject already has an expiring binding of its own, this changes its expiry. */
 async function bind(
   { api, kind, roleRef }: RoleRequest,
   subject: Subject,
-  held: readonly RoleBinding[],
+  existing: readonly RoleBinding[],
   expiresAt: string | undefined,
 ): Promise<RoleBinding> {
-  const own = held.find(({ subjects }) => subjects.length === 1);
+  const own = existing.find(({ subjects }) => subjects.length === 1);
   if (own) {
     const { name, resourceVersion } = own.metadata;
     const metadata = { resourceVersion, annotations: { [ANNOTATIONS.expiresAt]: expiresAt ?? null } };
-    // It may have expired, and gone, since it was listed.
-    const moved = await api.send('PATCH', api.pathOf(kind, name), { metadata }).catch(ignoring(404));
-    if (moved) return moved as RoleBinding;
+    // It may have expired and been deleted since it was listed.
+    const updated = await api.send('PATCH', api.pathOf(kind, name), { metadata }).catch(ignoring(404));
+    if (updated) return updated as RoleBinding;
   }
   const generateName = `${roleRef.name}-${subject.name}-`.toLowerCase().replace(/[^a-z0-9.]+/g, '-');
   const annotations = expiresAt ? { [ANNOTATIONS.expiresAt]: expiresAt } : undefined;
   return api.create(kind, { metadata: { generateName, annotations }, roleRef, subjects: [subject] });
 }
 
-/** Virtual groups and system users have no object, and most callers may not look. */
+/** Virtual groups and system users have no object. A 403 is ignored, since most callers may not read users. */
 async function warnIfUnknown({ api }: RoleRequest, subject: Subject): Promise<void> {
   if (subject.name.includes(':')) return;
-  const path = api.pathOf(SUBJECT_KINDS[subject.kind], subject.name, subject.namespace);
-  await api.send('GET', path).catch((error: unknown) => {
-    if (error instanceof ApiError && error.code === 404)
-      warn(`${describeSubject(subject)} does not exist yet`);
+  await api.get(SUBJECT_KINDS[subject.kind], subject.name, subject.namespace).catch((error: unknown) => {
+    if (isApiError(error, 404)) warn(`${describeSubject(subject)} does not exist yet`);
   });
 }

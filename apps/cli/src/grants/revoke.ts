@@ -1,9 +1,9 @@
 import { ANNOTATIONS, type RoleBinding, type Subject } from '@postern/api';
 import { CommandError } from '../command-error.js';
-import { note, printJson, say, warn } from '../terminal/print.js';
+import { note, printJson, print, warn } from '../terminal/print.js';
 import {
   describeSubject,
-  mentionsOf,
+  matchingSubjects,
   readRoleRequest,
   type RoleOptions,
   type RoleRequest,
@@ -12,11 +12,11 @@ import {
 export async function revoke(role: string, users: string[], options: RoleOptions): Promise<void> {
   const request = await readRoleRequest(role, users, options);
   const { subjects, bindings, what } = request;
-  const report = options.output === 'json' ? note : say;
+  const report = options.output === 'json' ? note : print;
   const revoked: { binding: string; subjects: Subject[] }[] = [];
 
   for (const binding of bindings) {
-    const named = subjects.filter((subject) => mentionsOf(subject, binding).length > 0);
+    const named = subjects.filter((subject) => matchingSubjects(subject, binding).length > 0);
     if (named.length === 0) continue;
     await removeFrom(request, binding, named);
     const { name, annotations } = binding.metadata;
@@ -40,10 +40,10 @@ export async function revoke(role: string, users: string[], options: RoleOptions
 }
 
 async function removeFrom({ api, kind }: RoleRequest, binding: RoleBinding, named: readonly Subject[]) {
-  const gone = named.flatMap((subject) => mentionsOf(subject, binding));
-  const subjects = binding.subjects.filter((held) => !gone.includes(held));
+  const removed = named.flatMap((subject) => matchingSubjects(subject, binding));
+  const subjects = binding.subjects.filter((subject) => !removed.includes(subject));
   const { name, uid, resourceVersion, annotations } = binding.metadata;
-  // A default binding that is deleted comes back whole at the next start.
+  // A deleted default binding would come back with all its subjects at the next start.
   if (subjects.length > 0 || annotations?.[ANNOTATIONS.autoupdate] !== undefined)
     await api.send('PUT', api.pathOf(kind, name), { ...binding, subjects });
   else await api.send('DELETE', api.pathOf(kind, name), { preconditions: { uid, resourceVersion } });

@@ -1,17 +1,17 @@
-import { ClusterRoleBinding, type Kind, parseServiceAccountUserName, RoleBinding } from '@postern/api';
+import { ClusterRoleBinding, subjectOfUser, type Kind, RoleBinding } from '@postern/api';
 import { type RoleRef, serviceAccountUserName, type Subject } from '@postern/api';
 import { type ApiClient, connect } from '../client/api-client.js';
-import type { ClientOptions, OutputOptions } from '../client/options.js';
+import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
 
-export interface RoleOptions extends ClientOptions, OutputOptions {
+export interface RoleOptions extends ClientOptions {
   group?: string[];
   serviceaccount?: string[];
   localRole?: boolean;
   cluster?: boolean;
 }
 
-/** What `grant` and `revoke` were asked, with the bindings that give the role now. */
+/** The arguments of `grant` or `revoke`, and the bindings that currently give the role. */
 export interface RoleRequest {
   api: ApiClient;
   kind: Kind<RoleBinding>;
@@ -41,7 +41,7 @@ export async function readRoleRequest(
 }
 
 /** Reads `[project:]name`. */
-export function accountOf(text: string, project: string): { namespace: string; name: string } {
+export function parseAccount(text: string, project: string): { namespace: string; name: string } {
   const [, namespace = project, name = ''] = /^(?:([^:]+):)?(.*)$/s.exec(text) ?? [];
   return { namespace, name };
 }
@@ -51,26 +51,23 @@ function subjectsOf(
   { group = [], serviceaccount = [] }: RoleOptions,
   project: string,
 ): Subject[] {
-  const named = [
-    ...users.map((name): Subject => {
-      const account = parseServiceAccountUserName(name);
-      return account ? { kind: 'ServiceAccount', ...account } : { kind: 'User', name };
-    }),
+  const named: Subject[] = [
+    ...users.map(subjectOfUser),
     ...group.map((name): Subject => ({ kind: 'Group', name })),
-    ...serviceaccount.map((text): Subject => ({ kind: 'ServiceAccount', ...accountOf(text, project) })),
+    ...serviceaccount.map((text): Subject => ({ kind: 'ServiceAccount', ...parseAccount(text, project) })),
   ];
   return [...new Map(named.map((subject) => [keyOf(subject), subject])).values()];
 }
 
 /** An account is the same subject whether a binding names it as an account or as a user. */
-function keyOf({ kind, name, namespace }: Subject, home = ''): string {
-  if (kind === 'ServiceAccount') return `User ${serviceAccountUserName(namespace ?? home, name)}`;
+function keyOf({ kind, name, namespace }: Subject, defaultNamespace = ''): string {
+  if (kind === 'ServiceAccount') return `User ${serviceAccountUserName(namespace ?? defaultNamespace, name)}`;
   return `${kind} ${name}`;
 }
 
-/** The binding's subjects that stand for `subject`. */
-export function mentionsOf(subject: Subject, { subjects, metadata }: RoleBinding): Subject[] {
-  return subjects.filter((held) => keyOf(held, metadata.namespace) === keyOf(subject));
+/** The entries in the binding's subjects that refer to `subject`. */
+export function matchingSubjects(subject: Subject, { subjects, metadata }: RoleBinding): Subject[] {
+  return subjects.filter((entry) => keyOf(entry, metadata.namespace) === keyOf(subject));
 }
 
 export function describeSubject({ kind, name, namespace = '' }: Subject): string {

@@ -1,16 +1,16 @@
 import { IdentityProviderReview, OAUTH_CONFIG_NAME, OAuthConfig, providerCondition } from '@postern/api';
 import { connect } from '../client/api-client.js';
-import type { ClientOptions, OutputOptions } from '../client/options.js';
-import { formatTable } from '../client/table.js';
+import type { ClientOptions } from '../client/options.js';
+import { printTable } from '../terminal/table.js';
 import { CommandError } from '../command-error.js';
 import { note, printJson } from '../terminal/print.js';
 import { type PasswordOptions, readPassword } from '../terminal/prompt.js';
 
-export interface ReviewOptions extends ClientOptions, OutputOptions, PasswordOptions {
+interface ReviewOptions extends ClientOptions, PasswordOptions {
   username?: string;
 }
 
-export async function listProviders(options: ClientOptions & OutputOptions): Promise<void> {
+export async function listProviders(options: ClientOptions): Promise<void> {
   const { spec, status } = await (await connect(options)).get(OAuthConfig, OAUTH_CONFIG_NAME);
   const providers = (spec.identityProviders ?? []).map(({ name, type, mappingMethod }) => {
     const condition = status?.conditions?.find((each) => each.type === providerCondition(name));
@@ -22,16 +22,10 @@ export async function listProviders(options: ClientOptions & OutputOptions): Pro
       message: condition?.message ?? '',
     };
   });
-  if (options.output === 'json') {
-    printJson({ providers });
-    return;
-  }
-  if (providers.length === 0) {
-    note('No identity provider is configured.');
-    return;
-  }
   const rows = providers.map((provider) => Object.values(provider));
-  console.log(formatTable(['NAME', 'TYPE', 'MAPPING', 'READY', 'MESSAGE'], rows));
+  if (options.output === 'json') printJson({ providers });
+  else if (rows.length === 0) note('No identity provider is configured.');
+  else printTable(['NAME', 'TYPE', 'MAPPING', 'READY', 'MESSAGE'], rows);
 }
 
 export async function testProvider(provider: string, options: ReviewOptions): Promise<void> {
@@ -40,12 +34,12 @@ export async function testProvider(provider: string, options: ReviewOptions): Pr
     throw new CommandError('a password needs --username');
   const api = await connect(options);
   const password = username === undefined ? undefined : await readPassword(options);
-  const review = await api.ask(IdentityProviderReview, { provider, username, password });
+  const review = await api.review(IdentityProviderReview, { provider, username, password });
   const { steps } = review.status;
 
   const rows = steps.map(({ name, passed, message = '' }) => [name, passed ? 'ok' : 'FAILED', message]);
   if (options.output === 'json') printJson(review);
-  else console.log(formatTable(['STEP', 'RESULT', 'DETAIL'], rows));
+  else printTable(['STEP', 'RESULT', 'DETAIL'], rows);
   const failed = steps.find(({ passed }) => !passed);
   if (failed) throw new CommandError(`provider "${provider}" failed at the step "${failed.name}"`);
 }

@@ -1,15 +1,15 @@
 import { Option, type Command } from 'commander';
 import { withClientOptions } from '../client/options.js';
-import type { RotateOptions } from './rotate.js';
+import { lazyAction } from '../lazy-action.js';
 
 export function addKeysCommand(program: Command): void {
   const keys = program.command('keys').description("manage the server's keys");
   withClientOptions(keys.command('rotate'))
     .summary('change the signing key and the sealing key')
     .description(
-      "Makes a new key for accounts' tokens, and a new key for stored secrets in POSTERN_DATA_DIR, " +
-        'with which the running server then encrypts all of them again. Earlier tokens go on working.',
+      'Creates a new key for service account tokens, and a new key for stored secrets in POSTERN_DATA_DIR, ' +
+        'with which the running server then encrypts all of them again. Existing tokens keep working.',
     )
     .addOption(new Option('--only <key>', 'change just one of the two').choices(['signing', 'sealing']))
-    .action(async (options: RotateOptions) => (await import('./rotate.js')).rotateKeys(options));
+    .action(lazyAction(async () => (await import('./rotate.js')).rotateKeys));
 }

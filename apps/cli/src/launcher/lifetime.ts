@@ -7,33 +7,33 @@ export function notify(message: string): void {
   console.error(`postern: ${message}`);
 }
 
-/** What a command has started, to be stopped in the reverse order. */
+/** Tracks what a command has started, and stops it in reverse order. */
 export class Lifetime {
   private readonly stops: Stop[] = [];
-  private readonly ending = new AbortController();
-  readonly signal = this.ending.signal;
-  private readonly ended = once(this.signal, 'abort');
+  private readonly shutdownController = new AbortController();
+  readonly signal = this.shutdownController.signal;
+  private readonly shutdownStarted = once(this.signal, 'abort');
 
   onStop(stop: Stop): void {
     this.stops.push(stop);
   }
 
-  /** Takes on something that is still starting. With `patienceMs`, its stop is awaited only so long. */
-  own<T extends { stop(): Promise<void> }>(starting: Promise<T>, patienceMs?: number): Promise<T> {
+  /** Adds something that is still starting. Shutdown waits up to `timeoutMs` for it to start, and again to stop. */
+  add<T extends { stop(): Promise<void> }>(starting: Promise<T>, timeoutMs?: number): Promise<T> {
     const started = starting.catch(() => undefined);
-    if (patienceMs) {
-      // Counted from the end, so that the waits for several unfinished starts do not add up.
-      const givenUp = this.ended.then(() => sleep(patienceMs, undefined));
+    if (timeoutMs) {
+      // Measured from the start of shutdown, so that the waits for several unfinished starts do not add up.
+      const timedOut = this.shutdownStarted.then(() => sleep(timeoutMs, undefined));
       this.onStop(async () => {
-        const running = await Promise.race([started, givenUp]);
-        await Promise.race([running?.stop(), sleep(patienceMs)]);
+        const running = await Promise.race([started, timedOut]);
+        await Promise.race([running?.stop(), sleep(timeoutMs)]);
       });
     } else this.onStop(async () => (await started)?.stop());
     return starting;
   }
 
-  async end(): Promise<void> {
-    this.ending.abort();
+  async shutdown(): Promise<void> {
+    this.shutdownController.abort();
     for (let stop = this.stops.pop(); stop; stop = this.stops.pop()) {
       try {
         await stop();
@@ -44,18 +44,18 @@ export class Lifetime {
   }
 }
 
-/** Runs `start`, and stops all that it started on a signal or a failure. A signal ends the process. */
-export async function runUntilSignalled(start: (lifetime: Lifetime) => Promise<void>): Promise<never> {
+/** Runs `start`. On a signal or an error, stops everything that it started. A signal then exits the process. */
+export async function runUntilSignal(start: (lifetime: Lifetime) => Promise<void>): Promise<never> {
   const lifetime = new Lifetime();
   const signalled = new AbortController();
-  // The listeners stay: npm passes on the signal that the terminal has already sent.
+  // The listeners stay after the first signal: npm forwards the signal that the terminal has already sent.
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => signalled.abort());
   const interrupted = once(signalled.signal, 'abort');
   try {
     await Promise.race([start(lifetime), interrupted]);
     await interrupted;
   } finally {
-    await lifetime.end();
+    await lifetime.shutdown();
   }
   process.exit(0);
 }

@@ -3,29 +3,29 @@ import { Worker } from 'node:worker_threads';
 import { StartError } from '@postern/settings';
 import type { ServedSettings } from './services.js';
 
-/** The answer to the settings, which start the services. The next message stops them, and is answered too. */
-export interface Started {
-  /** The message of a StartError, whose class does not cross between threads. */
-  refusal?: string;
+/** The reply to the first message, whose settings start the services. A second message stops them. */
+export interface StartReply {
+  /** The message of a StartError, whose class would be lost between threads. */
+  startError?: string;
 }
 
 /**
- * The four services beside the gateway. They have an event loop and a heap of their own,
- * so that no write, login or preview holds up a decision.
+ * Runs the four services other than the gateway in a worker thread. They have their own event loop and heap, so
+ * that no write, login or what-if review delays an authorization decision.
  */
 export class OwnersThread {
-  // It loads the services at once, which can pass while the servers start.
+  // The worker loads the services at once, while the servers are still starting.
   private readonly worker = new Worker(new URL('owners.js', import.meta.url));
 
   async start(settings: ServedSettings): Promise<{ stop(): Promise<void> }> {
-    const { refusal } = await this.ask<Started>(settings);
-    if (refusal !== undefined) throw new StartError(refusal);
-    return { stop: () => this.ask('stop') };
+    const { startError } = await this.request<StartReply>(settings);
+    if (startError !== undefined) throw new StartError(startError);
+    return { stop: () => this.request('stop') };
   }
 
-  private async ask<Answer>(message: unknown): Promise<Answer> {
+  private async request<Reply>(message: unknown): Promise<Reply> {
     this.worker.postMessage(message);
-    const [answer] = (await once(this.worker, 'message')) as [Answer];
-    return answer;
+    const [reply] = (await once(this.worker, 'message')) as [Reply];
+    return reply;
   }
 }

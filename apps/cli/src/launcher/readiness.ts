@@ -4,7 +4,7 @@ import type { Settings } from '@postern/settings';
 import { directUrl } from './direct-url.js';
 import { notify } from './lifetime.js';
 
-export async function untilReady(settings: Settings, signal: AbortSignal): Promise<void> {
+export async function waitUntilReady(settings: Settings, signal: AbortSignal): Promise<void> {
   const url = `${directUrl(settings)}/readyz`;
   const reminder = setInterval(() => notify(`still waiting for ${url}`), 30_000);
   try {
@@ -16,7 +16,7 @@ export async function untilReady(settings: Settings, signal: AbortSignal): Promi
 
 function isReady(url: string, signal: AbortSignal): Promise<boolean> {
   return new Promise((resolve) => {
-    // The listener is this process's own, and is sent nothing, so its certificate does not matter.
+    // The listener belongs to this process and is sent no secret, so its certificate need not be verified.
     get(url, { rejectUnauthorized: false, agent: false, signal }, (response) => {
       resolve(response.resume().statusCode === 200);
     }).on('error', () => resolve(false));

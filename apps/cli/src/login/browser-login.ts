@@ -7,14 +7,14 @@ import { BUILT_IN_CLIENTS } from '@postern/contracts';
 import { note } from '../terminal/print.js';
 import { type Authorization, loginFailed, type OAuthServer } from './oauth-server.js';
 
-const WAIT_MINUTES = 10;
+const TIMEOUT_MINUTES = 10;
 
 const OPENERS: Partial<Record<NodeJS.Platform, string[]>> = {
   darwin: ['open'],
   win32: ['rundll32', 'url.dll,FileProtocolHandler'],
 };
 
-/** Has a browser log in and come back to a port on loopback (RFC 8252), and gives the token. */
+/** Logs in with a browser and a loopback redirect (RFC 8252). Returns the token. */
 export async function logInWithBrowser(server: OAuthServer): Promise<string> {
   const listener = createServer();
   await once(listener.listen(0, '127.0.0.1'), 'listening');
@@ -22,9 +22,9 @@ export async function logInWithBrowser(server: OAuthServer): Promise<string> {
   const authorization = server.begin(BUILT_IN_CLIENTS.cli, redirectUri);
   note(`Log in with your browser: ${authorization.url}`);
   openBrowser(authorization.url);
-  const signal = AbortSignal.timeout(WAIT_MINUTES * 60_000);
+  const signal = AbortSignal.timeout(TIMEOUT_MINUTES * 60_000);
   try {
-    const { query, response } = await callbackAt(listener, authorization, signal);
+    const { query, response } = await waitForCallback(listener, authorization, signal);
     const [outcome] = await Promise.allSettled([authorization.finish(query)]);
     const succeeded = outcome.status === 'fulfilled';
     await reply(
@@ -36,15 +36,15 @@ export async function logInWithBrowser(server: OAuthServer): Promise<string> {
     throw outcome.reason;
   } catch (error) {
     throw signal.aborted
-      ? loginFailed(`the browser did not come back within ${WAIT_MINUTES} minutes`)
+      ? loginFailed(`the browser did not come back within ${TIMEOUT_MINUTES} minutes`)
       : error;
   } finally {
     listener.close().closeAllConnections();
   }
 }
 
-/** Any page can send a browser to this port, so only a request with the login's state counts. */
-async function callbackAt(listener: Server, { state }: Authorization, signal: AbortSignal) {
+/** Any page can send a browser to this port, so only a request with this login's `state` is accepted. */
+async function waitForCallback(listener: Server, { state }: Authorization, signal: AbortSignal) {
   const requests = on(listener, 'request', { signal }) as AsyncIterable<[IncomingMessage, ServerResponse]>;
   for await (const [request, response] of requests) {
     const query = URL.parse(request.url ?? '', 'http://127.0.0.1')?.searchParams;
@@ -60,7 +60,7 @@ async function reply(response: ServerResponse, status: number, text: string): Pr
   await finished(response).catch(() => undefined);
 }
 
-/** The address has been printed, so a machine without a browser is no failure. */
+/** The URL has already been printed, so it is not an error if there is no browser. */
 function openBrowser(url: string): void {
   const { BROWSER } = process.env;
   const [program = 'xdg-open', ...args] = BROWSER ? [BROWSER] : (OPENERS[process.platform] ?? []);

@@ -1,12 +1,7 @@
 import { type Command, Option } from 'commander';
-import {
-  type ClientOptions,
-  outputOption,
-  withClientOptions,
-  withPasswordOptions,
-} from '../client/options.js';
+import { outputOption, withClientOptions, withPasswordOptions } from '../client/options.js';
+import { lazyAction } from '../lazy-action.js';
 import type { LoginOptions } from './login.js';
-import type { WhoamiOptions } from './whoami.js';
 
 export function addLoginCommands(program: Command): void {
   withPasswordOptions(withClientOptions(program.command('login')))
@@ -31,9 +26,9 @@ export function addLoginCommands(program: Command): void {
     .option('-t, --show-token', 'print the token instead')
     .addOption(new Option('--show-server', "print the API's address instead").conflicts('showToken'))
     .addOption(outputOption('wide'))
-    .action(async (options: WhoamiOptions) => (await import('./whoami.js')).whoami(options));
+    .action(lazyAction(async () => (await import('./whoami.js')).whoami));
 
   withClientOptions(program.command('logout'))
     .description('revoke the token, and remove it from the kubeconfig')
-    .action(async (options: ClientOptions) => (await import('./logout.js')).logOut(options));
+    .action(lazyAction(async () => (await import('./logout.js')).logOut));
 }

@@ -1,17 +1,17 @@
 import { Project } from '@postern/api';
-import { ApiClient, ApiError, ignoring } from '../client/api-client.js';
-import { type Connection, serverUrl, trust } from '../client/connection.js';
-import { currentContext, editKubeconfig, first, primaryKubeconfig } from '../client/kubeconfig-files.js';
-import { readKubeconfigs, type Source } from '../client/kubeconfig-files.js';
+import { ApiClient, ignoring, isApiError } from '../client/api-client.js';
+import { type Connection, serverUrl, tlsOptions } from '../client/connection.js';
+import { currentContext, editKubeconfig, findEntry, primaryKubeconfig } from '../client/kubeconfig-files.js';
+import { readKubeconfigs, type KubeconfigFile } from '../client/kubeconfig-files.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
-import { say } from '../terminal/print.js';
+import { print } from '../terminal/print.js';
 import type { PasswordOptions } from '../terminal/prompt.js';
 import { logInWithBrowser } from './browser-login.js';
 import { loginFailed, OAuthServer } from './oauth-server.js';
 import { logInWithPassword } from './password-login.js';
 import { contextName, withLogin } from './saved-login.js';
-import { callerOf } from './whoami.js';
+import { fetchCaller } from './whoami.js';
 
 export interface LoginOptions extends ClientOptions, PasswordOptions {
   username?: string;
@@ -21,23 +21,21 @@ export interface LoginOptions extends ClientOptions, PasswordOptions {
 export async function logIn(options: LoginOptions): Promise<void> {
   if (options.as !== undefined || options.asGroup)
     throw new CommandError('login takes no --as: pass --username');
-  const sources = await readKubeconfigs(options, process.env, { mayBeNew: true });
-  const anonymous = await anonymousConnection(sources, options);
+  const files = await readKubeconfigs(options, process.env, { mayBeNew: true });
+  const anonymous = await anonymousConnection(files, options);
   const given = options.token?.trim();
   const server = await ApiClient.open({ ...anonymous, token: given });
   const token = given ?? (await obtainToken(server, options));
   if (!token) throw loginFailed('the token is empty');
 
   const api = server.withToken(token);
-  const { username } = await callerOf(api).catch((error: unknown) => {
-    throw error instanceof ApiError && error.code === 401
-      ? loginFailed('the token is invalid or has expired')
-      : error;
+  const { username } = await fetchCaller(api).catch((error: unknown) => {
+    throw isApiError(error, 401) ? loginFailed('the token is invalid or has expired') : error;
   });
   const projects = ((await api.list(Project).catch(ignoring(403))) ?? []).map(
     ({ metadata }) => metadata.name,
   );
-  const earlier = first(sources, ({ contexts }) => contexts, contextName(anonymous.server, username));
+  const earlier = findEntry(files, ({ contexts }) => contexts, contextName(anonymous.server, username));
   const namespace =
     options.namespace ??
     [earlier?.context.namespace, 'default', projects[0]].find((name) => name && projects.includes(name));
@@ -45,26 +43,29 @@ export async function logIn(options: LoginOptions): Promise<void> {
   await editKubeconfig(primaryKubeconfig(options), (config) =>
     withLogin(config, { ...anonymous, token, username, namespace }),
   );
-  say(`Logged in to ${anonymous.server} as "${username}".`);
-  if (!namespace) say('You have no project yet. Make one with: postern new-project <name>');
+  print(`Logged in to ${anonymous.server} as "${username}".`);
+  if (!namespace) print('You have no project yet. Make one with: postern new-project <name>');
   else
-    say(
+    print(
       `Using project "${namespace}".${projects.length > 1 ? ` You can see ${projects.length}: postern projects` : ''}`,
     );
 }
 
-/** No saved credentials go along, and only what was saved for this very server decides whom to trust. */
-async function anonymousConnection(sources: readonly Source[], options: LoginOptions): Promise<Connection> {
-  const { name, context } = currentContext(sources, options) ?? {};
-  const current = first(sources, ({ clusters }) => clusters, context?.cluster);
+/** Uses no saved credentials, and only the TLS settings that were saved for this same server. */
+async function anonymousConnection(
+  files: readonly KubeconfigFile[],
+  options: LoginOptions,
+): Promise<Connection> {
+  const { name, context } = currentContext(files, options) ?? {};
+  const current = findEntry(files, ({ clusters }) => clusters, context?.cluster);
   const server = serverUrl(options.server ?? current?.cluster.server);
-  const saved = sources.flatMap(({ path, config }) => config.clusters.map((entry) => ({ ...entry, path })));
+  const saved = files.flatMap(({ path, config }) => config.clusters.map((entry) => ({ ...entry, path })));
   const known = [current, ...saved].find((entry) => entry?.cluster.server?.replace(/\/$/, '') === server);
   return {
     server,
     context: options.server === undefined ? name : undefined,
     namespace: 'default',
-    tls: await trust({ ...options, server: undefined }, known),
+    tls: await tlsOptions({ ...options, server: undefined }, known),
   };
 }
 

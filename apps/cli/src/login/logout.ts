@@ -4,9 +4,9 @@ import { editKubeconfig, readKubeconfigs } from '../client/kubeconfig-files.js';
 import type { Kubeconfig } from '../client/kubeconfig.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
-import { say } from '../terminal/print.js';
+import { print } from '../terminal/print.js';
 
-/** The token stays in the kubeconfig until the server has confirmed that it is void, so that one can try again. */
+/** The token stays in the kubeconfig until the server confirms the revocation, so that the user can try again. */
 export async function logOut(options: ClientOptions): Promise<void> {
   const api = await connect(options);
   const { server, token } = api.connection;
@@ -24,5 +24,5 @@ export async function logOut(options: ClientOptions): Promise<void> {
       ),
     }));
   }
-  say(`Logged out of ${server}.`);
+  print(`Logged out of ${server}.`);
 }

@@ -1,12 +1,12 @@
 import { SCOPES_KEY, SelfSubjectReview, User } from '@postern/api';
 import { ApiClient, ignoring } from '../client/api-client.js';
 import { resolveConnection } from '../client/connection.js';
-import type { ClientOptions, OutputOptions } from '../client/options.js';
-import { formatTable } from '../client/table.js';
+import type { ClientOptions } from '../client/options.js';
+import { printTable } from '../terminal/table.js';
 import { CommandError } from '../command-error.js';
-import { printJson, say } from '../terminal/print.js';
+import { printJson, print } from '../terminal/print.js';
 
-export interface WhoamiOptions extends ClientOptions, OutputOptions {
+interface WhoamiOptions extends ClientOptions {
   showToken?: boolean;
   showServer?: boolean;
 }
@@ -18,8 +18,8 @@ interface Caller {
   scopes?: string[];
 }
 
-export async function callerOf(api: ApiClient): Promise<Caller> {
-  const review = await api.ask(SelfSubjectReview).catch(ignoring(403));
+export async function fetchCaller(api: ApiClient): Promise<Caller> {
+  const review = await api.review(SelfSubjectReview).catch(ignoring(403));
   if (review) {
     const { username = '', uid, groups = [], extra } = review.status.userInfo ?? {};
     return { username, uid, groups, scopes: extra?.[SCOPES_KEY] };
@@ -33,25 +33,19 @@ export async function whoami(options: WhoamiOptions): Promise<void> {
   const connection = await resolveConnection(options);
   const { server, token, tls } = connection;
   if (options.showServer) {
-    say(server);
+    print(server);
     return;
   }
   if (options.showToken && token) {
-    say(token);
+    print(token);
     return;
   }
   const api = await ApiClient.open(connection);
   if (!token && !tls.cert) throw new CommandError('you are not logged in: run postern login');
   if (options.showToken) throw new CommandError('this context uses a certificate, and has no token');
-  const caller = await callerOf(api);
-  if (options.output === 'json') {
-    printJson(caller);
-    return;
-  }
-  if (options.output !== 'wide') {
-    say(caller.username);
-    return;
-  }
+  const caller = await fetchCaller(api);
   const { username, groups, scopes = [] } = caller;
-  console.log(formatTable(['NAME', 'GROUPS', 'SCOPES'], [[username, groups.join(', '), scopes.join(', ')]]));
+  if (options.output === 'json') printJson(caller);
+  else if (options.output !== 'wide') print(username);
+  else printTable(['NAME', 'GROUPS', 'SCOPES'], [[username, groups.join(', '), scopes.join(', ')]]);
 }

@@ -8,7 +8,7 @@ export function addMigrateCommand(program: Command): void {
       "Brings the log's schema up to date, and gives each service a role that has its own schema and the log " +
         'alone. POSTERN_DATABASE_URL must name a role that may create roles. Run it again after each upgrade.',
     )
-    .requiredOption('--database-passwords <directory>', 'holds <service>/password, which is made if missing')
+    .requiredOption('--database-passwords <directory>', 'holds <service>/password, created if missing')
     .action(async (options: { databasePasswords: string }) =>
       (await import('./migrate.js')).migrate(options.databasePasswords),
     );

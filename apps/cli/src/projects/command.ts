@@ -1,13 +1,8 @@
 import type { Command } from 'commander';
-import {
-  type ClientOptions,
-  outputOption,
-  type OutputOptions,
-  withClientOptions,
-} from '../client/options.js';
-import type { NewProjectOptions } from './projects.js';
+import { outputOption, withClientOptions } from '../client/options.js';
+import { lazyAction } from '../lazy-action.js';
 
-const work = () => import('./projects.js');
+const load = () => import('./projects.js');
 
 export function addProjectCommands(program: Command): void {
   withClientOptions(program.command('new-project'))
@@ -17,17 +12,15 @@ export function addProjectCommands(program: Command): void {
     .option('--description <text>', 'what the project is for')
     .option('--skip-config-write', 'do not switch to it')
     .addOption(outputOption())
-    .action(async (name: string, options: NewProjectOptions) => (await work()).newProject(name, options));
+    .action(lazyAction(async () => (await load()).newProject));
 
   withClientOptions(program.command('projects'))
     .description('list the projects that you can see')
     .addOption(outputOption('name', 'wide'))
-    .action(async (options: ClientOptions & OutputOptions) => (await work()).listProjects(options));
+    .action(lazyAction(async () => (await load()).listProjects));
 
   withClientOptions(program.command('project'))
     .description('switch to a project, or print the current one')
     .argument('[name]')
-    .action(async (name: string | undefined, options: ClientOptions) =>
-      (await work()).useProject(name, options),
-    );
+    .action(lazyAction(async () => (await load()).useProject));
 }

@@ -2,12 +2,12 @@ import { ANNOTATIONS, apiVersionOf, Project, ProjectRequest } from '@postern/api
 import { connect, ignoring } from '../client/api-client.js';
 import { resolveConnection } from '../client/connection.js';
 import { currentContext, editKubeconfig, readKubeconfigs } from '../client/kubeconfig-files.js';
-import type { ClientOptions, OutputOptions } from '../client/options.js';
-import { formatTable } from '../client/table.js';
+import type { ClientOptions } from '../client/options.js';
+import { printTable } from '../terminal/table.js';
 import { CommandError } from '../command-error.js';
-import { note, printJson, say } from '../terminal/print.js';
+import { note, printJson, print } from '../terminal/print.js';
 
-export interface NewProjectOptions extends ClientOptions, OutputOptions {
+interface NewProjectOptions extends ClientOptions {
   displayName?: string;
   description?: string;
   skipConfigWrite?: boolean;
@@ -18,15 +18,15 @@ export async function newProject(name: string, options: NewProjectOptions): Prom
   const api = await connect(options);
   const project = await api.create(ProjectRequest, { metadata: { name }, displayName, description });
   if (output === 'json') printJson(project);
-  else say(`Created project "${name}".`);
-  // With these flags the project is another caller's, or on another server, than the context's.
-  const isContexts = [options.server, options.token, options.as].every((flag) => flag === undefined);
-  if (!skipConfigWrite && isContexts) await switchTo(name, options);
+  else print(`Created project "${name}".`);
+  // With these flags, the project belongs to a different user or server than the context does.
+  const usesContext = [options.server, options.token, options.as].every((flag) => flag === undefined);
+  if (!skipConfigWrite && usesContext) await switchTo(name, options);
 }
 
 export async function useProject(name: string | undefined, options: ClientOptions): Promise<void> {
   if (name === undefined) {
-    say((await resolveConnection(options)).namespace);
+    print((await resolveConnection(options)).namespace);
     return;
   }
   const api = await connect(options);
@@ -47,37 +47,31 @@ async function switchTo(namespace: string, options: ClientOptions): Promise<void
   note(`Using project "${namespace}".`);
 }
 
-export async function listProjects(options: ClientOptions & OutputOptions): Promise<void> {
+export async function listProjects(options: ClientOptions): Promise<void> {
   const { output } = options;
   const api = await connect(options);
   const items = await api.list(Project);
-  if (output === 'json') {
-    printJson({ apiVersion: apiVersionOf(Project), kind: 'ProjectList', items });
-    return;
-  }
-  if (items.length === 0) {
-    note('You have no project yet. Make one with: postern new-project <name>');
-    return;
-  }
-  if (output === 'name') {
-    for (const { metadata } of items) say(metadata.name);
-    return;
-  }
+  if (output === 'json') printJson({ apiVersion: apiVersionOf(Project), kind: 'ProjectList', items });
+  else if (items.length === 0) note('You have no project yet. Make one with: postern new-project <name>');
+  else if (output === 'name') for (const { metadata } of items) print(metadata.name);
+  else printProjects(items, api.connection.namespace, output === 'wide');
+}
 
-  const wide = output === 'wide' ? [ANNOTATIONS.requester, ANNOTATIONS.description] : [];
+function printProjects(items: Project[], current: string, isWide: boolean): void {
+  const wide = isWide ? [ANNOTATIONS.requester, ANNOTATIONS.description] : [];
   const headings = [
     'CURRENT',
     'NAME',
     'DISPLAY NAME',
     'STATUS',
-    ...(wide.length ? ['REQUESTER', 'DESCRIPTION'] : []),
+    ...(isWide ? ['REQUESTER', 'DESCRIPTION'] : []),
   ];
   const rows = items.map(({ metadata: { name, annotations = {} }, status }) => [
-    name === api.connection.namespace ? '*' : '',
+    name === current ? '*' : '',
     name,
     annotations[ANNOTATIONS.displayName] ?? '',
     status.phase,
     ...wide.map((key) => annotations[key] ?? ''),
   ]);
-  console.log(formatTable(headings, rows));
+  printTable(headings, rows);
 }

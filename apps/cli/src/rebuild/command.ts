@@ -1,14 +1,15 @@
+import type { ServiceName } from '@postern/runtime';
 import { Argument, type Command } from 'commander';
-import { SERVICE_NAMES, type ServiceName } from '../launcher/service-names.js';
+import { SERVICE_NAMES } from '../launcher/service-names.js';
 
 export function addRebuildCommand(program: Command): void {
   program
     .command('rebuild')
-    .summary('make the projections again from the log')
+    .summary('rebuild the projections from the log')
     .description(
-      "Fills the services' projections anew from the log, whether or not Postern is running. " +
+      "Rebuilds the services' projections from the log, whether or not Postern is running. " +
         'Requests are answered from the old rows until that is done. ' +
-        'Restart the gateway and policy afterwards, so that they load their decision index anew.',
+        'Restart the gateway and policy afterwards, so that they reload their decision index.',
     )
     .addArgument(new Argument('[services...]', 'all of them unless named').choices(SERVICE_NAMES))
     .option(

@@ -1,13 +1,13 @@
 import { pruneProjections, rebuildProjection } from '@postern/event-store';
+import type { ServiceName } from '@postern/runtime';
 import { readSettings } from '@postern/settings';
-import { withStoredData } from '../data-directory/database.js';
-import type { ServiceName } from '../launcher/service-names.js';
+import { withDatabase } from '../data-directory/database.js';
 import { storageOf } from '../launcher/services.js';
 
-const NO_PROJECTION = 'no projection; its next start makes one';
+const NO_PROJECTION = 'no projection; its next start creates one';
 
 export function rebuild(names: readonly ServiceName[]): Promise<void> {
-  return withStoredData(readSettings(process.env), async (maintenance) => {
+  return withDatabase(readSettings(), async (maintenance) => {
     for (const name of names) {
       const service = { name, storage: await storageOf(name) };
       const position = await rebuildProjection(maintenance, service, (text) =>
@@ -19,7 +19,7 @@ export function rebuild(names: readonly ServiceName[]): Promise<void> {
 }
 
 export function prune(names: readonly ServiceName[]): Promise<void> {
-  return withStoredData(readSettings(process.env), async (maintenance) => {
+  return withDatabase(readSettings(), async (maintenance) => {
     for (const name of names) {
       const dropped = await pruneProjections(maintenance, { name, storage: await storageOf(name) });
       console.log(

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Settings } from '@postern/settings';
 
-/** Where the API is, and what to type next. It names the files with secrets, never a secret. */
+/** Says where the API is, and what to type next. It names the files that hold secrets, but prints no secret. */
 export function welcome({ publicUrl, files }: Settings): string {
   const login = [
     '',

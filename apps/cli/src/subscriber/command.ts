@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type ClientOptions, collect, withClientOptions } from '../client/options.js';
-import type { CreateOptions } from './subscribers.js';
+import { collect, withClientOptions } from '../client/options.js';
+import { lazyAction } from '../lazy-action.js';
 
 const load = () => import('./subscribers.js');
 
@@ -12,10 +12,10 @@ function position(text: string): number {
 export function addSubscriberCommand(program: Command): void {
   const subscriber = program.command('subscriber').description('let programs read events over NATS');
   withClientOptions(subscriber.command('create'))
-    .summary("make a durable consumer, and print its subscriber's NATS credentials")
+    .summary("create a durable consumer, and print its subscriber's NATS credentials")
     .description(
-      'Makes a durable consumer for the events named, and prints a NATS .creds file that can read it and ' +
-        'do nothing else. The file is shown only this once. Only a cluster-admin may make one.',
+      'Creates a durable consumer for the events named, and prints a NATS .creds file that can read it and ' +
+        'do nothing else. The file is shown only this once. Only a cluster-admin may create one.',
     )
     .argument('<name>', 'the name of the subscriber and of its consumer')
     .option(
@@ -29,12 +29,12 @@ export function addSubscriberCommand(program: Command): void {
         .argParser(position)
         .conflicts('fromBeginning'),
     )
-    .action(async (name: string, options: CreateOptions) => (await load()).createSubscriber(name, options));
+    .action(lazyAction(async () => (await load()).createSubscriber));
   withClientOptions(subscriber.command('list'))
     .description('list the subscribers')
-    .action(async (options: ClientOptions) => (await load()).listSubscribers(options));
+    .action(lazyAction(async () => (await load()).listSubscribers));
   withClientOptions(subscriber.command('delete'))
-    .description("withdraw a subscriber's credentials, and delete its consumer")
+    .description("revoke a subscriber's credentials, and delete its consumer")
     .argument('<name>', 'the name of the subscriber')
-    .action(async (name: string, options: ClientOptions) => (await load()).deleteSubscriber(name, options));
+    .action(lazyAction(async () => (await load()).deleteSubscriber));
 }

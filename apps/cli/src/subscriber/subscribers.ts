@@ -2,11 +2,11 @@ import { Subscriber } from '@postern/api';
 import { EVENT_STREAM } from '@postern/contracts';
 import { connect } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
-import { formatTable } from '../client/table.js';
+import { printTable } from '../terminal/table.js';
 import { CommandError } from '../command-error.js';
-import { note, say, sayLines } from '../terminal/print.js';
+import { note, print, printLines } from '../terminal/print.js';
 
-export interface CreateOptions extends ClientOptions {
+interface CreateOptions extends ClientOptions {
   event?: string[];
   fromBeginning?: boolean;
   fromPosition?: number;
@@ -20,7 +20,7 @@ export async function createSubscriber(name: string, options: CreateOptions): Pr
     spec: { eventTypes: options.event, fromPosition: options.fromBeginning ? 1 : options.fromPosition },
   });
   if (!credentials) throw new CommandError('the server answered without credentials');
-  sayLines(credentials);
+  printLines(credentials);
   note(`Consumer "${name}" of stream ${EVENT_STREAM} delivers ${spec.eventTypes.join(', ')}.`);
 }
 
@@ -33,11 +33,11 @@ export async function listSubscribers(options: ClientOptions): Promise<void> {
     metadata.creationTimestamp ?? '',
   ]);
   if (rows.length === 0) note('No subscribers.');
-  else console.log(formatTable(['NAME', 'EVENTS', 'FROM', 'CREATED'], rows));
+  else printTable(['NAME', 'EVENTS', 'FROM', 'CREATED'], rows);
 }
 
 export async function deleteSubscriber(name: string, options: ClientOptions): Promise<void> {
   const api = await connect(options);
   await api.send('DELETE', api.pathOf(Subscriber, name));
-  say(`subscriber "${name}" deleted`);
+  print(`subscriber "${name}" deleted`);
 }

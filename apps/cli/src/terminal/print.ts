@@ -1,14 +1,14 @@
 import { inspect } from 'node:util';
 import { printable, printableJson, printableLines } from './printable.js';
 
-export const say = (line: string) => console.log(printable(line));
+export const print = (line: string) => console.log(printable(line));
 
-export const sayLines = (text: string) => console.log(printableLines(text));
+export const printLines = (text: string) => console.log(printableLines(text));
 
 /** An unexpected error, with its stack. Its message may quote a server. */
 export const printCrash = (error: unknown) => console.error(printableLines(inspect(error)));
 
-/** For a person, and not for the pipe that the result goes into. */
+/** Prints to stderr, so that the line stays out of a piped result. */
 export const note = (line: string) => console.error(printable(line));
 
 export const warn = (line: string) => note(`Warning: ${line}`);

@@ -9,13 +9,13 @@ export interface PasswordOptions {
   passwordStdin?: boolean;
 }
 
-/** `instead` names the flag to use where there is no terminal. */
-export async function prompt(label: string, instead: string, { hidden = false } = {}): Promise<string> {
+/** `flags` names what to pass instead when there is no terminal. */
+export async function prompt(label: string, flags: string, { hidden = false } = {}): Promise<string> {
   const { stdin: input, stderr } = process;
-  if (!input.isTTY) throw new CommandError(`there is no terminal to ask on: pass ${instead}`);
+  if (!input.isTTY) throw new CommandError(`there is no terminal to ask on: pass ${flags}`);
   const output = hidden ? new Writable({ write: (_chunk, _encoding, done) => done() }) : stderr;
   const lines = createInterface({ input, output, terminal: true, historySize: 0 });
-  // Only now is the echo off.
+  // The label is printed only once echo is off.
   if (hidden) stderr.write(`${label}: `);
   const cancelled = new AbortController();
   lines.once('close', () => cancelled.abort());

@@ -1,35 +1,28 @@
-import { ClusterRoleBinding, KUBERNETES_WEBHOOKS, RBAC_GROUP } from '@postern/api';
+import { ClusterRoleBinding, KUBERNETES_WEBHOOKS, RBAC_GROUP, SYSTEM_PROJECTS } from '@postern/api';
 import { Secret, SECRET_TYPES, ServiceAccount } from '@postern/api';
-import { ApiError, type ApiClient } from '../client/api-client.js';
+import { type ApiClient, ignoring } from '../client/api-client.js';
 import { CommandError } from '../command-error.js';
 
 /** A system project, whose secrets only cluster-admins can read. */
-export const ACCOUNT_PROJECT = 'openshift-authentication';
+export const ACCOUNT_PROJECT = SYSTEM_PROJECTS.authentication;
 
 export const accountNameOf = (cluster: string) => `kubernetes-${cluster}`;
 
-/** The token of the cluster's account, which is made and bound first if need be. */
+/** Returns the token of the cluster's service account. Creates and binds the account if it does not exist. */
 export async function webhookToken(api: ApiClient, cluster: string): Promise<string> {
   const account = { name: accountNameOf(cluster), namespace: ACCOUNT_PROJECT };
-  await api.create(ServiceAccount, { metadata: account }).catch(unlessExisting);
+  await api.create(ServiceAccount, { metadata: account }).catch(ignoring('AlreadyExists'));
   const binding = {
     metadata: { name: `${KUBERNETES_WEBHOOKS.role}:${cluster}` },
     roleRef: { apiGroup: RBAC_GROUP, kind: 'ClusterRole', name: KUBERNETES_WEBHOOKS.role },
     subjects: [{ kind: ServiceAccount.kind, ...account }],
   };
-  await api.create(ClusterRoleBinding, binding).catch(unlessExisting);
+  await api.create(ClusterRoleBinding, binding).catch(ignoring('AlreadyExists'));
 
-  const accountPath = api.pathOf(ServiceAccount, account.name, ACCOUNT_PROJECT);
-  for (const listed of ((await api.send('GET', accountPath)) as ServiceAccount).secrets) {
-    const { type, data } = (await api.send(
-      'GET',
-      api.pathOf(Secret, listed.name, ACCOUNT_PROJECT),
-    )) as Secret;
+  const { secrets } = await api.get(ServiceAccount, account.name, ACCOUNT_PROJECT);
+  for (const { name } of secrets) {
+    const { type, data } = await api.get(Secret, name, ACCOUNT_PROJECT);
     if (type === SECRET_TYPES.serviceAccountToken && data?.token) return atob(data.token);
   }
   throw new CommandError(`service account ${account.name} has no token at the moment; try again`);
-}
-
-function unlessExisting(error: unknown): void {
-  if (!(error instanceof ApiError && error.reason === 'AlreadyExists')) throw error;
 }

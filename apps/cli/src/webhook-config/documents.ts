@@ -1,6 +1,7 @@
-/** The files and flags of a kube-apiserver that asks Postern. */
+/** The files and flags for a kube-apiserver that uses Postern's webhooks. */
 import { posix } from 'node:path';
-import { KUBERNETES_WEBHOOKS, SCOPES_KEY } from '@postern/api';
+import { base64, KUBERNETES_WEBHOOKS, SCOPES_KEY } from '@postern/api';
+import { singleContextKubeconfig } from '../client/kubeconfig.js';
 
 const TOKEN_WEBHOOK = 'token-webhook.kubeconfig';
 const AUTHORIZATION_WEBHOOK = 'authorization-webhook.kubeconfig';
@@ -8,13 +9,13 @@ const AUTHORIZATION_CONFIG = 'authorization-config.yaml';
 
 interface Setup {
   url: string;
-  /** Unset where the system's authorities vouch for the server. */
+  /** Unset if the system's root CAs trust the server. */
   ca?: string;
   token: string;
   installDir: string;
 }
 
-/** By file name. */
+/** The documents by file name. */
 export function documentsOf(setup: Setup): Record<string, object> {
   return {
     [TOKEN_WEBHOOK]: kubeconfig(setup, KUBERNETES_WEBHOOKS.authenticate),
@@ -31,20 +32,13 @@ export const flagsOf = (installDir: string) => [
 ];
 
 function kubeconfig({ url, ca, token }: Setup, path: string): object {
-  const trust = ca && { 'certificate-authority-data': Buffer.from(ca).toString('base64') };
-  return {
-    apiVersion: 'v1',
-    kind: 'Config',
-    clusters: [{ name: 'postern', cluster: { server: url + path, ...trust } }],
-    users: [{ name: 'kube-apiserver', user: { token } }],
-    contexts: [{ name: 'webhook', context: { cluster: 'postern', user: 'kube-apiserver' } }],
-    'current-context': 'webhook',
-  };
+  const cluster = { server: url + path, ...(ca && { 'certificate-authority-data': base64(ca) }) };
+  return singleContextKubeconfig('webhook', cluster, 'kube-apiserver', { token });
 }
 
 /**
- * A scoped token meets Postern ahead of the cluster's RBAC, and is denied if Postern is away. For anyone
- * else the order changes no answer, so RBAC goes first and the cluster's controllers never wait for Postern.
+ * A scoped token goes to Postern before the cluster's RBAC, and is denied if Postern is down. For other callers
+ * the order changes no decision, so RBAC goes first and the cluster's controllers never wait for Postern.
  */
 function authorizationConfig(kubeConfigFile: string): object {
   const webhook = (name: string, fields: object) => ({

@@ -1,15 +1,16 @@
 import { join, posix } from 'node:path';
 import { dnsLabel, KUBERNETES_LABEL } from '@postern/api';
-import { errorCode, replaceFile } from '@postern/files';
+import { replaceFile } from '@postern/files';
 import { stringify } from 'yaml';
 import { connect } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
-import { sayLines } from '../terminal/print.js';
+import { cannotWrite } from '../file-errors.js';
+import { printLines } from '../terminal/print.js';
 import { ACCOUNT_PROJECT, accountNameOf, webhookToken } from './credential.js';
 import { documentsOf, flagsOf } from './documents.js';
 
-export interface WebhookConfigOptions extends ClientOptions {
+interface WebhookConfigOptions extends ClientOptions {
   name: string;
   outputDir: string;
   installDir: string;
@@ -18,7 +19,7 @@ export interface WebhookConfigOptions extends ClientOptions {
 
 export async function writeWebhookConfig(options: WebhookConfigOptions): Promise<void> {
   const { name, outputDir, installDir } = options;
-  requireUsable(options);
+  validate(options);
   const api = await connect(options);
   const url = (options.url ?? api.connection.server).replace(/\/+$/, '');
   const token = await webhookToken(api, name);
@@ -26,18 +27,15 @@ export async function writeWebhookConfig(options: WebhookConfigOptions): Promise
   const documents = documentsOf({ url, ca: api.connection.tls.ca, token, installDir });
   for (const [file, document] of Object.entries(documents)) {
     const path = join(outputDir, file);
-    await replaceFile(path, stringify(document, { lineWidth: 0, aliasDuplicateObjects: false })).catch(
-      (error: unknown) => {
-        throw new CommandError(`cannot write ${path} (${String(errorCode(error))})`);
-      },
-    );
+    const yaml = stringify(document, { lineWidth: 0, aliasDuplicateObjects: false });
+    await replaceFile(path, yaml).catch(cannotWrite(path));
   }
-  sayLines(`Copy the files in ${outputDir} to ${installDir}, and give the kube-apiserver these flags
+  printLines(`Copy the files in ${outputDir} to ${installDir}, and give the kube-apiserver these flags
 in place of --authorization-mode:
 
   ${flagsOf(installDir).join('\n  ')}
 
-To let a project's bindings and accounts count in the cluster:
+To let a project's bindings and accounts apply in the cluster:
 
   kubectl label namespace <project> ${KUBERNETES_LABEL}=true
 
@@ -46,7 +44,7 @@ To revoke the token in these files:
   kubectl delete serviceaccount ${accountNameOf(name)} -n ${ACCOUNT_PROJECT}`);
 }
 
-function requireUsable({ name, installDir, url }: WebhookConfigOptions): void {
+function validate({ name, installDir, url }: WebhookConfigOptions): void {
   const problem = dnsLabel(name);
   if (problem) throw new CommandError(`--name: ${problem}`);
   if (!posix.isAbsolute(installDir)) throw new CommandError('--install-dir must be an absolute path');

@@ -42,7 +42,7 @@ export function DeleteAccountDialog({ account }: { account: ServiceAccount }) {
       danger
       submit={() => remove(serviceAccounts, account)}
     >
-      <p>All of its tokens stop working at once, even if an account of this name is made again.</p>
+      <p>All of its tokens stop working at once, even if an account of this name is created again.</p>
     </FormDialog>
   );
 }

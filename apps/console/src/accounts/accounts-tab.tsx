@@ -1,10 +1,10 @@
-import { Button } from '@patternfly/react-core';
 import type { ServiceAccount } from '@postern/api';
 import { useCan } from '../api/queries.js';
 import { accountTokens, serviceAccounts } from '../api/resources.js';
 import { SubjectName } from '../members/subject-name.js';
+import { accountUserName } from '../members/subjects.js';
 import type { Column } from '../widgets/data-table.js';
-import { useDialog } from '../widgets/dialogs.js';
+import { DialogButton } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
 import { LiveTable } from '../widgets/live-table.js';
 import { NameList } from '../widgets/name-list.js';
@@ -16,37 +16,27 @@ const COLUMNS: Column<ServiceAccount>[] = [
     title: 'Name',
     cell: ({ metadata: { name } }) => <SubjectName subject={{ kind: 'ServiceAccount', name }} />,
   },
-  {
-    title: 'User name',
-    cell: ({ metadata: { namespace = '', name } }) => (
-      <code>{`system:serviceaccount:${namespace}:${name}`}</code>
-    ),
-  },
+  { title: 'User name', cell: ({ metadata }) => <code>{accountUserName(metadata)}</code> },
   {
     title: 'Secrets',
     cell: ({ secrets }) => <NameList label="Secrets" names={secrets.map(({ name }) => name)} />,
   },
 ];
 
-const textsOf = ({ metadata }: ServiceAccount) => [metadata.name];
+const filterTexts = ({ metadata }: ServiceAccount) => [metadata.name];
 
 export function AccountsTab({ project }: { project: string }) {
-  const show = useDialog();
-  const place = { namespace: project };
-  const mayCreate = useCan('create', serviceAccounts, place);
-  const mayDelete = useCan('delete', serviceAccounts, place);
-  const mayIssue = useCan('create', accountTokens, place);
+  const scope = { namespace: project };
+  const mayCreate = useCan('create', serviceAccounts, scope);
+  const mayDelete = useCan('delete', serviceAccounts, scope);
+  const mayIssue = useCan('create', accountTokens, scope);
 
   const actionsOf = (account: ServiceAccount) => [
-    mayIssue && { title: 'Create token', onClick: () => show(<AccountTokenDialog account={account} />) },
-    mayDelete && {
-      title: 'Delete',
-      isDanger: true,
-      onClick: () => show(<DeleteAccountDialog account={account} />),
-    },
+    mayIssue && { title: 'Create token', dialog: <AccountTokenDialog account={account} /> },
+    mayDelete && { title: 'Delete', isDanger: true, dialog: <DeleteAccountDialog account={account} /> },
   ];
   const createButton = mayCreate && (
-    <Button onClick={() => show(<CreateAccountDialog project={project} />)}>Create service account</Button>
+    <DialogButton dialog={<CreateAccountDialog project={project} />}>Create service account</DialogButton>
   );
   return (
     <LiveTable
@@ -54,7 +44,7 @@ export function AccountsTab({ project }: { project: string }) {
       namespace={project}
       label="service accounts"
       columns={COLUMNS}
-      textsOf={textsOf}
+      filterTexts={filterTexts}
       actionsOf={actionsOf}
       tools={createButton}
       empty={<Empty title="No service accounts" icon={Icons.account} />}

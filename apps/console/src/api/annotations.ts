@@ -1,7 +1,14 @@
-// The API's library needs Node.js, so the console takes only types from it. They keep these copies right.
-import type { ANNOTATIONS } from '@postern/api';
+// @postern/api needs Node.js, so the console imports only its types. The compiler checks these copies against them.
+import type { ANNOTATIONS, ApiObject } from '@postern/api';
 
 export const DISPLAY_NAME: typeof ANNOTATIONS.displayName = 'openshift.io/display-name';
 export const DESCRIPTION: typeof ANNOTATIONS.description = 'openshift.io/description';
-export const REQUESTER: typeof ANNOTATIONS.requester = 'openshift.io/requester';
+const REQUESTER: typeof ANNOTATIONS.requester = 'openshift.io/requester';
 export const EXPIRES_AT: typeof ANNOTATIONS.expiresAt = 'postern.io/expires-at';
+
+export const displayNameOf = ({ metadata }: ApiObject) =>
+  metadata.annotations?.[DISPLAY_NAME] ?? metadata.name;
+export const descriptionOf = ({ metadata }: ApiObject) => metadata.annotations?.[DESCRIPTION];
+export const requesterOf = ({ metadata }: ApiObject) => metadata.annotations?.[REQUESTER];
+export const roleDescriptionOf = (role: ApiObject) =>
+  descriptionOf(role) ?? role.metadata.annotations?.['kubernetes.io/description'];

@@ -10,7 +10,7 @@ interface Page<T> {
   metadata: { resourceVersion: string; continue?: string };
 }
 
-/** Lists and watches one collection. It watches over WebSocket, as a browser allows only six HTTP streams. */
+/** Lists and watches one collection. Watches use WebSocket, because a browser allows only six HTTP streams. */
 export function apiSource<T>(path: string, selection: Record<string, string>): Source<T> {
   const withQuery = (query: Record<string, string>) =>
     `${path}?${String(new URLSearchParams({ ...selection, ...query }))}`;
@@ -18,7 +18,7 @@ export function apiSource<T>(path: string, selection: Record<string, string>): S
   return {
     async list() {
       let page = await request<Page<T>>('GET', withQuery({ limit: PAGE_SIZE }));
-      // The watch starts from the first page, so it repeats what changed meanwhile and misses nothing.
+      // The watch starts from the first page's version, so it repeats later changes and misses none.
       const { items, metadata } = page;
       while (page.metadata.continue) {
         page = await request('GET', withQuery({ limit: PAGE_SIZE, continue: page.metadata.continue }));

@@ -4,7 +4,7 @@ import { LiveList } from './live-list.js';
 
 const object = (name, labels) => ({ metadata: { name, labels } });
 
-/** A started list whose source gives these answers in turn, and repeats the last. */
+/** Starts a list whose source returns these results in order, and repeats the last. */
 async function listOver(...answers) {
   const seen = { lists: 0, changes: 0, watches: [] };
   const source = {
@@ -25,7 +25,7 @@ beforeEach(() => jest.useFakeTimers());
 afterEach(() => jest.useRealTimers());
 
 describe('a live list', () => {
-  it('watches from the version of its list, and draws a burst of events once', async () => {
+  it('watches from the version of its list, and renders a burst of events once', async () => {
     const { list, seen } = await listOver(['c', 'b']);
     const [{ from, send }] = seen.watches;
     const before = seen.changes;
@@ -38,24 +38,24 @@ describe('a live list', () => {
     expect(list.snapshot).toEqual({ items: [object('a'), object('b', { tier: 'web' })] });
   });
 
-  it('keeps its items, marked, while the server is away, and then catches up', async () => {
-    const away = new ApiError(0, 'no answer');
-    const { list, seen } = await listOver(['a'], away, ['b']);
+  it('keeps its items, with the error, while the server is down, and then catches up', async () => {
+    const down = new ApiError(0, 'no answer');
+    const { list, seen } = await listOver(['a'], down, ['b']);
     seen.watches[0].end();
     await jest.advanceTimersByTimeAsync(600);
-    expect(list.snapshot).toEqual({ items: [object('a')], error: away });
+    expect(list.snapshot).toEqual({ items: [object('a')], error: down });
 
     await jest.advanceTimersByTimeAsync(2000);
     expect(list.snapshot).toEqual({ items: [object('b')] });
     expect(seen.watches.map(({ from }) => from)).toEqual(['1', '3']);
   });
 
-  it('drops its items when the right to them ends, and stops asking', async () => {
-    const refusal = new ApiError(403, 'forbidden');
-    const { list, seen } = await listOver(['a'], refusal);
+  it('drops its items when access to them is revoked, and stops retrying', async () => {
+    const forbidden = new ApiError(403, 'forbidden');
+    const { list, seen } = await listOver(['a'], forbidden);
     seen.watches[0].end();
     await jest.advanceTimersByTimeAsync(60_000);
-    expect([list.snapshot, seen.lists]).toEqual([{ error: refusal }, 2]);
+    expect([list.snapshot, seen.lists]).toEqual([{ error: forbidden }, 2]);
   });
 
   it.each([410, 429, 503])('tries again after a %i, less and less often', async (code) => {
@@ -64,7 +64,7 @@ describe('a live list', () => {
     expect(seen.lists).toBe(10);
   });
 
-  it('ends its watch when it is stopped', async () => {
+  it('closes its watch when it is stopped', async () => {
     const { list, seen } = await listOver(['a']);
     list.stop();
     seen.watches[0].end();

@@ -1,5 +1,5 @@
 import type { ApiObject } from '@postern/api';
-import { isRefusal } from './api-error.js';
+import { isPermanentError } from './api-error.js';
 
 export interface WatchEvent<T> {
   type: 'ADDED' | 'MODIFIED' | 'DELETED';
@@ -13,26 +13,26 @@ export interface Source<T> {
 }
 
 export interface Snapshot<T> {
-  /** Sorted by name. Unset until the first list, and after a refusal. */
+  /** Sorted by name. Unset until the first list, and after a permanent error. */
   items?: readonly T[];
-  /** Beside items, it means that they may be out of date. */
+  /** If there are items too, they may be out of date. */
   error?: Error;
 }
 
 const BATCH_MS = 100;
-const FIRST_PAUSE_MS = 250;
-const LONGEST_PAUSE_MS = 10_000;
+const MIN_BACKOFF_MS = 250;
+const MAX_BACKOFF_MS = 10_000;
 
 const byName = (a: ApiObject, b: ApiObject) => (a.metadata.name < b.metadata.name ? -1 : 1);
 
 /**
- * A list that a watch keeps current. A browser cannot tell why a WebSocket was refused, so each end of the
- * watch is followed by a new list, whose answer does say.
+ * A list that a watch keeps current. A browser cannot tell why a WebSocket was rejected, so whenever the watch
+ * closes, the list is fetched again, and that response gives the reason.
  */
 export class LiveList<T extends ApiObject> {
   snapshot: Snapshot<T> = {};
   private objects = new Map<string, T>();
-  private following?: AbortController;
+  private abortController?: AbortController;
   private batch?: ReturnType<typeof setTimeout>;
 
   constructor(
@@ -42,23 +42,23 @@ export class LiveList<T extends ApiObject> {
 
   start(): void {
     this.stop();
-    this.following = new AbortController();
+    this.abortController = new AbortController();
     if (!this.snapshot.items) this.publish({});
-    void this.follow(this.following.signal);
+    void this.run(this.abortController.signal);
   }
 
   stop(): void {
-    this.following?.abort();
+    this.abortController?.abort();
     this.cancelBatch();
   }
 
-  private async follow(signal: AbortSignal): Promise<void> {
-    let pause = FIRST_PAUSE_MS;
+  private async run(signal: AbortSignal): Promise<void> {
+    let backoff = MIN_BACKOFF_MS;
     while (!signal.aborted) {
-      const began = Date.now();
+      const start = Date.now();
       await this.listAndWatch(signal).catch((error: unknown) => this.fail(error as Error, signal));
-      pause = Date.now() - began > LONGEST_PAUSE_MS ? FIRST_PAUSE_MS : Math.min(pause * 2, LONGEST_PAUSE_MS);
-      await new Promise((resolve) => setTimeout(resolve, pause));
+      backoff = Date.now() - start > MAX_BACKOFF_MS ? MIN_BACKOFF_MS : Math.min(backoff * 2, MAX_BACKOFF_MS);
+      await new Promise((resolve) => setTimeout(resolve, backoff));
     }
   }
 
@@ -72,8 +72,8 @@ export class LiveList<T extends ApiObject> {
 
   private fail(error: Error, signal: AbortSignal): void {
     if (signal.aborted) return;
-    if (isRefusal(error)) this.stop();
-    this.publish({ error, items: isRefusal(error) ? undefined : this.snapshot.items });
+    if (isPermanentError(error)) this.stop();
+    this.publish({ error, items: isPermanentError(error) ? undefined : this.snapshot.items });
   }
 
   private apply({ type, object }: WatchEvent<T>): void {

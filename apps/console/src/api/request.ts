@@ -1,8 +1,8 @@
 import type { ApiObject, Status } from '@postern/api';
 import { currentToken, endSession } from '../session/token-store.js';
 import { ApiError } from './api-error.js';
-import { pathOf, type Place, type Resource } from './resources.js';
-import { noteServerDate } from './server-clock.js';
+import { pathOf, type ObjectKey, type Resource } from './resources.js';
+import { syncServerClock } from './server-clock.js';
 
 const TIMEOUT_MS = 60_000;
 
@@ -22,7 +22,7 @@ export async function request<T>(method: string, path: string, body?: object): P
   }).catch(() => {
     throw new ApiError(0, 'The server does not answer.');
   });
-  noteServerDate(response.headers.get('date'));
+  syncServerClock(response.headers.get('date'));
   if (response.ok) return (await response.json()) as T;
 
   if (response.status === 401) endSession('expired');
@@ -30,8 +30,8 @@ export async function request<T>(method: string, path: string, body?: object): P
   throw new ApiError(response.status, status.message ?? `The server answered ${response.status}.`);
 }
 
-export const create = <T>(resource: Resource<T>, object: object, place?: Place) =>
-  request<T>('POST', pathOf(resource, place), object);
+export const create = <T>(resource: Resource<T>, object: object, scope?: ObjectKey) =>
+  request<T>('POST', pathOf(resource, scope), object);
 
 /** Changes these fields, unless the object has changed since it was shown. */
 export const patch = <T extends ApiObject>(

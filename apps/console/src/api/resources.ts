@@ -4,7 +4,7 @@ import type * as Api from '@postern/api';
 export interface Resource<T> {
   group: string;
   plural: string;
-  /** Never set: it carries the type. */
+  /** Never set. It only carries the type. */
   object?: T;
 }
 
@@ -41,12 +41,12 @@ export const explanations = postern<Api.AccessExplanation>('accessexplanations')
 export const whoCanReviews = postern<Api.WhoCanReview>('whocanreviews');
 export const changeHistories = postern<Api.ChangeHistory>('changehistories');
 
-export interface Place {
+export interface ObjectKey {
   namespace?: string;
   name?: string;
 }
 
-export function pathOf({ group, plural }: Resource<unknown>, { namespace, name }: Place = {}): string {
+export function pathOf({ group, plural }: Resource<unknown>, { namespace, name }: ObjectKey = {}): string {
   const [resource, subresource] = plural.split('/');
   const segments = [...(namespace ? ['namespaces', namespace] : []), resource, name, subresource];
   const rest = segments.flatMap((segment) => (segment ? encodeURIComponent(segment) : [])).join('/');

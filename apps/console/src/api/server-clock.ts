@@ -1,12 +1,12 @@
-// The Date header has whole seconds and travels for a while, so a small difference means nothing.
-const NOISE_MS = 5000;
+// The Date header has whole seconds and arrives with a delay, so a small difference is ignored.
+const TOLERANCE_MS = 5000;
 
 let offset = 0;
 
-/** The server decides when access ends, so "for two hours" is counted on its clock. */
+/** The server decides when access expires, so "for two hours" is measured on its clock. */
 export const serverNow = () => Date.now() + offset;
 
-export function noteServerDate(header: string | null): void {
+export function syncServerClock(header: string | null): void {
   const difference = Date.parse(header ?? '') - Date.now();
-  if (!Number.isNaN(difference)) offset = Math.abs(difference) > NOISE_MS ? difference : 0;
+  if (!Number.isNaN(difference)) offset = Math.abs(difference) > TOLERANCE_MS ? difference : 0;
 }

@@ -1,13 +1,13 @@
 import { useEffect, useEffectEvent, useRef } from 'react';
-import type { Remote } from './use-live.js';
+import type { Query } from './use-live.js';
 
-/** For what no watch of the person's can show, such as a cluster binding that they may not read. */
-export const REFRESH_MS = 10_000;
+/** The polling interval for changes that the user cannot watch, such as to a cluster binding that they may not read. */
+export const POLL_INTERVAL_MS = 10_000;
 
-/** Asks a question again when one of the watched lists that its answer depends on has changed. */
-export function useRefetchOn(answer: Remote<unknown>, ...lists: Remote<unknown>[]): void {
+/** Refetches a query when one of the watched lists that it depends on changes. */
+export function useRefetchOn(query: Query<unknown>, ...lists: Query<unknown>[]): void {
   const seen = useRef<unknown[]>([]);
-  const refetch = useEffectEvent(() => answer.refetch());
+  const refetch = useEffectEvent(() => query.refetch());
   useEffect(() => {
     const before = seen.current;
     seen.current = lists.map(({ data }) => data);

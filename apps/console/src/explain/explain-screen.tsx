@@ -7,23 +7,23 @@ import { create } from '../api/request.js';
 import { clusterRoleBindings, explanations, roleBindings, whoCanReviews } from '../api/resources.js';
 import type { Resource } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
-import { useReadable } from '../api/use-readable.js';
-import { REFRESH_MS, useRefetchOn } from '../api/use-refetch-on.js';
+import { useLiveIfAllowed } from '../api/use-live-if-allowed.js';
+import { POLL_INTERVAL_MS, useRefetchOn } from '../api/use-refetch-on.js';
 import { Screen } from '../shell/screen.js';
 import { Icons } from '../widgets/icons.js';
 import { Empty, Loaded } from '../widgets/states.js';
 import { Explanation } from './explanation.js';
 import { knownResources } from './known-resources.js';
 import { QuestionForm } from './question-form.js';
-import { explainLink, isComplete, questionIn, specOf, type Question } from './question.js';
+import { explainLink, isComplete, parseQuestion, specOf, type Question } from './question.js';
 import { WhoCan } from './who-can.js';
 
 export function ExplainScreen() {
   const [, navigate] = useLocation();
   const search = useSearch();
-  const question = questionIn(new URLSearchParams(search));
+  const question = parseQuestion(new URLSearchParams(search));
 
-  function ask(next: Question) {
+  function submit(next: Question) {
     navigate(explainLink(next));
     void queries.invalidateQueries({ queryKey: ['answer'] });
   }
@@ -31,9 +31,9 @@ export function ExplainScreen() {
   return (
     <Screen
       title="Explain access"
-      about="Why someone may do something, why not, or who may: now or at another time."
+      subtitle="Why someone may do something, why not, or who may: now or at another time."
     >
-      <QuestionForm key={search} asked={question} onAsk={ask} />
+      <QuestionForm key={search} initial={question} onSubmit={submit} />
       {!isComplete(question) ? (
         <Empty title="Ask a question" icon={Icons.question}>
           The answer shows every binding, role and rule that leads to the right, or what comes close to it.
@@ -57,12 +57,12 @@ function Answer<T>({ from, question, show }: AnswerProps<T>) {
   const answer = useQuery({
     queryKey: ['answer', question],
     queryFn: async () => create(from, { spec: specOf(question, await queries.query(knownResources)) }),
-    refetchInterval: REFRESH_MS,
+    refetchInterval: POLL_INTERVAL_MS,
     gcTime: 0,
   });
-  const place = { namespace: question.project };
-  const enabled = useCan('list', roleBindings, place) === true && !!question.project;
-  useRefetchOn(answer, useLive(roleBindings, { ...place, enabled }), useReadable(clusterRoleBindings));
+  const scope = { namespace: question.project };
+  const enabled = useCan('list', roleBindings, scope) === true && !!question.project;
+  useRefetchOn(answer, useLive(roleBindings, { ...scope, enabled }), useLiveIfAllowed(clusterRoleBindings));
   return (
     <Loaded from={answer} what="the answer">
       {show}

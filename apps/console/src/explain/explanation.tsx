@@ -45,8 +45,8 @@ export function Explanation({ answer: { spec, status } }: { answer: AccessExplan
       ))}
       {groups.length > 0 && (
         <div className="tools">
-          <span className="subtle">Groups that counted</span>
-          <NameList label="Groups that counted" names={groups.map(({ name }) => name)} />
+          <span className="subtle">Groups that apply</span>
+          <NameList label="Groups that apply" names={groups.map(({ name }) => name)} />
         </div>
       )}
     </div>

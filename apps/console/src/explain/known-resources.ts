@@ -21,7 +21,7 @@ async function resourcesAt(path: string, group: string): Promise<KnownResource[]
     }));
 }
 
-/** What discovery lists, in its order of preference. */
+/** The resources from API discovery, in its order of preference. */
 export const knownResources = queryOptions({
   queryKey: ['discovery'],
   staleTime: 'static',

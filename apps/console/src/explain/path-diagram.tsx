@@ -10,13 +10,13 @@ import { ruleText } from './rule-text.js';
 
 interface Props {
   path: AccessPath;
-  /** Who the answer is about. */
+  /** The user that the explanation is about. */
   user?: string;
   resource?: string;
   isNearMiss?: boolean;
 }
 
-/** One way to a right, from left to right: user, group, binding, role, rule. */
+/** One path to a permission, from left to right: user, group, binding, role, rule. */
 export function PathDiagram({ path, user, resource, isNearMiss }: Props) {
   const { through, subject, role, rule } = path;
   const first = (through ?? path).subject;

@@ -3,7 +3,7 @@ import { useQuery } from '@tanstack/react-query';
 import { useState } from 'react';
 import { projects } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
-import { namesIn } from '../api/use-readable.js';
+import { namesOf } from '../api/use-live-if-allowed.js';
 import { KIND_LABELS } from '../members/subjects.js';
 import { VERBS } from '../roles/matrix.js';
 import { ChoiceField, TextField } from '../widgets/fields.js';
@@ -13,26 +13,32 @@ import { isComplete, namesSubject, WHO, type Question } from './question.js';
 
 const WHO_CHOICES = Object.entries(WHO) as [Question['who'], string][];
 
-/** An instant as a `datetime-local` field holds it. */
+/** Formats a time for a `datetime-local` field. */
 function localTime(at: string): string {
   const date = new Date(at);
   if (Number.isNaN(date.getTime())) return '';
   return new Date(date.getTime() - date.getTimezoneOffset() * MINUTE).toISOString().slice(0, 16);
 }
 
-export function QuestionForm({ asked, onAsk }: { asked: Question; onAsk: (question: Question) => void }) {
-  const [draft, setDraft] = useState(asked);
-  const [time, setTime] = useState(localTime(asked.at));
+interface Props {
+  initial: Question;
+  onSubmit: (question: Question) => void;
+}
+
+export function QuestionForm({ initial, onSubmit }: Props) {
+  const [draft, setDraft] = useState(initial);
+  const [time, setTime] = useState(localTime(initial.at));
   const resources = useQuery(knownResources).data ?? [];
-  const projectNames = namesIn(useLive(projects).data);
+  const projectNames = namesOf(useLive(projects).data);
   const field = <Name extends keyof Question>(name: Name) => ({
     value: draft[name],
     onChange: (value: Question[Name]) => setDraft({ ...draft, [name]: value }),
   });
 
-  function ask() {
-    const at = time === localTime(asked.at) ? asked.at : time && (new Date(time).toJSON() as string | null);
-    onAsk({ ...draft, subject: namesSubject(draft.who) ? draft.subject : '', at: at ?? '' });
+  function submit() {
+    const at =
+      time === localTime(initial.at) ? initial.at : time && (new Date(time).toJSON() as string | null);
+    onSubmit({ ...draft, subject: namesSubject(draft.who) ? draft.subject : '', at: at ?? '' });
   }
 
   return (
@@ -42,7 +48,7 @@ export function QuestionForm({ asked, onAsk }: { asked: Question; onAsk: (questi
       noValidate={false}
       onSubmit={(event) => {
         event.preventDefault();
-        ask();
+        submit();
       }}
     >
       <ChoiceField label="Who" choices={WHO_CHOICES} {...field('who')} />

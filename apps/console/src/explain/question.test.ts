@@ -1,4 +1,4 @@
-import { explainLink, questionIn, specOf } from './question.js';
+import { explainLink, parseQuestion, specOf } from './question.js';
 
 const KNOWN = [
   { group: '', plural: 'pods', aliases: ['pod', 'po'] },
@@ -7,7 +7,7 @@ const KNOWN = [
   { group: 'authorization.openshift.io', plural: 'roles', aliases: [] },
 ];
 
-const asked = (fields) => questionIn(new URL(explainLink(fields), 'https://postern.test').searchParams);
+const asked = (fields) => parseQuestion(new URL(explainLink(fields), 'https://postern.test').searchParams);
 
 describe('a question', () => {
   it.each([

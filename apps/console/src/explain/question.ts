@@ -1,4 +1,4 @@
-import { parseSubject, type SubjectKind } from '../members/subjects.js';
+import { accountUserName, parseSubject, type SubjectKind } from '../members/subjects.js';
 
 export const WHO = {
   Me: 'Me',
@@ -8,7 +8,7 @@ export const WHO = {
   Anyone: 'Anyone',
 };
 
-/** A question as it is typed, and as it stands in a link. */
+/** The fields of the form, which are also the query parameters of a link to it. */
 export interface Question {
   who: SubjectKind | 'Me' | 'Anyone';
   subject: string;
@@ -32,7 +32,7 @@ export function explainLink(question: Partial<Question>): string {
   return `/explain?${String(new URLSearchParams(given.filter(([, value]) => value)))}`;
 }
 
-export function questionIn(query: URLSearchParams): Question {
+export function parseQuestion(query: URLSearchParams): Question {
   const text = (field: keyof Question) => query.get(field) ?? '';
   return {
     who: Object.hasOwn(WHO, text('who')) ? (text('who') as Question['who']) : 'Me',
@@ -71,9 +71,9 @@ function actionOf({ verb, resource: typed, name, project }: Question, known: rea
 
 function subjectOf({ who, subject, project }: Question) {
   if (!namesSubject(who)) return {};
-  const { name, namespace = '' } = parseSubject(who, subject, project);
-  if (who === 'Group') return { groups: [name] };
-  return { user: who === 'User' ? name : `system:serviceaccount:${namespace}:${name}` };
+  const parsed = parseSubject(who, subject, project);
+  if (who === 'Group') return { groups: [parsed.name] };
+  return { user: who === 'User' ? parsed.name : accountUserName(parsed) };
 }
 
 /** The `spec` of an AccessExplanation or a WhoCanReview. A resource without its group is looked up in `known`. */

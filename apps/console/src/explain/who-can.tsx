@@ -30,11 +30,11 @@ const COLUMNS: Column<Row>[] = [
   },
   {
     title: 'Expires',
-    cell: ({ binding: { expiresAt } }) => expiresAt && <ExpiryLabel headed at={expiresAt} />,
+    cell: ({ binding: { expiresAt } }) => expiresAt && <ExpiryLabel inColumn at={expiresAt} />,
   },
 ];
 
-const textsOf = ({ subject, role, binding }: Row) => [
+const filterTexts = ({ subject, role, binding }: Row) => [
   subject && subjectLabel(subject),
   role?.name,
   binding.name,
@@ -42,7 +42,7 @@ const textsOf = ({ subject, role, binding }: Row) => [
 
 export function WhoCan({ answer: { status } }: { answer: WhoCanReview }) {
   const rows = (status?.grants ?? []).map((path, index) => ({
-    // A member of a holders' group is shown with the binding that makes them one.
+    // A member of a role holders' group is shown with the binding that makes them a member.
     ...(path.through ?? path),
     role: path.role,
     project: path.binding.namespace,
@@ -56,8 +56,8 @@ export function WhoCan({ answer: { status } }: { answer: WhoCanReview }) {
         rows={rows}
         columns={COLUMNS}
         keyOf={({ key }) => key}
-        textsOf={textsOf}
-        empty={<Empty title="No binding allows this" icon={Icons.refused} />}
+        filterTexts={filterTexts}
+        empty={<Empty title="No binding allows this" icon={Icons.denied} />}
       />
     </>
   );

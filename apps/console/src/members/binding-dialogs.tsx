@@ -14,7 +14,7 @@ export function RevokeDialog({ binding, subject }: { binding: RoleBinding; subje
   const { userName } = useSession();
   const subjects = subjectsWithout(binding, subject);
   const { name, uid, resourceVersion } = binding.metadata;
-  // A project's standard bindings come back when they are deleted, but stay empty.
+  // A deleted standard binding is created again with its subjects, whereas an emptied one stays empty.
   const isKept = subjects.length > 0 || name.startsWith('system:') || name === 'dedicated-admins-project';
   const isSelf = subject.kind === 'User' && subject.name === userName;
   return (

@@ -16,7 +16,7 @@ const CHOICES = [
 
 const rfc3339 = (instant: number) => new Date(instant).toISOString().replace(/\.\d+Z$/, 'Z');
 
-/** The fields that ask when access ends. `expiresAt` counts from the moment at which it is called. */
+/** The form fields for an expiry. `expiresAt` measures a duration from the time at which it is called. */
 export function useExpiryField(initial: number | 'never') {
   const [choice, setChoice] = useState(String(initial));
   const [typed, setTyped] = useState('');

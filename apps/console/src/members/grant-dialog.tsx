@@ -1,11 +1,10 @@
 import type { ClusterRole, Role } from '@postern/api';
-import { EXPIRES_AT } from '../api/annotations.js';
+import { EXPIRES_AT, roleDescriptionOf } from '../api/annotations.js';
 import { useState } from 'react';
 import { create } from '../api/request.js';
 import * as resources from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
-import { namesIn, useReadable } from '../api/use-readable.js';
-import { roleDescriptionOf } from '../roles/description.js';
+import { namesOf, useLiveIfAllowed } from '../api/use-live-if-allowed.js';
 import { FormDialog } from '../widgets/dialogs.js';
 import { ChoiceField, TextField } from '../widgets/fields.js';
 import { useExpiryField } from './expiry-field.js';
@@ -14,18 +13,18 @@ import { KIND_LABELS, parseSubject, type SubjectKind } from './subjects.js';
 const USUAL_ROLES = ['view', 'edit', 'admin'];
 const KINDS = Object.entries(KIND_LABELS) as [SubjectKind, string][];
 const HINTS: Record<SubjectKind, string> = {
-  User: 'Letter case counts. They need not have logged in yet.',
-  Group: 'Letter case counts.',
+  User: 'The name is case-sensitive. They need not have logged in yet.',
+  Group: 'The name is case-sensitive.',
   ServiceAccount: 'For an account of another project, write project/name.',
 };
 
 function roleChoices(local: readonly Role[], clusterWide: readonly ClusterRole[]) {
-  const others = namesIn(clusterWide).filter((name) => !USUAL_ROLES.includes(name));
+  const others = namesOf(clusterWide).filter((name) => !USUAL_ROLES.includes(name));
   const isSystem = (name: string) => Number(name.startsWith('system:'));
   const ofCluster = (name: string) => [`ClusterRole/${name}`, name] as const;
   return [
     ...USUAL_ROLES.map(ofCluster),
-    ...namesIn(local).map((name) => [`Role/${name}`, `${name} (this project's)`] as const),
+    ...namesOf(local).map((name) => [`Role/${name}`, `${name} (this project's)`] as const),
     ...others.sort((a, b) => isSystem(a) - isSystem(b)).map(ofCluster),
   ];
 }
@@ -35,12 +34,12 @@ export function GrantDialog({ project }: { project: string }) {
   const [name, setName] = useState('');
   const [role, setRole] = useState('ClusterRole/view');
   const expiry = useExpiryField('never');
-  const local = useReadable(resources.roles, project).data ?? [];
+  const local = useLiveIfAllowed(resources.roles, project).data ?? [];
   const clusterWide = useLive(resources.clusterRoles).data ?? [];
   const known = {
-    User: useReadable(resources.users).data,
-    Group: useReadable(resources.groups).data,
-    ServiceAccount: useReadable(resources.serviceAccounts, project).data,
+    User: useLiveIfAllowed(resources.users).data,
+    Group: useLiveIfAllowed(resources.groups).data,
+    ServiceAccount: useLiveIfAllowed(resources.serviceAccounts, project).data,
   };
   const [roleKind, roleName = ''] = role.split('/');
   const chosen = (roleKind === 'Role' ? local : clusterWide).find(
@@ -70,7 +69,7 @@ export function GrantDialog({ project }: { project: string }) {
         required
         value={name}
         onChange={setName}
-        suggestions={namesIn(known[kind])}
+        suggestions={namesOf(known[kind])}
         hint={HINTS[kind]}
       />
       <ChoiceField

@@ -1,4 +1,4 @@
-import { Button, Label, Switch } from '@patternfly/react-core';
+import { Label, Switch } from '@patternfly/react-core';
 import { useQuery } from '@tanstack/react-query';
 import { useMemo, useState } from 'react';
 import { Link, useLocation } from 'wouter';
@@ -7,12 +7,12 @@ import { useCan } from '../api/queries.js';
 import { create } from '../api/request.js';
 import { clusterRoleBindings, roleBindings, whoCanReviews } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
-import { useReadable } from '../api/use-readable.js';
-import { REFRESH_MS, useRefetchOn } from '../api/use-refetch-on.js';
+import { useLiveIfAllowed } from '../api/use-live-if-allowed.js';
+import { POLL_INTERVAL_MS, useRefetchOn } from '../api/use-refetch-on.js';
 import { explainLink } from '../explain/question.js';
 import { RoleLink } from '../roles/role-link.js';
 import { DataTable, type Column } from '../widgets/data-table.js';
-import { useDialog } from '../widgets/dialogs.js';
+import { DialogButton } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
 import { Notice } from '../widgets/notice.js';
 import { Empty, Loaded } from '../widgets/states.js';
@@ -41,25 +41,24 @@ const columnsIn = (project: string): Column<Member>[] => [
     title: 'Expires',
     cell: ({ expiresAt, bindingName }) =>
       expiresAt ? (
-        <ExpiryLabel headed at={expiresAt} />
+        <ExpiryLabel inColumn at={expiresAt} />
       ) : (
         bindingName && <span className="subtle">Never</span>
       ),
   },
 ];
 
-const textsOf = ({ subject, role, bindingName }: Member) => [subjectLabel(subject), role?.name, bindingName];
+const filterTexts = ({ subject, role, bindingName }: Member) => [
+  subjectLabel(subject),
+  role?.name,
+  bindingName,
+];
 
-/** The question whose answer is "everyone who sees the project". */
-const seeing = (project: string) => ({
-  verb: 'get',
-  resource: 'namespaces',
-  name: project,
-  namespace: project,
-});
+/** Whoever may do this can see the project. */
+const getProject = (name: string) => ({ verb: 'get', resource: 'namespaces', name });
 
 function AdminsOnly({ project }: { project: string }) {
-  const why = explainLink({ verb: 'get', resource: 'namespaces', name: project, project });
+  const why = explainLink({ ...getProject(project), project });
   return (
     <Empty title="Only the project's admins see its members" icon={Icons.lock}>
       <Link href={why}>See how you have access</Link>
@@ -69,25 +68,26 @@ function AdminsOnly({ project }: { project: string }) {
 
 export function MembersTab({ project }: { project: string }) {
   const bindings = useLive(roleBindings, { namespace: project });
-  const whoSees = useQuery({
+  const review = useQuery({
     queryKey: ['members', project],
-    queryFn: () => create(whoCanReviews, { spec: { resourceAttributes: seeing(project) } }),
+    queryFn: () =>
+      create(whoCanReviews, { spec: { resourceAttributes: { ...getProject(project), namespace: project } } }),
     enabled: bindings.data !== undefined,
-    refetchInterval: REFRESH_MS,
+    refetchInterval: POLL_INTERVAL_MS,
   });
-  useRefetchOn(whoSees, useReadable(clusterRoleBindings));
-  const answer = whoSees.data?.status;
+  useRefetchOn(review, useLiveIfAllowed(clusterRoleBindings));
+  const status = review.data?.status;
   const members = useMemo(
-    () => membersOf(bindings.data ?? [], answer?.grants ?? []),
-    [bindings.data, answer],
+    () => membersOf(bindings.data ?? [], status?.grants ?? []),
+    [bindings.data, status],
   );
-  const gap = whoSees.error?.message ?? (answer?.truncated && 'There are too many to list them all.');
+  const warning = review.error?.message ?? (status?.truncated && 'There are too many to list them all.');
   if (isForbidden(bindings.error)) return <AdminsOnly project={project} />;
   return (
     <Loaded from={bindings} what="members">
       {() => (
         <>
-          {gap && <Notice title="Members from cluster bindings may be missing">{gap}</Notice>}
+          {warning && <Notice title="Members from cluster bindings may be missing">{warning}</Notice>}
           <MemberTable project={project} members={members} />
         </>
       )}
@@ -96,12 +96,11 @@ export function MembersTab({ project }: { project: string }) {
 }
 
 function MemberTable({ project, members }: { project: string; members: readonly Member[] }) {
-  const show = useDialog();
   const [, navigate] = useLocation();
   const [withStandard, setWithStandard] = useState(false);
-  const place = { namespace: project };
-  const mayGrant = useCan('create', roleBindings, place);
-  const mayChange = useCan('patch', roleBindings, place);
+  const scope = { namespace: project };
+  const mayGrant = useCan('create', roleBindings, scope);
+  const mayChange = useCan('patch', roleBindings, scope);
   const ordinary = members.filter((member) => !isStandard(member));
 
   function actionsOf({ subject, binding }: Member) {
@@ -110,14 +109,13 @@ function MemberTable({ project, members }: { project: string; members: readonly 
     return [
       {
         title: 'Explain access',
-        onClick: () =>
-          navigate(explainLink({ ...about, verb: 'get', resource: 'namespaces', name: project })),
+        onClick: () => navigate(explainLink({ ...about, ...getProject(project) })),
       },
-      editable && { title: 'Change expiry', onClick: () => show(<ExpiryDialog binding={editable} />) },
+      editable && { title: 'Change expiry', dialog: <ExpiryDialog binding={editable} /> },
       editable && {
         title: 'Revoke',
         isDanger: true,
-        onClick: () => show(<RevokeDialog binding={editable} subject={subject} />),
+        dialog: <RevokeDialog binding={editable} subject={subject} />,
       },
     ];
   }
@@ -128,11 +126,11 @@ function MemberTable({ project, members }: { project: string; members: readonly 
       rows={withStandard ? members : ordinary}
       columns={columnsIn(project)}
       keyOf={({ key }) => key}
-      textsOf={textsOf}
+      filterTexts={filterTexts}
       actionsOf={actionsOf}
       tools={
         <>
-          {mayGrant && <Button onClick={() => show(<GrantDialog project={project} />)}>Grant access</Button>}
+          {mayGrant && <DialogButton dialog={<GrantDialog project={project} />}>Grant access</DialogButton>}
           <Switch
             label={`Show standard members (${members.length - ordinary.length})`}
             isChecked={withStandard}

@@ -1,4 +1,11 @@
-import type { AccessPath, RoleBinding, RoleRef, Subject, SubjectReference } from '@postern/api';
+import type {
+  AccessPath,
+  PROJECT_ACCOUNTS,
+  RoleBinding,
+  RoleRef,
+  Subject,
+  SubjectReference,
+} from '@postern/api';
 import { EXPIRES_AT } from '../api/annotations.js';
 
 /** One subject of one binding. */
@@ -13,7 +20,7 @@ export interface Member {
   binding?: RoleBinding;
 }
 
-// An account that a binding names without a project is in the binding's.
+// A service account without a namespace is in the binding's namespace.
 const resolved = ({ kind, name, namespace }: Subject, { metadata }: RoleBinding): SubjectReference =>
   kind === 'ServiceAccount' ? { kind, name, namespace: namespace ?? metadata.namespace } : { kind, name };
 
@@ -42,7 +49,7 @@ function clusterMembers(path: AccessPath, index: number): Member[] {
 
 const bySubject = (a: Member, b: Member) => a.subject.name.localeCompare(b.subject.name);
 
-/** The project's own members by name, then those whom `paths` lead to from a cluster binding. */
+/** The project's own members sorted by name, then those whom `paths` show to have access through a cluster binding. */
 export function membersOf(bindings: readonly RoleBinding[], paths: readonly AccessPath[]): Member[] {
   return [
     ...bindings.flatMap(localMembers).sort(bySubject),
@@ -50,7 +57,10 @@ export function membersOf(bindings: readonly RoleBinding[], paths: readonly Acce
   ];
 }
 
-const STANDARD_ACCOUNTS = { 'system:image-builder': 'builder', 'system:deployer': 'deployer' };
+const STANDARD_ACCOUNTS: Record<string, keyof typeof PROJECT_ACCOUNTS> = {
+  'system:image-builder': 'builder',
+  'system:deployer': 'deployer',
+};
 const STANDARD_GROUPS = [
   'dedicated-admins',
   'system:serviceaccounts:dedicated-admin',
@@ -60,8 +70,8 @@ const STANDARD_GROUPS = [
 ];
 
 /**
- * Whether every project has this member. It goes by who is named, never by what the binding is called, so
- * that no grant can hide behind a system name.
+ * Whether every project has this member. It checks the subject and never the binding's name, so that no grant
+ * can hide behind a system name.
  */
 export function isStandard({ subject: { kind, name, namespace }, role, binding }: Member): boolean {
   if (kind === 'Group' && name.startsWith('system:holders:')) return true;
@@ -73,12 +83,8 @@ export function isStandard({ subject: { kind, name, namespace }, role, binding }
   if (role?.kind !== 'ClusterRole') return false;
   if (kind === 'Group')
     return role.name === 'system:image-puller' && name === `system:serviceaccounts:${project ?? ''}`;
-  return (
-    kind === 'ServiceAccount' &&
-    namespace === project &&
-    Object.entries(STANDARD_ACCOUNTS).some(([held, account]) => held === role.name && account === name)
-  );
+  return kind === 'ServiceAccount' && namespace === project && STANDARD_ACCOUNTS[role.name] === name;
 }
 
-export const subjectsWithout = (binding: RoleBinding, leaving: SubjectReference) =>
-  binding.subjects.filter((subject) => !isSame(resolved(subject, binding), leaving));
+export const subjectsWithout = (binding: RoleBinding, removed: SubjectReference) =>
+  binding.subjects.filter((subject) => !isSame(resolved(subject, binding), removed));

@@ -19,3 +19,6 @@ export function parseSubject(kind: SubjectKind, typed: string, project: string):
     /^(?:system:serviceaccount:)?([^:/]+)[:/](.+)$/.exec(name) ?? [];
   return { kind, name: account, namespace };
 }
+
+export const accountUserName = ({ namespace = '', name }: { namespace?: string; name: string }) =>
+  `system:serviceaccount:${namespace}:${name}`;

@@ -3,7 +3,7 @@ import { useState } from 'react';
 import { useLocation } from 'wouter';
 import { create, patch, remove } from '../api/request.js';
 import { groups, users } from '../api/resources.js';
-import { namesIn, useReadable } from '../api/use-readable.js';
+import { namesOf, useLiveIfAllowed } from '../api/use-live-if-allowed.js';
 import { links } from '../shell/links.js';
 import { FormDialog } from '../widgets/dialogs.js';
 import { TextField } from '../widgets/fields.js';
@@ -54,7 +54,7 @@ export function AddMemberDialog({ group }: { group: Group }) {
         required
         value={typed}
         onChange={setTyped}
-        suggestions={namesIn(useReadable(users).data)}
+        suggestions={namesOf(useLiveIfAllowed(users).data)}
         problem={problem}
       />
     </FormDialog>

@@ -1,4 +1,3 @@
-import { Button } from '@patternfly/react-core';
 import type { Group } from '@postern/api';
 import { Link } from 'wouter';
 import { useCan } from '../api/queries.js';
@@ -8,22 +7,21 @@ import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
 import { HistorySection } from '../timeline/timeline.js';
 import { DataTable } from '../widgets/data-table.js';
-import { useDialog } from '../widgets/dialogs.js';
+import { DialogButton } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
 import { Empty, Loaded } from '../widgets/states.js';
 import { AddMemberDialog, DeleteGroupDialog, RemoveMemberDialog } from './group-dialogs.js';
 
 export function GroupScreen({ name }: { name: string }) {
-  const show = useDialog();
   const live = useLive(groups, { name });
   const group = live.data?.[0];
   const deleteButton = useCan('delete', groups, { name }) && group && (
-    <Button variant="secondary" isDanger onClick={() => show(<DeleteGroupDialog group={group} />)}>
+    <DialogButton variant="secondary" isDanger dialog={<DeleteGroupDialog group={group} />}>
       Delete
-    </Button>
+    </DialogButton>
   );
   return (
-    <Screen title={name} trail={[['Groups', '/groups']]} actions={deleteButton}>
+    <Screen title={name} breadcrumbs={[['Groups', '/groups']]} actions={deleteButton}>
       <Loaded from={live} what="this group">
         {() => (
           <>
@@ -38,7 +36,6 @@ export function GroupScreen({ name }: { name: string }) {
 }
 
 function Members({ group }: { group: Group }) {
-  const show = useDialog();
   const mayChange = useCan('patch', groups, { name: group.metadata.name });
   return (
     <DataTable
@@ -46,15 +43,15 @@ function Members({ group }: { group: Group }) {
       rows={[...new Set(group.users)].sort()}
       columns={[{ title: 'Member', cell: (user) => <Link href={links.user(user)}>{user}</Link> }]}
       keyOf={(user) => user}
-      textsOf={(user) => [user]}
+      filterTexts={(user) => [user]}
       actionsOf={(user) => [
         mayChange && {
           title: 'Remove',
           isDanger: true,
-          onClick: () => show(<RemoveMemberDialog group={group} user={user} />),
+          dialog: <RemoveMemberDialog group={group} user={user} />,
         },
       ]}
-      tools={mayChange && <Button onClick={() => show(<AddMemberDialog group={group} />)}>Add member</Button>}
+      tools={mayChange && <DialogButton dialog={<AddMemberDialog group={group} />}>Add member</DialogButton>}
       empty={<Empty title="No members yet" icon={Icons.user} />}
     />
   );

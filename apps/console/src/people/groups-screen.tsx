@@ -1,4 +1,3 @@
-import { Button } from '@patternfly/react-core';
 import type { Group } from '@postern/api';
 import { Link } from 'wouter';
 import { useCan } from '../api/queries.js';
@@ -6,7 +5,7 @@ import { groups } from '../api/resources.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
 import type { Column } from '../widgets/data-table.js';
-import { useDialog } from '../widgets/dialogs.js';
+import { DialogButton } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
 import { LiveTable } from '../widgets/live-table.js';
 import { NameList } from '../widgets/name-list.js';
@@ -18,23 +17,22 @@ const COLUMNS: Column<Group>[] = [
   { title: 'Members', cell: ({ users }) => <NameList label="Members" names={users} linkTo={links.user} /> },
 ];
 
-const textsOf = ({ metadata, users }: Group) => [metadata.name, ...users];
+const filterTexts = ({ metadata, users }: Group) => [metadata.name, ...users];
 
 export function GroupsScreen() {
-  const show = useDialog();
   const mayCreate = useCan('create', groups);
   const empty = (
     <Empty title="No groups yet" icon={Icons.group}>
-      Create one here, or let an identity provider keep them in step.
+      Create one here, or let an identity provider sync them.
     </Empty>
   );
   return (
     <Screen
       title="Groups"
-      about="A role that is granted to a group holds for all of its members."
-      actions={mayCreate && <Button onClick={() => show(<CreateGroupDialog />)}>Create group</Button>}
+      subtitle="A role that is granted to a group applies to all of its members."
+      actions={mayCreate && <DialogButton dialog={<CreateGroupDialog />}>Create group</DialogButton>}
     >
-      <LiveTable of={groups} label="groups" columns={COLUMNS} textsOf={textsOf} empty={empty} />
+      <LiveTable of={groups} label="groups" columns={COLUMNS} filterTexts={filterTexts} empty={empty} />
     </Screen>
   );
 }

@@ -1,7 +1,7 @@
 import type { Group } from '@postern/api';
 import { useMemo } from 'react';
 import { groups } from '../api/resources.js';
-import { useReadable } from '../api/use-readable.js';
+import { useLiveIfAllowed } from '../api/use-live-if-allowed.js';
 
 function groupsByUser(all: readonly Group[]): Map<string, string[]> {
   const byUser = new Map<string, string[]>();
@@ -10,8 +10,8 @@ function groupsByUser(all: readonly Group[]): Map<string, string[]> {
   return byUser;
 }
 
-/** The names of each user's groups. Unset if the person may not read groups. */
+/** The names of each user's groups. Undefined if the viewer may not read groups. */
 export function useMemberships() {
-  const { data } = useReadable(groups);
+  const { data } = useLiveIfAllowed(groups);
   return useMemo(() => data && groupsByUser(data), [data]);
 }

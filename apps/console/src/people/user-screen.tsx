@@ -24,8 +24,8 @@ export function UserScreen({ name }: { name: string }) {
   return (
     <Screen
       title={name}
-      trail={[['Users', '/users']]}
-      about={user?.fullName}
+      breadcrumbs={[['Users', '/users']]}
+      subtitle={user?.fullName}
       actions={<Link href={explainLink({ who: 'User', subject: name })}>Explain this user's access</Link>}
     >
       <Loaded from={live} what="this user">

@@ -10,7 +10,7 @@ import { NameList } from '../widgets/name-list.js';
 import { Empty } from '../widgets/states.js';
 import { useMemberships } from './memberships.js';
 
-const textsOf = ({ metadata, fullName, identities }: User) => [metadata.name, fullName, ...identities];
+const filterTexts = ({ metadata, fullName, identities }: User) => [metadata.name, fullName, ...identities];
 
 export function UsersScreen() {
   const memberships = useMemberships();
@@ -32,8 +32,8 @@ export function UsersScreen() {
     </Empty>
   );
   return (
-    <Screen title="Users" about="Everyone who has logged in, or was added beforehand.">
-      <LiveTable of={users} label="users" columns={columns} textsOf={textsOf} empty={empty} />
+    <Screen title="Users" subtitle="Everyone who has logged in, or was added beforehand.">
+      <LiveTable of={users} label="users" columns={columns} filterTexts={filterTexts} empty={empty} />
     </Screen>
   );
 }

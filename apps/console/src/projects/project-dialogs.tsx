@@ -1,13 +1,12 @@
 import type { Project } from '@postern/api';
 import { useState } from 'react';
 import { useLocation } from 'wouter';
-import { DESCRIPTION, DISPLAY_NAME } from '../api/annotations.js';
+import { DESCRIPTION, descriptionOf, DISPLAY_NAME, displayNameOf } from '../api/annotations.js';
 import { create, patch, remove } from '../api/request.js';
 import { projectRequests, projects } from '../api/resources.js';
 import { links } from '../shell/links.js';
 import { FormDialog } from '../widgets/dialogs.js';
 import { TextField } from '../widgets/fields.js';
-import { descriptionOf, displayNameOf } from './texts.js';
 
 const NAME_RULE = '2 to 63 lower-case letters, digits and hyphens.';
 
@@ -68,7 +67,7 @@ export function DeleteProjectDialog({ project }: { project: Project }) {
       ready={typed.trim() === name}
       submit={() => remove(projects, project).then(() => navigate('/projects'))}
     >
-      <p>Its members lose their access, and its service accounts and secrets are deleted for good.</p>
+      <p>Its members lose their access, and its service accounts and secrets are deleted permanently.</p>
       <TextField label={`Type ${name} to confirm`} value={typed} onChange={setTyped} />
     </FormDialog>
   );

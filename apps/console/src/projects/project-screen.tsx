@@ -1,7 +1,8 @@
-import { Button, Tab, Tabs, TabTitleText } from '@patternfly/react-core';
+import { Tab, Tabs, TabTitleText } from '@patternfly/react-core';
 import type { Project } from '@postern/api';
 import { Link, useLocation } from 'wouter';
 import { AccountsTab } from '../accounts/accounts-tab.js';
+import { descriptionOf, displayNameOf } from '../api/annotations.js';
 import { useCan } from '../api/queries.js';
 import { projects } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
@@ -10,12 +11,11 @@ import { RolesTab } from '../roles/role-lists.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
 import { TimelineTab } from '../timeline/timeline-tab.js';
-import { useDialog } from '../widgets/dialogs.js';
+import { DialogButton } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
 import { Notice } from '../widgets/notice.js';
 import { Empty, Loaded } from '../widgets/states.js';
 import { DeleteProjectDialog, EditProjectDialog } from './project-dialogs.js';
-import { descriptionOf, displayNameOf } from './texts.js';
 
 const TABS = [
   { key: 'members', title: 'Members', Content: MembersTab },
@@ -28,12 +28,12 @@ export function ProjectScreen({ name, tab }: { name: string; tab?: string }) {
   const live = useLive(projects, { name });
   const project = live.data?.[0];
   const title = project ? displayNameOf(project) : name;
-  const about = project && [title !== name && name, descriptionOf(project)].filter(Boolean).join(' · ');
+  const subtitle = project && [title !== name && name, descriptionOf(project)].filter(Boolean).join(' · ');
   return (
     <Screen
       title={title}
-      trail={[['Projects', '/projects']]}
-      about={about && <span className="clamped">{about}</span>}
+      breadcrumbs={[['Projects', '/projects']]}
+      subtitle={subtitle && <span className="clamped">{subtitle}</span>}
       actions={project && <ProjectActions project={project} />}
     >
       <Loaded from={live} what="this project">
@@ -53,19 +53,18 @@ export function ProjectScreen({ name, tab }: { name: string; tab?: string }) {
 }
 
 function ProjectActions({ project }: { project: Project }) {
-  const show = useDialog();
-  const place = { name: project.metadata.name, namespace: project.metadata.name };
+  const scope = { name: project.metadata.name, namespace: project.metadata.name };
   return (
     <>
-      {useCan('patch', projects, place) && (
-        <Button variant="secondary" onClick={() => show(<EditProjectDialog project={project} />)}>
+      {useCan('patch', projects, scope) && (
+        <DialogButton variant="secondary" dialog={<EditProjectDialog project={project} />}>
           Edit
-        </Button>
+        </DialogButton>
       )}
-      {useCan('delete', projects, place) && (
-        <Button variant="secondary" isDanger onClick={() => show(<DeleteProjectDialog project={project} />)}>
+      {useCan('delete', projects, scope) && (
+        <DialogButton variant="secondary" isDanger dialog={<DeleteProjectDialog project={project} />}>
           Delete
-        </Button>
+        </DialogButton>
       )}
     </>
   );

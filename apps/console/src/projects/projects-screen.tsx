@@ -1,17 +1,17 @@
-import { Button, Label } from '@patternfly/react-core';
+import { Label } from '@patternfly/react-core';
 import type { Project } from '@postern/api';
 import { Link } from 'wouter';
+import { descriptionOf, displayNameOf, requesterOf } from '../api/annotations.js';
 import { useCan } from '../api/queries.js';
 import { projectRequests, projects } from '../api/resources.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
 import type { Column } from '../widgets/data-table.js';
-import { useDialog } from '../widgets/dialogs.js';
+import { DialogButton } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
 import { LiveTable } from '../widgets/live-table.js';
 import { Empty } from '../widgets/states.js';
 import { CreateProjectDialog } from './project-dialogs.js';
-import { descriptionOf, displayNameOf, requesterOf } from './texts.js';
 
 const COLUMNS: Column<Project>[] = [
   {
@@ -32,7 +32,7 @@ const COLUMNS: Column<Project>[] = [
   { title: 'Requester', cell: requesterOf },
 ];
 
-const textsOf = (project: Project) => [
+const filterTexts = (project: Project) => [
   project.metadata.name,
   displayNameOf(project),
   descriptionOf(project),
@@ -40,7 +40,6 @@ const textsOf = (project: Project) => [
 ];
 
 export function ProjectsScreen() {
-  const show = useDialog();
   const mayCreate = useCan('create', projectRequests);
   const empty = (
     <Empty title="No projects yet" icon={Icons.project}>
@@ -52,10 +51,10 @@ export function ProjectsScreen() {
   return (
     <Screen
       title="Projects"
-      about="Each project has its own members, roles and service accounts."
-      actions={mayCreate && <Button onClick={() => show(<CreateProjectDialog />)}>Create project</Button>}
+      subtitle="Each project has its own members, roles and service accounts."
+      actions={mayCreate && <DialogButton dialog={<CreateProjectDialog />}>Create project</DialogButton>}
     >
-      <LiveTable of={projects} label="projects" columns={COLUMNS} textsOf={textsOf} empty={empty} />
+      <LiveTable of={projects} label="projects" columns={COLUMNS} filterTexts={filterTexts} empty={empty} />
     </Screen>
   );
 }

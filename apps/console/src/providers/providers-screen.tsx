@@ -5,7 +5,6 @@ import { oauthConfigs, providerReviews } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
 import { Screen } from '../shell/screen.js';
 import { DataTable, type Column } from '../widgets/data-table.js';
-import { useDialog } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
 import { Empty, Loaded } from '../widgets/states.js';
 import { Time } from '../widgets/time.js';
@@ -36,7 +35,6 @@ function Health({ status, message }: { status?: string; message?: string }) {
 }
 
 export function ProvidersScreen() {
-  const show = useDialog();
   const mayTest = useCan('create', providerReviews);
   const empty = (
     <Empty title="No identity providers yet" icon={Icons.provider}>
@@ -45,7 +43,7 @@ export function ProvidersScreen() {
     </Empty>
   );
   return (
-    <Screen title="Identity providers" about="How people log in, in the order of the login page.">
+    <Screen title="Identity providers" subtitle="How people log in, in the order of the login page.">
       <Loaded from={useLive(oauthConfigs)} what="identity providers">
         {([config]) => (
           <DataTable
@@ -53,9 +51,9 @@ export function ProvidersScreen() {
             rows={config?.spec.identityProviders ?? []}
             columns={columnsOf(config)}
             keyOf={({ name }) => name}
-            textsOf={({ name, type }) => [name, type]}
+            filterTexts={({ name, type }) => [name, type]}
             actionsOf={(provider) => [
-              mayTest && { title: 'Test', onClick: () => show(<ProviderTestDialog provider={provider} />) },
+              mayTest && { title: 'Test', dialog: <ProviderTestDialog provider={provider} /> },
             ]}
             empty={empty}
           />

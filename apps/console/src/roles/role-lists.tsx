@@ -2,6 +2,7 @@ import { Switch } from '@patternfly/react-core';
 import type { ClusterRole, Role } from '@postern/api';
 import { useState, type ReactNode } from 'react';
 import { Link } from 'wouter';
+import { roleDescriptionOf } from '../api/annotations.js';
 import { clusterRoles, roles } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
 import { links } from '../shell/links.js';
@@ -9,7 +10,6 @@ import { Screen } from '../shell/screen.js';
 import { DataTable, type Column } from '../widgets/data-table.js';
 import { Icons } from '../widgets/icons.js';
 import { Empty, Loaded } from '../widgets/states.js';
-import { roleDescriptionOf } from './description.js';
 
 type AnyRole = Role | ClusterRole;
 
@@ -24,7 +24,7 @@ const COLUMNS: Column<AnyRole>[] = [
   { title: 'Rules', cell: ({ rules }) => rules.length },
 ];
 
-const textsOf = (role: AnyRole) => [role.metadata.name, roleDescriptionOf(role)];
+const filterTexts = (role: AnyRole) => [role.metadata.name, roleDescriptionOf(role)];
 
 function RoleTable(props: { rows: readonly AnyRole[]; tools?: ReactNode; empty: ReactNode }) {
   return (
@@ -33,7 +33,7 @@ function RoleTable(props: { rows: readonly AnyRole[]; tools?: ReactNode; empty: 
       perPage={50}
       columns={COLUMNS}
       keyOf={({ metadata }) => metadata.name}
-      textsOf={textsOf}
+      filterTexts={filterTexts}
       {...props}
     />
   );
@@ -49,7 +49,7 @@ export function RolesScreen() {
     />
   );
   return (
-    <Screen title="Roles" about="Cluster roles, which can be granted in any project.">
+    <Screen title="Roles" subtitle="Cluster roles, which can be granted in any project.">
       <Loaded from={useLive(clusterRoles)} what="roles">
         {(all) => (
           <RoleTable

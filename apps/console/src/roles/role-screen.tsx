@@ -2,6 +2,7 @@ import { Label } from '@patternfly/react-core';
 import type { ClusterRole, Role } from '@postern/api';
 import type { Rule } from '@postern/rbac';
 import { useMemo } from 'react';
+import { roleDescriptionOf } from '../api/annotations.js';
 import { clusterRoles, roles } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
 import { links } from '../shell/links.js';
@@ -10,21 +11,20 @@ import { DataTable, type Column } from '../widgets/data-table.js';
 import { Icons } from '../widgets/icons.js';
 import { Notice } from '../widgets/notice.js';
 import { Empty, Loaded } from '../widgets/states.js';
-import { roleDescriptionOf } from './description.js';
 import { matrixRows, MAX_ROWS, targetKey, VERBS, verbsOn, type Target } from './matrix.js';
 
-/** A cluster role, or with a project one of its own. */
+/** Shows a cluster role, or a project's own role if `project` is set. */
 export function RoleScreen({ project, name }: { project?: string; name: string }) {
   const live = useLive<Role | ClusterRole>(project ? roles : clusterRoles, { namespace: project, name });
   const role = live.data?.[0];
-  const trail = project
+  const breadcrumbs = project
     ? ([
         ['Projects', '/projects'],
         [project, links.project(project, 'roles')],
       ] as const)
     : ([['Roles', '/roles']] as const);
   return (
-    <Screen title={name} trail={trail} about={role && roleDescriptionOf(role)}>
+    <Screen title={name} breadcrumbs={breadcrumbs} subtitle={role && roleDescriptionOf(role)}>
       <Loaded from={live} what="this role">
         {() =>
           role ? (
@@ -40,7 +40,7 @@ export function RoleScreen({ project, name }: { project?: string; name: string }
   );
 }
 
-const textsOf = (target: Target) =>
+const filterTexts = (target: Target) =>
   'path' in target ? [target.path] : [target.resource, target.group, target.name];
 
 function TargetName({ target }: { target: Target }) {
@@ -55,7 +55,7 @@ function TargetName({ target }: { target: Target }) {
 }
 
 function columnsOf(rules: readonly Rule[]): Column<Target>[] {
-  // Worked out only for the rows that are drawn, and once for all of a row's cells.
+  // Computed only for the rows that are rendered, and once for all the cells of a row.
   const known = new Map<Target, Set<string>>();
   function allowed(target: Target): Set<string> {
     const verbs = known.get(target) ?? verbsOn(rules, target);
@@ -95,7 +95,7 @@ function Matrix({ rules }: { rules: readonly Rule[] }) {
         rows={targets}
         columns={columns}
         keyOf={targetKey}
-        textsOf={textsOf}
+        filterTexts={filterTexts}
         perPage={50}
         empty={<Empty title="This role allows nothing" icon={Icons.role} />}
       />

@@ -2,7 +2,7 @@ import { base64url } from 'jose';
 import * as oauth from 'openid-client';
 import { request } from '../api/request.js';
 import { accessTokens, pathOf } from '../api/resources.js';
-import { currentToken, endSession, keepToken } from './token-store.js';
+import { currentToken, endSession, saveToken } from './token-store.js';
 
 const CLIENT_ID = 'postern-console';
 const PENDING = 'postern.login';
@@ -26,7 +26,7 @@ async function configuration(): Promise<oauth.Configuration> {
   return new oauth.Configuration(server, CLIENT_ID, undefined, oauth.None());
 }
 
-/** Leaves for the login page, and comes back to the current one. */
+/** Redirects to the login page, which later returns to the current page. */
 export async function beginLogin(): Promise<void> {
   const pending: PendingLogin = {
     verifier: oauth.randomPKCECodeVerifier(),
@@ -45,16 +45,16 @@ export async function beginLogin(): Promise<void> {
 }
 
 export async function finishLogin(): Promise<void> {
-  const answer = new URL(location.href);
+  const callbackUrl = new URL(location.href);
   const pending = JSON.parse(sessionStorage.getItem(PENDING) ?? 'null') as PendingLogin | null;
   sessionStorage.removeItem(PENDING);
   history.replaceState(null, '', pending?.returnTo ?? HOME);
-  if (pending?.state !== answer.searchParams.get('state'))
+  if (pending?.state !== callbackUrl.searchParams.get('state'))
     throw new Error('This login did not begin in this tab, or is already over.');
 
   const checks = { pkceCodeVerifier: pending.verifier, expectedState: pending.state };
   try {
-    keepToken((await oauth.authorizationCodeGrant(await configuration(), answer, checks)).access_token);
+    saveToken((await oauth.authorizationCodeGrant(await configuration(), callbackUrl, checks)).access_token);
   } catch (cause) {
     if (cause instanceof oauth.AuthorizationResponseError || cause instanceof oauth.ResponseBodyError)
       throw new Error(cause.error_description ?? cause.error, { cause });

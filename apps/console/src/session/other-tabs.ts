@@ -1,35 +1,35 @@
-// Tabs lend each other their token, so that a link opened in a new one needs no login.
-import { currentToken, keepToken, onSessionEnd } from './token-store.js';
+// Tabs share their token, so that a link that is opened in a new tab needs no login.
+import { currentToken, saveToken, onSessionEnd } from './token-store.js';
 
 const NAME = 'postern.session';
-const ANSWER_TIMEOUT_MS = 5000;
+const REPLY_TIMEOUT_MS = 5000;
 
 type Message = 'token wanted' | { token: string };
 
 const tabs = new BroadcastChannel(NAME);
 
-export function lendToken(): void {
+export function shareToken(): void {
   tabs.addEventListener('message', ({ data }: MessageEvent<Message>) => {
     const token = currentToken();
     if (data === 'token wanted' && token) tabs.postMessage({ token });
   });
-  // The lock tells a new tab whether an answer is worth waiting for.
+  // The lock tells a new tab that another tab has a token, so that a reply is worth waiting for.
   void navigator.locks.request(NAME, { mode: 'shared' }, () => new Promise<void>((end) => onSessionEnd(end)));
 }
 
-export async function borrowToken(): Promise<void> {
+export async function requestTokenFromOtherTabs(): Promise<void> {
   const { held = [] } = await navigator.locks.query();
   if (!held.some(({ name }) => name === NAME)) return;
   await new Promise<void>((resolve) => {
-    const signal = AbortSignal.timeout(ANSWER_TIMEOUT_MS);
+    const signal = AbortSignal.timeout(REPLY_TIMEOUT_MS);
     signal.addEventListener('abort', () => resolve());
-    const take = ({ data }: MessageEvent<Message>) => {
+    const onMessage = ({ data }: MessageEvent<Message>) => {
       if (data === 'token wanted') return;
-      keepToken(data.token);
-      tabs.removeEventListener('message', take);
+      saveToken(data.token);
+      tabs.removeEventListener('message', onMessage);
       resolve();
     };
-    tabs.addEventListener('message', take, { signal });
+    tabs.addEventListener('message', onMessage, { signal });
     tabs.postMessage('token wanted');
   });
 }

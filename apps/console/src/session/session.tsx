@@ -6,15 +6,15 @@ import { selfReviews } from '../api/resources.js';
 import { Icons } from '../widgets/icons.js';
 import { Loading } from '../widgets/states.js';
 import { beginLogin, currentTokenName, finishLogin, isCallback } from './login.js';
-import { borrowToken, lendToken } from './other-tabs.js';
-import { currentToken, onSessionEnd, sessionEnding } from './token-store.js';
+import { requestTokenFromOtherTabs, shareToken } from './other-tabs.js';
+import { currentToken, onSessionEnd, sessionEndReason } from './token-store.js';
 
 interface Session {
   userName: string;
   tokenName: string;
 }
 
-const ENDINGS = {
+const MESSAGES = {
   'logged out': { title: 'You are logged out', text: 'The token of this session is revoked.' },
   expired: { title: 'Your session has ended', text: 'Its token expired or was revoked.' },
 };
@@ -25,19 +25,19 @@ const SessionContext = createContext<Session>({ userName: '', tokenName: '' });
 
 export const useSession = () => use(SessionContext);
 
-/** Gives null while the browser is leaving for the login page. */
+/** Returns null while the browser is redirecting to the login page. */
 async function openSession(): Promise<Session | null> {
   if (isCallback()) await finishLogin();
-  if (!currentToken()) await borrowToken();
+  if (!currentToken()) await requestTokenFromOtherTabs();
   if (!currentToken()) return beginLogin().then(() => null);
   const { status } = await create(selfReviews, {});
-  lendToken();
+  shareToken();
   return { userName: status?.userInfo?.username ?? '', tokenName: await currentTokenName() };
 }
 
 /** Shows its children only to someone who is logged in. */
 export function RequireSession({ children }: { children: ReactNode }) {
-  const ending = useSyncExternalStore(onSessionEnd, sessionEnding);
+  const reason = useSyncExternalStore(onSessionEnd, sessionEndReason);
   const { data, error } = useQuery({
     queryKey: ['session'],
     queryFn: openSession,
@@ -47,10 +47,12 @@ export function RequireSession({ children }: { children: ReactNode }) {
     refetchOnReconnect: false,
   });
 
-  if (ending)
-    return <Outside {...ENDINGS[ending]} action="Log in" onAction={() => void beginLogin().catch(reload)} />;
+  if (reason)
+    return (
+      <LoggedOut {...MESSAGES[reason]} action="Log in" onAction={() => void beginLogin().catch(reload)} />
+    );
   if (error)
-    return <Outside title="Cannot log in" text={error.message} action="Try again" onAction={reload} />;
+    return <LoggedOut title="Cannot log in" text={error.message} action="Try again" onAction={reload} />;
   if (!data)
     return (
       <Bullseye component="main">
@@ -60,14 +62,14 @@ export function RequireSession({ children }: { children: ReactNode }) {
   return <SessionContext value={data}>{children}</SessionContext>;
 }
 
-interface OutsideProps {
+interface LoggedOutProps {
   title: string;
   text: string;
   action: string;
   onAction: () => void;
 }
 
-function Outside({ title, text, action, onAction }: OutsideProps) {
+function LoggedOut({ title, text, action, onAction }: LoggedOutProps) {
   return (
     <Bullseye component="main">
       <EmptyState titleText={title} headingLevel="h1" icon={Icons.lock}>

@@ -1,20 +1,20 @@
-// The token lives in the tab's session storage, so it goes with the last tab.
+// The token is in the tab's session storage, so it is gone when the last tab closes.
 const KEY = 'postern.token';
 
-type Ending = 'expired' | 'logged out';
+type EndReason = 'expired' | 'logged out';
 
-let ending: Ending | undefined;
+let endReason: EndReason | undefined;
 const listeners = new Set<() => void>();
 
 export const currentToken = () => sessionStorage.getItem(KEY);
-export const keepToken = (token: string) => sessionStorage.setItem(KEY, token);
-export const sessionEnding = () => ending;
+export const saveToken = (token: string) => sessionStorage.setItem(KEY, token);
+export const sessionEndReason = () => endReason;
 
-export function endSession(how: Ending): void {
+export function endSession(reason: EndReason): void {
   sessionStorage.removeItem(KEY);
-  // A request that was under way during a logout is refused, which is no news.
-  if (ending !== 'logged out') ending = how;
-  listeners.forEach((tell) => tell());
+  // A request that was in flight during a logout gets a 401, which must not be shown as an expiry.
+  if (endReason !== 'logged out') endReason = reason;
+  listeners.forEach((listener) => listener());
 }
 
 export function onSessionEnd(listener: () => void): () => void {

@@ -3,7 +3,7 @@ import { Router } from 'wouter';
 import { queries } from '../api/queries.js';
 import { RequireSession } from '../session/session.js';
 import { DialogHost } from '../widgets/dialogs.js';
-import { Frame } from './frame.js';
+import { Layout } from './layout.js';
 import { Routes } from './routes.js';
 
 export function App() {
@@ -12,9 +12,9 @@ export function App() {
       <RequireSession>
         <Router base="/console">
           <DialogHost>
-            <Frame>
+            <Layout>
               <Routes />
-            </Frame>
+            </Layout>
           </DialogHost>
         </Router>
       </RequireSession>

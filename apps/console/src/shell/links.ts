@@ -11,6 +11,6 @@ export const links = {
   group: (name: string) => `/groups/${segment(name)}`,
 };
 
-/** The name in a route's parameter, of which the router has decoded all but the reserved characters. */
-export const nameIn = (parameter: string) =>
+/** Decodes a route parameter. The router has already decoded everything except the reserved characters. */
+export const decodeName = (parameter: string) =>
   parameter.replace(/%[2-4][\dA-F]/gi, (escape) => decodeURIComponent(escape));

@@ -12,7 +12,7 @@ import { RolesScreen } from '../roles/role-lists.js';
 import { TokensScreen } from '../tokens/tokens-screen.js';
 import { Icons } from '../widgets/icons.js';
 import { Empty } from '../widgets/states.js';
-import { nameIn } from './links.js';
+import { decodeName } from './links.js';
 import { Screen } from './screen.js';
 
 export function Routes() {
@@ -23,18 +23,18 @@ export function Routes() {
       </Route>
       <Route path="/projects" component={ProjectsScreen} />
       <Route path="/projects/:project/roles/:name">
-        {({ project, name }) => <RoleScreen project={nameIn(project)} name={nameIn(name)} />}
+        {({ project, name }) => <RoleScreen project={decodeName(project)} name={decodeName(name)} />}
       </Route>
       <Route path="/projects/:name/:tab?">
-        {({ name, tab }) => <ProjectScreen key={name} name={nameIn(name)} tab={tab} />}
+        {({ name, tab }) => <ProjectScreen key={name} name={decodeName(name)} tab={tab} />}
       </Route>
       <Route path="/roles" component={RolesScreen} />
-      <Route path="/roles/:name">{({ name }) => <RoleScreen name={nameIn(name)} />}</Route>
+      <Route path="/roles/:name">{({ name }) => <RoleScreen name={decodeName(name)} />}</Route>
       <Route path="/explain" component={ExplainScreen} />
       <Route path="/users" component={UsersScreen} />
-      <Route path="/users/:name">{({ name }) => <UserScreen name={nameIn(name)} />}</Route>
+      <Route path="/users/:name">{({ name }) => <UserScreen name={decodeName(name)} />}</Route>
       <Route path="/groups" component={GroupsScreen} />
-      <Route path="/groups/:name">{({ name }) => <GroupScreen name={nameIn(name)} />}</Route>
+      <Route path="/groups/:name">{({ name }) => <GroupScreen name={decodeName(name)} />}</Route>
       <Route path="/providers" component={ProvidersScreen} />
       <Route path="/tokens" component={TokensScreen} />
       <Route>

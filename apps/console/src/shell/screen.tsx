@@ -5,13 +5,13 @@ import { Link, useLocation } from 'wouter';
 interface Props {
   title: string;
   /** The screens above this one. */
-  trail?: readonly (readonly [label: string, href: string])[];
-  about?: ReactNode;
+  breadcrumbs?: readonly (readonly [label: string, href: string])[];
+  subtitle?: ReactNode;
   actions?: ReactNode;
   children: ReactNode;
 }
 
-export function Screen({ title, trail, about, actions, children }: Props) {
+export function Screen({ title, breadcrumbs, subtitle, actions, children }: Props) {
   const [path] = useLocation();
   useEffect(() => {
     document.getElementById('main')?.scrollTo(0, 0);
@@ -21,9 +21,9 @@ export function Screen({ title, trail, about, actions, children }: Props) {
   }, [title]);
   return (
     <PageSection hasBodyWrapper={false} className="screen">
-      {trail && (
+      {breadcrumbs && (
         <Breadcrumb>
-          {trail.map(([label, href]) => (
+          {breadcrumbs.map(([label, href]) => (
             <BreadcrumbItem key={href}>
               <Link href={href}>{label}</Link>
             </BreadcrumbItem>
@@ -34,7 +34,7 @@ export function Screen({ title, trail, about, actions, children }: Props) {
       <div className="screen-heading">
         <div>
           <Title headingLevel="h1">{title}</Title>
-          {about && <div className="subtle">{about}</div>}
+          {subtitle && <div className="subtle">{subtitle}</div>}
         </div>
         <div className="tools">{actions}</div>
       </div>

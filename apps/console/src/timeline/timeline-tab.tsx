@@ -2,28 +2,28 @@ import { Switch } from '@patternfly/react-core';
 import { useState } from 'react';
 import { projects, roleBindings, roles, serviceAccounts } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
-import { useReadable } from '../api/use-readable.js';
+import { useLiveIfAllowed } from '../api/use-live-if-allowed.js';
 import { Timeline } from './timeline.js';
-import { isUpkeep } from './wording.js';
+import { isAutomatic } from './format.js';
 
 export function TimelineTab({ project }: { project: string }) {
-  const [withUpkeep, setWithUpkeep] = useState(false);
-  const watching = [
+  const [showAll, setShowAll] = useState(false);
+  const refetchOn = [
     useLive(projects, { name: project }),
-    useReadable(roleBindings, project),
-    useReadable(roles, project),
-    useReadable(serviceAccounts, project),
+    useLiveIfAllowed(roleBindings, project),
+    useLiveIfAllowed(roles, project),
+    useLiveIfAllowed(serviceAccounts, project),
   ];
   return (
     <>
       <div className="spaced">
         <Switch
-          label="Show Postern's own upkeep"
-          isChecked={withUpkeep}
-          onChange={(_, checked) => setWithUpkeep(checked)}
+          label="Show Postern's automatic changes"
+          isChecked={showAll}
+          onChange={(_, checked) => setShowAll(checked)}
         />
       </div>
-      <Timeline of={{ project }} watching={watching} shows={(change) => withUpkeep || !isUpkeep(change)} />
+      <Timeline of={{ project }} refetchOn={refetchOn} filter={(change) => showAll || !isAutomatic(change)} />
     </>
   );
 }

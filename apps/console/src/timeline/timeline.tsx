@@ -3,38 +3,38 @@ import type { RecordedChange } from '@postern/api';
 import { useInfiniteQuery } from '@tanstack/react-query';
 import { create } from '../api/request.js';
 import { changeHistories, type Resource } from '../api/resources.js';
-import type { Remote } from '../api/use-live.js';
-import { REFRESH_MS, useRefetchOn } from '../api/use-refetch-on.js';
+import type { Query } from '../api/use-live.js';
+import { POLL_INTERVAL_MS, useRefetchOn } from '../api/use-refetch-on.js';
 import { Icons } from '../widgets/icons.js';
 import { Empty, Loaded } from '../widgets/states.js';
 import { Time } from '../widgets/time.js';
-import { linesOf, nounOf, verbOf } from './wording.js';
+import { linesOf, nounOf, verbOf } from './format.js';
 
 const PAGE_SIZE = 50;
-const MOST_LINES_SHOWN = 6;
+const MAX_LINES_SHOWN = 6;
 
 interface Props {
   /** The `spec` of a ChangeHistory. */
   of: object;
   /** The lists whose changes are likely to add to the history. */
-  watching: Remote<unknown>[];
-  shows?: (change: RecordedChange) => boolean;
+  refetchOn: Query<unknown>[];
+  filter?: (change: RecordedChange) => boolean;
 }
 
-export function Timeline({ of, watching, shows = () => true }: Props) {
+export function Timeline({ of, refetchOn, filter = () => true }: Props) {
   const history = useInfiniteQuery({
     queryKey: ['history', of],
     queryFn: ({ pageParam }) =>
       create(changeHistories, { spec: { ...of, limit: PAGE_SIZE, continue: pageParam } }),
     initialPageParam: undefined as string | undefined,
     getNextPageParam: ({ status }) => status?.continue,
-    refetchInterval: REFRESH_MS,
+    refetchInterval: POLL_INTERVAL_MS,
   });
-  useRefetchOn(history, ...watching);
+  useRefetchOn(history, ...refetchOn);
   return (
     <Loaded from={history} what="the history">
       {({ pages }) => {
-        const changes = pages.flatMap(({ status }) => status?.changes ?? []).filter(shows);
+        const changes = pages.flatMap(({ status }) => status?.changes ?? []).filter(filter);
         return (
           <>
             {changes.length === 0 ? (
@@ -62,7 +62,7 @@ export function Timeline({ of, watching, shows = () => true }: Props) {
   );
 }
 
-export function HistorySection(props: { resource: Resource<unknown>; name: string; live: Remote<unknown> }) {
+export function HistorySection(props: { resource: Resource<unknown>; name: string; live: Query<unknown> }) {
   const { resource, name, live } = props;
   const object = { group: resource.group, resource: resource.plural, name };
   return (
@@ -70,7 +70,7 @@ export function HistorySection(props: { resource: Resource<unknown>; name: strin
       <Title headingLevel="h2" className="section">
         History
       </Title>
-      <Timeline of={{ object }} watching={[live]} />
+      <Timeline of={{ object }} refetchOn={[live]} />
     </>
   );
 }
@@ -78,7 +78,7 @@ export function HistorySection(props: { resource: Resource<unknown>; name: strin
 function Entry({ change }: { change: RecordedChange }) {
   const { actor, impersonator, object, time, differences, truncated } = change;
   const lines = differences.flatMap(linesOf);
-  const isFolded = lines.length > (['Secret', 'ServiceAccount'].includes(object.kind) ? 0 : MOST_LINES_SHOWN);
+  const isFolded = lines.length > (['Secret', 'ServiceAccount'].includes(object.kind) ? 0 : MAX_LINES_SHOWN);
   const difference = (
     <div className="difference">
       {lines.map(({ added, field, text }, index) => {

@@ -6,7 +6,7 @@ import { useLive } from '../api/use-live.js';
 import { useSession } from '../session/session.js';
 import { Screen } from '../shell/screen.js';
 import { DataTable, type Column } from '../widgets/data-table.js';
-import { FormDialog, useDialog } from '../widgets/dialogs.js';
+import { FormDialog } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
 import { NameList } from '../widgets/name-list.js';
 import { Empty, Loaded } from '../widgets/states.js';
@@ -14,9 +14,9 @@ import { Time } from '../widgets/time.js';
 
 const createdAt = ({ metadata }: Token) => Date.parse(metadata.creationTimestamp ?? '');
 const shortName = ({ metadata }: Token) => `${metadata.name.slice(0, 15)}…`;
-const textsOf = (token: Token) => [token.clientName, token.metadata.name, ...token.scopes];
+const filterTexts = (token: Token) => [token.clientName, token.metadata.name, ...token.scopes];
 
-const columnsBeside = (sessionToken: string): Column<Token>[] => [
+const columnsFor = (sessionToken: string): Column<Token>[] => [
   {
     title: 'Issued to',
     cell: ({ clientName, metadata }) => (
@@ -40,19 +40,18 @@ const columnsBeside = (sessionToken: string): Column<Token>[] => [
 ];
 
 export function TokensScreen() {
-  const show = useDialog();
   const { tokenName } = useSession();
   const actionsOf = (token: Token) => [
     token.metadata.name !== tokenName && {
       title: 'Revoke',
       isDanger: true,
-      onClick: () => show(<RevokeTokenDialog token={token} />),
+      dialog: <RevokeTokenDialog token={token} />,
     },
   ];
   return (
     <Screen
       title="Your tokens"
-      about="Each login gives a token that acts as you. Revoke those that you no longer need or do not know."
+      subtitle="Each login gives a token that acts as you. Revoke those that you no longer need or do not know."
       actions={
         <Button component="a" variant="secondary" href="/oauth/token/request" target="_blank" rel="noopener">
           Get a token for the command line
@@ -64,9 +63,9 @@ export function TokensScreen() {
           <DataTable
             label="tokens"
             rows={tokens.toSorted((a, b) => createdAt(b) - createdAt(a))}
-            columns={columnsBeside(tokenName)}
+            columns={columnsFor(tokenName)}
             keyOf={({ metadata }) => metadata.name}
-            textsOf={textsOf}
+            filterTexts={filterTexts}
             actionsOf={actionsOf}
             empty={<Empty title="No tokens" icon={Icons.key} />}
           />

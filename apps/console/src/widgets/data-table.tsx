@@ -9,6 +9,7 @@ import {
 } from '@patternfly/react-core';
 import { ActionsColumn, Table, Tbody, Td, Th, Thead, Tr, type IAction } from '@patternfly/react-table';
 import { useMemo, useState, type ReactNode } from 'react';
+import { useDialog } from './dialogs.js';
 import { Icons } from './icons.js';
 import { Empty } from './states.js';
 
@@ -18,6 +19,9 @@ export interface Column<Row> {
   centered?: boolean;
 }
 
+/** An item of a row's menu. It has either a `dialog` to open, or its own `onClick`. */
+type RowAction = IAction & { dialog?: ReactNode };
+
 interface Props<Row> {
   /** What the rows are, in the plural and in lower case. */
   label: string;
@@ -25,29 +29,29 @@ interface Props<Row> {
   columns: readonly Column<Row>[];
   keyOf: (row: Row) => string;
   /** The texts that the filter looks in. The first also names the row's menu. */
-  textsOf: (row: Row) => readonly (string | undefined)[];
-  actionsOf?: (row: Row) => (IAction | false | undefined)[];
+  filterTexts: (row: Row) => readonly (string | undefined)[];
+  actionsOf?: (row: Row) => (RowAction | false | undefined)[];
   tools?: ReactNode;
   empty: ReactNode;
   perPage?: number;
 }
 
-function matching<Row>(rows: readonly Row[], filter: string, textsOf: Props<Row>['textsOf']) {
+function matching<Row>(rows: readonly Row[], filter: string, filterTexts: Props<Row>['filterTexts']) {
   const words = filter.toLowerCase().match(/\S+/g);
   if (!words) return rows;
   return rows.filter((row) => {
-    const text = textsOf(row).join('\n').toLowerCase();
+    const text = filterTexts(row).join('\n').toLowerCase();
     return words.every((word) => text.includes(word));
   });
 }
 
-/** A table with a filter. It draws one page, however many rows there are. */
+/** A table with a filter. It renders only one page, however many rows there are. */
 export function DataTable<Row>({ tools, empty, ...props }: Props<Row>) {
-  const { label, rows, textsOf } = props;
+  const { label, rows, filterTexts } = props;
   const [filter, setFilter] = useState('');
   const [wantedPage, setPage] = useState(1);
   const [perPage, setPerPage] = useState(props.perPage ?? 20);
-  const found = useMemo(() => matching(rows, filter, textsOf), [rows, filter, textsOf]);
+  const found = useMemo(() => matching(rows, filter, filterTexts), [rows, filter, filterTexts]);
   const page = Math.max(1, Math.min(wantedPage, Math.ceil(found.length / perPage)));
 
   function filterBy(text: string) {
@@ -102,7 +106,7 @@ export function DataTable<Row>({ tools, empty, ...props }: Props<Row>) {
   );
 }
 
-function Rows<Row>({ label, rows, columns, keyOf, textsOf, actionsOf }: Omit<Props<Row>, 'empty'>) {
+function Rows<Row>({ label, rows, columns, keyOf, filterTexts, actionsOf }: Omit<Props<Row>, 'empty'>) {
   return (
     <Table aria-label={label} variant="compact" role="table" isStickyHeader>
       <Thead>
@@ -125,7 +129,7 @@ function Rows<Row>({ label, rows, columns, keyOf, textsOf, actionsOf }: Omit<Pro
             ))}
             {actionsOf && (
               <Td isActionCell>
-                <RowMenu name={textsOf(row)[0]} actions={actionsOf(row).filter((action) => !!action)} />
+                <RowMenu name={filterTexts(row)[0]} actions={actionsOf(row).filter((action) => !!action)} />
               </Td>
             )}
           </Tr>
@@ -135,11 +139,12 @@ function Rows<Row>({ label, rows, columns, keyOf, textsOf, actionsOf }: Omit<Pro
   );
 }
 
-function RowMenu({ name = '', actions }: { name?: string; actions: IAction[] }) {
+function RowMenu({ name = '', actions }: { name?: string; actions: RowAction[] }) {
+  const show = useDialog();
   if (actions.length === 0) return null;
   return (
     <ActionsColumn
-      items={actions}
+      items={actions.map(({ dialog, ...action }) => ({ onClick: () => show(dialog), ...action }))}
       popperProps={{ position: 'end' }}
       actionsToggle={({ onToggle, isOpen, toggleRef }) => (
         <MenuToggle

@@ -1,16 +1,16 @@
 import { Alert, Button, Form, Modal, ModalBody, ModalFooter, ModalHeader } from '@patternfly/react-core';
 import { useMutation } from '@tanstack/react-query';
-import { createContext, use, useId, useState, type ReactNode } from 'react';
+import { createContext, use, useId, useState, type ComponentProps, type ReactNode } from 'react';
 
-// The first field, or else the button that changes nothing.
+// The first field, or else the Cancel or Done button.
 const FIRST_FOCUS = '[role=dialog] input, [role=dialog] footer button:last-child';
 
 const DialogContext = createContext<(dialog: ReactNode) => void>(() => undefined);
 
-/** Gives the function that opens a dialog, or with null closes it. */
+/** Returns a function that opens a dialog, or closes it when given null. */
 export const useDialog = () => use(DialogContext);
 
-/** Keeps the open dialog apart from the screen, so that a live update cannot take away what was typed. */
+/** Renders the open dialog outside the screen, so that a live update cannot discard what was typed. */
 export function DialogHost({ children }: { children: ReactNode }) {
   const [dialog, setDialog] = useState<ReactNode>(null);
   return (
@@ -19,6 +19,11 @@ export function DialogHost({ children }: { children: ReactNode }) {
       {dialog}
     </DialogContext>
   );
+}
+
+export function DialogButton({ dialog, ...button }: ComponentProps<typeof Button> & { dialog: ReactNode }) {
+  const show = useDialog();
+  return <Button {...button} onClick={() => show(dialog)} />;
 }
 
 interface DialogProps {
@@ -59,7 +64,7 @@ interface FormDialogProps<Result> extends Omit<DialogProps, 'footer'> {
   next?: (result: Result) => ReactNode;
 }
 
-/** Makes one change. A refusal is shown in the dialog, which stays open. */
+/** A dialog that submits one change. On an error it stays open and shows the message. */
 export function FormDialog<Result>(props: FormDialogProps<Result>) {
   const { title, danger, action, ready = true, submit, next, children } = props;
   const show = useDialog();
@@ -89,7 +94,7 @@ export function FormDialog<Result>(props: FormDialogProps<Result>) {
         {children}
         {error && (
           <Alert
-            className="refusal"
+            className="form-error"
             component="p"
             role="alert"
             isInline

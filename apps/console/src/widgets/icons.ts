@@ -1,7 +1,6 @@
-// One file each: the package's index would make the bundler read two thousand.
+// Each icon is imported from its own file: the package's index would make the bundler read two thousand.
 import { BanIcon } from '@patternfly/react-icons/dist/esm/icons/ban-icon.js';
 import { CheckIcon } from '@patternfly/react-icons/dist/esm/icons/check-icon.js';
-import { CheckCircleIcon } from '@patternfly/react-icons/dist/esm/icons/check-circle-icon.js';
 import { CubesIcon } from '@patternfly/react-icons/dist/esm/icons/cubes-icon.js';
 import { EllipsisVIcon } from '@patternfly/react-icons/dist/esm/icons/ellipsis-v-icon.js';
 import { HistoryIcon } from '@patternfly/react-icons/dist/esm/icons/history-icon.js';
@@ -20,7 +19,6 @@ import { UsersIcon } from '@patternfly/react-icons/dist/esm/icons/users-icon.js'
 
 export const Icons = {
   account: RobotIcon,
-  allowed: CheckCircleIcon,
   binding: LinkIcon,
   check: CheckIcon,
   clock: OutlinedClockIcon,
@@ -32,7 +30,7 @@ export const Icons = {
   project: CubesIcon,
   provider: PlugIcon,
   question: OutlinedQuestionCircleIcon,
-  refused: BanIcon,
+  denied: BanIcon,
   role: IdBadgeIcon,
   rule: ListAltIcon,
   search: SearchIcon,

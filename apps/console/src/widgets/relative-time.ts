@@ -2,7 +2,7 @@ export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
-/** Each unit is used below its limit, counted in that unit. */
+/** Each unit, its length, and the count from which the next unit is used. */
 const UNITS = [
   ['minute', MINUTE, 90],
   ['hour', HOUR, 36],

@@ -1,7 +1,7 @@
 import { Button, EmptyState, EmptyStateBody, EmptyStateFooter, Spinner } from '@patternfly/react-core';
 import type { ComponentType, ReactNode } from 'react';
-import { isForbidden, isRefusal } from '../api/api-error.js';
-import type { Remote } from '../api/use-live.js';
+import { isForbidden, isPermanentError } from '../api/api-error.js';
+import type { Query } from '../api/use-live.js';
 import { Icons } from './icons.js';
 import { Notice } from './notice.js';
 
@@ -31,7 +31,7 @@ export function Empty({ title, icon, status, action, children }: EmptyProps) {
 }
 
 interface LoadedProps<T> {
-  from: Remote<T>;
+  from: Query<T>;
   /** Completes "Loading …" and "You may not see …". */
   what: string;
   children: (data: T) => ReactNode;
@@ -39,7 +39,7 @@ interface LoadedProps<T> {
 
 /** Shows what was fetched, or why there is nothing to show yet. */
 export function Loaded<T>({ from: { data, error, refetch }, what, children }: LoadedProps<T>) {
-  if (data !== undefined && !isRefusal(error))
+  if (data !== undefined && !isPermanentError(error))
     return (
       <>
         {error && <Notice title="This may be out of date">{error.message} The console keeps trying.</Notice>}

@@ -16,7 +16,7 @@ export function useNow(): number {
   return serverNow();
 }
 
-/** A time relative to now, with the exact one as its tooltip. `past` absorbs a small error of the clock. */
+/** A time relative to now, with the exact time as its tooltip. `past` keeps clock skew from showing a future time. */
 export function Time({ at, past }: { at: string | number | undefined; past?: boolean }) {
   const now = useNow();
   const date = new Date(at ?? NaN);

@@ -8,7 +8,7 @@ export interface ClientCertificate {
   trusted: boolean;
   /** The CN, or empty if there is not exactly one. */
   user: string;
-  /** The Os. */
+  /** The subject's O attributes. */
   groups: readonly string[];
   serialNumber: string;
   /** In epoch milliseconds. A connection can outlive it. */
@@ -32,7 +32,7 @@ export function certificateOf(socket: Socket): ClientCertificate | undefined {
 }
 
 /** Node.js gives an empty object where there was no certificate, and null once the socket has closed. */
-export function describeCertificate(
+function describeCertificate(
   peer: Partial<PeerCertificate> | null,
   trusted: boolean,
 ): ClientCertificate | undefined {

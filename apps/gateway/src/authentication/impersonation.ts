@@ -3,16 +3,11 @@ import type { UserInfo } from '@postern/api';
 import type { ResourceAttributes } from '@postern/rbac';
 
 /** Whom a caller asks to act as. */
-export interface Impersonation {
-  name: string;
-  uid?: string;
-  groups: readonly string[];
-  extra: Readonly<Record<string, readonly string[]>>;
-}
+export type Impersonation = UserInfo & Required<Pick<UserInfo, 'extra'>>;
 
 const PREFIX = 'impersonate-';
 const EXTRA_PREFIX = `${PREFIX}extra-`;
-/** Each takes a decision. */
+/** Each needs an authorization decision. */
 const MAX_VALUES = 1_000;
 
 /** Reads the `Impersonate-*` headers, given the lower-cased names of all that were sent. */
@@ -65,15 +60,15 @@ export function rightsToImpersonate({ name, uid, groups, extra }: Impersonation)
 }
 
 /** The new identity inherits nothing: no scopes, and no stored groups. */
-export function impersonated({ name, uid, groups: asked, extra }: Impersonation): UserInfo {
+export function impersonated({ name, uid, groups: requested, extra }: Impersonation): UserInfo {
   const account = parseServiceAccountUserName(name);
-  const groups = account && asked.length === 0 ? serviceAccountGroups(account.namespace) : asked;
-  const standing = name === USERS.anonymous ? GROUPS.unauthenticated : GROUPS.authenticated;
-  const hasStanding = groups.includes(standing) || groups.includes(GROUPS.unauthenticated);
+  const groups = account && requested.length === 0 ? serviceAccountGroups(account.namespace) : requested;
+  const systemGroup = name === USERS.anonymous ? GROUPS.unauthenticated : GROUPS.authenticated;
+  const hasSystemGroup = groups.includes(systemGroup) || groups.includes(GROUPS.unauthenticated);
   return {
     name,
     uid,
-    groups: hasStanding ? groups : [...groups, standing],
+    groups: hasSystemGroup ? groups : [...groups, systemGroup],
     extra: Object.keys(extra).length > 0 ? extra : undefined,
   };
 }

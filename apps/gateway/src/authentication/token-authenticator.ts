@@ -1,24 +1,37 @@
-import type { UserInfo } from '@postern/api';
+import { Injectable } from '@nestjs/common';
+import { AccountTokenVerifier } from '@postern/account-tokens';
+import { GROUPS, type UserInfo } from '@postern/api';
+import { EventStore } from '@postern/event-store';
+import { Settings } from '@postern/settings';
+import type { AuthenticatedUser } from '../request/call.js';
+import { OAuthTokenVerifier } from './oauth-token-verifier.js';
 
-export interface Authenticated {
-  /** With its stored groups and those of its kind of token, but not yet `system:authenticated`. */
-  user: UserInfo;
-  /** Those of the wanted audiences that the token is for. */
-  audiences?: string[];
-  /** The name of the OAuthAccessToken, which may always delete itself. */
-  tokenName?: string;
-  /** The Secret whose deletion revokes an account's token. */
-  secretName?: string;
+/** Authenticates the bearer tokens of users and of service accounts. Pass the read barrier first. */
+@Injectable()
+export class TokenAuthenticator {
+  private readonly accountTokens: AccountTokenVerifier;
+
+  constructor(
+    private readonly oauthTokens: OAuthTokenVerifier,
+    store: EventStore,
+    { publicUrl }: Settings,
+  ) {
+    this.accountTokens = new AccountTokenVerifier(store, publicUrl);
+  }
+
+  /** Returns nothing for a token that is not valid now. Without `audiences` it must be for the API itself. */
+  async authenticate(token: string, audiences?: readonly string[]): Promise<AuthenticatedUser | undefined> {
+    const found: AuthenticatedUser | undefined =
+      (await this.oauthTokens.verify(token, audiences)) ??
+      (await this.accountTokens.verify(token, audiences?.length ? audiences : undefined));
+    if (!found) return undefined;
+    const { user, tokenName, secretName } = found;
+    return { user: asAuthenticated(user), audiences: found.audiences, tokenName, secretName };
+  }
 }
 
-/** Checks one kind of bearer token against the stored objects. The caller has passed the read barrier. */
-export interface TokenAuthenticator {
-  /**
-   * Gives nothing for a token of another kind, or one that is not valid now.
-   * Without `audiences` the token must be for the API itself.
-   */
-  authenticate(
-    token: string,
-    audiences?: readonly string[],
-  ): Promise<Authenticated | undefined> | Authenticated | undefined;
+export function asAuthenticated(user: UserInfo): UserInfo {
+  if (user.groups.includes(GROUPS.authenticated)) return user;
+  const { name, uid, groups, extra } = user;
+  return { name, uid, groups: [...groups, GROUPS.authenticated], extra };
 }

@@ -8,7 +8,8 @@ const provider = (name, secret = name) => ({
 const config = (...identityProviders) => ({ spec: { identityProviders } });
 const summary = ({ status }) =>
   status?.conditions.map((each) => `${each.type} ${each.status} ${each.lastTransitionTime.slice(17, 19)}`);
-const check = (before, name, fault, second) => withCondition(before, conditionOf(name, fault), second * 1000);
+const check = (before, name, failure, second) =>
+  withCondition(before, conditionOf(name, failure), second * 1000);
 
 const checked = check(check(config(provider('a'), provider('b')), 'b', 'down', 1), 'a', undefined, 2);
 
@@ -16,13 +17,13 @@ it('lists conditions in the order of the providers', () => {
   expect(summary(checked)).toEqual(['IdentityProvider/a True 02', 'IdentityProvider/b False 01']);
 });
 
-it('changes nothing for the same finding, and the time only with the status', () => {
+it('changes nothing for the same result, and the time only with the status', () => {
   expect(check(checked, 'b', 'down', 3)).toEqual(checked);
   expect(summary(check(checked, 'b', 'still down', 3))[1]).toBe('IdentityProvider/b False 01');
   expect(summary(check(checked, 'b', undefined, 3))[1]).toBe('IdentityProvider/b True 03');
 });
 
-it('keeps through an edit only what is known of unchanged providers', () => {
+it('keeps only the conditions of unchanged providers after an edit', () => {
   const edited = config({ ...provider('b'), ldap: undefined }, provider('a', 'other'), provider('c'));
   expect(summary(withStatusOf(checked, edited))).toEqual(['IdentityProvider/b False 01']);
   expect(withStatusOf(undefined, checked).status).toBeUndefined();

@@ -3,19 +3,19 @@ import { type IdentityProvider, type OAuthConfig, providerCondition, timestamp }
 
 type Condition = NonNullable<NonNullable<OAuthConfig['status']>['conditions']>[number];
 
-/** Compared as JSON, where a field that is unset and one that is missing are the same. */
+/** Compares as JSON, so that an undefined field equals a missing one. */
 export const isSame = (a: IdentityProvider, b: IdentityProvider | undefined) =>
   !!b && isDeepStrictEqual(JSON.parse(JSON.stringify(a)), JSON.parse(JSON.stringify(b)));
 
 export const hasCondition = (config: OAuthConfig | undefined, provider: string) =>
   config?.status?.conditions?.some(({ type }) => type === providerCondition(provider)) ?? false;
 
-/** `fault` is the step that failed and why, or nothing if all passed. */
-export function conditionOf(provider: string, fault: string | undefined): Condition {
+/** `failure` names the step that failed and why. It is undefined if every step passed. */
+export function conditionOf(provider: string, failure: string | undefined): Condition {
   const type = providerCondition(provider);
-  return fault === undefined
+  return failure === undefined
     ? { type, status: 'True', reason: 'Ready' }
-    : { type, status: 'False', reason: 'CheckFailed', message: fault };
+    : { type, status: 'False', reason: 'CheckFailed', message: failure };
 }
 
 /** The status after a check: one condition for each provider that has been checked, in their order. */
@@ -26,7 +26,7 @@ export function withCondition(config: OAuthConfig, checked: Condition, now: numb
   return withConditionsFrom(config, [{ ...checked, lastTransitionTime }, ...earlier]);
 }
 
-/** The status after an edit: nothing is claimed of a provider whose settings have not been checked. */
+/** The status after an edit: a provider whose settings changed has no condition until it is checked. */
 export function withStatusOf(previous: OAuthConfig | undefined, config: OAuthConfig): OAuthConfig {
   const providers = config.spec.identityProviders ?? [];
   const unchanged = (previous?.spec.identityProviders ?? [])

@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { BOOTSTRAP_SECRET, CONFIG_NAMESPACE, type IdentityProvider, isStatusError } from '@postern/api';
 import { kindId, OAUTH_CONFIG_NAME, OAuthConfig, Secret } from '@postern/api';
-import { type ObjectName, revealObjects } from '@postern/contracts';
+import { callbackUrl, type ObjectName, revealObjects } from '@postern/contracts';
 import { EventStore, View, type ObjectReader } from '@postern/event-store';
-import { Services } from '@postern/runtime';
+import { RpcClient } from '@postern/runtime';
+import { Settings } from '@postern/settings';
 import { bootstrap } from '../providers/bootstrap/bootstrap.js';
 import { buildProvider } from '../providers/index.js';
 import type { PasswordProvider, Provider } from '../providers/provider.js';
@@ -22,19 +23,20 @@ interface Built {
   provider: Promise<Provider>;
 }
 
-/** The providers as they are configured at this moment. One is built anew when anything that it read changes. */
+/** Builds and caches the configured providers. A provider is rebuilt when anything that it read changes. */
 @Injectable()
 export class ConfiguredProviders {
-  /** The view replaces an object that changes, so settings that are gone take their entry along. */
+  /** The key is the settings object. The view replaces that on a change, which drops the old entry. */
   private readonly built = new WeakMap<object, Built>();
 
   constructor(
     private readonly store: EventStore,
     private readonly view: View,
-    private readonly services: Services,
+    private readonly rpc: RpcClient,
+    private readonly settings: Settings,
   ) {}
 
-  /** With `flow`, a provider that logs people in another way is an error. */
+  /** If `flow` is given, it throws for a provider of another flow. */
   async open<Flow extends Provider['flow']>(
     settings: IdentityProvider,
     steps: Steps,
@@ -45,6 +47,12 @@ export class ConfiguredProviders {
     );
     if (flow && provider.flow !== flow) throw new Error(`a ${settings.type} provider has no ${flow} login`);
     return provider as Provider & { flow: Flow };
+  }
+
+  /** Runs the checks that need no user's credentials. Throws the error of the step that failed. */
+  async probe(settings: IdentityProvider, steps: Steps): Promise<void> {
+    const provider = await this.open(settings, steps);
+    await provider.probe(steps, callbackUrl(this.settings.oauthPublicUrl, settings.name));
   }
 
   openBootstrap(): Promise<PasswordProvider> {
@@ -58,20 +66,20 @@ export class ConfiguredProviders {
   ): Promise<Provider> {
     const earlier = this.built.get(key);
     if (earlier && (await earlier.references.areCurrent())) return earlier.provider;
-    // Another login has built it anew meanwhile.
+    // Another login has rebuilt it in the meantime.
     if (this.built.get(key) !== earlier) return this.current(key, namespace, build);
     const references = new References(this.store, (name) => this.reveal(name), namespace);
     const provider = build(references);
     this.built.set(key, { references, provider });
     provider.catch((error: unknown) => {
-      // Another service's silence says nothing about the settings, so it is not remembered.
+      // The failure of another service says nothing about the settings, so it is not cached.
       if (isStatusError(error)) this.built.delete(key);
     });
     return provider;
   }
 
   private async reveal(name: ObjectName): Promise<Secret | undefined> {
-    const { objects } = await this.services.ask(revealObjects('service-accounts'), {
+    const { objects } = await this.rpc.send(revealObjects('service-accounts'), {
       requestId: 'identity-providers',
       position: this.view.position,
       kind: kindId(Secret),

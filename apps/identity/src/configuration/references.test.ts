@@ -27,11 +27,11 @@ it.each([
   [{ data: { 'ca.pem': cert } }, 'ConfigMap "ca" in openshift-config has no key ca.crt'],
   [text(''), 'is not a bundle of certificates in PEM'],
   [text(cert.replace(/\n.*\n/, '\n')), 'is not a bundle of certificates in PEM'],
-])("never takes a bad CA for the system's roots, case %#", async (map, message) => {
+])("never replaces a bad CA with the system's roots, case %#", async (map, message) => {
   await expect(caIn(map)).rejects.toThrow(message);
 });
 
-it('is out of date once what it read changes, or what it missed appears', async () => {
+it('is out of date once what it read changes, or a missing object appears', async () => {
   const objects = { 'Secret/old': { data: { key: btoa('value') } } };
   const [read, missed] = [holding(objects), holding(objects)];
   expect(String(await read.secret({ name: 'old' }, 'key'))).toBe('value');

@@ -11,12 +11,12 @@ import {
 import type { ObjectName } from '@postern/contracts';
 import type { EventStore } from '@postern/event-store';
 import { decodeText } from '@postern/files';
-import type { Sources } from '../providers/provider.js';
+import type { Reference, Sources } from '../providers/provider.js';
 import { parseBundle } from '../providers/request-header/chain.js';
 
 const CA_KEY = 'ca.crt';
 
-/** The names in the fields of the form `{ name }` of a provider's block. */
+/** The names of the objects that a provider refers to: every field of its block that has the form `{ name }`. */
 export function referencesOf(settings: IdentityProvider): string[] {
   return Object.values<unknown>(settings)
     .flatMap((block) => (isJsonObject(block) ? Object.values(block) : []))
@@ -35,12 +35,12 @@ export class References implements Sources {
     private readonly namespace: string = CONFIG_NAMESPACE,
   ) {}
 
-  /** Whether all that was read, or found missing, is still so. */
+  /** Whether every object that was read is unchanged, and every missing one is still missing. */
   async areCurrent(): Promise<boolean> {
-    return (await Promise.all(this.checks.map((holds) => holds()))).every(Boolean);
+    return (await Promise.all(this.checks.map((isCurrent) => isCurrent()))).every(Boolean);
   }
 
-  async secret({ name }: { name: string }, key: string): Promise<Buffer> {
+  async secret({ name }: Reference, key: string): Promise<Buffer> {
     const { namespace } = this;
     const secret = (await this.read(Secret, name)) ? await this.reveal({ name, namespace }) : undefined;
     const value = secret?.data?.[key];
@@ -48,7 +48,7 @@ export class References implements Sources {
     return Buffer.from(value, 'base64');
   }
 
-  async ca(reference: { name: string } | undefined): Promise<string | undefined> {
+  async ca(reference: Reference | undefined): Promise<string | undefined> {
     return reference?.name ? this.bundleIn(reference.name) : undefined;
   }
 
@@ -58,15 +58,15 @@ export class References implements Sources {
     const [text, binary] = [map?.data?.[CA_KEY], map?.binaryData?.[CA_KEY]];
     if (text === undefined && binary === undefined) throw this.missing(ConfigMap.kind, name, map && CA_KEY);
     const pem = decodeText(text === undefined ? Buffer.from(binary ?? '', 'base64') : Buffer.from(text));
-    const fault = `the key ${CA_KEY} of ConfigMap ${quote(name)} is not a bundle of certificates in PEM`;
+    const message = `the key ${CA_KEY} of ConfigMap ${quote(name)} is not a bundle of certificates in PEM`;
     try {
       const certificates = parseBundle(pem.replace(/^\s+|[^\S\n]+$/gm, ''));
       if (certificates.length > 0) return certificates.join('');
     } catch (cause) {
-      throw new Error(fault, { cause });
+      throw new Error(message, { cause });
     }
-    // An empty bundle must not come to mean the system's roots.
-    throw new Error(fault);
+    // An empty bundle must not fall back to the system's roots.
+    throw new Error(message);
   }
 
   private read<T extends ApiObject>(kind: Kind<T>, name: string): Promise<T | undefined> {

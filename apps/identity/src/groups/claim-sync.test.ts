@@ -1,7 +1,7 @@
 import { syncGroups } from './claim-sync.js';
 
-const marked = { 'oauth.openshift.io/idp.sso': 'synced' };
-const generated = { ...marked, 'oauth.openshift.io/generated': 'true' };
+const annotated = { 'oauth.openshift.io/idp.sso': 'synced' };
+const generated = { ...annotated, 'oauth.openshift.io/generated': 'true' };
 const anothers = { 'oauth.openshift.io/idp.other': 'synced' };
 
 const group = (name, users, annotations?) => ({
@@ -10,35 +10,40 @@ const group = (name, users, annotations?) => ({
   metadata: { name, annotations },
   users,
 });
-const notMarked = (name) => `group "${name}" lacks the annotation oauth.openshift.io/idp.sso=synced`;
+const notAnnotated = (name) => `group "${name}" lacks the annotation oauth.openshift.io/idp.sso=synced`;
 
 it.each([
-  ['makes a missing Group', ['dev', 'dev'], [], { put: [group('dev', ['ana'], generated)] }],
+  ['creates a missing Group', ['dev', 'dev'], [], { put: [group('dev', ['ana'], generated)] }],
   [
-    'joins a marked Group',
+    'joins an annotated Group',
     ['dev'],
-    [group('dev', ['ben'], marked)],
-    { put: [group('dev', ['ben', 'ana'], marked)] },
+    [group('dev', ['ben'], annotated)],
+    { put: [group('dev', ['ben', 'ana'], annotated)] },
   ],
-  ['changes nothing when in step', ['dev'], [group('dev', ['ana'], generated)], {}],
-  ['does not join an unmarked Group', ['dev'], [group('dev', [])], { skipped: [notMarked('dev')] }],
+  ['changes nothing when in sync', ['dev'], [group('dev', ['ana'], generated)], {}],
+  [
+    'does not join a Group without the annotation',
+    ['dev'],
+    [group('dev', [])],
+    { skipped: [notAnnotated('dev')] },
+  ],
   [
     'does not join another provider’s Group',
     ['dev'],
     [group('dev', [], anothers)],
-    { skipped: [notMarked('dev')] },
+    { skipped: [notAnnotated('dev')] },
   ],
   [
-    'does not make the administrators’ Group',
+    'does not create the administrators’ Group',
     ['dedicated-admins'],
     [],
-    { skipped: [notMarked('dedicated-admins')] },
+    { skipped: [notAnnotated('dedicated-admins')] },
   ],
   [
-    'leaves a marked Group, which stays',
+    'leaves an annotated Group, which stays',
     [],
-    [group('dev', ['ana'], marked)],
-    { put: [group('dev', [], marked)] },
+    [group('dev', ['ana'], annotated)],
+    { put: [group('dev', [], annotated)] },
   ],
   ['does not leave other Groups', [], [group('dev', ['ana']), group('ops', ['ana'], anothers)], {}],
   [

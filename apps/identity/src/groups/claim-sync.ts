@@ -1,32 +1,30 @@
-import { Group, groupName, parseObject, providerMark, quote } from '@postern/api';
-
-export const DEDICATED_ADMINS = 'dedicated-admins';
+import {
+  Group,
+  groupName,
+  parseObject,
+  providerSyncAnnotation,
+  quote,
+  managersOf,
+  SYNCED,
+  GROUPS,
+} from '@postern/api';
 
 const GENERATED = 'oauth.openshift.io/generated';
-const SYNCED = 'synced';
 
-export interface GroupClaim {
+interface GroupClaim {
   provider: string;
   user: string;
   groups: readonly string[];
 }
 
-export interface GroupChanges {
+interface GroupChanges {
   put: Group[];
   remove: Group[];
-  /** Why some of the claim was not honoured. */
+  /** Why parts of the claim were skipped. */
   skipped: string[];
 }
 
-/** The providers whose claims decide who is in the Group. */
-export function managersOf({ metadata: { annotations = {} } }: Group): string[] {
-  const prefix = providerMark('');
-  return Object.entries(annotations).flatMap(([key, value]) =>
-    key.startsWith(prefix) && value === SYNCED ? key.slice(prefix.length) : [],
-  );
-}
-
-/** Brings a user's memberships in step with a claim, in the Groups that the provider manages and no others. */
+/** Syncs a user's memberships with a group claim, but only in the Groups that the provider manages. */
 export function syncGroups(
   claim: GroupClaim,
   memberships: readonly Group[],
@@ -41,7 +39,9 @@ export function syncGroups(
     const group = problem ? undefined : (groupNamed(name) ?? generate(name, provider));
     if (problem) changes.skipped.push(`${quote(name)} cannot be a group name: it ${problem}`);
     else if (!group || !managersOf(group).includes(provider)) {
-      changes.skipped.push(`group ${quote(name)} lacks the annotation ${providerMark(provider)}=${SYNCED}`);
+      changes.skipped.push(
+        `group ${quote(name)} lacks the annotation ${providerSyncAnnotation(provider)}=${SYNCED}`,
+      );
     } else if (!group.users.includes(user)) changes.put.push({ ...group, users: [...group.users, user] });
   }
 
@@ -55,9 +55,9 @@ export function syncGroups(
 }
 
 function generate(name: string, provider: string): Group | undefined {
-  // Its binding outlives the Group, so even a deleted one is not an issuer's to make.
-  if (name === DEDICATED_ADMINS) return undefined;
-  const annotations = { [GENERATED]: 'true', [providerMark(provider)]: SYNCED };
+  // The binding remains after the Group is deleted, so an issuer must never create this Group.
+  if (name === GROUPS.dedicatedAdmins) return undefined;
+  const annotations = { [GENERATED]: 'true', [providerSyncAnnotation(provider)]: SYNCED };
   return parseObject(Group, { metadata: { name, annotations } }).object;
 }
 

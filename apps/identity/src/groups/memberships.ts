@@ -1,6 +1,6 @@
-import type { Change } from '@postern/event-store';
+import type { UnitOfWork } from '@postern/event-store';
 import { GROUP_TABLE } from '../storage.js';
 
 /** The names of the groups that list a user. */
-export const groupsIn = (change: Change) => (user: string) =>
-  change.find(GROUP_TABLE.where({ members: user })).map(({ name }) => name);
+export const groupsIn = (uow: UnitOfWork) => (user: string) =>
+  uow.find(GROUP_TABLE.where({ members: user })).map(({ name }) => name);

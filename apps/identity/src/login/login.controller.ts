@@ -2,10 +2,10 @@ import { X509Certificate } from 'node:crypto';
 import { Controller } from '@nestjs/common';
 import { type IdentityProvider, quote, USERS } from '@postern/api';
 import { beginRedirectLogin, finishRedirectLogin, listProviders } from '@postern/contracts';
-import { logInWithHeaders, logInWithPassword, refuseLongCredentials } from '@postern/contracts';
+import { logInWithHeaders, logInWithPassword, checkCredentialLength } from '@postern/contracts';
 import type { LoginResult, ProviderSummary, ReplyOf, RequestOf, Traced } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
-import { Answers } from '@postern/runtime';
+import { MessageHandler } from '@postern/runtime';
 import { providersIn } from '../configuration/configured-providers.js';
 import { BOOTSTRAP_LOGIN } from '../providers/bootstrap/bootstrap.js';
 import { newAttempt } from '../providers/code-flow.js';
@@ -29,8 +29,8 @@ function summaryOf(provider: IdentityProvider): ProviderSummary {
   return { name, type, method: flow === 'header' ? 'headers' : flow, loginURL, challengeURL };
 }
 
-/** Someone who comes back from a provider has no password to try again, so a denial is final. */
-const notAdmitted = (provider: string) =>
+/** After a redirect there is no password to try again, so a denial is final. */
+const accessDenied = (provider: string) =>
   ({
     outcome: 'failed',
     reason: 'access_denied',
@@ -39,7 +39,7 @@ const notAdmitted = (provider: string) =>
 
 const toPem = (der: string) => new X509Certificate(Buffer.from(der, 'base64')).toString();
 
-/** Answers the OAuth server. */
+/** Handles the OAuth server's login requests. */
 @Controller()
 export class LoginController {
   constructor(
@@ -48,34 +48,34 @@ export class LoginController {
     private readonly logins: Logins,
   ) {}
 
-  @Answers(listProviders)
+  @MessageHandler(listProviders)
   async list({ position }: Traced): Promise<ReplyOf<typeof listProviders>> {
-    await this.store.reach(position);
+    await this.store.catchUpTo(position);
     const configured = providersIn(this.view).map(summaryOf);
     const userUid = await this.logins.bootstrapUid();
     return { providers: userUid ? [{ ...BOOTSTRAP, userUid }, ...configured] : configured };
   }
 
-  @Answers(logInWithPassword)
+  @MessageHandler(logInWithPassword)
   async withPassword(request: RequestOf<typeof logInWithPassword>): Promise<LoginResult> {
-    const refusal = refuseLongCredentials(request);
-    if (refusal) return refusal;
+    const tooLong = checkCredentialLength(request);
+    if (tooLong) return tooLong;
     if (request.provider === BOOTSTRAP.name) return this.logins.logInAsBootstrapUser(request);
-    return this.logins.logIn(request, 'password', (provider, steps) => provider.check(request, steps));
+    return this.logins.logIn(request, 'password', (provider, steps) => provider.authenticate(request, steps));
   }
 
-  @Answers(beginRedirectLogin)
+  @MessageHandler(beginRedirectLogin)
   async begin(request: RequestOf<typeof beginRedirectLogin>): Promise<ReplyOf<typeof beginRedirectLogin>> {
     const attempt = newAttempt(request.redirectUri, request.state);
-    const result = await this.logins.through(request, 'redirect', async (provider, steps) => ({
+    const result = await this.logins.withProvider(request, 'redirect', async (provider, steps) => ({
       outcome: 'redirect',
       url: (await provider.begin(attempt, steps)).href,
       secrets: attempt.nonce + SEPARATOR + attempt.codeVerifier,
     }));
-    return result.outcome === 'denied' ? notAdmitted(request.provider) : result;
+    return result.outcome === 'denied' ? accessDenied(request.provider) : result;
   }
 
-  @Answers(finishRedirectLogin)
+  @MessageHandler(finishRedirectLogin)
   async finish(request: RequestOf<typeof finishRedirectLogin>): Promise<LoginResult> {
     const { redirectUri, state, secrets, query } = request;
     const result = await this.logins.logIn(request, 'redirect', (provider, steps) => {
@@ -83,13 +83,14 @@ export class LoginController {
       if (!nonce || !codeVerifier) throw new Error('the secrets of the attempt are missing');
       return provider.finish({ redirectUri, state, nonce, codeVerifier }, new URLSearchParams(query), steps);
     });
-    return result.outcome === 'denied' ? notAdmitted(request.provider) : result;
+    return result.outcome === 'denied' ? accessDenied(request.provider) : result;
   }
 
-  @Answers(logInWithHeaders)
+  @MessageHandler(logInWithHeaders)
   withHeaders(request: RequestOf<typeof logInWithHeaders>): Promise<LoginResult> {
+    const { headers, certificates } = request;
     return this.logins.logIn(request, 'header', (provider, steps) =>
-      provider.recognize({ headers: request.headers, certificates: request.certificates.map(toPem) }, steps),
+      provider.authenticate({ headers, certificates: certificates.map(toPem) }, steps),
     );
   }
 }

@@ -1,19 +1,20 @@
 import { Identity, User } from '@postern/api';
-import type { Change } from '@postern/event-store';
-import { withIdentity, withoutIdentity, withUser } from './mapping.js';
+import type { UnitOfWork } from '@postern/event-store';
+import { withIdentity, withoutIdentity } from './mapping.js';
 
 export interface Link {
   identity: Identity;
   user: User;
 }
 
-/** Writes both sides. Either may be new. */
-export function link(change: Change, identity: Identity, user: User): Link {
-  const stored = change.put(User, withIdentity(user, identity));
-  return { user: stored, identity: change.put(Identity, withUser(identity, stored), 'identity.mapped') };
+/** Links an Identity and a User to each other. Either may be new. */
+export function link(uow: UnitOfWork, identity: Identity, user: User): Link {
+  const stored = uow.put(User, withIdentity(user, identity));
+  const mapped = { ...identity, user: { name: stored.metadata.name, uid: stored.metadata.uid } };
+  return { user: stored, identity: uow.put(Identity, mapped, 'identity.mapped') };
 }
 
-export function unlink(change: Change, { identity, user }: Link): void {
-  change.put(User, withoutIdentity(user, identity));
-  change.put(Identity, { ...identity, user: {} }, 'identity.unmapped');
+export function unlink(uow: UnitOfWork, { identity, user }: Link): void {
+  uow.put(User, withoutIdentity(user, identity));
+  uow.put(Identity, { ...identity, user: {} }, 'identity.unmapped');
 }

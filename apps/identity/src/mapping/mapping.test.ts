@@ -1,7 +1,7 @@
 import { userName } from '@postern/api';
 import fc from 'fast-check';
 import { encodeId, identityOf } from './identity-of.js';
-import { map, withIdentity } from './mapping.js';
+import { mapIdentity, withIdentity } from './mapping.js';
 
 const identity = identityOf('corp', { id: '7', preferredUsername: 'ana', name: 'Ana Ruiz' });
 const user = (name, identities, uid = `uid-of-${name}`) => ({ metadata: { name, uid }, identities });
@@ -9,7 +9,7 @@ const pointingAt = (name, uid = `uid-of-${name}`) => ({ ...identity, user: { nam
 
 function outcome(method, users, { stored = undefined, preferredUsername = 'ana' } = {}) {
   const login = { method, identity, stored, preferredUsername };
-  const mapping = map(login, (name) => users.find(({ metadata }) => metadata.name === name));
+  const mapping = mapIdentity(login, (name) => users.find(({ metadata }) => metadata.name === name));
   return mapping.refusal ?? `${mapping.action} ${mapping.name ?? mapping.user.metadata.name}`;
 }
 
@@ -79,12 +79,15 @@ describe('claim, add, generate and lookup', () => {
 
   it('fall back on the id, encoded if need be', () => {
     const login = { method: 'claim', identity: identityOf('sso', { id: 'system:admin' }) };
-    expect(map(login, () => undefined)).toEqual({ action: 'provision', name: 'b64:c3lzdGVtOmFkbWlu' });
+    expect(mapIdentity(login, () => undefined)).toEqual({
+      action: 'provision',
+      name: 'b64:c3lzdGVtOmFkbWlu',
+    });
   });
 
   it('generate gives up after a hundred names', () => {
     const login = { method: 'generate', identity, preferredUsername: 'ana' };
-    expect(map(login, (name) => (name === 'ana101' ? undefined : user(name, ['github:1'])))).toEqual({
+    expect(mapIdentity(login, (name) => (name === 'ana101' ? undefined : user(name, ['github:1'])))).toEqual({
       action: 'refuse',
       refusal: TAKEN,
       message: 'user "ana" belongs to another identity',

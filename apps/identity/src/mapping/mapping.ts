@@ -1,18 +1,18 @@
-// Which User an identity logs in as: section 2.1 of the specification.
+// Decides which User an identity logs in as, by the mappingMethod (section 2.1 of the specification).
 import { groupName, type Identity, type IdentityProvider, quote, type User, userName } from '@postern/api';
 
-export type Refusal = 'mapping_claim_error' | 'mapping_lookup_error';
+export type ErrorCode = 'mapping_claim_error' | 'mapping_lookup_error';
 
 export type Mapping =
   | { action: 'use' | 'attach'; user: User }
   | { action: 'provision'; name: string }
-  | { action: 'refuse'; refusal: Refusal; message: string };
+  | { action: 'refuse'; refusal: ErrorCode; message: string };
 
 export interface Login {
   method: IdentityProvider['mappingMethod'];
-  /** As the provider describes it now. */
+  /** The identity as the provider describes it in this login. */
   identity: Identity;
-  /** As it is stored, after an earlier login or by an administrator. */
+  /** The Identity that an earlier login or an administrator stored. */
   stored?: Identity;
   preferredUsername?: string;
 }
@@ -21,14 +21,18 @@ type UserNamed = (name: string) => User | undefined;
 
 const MAX_GENERATED = 100;
 
-const refuse = (refusal: Refusal, message: string): Mapping => ({ action: 'refuse', refusal, message });
+const refuse = (refusal: ErrorCode, message: string): Mapping => ({
+  action: 'refuse',
+  refusal,
+  message,
+});
 
-/** A link counts only if both sides state it. */
+/** A link is valid only if the Identity and the User name each other. */
 export function isLinked(identity: Identity, user: User): boolean {
   return identity.user.uid === user.metadata.uid && user.identities.includes(identity.metadata.name);
 }
 
-export function map(login: Login, userNamed: UserNamed): Mapping {
+export function mapIdentity(login: Login, userNamed: UserNamed): Mapping {
   const { method, identity, stored } = login;
   const user = stored?.user.name ? userNamed(stored.user.name) : undefined;
   if (stored && user && isLinked(stored, user)) return { action: 'use', user };
@@ -41,10 +45,10 @@ export function map(login: Login, userNamed: UserNamed): Mapping {
       `identity ${quote(identity.metadata.name)} is not mapped to a user`,
     );
   }
-  return mapAnew(login, userNamed);
+  return mapFirstLogin(login, userNamed);
 }
 
-function mapAnew({ method, identity, preferredUsername }: Login, userNamed: UserNamed): Mapping {
+function mapFirstLogin({ method, identity, preferredUsername }: Login, userNamed: UserNamed): Mapping {
   const preferred = preferredUsername ?? identity.providerUserName;
   // Unlike an encoded id, a preferred name may have no colon: that rules out `system:` and `kube:admin`.
   const rule = preferredUsername === undefined ? userName : groupName;
@@ -68,7 +72,7 @@ function numbered(name: string): string[] {
   return Array.from({ length: MAX_GENERATED }, (_, index) => (index === 0 ? name : `${name}${index + 1}`));
 }
 
-/** The User with the identity among its own. The first identity also names the person. */
+/** Adds the identity to the User. The first identity also supplies the User's full name. */
 export function withIdentity(user: User, identity: Identity): User {
   const { name } = identity.metadata;
   if (user.identities.includes(name)) return user;
@@ -78,8 +82,4 @@ export function withIdentity(user: User, identity: Identity): User {
 
 export function withoutIdentity(user: User, identity: Identity): User {
   return { ...user, identities: user.identities.filter((name) => name !== identity.metadata.name) };
-}
-
-export function withUser(identity: Identity, { metadata: { name, uid } }: User): Identity {
-  return { ...identity, user: { name, uid } };
 }

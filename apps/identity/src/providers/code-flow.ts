@@ -1,10 +1,8 @@
-import { createHash, randomBytes } from 'node:crypto';
-import { type Attempt, Denial } from './provider.js';
-
-const random = () => randomBytes(32).toString('base64url');
+import { randomToken, tokenDigest } from '@postern/api';
+import { type Attempt, AccessDenied } from './provider.js';
 
 export function newAttempt(redirectUri: string, state: string): Attempt {
-  return { redirectUri, state, nonce: random(), codeVerifier: random() };
+  return { redirectUri, state, nonce: randomToken(), codeVerifier: randomToken() };
 }
 
 /** The parameters that every authorization request has, PKCE among them. */
@@ -12,25 +10,25 @@ export function authorizeParameters({ redirectUri, state, codeVerifier }: Attemp
   return {
     redirect_uri: redirectUri,
     state,
-    code_challenge: createHash('sha256').update(codeVerifier).digest('base64url'),
+    code_challenge: tokenDigest(codeVerifier),
     code_challenge_method: 'S256',
   };
 }
 
-/** The authorization code of a callback that answers this attempt. */
+/** Returns the authorization code, if the callback belongs to this attempt and reports no error. */
 export function codeOf(callback: URLSearchParams, attempt: Attempt): string {
   if (callback.get('state') !== attempt.state) throw new Error('the callback belongs to another login');
   const error = callback.get('error');
   if (error) {
-    const message = [`the provider answered ${error}`, callback.get('error_description')]
+    const message = [`the provider returned ${error}`, callback.get('error_description')]
       .filter(Boolean)
       .join(': ');
-    throw error === 'access_denied' ? new Denial(message) : new Error(message);
+    throw error === 'access_denied' ? new AccessDenied(message) : new Error(message);
   }
   const code = callback.get('code');
   if (!code) throw new Error('the callback has no code');
   return code;
 }
 
-/** Redeemed to learn whether a server accepts the client: it then objects to the code, not to the client. */
+/** A probe redeems this invalid code. A server that accepts the client rejects only the code. */
 export const PROBE_CODE = 'postern-probe';

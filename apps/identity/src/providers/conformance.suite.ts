@@ -1,8 +1,8 @@
-// What every provider owes its callers, whatever it talks to.
+// The tests that every provider must pass. A provider's own test file runs them by calling `conforms`.
 import { OAuthConfig, parseObject } from '@postern/api';
 import { newAttempt } from './code-flow.js';
 import { buildProvider } from './index.js';
-import { Denial } from './provider.js';
+import { AccessDenied } from './provider.js';
 import { Steps } from './steps.js';
 
 export const REDIRECT_URI = 'https://localhost/oauth2callback/idp';
@@ -15,18 +15,18 @@ export function build(configured, files, timeoutMs?) {
   return buildProvider(object.spec.identityProviders[0], sources, timeoutMs);
 }
 
-/** The person, or the failed step under `denied` or `error`. */
+/** Returns the profile, or the failed step under `denied` or `error`. */
 export async function outcomeOf(work) {
   const steps = new Steps();
   try {
     return await work(steps);
   } catch (error) {
-    return { [error instanceof Denial ? 'denied' : 'error']: steps.failure(error) };
+    return { [error instanceof AccessDenied ? 'denied' : 'error']: steps.failure(error) };
   }
 }
 
 export const check = (provider, username, password) =>
-  outcomeOf(async (steps) => (await provider).check({ username, password }, steps));
+  outcomeOf(async (steps) => (await provider).authenticate({ username, password }, steps));
 
 export const probe = (provider) =>
   outcomeOf(async (steps) => {
@@ -34,23 +34,23 @@ export const probe = (provider) =>
     return steps.taken.map(({ name }) => name);
   });
 
-async function visit(provider, visitor, login) {
+async function beginLogin(provider, browser, login) {
   const attempt = newAttempt(REDIRECT_URI, 'the state');
   const start = await provider.begin(attempt, new Steps());
-  const { url } = await visitor.follow(start, REDIRECT_URI, login);
+  const { url } = await browser.follow(start, REDIRECT_URI, login);
   return { attempt, start, callback: url.searchParams };
 }
 
 const finish = (provider, { attempt, callback }) =>
   outcomeOf((steps) => provider.finish(attempt, callback, steps));
 
-export const logIn = async (provider, visitor, login?) =>
-  finish(await provider, await visit(await provider, visitor, login));
+export const logIn = async (provider, browser, login?) =>
+  finish(await provider, await beginLogin(await provider, browser, login));
 
 const denied = { denied: expect.any(String) };
 const error = { error: expect.any(String) };
 
-/** `arrange` gives a working provider, the `person` that it knows, and what its flow needs to log in as them. */
+/** `arrange` returns a working provider, the `profile` of one user, and what the flow needs to log that user in. */
 export function conforms(flow, arrange) {
   describe('conformance', () => {
     const given = {};
@@ -61,19 +61,19 @@ export function conforms(flow, arrange) {
       expect(await probe(given.provider)).toEqual(expect.arrayContaining([expect.any(String)]));
     });
 
-    it('describes the person alike in logins that overlap', async () => {
-      const people = await Promise.all([1, 2, 3].map(() => FLOWS[flow].logIn(given)));
-      expect(people).toEqual(Array(3).fill(given.person));
+    it('returns the same profile to concurrent logins', async () => {
+      const profiles = await Promise.all([1, 2, 3].map(() => FLOWS[flow].logIn(given)));
+      expect(profiles).toEqual(Array(3).fill(given.profile));
     });
 
-    FLOWS[flow].duties(given);
+    FLOWS[flow].defineTests(given);
   });
 }
 
 const FLOWS = {
   password: {
     logIn: ({ provider, username, password }) => check(provider, username, password),
-    duties(given) {
+    defineTests(given) {
       it.each(['', 'wrong', '*', '\0', '\ud800', 'x'.repeat(500)])(
         'denies the wrong password %#',
         async (password) => {
@@ -90,9 +90,9 @@ const FLOWS = {
 
       it('keeps passwords out of its steps', async () => {
         const steps = new Steps();
-        await given.provider.check(given, steps);
+        await given.provider.authenticate(given, steps);
         await given.provider
-          .check({ ...given, password: `${given.password}!` }, steps)
+          .authenticate({ ...given, password: `${given.password}!` }, steps)
           .catch(() => undefined);
         expect(steps.taken.at(-1).passed).toBe(false);
         expect(JSON.stringify(steps)).not.toContain(given.password);
@@ -100,9 +100,9 @@ const FLOWS = {
     },
   },
   redirect: {
-    logIn: ({ provider, visitor, login }) => logIn(provider, visitor(), login),
-    duties(given) {
-      const start = () => visit(given.provider, given.visitor(), given.login);
+    logIn: ({ provider, browser, login }) => logIn(provider, browser(), login),
+    defineTests(given) {
+      const start = () => beginLogin(given.provider, given.browser(), given.login);
 
       it('asks for a code with PKCE, and keeps its secrets out of the URL', async () => {
         const { start: url, attempt } = await start();
@@ -126,25 +126,25 @@ const FLOWS = {
       it("refuses another login's code, and a code that was used", async () => {
         const [first, second] = [await start(), await start()];
         expect(await finish(given.provider, { ...first, callback: second.callback })).toEqual(error);
-        expect(await finish(given.provider, first)).toEqual(given.person);
+        expect(await finish(given.provider, first)).toEqual(given.profile);
         expect(await finish(given.provider, first)).toEqual(error);
       });
 
-      it('tells a refusal by the person from a fault', async () => {
-        const answer = (query) =>
+      it('reports access_denied as a denial, and any other error as a failure', async () => {
+        const finishWith = (query) =>
           finish(given.provider, {
             attempt: newAttempt(REDIRECT_URI, 's'),
             callback: new URLSearchParams(`state=s&${query}`),
           });
-        expect(await answer('error=access_denied')).toEqual(denied);
-        expect(await answer('error=server_error')).toEqual(error);
-        expect(await answer('')).toEqual(error);
+        expect(await finishWith('error=access_denied')).toEqual(denied);
+        expect(await finishWith('error=server_error')).toEqual(error);
+        expect(await finishWith('')).toEqual(error);
       });
     },
   },
   header: {
-    logIn: ({ provider, request }) => outcomeOf((steps) => provider.recognize(request, steps)),
-    duties(given) {
+    logIn: ({ provider, request }) => outcomeOf((steps) => provider.authenticate(request, steps)),
+    defineTests(given) {
       it.each([{ certificates: [] }, { headers: {} }])('denies a request with %j', async (lacking) => {
         expect(await FLOWS.header.logIn({ ...given, request: { ...given.request, ...lacking } })).toEqual(
           denied,

@@ -9,6 +9,7 @@ import { requestHeader } from './request-header/request-header.js';
 
 type Build<Settings, P = Provider> = (settings: Settings, sources: Sources, timeoutMs: number) => Promise<P>;
 
+/** Each type has a line here: its block in the OAuth object, its flow, and the function that builds it. */
 const PROVIDERS = {
   HTPasswd: register('htpasswd', 'password', htpasswd),
   LDAP: register('ldap', 'password', ldap),
@@ -33,7 +34,7 @@ function register<Block extends keyof ProviderSettings, P extends Provider>(
   };
 }
 
-/** Known without building the provider, so that a broken one is still listed. */
+/** This does not build the provider, so a broken provider is still listed. */
 export const flowOf = ({ type }: IdentityProvider): Provider['flow'] => PROVIDERS[type].flow;
 
 export function buildProvider(

@@ -1,36 +1,40 @@
+// The contract of an identity provider. It only says who the user is: it stores nothing and maps no User.
+// Do each part of the work in `steps.run`, so that logs and `postern idp test` can name the failed step.
+// Never put a password, a secret or a token in a step or an error. One instance serves concurrent logins.
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Credentials } from '@postern/contracts';
 import type { Steps } from './steps.js';
 
-/** What a provider knows of a person. Nothing here is trusted to be a valid name. */
-export interface Person {
-  /** Stable and unique at the provider. */
+/** What a provider knows about a user. The caller validates and encodes the names. */
+export interface Profile {
+  /** Must be unique at the provider and never change, because it becomes part of the Identity's name. */
   id: string;
+  /** Becomes the User's name, so it must never be an unverified email address. */
   preferredUsername?: string;
   name?: string;
   email?: string;
-  /** Unset when the provider says nothing about groups, which differs from saying "none". */
+  /** Leave it unset to keep the user's memberships. An empty list removes those that this provider manages. */
   groups?: string[];
 }
 
 /**
- * Thrown when the credentials are wrong or the person is not admitted. Any other error is a fault.
- * The message is for the log and for `postern idp test`, never for whoever is logging in.
+ * Throw this if the credentials are wrong or the user is not allowed. Any other error means that the provider
+ * failed. The message goes to the log and to `postern idp test`, never to the user who is logging in.
  */
-export class Denial extends Error {}
+export class AccessDenied extends Error {}
 
-interface Probed {
-  /** Checks all that can be checked without anyone's credentials. */
+interface BaseProvider {
+  /** Must check everything that needs no user's credentials, and throw at the first problem. */
   probe(steps: Steps, redirectUri: string): Promise<void>;
 }
 
-export interface PasswordProvider extends Probed {
+export interface PasswordProvider extends BaseProvider {
   readonly flow: 'password';
-  /** Must do the same work for an unknown user as for a wrong password. */
-  check(credentials: Credentials, steps: Steps): Promise<Person>;
+  /** Must deny an empty password, and must take as long for an unknown user as for a wrong password. */
+  authenticate(credentials: Credentials, steps: Steps): Promise<Profile>;
 }
 
-/** One login's values. The caller keeps them secret from `begin` to `finish`. */
+/** The values of one redirect login. The caller keeps them, because `finish` may run on another replica. */
 export interface Attempt {
   redirectUri: string;
   state: string;
@@ -38,31 +42,34 @@ export interface Attempt {
   codeVerifier: string;
 }
 
-export interface RedirectProvider extends Probed {
+export interface RedirectProvider extends BaseProvider {
   readonly flow: 'redirect';
-  /** Where to send the browser. */
+  /** Returns the URL to send the browser to. It must have the state and a PKCE challenge (see code-flow.ts). */
   begin(attempt: Attempt, steps: Steps): Promise<URL>;
-  /** Must refuse a callback that belongs to another attempt. */
-  finish(attempt: Attempt, callback: URLSearchParams, steps: Steps): Promise<Person>;
+  /** Must reject a callback that belongs to another attempt. */
+  finish(attempt: Attempt, callback: URLSearchParams, steps: Steps): Promise<Profile>;
 }
 
 export interface ProxiedRequest {
-  /** By lower-case name. */
+  /** The names are in lower case. */
   headers: IncomingHttpHeaders;
-  /** In PEM, leaf first, from a TLS handshake that proved possession of the leaf's key. */
+  /** An unverified chain in PEM, leaf first. The TLS handshake proved that the peer has the leaf's key. */
   certificates: readonly string[];
 }
 
-export interface HeaderProvider extends Probed {
+export interface HeaderProvider extends BaseProvider {
   readonly flow: 'header';
-  recognize(request: ProxiedRequest, steps: Steps): Promise<Person>;
+  /** Must verify the certificates before it trusts any header. */
+  authenticate(request: ProxiedRequest, steps: Steps): Promise<Profile>;
 }
 
 export type Provider = PasswordProvider | RedirectProvider | HeaderProvider;
 
-/** Reads what a provider's settings refer to. A missing object or key is an error that names it. */
+export type Reference = { name: string };
+
+/** Read Secrets and ConfigMaps through this, so that a change rebuilds the provider. A missing one throws. */
 export interface Sources {
-  secret(reference: { name: string }, key: string): Promise<Buffer>;
-  /** A bundle in PEM, or nothing for an empty reference, which stands for the system's roots. */
-  ca(reference: { name: string } | undefined): Promise<string | undefined>;
+  secret(reference: Reference, key: string): Promise<Buffer>;
+  /** Returns a PEM bundle. For an empty reference it returns nothing, which means the system's roots. */
+  ca(reference: Reference | undefined): Promise<string | undefined>;
 }

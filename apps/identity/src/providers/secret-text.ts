@@ -1,9 +1,7 @@
 import { decodeText } from '@postern/files';
-import type { Sources } from './provider.js';
+import type { Reference, Sources } from './provider.js';
 
-type Reference = { name: string };
-
-/** A password, without the line breaks and blank lines that editors put around it. Its own spaces stay. */
+/** Reads a password. It drops the line breaks and blank lines that editors add, but keeps spaces. */
 export async function secretPassword(sources: Sources, reference: Reference, key: string): Promise<string> {
   const text = decodeText(await sources.secret(reference, key));
   const place = `the key ${key} of Secret ${reference.name}`;
@@ -13,7 +11,7 @@ export async function secretPassword(sources: Sources, reference: Reference, key
   return lines.join('\n');
 }
 
-/** A value that a machine made, such as a client secret, and that so has no spaces around it. */
+/** Reads a generated value, such as a client secret, and trims the spaces around it. */
 export async function secretText(sources: Sources, reference: Reference, key: string): Promise<string> {
   return (await secretPassword(sources, reference, key)).trim();
 }

@@ -1,20 +1,16 @@
-import { Denial } from './provider.js';
+import type { IdentityProviderReview } from '@postern/api';
+import { AccessDenied } from './provider.js';
 
-export interface Step {
-  name: string;
-  passed: boolean;
-  /** Why it failed, or what it found. */
-  message?: string;
-}
+type Step = NonNullable<IdentityProviderReview['status']>['steps'][number];
 
-/** The record of what a provider did, from which logs, conditions and `postern idp test` say where it failed. */
+/** Records what a provider did, so that logs, conditions and `postern idp test` can say where it failed. */
 export class Steps {
   readonly taken: Step[] = [];
 
-  async run<T>(name: string, work: () => T | Promise<T>, finding?: (result: T) => string): Promise<T> {
+  async run<T>(name: string, work: () => T | Promise<T>, describe?: (result: T) => string): Promise<T> {
     try {
       const result = await work();
-      this.taken.push({ name, passed: true, message: finding?.(result) });
+      this.taken.push({ name, passed: true, message: describe?.(result) });
       return result;
     } catch (error) {
       this.taken.push({ name, passed: false, message: explain(error) });
@@ -22,7 +18,7 @@ export class Steps {
     }
   }
 
-  /** The failed step and its reason. `error` is what was thrown, in case no step saw it. */
+  /** The failed step and its reason. `error` is what was thrown, in case it was outside every step. */
   failure(error: unknown): string {
     const failed = this.taken.find((step) => !step.passed);
     return failed ? `${failed.name}: ${failed.message ?? ''}` : explain(error);
@@ -31,9 +27,9 @@ export class Steps {
 
 const MAX_LENGTH = 500;
 
-/** One line from an error and its causes, since "fetch failed" alone helps nobody. */
+/** Joins an error and its causes into one line, because "fetch failed" alone helps nobody. */
 export function explain(error: unknown): string {
-  if (error instanceof Denial) return oneLine(error.message);
+  if (error instanceof AccessDenied) return oneLine(error.message);
   return oneLine([...new Set(messagesOf(error))].join(': ') || 'unknown error');
 }
 

@@ -6,7 +6,7 @@ import { matchRedirectUri } from '../clients/redirect-uri.js';
 import { OAuthError } from '../oauth-error.js';
 import { readChallenge } from './pkce.js';
 
-/** Where the answer goes, be it a grant or an error. */
+/** Where the response goes, whether it is a grant or an error. */
 export interface ReturnAddress {
   redirectUri: string;
   state?: string;
@@ -20,7 +20,7 @@ export interface AuthorizationRequest extends ReturnAddress {
   codeChallenge?: string;
 }
 
-/** Its refusals are shown to the visitor: there is nowhere safe to send them yet. */
+/** Its errors are shown to the user, because no redirect URI is trusted yet. */
 export function readReturnAddress(client: Client, query: URLSearchParams): ReturnAddress {
   const { id, redirectURIs, problems, authentication } = client;
   requireSingle(query, ['client_id', 'redirect_uri']);
@@ -28,9 +28,9 @@ export function readReturnAddress(client: Client, query: URLSearchParams): Retur
     const code = authentication.by === 'account-token' ? 'server_error' : 'unauthorized_client';
     throw new OAuthError(code, [`${id} has no usable redirect URI`, ...problems].join('; '));
   }
-  const asked = query.get('redirect_uri') || (redirectURIs.length === 1 && redirectURIs[0]);
-  if (!asked) throw new OAuthError('invalid_request', `redirect_uri is required, since ${id} has several`);
-  const redirectUri = matchRedirectUri(redirectURIs, asked);
+  const uri = query.get('redirect_uri') || (redirectURIs.length === 1 && redirectURIs[0]);
+  if (!uri) throw new OAuthError('invalid_request', `redirect_uri is required, since ${id} has several`);
+  const redirectUri = matchRedirectUri(redirectURIs, uri);
   if (!redirectUri) {
     const description = [`redirect_uri is not registered for ${id}`, ...problems].join('; ');
     throw new OAuthError('invalid_request', description);
@@ -38,7 +38,7 @@ export function readReturnAddress(client: Client, query: URLSearchParams): Retur
   return { redirectUri, state: query.get('state') || undefined };
 }
 
-/** Its refusals go to the return address. */
+/** Its errors are sent to the redirect URI. */
 export function readAuthorizationRequest(
   client: Client,
   address: ReturnAddress,
@@ -51,7 +51,7 @@ export function readAuthorizationRequest(
   const codeChallenge = readChallenge(query);
   if (responseType === 'code' && !codeChallenge && needsPkce(client))
     throw new OAuthError('invalid_request', 'a client without a secret must send a code_challenge');
-  // An authenticating proxy reports its own refusal this way.
+  // An authenticating proxy reports a failed login this way.
   if (query.has('error')) throw new OAuthError('access_denied', 'the login was refused');
   return { ...address, client, responseType, codeChallenge, scopes: readScopes(client, query) };
 }
@@ -67,12 +67,12 @@ function needsPkce({ id, authentication }: Client): boolean {
 }
 
 function readScopes({ scopeRestrictions }: Client, query: URLSearchParams): string[] {
-  const asked = new Set(query.get('scope')?.split(' ').filter(Boolean));
-  if (asked.size > LIMITS.scopes)
+  const requested = new Set(query.get('scope')?.split(' ').filter(Boolean));
+  if (requested.size > LIMITS.scopes)
     throw new OAuthError('invalid_scope', `at most ${LIMITS.scopes} scopes are allowed`);
-  if ([...asked].some(({ length }) => length > LIMITS.scopeLength))
+  if ([...requested].some(({ length }) => length > LIMITS.scopeLength))
     throw new OAuthError('invalid_scope', `a scope may have at most ${LIMITS.scopeLength} characters`);
-  const scopes = asked.size > 0 ? [...asked] : ['user:full'];
+  const scopes = requested.size > 0 ? [...requested] : ['user:full'];
   const [problem] = scopeProblems(scopes);
   if (problem) throw new OAuthError('invalid_scope', problem);
   const denied = forbiddenScopes(scopeRestrictions, scopes);

@@ -1,32 +1,32 @@
-import { Get, Inject } from '@nestjs/common';
+import { Get } from '@nestjs/common';
 import { OAUTH_PATHS } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
-import { SETTINGS, type Settings } from '@postern/settings';
+import { Settings } from '@postern/settings';
 import { needsConsent } from '../consent/consent.js';
-import { Endpoints } from '../http/endpoints.js';
-import { CurrentVisit, Visit } from '../http/visit.js';
+import { Context, HttpContext } from '../http/http-context.js';
+import { OAuthController } from '../http/oauth-controller.js';
 import { AuthorizationFlow } from './authorization-flow.js';
 
-@Endpoints()
+@OAuthController()
 export class AuthorizeController {
   constructor(
     private readonly store: EventStore,
     private readonly flow: AuthorizationFlow,
-    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly settings: Settings,
   ) {}
 
   @Get(OAUTH_PATHS.authorize)
-  async authorize(@CurrentVisit() visit: Visit): Promise<void> {
-    const authorization = await this.flow.open(visit);
+  async authorize(@Context() ctx: HttpContext): Promise<void> {
+    const authorization = await this.flow.prepare(ctx);
     if (!authorization) return;
     if (await this.store.read((reader) => needsConsent(reader, authorization)))
-      this.flow.askForConsent(visit, authorization);
-    else await this.flow.grant(visit, authorization);
+      this.flow.askForConsent(ctx, authorization);
+    else await this.flow.grant(ctx, authorization);
   }
 
   @Get(OAUTH_PATHS.tokenImplicit)
-  implicit(@CurrentVisit() visit: Visit): void {
+  implicit(@Context() ctx: HttpContext): void {
     const page = this.settings.oauthPublicUrl + OAUTH_PATHS.tokenRequest;
-    visit.sendText(200, `Command-line logins end at this address. To get a token in a browser, open ${page}`);
+    ctx.sendText(200, `Command-line logins end at this address. To get a token in a browser, open ${page}`);
   }
 }

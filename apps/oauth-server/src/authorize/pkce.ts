@@ -6,7 +6,7 @@ const PKCE_VALUE = /^[\w.~-]{43,128}$/;
 const malformed = (parameter: string) =>
   new OAuthError('invalid_request', `${parameter} must be 43 to 128 of A-Z, a-z, 0-9 and -._~`);
 
-/** The request's challenge in its S256 form. A plain one is the verifier itself, which must stay out of the log. */
+/** Returns the challenge in S256 form. A plain challenge equals the verifier, which must stay out of the log. */
 export function readChallenge(query: URLSearchParams): string | undefined {
   const challenge = query.get('code_challenge');
   if (!challenge) return undefined;
@@ -22,7 +22,7 @@ export function requireVerifier(
   verifier: string | undefined,
 ): void {
   if (!codeChallenge) {
-    // Someone took the challenge off the request (RFC 9700, 4.8).
+    // This is a downgrade attack: someone removed the challenge from the request (RFC 9700, 4.8).
     if (verifier) throw new OAuthError('invalid_grant', 'the code was requested without a code_challenge');
     return;
   }

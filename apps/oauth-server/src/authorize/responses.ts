@@ -2,7 +2,7 @@ import type { OAuthError } from '../oauth-error.js';
 import type { TokenResponse } from '../tokens/issuing.js';
 import type { ReturnAddress } from './authorization-request.js';
 
-/** Sorted, and with the tilde left alone, as scripts that cut a token out of OpenShift's answer expect. */
+/** Sorts the parameters and does not escape `~`, because scripts written for OpenShift rely on both. */
 function encode(fields: object, state: string | undefined, parameters = new URLSearchParams()): string {
   for (const [name, value] of Object.entries({ ...fields, ...(state && { state }) }))
     parameters.set(name, value);
@@ -18,7 +18,7 @@ function withQuery({ redirectUri, state }: ReturnAddress, fields: object): strin
 
 export const codeLocation = (address: ReturnAddress, code: string) => withQuery(address, { code });
 
-/** In the query for the implicit flow too, where OpenShift's clients look for it. */
+/** An error goes in the query even in the implicit flow, because OpenShift's clients look for it there. */
 export const errorLocation = (address: ReturnAddress, { code, message }: OAuthError) =>
   withQuery(address, { error: code, error_description: message });
 

@@ -1,6 +1,6 @@
 import type { OAuthClient } from '@postern/api';
 
-/** A registered OAuthClient, or a service account in that role. */
+/** A registered OAuthClient, or a service account that acts as a client. */
 export interface Client extends Pick<
   OAuthClient,
   | 'redirectURIs'
@@ -11,17 +11,17 @@ export interface Client extends Pick<
   | 'accessTokenInactivityTimeoutSeconds'
 > {
   id: string;
-  /** Tells it from an earlier client of the same name. */
+  /** Distinguishes it from an earlier client of the same name. */
   uid: string;
   creationTimestamp?: string;
-  /** Changes with a registered client's secrets. */
+  /** Changes when a registered client's secrets change. */
   sealedId?: string;
   authentication: { by: 'nothing' } | { by: 'secret'; secrets: string[] } | { by: 'account-token' };
   /** Why some of an account's annotations give no redirect URI. */
   problems: string[];
 }
 
-/** As it is known without opening its secrets. */
+/** What is known of a client without decrypting its secrets. */
 export type StoredClient = Omit<Client, 'authentication'>;
 
 export function registeredClient(object: OAuthClient): Client {

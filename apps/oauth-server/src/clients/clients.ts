@@ -2,11 +2,11 @@ import { Injectable } from '@nestjs/common';
 import { Namespace, OAuthClient, parseServiceAccountUserName, Route, ServiceAccount } from '@postern/api';
 import { identifyAccountToken } from '@postern/contracts';
 import { EventStore, View, type ObjectReader } from '@postern/event-store';
-import { Services } from '@postern/runtime';
+import { RpcClient } from '@postern/runtime';
 import { OAuthError } from '../oauth-error.js';
 import { secretsEqual } from '../secrets.js';
-import { accountClient } from './account-client.js';
 import { registeredClient, type Client, type StoredClient } from './client.js';
+import { accountClient } from './service-account-client.js';
 
 export class SecretsChanged extends OAuthError {
   constructor() {
@@ -27,7 +27,7 @@ export function clientIn(reader: ObjectReader, id: string): StoredClient | undef
   return stored && registeredClient(stored);
 }
 
-/** A client that was found earlier, as a decision sees it. */
+/** Reads a client again inside a decision. Throws if it was deleted or its secrets changed. */
 export function currentClient(reader: ObjectReader, { id, uid, sealedId, authentication }: Client): Client {
   const current = clientIn(reader, id);
   if (current?.uid !== uid) throw new OAuthError('unauthorized_client', 'the client has been deleted');
@@ -35,18 +35,18 @@ export function currentClient(reader: ObjectReader, { id, uid, sealedId, authent
   return { ...current, authentication };
 }
 
-/** Finds and authenticates clients. An account's token is asked of its owner, which spares a copy of all Secrets. */
+/** Finds and authenticates clients. */
 @Injectable()
 export class Clients {
   constructor(
     private readonly store: EventStore,
     private readonly view: View,
-    private readonly services: Services,
+    private readonly rpc: RpcClient,
   ) {}
 
   async find(id: string): Promise<Client | undefined> {
     if (parseServiceAccountUserName(id)) return this.store.read((reader) => accountClientIn(reader, id));
-    // Read first: should the secrets change meanwhile, a decision finds this id out of date.
+    // Read this first. If the secrets change in between, the decision then sees an outdated id.
     const sealedId = (await this.store.get(OAuthClient, id))?.sealed?.id;
     const [revealed] = await this.store.reveal(OAuthClient, [{ name: id }]);
     return revealed && { ...registeredClient(revealed), sealedId };
@@ -57,7 +57,8 @@ export class Clients {
     if (authentication.by === 'secret')
       return authentication.secrets.some((own) => secretsEqual(own, secret));
     if (secret === '') return false;
-    const question = { requestId, position: this.view.position, token: secret };
-    return (await this.services.ask(identifyAccountToken, question)).userName === id;
+    // The owner of the Secrets checks the token, so this service needs no copy of them.
+    const request = { requestId, position: this.view.position, token: secret };
+    return (await this.rpc.send(identifyAccountToken, request)).userName === id;
   }
 }

@@ -14,8 +14,8 @@ describe('matchRedirectUri', () => {
     ['http://127.0.0.1/callback', 'http://127.0.0.1:5599/callback', 'http://127.0.0.1:5599/callback'],
     ['http://127.0.0.1/callback', 'http://[::1]:5599/callback', 'http://[::1]:5599/callback'],
     ['org.example.app:/done', 'org.example.app:/done', 'org.example.app:/done'],
-  ])('lets %s cover %s', (registered, asked, sentTo) => {
-    expect(matchRedirectUri([registered], asked)).toBe(sentTo);
+  ])('lets %s cover %s', (registered, requested, sentTo) => {
+    expect(matchRedirectUri([registered], requested)).toBe(sentTo);
   });
 
   it.each([
@@ -38,8 +38,8 @@ describe('matchRedirectUri', () => {
     ['http://127.0.0.1/callback', 'http://127.0.0.1.evil.example/callback'],
     ['http://127.0.0.1:8000/callback', 'http://127.0.0.1:5599/callback'],
     ['https://127.0.0.1/callback', 'https://127.0.0.1:5599/callback'],
-  ])('does not let %s cover %j', (registered, asked) => {
-    expect(matchRedirectUri([registered], asked)).toBeUndefined();
+  ])('does not let %s cover %j', (registered, requested) => {
+    expect(matchRedirectUri([registered], requested)).toBeUndefined();
   });
 
   it('never gives an address outside the registered one', () => {
@@ -59,12 +59,12 @@ describe('matchRedirectUri', () => {
       'cb',
       'evil.example',
     );
-    const asked = fc.tuple(
+    const requested = fc.tuple(
       fc.constantFrom(APP, 'https://app.example.org', 'https://'),
       fc.array(piece, { maxLength: 6 }),
     );
     fc.assert(
-      fc.property(asked, ([start, pieces]) => {
+      fc.property(requested, ([start, pieces]) => {
         const sentTo = matchRedirectUri([APP], start + pieces.join(''));
         return (
           sentTo === undefined ||

@@ -1,10 +1,10 @@
 import { parseUrl } from '../http/parse-url.js';
 
 const LOOPBACK = /^(?:127(?:\.\d+){3}|\[::1\])$/;
-/** What URL parsing leaves alone, but some servers resolve as a step upward. */
+/** Spellings of `..` that URL parsing keeps, but that some servers resolve. */
 const DISGUISED_DOT_SEGMENT = /(?:\/|%2f|%5c)(?:\.|%2e){2}(?:[/;]|%2f|%5c|%3b|$)|%25(?:2e|2f|5c)/i;
 
-/** The URI as a browser reads it, without user and password. Nothing if it cannot be a redirect URI. */
+/** The URI as a browser reads it, without user and password. Undefined if it is not a valid redirect URI. */
 export function normalizeRedirectUri(text: string): URL | undefined {
   const url = /[#\\\p{Cc}]/u.test(text) ? null : parseUrl(text);
   if (!url || DISGUISED_DOT_SEGMENT.test(url.pathname)) return undefined;
@@ -13,11 +13,11 @@ export function normalizeRedirectUri(text: string): URL | undefined {
 }
 
 /**
- * Where to send the answer, if the client has registered it. Redirect to the result and never to
- * the text asked for, so that what was checked is what the browser gets.
+ * Returns the URI to redirect to, if the client has registered it. Redirect to the result and never to
+ * the requested text, so that the browser gets exactly what was checked.
  */
-export function matchRedirectUri(registered: readonly string[], asked: string): string | undefined {
-  const url = normalizeRedirectUri(asked);
+export function matchRedirectUri(registered: readonly string[], requested: string): string | undefined {
+  const url = normalizeRedirectUri(requested);
   return url && registered.some((base) => isWithin(url, parseUrl(base))) ? url.href : undefined;
 }
 

@@ -1,6 +1,6 @@
-import { apiVersionOf, MAX_CONSENTED_SCOPES, OAuthClientAuthorization, tokenDigest } from '@postern/api';
+import { MAX_CONSENTED_SCOPES, OAuthClientAuthorization, tokenDigest, typeMetaOf } from '@postern/api';
 import { CLIENT_UID, recordedProjects, scopesInForce } from '@postern/contracts';
-import type { Change, ObjectReader } from '@postern/event-store';
+import type { UnitOfWork, ObjectReader } from '@postern/event-store';
 import { projectsIn, uidAnnotations, withOwnAnnotations } from '../tokens/annotations.js';
 import type { Grant } from '../tokens/issuing.js';
 
@@ -12,7 +12,7 @@ function consentIn(reader: ObjectReader, { user, client }: Grant): OAuthClientAu
   return applies ? consent : undefined;
 }
 
-/** What this very user has allowed this very client. */
+/** The scopes that the user has granted to the client. Both are matched by UID. */
 export function consentedScopes(reader: ObjectReader, grant: Grant): Set<string> {
   const consent = consentIn(reader, grant);
   return new Set(consent && scopesInForce(consent, projectsIn(reader)));
@@ -24,32 +24,31 @@ export function needsConsent(reader: ObjectReader, grant: Grant): boolean {
   return !grant.scopes.every((scope) => consented.has(scope));
 }
 
-/** Stands for the user, client and projects that a consent page shows, by their UIDs. */
+/** A digest of the UIDs of the user, the client and the projects that a consent page shows. */
 export function consentSubject(reader: ObjectReader, { user, client, scopes }: Grant): string {
   return tokenDigest(JSON.stringify([user.uid, uidAnnotations(reader, client, scopes)]));
 }
 
-export function recordConsent(change: Change, grant: Grant): void {
+export function recordConsent(uow: UnitOfWork, grant: Grant): void {
   const { user, client } = grant;
   const name = consentName(user.name, client.id);
-  const all = [...new Set([...consentedScopes(change, grant), ...grant.scopes])];
+  const all = [...new Set([...consentedScopes(uow, grant), ...grant.scopes])];
   const excess = Math.max(0, all.length - MAX_CONSENTED_SCOPES);
-  const forgotten = new Set(all.filter((scope) => !grant.scopes.includes(scope)).slice(0, excess));
-  const scopes = all.filter((scope) => !forgotten.has(scope));
+  const dropped = new Set(all.filter((scope) => !grant.scopes.includes(scope)).slice(0, excess));
+  const scopes = all.filter((scope) => !dropped.has(scope));
 
-  const earlier = consentIn(change, grant);
+  const earlier = consentIn(uow, grant);
   const recorded = (earlier && recordedProjects(earlier)) ?? [];
-  // A deleted project keeps its UID here, so that its scopes do not pass to the next of its name.
-  const deleted = new Map([...recorded].filter(([project]) => !projectsIn(change)(project)));
+  // A deleted project keeps its UID here, so that a new project of that name does not inherit its scopes.
+  const deleted = new Map([...recorded].filter(([project]) => !projectsIn(uow)(project)));
   const consent = {
-    apiVersion: apiVersionOf(OAuthClientAuthorization),
-    kind: OAuthClientAuthorization.kind,
-    metadata: change.get(OAuthClientAuthorization, name)?.metadata ?? { name },
+    ...typeMetaOf(OAuthClientAuthorization),
+    metadata: uow.get(OAuthClientAuthorization, name)?.metadata ?? { name },
     clientName: client.id,
     userName: user.name,
     userUID: user.uid,
     scopes,
   };
-  const annotations = uidAnnotations(change, client, scopes, deleted);
-  change.put(OAuthClientAuthorization, withOwnAnnotations(consent, annotations));
+  const annotations = uidAnnotations(uow, client, scopes, deleted);
+  uow.put(OAuthClientAuthorization, withOwnAnnotations(consent, annotations));
 }

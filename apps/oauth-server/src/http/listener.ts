@@ -13,7 +13,7 @@ export function oauthListener(settings: Settings): HttpsListener {
     port: settings.oauthPort,
     certificate: listenerCertificate(settings),
     bodyLimit: BODY_LIMIT_BYTES,
-    // The identity service verifies a proxy's certificate. A resumed session would have lost its chain.
+    // The identity service verifies a proxy's certificate. A resumed TLS session would not have the chain.
     tls: { rejectUnauthorized: false, secureOptions: constants.SSL_OP_NO_TICKET },
     async setUp(app) {
       const fastify = app.getHttpAdapter().getInstance();
@@ -27,9 +27,9 @@ export function oauthListener(settings: Settings): HttpsListener {
       await fastify.register(helmet, {
         contentSecurityPolicy: { useDefaults: false, directives: CONTENT_SECURITY_POLICY },
         xFrameOptions: { action: 'deny' },
-        // It would cut off an application that logs in through a pop-up.
+        // This header would break an application that logs in through a pop-up.
         crossOriginOpenerPolicy: false,
-        // It would bind every other port of the host too, `localhost` included.
+        // HSTS would apply to every other port of the host too, `localhost` included.
         strictTransportSecurity: false,
       });
       fastify.addHook('onRequest', (_request, reply, done) => {

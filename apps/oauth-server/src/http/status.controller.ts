@@ -1,17 +1,17 @@
-import { Controller, Get, Inject } from '@nestjs/common';
+import { Controller, Get } from '@nestjs/common';
 import { OAUTH_PATHS, oauthMetadata } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
 import { Readiness } from '@postern/runtime';
-import { SETTINGS, type Settings } from '@postern/settings';
-import { CurrentVisit, Visit } from './visit.js';
+import { Settings } from '@postern/settings';
+import { Context, HttpContext } from './http-context.js';
 
-/** What the server says about itself, to anyone. */
+/** The discovery document and the health checks, which need no authentication. */
 @Controller()
 export class StatusController {
   constructor(
     private readonly store: EventStore,
     private readonly readiness: Readiness,
-    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly settings: Settings,
   ) {}
 
   @Get(OAUTH_PATHS.metadata)
@@ -25,12 +25,12 @@ export class StatusController {
   }
 
   @Get('readyz')
-  async ready(@CurrentVisit() visit: Visit) {
+  async ready(@Context() ctx: HttpContext) {
     const unmet = await this.store.barrier().then(
       () => this.readiness.unmet(),
       () => ['the event log'],
     );
-    if (unmet.length > 0) visit.sendText(503, `waiting for ${unmet.join(', ')}`);
-    else void visit.reply.send('ok');
+    if (unmet.length > 0) ctx.sendText(503, `waiting for ${unmet.join(', ')}`);
+    else void ctx.reply.send('ok');
   }
 }

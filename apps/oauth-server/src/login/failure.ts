@@ -1,15 +1,15 @@
-import type { Visit } from '../http/visit.js';
+import type { HttpContext } from '../http/http-context.js';
 import { pages } from '../pages/pages.js';
 import { loginProblem } from '../pages/problems.js';
-import type { FailedAttempt } from './providers.js';
+import type { FailedAttempt } from './identity-providers.js';
 
-/** Tells of a failed login outside the login form. `retryUrl` starts it again. */
-export function sendFailure(visit: Visit, attempt: FailedAttempt, retryUrl?: string): void {
+/** Reports a failed login that did not come from the login form. `retryUrl` starts the login again. */
+export function sendFailure(ctx: HttpContext, attempt: FailedAttempt, retryUrl?: string): void {
   const problem = loginProblem(attempt);
-  if (attempt.outcome === 'throttled') void visit.reply.header('retry-after', attempt.retryAfterSeconds);
+  if (attempt.outcome === 'throttled') void ctx.reply.header('retry-after', attempt.retryAfterSeconds);
   const status = statusOf(attempt);
-  if (visit.wantsPage) visit.sendPage(status, pages.problem({ ...problem, retryUrl, reference: visit.id }));
-  else visit.sendText(status, `Error: ${problem.message} ${problem.advice}`);
+  if (ctx.wantsPage) ctx.sendPage(status, pages.problem({ ...problem, retryUrl, reference: ctx.id }));
+  else ctx.sendText(status, `Error: ${problem.message} ${problem.advice}`);
 }
 
 function statusOf(attempt: FailedAttempt): number {

@@ -1,93 +1,90 @@
-import { Get, Inject, Post } from '@nestjs/common';
+import { Get, Post } from '@nestjs/common';
 import { USERS } from '@postern/api';
 import { OAUTH_PATHS } from '@postern/contracts';
-import { SETTINGS, type Settings } from '@postern/settings';
-import { csrfToken, isOwnForm } from '../http/csrf.js';
-import { Endpoints } from '../http/endpoints.js';
-import { Envelopes, type Envelope } from '../http/envelopes.js';
-import { CurrentVisit, Visit } from '../http/visit.js';
+import { Settings } from '@postern/settings';
+import { csrfToken, passesCsrfCheck } from '../http/csrf.js';
+import { EncryptedCookies, type CookieSpec } from '../http/encrypted-cookies.js';
+import { Context, HttpContext } from '../http/http-context.js';
+import { OAuthController } from '../http/oauth-controller.js';
 import { OAuthError } from '../oauth-error.js';
 import { pages } from '../pages/pages.js';
 import { FORM_PROBLEMS, loginProblem } from '../pages/problems.js';
 import type { Login } from '../revocation/dependencies.js';
-import { Passwords } from './passwords.js';
+import { IdentityProviders } from './identity-providers.js';
+import { PasswordLogin } from './password-login.js';
 import { localPath, loginFormPath } from './paths.js';
-import { Providers } from './providers.js';
 import { Sessions } from './sessions.js';
 
 const PATHS = [OAUTH_PATHS.login, `${OAUTH_PATHS.login}/*`];
 const MAX_KEPT_NAME_LENGTH = 256;
 
-/** What the form shows after a failure. It is not in the URL, where a link could set it. */
-const RETRY: Envelope<{ username: string; alert: string }> = { purpose: 'retry', lifetimeSeconds: 60 };
+/** What the form shows after a failure. It is not in the URL, where a crafted link could set it. */
+const RETRY: CookieSpec<{ username: string; alert: string }> = { purpose: 'retry', lifetimeSeconds: 60 };
 
-interface Setback {
-  reason: string;
-  alert: string;
-}
+type FormResult = { login: Login } | { reason: string; alert: string };
 
-const setback = (reason: keyof typeof FORM_PROBLEMS): Setback => ({ reason, alert: FORM_PROBLEMS[reason] });
+const formError = (reason: keyof typeof FORM_PROBLEMS) => ({ reason, alert: FORM_PROBLEMS[reason] });
 
-@Endpoints()
+@OAuthController()
 export class LoginFormController {
   constructor(
-    private readonly providers: Providers,
-    private readonly passwords: Passwords,
+    private readonly providers: IdentityProviders,
+    private readonly passwords: PasswordLogin,
     private readonly sessions: Sessions,
-    private readonly envelopes: Envelopes,
-    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly cookies: EncryptedCookies,
+    private readonly settings: Settings,
   ) {}
 
   @Get(PATHS)
-  async show(@CurrentVisit() visit: Visit): Promise<void> {
-    const { provider, hasOthers } = await this.providerOf(visit);
-    const then = localPath(visit.query.get('then'));
-    const reason = visit.query.get('reason');
-    const retry = reason ? this.envelopes.readCookie(visit, RETRY) : undefined;
-    this.envelopes.clearCookie(visit, RETRY);
+  async show(@Context() ctx: HttpContext): Promise<void> {
+    const { provider, hasOthers } = await this.providerOf(ctx);
+    const then = localPath(ctx.query.get('then'));
+    const reason = ctx.query.get('reason');
+    const retry = reason ? this.cookies.get(ctx, RETRY) : undefined;
+    this.cookies.clear(ctx, RETRY);
     const page = pages.login({
       provider,
       isBootstrap: provider === USERS.bootstrap,
       then,
-      csrf: csrfToken(visit),
+      csrf: csrfToken(ctx),
       username: retry?.username ?? '',
-      // A browser that refuses cookies has lost the other one too.
+      // A browser that blocks cookies has lost the retry cookie as well as the CSRF cookie.
       alert: retry?.alert ?? (reason === 'token_expired' ? FORM_PROBLEMS.token_expired : undefined),
       choiceUrl: hasOthers ? this.settings.oauthPublicUrl + then : undefined,
     });
-    visit.sendPage(200, page);
+    ctx.sendPage(200, page);
   }
 
   @Post(PATHS)
-  async submit(@CurrentVisit() visit: Visit): Promise<void> {
-    const { provider } = await this.providerOf(visit);
-    const then = localPath(visit.form.get('then'));
-    const username = visit.form.get('username')?.trim() ?? '';
-    const result = await this.logIn(visit, provider, username);
-    if ('login' in result) return this.sessions.begin(visit, result.login, then);
+  async submit(@Context() ctx: HttpContext): Promise<void> {
+    const { provider } = await this.providerOf(ctx);
+    const then = localPath(ctx.form.get('then'));
+    const username = ctx.form.get('username')?.trim() ?? '';
+    const result = await this.logIn(ctx, provider, username);
+    if ('login' in result) return this.sessions.begin(ctx, result.login, then);
     const { reason, alert } = result;
-    this.envelopes.setCookie(visit, RETRY, { username: username.slice(0, MAX_KEPT_NAME_LENGTH), alert });
-    visit.redirect(this.settings.oauthPublicUrl + loginFormPath(provider, { then, reason }));
+    this.cookies.set(ctx, RETRY, { username: username.slice(0, MAX_KEPT_NAME_LENGTH), alert });
+    ctx.redirect(this.settings.oauthPublicUrl + loginFormPath(provider, { then, reason }));
   }
 
-  private async logIn(visit: Visit, provider: string, username: string): Promise<{ login: Login } | Setback> {
-    if (!isOwnForm(visit)) return setback('token_expired');
-    if (!username) return setback('user_required');
-    const password = visit.form.get('password') ?? '';
-    const attempt = await this.passwords.checkForm(visit, provider, { username, password });
+  private async logIn(ctx: HttpContext, provider: string, username: string): Promise<FormResult> {
+    if (!passesCsrfCheck(ctx)) return formError('token_expired');
+    if (!username) return formError('user_required');
+    const password = ctx.form.get('password') ?? '';
+    const attempt = await this.passwords.checkForm(ctx, provider, { username, password });
     if (attempt.outcome === 'authenticated') return attempt;
-    if (attempt.outcome === 'denied') return setback('access_denied');
+    if (attempt.outcome === 'denied') return formError('access_denied');
     const { message, advice } = loginProblem(attempt);
     const reason = attempt.outcome === 'failed' ? attempt.reason : 'too_many_attempts';
     return { reason, alert: `${message} ${advice}` };
   }
 
-  /** A bare `/login` is the first configured provider's, or else kubeadmin's. */
-  private async providerOf(visit: Visit): Promise<{ provider: string; hasOthers: boolean }> {
-    const all = await this.providers.list(visit.id);
+  /** `/login` without a name uses the first configured provider, or else the bootstrap provider. */
+  private async providerOf(ctx: HttpContext): Promise<{ provider: string; hasOthers: boolean }> {
+    const all = await this.providers.list(ctx.id);
     const candidates = all.filter(({ method }) => method === 'password');
-    const provider = visit.wildcard
-      ? candidates.find(({ name }) => name === visit.wildcard)
+    const provider = ctx.wildcard
+      ? candidates.find(({ name }) => name === ctx.wildcard)
       : (candidates.find(({ name }) => name !== USERS.bootstrap) ?? candidates[0]);
     if (!provider) throw new OAuthError('invalid_request', 'no such identity provider takes passwords', 404);
     return { provider: provider.name, hasOthers: all.length > 1 };

@@ -1,7 +1,7 @@
 import { OAUTH_PATHS } from '@postern/contracts';
 import { parseUrl } from '../http/parse-url.js';
 
-/** A path on this server with its query, or else the token page. */
+/** Returns `then` if it is a path on this server, and otherwise the token request page. */
 export function localPath(then: string | null | undefined): string {
   const base = 'https://this-server.invalid';
   const url = then?.startsWith('/') ? parseUrl(then, base) : null;

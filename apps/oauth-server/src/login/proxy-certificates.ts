@@ -4,7 +4,7 @@ import { HttpAdapterHost } from '@nestjs/core';
 import { OAUTH_CONFIG_NAME, OAuthConfig } from '@postern/api';
 import { View } from '@postern/event-store';
 
-/** Asks for client certificates only while a proxy is configured: the question makes browsers prompt. */
+/** Requests client certificates only while a proxy is configured, because browsers then prompt the user. */
 @Injectable()
 export class ProxyCertificates implements OnApplicationBootstrap {
   constructor(

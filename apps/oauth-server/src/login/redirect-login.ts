@@ -1,79 +1,72 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { tokenDigest } from '@postern/api';
 import { beginRedirectLogin, callbackUrl, finishRedirectLogin } from '@postern/contracts';
-import { SETTINGS, type Settings } from '@postern/settings';
-import { Envelopes, type Envelope } from '../http/envelopes.js';
-import type { Visit } from '../http/visit.js';
-import { pages } from '../pages/pages.js';
-import { STALE_LOGIN } from '../pages/problems.js';
+import { Settings } from '@postern/settings';
+import { EncryptedCookies, type CookieSpec } from '../http/encrypted-cookies.js';
+import type { HttpContext } from '../http/http-context.js';
+import { ProblemPage, STALE_LOGIN } from '../pages/problems.js';
 import { sendFailure } from './failure.js';
-import { Providers, type FailedAttempt } from './providers.js';
+import { IdentityProviders, type FailedAttempt } from './identity-providers.js';
 import { Sessions } from './sessions.js';
 
 const LIFETIME_SECONDS = 900;
 
-const STATE: Envelope<{ provider: string; then: string }> = {
+const STATE: CookieSpec<{ provider: string; then: string }> = {
   purpose: 'state',
   lifetimeSeconds: LIFETIME_SECONDS,
 };
 
-/** A cookie to each attempt ties it to its browser, and lets several tabs log in at once. */
-const secretsOf = (state: string): Envelope<string> => ({
+/** Each attempt has its own cookie, which ties it to the browser and lets several tabs log in at once. */
+const secretsOf = (state: string): CookieSpec<string> => ({
   purpose: `login-${tokenDigest(state).slice(0, 22)}`,
   lifetimeSeconds: LIFETIME_SECONDS,
 });
 
-/** A login at a provider that has pages of its own. */
+/** A login that redirects the browser to the provider, such as OpenID Connect or GitHub. */
 @Injectable()
 export class RedirectLogin {
   constructor(
-    private readonly providers: Providers,
-    private readonly envelopes: Envelopes,
+    private readonly providers: IdentityProviders,
+    private readonly cookies: EncryptedCookies,
     private readonly sessions: Sessions,
-    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly settings: Settings,
   ) {}
 
-  async begin(visit: Visit, provider: string, then: string): Promise<void> {
-    const state = this.envelopes.seal(STATE, { provider, then });
+  async begin(ctx: HttpContext, provider: string, then: string): Promise<void> {
+    const state = this.cookies.encrypt(STATE, { provider, then });
     const redirectUri = callbackUrl(this.settings.oauthPublicUrl, provider);
-    const begun = await this.providers.inTurn(visit, () =>
-      this.providers.ask(visit, beginRedirectLogin, { provider, redirectUri, state }),
+    const begun = await this.providers.withSlot(ctx, () =>
+      this.providers.send(ctx, beginRedirectLogin, { provider, redirectUri, state }),
     );
     if (begun.outcome === 'failed') {
-      this.fail(visit, begun, provider, then);
+      this.fail(ctx, begun, provider, then);
       return;
     }
-    this.envelopes.setCookie(visit, secretsOf(state), begun.secrets);
-    visit.redirect(begun.url);
+    this.cookies.set(ctx, secretsOf(state), begun.secrets);
+    ctx.redirect(begun.url);
   }
 
-  async finish(visit: Visit, provider: string): Promise<void> {
-    const state = visit.query.get('state') ?? '';
-    const begun = this.envelopes.open(STATE, state);
-    const secrets = this.envelopes.readCookie(visit, secretsOf(state));
-    this.envelopes.clearCookie(visit, secretsOf(state));
+  async finish(ctx: HttpContext, provider: string): Promise<void> {
+    const state = ctx.query.get('state') ?? '';
+    const begun = this.cookies.decrypt(STATE, state);
+    const secrets = this.cookies.get(ctx, secretsOf(state));
+    this.cookies.clear(ctx, secretsOf(state));
     // Another provider's callback would hand its code to this one (a mix-up attack).
     if (begun?.provider !== provider || secrets === undefined) {
       const retryUrl = begun && this.settings.oauthPublicUrl + begun.then;
-      visit.sendPage(400, pages.problem({ ...STALE_LOGIN, retryUrl }));
-      return;
+      throw new ProblemPage({ ...STALE_LOGIN, retryUrl });
     }
-    const callback = {
-      provider,
-      redirectUri: callbackUrl(this.settings.oauthPublicUrl, provider),
-      state,
-      secrets,
-      query: visit.rawQuery,
-    };
-    const result = await this.providers.inTurn(visit, () =>
-      this.providers.logIn(visit, finishRedirectLogin, callback),
+    const redirectUri = callbackUrl(this.settings.oauthPublicUrl, provider);
+    const callback = { provider, redirectUri, state, secrets, query: ctx.rawQuery };
+    const result = await this.providers.withSlot(ctx, () =>
+      this.providers.logIn(ctx, finishRedirectLogin, callback),
     );
-    if (result.outcome === 'authenticated') await this.sessions.begin(visit, result.login, begun.then);
-    else this.fail(visit, result, provider, begun.then);
+    if (result.outcome === 'authenticated') await this.sessions.begin(ctx, result.login, begun.then);
+    else this.fail(ctx, result, provider, begun.then);
   }
 
-  private fail(visit: Visit, attempt: FailedAttempt, provider: string, then: string): void {
-    this.providers.auditFailure(visit, attempt, [provider]);
-    sendFailure(visit, attempt, this.settings.oauthPublicUrl + then);
+  private fail(ctx: HttpContext, attempt: FailedAttempt, provider: string, then: string): void {
+    this.providers.auditFailure(ctx, attempt, [provider]);
+    sendFailure(ctx, attempt, this.settings.oauthPublicUrl + then);
   }
 }

@@ -1,14 +1,14 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { tokenDigest } from '@postern/api';
-import { Database } from '@postern/event-store';
-import { SETTINGS, type Settings } from '@postern/settings';
-import { COOKIE_OPTIONS, cookieName } from '../http/envelopes.js';
-import type { Visit } from '../http/visit.js';
+import { Database } from '@postern/database';
+import { Settings } from '@postern/settings';
+import { COOKIE_OPTIONS, cookieName } from '../http/encrypted-cookies.js';
+import type { HttpContext } from '../http/http-context.js';
 import { dependenciesOf, type Login } from '../revocation/dependencies.js';
 import { Revocations } from '../revocation/revocations.js';
 import { randomSecret } from '../secrets.js';
+import { IdentityProviders } from './identity-providers.js';
 import { localPath } from './paths.js';
-import { Providers } from './providers.js';
 
 const COOKIE = cookieName('session');
 const LIFETIME_SECONDS = 300;
@@ -21,23 +21,23 @@ interface Row {
   since: number;
 }
 
-function idOf({ request }: Visit): string | undefined {
+function idOf({ request }: HttpContext): string | undefined {
   const secret = request.cookies[COOKIE];
   return secret ? tokenDigest(secret) : undefined;
 }
 
-/** Carries a login to the end of one authorization. The browser holds a secret, and the table its digest. */
+/** A session lasts for one authorization. The cookie holds a secret, and the table holds its digest. */
 @Injectable()
 export class Sessions {
   constructor(
     private readonly database: Database,
-    private readonly providers: Providers,
+    private readonly providers: IdentityProviders,
     private readonly revocations: Revocations,
-    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly settings: Settings,
   ) {}
 
-  /** Replaces the browser's session, and sends it on to where it was going. */
-  async begin(visit: Visit, { user, identity, since }: Login, then: string): Promise<void> {
+  /** Replaces the browser's session, and redirects to `then`. */
+  async begin(ctx: HttpContext, { user, identity, since }: Login, then: string): Promise<void> {
     const secret = randomSecret();
     await this.database.query(
       `with displaced as (
@@ -48,14 +48,14 @@ export class Sessions {
            for update skip locked))
        insert into sessions (id, user_name, user_uid, identity, since, expires_at)
        values ($1, $2, $3, $4, $5, now() + make_interval(secs => ${LIFETIME_SECONDS}))`,
-      [tokenDigest(secret), user.name, user.uid, identity, since, idOf(visit)],
+      [tokenDigest(secret), user.name, user.uid, identity, since, idOf(ctx)],
     );
-    void visit.reply.setCookie(COOKIE, secret, { ...COOKIE_OPTIONS, maxAge: LIFETIME_SECONDS });
-    visit.redirect(this.settings.oauthPublicUrl + localPath(then));
+    void ctx.reply.setCookie(COOKIE, secret, { ...COOKIE_OPTIONS, maxAge: LIFETIME_SECONDS });
+    ctx.redirect(this.settings.oauthPublicUrl + localPath(then));
   }
 
-  async loginOf(visit: Visit): Promise<Login | undefined> {
-    const id = idOf(visit);
+  async loginOf(ctx: HttpContext): Promise<Login | undefined> {
+    const id = idOf(ctx);
     if (!id) return undefined;
     const [row] = await this.database.query<Row>(
       'select user_name, user_uid, identity, since from sessions where id = $1 and expires_at > now()',
@@ -65,15 +65,15 @@ export class Sessions {
     const user = { name: row.user_name, uid: row.user_uid };
     const login = { user, identity: row.identity ?? undefined, since: row.since };
     if (await this.revocations.findBroken(dependenciesOf(login), login.since)) return undefined;
-    return (await this.providers.stillExists(user, visit.id)) ? login : undefined;
+    return (await this.providers.stillExists(user, ctx.id)) ? login : undefined;
   }
 
-  /** Whether it was this request that ended the session. Of several that try at once, only one does. */
-  async end(visit: Visit): Promise<boolean> {
-    const id = idOf(visit);
+  /** Deletes the session, and returns whether this request did so. Of concurrent requests, only one does. */
+  async end(ctx: HttpContext): Promise<boolean> {
+    const id = idOf(ctx);
     if (!id) return false;
     const ended = await this.database.query('delete from sessions where id = $1 returning id', [id]);
-    void visit.reply.clearCookie(COOKIE, COOKIE_OPTIONS);
+    void ctx.reply.clearCookie(COOKIE, COOKIE_OPTIONS);
     return ended.length > 0;
   }
 }

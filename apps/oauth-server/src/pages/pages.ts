@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { Eta } from 'eta/core';
-import type { ScopeWording } from '../consent/scope-wording.js';
+import type { ScopeDescription } from '../consent/scope-descriptions.js';
 import consent from './templates/consent.eta';
 import layout from './templates/layout.eta';
 import loggedOut from './templates/logged-out.eta';
@@ -41,8 +41,19 @@ export interface Problem {
   reference?: string;
 }
 
-interface Pages {
-  login: {
+type Page<Content> = (content: Content) => string;
+
+const eta = new Eta();
+eta.loadTemplate('@layout', layout);
+
+function page<Content extends object>(template: string): Page<Content> {
+  const compiled = eta.compile(template);
+  return (content) => eta.render(compiled, { ...content, style, copyScript: COPY_SCRIPT });
+}
+
+/** Each page escapes all of its content. */
+export const pages = {
+  login: page<{
     provider: string;
     isBootstrap: boolean;
     then: string;
@@ -50,45 +61,26 @@ interface Pages {
     username: string;
     alert?: string;
     choiceUrl?: string;
-  };
-  providers: { choices: { name: string; hint: string; url: string }[] };
-  consent: {
+  }>(login),
+  providers: page<{ choices: { name: string; hint: string; url: string }[] }>(providers),
+  consent: page<{
     clientName: string;
     project?: string;
     userName: string;
-    scopes: (ScopeWording & { name: string; consented: boolean })[];
+    scopes: (ScopeDescription & { name: string; consented: boolean })[];
     redirectUri: string;
     subject: string;
     csrf: string;
-  };
-  tokenReady: { userName: string; code: string; csrf: string };
-  token: {
+  }>(consent),
+  tokenReady: page<{ userName: string; code: string; csrf: string }>(tokenReady),
+  token: page<{
     userName: string;
     token: string;
     tokenName: string;
     expiresAt?: Date;
     apiUrl: string;
     requestUrl: string;
-  };
-  loggedOut: { loginUrl: string };
-  problem: Problem;
-}
-
-const eta = new Eta();
-eta.loadTemplate('@layout', layout);
-
-function page(template: string): (content: object) => string {
-  const compiled = eta.compile(template);
-  return (content) => eta.render(compiled, { ...content, style, copyScript: COPY_SCRIPT });
-}
-
-/** Each escapes all that it is given. */
-export const pages: { [Name in keyof Pages]: (content: Pages[Name]) => string } = {
-  login: page(login),
-  providers: page(providers),
-  consent: page(consent),
-  tokenReady: page(tokenReady),
-  token: page(token),
-  loggedOut: page(loggedOut),
-  problem: page(problem),
+  }>(token),
+  loggedOut: page<{ loginUrl: string }>(loggedOut),
+  problem: page<Problem>(problem),
 };

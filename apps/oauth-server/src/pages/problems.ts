@@ -1,6 +1,13 @@
-import type { FailedAttempt } from '../login/providers.js';
+import type { FailedAttempt } from '../login/identity-providers.js';
 import type { OAuthError } from '../oauth-error.js';
 import { pages, type Problem } from './pages.js';
+
+/** Ends a request with status 400 and a page that explains the problem. */
+export class ProblemPage extends Error {
+  constructor(readonly problem: Problem) {
+    super(problem.message);
+  }
+}
 
 export const FORM_PROBLEMS = {
   access_denied: 'The user name or the password is wrong. Try again.',
@@ -20,7 +27,7 @@ export const STALE_LOGIN: Problem = {
   advice: 'Make sure that cookies are allowed, and start again.',
 };
 
-export const SPENT_CODE: Problem = {
+export const INVALID_CODE: Problem = {
   title: 'There is no token to show',
   message: 'A token is shown once, within five minutes, in the browser that asked for it.',
   advice: 'A token that you have already copied still works. Otherwise, ask for a new one.',
@@ -45,7 +52,7 @@ export function loginProblem(attempt: FailedAttempt): Problem {
   const title = 'You could not be logged in';
   switch (attempt.outcome) {
     case 'denied':
-      return { title, message: 'The identity provider did not admit you.', advice: ADVICE.access_denied };
+      return { title, message: 'The identity provider denied your login.', advice: ADVICE.access_denied };
     case 'failed':
       return { title, message: asSentence(attempt.message), advice: ADVICE[attempt.reason] };
     case 'throttled': {
@@ -56,11 +63,11 @@ export function loginProblem(attempt: FailedAttempt): Problem {
   }
 }
 
-export function refusalPage({ status, message }: OAuthError, reference: string): string {
-  return pages.problem({ ...framing(status), message, reference });
+export function errorPage({ status, message }: OAuthError, reference: string): string {
+  return pages.problem({ ...titleAndAdvice(status), message, reference });
 }
 
-function framing(status: number): Pick<Problem, 'title' | 'advice' | 'retryUrl'> {
+function titleAndAdvice(status: number): Pick<Problem, 'title' | 'advice' | 'retryUrl'> {
   if (status >= 500) return { title: 'Something went wrong', advice: ADVICE.authentication_error };
   if (status === 429) return { title: 'Too many requests', advice: ADVICE.authentication_error };
   if (status === 404)

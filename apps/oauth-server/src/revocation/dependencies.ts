@@ -9,15 +9,15 @@ import {
 } from '@postern/api';
 import type { LoggedInUser } from '@postern/contracts';
 
-/** An object on which a session or a code rests. Deleting it revokes them, whatever comes after. */
+/** An object that a session or a code depends on. Deleting it revokes them, even if it is created again. */
 export interface Dependency<T extends ApiObject = ApiObject> {
   kind: Kind<T>;
   name: string;
   namespace?: string;
-  /** Whether they outlive an update to this version. */
+  /** Whether the session or the code stays valid after an update to this version. */
   survives(version: T): boolean;
-  /** What a client is told when they do not. */
-  refusal: string;
+  /** The error description if it does not. */
+  message: string;
 }
 
 export const dependency = <T extends ApiObject>(given: Dependency<T>): Dependency => given;
@@ -30,30 +30,30 @@ export interface Login {
   since: number;
 }
 
-/** The bootstrap user has none: its UID changes with its Secret, and is checked wherever it is used. */
+/** The bootstrap user has no dependencies: its UID changes with its Secret, and is checked wherever it is used. */
 export function dependenciesOf({ user, identity }: Login): Dependency[] {
   if (user.name === USERS.bootstrap) return [];
-  const refusal = 'the login has been revoked';
-  // Without the identity's name, any change to the User may have been its removal.
-  if (!identity) return [{ kind: User, name: user.name, refusal, survives: () => false }];
+  const message = 'the login has been revoked';
+  // Without the identity's name, any change to the User may have removed that identity.
+  if (!identity) return [{ kind: User, name: user.name, message, survives: () => false }];
   const [provider] = identity.split(':');
   return [
     dependency({
       kind: User,
       name: user.name,
-      refusal,
+      message,
       survives: ({ metadata, identities }) => metadata.uid === user.uid && identities.includes(identity),
     }),
     dependency({
       kind: Identity,
       name: identity,
-      refusal,
+      message,
       survives: (version) => version.user.uid === user.uid && version.user.name === user.name,
     }),
     dependency({
       kind: OAuthConfig,
       name: OAUTH_CONFIG_NAME,
-      refusal,
+      message,
       survives: ({ spec }) => spec.identityProviders?.some(({ name }) => name === provider) ?? false,
     }),
   ];

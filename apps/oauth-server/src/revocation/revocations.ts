@@ -1,23 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import { unavailable } from '@postern/api';
 import type { Origin, PosternEvent } from '@postern/contracts';
-import {
-  Database,
-  EventStore,
-  parseEvent,
-  type Change,
-  type ObjectReader,
-  type Snapshot,
-} from '@postern/event-store';
+import { Database } from '@postern/database';
+import { EventStore, parseEvent } from '@postern/event-store';
+import type { UnitOfWork, ObjectReader, Snapshot } from '@postern/event-store';
 import { OAuthError } from '../oauth-error.js';
 import type { Dependency } from './dependencies.js';
 
-/** An object with more history than this, in the few minutes of a session or a code, revokes it. */
+/** If a dependency changes more than this during the few minutes of a session or a code, that revokes it. */
 const MAX_VERSIONS = 100;
 const MAX_HISTORY_BYTES = 1024 * 1024;
 const MAX_TRIES = 5;
 
-export class Revoked extends OAuthError {
+export class GrantRevoked extends OAuthError {
   constructor(description: string) {
     super('invalid_grant', description);
   }
@@ -28,7 +23,7 @@ const versionsIn = (reader: ObjectReader, dependencies: readonly Dependency[]) =
     .map(({ kind, name, namespace }) => reader.get(kind, name, namespace)?.metadata.resourceVersion)
     .join();
 
-/** Finds revocations in the log, where one that was later undone still shows. So none waits for a controller. */
+/** Finds revocations in the log, which shows even one that was undone. No revocation waits for a reconciler. */
 @Injectable()
 export class Revocations {
   constructor(
@@ -39,31 +34,31 @@ export class Revocations {
   /** The first dependency that an event after `since` has broken, as of the view at the time of the call. */
   async findBroken(dependencies: readonly Dependency[], since: number): Promise<Dependency | undefined> {
     const snapshot = this.store.snapshot();
-    const held = await Promise.all(dependencies.map((each) => this.hasHeld(snapshot, each, since)));
-    return dependencies.find((_, index) => !held[index]);
+    const intact = await Promise.all(dependencies.map((each) => this.isIntact(snapshot, each, since)));
+    return dependencies.find((_, index) => !intact[index]);
   }
 
-  /** Appends a decision only if no dependency has been broken by then. Throws {@link Revoked}. */
+  /** Appends a decision only if no dependency has been broken by then. Throws {@link GrantRevoked}. */
   async decide<Result>(
     origin: Origin,
     dependencies: readonly Dependency[],
     since: number,
-    decision: (change: Change) => Result,
+    decision: (uow: UnitOfWork) => Result,
   ): Promise<Result> {
     for (let tries = 0; tries < MAX_TRIES; tries++) {
       const reviewed = await this.store.read((reader) => versionsIn(reader, dependencies));
       const broken = await this.findBroken(dependencies, since);
-      if (broken) throw new Revoked(broken.refusal);
-      // A decision cannot query the log, so it stands only on the versions whose history was just read.
-      const { result } = await this.store.decide(origin, (change) =>
-        versionsIn(change, dependencies) === reviewed ? { made: decision(change) } : undefined,
+      if (broken) throw new GrantRevoked(broken.message);
+      // A decision cannot query the log, so it runs only on the versions whose history was just read.
+      const { result } = await this.store.decide(origin, (uow) =>
+        versionsIn(uow, dependencies) === reviewed ? { value: decision(uow) } : undefined,
       );
-      if (result) return result.made;
+      if (result) return result.value;
     }
     throw unavailable('too many other changes got in the way; try again');
   }
 
-  private async hasHeld(snapshot: Snapshot, dependency: Dependency, since: number): Promise<boolean> {
+  private async isIntact(snapshot: Snapshot, dependency: Dependency, since: number): Promise<boolean> {
     const { kind, name, namespace } = dependency;
     const current = await snapshot.get(kind, name, namespace);
     if (Number(current?.metadata.resourceVersion ?? snapshot.at.position) <= since) return true;

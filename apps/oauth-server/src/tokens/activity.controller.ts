@@ -2,7 +2,7 @@ import { Controller } from '@nestjs/common';
 import { OAuthAccessToken } from '@postern/api';
 import { recordTokenUse, type RequestOf } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
-import { Answers } from '@postern/runtime';
+import { MessageHandler } from '@postern/runtime';
 import { TokenActivity } from './activity.js';
 
 @Controller()
@@ -12,12 +12,12 @@ export class ActivityController {
     private readonly activity: TokenActivity,
   ) {}
 
-  @Answers(recordTokenUse)
+  @MessageHandler(recordTokenUse)
   async record({ name, position }: RequestOf<typeof recordTokenUse>) {
-    await this.store.reach(position);
+    await this.store.catchUpTo(position);
     const token = await this.store.get(OAuthAccessToken, name);
-    const lapsesAt = token ? await this.activity.recordUse(token, Date.now()) : 0;
-    // JSON has no infinity, which is the answer if the timeout has just been lifted.
-    return { lapsesAt: Math.min(lapsesAt, Number.MAX_SAFE_INTEGER) };
+    const deadline = token ? await this.activity.recordUse(token, Date.now()) : 0;
+    // The deadline is Infinity if the timeout was just removed, and JSON cannot express that.
+    return { lapsesAt: Math.min(deadline, Number.MAX_SAFE_INTEGER) };
   }
 }

@@ -1,16 +1,16 @@
-// What the server notes on consents, codes and tokens. No write through the API sets or changes it.
+// The annotations that the server sets on consents, codes and tokens. The API cannot set or change them.
 import { Namespace, type ApiObject } from '@postern/api';
 import { CLIENT_UID, PROJECT_UIDS, projectUidsOf, type ProjectNamed } from '@postern/contracts';
 import type { ObjectReader } from '@postern/event-store';
 
-/** The Identity whose login got a code. */
+/** The Identity that logged in to get a code. */
 export const IDENTITY = 'postern.io/identity';
 /** The first `resourceVersion` of a code that has been updated since. */
 export const ISSUED_AT = 'postern.io/issued-at-version';
 
 const OWN = new Set([CLIENT_UID, PROJECT_UIDS, IDENTITY, ISSUED_AT]);
 
-type Annotations = Record<string, string>;
+export type Annotations = Record<string, string>;
 
 export const projectsIn =
   (reader: ObjectReader): ProjectNamed =>

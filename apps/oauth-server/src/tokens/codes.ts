@@ -1,15 +1,17 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { OAuthAccessToken, OAuthAuthorizeToken, oauthTokenName } from '@postern/api';
 import { isGrantedTo, systemOrigin, type LoggedInUser } from '@postern/contracts';
-import { EventStore, type Change } from '@postern/event-store';
+import { EventStore, type UnitOfWork } from '@postern/event-store';
+import { LimitExceeded } from '@postern/flow-control';
 import { Quotas } from '@postern/resources';
-import { LimitExceeded, LOGGER, type Logger } from '@postern/runtime';
+import { Logger } from '@postern/runtime';
 import { currentClient } from '../clients/clients.js';
-import { Providers } from '../login/providers.js';
+import { IdentityProviders } from '../login/identity-providers.js';
 import { OAuthError } from '../oauth-error.js';
 import { Revocations } from '../revocation/revocations.js';
 import { CODES, TOKENS } from '../storage.js';
-import { dependenciesOfCode, loginOf, requireRedeemable, type Redemption } from './code-rules.js';
+import { dependenciesOfCode, loginOf, requireRedeemable, USER_DELETED } from './code-validation.js';
+import type { Redemption } from './code-validation.js';
 import { issueToken, originOfGrant, type TokenResponse } from './issuing.js';
 
 const MAX_PENDING_CODES = 1_000;
@@ -19,17 +21,17 @@ const MAX_PENDING_CODES = 1_000;
 export class Codes {
   constructor(
     private readonly store: EventStore,
-    private readonly providers: Providers,
+    private readonly providers: IdentityProviders,
     private readonly revocations: Revocations,
     private readonly quotas: Quotas,
-    @Inject(LOGGER) private readonly logger: Logger,
+    private readonly logger: Logger,
   ) {}
 
   find(code: string): Promise<OAuthAuthorizeToken | undefined> {
     return this.store.get(OAuthAuthorizeToken, oauthTokenName(code));
   }
 
-  /** Logins in flight may overshoot. Counting in the decision would make all of one user's logins conflict. */
+  /** Concurrent logins can exceed the limit. Counting inside the decision would make a user's logins conflict. */
   async requireRoomFor({ uid }: LoggedInUser): Promise<void> {
     const { count } = await this.store.snapshot().total(CODES.where({ userUID: uid }));
     if (count < MAX_PENDING_CODES) return;
@@ -37,44 +39,40 @@ export class Codes {
     throw new LimitExceeded('pending codes', `${message}; try again later`);
   }
 
-  /** Spends the code and issues its token in one append. Gives nothing for a code that is unknown or spent. */
+  /** Deletes the code and issues its token in one append. Returns nothing for an unknown or used code. */
   async redeem(redemption: Redemption, requestId: string): Promise<TokenResponse | undefined> {
     const found = await this.find(redemption.code);
     if (!found) return undefined;
     const { user, since } = loginOf(found);
     if (!(await this.providers.stillExists(user, requestId)))
-      throw new OAuthError('invalid_grant', 'the user of the code no longer exists');
+      throw new OAuthError('invalid_grant', USER_DELETED);
 
     const origin = originOfGrant(user, requestId);
-    return this.revocations.decide(origin, dependenciesOfCode(found), since, (change) => {
-      const code = change.get(OAuthAuthorizeToken, found.metadata.name);
+    return this.revocations.decide(origin, dependenciesOfCode(found), since, (uow) => {
+      const code = uow.get(OAuthAuthorizeToken, found.metadata.name);
       if (!code || code.metadata.uid !== found.metadata.uid) return undefined;
-      const client = currentClient(change, redemption.client);
-      requireRedeemable(change, code, { ...redemption, client });
-      change.delete(OAuthAuthorizeToken, code, 'authorization-code.redeemed');
-      return issueToken(
-        change,
-        this.quotas,
-        { user, client, scopes: code.scopes, redirectUri: code.redirectURI },
-        code,
-      );
+      const client = currentClient(uow, redemption.client);
+      requireRedeemable(uow, code, { ...redemption, client });
+      uow.delete(OAuthAuthorizeToken, code, 'authorization-code.redeemed');
+      const grant = { user, client, scopes: code.scopes, redirectUri: code.redirectURI };
+      return issueToken(uow, this.quotas, grant, code);
     });
   }
 
-  /** A code that comes twice has leaked, and there is no telling who came first (RFC 6749, 4.1.2). */
+  /** A code that is used twice has leaked, and the first use may be the attack (RFC 6749, 4.1.2). */
   async revokeReplayed(redemption: Redemption, requestId: string): Promise<void> {
     if (!(await this.revokeTokenOf(redemption, 'code-replay', requestId))) return;
     const fields = { requestId, client: redemption.client.id };
     this.logger.warn(fields, 'a code was used twice, so its token is revoked');
   }
 
-  /** Whether there was such a token. `job` is the event's actor. */
+  /** Returns whether the code had a token. `job` names the event's actor. */
   async revokeTokenOf({ client, code }: Redemption, job: string, requestId: string): Promise<boolean> {
-    const revoke = (change: Change) => {
-      for (const { name } of change.find(TOKENS.where({ authorizeToken: oauthTokenName(code) }))) {
-        const token = change.get(OAuthAccessToken, name);
+    const revoke = (uow: UnitOfWork) => {
+      for (const { name } of uow.find(TOKENS.where({ authorizeToken: oauthTokenName(code) }))) {
+        const token = uow.get(OAuthAccessToken, name);
         if (token?.clientName === client.id && isGrantedTo(token, client))
-          change.delete(OAuthAccessToken, token);
+          uow.delete(OAuthAccessToken, token);
       }
     };
     const { events } = await this.store.decide({ ...systemOrigin(job), requestId }, revoke);

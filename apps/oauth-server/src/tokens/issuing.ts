@@ -1,5 +1,4 @@
 import {
-  apiVersionOf,
   durationSeconds,
   MAX_TOKEN_SECONDS,
   OAUTH_CONFIG_NAME,
@@ -8,15 +7,16 @@ import {
   OAuthAuthorizeToken,
   OAuthConfig,
   oauthTokenName,
+  typeMetaOf,
   type Kind,
 } from '@postern/api';
 import { recordedProjects, type LoggedInUser, type Origin } from '@postern/contracts';
-import type { Change } from '@postern/event-store';
+import type { UnitOfWork } from '@postern/event-store';
 import type { Quotas } from '@postern/resources';
 import type { Client } from '../clients/client.js';
 import { randomSecret } from '../secrets.js';
-import { IDENTITY, uidAnnotations } from './annotations.js';
-import { requireRoomForToken } from './token-quota.js';
+import { TOKENS } from '../storage.js';
+import { IDENTITY, uidAnnotations, type Annotations } from './annotations.js';
 
 const CODE_LIFETIME_SECONDS = 300;
 const DEFAULT_TOKEN_LIFETIME_SECONDS = 86_400;
@@ -43,16 +43,16 @@ export const originOfGrant = ({ name, uid }: LoggedInUser, requestId: string): O
 });
 
 export function issueCode(
-  change: Change,
+  uow: UnitOfWork,
   grant: Grant & { codeChallenge?: string; identity?: string },
 ): string {
   const { client, scopes, codeChallenge, identity } = grant;
   const annotations = {
-    ...uidAnnotations(change, client, scopes),
+    ...uidAnnotations(uow, client, scopes),
     ...(identity && { [IDENTITY]: identity }),
   };
   const { secret, fields } = newToken(OAuthAuthorizeToken, grant, annotations);
-  change.put(OAuthAuthorizeToken, {
+  uow.put(OAuthAuthorizeToken, {
     ...fields,
     expiresIn: CODE_LIFETIME_SECONDS,
     ...(codeChallenge && { codeChallenge, codeChallengeMethod: 'S256' }),
@@ -60,19 +60,30 @@ export function issueCode(
   return secret;
 }
 
-/** `code` is the code that is spent for it. */
+/** `code` is the authorization code that is being exchanged, if there is one. */
 export function issueToken(
-  change: Change,
+  uow: UnitOfWork,
   quotas: Quotas,
   grant: Grant,
   code?: OAuthAuthorizeToken,
 ): TokenResponse {
-  requireRoomForToken(change, quotas, grant.user);
-  const annotations = uidAnnotations(change, grant.client, grant.scopes, code && recordedProjects(code));
+  requireRoomForToken(uow, quotas, grant.user);
+  const annotations = uidAnnotations(uow, grant.client, grant.scopes, code && recordedProjects(code));
   const { secret, fields } = newToken(OAuthAccessToken, grant, annotations);
-  const lifetimes = lifetimesOf(grant.client, change.get(OAuthConfig, OAUTH_CONFIG_NAME));
-  change.put(OAuthAccessToken, { ...fields, ...lifetimes, authorizeToken: code?.metadata.name });
+  const lifetimes = lifetimesOf(grant.client, uow.get(OAuthConfig, OAUTH_CONFIG_NAME));
+  uow.put(OAuthAccessToken, { ...fields, ...lifetimes, authorizeToken: code?.metadata.name });
   return tokenResponse(secret, grant.scopes, lifetimes.expiresIn ?? Infinity);
+}
+
+/** Enforces the token quota before a token is stored. It ignores the tokens of an earlier user of the name. */
+export function requireRoomForToken(
+  uow: UnitOfWork,
+  quotas: Quotas,
+  user: LoggedInUser,
+  warn?: (text: string) => void,
+): void {
+  const holder = { query: TOKENS.where({ userName: user.name, userUID: user.uid }), name: user.name };
+  quotas.requireRoom(uow, 'tokensPerUser', holder, warn);
 }
 
 export function tokenResponse(token: string, scopes: string[], secondsLeft: number): TokenResponse {
@@ -94,15 +105,10 @@ function lifetimesOf(client: Client, config: OAuthConfig | undefined) {
   return { expiresIn: limit(maxAge), inactivityTimeoutSeconds: limit(timeout) };
 }
 
-function newToken(
-  kind: Kind,
-  { user, client, scopes, redirectUri }: Grant,
-  annotations: Record<string, string>,
-) {
+function newToken(kind: Kind, { user, client, scopes, redirectUri }: Grant, annotations: Annotations) {
   const secret = OAUTH_TOKEN_PREFIX + randomSecret();
   const fields = {
-    apiVersion: apiVersionOf(kind),
-    kind: kind.kind,
+    ...typeMetaOf(kind),
     metadata: { name: oauthTokenName(secret), annotations },
     clientName: client.id,
     userName: user.name,

@@ -1,5 +1,5 @@
-/** Who holds the default roles. */
-import { GROUPS, type Subject, USERS } from '@postern/api';
+/** The default bindings, and the few default local roles. */
+import { GROUPS, type Subject, USERS, SYSTEM_PROJECTS, CONSOLE_CONFIG, INFRA_ACCOUNTS } from '@postern/api';
 import { DEDICATED_ADMINS_CLUSTER, DEDICATED_READER, holdersGroup } from '@postern/rbac';
 import {
   CORE,
@@ -27,8 +27,8 @@ const clusterWide = [
   clusterBinding('cluster-readers', 'cluster-reader', group('system:cluster-readers')),
   sameName(
     DEDICATED_ADMINS_CLUSTER,
-    group('dedicated-admins'),
-    group(`${GROUPS.serviceAccounts}:dedicated-admin`),
+    group(GROUPS.dedicatedAdmins),
+    group(`${GROUPS.serviceAccounts}:${SYSTEM_PROJECTS.dedicatedAdmin}`),
   ),
 
   clusterBinding('basic-users', 'basic-user', authenticated),
@@ -44,9 +44,7 @@ const clusterWide = [
   sameName('system:openshift:useroauthaccesstoken-manager', loggedIn),
   sameName('system:service-account-issuer-discovery', group(GROUPS.serviceAccounts)),
 
-  ...['build-controller', 'deployment-controller', 'replication-controller'].map((name) =>
-    sameName(`system:${name}`, account('openshift-infra', name)),
-  ),
+  ...INFRA_ACCOUNTS.map((name) => sameName(`system:${name}`, account(SYSTEM_PROJECTS.infra, name))),
 ];
 
 const sharedResourceViewer = localRole('openshift', 'shared-resource-viewer', [
@@ -57,22 +55,27 @@ const sharedResourceViewer = localRole('openshift', 'shared-resource-viewer', [
 ]);
 
 // `oc whoami --show-console` reads this, and fails on a 403.
-const consolePublic = localRole('openshift-config-managed', 'console-public', [
-  can('get', CORE, 'configmaps', 'console-public'),
+const consolePublic = localRole(CONSOLE_CONFIG.namespace, CONSOLE_CONFIG.name, [
+  can('get', CORE, 'configmaps', CONSOLE_CONFIG.name),
 ]);
 
 const inDefaultProjects = [
   sharedResourceViewer,
   localBinding('openshift', 'shared-resource-viewers', sharedResourceViewer, authenticated),
   consolePublic,
-  localBinding('openshift-config-managed', 'console-public', consolePublic, authenticated),
+  localBinding(CONSOLE_CONFIG.namespace, CONSOLE_CONFIG.name, consolePublic, authenticated),
   localBinding(
-    'dedicated-admin',
+    SYSTEM_PROJECTS.dedicatedAdmin,
     'dedicated-admins-edit',
     'edit',
     group(holdersGroup(DEDICATED_ADMINS_CLUSTER)),
   ),
-  localBinding('dedicated-reader', 'dedicated-readers-edit', 'edit', group(holdersGroup(DEDICATED_READER))),
+  localBinding(
+    SYSTEM_PROJECTS.dedicatedReader,
+    'dedicated-readers-edit',
+    'edit',
+    group(holdersGroup(DEDICATED_READER)),
+  ),
 ];
 
 export const DEFAULT_GRANTS = [...clusterWide, ...inDefaultProjects];

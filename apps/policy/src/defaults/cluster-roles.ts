@@ -1,7 +1,7 @@
 /** Roles for the cluster as a whole: what everyone may do, and what its operators may. */
-import { KUBERNETES_WEBHOOKS, RBAC_GROUP } from '@postern/api';
+import { GROUPS, KUBERNETES_WEBHOOKS, RBAC_GROUP, SCOPES_KEY, USERS } from '@postern/api';
 import { EVERYTHING } from '@postern/rbac';
-import { CORE, READ, can, canGet, clusterRole, openshift, partOf } from './declare.js';
+import { CORE, READ, can, canGet, clusterRole, openshift, aggregateTo } from './declare.js';
 
 const HEALTH = '/healthz /healthz/ /livez /readyz /version /version/*';
 const OAUTH_METADATA = '/.well-known /.well-known/oauth-authorization-server';
@@ -47,7 +47,7 @@ const forOperators = [
   }),
   clusterRole('cluster-reader', [], {
     description: 'Reads everything but secrets and tokens.',
-    gathers: [partOf('cluster-reader'), partOf('view')],
+    aggregates: [aggregateTo('cluster-reader'), aggregateTo('view')],
   }),
   clusterRole(
     'system:aggregate-to-cluster-reader',
@@ -58,11 +58,11 @@ const forOperators = [
       can('get', openshift('image'), 'imagestreams/layers'),
       canGet('*'),
     ],
-    { labels: partOf('cluster-reader') },
+    { labels: aggregateTo('cluster-reader') },
   ),
   clusterRole('sudoer', [
-    can('impersonate', openshift('user'), 'users systemusers', 'system:admin'),
-    can('impersonate', openshift('user'), 'groups systemgroups', 'system:masters'),
+    can('impersonate', openshift('user'), 'users systemusers', USERS.admin),
+    can('impersonate', openshift('user'), 'groups systemgroups', GROUPS.masters),
   ]),
   clusterRole(KUBERNETES_WEBHOOKS.role, [
     { verbs: ['post'], nonResourceURLs: [KUBERNETES_WEBHOOKS.authenticate, KUBERNETES_WEBHOOKS.authorize] },
@@ -117,7 +117,7 @@ const forEveryone = [
     can(`${READ} delete`, 'oauth.openshift.io', 'useroauthaccesstokens'),
   ]),
   clusterRole('system:scope-impersonation', [
-    can('impersonate', 'authentication.k8s.io', 'userextras/scopes.authorization.openshift.io'),
+    can('impersonate', 'authentication.k8s.io', `userextras/${SCOPES_KEY}`),
   ]),
   clusterRole('system:service-account-issuer-discovery', [
     canGet(

@@ -1,7 +1,6 @@
-/** A small language for the default policy. Lists are written as words between spaces. */
+/** Builders for the default roles and bindings. A list is written as words separated by spaces. */
 import {
   ANNOTATIONS,
-  type ApiObject,
   type ClusterRole,
   type ClusterRoleBinding,
   type PolicyRule,
@@ -19,7 +18,7 @@ export const MANAGE = `${READ} ${WRITE}`;
 
 export const CORE = [''];
 
-/** OpenShift's resources also answer to the core group, under which `oc` still asks about some. */
+/** OpenShift's resources are also served in the core group, and `oc` still uses that for some of them. */
 export const openshift = (name: string) => ['', `${name}.openshift.io`];
 
 const words = (text: string) => text.trim().split(/\s+/);
@@ -37,17 +36,17 @@ export const canGet = (paths: string): PolicyRule => ({ verbs: ['get'], nonResou
 
 type Labels = Record<string, string>;
 
-export const partOf = (role: string): Labels => ({ [`${RBAC_GROUP}/aggregate-to-${role}`]: 'true' });
+export const aggregateTo = (role: string): Labels => ({ [`${RBAC_GROUP}/aggregate-to-${role}`]: 'true' });
 
 interface RoleOptions {
   description?: string;
   labels?: Labels;
-  /** Makes the role the sum of those that carry one of these labels. */
-  gathers?: Labels[];
+  /** The role aggregates the cluster roles that have one of these labels. */
+  aggregates?: Labels[];
 }
 
 export function clusterRole(name: string, rules: PolicyRule[], options: RoleOptions = {}): ClusterRole {
-  const { description, labels, gathers } = options;
+  const { description, labels, aggregates } = options;
   return {
     apiVersion: RBAC_VERSION,
     kind: 'ClusterRole',
@@ -57,8 +56,8 @@ export function clusterRole(name: string, rules: PolicyRule[], options: RoleOpti
       ...(description && { annotations: { [ANNOTATIONS.description]: description } }),
     },
     rules,
-    ...(gathers && {
-      aggregationRule: { clusterRoleSelectors: gathers.map((matchLabels) => ({ matchLabels })) },
+    ...(aggregates && {
+      aggregationRule: { clusterRoleSelectors: aggregates.map((matchLabels) => ({ matchLabels })) },
     }),
   };
 }
@@ -79,25 +78,12 @@ export function localBinding(
   role: string | Role,
   subject: Subject,
 ): RoleBinding {
-  const target =
+  const roleRef: RoleBinding['roleRef'] =
     typeof role === 'string'
-      ? ({ kind: 'ClusterRole', name: role } as const)
-      : ({ kind: 'Role', name: role.metadata.name } as const);
-  const roleRef = { apiGroup: RBAC_GROUP, ...target };
-  return {
-    apiVersion: RBAC_VERSION,
-    kind: 'RoleBinding',
-    metadata: { name, namespace },
-    roleRef,
-    subjects: [subject],
-  };
-}
-
-export function annotated<T extends ApiObject>(object: T, annotations: Record<string, string>): T {
-  return {
-    ...object,
-    metadata: { ...object.metadata, annotations: { ...object.metadata.annotations, ...annotations } },
-  };
+      ? { apiGroup: RBAC_GROUP, kind: 'ClusterRole', name: role }
+      : { apiGroup: RBAC_GROUP, kind: 'Role', name: role.metadata.name };
+  const metadata = { name, namespace };
+  return { apiVersion: RBAC_VERSION, kind: 'RoleBinding', metadata, roleRef, subjects: [subject] };
 }
 
 export const user = (name: string): Subject => ({ kind: 'User', apiGroup: RBAC_GROUP, name });

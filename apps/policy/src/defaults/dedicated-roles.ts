@@ -1,30 +1,30 @@
 /**
- * The roles of dedicated administrators and readers. Their cluster-wide rules also hold in the system
- * projects, so these must never include secrets, account tokens, impersonation or the OAuth configuration.
+ * The roles of dedicated administrators and readers. Their cluster-wide rules also apply in the system projects, so
+ * these must never include secrets, account tokens, impersonation or the OAuth configuration.
  */
 import { RBAC_GROUP } from '@postern/api';
 import { DEDICATED_ADMINS_CLUSTER, DEDICATED_READER } from '@postern/rbac';
 import { readingTheCluster, reviewingOthers } from './cluster-roles.js';
-import { CORE, MANAGE, can, clusterRole, openshift, partOf } from './declare.js';
+import { CORE, MANAGE, can, clusterRole, openshift, aggregateTo } from './declare.js';
 
 export const DEDICATED_ADMINS_PROJECT = 'dedicated-admins-project';
 
-const partOfAdmins = (level: 'cluster' | 'project') => ({
+const aggregateToAdmins = (level: 'cluster' | 'project') => ({
   'managed.openshift.io/aggregate-to-dedicated-admins': level,
 });
-const PART_OF_READER = { 'managed.openshift.io/aggregate-to-dedicated-readers': 'true' };
+const AGGREGATE_TO_READER = { 'managed.openshift.io/aggregate-to-dedicated-readers': 'true' };
 
 export const DEDICATED_ROLES = [
   clusterRole(DEDICATED_READER, [], {
     description: 'Views the cluster and every project.',
-    gathers: [PART_OF_READER, partOf('view')],
-    labels: partOfAdmins('cluster'),
+    aggregates: [AGGREGATE_TO_READER, aggregateTo('view')],
+    labels: aggregateToAdmins('cluster'),
   }),
-  clusterRole('dedicated-reader-aggregate', readingTheCluster, { labels: PART_OF_READER }),
+  clusterRole('dedicated-reader-aggregate', readingTheCluster, { labels: AGGREGATE_TO_READER }),
 
   clusterRole(DEDICATED_ADMINS_CLUSTER, [], {
     description: 'Manages users, groups and bindings, and administers every user project.',
-    gathers: [partOfAdmins('cluster')],
+    aggregates: [aggregateToAdmins('cluster')],
   }),
   clusterRole(
     'dedicated-admins-aggregate-cluster',
@@ -37,12 +37,12 @@ export const DEDICATED_ROLES = [
       can('create', openshift('project'), 'projectrequests'),
       can('update patch', CORE, 'namespaces'),
     ],
-    { labels: partOfAdmins('cluster') },
+    { labels: aggregateToAdmins('cluster') },
   ),
 
   clusterRole(DEDICATED_ADMINS_PROJECT, [], {
     description: 'Administers a project, its quota included.',
-    gathers: [partOfAdmins('project'), partOf('admin')],
+    aggregates: [aggregateToAdmins('project'), aggregateTo('admin')],
   }),
   clusterRole(
     'dedicated-admins-aggregate-project',
@@ -50,6 +50,6 @@ export const DEDICATED_ROLES = [
       can(MANAGE, CORE, 'limitranges resourcequotas'),
       can(MANAGE, openshift('network'), 'egressnetworkpolicies'),
     ],
-    { labels: partOfAdmins('project') },
+    { labels: aggregateToAdmins('project') },
   ),
 ];

@@ -1,8 +1,8 @@
 import { ClusterRole, ClusterRoleBinding, Role, RoleBinding, parseObject } from '@postern/api';
 import { Policy, aggregate, authorize, covers } from '@postern/rbac';
-import { standardBindings } from '../projects/standard-bindings.js';
 import { clusterBinding, localBinding, user } from './declare.js';
 import { DEFAULT_POLICY } from './default-policy.js';
+import { standardBindings } from './standard-bindings.js';
 
 const aggregated = aggregate(DEFAULT_POLICY.filter(({ kind }) => kind === 'ClusterRole'));
 const policy = new Policy([
@@ -39,15 +39,15 @@ const PEOPLE = 'anyone view edit admin reader dedicated auditor';
 const AUTHENTICATED = `${PEOPLE} builder deployer`;
 
 /** Reads `verb resource[.group] [in project] [named name]`, or `verb /path`. */
-function attributesOf(question) {
-  const [verb, target] = question.split(' ');
+function attributesOf(request) {
+  const [verb, target] = request.split(' ');
   if (target.startsWith('/')) return { verb, path: target };
   const [resource, ...group] = target.split('.');
-  const [namespace, name] = [/ in (\S+)/, / named (\S+)/].map((pattern) => pattern.exec(question)?.[1]);
+  const [namespace, name] = [/ in (\S+)/, / named (\S+)/].map((pattern) => pattern.exec(request)?.[1]);
   return { verb, resource, group: group.join('.'), namespace, name };
 }
 
-const may = (caller, question) => authorize(policy, caller, attributesOf(question), 0).allowed;
+const may = (caller, request) => authorize(policy, caller, attributesOf(request), 0).allowed;
 
 it.each([
   ['get /version', `anonymous ${AUTHENTICATED}`],
@@ -109,10 +109,10 @@ it.each([
   ['create oauthaccesstokens.oauth.openshift.io', ''],
   ['impersonate users', ''],
   ['create namespaces', ''],
-])('%s: %s', (question, allowed) => {
+])('%s: %s', (request, allowed) => {
   expect(
     Object.keys(CALLERS)
-      .filter((name) => may(CALLERS[name], question))
+      .filter((name) => may(CALLERS[name], request))
       .join(' '),
   ).toBe(allowed);
 });
@@ -126,8 +126,8 @@ it.each([
     'build-controller',
     'use securitycontextconstraints.security.openshift.io named privileged',
   ],
-])("%s's account %s, and not a namesake elsewhere, may %s", (project, name, question) => {
-  expect([may(account(project, name), question), may(account('lab', name), question)]).toEqual([true, false]);
+])("%s's account %s, and not one of that name elsewhere, may %s", (project, name, request) => {
+  expect([may(account(project, name), request), may(account('lab', name), request)]).toEqual([true, false]);
 });
 
 it.each([

@@ -1,12 +1,12 @@
-import { ANNOTATIONS } from '@postern/api';
+import { annotated, ANNOTATIONS } from '@postern/api';
 import type { AnyBinding, AnyRole, RbacObject } from '../rbac/kinds.js';
 import { DEFAULT_GRANTS } from './bindings.js';
 import { CLUSTER_ROLES } from './cluster-roles.js';
 import { CONTROLLER_ROLES } from './controller-roles.js';
-import { annotated } from './declare.js';
 import { DEDICATED_ROLES } from './dedicated-roles.js';
 import { IMAGE_ROLES } from './image-roles.js';
 import { PROJECT_ROLES } from './project-roles.js';
+import { standardBindingOf } from './standard-bindings.js';
 
 /** The roles and bindings that each start restores. Aggregated roles have no rules here. */
 export const DEFAULT_POLICY: readonly RbacObject[] = [
@@ -28,6 +28,9 @@ const isNamed =
 
 export const defaultBindingOf = ({ metadata }: AnyBinding) =>
   DEFAULT_BINDINGS.find(isNamed(metadata.name, metadata.namespace));
+
+/** The binding that Postern creates in this one's place when it is deleted. */
+export const replacementOf = (binding: AnyBinding) => defaultBindingOf(binding) ?? standardBindingOf(binding);
 
 export const defaultRoleOf = (name: string, namespace?: string) =>
   DEFAULT_ROLES.find(isNamed(name, namespace));

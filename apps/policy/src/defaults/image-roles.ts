@@ -1,4 +1,4 @@
-/** Roles for the image registry, which asks for `get` on an image's layers to pull and `update` to push. */
+/** Roles for the image registry. It requires `get` on an image's layers to pull, and `update` to push. */
 import { CORE, MANAGE, READ, can, clusterRole, openshift } from './declare.js';
 import { IMAGE_STREAMS, managingAccess } from './project-roles.js';
 

@@ -1,6 +1,6 @@
 /** `view`, `edit` and `admin`. Each includes the one before, and any cluster role labelled as its part. */
 import { RBAC_GROUP } from '@postern/api';
-import { CORE, MANAGE, READ, WRITE, can, clusterRole, openshift, partOf } from './declare.js';
+import { CORE, MANAGE, READ, WRITE, can, clusterRole, openshift, aggregateTo } from './declare.js';
 
 const CORE_OBJECTS = `configmaps endpoints persistentvolumeclaims pods replicationcontrollers
   replicationcontrollers/scale serviceaccounts services`;
@@ -65,7 +65,7 @@ const editing = [
   can('edit', 'build.openshift.io', 'jenkins'),
 ];
 
-/** Deciding who has access to a project, and asking who has. */
+/** The rules for managing and reviewing who has access to a project. */
 export const managingAccess = [
   can(MANAGE, [RBAC_GROUP, ...openshift('authorization')], 'roles rolebindings'),
   can('create', 'authorization.k8s.io', 'localsubjectaccessreviews'),
@@ -93,19 +93,19 @@ const administering = [
 export const PROJECT_ROLES = [
   clusterRole('view', [], {
     description: 'Sees most objects in a project, but no secrets, roles or bindings.',
-    gathers: [partOf('view')],
-    labels: partOf('edit'),
+    aggregates: [aggregateTo('view')],
+    labels: aggregateTo('edit'),
   }),
   clusterRole('edit', [], {
     description: 'Changes most objects in a project, but neither sees nor changes roles or bindings.',
-    gathers: [partOf('edit')],
-    labels: partOf('admin'),
+    aggregates: [aggregateTo('edit')],
+    labels: aggregateTo('admin'),
   }),
   clusterRole('admin', [], {
     description: 'Manages a project and who has access to it, but not its quota.',
-    gathers: [partOf('admin')],
+    aggregates: [aggregateTo('admin')],
   }),
-  clusterRole('system:aggregate-to-view', viewing, { labels: partOf('view') }),
-  clusterRole('system:aggregate-to-edit', editing, { labels: partOf('edit') }),
-  clusterRole('system:aggregate-to-admin', administering, { labels: partOf('admin') }),
+  clusterRole('system:aggregate-to-view', viewing, { labels: aggregateTo('view') }),
+  clusterRole('system:aggregate-to-edit', editing, { labels: aggregateTo('edit') }),
+  clusterRole('system:aggregate-to-admin', administering, { labels: aggregateTo('admin') }),
 ];

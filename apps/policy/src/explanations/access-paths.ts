@@ -1,17 +1,17 @@
 import type { AccessPath, PolicyRule, SubjectReference } from '@postern/api';
 import { EXPIRES_AT, type Grant } from '@postern/rbac';
-import { originsOf } from '../history/origins.js';
-import type { PastEvents } from '../questions/past-events.js';
+import type { PastEvents } from '../queries/past-events.js';
 import type { AnyBinding } from '../rbac/kinds.js';
+import { originsOf } from './binding-origins.js';
 import type { Path } from './explain.js';
 
 type Link = Omit<AccessPath, 'rule' | 'through'>;
 
-/** What of a path its reader may know. */
+/** Which parts of a grant the caller may see. */
 export interface Disclosure {
   binding(grant: Grant): boolean;
   role(grant: Grant): boolean;
-  /** Of a binding that is hidden. */
+  /** Applies only where the binding is hidden. */
   subject(grant: Grant): boolean;
 }
 
@@ -20,7 +20,7 @@ function subjectOf({ subject, binding }: Grant): SubjectReference {
   return kind === 'ServiceAccount' ? { kind, name, namespace } : { kind, name };
 }
 
-/** Paths as an answer shows them, with who made each binding and when. */
+/** The paths as a response shows them, with who created each binding and when. */
 export async function describePaths(
   past: PastEvents,
   paths: readonly Path[],

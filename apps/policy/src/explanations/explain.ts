@@ -1,33 +1,25 @@
-import {
-  type Attributes,
-  CLUSTER,
-  type Decision,
-  type Grant,
-  type Policy,
-  type Rule,
-  type User,
-} from '@postern/rbac';
-import { Budget, authorize, grantsOf, namespaceOf } from '@postern/rbac';
-import { firstOf } from '../questions/fitting.js';
+import type { Attributes, Decision, Grant, Policy, Rule, User } from '@postern/rbac';
+import { Budget, CLUSTER, authorize, grantsOf, namespaceOf } from '@postern/rbac';
+import { limitCount } from '../queries/size-limits.js';
 
 export const MAX_PATHS = 1_000;
 
-export interface Question {
+export interface AccessRequest {
   policy: Policy;
   user: User;
   attributes: Attributes;
   now: number;
 }
 
-/** A grant, with the rule of its role that matters to a question. */
+/** A grant, with the rule of its role that is relevant to the request. */
 export interface Path {
   grant: Grant;
   rule?: Rule;
 }
 
-/** Those of the grants whose role allows the request. Each role is asked once. */
+/** The grants whose role allows the request. Each role is evaluated once. */
 export function* allowing(
-  { policy, attributes }: Pick<Question, 'policy' | 'attributes'>,
+  { policy, attributes }: Pick<AccessRequest, 'policy' | 'attributes'>,
   grants: Iterable<Grant>,
   budget: Budget,
 ): Generator<Path> {
@@ -43,17 +35,20 @@ export function* allowing(
   }
 }
 
-export function* ownGrants({ policy, user, attributes, now }: Question, budget: Budget): Generator<Grant> {
+export function* ownGrants(
+  { policy, user, attributes, now }: AccessRequest,
+  budget: Budget,
+): Generator<Grant> {
   yield* grantsOf(policy, user, namespaceOf(attributes), now, budget);
 }
 
-/** The decision, and the paths that lead to it where it allows. */
-export function explain(question: Question): { decision: Decision; paths: Path[]; hasMore: boolean } {
-  const { policy, user, attributes, now } = question;
+/** The decision and, if the request is allowed, the paths that allow it. */
+export function explain(request: AccessRequest): { decision: Decision; paths: Path[]; hasMore: boolean } {
+  const { policy, user, attributes, now } = request;
   const decision = authorize(policy, user, attributes, now);
   if (!decision.allowed) return { decision, paths: [], hasMore: false };
   const budget = new Budget();
-  const { items, hasMore } = firstOf(allowing(question, ownGrants(question, budget), budget), MAX_PATHS);
+  const { items, hasMore } = limitCount(allowing(request, ownGrants(request, budget), budget), MAX_PATHS);
   return {
     decision,
     paths: items.length === 0 && decision.because === 'grant' ? [decision] : items,
@@ -67,7 +62,7 @@ const GENERAL = ['cluster-status', 'basic-user', 'view'];
 const IN_A_PROJECT = [...NARROW, ...GENERAL, 'edit', 'admin', 'cluster-reader', 'cluster-admin'];
 const CLUSTER_WIDE = [...NARROW, ...GENERAL, 'cluster-reader', 'edit', 'admin', 'cluster-admin'];
 
-export function smallestRoleFor({ policy, attributes }: Question): string | undefined {
+export function smallestRoleFor({ policy, attributes }: AccessRequest): string | undefined {
   const candidates = namespaceOf(attributes) === CLUSTER ? CLUSTER_WIDE : IN_A_PROJECT;
   return candidates.find((name) => policy.role({ kind: 'ClusterRole', name })?.allows(attributes));
 }

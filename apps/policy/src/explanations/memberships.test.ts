@@ -1,10 +1,10 @@
 import { subjectOf } from './memberships.js';
 
 const LOGGED_IN = ['system:authenticated:oauth', 'system:authenticated'];
-const stored = { atMoment: ['former', 'lasting'], today: ['lasting', 'recent'] };
+const stored = { atTime: ['former', 'lasting'], today: ['lasting', 'recent'] };
 const groupsOf = (groups, spec) => subjectOf({ name: 'ana', groups }, spec, stored).user.groups;
 
-it('a caller with a token has the stored groups of the time asked about', () => {
+it('a caller with a token has the stored groups of the requested time', () => {
   expect(groupsOf(['lasting', 'recent', ...LOGGED_IN], {})).toEqual(['former', 'lasting', ...LOGGED_IN]);
 });
 
@@ -23,7 +23,7 @@ it.each([
   ],
   [undefined, []],
 ])('%s has the virtual groups %j beside those given', (user, virtual) => {
-  const none = { atMoment: [], today: [] };
+  const none = { atTime: [], today: [] };
   expect(subjectOf({ name: 'ana', groups: [] }, { user, groups: ['ops'] }, none).memberships).toEqual([
     ...virtual.map((name) => ({ name, source: 'Virtual' })),
     { name: 'ops', source: 'Given' },

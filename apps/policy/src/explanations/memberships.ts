@@ -13,19 +13,19 @@ export function virtualGroupsOf(user: string): string[] {
 }
 
 interface StoredGroups {
-  atMoment: readonly string[];
+  atTime: readonly string[];
   today: readonly string[];
 }
 
 /** The groups of the request, with the stored ones as they were. Only an OAuth token brings stored groups. */
-function groupsOfCaller({ groups }: User, { atMoment, today }: StoredGroups): readonly string[] {
+function groupsOfCaller({ groups }: User, { atTime, today }: StoredGroups): readonly string[] {
   if (!groups.includes(GROUPS.authenticatedOAuth)) return groups;
-  const [then, now] = [new Set(atMoment), new Set(today)];
+  const [then, now] = [new Set(atTime), new Set(today)];
   const kept = groups.filter((group) => then.has(group) || !now.has(group));
-  return [...atMoment.filter((group) => !now.has(group)), ...kept];
+  return [...atTime.filter((group) => !now.has(group)), ...kept];
 }
 
-/** Whom a question is about, and where each of their groups comes from. */
+/** The user that an explanation is about, and where each of their groups comes from. */
 export function subjectOf(
   caller: User,
   { user: named, groups: given, extra }: AccessExplanation['spec'],
@@ -35,11 +35,9 @@ export function subjectOf(
   const name = isCaller ? caller.name : (named ?? '');
   const virtual = name ? virtualGroupsOf(name) : [];
   const groups = [
-    ...new Set(
-      isCaller ? groupsOfCaller(caller, stored) : [...stored.atMoment, ...virtual, ...(given ?? [])],
-    ),
+    ...new Set(isCaller ? groupsOfCaller(caller, stored) : [...stored.atTime, ...virtual, ...(given ?? [])]),
   ];
-  const [givenGroups, storedGroups] = [new Set(given), new Set(stored.atMoment)];
+  const [givenGroups, storedGroups] = [new Set(given), new Set(stored.atTime)];
   const sourceOf = (group: string): Membership['source'] => {
     if (givenGroups.has(group)) return 'Given';
     if (storedGroups.has(group)) return 'Stored';

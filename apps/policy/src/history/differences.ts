@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ANNOTATIONS, type ApiObject, type Difference, isJsonObject } from '@postern/api';
 
-/** What names an object, or changes with every write, says nothing about a change. */
-function substanceOf(object: ApiObject | undefined): object {
+/** Leaves out the fields that identify an object or change with every write. They say nothing about a change. */
+function contentOf(object: ApiObject | undefined): object {
   if (!object) return { metadata: { labels: {}, annotations: {} } };
   const { apiVersion, kind, sealed, metadata, ...fields } = object;
   const { name, namespace, uid, resourceVersion, generation, creationTimestamp, ...kept } = metadata;
@@ -43,9 +43,9 @@ function between(path: string, before: unknown, after: unknown): Difference[] {
   );
 }
 
-/** What changed between two states of an object, either of which may be its absence. */
+/** What changed between two states of an object. One is absent for a creation or a deletion. */
 export function differencesOf(before: ApiObject | undefined, after: ApiObject | undefined): Difference[] {
-  const differences = between('', substanceOf(before), substanceOf(after));
+  const differences = between('', contentOf(before), contentOf(after));
   if (before?.sealed?.id === after?.sealed?.id) return differences;
   // The log knows that secret values changed, but never what they were.
   const secret = {

@@ -1,17 +1,27 @@
-/** What a write of a project needs, beyond the verb that the gateway has checked. Each check refuses by throwing. */
-import { forbidden, isMarkedForKubernetes, KUBERNETES_LABEL, Namespace, Project } from '@postern/api';
+/** The checks on a write of a project, beyond the verb that the gateway has authorized. They throw to deny. */
+import { forbidden, hasKubernetesLabel, KUBERNETES_LABEL, Namespace, Project } from '@postern/api';
 import { NEVER } from '@postern/rbac';
+import { DEFAULT_PROJECTS } from '../defaults/default-projects.js';
+import { createProject } from '../defaults/new-project.js';
+import type { WritableObjects } from '../rbac/writable-objects.js';
 import type { Writer } from '../rbac/writer.js';
-import { whyUndeletable } from './names.js';
 
-/** The label hands a cluster's namespace to the project's admins for ever, so the right to edit labels is not enough. */
-export function checkKubernetesLabel(
+/** Creates a project, or changes its metadata. A dry run does the same on its overlay. */
+export function saveProject(
+  objects: WritableObjects,
   writer: Writer,
   project: Namespace,
-  previous: Namespace | undefined,
+  previous?: Namespace,
 ): void {
-  const isLabelled = isMarkedForKubernetes(project);
-  if (isLabelled === isMarkedForKubernetes(previous)) return;
+  checkKubernetesLabel(writer, project, previous);
+  if (previous) objects.put(Namespace, { ...previous, metadata: project.metadata });
+  else createProject(objects, project.metadata);
+}
+
+/** The label gives a Kubernetes namespace to the project's admins for ever, so only a cluster-admin may change it. */
+function checkKubernetesLabel(writer: Writer, project: Namespace, previous: Namespace | undefined): void {
+  const isLabelled = hasKubernetesLabel(project);
+  if (isLabelled === hasKubernetesLabel(previous)) return;
   if ((isLabelled ? writer.until(NEVER) : writer).isClusterAdmin) return;
   const why = writer.isClusterAdmin
     ? `only a cluster-admin whose grant does not expire may set the label ${KUBERNETES_LABEL}`
@@ -21,8 +31,7 @@ export function checkKubernetesLabel(
 
 /** Whoever requests the name next is its admin for ever, so deleting a project would prolong a temporary grant. */
 export function checkDeletion(writer: Writer, { metadata: { name, deletionTimestamp } }: Namespace): void {
-  const refusal = whyUndeletable(name);
-  if (refusal) throw forbidden(Namespace, name, refusal);
+  if (DEFAULT_PROJECTS.includes(name)) throw forbidden(Namespace, name, 'this namespace may not be deleted');
   const mayAlways = ({ group, plural: resource }: typeof Namespace | typeof Project) =>
     writer.until(NEVER).may({ verb: 'delete', group, resource, name, namespace: name });
   if (deletionTimestamp || mayAlways(Project) || mayAlways(Namespace)) return;

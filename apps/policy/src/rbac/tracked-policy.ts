@@ -1,28 +1,27 @@
 import { ClusterRole, Role } from '@postern/api';
 import type { Reads } from '@postern/event-store';
-import { Budget, CLUSTER, principalsOf } from '@postern/rbac';
-import type { Binding, Grant, Policy, Principal, ReadonlyLists, RoleRef, RuleSet } from '@postern/rbac';
+import { Budget, CLUSTER, principalKey, principalsOf } from '@postern/rbac';
+import type { Binding, Grant, Policy, Principal, ReadonlyMultiMap, RoleRef, RuleSet } from '@postern/rbac';
 import { type AnyBinding, bindingKindIn } from './kinds.js';
 import type { WriterPolicy } from './writer.js';
 
-/** By namespace, the keys whose bindings a decision has read. */
-type Asked = Map<string, Set<string>>;
+/** By namespace, the keys whose bindings the decider has read. */
+type KeysRead = Map<string, Set<string>>;
 
-const principalKey = ({ type, name }: Principal) => `${type}:${name}`;
 const principalKeysOf = (binding: Binding) =>
   principalsOf(binding).map(({ principal }) => principalKey(principal));
 const roleKey = ({ kind, name }: RoleRef) => `${kind}:${name}`;
 
 function notTracked(): never {
-  throw new Error('a decision may read grants only a namespace at a time');
+  throw new Error('a decider may read grants only one namespace at a time');
 }
 
-/** The policy as one decision reads it. Whatever it is asked goes into the append's read set. */
+/** The policy as one decider reads it. Everything that it reads goes into the append's read set. */
 export class TrackedPolicy implements WriterPolicy {
-  /** For all the checks of the decision together. */
+  /** Shared by all the checks of the decider. */
   readonly budget = new Budget();
-  private readonly principals: Asked = new Map();
-  private readonly roles: Asked = new Map();
+  private readonly principals: KeysRead = new Map();
+  private readonly roles: KeysRead = new Map();
 
   constructor(
     private readonly policy: Policy,
@@ -41,7 +40,7 @@ export class TrackedPolicy implements WriterPolicy {
     return this.role({ kind: 'Role', name: key.slice(slash + 1) }, key.slice(0, slash));
   }
 
-  grantsTo(type: Principal['type'], name: string): ReadonlyLists<Grant> {
+  grantsTo(type: Principal['type'], name: string): ReadonlyMultiMap<Grant> {
     const get = (namespace: string) => {
       const grants = this.policy.grantsTo(type, name).get(namespace);
       if (this.isNew(this.principals, namespace, principalKey({ type, name }), principalKeysOf))
@@ -63,20 +62,20 @@ export class TrackedPolicy implements WriterPolicy {
     return bindings;
   }
 
-  /** One set stands for all keys in a namespace, so that a caller's groups do not multiply the append's checks. */
+  /** Records a read. A namespace's keys share one set, so a caller's groups do not multiply the append's checks. */
   private isNew(
-    asked: Asked,
+    read: KeysRead,
     namespace: string,
     key: string,
     keysOf: (binding: Binding) => string[],
   ): boolean {
-    const keys = asked.get(namespace) ?? new Set();
+    const keys = read.get(namespace) ?? new Set();
     if (keys.has(key)) return false;
     if (keys.size === 0) {
       const includes = (binding: AnyBinding) => keysOf(binding).some((other) => keys.has(other));
       this.reads.set(bindingKindIn(namespace), { namespace, includes });
     }
-    asked.set(namespace, keys.add(key));
+    read.set(namespace, keys.add(key));
     return true;
   }
 

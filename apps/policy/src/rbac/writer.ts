@@ -1,10 +1,11 @@
+import { GROUPS } from '@postern/api';
 import type { RequestContext } from '@postern/contracts';
-import { MASTERS, NEVER, authorize, cover, rulesOf } from '@postern/rbac';
+import { NEVER, authorize, cover, rulesOf } from '@postern/rbac';
 import type { Attributes, Budget, Policy, PolicyReader, Rule, User } from '@postern/rbac';
 
 export type WriterPolicy = PolicyReader & Pick<Policy, 'binding' | 'bindingsOf'>;
 
-export type Caller = Pick<RequestContext, 'user' | 'authorization'>;
+export type CallerContext = Pick<RequestContext, 'user' | 'authorization'>;
 
 /** What only a cluster-admin may do. */
 export const ANYTHING = { verb: '*', group: '*', resource: '*' };
@@ -13,12 +14,12 @@ export const ANYTHING = { verb: '*', group: '*', resource: '*' };
 export class Writer {
   constructor(
     readonly policy: WriterPolicy,
-    readonly caller: Caller,
+    readonly caller: CallerContext,
     readonly now: number,
     readonly budget: Budget,
   ) {}
 
-  /** The same writer at the last instant before `expiry`. Rights only run out, so what is left then holds until then. */
+  /** The same writer just before `expiry`. Rights only expire, so one that is held then is held until then. */
   until(expiry: number): Writer {
     return new Writer(this.policy, this.caller, Math.max(this.now, expiry - 1), this.budget);
   }
@@ -33,7 +34,7 @@ export class Writer {
   }
 
   get isMaster(): boolean {
-    return this.isStillUser && this.user.groups.includes(MASTERS);
+    return this.isStillUser && this.user.groups.includes(GROUPS.masters);
   }
 
   get isClusterAdmin(): boolean {
@@ -44,7 +45,7 @@ export class Writer {
     return this.isStillUser && authorize(this.policy, this.user, attributes, this.now, this.budget).allowed;
   }
 
-  /** The part of the rules that the writer does not hold in a namespace. As upstream, scopes play no part. */
+  /** The part of the rules that the writer does not hold in a namespace. As in Kubernetes, scopes are ignored. */
   lacks(rules: readonly Rule[], namespace: string): Rule[] {
     if (this.isMaster) return [];
     const { policy, user, now, budget } = this;

@@ -3,29 +3,28 @@ import type {
   SelfSubjectRulesReview,
   SubjectRulesReview,
 } from '@postern/api';
-import { badRequest } from '@postern/api';
+import { type ApiObject, badRequest } from '@postern/api';
 import type { Policy, Rule, User } from '@postern/rbac';
 import { Budget, grantsOf, narrowToScopes, rolesOf, scopesOf, withScopes } from '@postern/rbac';
-import { ANSWER_BYTES, fitting } from '../questions/fitting.js';
+import type { ReviewContext } from '../queries/query-runner.js';
+import { MAX_LIST_BYTES, limitBytes } from '../queries/size-limits.js';
 import { evaluationError } from './evaluation-error.js';
 
-/** As many of the user's rules as an answer holds. */
+/** As many of the user's rules as fit in a response. */
 function heldRules(policy: Policy, user: User, namespace: string, now: number, budget: Budget) {
   const { roles, missingRoles } = rolesOf(policy, grantsOf(policy, user, namespace, now, budget));
   function* all() {
     for (const role of roles) yield* role.rules;
   }
-  const rules = fitting(all(), ANSWER_BYTES);
+  const rules = limitBytes(all(), MAX_LIST_BYTES);
   const count = roles.reduce((sum, role) => sum + role.rules.length, 0);
   return { rules, missingRoles, hasMore: rules.length < count };
 }
 
-/** Kubernetes' review, of the caller's rules as they stand in the roles. */
+/** Kubernetes' review of the caller. It lists the rules as they are written in the roles. */
 export function reviewOwnRules(
-  policy: Policy,
-  caller: User,
+  { policy, caller, now }: ReviewContext,
   review: SelfSubjectRulesReview,
-  now: number,
 ): object {
   const { namespace } = review.spec;
   if (!namespace) throw badRequest('no namespace on request');
@@ -53,18 +52,13 @@ function merged(rules: readonly Rule[]): Rule[] {
     .map(([, { rule, verbs }]) => ({ ...rule, verbs: [...verbs].sort() }));
 }
 
-function withUsableRules(
-  policy: Policy,
-  user: User,
-  review: OpenShiftSelfSubjectRulesReview,
-  now: number,
-): object {
+function withUsableRules({ policy, now }: ReviewContext, user: User, review: ApiObject) {
   const { namespace = '' } = review.metadata;
   const budget = new Budget();
   const { rules, missingRoles, hasMore } = heldRules(policy, user, namespace, now, budget);
   const usable = narrowToScopes(policy, scopesOf(user), namespace, rules, budget);
   // Narrowing may split a rule into many, each of which repeats its other fields.
-  const listed = usable === rules ? rules : fitting(usable, ANSWER_BYTES);
+  const listed = usable === rules ? rules : limitBytes(usable, MAX_LIST_BYTES);
   const status = {
     rules: merged(listed),
     evaluationError:
@@ -75,21 +69,15 @@ function withUsableRules(
 
 /** OpenShift's review of the caller, under the token's scopes or those that the review names. */
 export function reviewOwnScopedRules(
-  policy: Policy,
-  caller: User,
+  context: ReviewContext,
   review: OpenShiftSelfSubjectRulesReview,
-  now: number,
 ): object {
-  return withUsableRules(policy, withScopes(caller, review.spec.scopes ?? scopesOf(caller)), review, now);
+  const { caller } = context;
+  return withUsableRules(context, withScopes(caller, review.spec.scopes ?? scopesOf(caller)), review);
 }
 
 /** OpenShift's review of someone else, who has only the groups and scopes that it names. */
-export function reviewSubjectRules(
-  policy: Policy,
-  _caller: User,
-  review: SubjectRulesReview,
-  now: number,
-): object {
+export function reviewSubjectRules(context: ReviewContext, review: SubjectRulesReview): object {
   const { user: name = '', groups = [], scopes = [] } = review.spec;
-  return withUsableRules(policy, withScopes({ name, groups }, scopes), review, now);
+  return withUsableRules(context, withScopes({ name, groups }, scopes), review);
 }

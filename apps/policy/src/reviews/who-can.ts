@@ -1,28 +1,25 @@
-import { LocalResourceAccessReview, ResourceAccessReview, apiVersionOf, forbidden } from '@postern/api';
-import { type Attributes, type Policy, type User } from '@postern/rbac';
-import { authorize, describeRefusal, whoCan } from '@postern/rbac';
-import { fittingNames } from '../questions/fitting.js';
+import {
+  LocalResourceAccessReview,
+  openShiftActionOf,
+  ResourceAccessReview,
+  apiVersionOf,
+  forbidden,
+} from '@postern/api';
+import { authorize, describeDenial, whoCan } from '@postern/rbac';
+import type { ReviewContext } from '../queries/query-runner.js';
+import { limitNames } from '../queries/size-limits.js';
 import { evaluationError } from './evaluation-error.js';
 
-function attributesOf(review: ResourceAccessReview): Attributes {
-  const { verb, namespace, path = '', resourceAPIGroup: group, resource = '', resourceName: name } = review;
-  return review.isNonResourceURL ? { verb, path } : { verb, namespace, group, resource, name };
-}
-
-/** Answers a ResourceAccessReview, local or not. */
-export function reviewWhoCan(
-  policy: Policy,
-  caller: User,
-  review: ResourceAccessReview,
-  now: number,
-): object {
+/** Evaluates a ResourceAccessReview or a LocalResourceAccessReview. */
+export function reviewWhoCan({ policy, caller, now }: ReviewContext, review: ResourceAccessReview): object {
   const { namespace } = review;
-  const asking = { verb: 'create', resource: LocalResourceAccessReview.plural, namespace };
-  const decision = authorize(policy, caller, asking, now);
-  if (!decision.allowed) throw forbidden(ResourceAccessReview, '', describeRefusal(caller, asking, decision));
+  const required = { verb: 'create', resource: LocalResourceAccessReview.plural, namespace };
+  const decision = authorize(policy, caller, required, now);
+  if (!decision.allowed)
+    throw forbidden(ResourceAccessReview, '', describeDenial(caller, required, decision));
 
-  const found = whoCan(policy, attributesOf(review), now);
-  const { users, groups, hasMore } = fittingNames(found);
+  const found = whoCan(policy, openShiftActionOf(review), now);
+  const { users, groups, hasMore } = limitNames(found);
   return {
     kind: 'ResourceAccessReviewResponse',
     apiVersion: apiVersionOf(ResourceAccessReview),

@@ -11,13 +11,13 @@ import {
 import { subjectsOf } from './event-patterns.js';
 
 const ACK_WAIT_MS = 10_000;
-const MARK = 'Postern subscriber ';
+const DESCRIPTION_PREFIX = 'Postern subscriber ';
 
-/** The uid tells a subscriber's consumer from that of an earlier one with the same name. */
-const descriptionOf = ({ metadata }: Subscriber) => MARK + (metadata.uid ?? '');
+/** The uid distinguishes a subscriber's consumer from that of an earlier subscriber with the same name. */
+const descriptionOf = ({ metadata }: Subscriber) => DESCRIPTION_PREFIX + (metadata.uid ?? '');
 
 /** Why this server cannot filter for these event types, if it cannot. */
-export function whyUnservable({ info }: NatsConnection, eventTypes: readonly string[]): string | undefined {
+export function whyUnsupported({ info }: NatsConnection, eventTypes: readonly string[]): string | undefined {
   return info && /^2\.\d\./.test(info.version) && subjectsOf(eventTypes).length > 1
     ? `several types that are not one family need NATS 2.10 or later, and this is ${info.version}`
     : undefined;
@@ -39,13 +39,14 @@ function configOf(subscriber: Subscriber): Partial<ConsumerConfig> {
   };
 }
 
-/** Leaves the stream with one consumer for each of these subscribers, and with none for any other. */
-export async function keepConsumers({ consumers }: JetStreamManager, subscribers: readonly Subscriber[]) {
+/** Creates a consumer for each subscriber that has none, and deletes those of all other subscribers. */
+export async function syncConsumers({ consumers }: JetStreamManager, subscribers: readonly Subscriber[]) {
   const missing = new Map(subscribers.map((subscriber) => [descriptionOf(subscriber), subscriber]));
-  const abandoned: string[] = [];
+  const orphans: string[] = [];
   for await (const { name, config } of consumers.list(EVENT_STREAM)) {
-    if (config.description?.startsWith(MARK) && !missing.delete(config.description)) abandoned.push(name);
+    if (config.description?.startsWith(DESCRIPTION_PREFIX) && !missing.delete(config.description))
+      orphans.push(name);
   }
-  for (const name of abandoned) await consumers.delete(EVENT_STREAM, name);
+  for (const name of orphans) await consumers.delete(EVENT_STREAM, name);
   for (const subscriber of missing.values()) await consumers.add(EVENT_STREAM, configOf(subscriber));
 }

@@ -20,13 +20,13 @@ it('names each kind that the events carry once', () => {
 });
 
 it.each(['', 'project', 'projects.*', '*.created', '>', 'project.>', 'project.created ', 'Project.created'])(
-  'refuses %j',
+  'rejects %j',
   (pattern) => {
     expect(checkPatterns(['*', pattern]).map(({ field }) => field)).toEqual(['spec.eventTypes[1]']);
   },
 );
 
-it("offers a mistyped event's siblings", () => {
+it('suggests the types of the same family for a mistyped one', () => {
   expect(checkPatterns(['project.made'])[0].message).toBe(
     'Invalid value: "project.made": matches no event type; there are project.created, project.updated, project.deleted, project.terminating',
   );

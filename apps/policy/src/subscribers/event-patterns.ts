@@ -13,7 +13,7 @@ export function kindsIn(patterns: readonly string[]): Kind[] {
   return [...new Set(named.map(([, kind]) => kind))];
 }
 
-/** A mistyped pattern would wait for ever, and in silence. */
+/** Rejects a pattern that matches no event type. Its subscriber would wait for ever, with no error. */
 export function checkPatterns(patterns: readonly string[]): FieldError[] {
   const families = [...new Set([...EVENT_TYPES.keys()].map(familyOf))];
   return patterns.flatMap((pattern, index) => {

@@ -1,8 +1,8 @@
 import { ClusterRole, ClusterRoleBinding, Group, Role, RoleBinding } from '@postern/api';
-import type { HeldObjects } from '@postern/event-store';
+import type { InMemoryObjects } from '@postern/event-store';
 import { type Binding, type Policy, type Principal } from '@postern/rbac';
 import { CLUSTER, HELD_ROLES, heldRoleOf, principalsOf, scopeOf } from '@postern/rbac';
-import type { Draft, Edit } from './draft.js';
+import type { Overlay, Edit } from './overlay.js';
 
 /** Someone whose rights in one namespace, or cluster-wide, may change. */
 export interface Affected extends Principal {
@@ -18,27 +18,26 @@ function joinedOrLeft({ before, after }: Edit<Group>): string[] {
 }
 
 /** The policy's lists are copied, because it may change them while the caller pauses. */
-function* bindingsOfEditedRoles(current: Policy, draft: Draft): Generator<Binding> {
-  for (const { before, after } of draft.editsOf(Role)) {
-    const { name = '', namespace } = (before ?? after)?.metadata ?? {};
+function* bindingsOfEditedRoles(current: Policy, overlay: Overlay): Generator<Binding> {
+  for (const { name, namespace } of overlay.editsOf(Role)) {
     yield* [...current.bindingsOf({ kind: 'Role', name }, namespace)];
   }
-  const clusterRoles = new Set(statesOf(draft.editsOf(ClusterRole)).map(({ metadata }) => metadata.name));
+  const clusterRoles = new Set(statesOf(overlay.editsOf(ClusterRole)).map(({ metadata }) => metadata.name));
   for (const name of clusterRoles) yield* [...current.bindingsOf({ kind: 'ClusterRole', name })];
   for (const name of clusterRoles) yield* current.localBindingsOf(name);
 }
 
 /**
- * Finds the affected from the draft's objects, never by asking about everyone. It may name one twice. No loop
- * within another goes round without naming someone, so the caller can count the work and pause.
+ * Finds who is affected from the changed objects, without checking everyone. It may yield someone twice. Every pass
+ * of a nested loop yields, so the caller can count the work and pause.
  */
 export function* affectedBy(
-  view: HeldObjects,
+  view: InMemoryObjects,
   current: Policy,
-  draft: Draft,
+  overlay: Overlay,
   mayListMembers: (group: string) => boolean,
 ): Generator<Affected> {
-  const policies = [current, draft.policy];
+  const policies = [current, overlay.policy];
 
   const holders = new Map(
     HELD_ROLES.map((name) => {
@@ -48,14 +47,14 @@ export function* affectedBy(
       return [name, principals.filter(({ type }) => type !== 'holders')];
     }),
   );
-  const standingFor = (principal: Principal) =>
+  const expandHolders = (principal: Principal) =>
     principal.type === 'holders' ? (holders.get(principal.name) ?? []) : [principal];
 
   function* withMembers(principal: Principal, namespace: string): Generator<Affected> {
     const { type, name } = principal;
     yield { ...principal, namespace };
     if (type === 'user' || !mayListMembers(name)) return;
-    for (const group of new Set([view.get(Group, name), draft.get(Group, name)])) {
+    for (const group of new Set([view.get(Group, name), overlay.get(Group, name)])) {
       for (const user of group?.users ?? []) yield { type: 'user', name: user, namespace };
     }
   }
@@ -66,13 +65,13 @@ export function* affectedBy(
 
   function* subjectsOf(
     bindings: Iterable<Binding>,
-    places: (binding: Binding) => string[],
+    namespacesOf: (binding: Binding) => string[],
   ): Generator<Affected> {
     for (const binding of bindings) {
       const lists = principalsOf(binding)
-        .map(({ principal }) => standingFor(principal))
+        .map(({ principal }) => expandHolders(principal))
         .filter(({ length }) => length > 0);
-      for (const namespace of new Set(lists.length > 0 ? places(binding) : [])) {
+      for (const namespace of new Set(lists.length > 0 ? namespacesOf(binding) : [])) {
         for (const principals of lists)
           for (const principal of principals) yield* withMembers(principal, namespace);
       }
@@ -82,9 +81,8 @@ export function* affectedBy(
   function* movedBy(edit: Edit<Group>): Generator<Affected> {
     const users = joinedOrLeft(edit);
     if (users.length === 0) return;
-    const group = (edit.before ?? edit.after)?.metadata.name ?? '';
-    const grants = policies.map((policy) => policy.grantsTo('group', group));
-    const held = new Set(grants.flatMap((lists) => lists.get(CLUSTER).map(({ confers }) => confers)));
+    const grants = policies.map((policy) => policy.grantsTo('group', edit.name));
+    const held = new Set(grants.flatMap((lists) => lists.get(CLUSTER).map(({ heldRole }) => heldRole)));
     const namespaces = new Set([
       ...grants.flatMap((lists) => lists.keys()),
       ...[...held].flatMap(throughHolders),
@@ -92,14 +90,14 @@ export function* affectedBy(
     for (const namespace of namespaces) for (const name of users) yield { type: 'user', name, namespace };
   }
 
-  // Each binding's own place comes first, so that a list that is cut short has what matters most.
+  // Each binding's own namespace comes first, so that a truncated list has what matters most.
   const edited = [
-    ...statesOf(draft.editsOf(ClusterRoleBinding)),
-    ...statesOf(draft.editsOf(RoleBinding)),
-    ...draft.emptiedBindings,
+    ...statesOf(overlay.editsOf(ClusterRoleBinding)),
+    ...statesOf(overlay.editsOf(RoleBinding)),
+    ...overlay.emptiedBindings,
   ];
   yield* subjectsOf(edited, (binding) => [scopeOf(binding)]);
-  yield* subjectsOf(bindingsOfEditedRoles(current, draft), (binding) => [scopeOf(binding)]);
-  for (const edit of draft.editsOf(Group)) yield* movedBy(edit);
+  yield* subjectsOf(bindingsOfEditedRoles(current, overlay), (binding) => [scopeOf(binding)]);
+  for (const edit of overlay.editsOf(Group)) yield* movedBy(edit);
   yield* subjectsOf(edited, (binding) => throughHolders(heldRoleOf(binding)));
 }

@@ -1,6 +1,7 @@
 import { ANNOTATIONS, type ApiObject, KINDS, type Kind } from '@postern/api';
 import { apiVersionOf, applyPatch, badRequest, isJsonObject } from '@postern/api';
-import { firstOf } from '../questions/fitting.js';
+import { metadataOf } from '@postern/resources';
+import { limitCount } from '../queries/size-limits.js';
 
 const MAX_MANIFESTS = 500;
 /** Of Lists in Lists, and of the fields in a last applied configuration. */
@@ -11,20 +12,20 @@ export interface Manifest {
   kind: string;
   name: string;
   namespace?: string;
-  /** Unless Postern does not know the kind. */
+  /** Absent if Postern does not know the kind. */
   served?: Kind;
   body: Record<string, unknown>;
 }
 
-function manifestOf(body: unknown, place: string, defaultNamespace: string): Manifest {
-  if (!isJsonObject(body)) throw badRequest(`${place} must be an object`);
+function manifestOf(body: unknown, path: string, defaultNamespace: string): Manifest {
+  if (!isJsonObject(body)) throw badRequest(`${path} must be an object`);
   const { apiVersion, kind } = body;
-  const metadata = isJsonObject(body.metadata) ? body.metadata : {};
+  const metadata = metadataOf(body);
   const { name, namespace: given } = metadata;
   if (typeof apiVersion !== 'string' || typeof kind !== 'string' || typeof name !== 'string' || !name) {
-    throw badRequest(`${place} needs an apiVersion, a kind and a metadata.name`);
+    throw badRequest(`${path} needs an apiVersion, a kind and a metadata.name`);
   }
-  if (typeof (given ?? '') !== 'string') throw badRequest(`${place}.metadata.namespace must be text`);
+  if (typeof (given ?? '') !== 'string') throw badRequest(`${path}.metadata.namespace must be text`);
   const served = KINDS.find((known) => known.kind === kind && apiVersionOf(known) === apiVersion);
   const namespace = served?.namespaced ? (given as string | null) || defaultNamespace : undefined;
   return {
@@ -51,11 +52,11 @@ function* unpacked(bodies: readonly unknown[], field: string, depth = 0): Genera
   }
 }
 
-/** The objects in a field of the question, with Lists unpacked. */
+/** The objects in a field of the review, with Lists unpacked. */
 export function manifestsOf(bodies: readonly unknown[], field: string, defaultNamespace: string): Manifest[] {
-  const { items, hasMore } = firstOf(unpacked(bodies, field), MAX_MANIFESTS);
+  const { items, hasMore } = limitCount(unpacked(bodies, field), MAX_MANIFESTS);
   if (hasMore) throw badRequest(`${field} holds more than ${MAX_MANIFESTS} objects`);
-  return items.map(([body, place]) => manifestOf(body, place, defaultNamespace));
+  return items.map(([body, path]) => manifestOf(body, path, defaultNamespace));
 }
 
 /** A merge patch that sets what is wanted, and removes what only the last apply had set. */
@@ -77,7 +78,7 @@ function lastAppliedTo({ metadata }: ApiObject): unknown {
   }
 }
 
-/** What `kubectl apply` makes of an object: a field that it never set, such as an added expiry, stays. */
+/** The object after `kubectl apply`. A field that it never set, such as an added expiry, stays. */
 export function applied(kind: Kind, current: ApiObject, { body }: Manifest): unknown {
   return applyPatch(kind, current, 'merge', patchFrom(lastAppliedTo(current), body));
 }

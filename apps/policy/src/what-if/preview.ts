@@ -1,60 +1,57 @@
-import { ClusterRole, ClusterRoleBinding, Group, Namespace, Role, RoleBinding } from '@postern/api';
-import { type Kind, type ManifestOutcome, type WhatIfReview, storedKindOf } from '@postern/api';
+import { type ManifestOutcome, Namespace, type WhatIfReview, storedKindOf } from '@postern/api';
 import { sizeOf } from '@postern/event-store';
-import { Budget, clipped } from '@postern/rbac';
-import type { Asker } from '../questions/asker.js';
-import { ANSWER_BYTES, fitting, jsonBytes } from '../questions/fitting.js';
-import type { QuestionContext } from '../questions/questions.js';
-import type { Caller } from '../rbac/writer.js';
+import { Budget, truncated } from '@postern/rbac';
+import type { QueryCaller } from '../queries/query-caller.js';
+import type { QueryContext } from '../queries/query-runner.js';
+import { MAX_LIST_BYTES, limitBytes, jsonBytes } from '../queries/size-limits.js';
+import type { CallerContext } from '../rbac/writer.js';
 import { accessChanges } from './access-changes.js';
-import { Draft, NotLoaded } from './draft.js';
+import { DRY_RUN_KINDS, DryRun } from './dry-run.js';
 import { type Manifest, manifestsOf } from './manifests.js';
-import { Rehearsal } from './rehearsal.js';
+import { Overlay, NotLoadedError } from './overlay.js';
 
-/** For trying all of the manifests: a second or two of work, in many slices. */
+/** For the dry run of all manifests: a second or two of work, spread over many time slices. */
 const MAX_STEPS = 60_000_000;
 const STEPS_PER_STORED_BYTE = 8;
 const STEPS_PER_LOADED_BYTE = 2;
 
-const REWRITTEN: readonly Kind[] = [Role, ClusterRole, RoleBinding, ClusterRoleBinding, Group, Namespace];
-
 /** A small manifest can be applied to a large object, which is then copied and checked as a whole. */
-function stepsToApply(asker: Asker, draft: Draft, { served, name, namespace }: Manifest): number {
+function stepsToApply(caller: QueryCaller, overlay: Overlay, { served, name, namespace }: Manifest): number {
   const kind = served && storedKindOf(served);
   // A project's own bindings govern the requests that name it.
-  const place = kind === Namespace ? name : namespace;
-  if (!kind || !REWRITTEN.includes(kind) || !asker.mayRead(served, name, place)) return 0;
-  return jsonBytes(draft.get(kind, name, namespace) ?? {}) * STEPS_PER_STORED_BYTE;
+  const project = kind === Namespace ? name : namespace;
+  if (!kind || !DRY_RUN_KINDS.includes(kind) || !caller.mayRead(served, name, project)) return 0;
+  return jsonBytes(overlay.get(kind, name, namespace) ?? {}) * STEPS_PER_STORED_BYTE;
 }
 
-/** Runs `work` again until the draft has loaded all that it reads. */
+/** Retries `work` until the overlay has loaded all that it reads. */
 async function withObjects<Result>(budget: Budget, work: () => Result): Promise<Result> {
   for (;;) {
     try {
       return work();
     } catch (error) {
-      if (!(error instanceof NotLoaded)) throw error;
+      if (!(error instanceof NotLoadedError)) throw error;
       const object = await error.load();
       budget.spend(object ? sizeOf(object) * STEPS_PER_LOADED_BYTE : 0);
     }
   }
 }
 
-async function rehearse(
-  { asker, now, pause }: QuestionContext,
-  caller: Caller,
-  draft: Draft,
+async function tryManifests(
+  { caller, now, pause }: QueryContext,
+  callerContext: CallerContext,
+  overlay: Overlay,
   { namespace = 'default', ...spec }: WhatIfReview['spec'],
 ): Promise<ManifestOutcome[]> {
-  const rehearsal = new Rehearsal(draft, caller, now);
+  const dryRun = new DryRun(overlay, callerContext, now);
   const budget = new Budget(MAX_STEPS);
   const outcomes: ManifestOutcome[] = [];
   for (const action of ['apply', 'delete'] as const) {
     for (const manifest of manifestsOf(spec[action], `spec.${action}`, namespace)) {
       await pause();
       if (action === 'apply')
-        budget.spend(await withObjects(budget, () => stepsToApply(asker, draft, manifest)));
-      outcomes.push(await withObjects(budget, () => rehearsal.try(action, manifest, budget.part())));
+        budget.spend(await withObjects(budget, () => stepsToApply(caller, overlay, manifest)));
+      outcomes.push(await withObjects(budget, () => dryRun.try(action, manifest, budget.part())));
     }
   }
   return outcomes;
@@ -62,24 +59,24 @@ async function rehearse(
 
 /** Long messages are shortened before any outcome is left out. */
 function listedOutcomes(all: readonly ManifestOutcome[]): ManifestOutcome[] {
-  const whole = fitting(all, ANSWER_BYTES);
+  const whole = limitBytes(all, MAX_LIST_BYTES);
   if (whole.length === all.length) return whole;
   const shortened = all.map(({ message, ...outcome }) => ({
     ...outcome,
-    message: message && clipped(message),
+    message: message && truncated(message),
   }));
-  return fitting(shortened, ANSWER_BYTES);
+  return limitBytes(shortened, MAX_LIST_BYTES);
 }
 
 /** Who would gain and lose what, if the caller applied and deleted the manifests. It changes nothing. */
 export async function preview(
-  context: QuestionContext,
-  caller: Caller,
+  context: QueryContext,
+  callerContext: CallerContext,
   spec: WhatIfReview['spec'],
 ): Promise<NonNullable<WhatIfReview['status']>> {
-  const draft = new Draft(context);
-  const outcomes = await rehearse(context, caller, draft, spec);
-  const { changes, hasMore } = await accessChanges(context, draft);
+  const overlay = new Overlay(context);
+  const outcomes = await tryManifests(context, callerContext, overlay, spec);
+  const { changes, hasMore } = await accessChanges(context, overlay);
   const objects = listedOutcomes(outcomes);
   return { objects, changes, truncated: hasMore || objects.length < outcomes.length || undefined };
 }

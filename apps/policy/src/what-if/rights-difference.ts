@@ -25,27 +25,28 @@ interface RoleKeys {
   keys: readonly string[];
 }
 
-/** Until when each role is held, by its key. Only the last grant of a role matters. */
+/** Until when each role is held, by its key. Only the grant that expires last matters. */
 type Roles = readonly [key: string, until: number][];
 
 function rolesOf({ grants }: Rights): Roles {
-  const ends = new Map<string, number>();
-  for (const { roleKey, expiresAt } of grants) ends.set(roleKey, Math.max(expiresAt, ends.get(roleKey) ?? 0));
-  return [...ends].sort(([a], [b]) => (a < b ? -1 : 1));
+  const expiries = new Map<string, number>();
+  for (const { roleKey, expiresAt } of grants)
+    expiries.set(roleKey, Math.max(expiresAt, expiries.get(roleKey) ?? 0));
+  return [...expiries].sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
 const keysAt = (roles: Roles, time: number) => roles.filter(([, until]) => time < until).map(([key]) => key);
 
 const instant = (time: number) => new Date(time).toISOString();
 
-/** Compares rights from now on. Most people share their roles with others, so each comparison is remembered. */
+/** Compares rights from now on. Most people share their roles with others, so each comparison is cached. */
 export class RightsDifference {
   private readonly known = new Map<Policy, Map<string, Rule[]>>();
 
   constructor(private readonly now: number) {}
 
   /** What `more` allows and `less` does not, and when. */
-  beyond(more: Rights, less: Rights, namespace: string, budget: Budget): TimedRule[] {
+  subtract(more: Rights, less: Rights, namespace: string, budget: Budget): TimedRule[] {
     budget.spend(STEPS_PER_ROLE * (more.grants.length + less.grants.length));
     const [moreRoles, lessRoles] = [rolesOf(more), rolesOf(less)];
     const expiries = [...moreRoles, ...lessRoles].map(([, until]) => until);
@@ -85,10 +86,10 @@ export class RightsDifference {
   private lacking(more: RoleKeys, less: RoleKeys, budget: Budget): Rule[] {
     const known = this.known.get(more.policy) ?? new Map<string, Rule[]>();
     this.known.set(more.policy, known);
-    const question = JSON.stringify([more.keys, less.keys]);
-    // The question stays in memory.
-    budget.spend(question.length / BYTES_PER_STEP);
-    let lacking = known.get(question);
+    const cacheKey = JSON.stringify([more.keys, less.keys]);
+    // The key stays in memory.
+    budget.spend(cacheKey.length / BYTES_PER_STEP);
+    let lacking = known.get(cacheKey);
     if (!lacking) {
       const held = new Set(less.keys.flatMap((key) => less.policy.roleByKey(key) ?? []));
       const added = more.keys
@@ -101,7 +102,7 @@ export class RightsDifference {
       lacking =
         added.length === 0 ? [] : cover([...held].flatMap(rulesOf), added.flatMap(rulesOf), budget).lacking;
       budget.spend(STEPS_PER_RULE * lacking.length);
-      known.set(question, lacking);
+      known.set(cacheKey, lacking);
     }
     return lacking;
   }

@@ -1,12 +1,18 @@
-import { Namespace, ServiceAccount } from '@postern/api';
+import {
+  Namespace,
+  ServiceAccount,
+  PROJECT_ACCOUNTS,
+  SYSTEM_PROJECTS,
+  INFRA_ACCOUNTS,
+  typeMetaOf,
+} from '@postern/api';
 import type { ObjectReader } from '@postern/event-store';
 
-const IN_EVERY_PROJECT = ['builder', 'default', 'deployer'];
-const INFRASTRUCTURE = ['build-controller', 'deployment-controller', 'replication-controller'];
+const IN_EVERY_PROJECT = Object.values(PROJECT_ACCOUNTS);
 
 /** The accounts that a project always has: a deleted one comes back, with a new UID. */
 export const standardAccountsOf = (project: string): readonly string[] =>
-  project === 'openshift-infra' ? [...IN_EVERY_PROJECT, ...INFRASTRUCTURE] : IN_EVERY_PROJECT;
+  project === SYSTEM_PROJECTS.infra ? [...IN_EVERY_PROJECT, ...INFRA_ACCOUNTS] : IN_EVERY_PROJECT;
 
 export function isActive(reader: ObjectReader, project: string): boolean {
   const namespace = reader.get(Namespace, project);
@@ -14,8 +20,7 @@ export function isActive(reader: ObjectReader, project: string): boolean {
 }
 
 export const newAccount = (namespace: string, name: string): ServiceAccount => ({
-  apiVersion: 'v1',
-  kind: ServiceAccount.kind,
+  ...typeMetaOf(ServiceAccount),
   metadata: { name, namespace },
   secrets: [],
   imagePullSecrets: [],

@@ -38,6 +38,6 @@ export function keysFor(reader: ObjectReader, purpose: KeyPurpose): SigningKey[]
     .sort((one, other) => version(one) - version(other));
 }
 
-/** The key that signs. A registry must first be given a new key's certificate, so there the oldest goes on. */
+/** The key that signs. For a registry it is the oldest, because a registry must be given a new key's certificate first. */
 export const currentKey = (reader: ObjectReader, purpose: KeyPurpose) =>
   keysFor(reader, purpose).at(purpose === 'registry-tokens' ? 0 : -1);

@@ -1,64 +1,55 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { secretClaims } from '@postern/account-tokens';
-import { ANNOTATIONS, Secret, SECRET_TYPES, type ServiceAccount } from '@postern/api';
-import type { Change } from '@postern/event-store';
+import { annotated, ANNOTATIONS, Secret, SECRET_TYPES, typeMetaOf, type ServiceAccount } from '@postern/api';
+import type { UnitOfWork } from '@postern/event-store';
 import { readText } from '@postern/files';
 import { generateName } from '@postern/resources';
-import { SETTINGS, type Settings } from '@postern/settings';
+import { Settings } from '@postern/settings';
 import { signToken } from '../keys/signer.js';
-import {
-  annotated,
-  encodeData,
-  MADE_FOR_PULL_SECRET,
-  ownedBy,
-  tokenPrefixOf,
-  withRegistryLogin,
-} from './layout.js';
+import { encodeData, CREATED_FOR_PULL_SECRET, ownedBy, tokenPrefixOf, withRegistryLogin } from './layout.js';
 
 /** Writes the secrets that hold an account's tokens. */
 @Injectable()
 export class SecretIssuer {
   private caCertificate: string | undefined;
 
-  constructor(@Inject(SETTINGS) private readonly settings: Settings) {}
+  constructor(private readonly settings: Settings) {}
 
   /** Stores a token Secret with a new token, in place of any that it had. */
-  fill(change: Change, account: ServiceAccount, secret: Secret) {
+  populate(uow: UnitOfWork, account: ServiceAccount, secret: Secret) {
     const { name, namespace = '' } = secret.metadata;
-    const token = signToken(change, 'account-tokens', secretClaims(account, name));
-    const ca = (this.caCertificate ??= change.prepared('ca', () =>
-      readText(this.settings.files.caCertificate),
-    ));
+    const token = signToken(uow, 'account-tokens', secretClaims(account, name));
+    const ca = (this.caCertificate ??= uow.prepared('ca', () => readText(this.settings.files.caCertificate)));
     const data = { ...secret.data, ...encodeData({ token, namespace, 'ca.crt': ca, 'service-ca.crt': ca }) };
-    return { token, stored: change.put(Secret, ownedBy({ ...secret, data }, account)) };
+    return { token, stored: uow.put(Secret, ownedBy({ ...secret, data }, account)) };
   }
 
-  addToken(change: Change, account: ServiceAccount): Secret {
-    const { stored } = this.fill(change, account, blankToken(change, account));
+  addToken(uow: UnitOfWork, account: ServiceAccount): Secret {
+    const { stored } = this.populate(uow, account, blankToken(uow, account));
     return stored;
   }
 
   /** The pull secret gets a token of its own, so that either credential can be revoked alone. */
-  addPullSecret(change: Change, account: ServiceAccount): Secret {
-    const marked = annotated(blankToken(change, account), { [ANNOTATIONS.createdBy]: MADE_FOR_PULL_SECRET });
-    const { token, stored } = this.fill(change, account, marked);
+  addPullSecret(uow: UnitOfWork, account: ServiceAccount): Secret {
+    const blank = annotated(blankToken(uow, account), { [ANNOTATIONS.createdBy]: CREATED_FOR_PULL_SECRET });
+    const { token, stored } = this.populate(uow, account, blank);
     const { name, uid = '' } = stored.metadata;
-    const secret = blank(change, account, `${account.metadata.name}-dockercfg-`, SECRET_TYPES.dockercfg);
-    secret.metadata.ownerReferences = [{ apiVersion: 'v1', kind: Secret.kind, name, uid, controller: true }];
+    const secret = blankSecret(uow, account, `${account.metadata.name}-dockercfg-`, SECRET_TYPES.dockercfg);
+    secret.metadata.ownerReferences = [{ ...typeMetaOf(Secret), name, uid, controller: true }];
     const linked = annotated(ownedBy(secret, account), { [ANNOTATIONS.tokenSecretName]: name });
-    return change.put(Secret, withRegistryLogin(linked, token, this.settings.registryHosts));
+    return uow.put(Secret, withRegistryLogin(linked, token, this.settings.registryHosts));
   }
 }
 
-const blankToken = (change: Change, account: ServiceAccount) =>
-  blank(change, account, tokenPrefixOf(account.metadata.name), SECRET_TYPES.serviceAccountToken);
+const blankToken = (uow: UnitOfWork, account: ServiceAccount) =>
+  blankSecret(uow, account, tokenPrefixOf(account.metadata.name), SECRET_TYPES.serviceAccountToken);
 
-function blank(
-  change: Change,
+function blankSecret(
+  uow: UnitOfWork,
   { metadata: { namespace } }: ServiceAccount,
   prefix: string,
   type: string,
 ): Secret {
-  const name = generateName(prefix, (taken) => change.get(Secret, taken, namespace) !== undefined);
-  return { apiVersion: 'v1', kind: Secret.kind, metadata: { name, generateName: prefix, namespace }, type };
+  const name = generateName(prefix, (taken) => uow.get(Secret, taken, namespace) !== undefined);
+  return { ...typeMetaOf(Secret), metadata: { name, generateName: prefix, namespace }, type };
 }

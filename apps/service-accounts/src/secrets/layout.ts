@@ -1,8 +1,8 @@
 /** How an account's secrets are shaped, and how they point at the account and at each other. */
-import { ANNOTATIONS, Secret, SECRET_TYPES, type ServiceAccount } from '@postern/api';
+import { annotated, ANNOTATIONS, base64, Secret, SECRET_TYPES, type ServiceAccount } from '@postern/api';
 
-/** Marks the token that exists only for a pull secret to carry. */
-export const MADE_FOR_PULL_SECRET = 'openshift.io/create-dockercfg-secrets';
+/** The `created-by` value of a token that exists only for a pull secret. */
+export const CREATED_FOR_PULL_SECRET = 'openshift.io/create-dockercfg-secrets';
 
 /** Repeats the hosts outside the sealed data, so that a start can compare them without opening it. */
 const REGISTRY_HOSTS = 'postern.io/registry-hosts';
@@ -21,7 +21,7 @@ export const awaitsToken = (secret: Secret | undefined) =>
   secret !== undefined && isToken(secret) && !secret.sealed?.tokenDigest;
 
 export const isPullToken = (secret: Secret) =>
-  isToken(secret) && secret.metadata.annotations?.[ANNOTATIONS.createdBy] === MADE_FOR_PULL_SECRET;
+  isToken(secret) && secret.metadata.annotations?.[ANNOTATIONS.createdBy] === CREATED_FOR_PULL_SECRET;
 
 /** A generated one. Users' own registry credentials name no token. */
 export const isPullSecret = (secret: Secret) =>
@@ -31,7 +31,7 @@ export const isPullSecret = (secret: Secret) =>
 export const owningAccountOf = (secret: Secret) =>
   isToken(secret) || isPullSecret(secret) ? accountNameOf(secret) || undefined : undefined;
 
-/** For a pull secret that Postern keeps in line with the setting. */
+/** For a pull secret that Postern keeps in sync with the setting. */
 export const registryHostsOf = (secret: Secret) =>
   isPullSecret(secret) && accountNameOf(secret) && !secret.immutable
     ? (secret.metadata.annotations?.[REGISTRY_HOSTS] ?? '')
@@ -39,15 +39,8 @@ export const registryHostsOf = (secret: Secret) =>
 
 export const tokenPrefixOf = (account: string) => `${account}-token-`;
 
-const base64 = (text: string) => Buffer.from(text).toString('base64');
-
 export const encodeData = (values: Record<string, string>) =>
   Object.fromEntries(Object.entries(values).map(([key, value]) => [key, base64(value)]));
-
-export function annotated(secret: Secret, annotations: Record<string, string>): Secret {
-  const { metadata } = secret;
-  return { ...secret, metadata: { ...metadata, annotations: { ...metadata.annotations, ...annotations } } };
-}
 
 export const ownedBy = (secret: Secret, { metadata: { name, uid = '' } }: ServiceAccount) =>
   annotated(secret, { [ANNOTATIONS.serviceAccountName]: name, [ANNOTATIONS.serviceAccountUid]: uid });

@@ -24,8 +24,8 @@ export const MAX_SIZE: Size = {
 };
 
 /**
- * Returns the size of a value, or refuses it if it is larger than `max`.
- * It stops at the first limit, so a value that aliases made huge costs no more than any other.
+ * Returns the size of a value, or throws if it is larger than `max`. It stops at the first limit that is
+ * exceeded, so a value that aliases made huge costs no more than any other.
  */
 export function measure(root: unknown, max = MAX_SIZE): Size {
   const size = { bytes: 0, containers: 0, values: 0, distinctKeys: 0, numberedObjects: 0 };

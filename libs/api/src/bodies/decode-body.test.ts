@@ -7,7 +7,7 @@ const YAML = 'application/yaml';
 const PROTOBUF = 'application/vnd.kubernetes.protobuf';
 
 const decode = (type, text) => decodeBody(type, Buffer.from(text));
-const refusal = (code, text) => expect.objectContaining({ code, message: expect.stringContaining(text) });
+const statusError = (code, text) => expect.objectContaining({ code, message: expect.stringContaining(text) });
 const nested = (depth) => '['.repeat(depth) + ']'.repeat(depth);
 
 describe.each([
@@ -22,13 +22,13 @@ describe.each([
   ])('is read %s', (_, bytes) => expect(decodeBody(`${type}; charset=utf-8`, bytes)).toEqual({ a: 'é' }));
 
   it('is refused in a legacy code page', () => {
-    expect(() => decodeBody(type, Buffer.from(text, 'latin1'))).toThrow(refusal(400, 'save it as UTF-8'));
+    expect(() => decodeBody(type, Buffer.from(text, 'latin1'))).toThrow(statusError(400, 'save it as UTF-8'));
   });
 
   it('may be nested 100 deep and no deeper', () => {
     expect(JSON.stringify(decode(type, nested(100)))).toBe(nested(100));
     for (const depth of [101, 500_000])
-      expect(() => decode(type, nested(depth))).toThrow(refusal(400, '100 levels'));
+      expect(() => decode(type, nested(depth))).toThrow(statusError(400, '100 levels'));
   });
 
   it('does not count brackets in strings', () => {
@@ -69,7 +69,7 @@ describe('YAML', () => {
   it('stops at the first error, where the library would collect a million', () => {
     const collected = jest.spyOn(Composer.prototype, 'decorate');
     expect(() => decode(YAML, `a:\n  - "${'\\q'.repeat(1000)}"`)).toThrow(
-      refusal(400, 'BAD_DQ_ESCAPE at line 2'),
+      statusError(400, 'BAD_DQ_ESCAPE at line 2'),
     );
     expect(collected).not.toHaveBeenCalled();
     decode(YAML, 'a: 1');
@@ -100,7 +100,7 @@ describe('YAML', () => {
     ['a long tag prefix', `%TAG !e! ${'a'.repeat(2000)}\n---\n!e!a 1`, 413, 'directive'],
     ['too many tokens', '- a\n'.repeat(50_000), 413, 'send it as JSON'],
   ])('is refused with %s', (_, text, code, message) =>
-    expect(() => decode(YAML, text)).toThrow(refusal(code, message)),
+    expect(() => decode(YAML, text)).toThrow(statusError(code, message)),
   );
 });
 
@@ -153,7 +153,7 @@ describe('protobuf', () => {
     ['an unknown kind', message('v1', 'constructor'), 415],
     ["OpenShift's kind of the same name", message('authorization.openshift.io/v1', 'Role'), 415],
   ])('is refused with %s', (_, bytes, code) =>
-    expect(() => decodeBody(PROTOBUF, bytes)).toThrow(refusal(code, '')),
+    expect(() => decodeBody(PROTOBUF, bytes)).toThrow(statusError(code, '')),
   );
 });
 
@@ -162,20 +162,22 @@ it('takes an empty body as none, and one without a type as JSON', () => {
 });
 
 it('refuses other types, and bodies past the limits', () => {
-  expect(() => decode('text/plain', '{}')).toThrow(refusal(415, 'application/json'));
-  expect(() => decode(JSON_TYPE, ' '.repeat(3 * 2 ** 20 + 1))).toThrow(refusal(413, '3145728 bytes'));
-  expect(() => decode(JSON_TYPE, `[${'{},'.repeat(100_000)}0]`)).toThrow(refusal(413, 'objects and lists'));
+  expect(() => decode('text/plain', '{}')).toThrow(statusError(415, 'application/json'));
+  expect(() => decode(JSON_TYPE, ' '.repeat(3 * 2 ** 20 + 1))).toThrow(statusError(413, '3145728 bytes'));
+  expect(() => decode(JSON_TYPE, `[${'{},'.repeat(100_000)}0]`)).toThrow(
+    statusError(413, 'objects and lists'),
+  );
 });
 
 it('counts the values and the different keys of a body', () => {
   const keys = (length) => `{${Array.from({ length }, (_, n) => `"k${n}":1`).join()}}`;
   expect(decode(JSON_TYPE, JSON.stringify(Array(249_999).fill(1)))).toHaveLength(249_999);
   expect(() => decode(JSON_TYPE, JSON.stringify(Array(250_000).fill(1)))).toThrow(
-    refusal(413, '250000 values'),
+    statusError(413, '250000 values'),
   );
   expect(Object.keys(decode(JSON_TYPE, keys(20_000)))).toHaveLength(20_000);
   for (const type of [JSON_TYPE, YAML])
-    expect(() => decode(type, keys(20_001))).toThrow(refusal(413, '20000 different keys'));
+    expect(() => decode(type, keys(20_001))).toThrow(statusError(413, '20000 different keys'));
 });
 
 describe('objects with a number as a key', () => {
@@ -183,7 +185,7 @@ describe('objects with a number as a key', () => {
 
   it.each([JSON_TYPE, YAML])('are counted in %s', (type) => {
     expect(decode(type, numbered(1000))).toEqual(Array(1000).fill({ a: 1, 1000: 1 }));
-    expect(() => decode(type, numbered(1001))).toThrow(refusal(413, 'a number as a key'));
+    expect(() => decode(type, numbered(1001))).toThrow(statusError(413, 'a number as a key'));
   });
 
   it('keep every index', () => {
@@ -193,8 +195,8 @@ describe('objects with a number as a key', () => {
 
 it('knows the three patch types, and says that server-side apply is not one', () => {
   expect(patchTypeOf('Application/Merge-Patch+JSON; charset=utf-8')).toBe('merge');
-  expect(() => patchTypeOf(JSON_TYPE)).toThrow(refusal(415, 'application/json-patch+json'));
+  expect(() => patchTypeOf(JSON_TYPE)).toThrow(statusError(415, 'application/json-patch+json'));
   expect(() => patchTypeOf('application/apply-patch+yaml')).toThrow(
-    refusal(415, 'server-side apply is not supported'),
+    statusError(415, 'server-side apply is not supported'),
   );
 });

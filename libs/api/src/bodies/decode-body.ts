@@ -19,7 +19,7 @@ const DECODERS = new Map<string, (bytes: Buffer) => unknown>([
   ['application/vnd.kubernetes.protobuf', decodeProtobuf],
 ]);
 
-/** Reads a request's body, a patch's too. An empty one is undefined, and one without a type is JSON. */
+/** Decodes a request body, which may be a patch. An empty body is undefined, and one without a type is JSON. */
 export function decodeBody(contentType: string | undefined, bytes: Buffer): unknown {
   if (bytes.length === 0) return undefined;
   if (bytes.length > LIMITS.bodyBytes) throw tooLarge(`the body is larger than ${LIMITS.bodyBytes} bytes`);
@@ -49,7 +49,7 @@ function unsupported(mediaType: string, accepted: Iterable<string>): StatusError
   return new StatusError('UnsupportedMediaType', message);
 }
 
-/** Text in a legacy code page would otherwise be stored with its letters replaced. */
+/** Rejects text in a legacy code page, which would otherwise be stored with some letters replaced. */
 function textOf(bytes: Buffer): string {
   try {
     return decodeCharacters(bytes, { fatal: true });

@@ -17,7 +17,10 @@ interface Envelope {
   raw?: Uint8Array;
 }
 
-/** Two bytes make a message, so a small body could make a million. A field takes two reads: its tag and its length. */
+/**
+ * A message can be two bytes, so a small body could hold a million. A field takes two reads: its tag and its
+ * length.
+ */
 class BoundedReader extends protobuf.Reader {
   private reads = 0;
 
@@ -28,7 +31,7 @@ class BoundedReader extends protobuf.Reader {
   }
 }
 
-/** Gives the object as its JSON form would have it. */
+/** Returns the object in the shape of its JSON form. */
 export function decodeProtobuf(bytes: Buffer): unknown {
   if (!bytes.subarray(0, MAGIC.length).equals(MAGIC))
     throw badRequest("the body does not start as Kubernetes' protobuf does");
@@ -59,7 +62,7 @@ function messageOf(apiVersion: string, kind: string): protobuf.Type {
   );
 }
 
-/** Go writes out unset strings and times, which are left out here. */
+/** Go sends unset strings and times as empty values, which are left out here. */
 function fieldsOf(type: protobuf.Type, message: JsonObject): JsonObject {
   const fields: JsonObject = {};
   for (const field of type.fieldsArray) {
@@ -75,7 +78,7 @@ function valueOf(type: protobuf.Field['resolvedType'], value: unknown): unknown 
   if (isList(value)) {
     if (!type.name.endsWith('Entry')) return value.map((item) => valueOf(type, item));
     const entries = value.map((entry) => fieldsOf(type, entry as JsonObject));
-    return Object.fromEntries(entries.map(({ key = '', value: held = '' }) => [key, held]));
+    return Object.fromEntries(entries.map(({ key = '', value: item = '' }) => [key, item]));
   }
   const fields = fieldsOf(type, value as JsonObject);
   if (type.name === 'Time') return fields.seconds ? timestamp(Number(fields.seconds) * 1000) : undefined;

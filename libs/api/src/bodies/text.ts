@@ -11,7 +11,7 @@ export const withLineFeeds = (text: string) => text.replace(/\r+\n?/g, '\n');
 
 export function decodeCharacters(bytes: Uint8Array, options?: { fatal: boolean }): string {
   const encoding = encodingOf(bytes);
-  // Making a decoder takes longer than deciding a review.
+  // Creating a decoder takes longer than deciding an access review.
   return encoding === 'utf-8' && isAscii(bytes)
     ? PLAIN.decode(bytes)
     : new TextDecoder(encoding, options).decode(bytes);

@@ -1,4 +1,4 @@
-// The library's own conversion searches the document for each alias, and converts a merged map again each time.
+// Replaces the yaml package's conversion, which searches the document for each alias, and repeats each merge.
 import { isAlias, isMap, isScalar, type Alias, type ParsedNode, type YAMLMap } from 'yaml';
 import { isJsonObject, isList, setOwn, type JsonObject } from '../json.js';
 import { LIMITS } from '../limits.js';

@@ -1,7 +1,7 @@
 import { apiVersionOf, type Kind } from '../kind.js';
 import { groupVersions, VERSION, type GroupVersion } from './group-versions.js';
 
-/** What clients read to learn which kinds exist, by path. */
+/** The API discovery documents, by path. */
 export function discoveryDocuments(): Map<string, object> {
   const served = groupVersions();
   const groups = served.filter(({ group }) => group).map(describeGroup);

@@ -1,4 +1,4 @@
-import { apiVersionOf, type Kind } from '../kind.js';
+import { apiVersionOf, type Kind, parentOrSelf } from '../kind.js';
 import { KINDS } from '../kinds/registry.js';
 
 /** The Kubernetes release whose clients Postern is tested with. They warn if it is far from their own. */
@@ -9,22 +9,19 @@ export interface GroupVersion {
   version: string;
   /** Such as `/api/v1` or `/apis/user.openshift.io/v1`. */
   path: string;
-  /** With the kinds that are posted to their subresources. */
+  /** Includes the kinds that are posted to subresources. */
   kinds: Kind[];
 }
 
-/** The kind under whose URL this one is served. */
-export const hostOf = (kind: Kind): Kind => kind.subresourceOf?.parent ?? kind;
-
 export function rootPathOf(kind: Kind): string {
-  const host = hostOf(kind);
-  return `/${host.group ? 'apis' : 'api'}/${apiVersionOf(host)}`;
+  const parent = parentOrSelf(kind);
+  return `/${parent.group ? 'apis' : 'api'}/${apiVersionOf(parent)}`;
 }
 
 export function groupVersions(): GroupVersion[] {
   const byPath = new Map<string, GroupVersion>();
   for (const kind of KINDS) {
-    const { group, version } = hostOf(kind);
+    const { group, version } = parentOrSelf(kind);
     const path = rootPathOf(kind);
     byPath.set(path, { group, version, path, kinds: [...(byPath.get(path)?.kinds ?? []), kind] });
   }

@@ -39,7 +39,7 @@ export function openApiV2(): { json: object; protobuf: Buffer } {
 }
 
 function document() {
-  // Without a definition a kind passes unchecked, and gets the server's clear refusal.
+  // Absent kinds get no definition, so clients skip validation and show the server's clear error.
   const defined = KINDS.filter(({ storage }) => storage.type !== 'absent');
   return {
     swagger: '2.0',
@@ -99,7 +99,7 @@ function schemaMessage(schema: JsonSchema): object {
   };
 }
 
-/** Their values travel as YAML, of which JSON is a subset. */
+/** Extension values are encoded as YAML, of which JSON is a subset. */
 function extensionsOf(described: object): object[] {
   return Object.entries(described)
     .filter(([name, value]) => name.startsWith('x-') && value !== undefined)

@@ -1,12 +1,12 @@
 // What the two OpenAPI documents share.
-import type { Kind, Verb } from '../kind.js';
-import { ITSELF, mergeKeysOf, type MergeKeys } from '../patches/merge-keys.js';
+import { type Kind, parentOrSelf, type Verb } from '../kind.js';
+import { AS_SET, mergeKeysOf, type MergeKeys } from '../patches/merge-keys.js';
 import { jsonSchemaOf, type JsonSchema } from '../schema/json-schema.js';
-import { hostOf, rootPathOf, VERSION } from './group-versions.js';
+import { rootPathOf, VERSION } from './group-versions.js';
 
 export const INFO = { title: 'Postern', version: VERSION.gitVersion };
 
-export const groupVersionKind = ({ group, version, kind }: Kind) => ({ group, version, kind });
+const groupVersionKind = ({ group, version, kind }: Kind) => ({ group, version, kind });
 
 export function definitionName({ group, version, kind }: Kind): string {
   return [...(group || 'core').split('.').reverse(), version, kind].join('.');
@@ -22,7 +22,7 @@ export function definitionOf(kind: Kind): JsonSchema {
   };
 }
 
-/** Keeps the keywords that every client understands, and marks the lists that merge. */
+/** Keeps the keywords that every client understands, and annotates the lists that a strategic patch merges. */
 function publish(schema: JsonSchema, mergeKeys: MergeKeys, path: string): JsonSchema {
   const { type, format, description, required, properties, additionalProperties, items } = schema;
   const mergeKey = items && mergeKeys.get(path);
@@ -43,7 +43,7 @@ function publish(schema: JsonSchema, mergeKeys: MergeKeys, path: string): JsonSc
         ]),
       ),
     'x-kubernetes-patch-strategy': mergeKey === undefined ? undefined : 'merge',
-    'x-kubernetes-patch-merge-key': mergeKey === ITSELF ? undefined : mergeKey,
+    'x-kubernetes-patch-merge-key': mergeKey === AS_SET ? undefined : mergeKey,
   };
 }
 
@@ -91,7 +91,7 @@ export function pathsOf<T>(
 }
 
 function pathOf(kind: Kind, named: boolean): string {
-  const collection = `${rootPathOf(kind)}${kind.namespaced ? '/namespaces/{namespace}' : ''}/${hostOf(kind).plural}`;
+  const collection = `${rootPathOf(kind)}${kind.namespaced ? '/namespaces/{namespace}' : ''}/${parentOrSelf(kind).plural}`;
   if (kind.subresourceOf) return `${collection}/{name}/${kind.subresourceOf.name}`;
   return named ? `${collection}/{name}` : collection;
 }

@@ -40,12 +40,6 @@ const CLUSTER_SCOPED: Table = {
 
 const IN_ALL = ['Pod', 'Service', 'Deployment', 'DeploymentConfig', 'Build', 'BuildConfig', 'ImageStream'];
 
-function pluralOf(kind: string): string {
-  const name = kind.toLowerCase();
-  if (name.endsWith('ss')) return `${name}es`;
-  return name.endsWith('s') ? name : `${name.replace(/y$/, 'ie')}s`;
-}
-
 function kindsIn(table: Table, namespaced: boolean): Kind[] {
   return Object.entries(table).flatMap(([apiVersion, rows]) =>
     rows.map((row) => {
@@ -55,7 +49,6 @@ function kindsIn(table: Table, namespaced: boolean): Kind[] {
         group,
         version,
         kind,
-        plural: pluralOf(kind),
         shortNames,
         categories: IN_ALL.includes(kind) ? ['all'] : undefined,
         namespaced,

@@ -1,4 +1,4 @@
-import { kindId, type Kind } from '../kind.js';
+import { type Kind, kindId, parentOrSelf } from '../kind.js';
 import { ABSENT_KINDS } from './absent.js';
 import { SelfSubjectReview, TokenReview } from './authentication/reviews.js';
 import { TokenRequest } from './authentication/token-request.js';
@@ -105,12 +105,12 @@ const routeKey = (group: string, version: string, plural: string, subresource = 
 const byId = new Map(KINDS.map((kind) => [kindId(kind), kind]));
 const byRoute = new Map(
   KINDS.map((kind) => {
-    const { group, version, plural } = kind.subresourceOf?.parent ?? kind;
+    const { group, version, plural } = parentOrSelf(kind);
     return [routeKey(group, version, plural, kind.subresourceOf?.name), kind];
   }),
 );
 
-/** For ids that `kindId` made, so an unknown one is a fault. */
+/** The id must come from `kindId`, so an unknown one is a bug. */
 export function kindById(id: string): Kind {
   const kind = byId.get(id);
   if (!kind) throw new Error(`unknown kind ${id}`);

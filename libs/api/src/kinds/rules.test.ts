@@ -132,7 +132,7 @@ describe('a Secret', () => {
     });
   });
 
-  it('is never quoted in a refusal', () => {
+  it('is never quoted in an error', () => {
     expect(() => parse('Secret', { data: { a: 'hunter2!' } })).toThrow(
       /^Secret "one" is invalid: data\[a\]: Invalid value: "<secret contents redacted>": must be base64$/,
     );

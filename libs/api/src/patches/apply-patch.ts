@@ -9,7 +9,7 @@ import { applyStrategicPatch } from './strategic-patch.js';
 
 export type PatchType = 'json' | 'merge' | 'strategic';
 
-/** Changes neither argument. The result is as unchecked as any body, and goes through `parseObject` next. */
+/** Mutates neither argument. The result is not validated: like any body, it must go through `parseObject`. */
 export function applyPatch(kind: Kind, object: unknown, patchType: PatchType, patch: unknown): unknown {
   const result = patched(kind, object, patchType, patch);
   measure(result, maxSizeAfter(object));

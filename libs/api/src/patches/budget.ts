@@ -1,17 +1,17 @@
 import { tooLarge } from '../bodies/bounds.js';
 
-/** Bounds work that a short patch could ask for again and again. */
+/** Limits the total of some work that a short patch could request many times. */
 export class Budget {
   private spent = 0;
 
-  /** `refusal` says what a patch may do at most. */
+  /** `message` is the error once the limit is exceeded. */
   constructor(
     private readonly limit: number,
-    private readonly refusal: string,
+    private readonly message: string,
   ) {}
 
   spend(amount: number): void {
     this.spent += amount;
-    if (this.spent > this.limit) throw tooLarge(this.refusal);
+    if (this.spent > this.limit) throw tooLarge(this.message);
   }
 }

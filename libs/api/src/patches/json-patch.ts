@@ -41,7 +41,7 @@ function failed(path: string, why: string): StatusError {
   return new StatusError('Invalid', `the JSON patch cannot be applied: ${quote(path)} ${why}`);
 }
 
-/** A copy of the document that the operations change in turn. */
+/** A copy of the document, which the operations change in order. */
 class Draft {
   /** Gives the whole document a parent too: the pointer "" is its key. */
   private readonly holder: JsonObject;
@@ -170,7 +170,7 @@ function childOf(parent: unknown, key: string): unknown {
   return isJsonObject(parent) ? own(parent, key) : undefined;
 }
 
-/** What is not an index lies beyond every list. */
+/** A key that is not an index is treated as past the end of the list. */
 function indexOf(key: string): number {
   return /^(?:0|[1-9]\d*)$/.test(key) ? Number(key) : Infinity;
 }

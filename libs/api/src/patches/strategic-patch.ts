@@ -10,7 +10,7 @@ import { arrange, idOf } from './merge-list.js';
 const SET_ORDER = '$setElementOrder/';
 const DELETE_FROM = '$deleteFromPrimitiveList/';
 
-/** A dotted path. Unset where no list that merges lies below, so that a caller's long keys are never joined. */
+/** A dotted path. It is unset if no merged list is below it, so that a caller's long keys are never concatenated. */
 type Path = string | undefined;
 
 export function applyStrategicPatch(target: unknown, patch: JsonObject, mergeKeys: MergeKeys): JsonObject {
@@ -18,7 +18,7 @@ export function applyStrategicPatch(target: unknown, patch: JsonObject, mergeKey
 }
 
 class StrategicMerge {
-  /** These may change in place. A patch can name one element many times, and must not copy it each time. */
+  /** Objects that may be mutated. A patch can name one element many times, and must not copy it each time. */
   private readonly copies = new Set<JsonObject>();
   private readonly visitedElements = new Budget(
     LIMITS.patchMergedElements,
@@ -76,8 +76,8 @@ class StrategicMerge {
     for (const element of given) {
       const id = idOf(element, key);
       if (id === undefined) {
-        const lack = key ? `lacks the merge key ${quote(key)}` : 'is not a string';
-        throw badRequest(`an element of ${path ?? ''} in the patch ${lack}`);
+        const problem = key ? `lacks the merge key ${quote(key)}` : 'is not a string';
+        throw badRequest(`an element of ${path ?? ''} in the patch ${problem}`);
       }
       if (!isJsonObject(element)) merged.set(id, element);
       else if (element.$patch === 'delete') merged.delete(id);
@@ -89,9 +89,9 @@ class StrategicMerge {
   private deleteFrom(fields: JsonObject, name: string, patch: JsonObject): void {
     const list = own(fields, name);
     if (!isList(list)) return;
-    const doomed = directiveList(patch, DELETE_FROM + name);
-    this.visitedElements.spend(list.length + doomed.length);
-    const texts = textsIn(doomed);
+    const toDelete = directiveList(patch, DELETE_FROM + name);
+    this.visitedElements.spend(list.length + toDelete.length);
+    const texts = textsIn(toDelete);
     const kept = list.filter((value) => !texts.has(value));
     setOwn(fields, name, kept);
   }
@@ -124,7 +124,7 @@ function directiveList(patch: JsonObject, name: string): unknown[] {
   return value;
 }
 
-/** No kind has a list of other primitives. */
+/** Keeps only strings: no kind has a list of other primitives. */
 function textsIn(values: unknown[]): Set<unknown> {
   return new Set(values.filter((value) => typeof value === 'string'));
 }

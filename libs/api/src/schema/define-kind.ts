@@ -50,20 +50,22 @@ type ObjectWith<Fields extends z.ZodRawShape> = ApiObject & z.output<z.ZodObject
 
 interface Declaration<Fields extends z.ZodRawShape> extends Omit<
   Kind<ObjectWith<NoInfer<Fields>>>,
-  'schema' | 'verbs'
+  'schema' | 'verbs' | 'plural'
 > {
-  /** All of them unless set. */
+  /** The resource name in URLs. Defaults to the regular plural of `kind` in lower case, such as `rolebindings`. */
+  plural?: string;
+  /** Defaults to all verbs. */
   verbs?: readonly Verb[];
   /** The fields beside apiVersion, kind and metadata. */
   fields: Fields;
-  /** Fills in what follows from other fields. Doing so twice must change nothing. */
+  /** Fills in the fields that are derived from others. It must be idempotent. */
   complete?: (object: ObjectWith<NoInfer<Fields>>) => ObjectWith<NoInfer<Fields>>;
 }
 
 export function defineKind<Fields extends z.ZodRawShape>(
   declaration: Declaration<Fields>,
 ): Kind<ObjectWith<Fields>> {
-  const { fields, complete, verbs = ALL_VERBS, ...rest } = declaration;
+  const { fields, complete, plural = pluralOf(declaration.kind), verbs = ALL_VERBS, ...rest } = declaration;
   const shape: z.ZodType = z.object({
     apiVersion: textOr('', 'The group and version of this schema.'),
     kind: textOr('', 'The kind of the object.'),
@@ -77,10 +79,16 @@ export function defineKind<Fields extends z.ZodRawShape>(
   });
   // TypeScript cannot follow a generic shape through a spread.
   const schema = shape as z.ZodType<ObjectWith<Fields>>;
-  return { ...rest, verbs, schema: complete ? schema.transform(complete) : schema };
+  return { ...rest, plural, verbs, schema: complete ? schema.transform(complete) : schema };
 }
 
-/** The event types of a kind whose changes have no names of their own. */
+function pluralOf(kind: string): string {
+  const name = kind.toLowerCase();
+  if (name.endsWith('ss')) return `${name}es`;
+  return name.endsWith('s') ? name : `${name.replace(/(?<![aeiou])y$/, 'ie')}s`;
+}
+
+/** The standard event types of a kind, and one more for each verb in `others`. */
 export function eventsOf(noun: string, ...others: string[]) {
   return {
     created: `${noun}.created`,
@@ -90,7 +98,7 @@ export function eventsOf(noun: string, ...others: string[]) {
   };
 }
 
-/** What all reviews share: they are posted and answered, and nothing is stored. */
+/** What all reviews share: they can only be posted, and nothing is stored. */
 export const REVIEW = {
   version: 'v1',
   verbs: ['create'],
@@ -98,3 +106,6 @@ export const REVIEW = {
   nameRule: 'nameless',
   maxValues: LIMITS.reviewValues,
 } as const;
+
+export const CORE_API = { group: '', version: 'v1' } as const;
+export const POSTERN_API = { group: 'postern.io', version: 'v1', namespaced: false } as const;

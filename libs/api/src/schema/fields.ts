@@ -1,4 +1,4 @@
-// Builders for the fields of a kind. An empty string, list or map reaches them as absent.
+// Builders for the fields of a kind. `prune` removes empty strings, lists and maps before these schemas see them.
 import { z } from 'zod';
 import { LIMITS } from '../limits.js';
 import type { JsonSchema } from './json-schema.js';
@@ -33,22 +33,25 @@ export const optionalList = <T extends z.ZodType>(item: T, description: string) 
 export const texts = (description: string) => list(z.string(), description);
 export const optionalTexts = (description: string) => optionalList(z.string(), description);
 
-/** A name or an attribute that a review asks about. */
-const asked = z.string().max(LIMITS.reviewTextLength);
-export const reviewText = (description: string) => asked.describe(description);
-export const optionalReviewText = (description: string) => asked.optional().describe(description);
-export const optionalReviewTexts = (description: string) => optionalList(asked, description);
+/** A name or an attribute in a review. */
+const reviewString = z.string().max(LIMITS.reviewTextLength);
+export const reviewText = (description: string) => reviewString.describe(description);
+export const optionalReviewText = (description: string) => reviewString.optional().describe(description);
+export const optionalReviewTexts = (description: string) => optionalList(reviewString, description);
 
-/** The exception: here an empty list means something else than an absent one, and is kept. */
-export const keepingEmpty = <T extends z.ZodType>(field: T) =>
-  field.meta({ ...field.meta(), nullable: true });
-export const textsOrUnset = (description: string) => keepingEmpty(optionalTexts(description));
+/** For a field whose empty list means something different from an absent one, so that `prune` keeps it. */
+export const keepEmpty = <T extends z.ZodType>(field: T) => field.meta({ ...field.meta(), nullable: true });
+export const textsOrUnset = (description: string) => keepEmpty(optionalTexts(description));
 
 /** Required. Add `.optional()`, or `.prefault({})` to fill it with its defaults. */
 export const struct = <Shape extends z.ZodRawShape>(description: string, shape: Shape) =>
   z.object(shape).describe(description);
 
-/** Accepted and not looked into. */
+/** The `status` of a review, which only the response has. */
+export const reviewStatus = <Shape extends z.ZodRawShape>(shape: Shape) =>
+  struct('The result.', shape).optional();
+
+/** Accepts any value, without validation. */
 export const anything = (description: string) => z.unknown().optional().describe(description);
 
 // z.record would lose the key `__proto__`, which is a legal key of a Secret. `prune` checks the values.

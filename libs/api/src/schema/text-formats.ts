@@ -4,8 +4,8 @@ import type { ApiObject } from '../object.js';
 import { ANNOTATIONS } from '../well-known.js';
 
 /**
- * The format of every text below a field, or of each field of an object or of a list's objects. `*` stands for
- * the other fields. A text that is not named is one line, and `data` is kept byte for byte.
+ * The format of every string below a field, or a format for each field of an object or of a list's objects. `*`
+ * matches the other fields. A string that is not listed must be one line, and `data` is kept byte for byte.
  */
 export type TextFormats = TextFormat | 'data' | { readonly [field: string]: TextFormats };
 
@@ -22,11 +22,11 @@ interface Formatted {
   textFormats?: Readonly<Record<string, TextFormats>>;
 }
 
-/** `path` is the text's place. It is valid only during the call. */
-type Change = (text: string, format: TextFormat, path: readonly (string | number)[]) => string;
+/** `path` is where the string is. The array is reused, so it is valid only during the call. */
+type Mapper = (text: string, format: TextFormat, path: readonly (string | number)[]) => string;
 
-/** Changes every text and key of an object that is not data. What does not change is not copied. */
-export function mapTexts<T extends ApiObject>({ textFormats }: Formatted, object: T, change: Change): T {
+/** Transforms every string and key of an object, except in `data` fields. Unchanged parts are not copied. */
+export function mapStrings<T extends ApiObject>({ textFormats }: Formatted, object: T, mapper: Mapper): T {
   const path: (string | number)[] = [];
 
   function visit(step: string | number, value: unknown, formats: TextFormats): unknown {
@@ -34,7 +34,7 @@ export function mapTexts<T extends ApiObject>({ textFormats }: Formatted, object
     path.push(step);
     let result = value;
     if (typeof value === 'string')
-      result = change(value, typeof formats === 'string' ? formats : 'line', path);
+      result = mapper(value, typeof formats === 'string' ? formats : 'line', path);
     else if (isList(value)) result = visitList(value, formats);
     else if (isJsonObject(value)) result = visitObject(value, formats);
     path.pop();
@@ -54,7 +54,7 @@ export function mapTexts<T extends ApiObject>({ textFormats }: Formatted, object
     let copy: JsonObject | undefined;
     for (const key of Object.keys(fields)) {
       const inner = typeof formats === 'string' ? formats : (own(formats, key) ?? formats['*'] ?? 'line');
-      const changedKey = change(key, 'line', path);
+      const changedKey = mapper(key, 'line', path);
       const changed = visit(key, fields[key], inner);
       if (changedKey === key && changed === fields[key]) continue;
       copy ??= { ...fields };
@@ -67,12 +67,12 @@ export function mapTexts<T extends ApiObject>({ textFormats }: Formatted, object
   return visitObject(object as JsonObject, { ...DEFAULT_FORMATS, ...textFormats }) as T;
 }
 
-// Every list and every watcher asks again, and stored objects never change.
+// Cached, because every list and every watcher needs the result, and stored objects never change.
 const masked = new WeakMap<ApiObject, ApiObject>();
 
 /** A stored object without the control characters that earlier versions accepted. */
 export function withMaskedControls<T extends ApiObject>(kind: Formatted, stored: T): T {
   let object = masked.get(stored);
-  if (!object) masked.set(stored, (object = mapTexts(kind, stored, maskControls)));
+  if (!object) masked.set(stored, (object = mapStrings(kind, stored, maskControls)));
   return object as T;
 }

@@ -21,7 +21,7 @@ export function parseFieldSelector(selector: string): FieldRequirement[] {
   });
 }
 
-/** The one name that a selector can match. A list or a watch with one is authorized for that name. */
+/** The only name that a selector can match, if any. A list or a watch is then authorized for that name. */
 export function pinnedName(fieldSelector: string): string | undefined {
   if (fieldSelector.length > LIMITS.selectorLength) return undefined;
   try {

@@ -58,7 +58,7 @@ function withinLimits<T>(selector: string, parse: (selector: string) => T[]): T[
 
 function assertSelectable({ storage, selectableFields = [] }: Kind, field: string): void {
   const supported = ['metadata.name', 'metadata.namespace', ...selectableFields];
-  // `describe` selects events by their fields, and the answer is empty whatever they are.
+  // `kubectl describe` selects events by their fields, and the list of an absent kind is always empty.
   if (supported.includes(field) || storage.type === 'absent') return;
   throw badRequest(`field label not supported: ${quote(field)}; supported: ${supported.join(', ')}`);
 }

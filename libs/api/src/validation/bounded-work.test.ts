@@ -75,7 +75,7 @@ it.each([
   expect(parse(kind, update, { metadata, ...stored }).object).toMatchObject(update);
 });
 
-describe('a refusal', () => {
+describe('a validation error', () => {
   const condition = { type: 'a', status: 'b', lastTransitionTime: 'now' };
 
   it.each([
@@ -86,7 +86,7 @@ describe('a refusal', () => {
       'Route',
       { spec: { to: { name: 'a' }, alternateBackends: Array(10_000).fill({ name: 'a', weight: -1 }) } },
     ],
-  ])('of a %s with 10,000 faults comes before the schema has collected them', (kind, fields) => {
+  ])('of a %s with 10,000 errors comes before the schema has collected them', (kind, fields) => {
     const collect = jest.spyOn(api[kind].schema, 'safeParse');
     expect(refusalOf(kind, fields).details.causes).toHaveLength(50);
     expect(collect).not.toHaveBeenCalled();

@@ -49,19 +49,19 @@ export function tooMany(field: string, max: number, unit = 'items'): FieldError 
   return { field, reason: 'FieldValueTooLong', message: `Too many: must have at most ${max} ${unit}` };
 }
 
-// The checks below give lists, so that a kind's rules read as one list of them.
+// The checks below return lists, so that a kind's validation can be written as one list of them.
 
 export function errorIf(broken: boolean, error: FieldError): FieldError[] {
   return broken ? [error] : [];
 }
 
-/** An absent name passes: whether it is required is the schema's to say. */
+/** An absent name passes, because the schema decides whether it is required. */
 export function checkName(field: string, name: string | undefined, rule: NameRule): FieldError[] {
   const problem = name === undefined ? undefined : rule(name);
   return problem ? [invalidValue(field, name, problem)] : [];
 }
 
-/** The faults of some items. It stops when it has as many as a refusal names. */
+/** Collects the errors of all items, and stops at `MAX_CAUSES`. */
 export function checkAll<T>(
   items: readonly T[],
   check: (item: T, index: number) => FieldError[],

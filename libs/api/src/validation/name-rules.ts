@@ -1,6 +1,6 @@
 import { LIMITS } from '../limits.js';
 
-/** Says what is wrong with a name, or nothing if it is fine. */
+/** Returns what is wrong with a name, or undefined if it is valid. */
 export type NameRule = (name: string) => string | undefined;
 
 const LABEL = '[a-z0-9](?:[-a-z0-9]*[a-z0-9])?';
@@ -8,7 +8,7 @@ const ALPHANUMERIC_ENDS = 'and must start and end with an alphanumeric character
 const WORD = /^[A-Za-z0-9](?:[-A-Za-z0-9_.]*[A-Za-z0-9])?$/;
 const WORD_RULE = `alphanumeric characters, '-', '_' or '.', ${ALPHANUMERIC_ENDS}`;
 
-function matching(pattern: RegExp, maxLength: number, problem: string): NameRule {
+export function matching(pattern: RegExp, problem: string, maxLength = Infinity): NameRule {
   return (name) => {
     if (name.length > maxLength) return `must be no more than ${maxLength} characters`;
     return pattern.test(name) ? undefined : problem;
@@ -17,14 +17,14 @@ function matching(pattern: RegExp, maxLength: number, problem: string): NameRule
 
 export const dnsLabel = matching(
   new RegExp(`^${LABEL}$`),
-  63,
   `a lowercase RFC 1123 label must consist of lower case alphanumeric characters or '-', ${ALPHANUMERIC_ENDS}`,
+  63,
 );
 
 export const dnsSubdomain = matching(
   new RegExp(`^${LABEL}(?:\\.${LABEL})*$`),
-  253,
   `a lowercase RFC 1123 subdomain must consist of lower case alphanumeric characters, '-' or '.', ${ALPHANUMERIC_ENDS}`,
+  253,
 );
 
 export const projectName: NameRule = (name) =>
@@ -33,11 +33,11 @@ export const projectName: NameRule = (name) =>
 /** A key of a Secret's or a ConfigMap's data. */
 export const dataKey = matching(
   /^(?!\.$|\.\.)[-._a-zA-Z0-9]+$/,
-  253,
   `a valid config key must consist of alphanumeric characters, '-', '_' or '.', and may not be '.' or start with '..'`,
+  253,
 );
 
-const namePart = matching(WORD, 63, `must consist of ${WORD_RULE}`);
+const namePart = matching(WORD, `must consist of ${WORD_RULE}`, 63);
 
 /** A key of a label or an annotation, such as `example.org/team`. */
 export const qualifiedName: NameRule = (name) => {
@@ -50,8 +50,8 @@ export const qualifiedName: NameRule = (name) => {
 
 const filledLabelValue = matching(
   WORD,
-  63,
   `a valid label must be an empty string or consist of ${WORD_RULE}`,
+  63,
 );
 
 export const labelValue: NameRule = (value) => (value === '' ? undefined : filledLabelValue(value));
@@ -69,7 +69,7 @@ export const pathSegment: NameRule = (name) => {
   return illegal ? `may not contain '${illegal[0]}'` : printableName(name);
 };
 
-/** The colon is kept for system names, so that no stored Group can pose as `system:masters`. */
+/** The colon is reserved for system names, so that no stored Group can pose as `system:masters`. */
 export const groupName: NameRule = (name) => {
   if (name === '~') return 'may not equal "~"';
   return name.includes(':') ? 'may not contain ":"' : pathSegment(name);

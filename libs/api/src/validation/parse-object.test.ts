@@ -16,7 +16,7 @@ const account = (metadata, rest = {}) => ({
   metadata: { name: 'bot', namespace: 'shop', ...metadata },
   ...rest,
 });
-const refusal = (code, text) => expect.objectContaining({ code, message: expect.stringContaining(text) });
+const statusError = (code, text) => expect.objectContaining({ code, message: expect.stringContaining(text) });
 
 describe('parseObject', () => {
   it('fills in the type and the defaults, and takes unset values as absent', () => {
@@ -60,7 +60,7 @@ describe('parseObject', () => {
 
     it('are refused under Strict', () => {
       expect(() => parseObject(ServiceAccount, body, { fieldValidation: 'Strict' })).toThrow(
-        refusal(400, `strict decoding error: ${complaints.join(', ')}`),
+        statusError(400, `strict decoding error: ${complaints.join(', ')}`),
       );
     });
   });
@@ -97,14 +97,14 @@ describe('parseObject', () => {
     ['a bad time', account({ creationTimestamp: 'today' }), 422, 'must be an RFC 3339 time'],
     ['a nameless secret', account({}, { secrets: [{}] }), 422, 'secrets[0].name: Required value'],
   ])('refuses %s', (_, body, code, text) => {
-    expect(() => parseObject(ServiceAccount, body)).toThrow(refusal(code, text));
+    expect(() => parseObject(ServiceAccount, body)).toThrow(statusError(code, text));
   });
 
   it.each(['.', '..', 'a/b', '50%', 'a\nb', 'a\0', 'a\ud800', 'é'.repeat(513)])(
     'refuses the name %#',
     (name) => {
       for (const kind of [Role, User, Group])
-        expect(() => parseObject(kind, account({ name }))).toThrow(refusal(422, 'metadata.name'));
+        expect(() => parseObject(kind, account({ name }))).toThrow(statusError(422, 'metadata.name'));
     },
   );
 
@@ -144,7 +144,7 @@ describe('parseObject', () => {
     );
   });
 
-  it('meets any JSON in any field of any kind with an object or a refusal', () => {
+  it('answers any JSON in any field of any kind with an object or a StatusError', () => {
     const fields = [
       'metadata',
       'spec',

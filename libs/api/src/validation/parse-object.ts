@@ -9,12 +9,12 @@ import { withMaskedControls } from '../schema/text-formats.js';
 import { badRequest, invalid, MAX_CAUSES, type FieldError, type StatusError } from '../status.js';
 import { fieldAt, invalidValue, notSupported, required } from './field-errors.js';
 import { checkMetadata } from './metadata.js';
-import { withoutNewControls } from './new-controls.js';
+import { rejectControlCharacters } from './control-characters.js';
 import { prune } from './prune.js';
 
-export type FieldValidation = 'Strict' | 'Warn' | 'Ignore';
+type FieldValidation = 'Strict' | 'Warn' | 'Ignore';
 
-export interface ParseOptions<T> {
+interface ParseOptions<T> {
   fieldValidation?: FieldValidation;
   /** The object that an update replaces, with its secret fields. */
   previous?: T;
@@ -23,8 +23,8 @@ export interface ParseOptions<T> {
 const MAX_UNKNOWN_FIELDS_NAMED = 20;
 
 /**
- * Turns what a client sent into a valid object with its defaults, or throws a StatusError.
- * As in Kubernetes, a value of the wrong type is a bad request, and any other fault makes the object invalid.
+ * Turns a request body into a valid object with its defaults, or throws a StatusError. As in Kubernetes, a value
+ * of the wrong type is a BadRequest, and any other error is Invalid.
  */
 export function parseObject<T extends ApiObject>(
   kind: Kind<T>,
@@ -33,36 +33,36 @@ export function parseObject<T extends ApiObject>(
 ): { object: T; warnings: string[] } {
   if (kind.maxValues) measure(body, { ...MAX_SIZE, values: kind.maxValues });
   const { known, unknownFields } = knownFieldsOf(kind, body);
-  const complaints = unknownFields.map((path) => `unknown field ${quote(path)}`);
-  if (fieldValidation === 'Strict' && complaints.length > 0) {
-    throw cannotHandle(kind, `strict decoding error: ${complaints.join(', ')}`);
+  const unknown = unknownFields.map((path) => `unknown field ${quote(path)}`);
+  if (fieldValidation === 'Strict' && unknown.length > 0) {
+    throw cannotHandle(kind, `strict decoding error: ${unknown.join(', ')}`);
   }
 
   const previous = stored && withMaskedControls(kind, stored);
   const shaped = parseShape(kind, known);
-  // A review goes back only to whoever sent it.
-  const object = kind.nameRule === 'nameless' ? shaped : withoutNewControls(kind, shaped, previous);
+  // A review may hold control characters, because it is only returned to its sender.
+  const object = kind.nameRule === 'nameless' ? shaped : rejectControlCharacters(kind, shaped, previous);
   const errors = [
     ...checkMetadata(kind, object.metadata, previous?.metadata),
     ...(kind.validate?.(object, previous) ?? []),
   ];
   if (errors.length > 0) throw invalid(kind, object.metadata.name, errors);
-  const warnings = [...(fieldValidation === 'Warn' ? complaints : []), ...(kind.warnings?.(object) ?? [])];
+  const warnings = [...(fieldValidation === 'Warn' ? unknown : []), ...(kind.warnings?.(object) ?? [])];
   return { object, warnings: warnings.slice(0, MAX_CAUSES) };
 }
 
 function knownFieldsOf(kind: Kind, body: unknown): { known: unknown; unknownFields: string[] } {
   const unknownFields: string[] = [];
-  const faults: FieldError[] = [];
+  const fieldErrors: FieldError[] = [];
   const known = prune(withTypeOf(kind, body), jsonSchemaOf(kind), {
     unknownField(path) {
       if (unknownFields.length < MAX_UNKNOWN_FIELDS_NAMED) unknownFields.push(path);
     },
     // The schema reports these too, but only after it has found every one.
-    fault(error) {
-      if (faults.push(error) === MAX_CAUSES) throw invalid(kind, nameIn(body), faults);
+    fieldError(error) {
+      if (fieldErrors.push(error) === MAX_CAUSES) throw invalid(kind, nameIn(body), fieldErrors);
     },
-    pastLimit(error) {
+    limitExceeded(error) {
       throw invalid(kind, nameIn(body), [error]);
     },
     wrongType(path, expected) {

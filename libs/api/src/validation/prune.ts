@@ -3,12 +3,12 @@ import type { JsonSchema } from '../schema/json-schema.js';
 import type { FieldError } from '../status.js';
 import { invalidValue, notSupported, required, tooLong, tooMany } from './field-errors.js';
 
-export interface Findings {
+interface Reporter {
   unknownField(path: string): void;
-  /** A fault that the kind's schema would find too. */
-  fault(error: FieldError): void;
+  /** An error that the kind's schema would find too. */
+  fieldError(error: FieldError): void;
   /** These throw, so that the rest of a huge body costs nothing. */
-  pastLimit(error: FieldError): never;
+  limitExceeded(error: FieldError): never;
   wrongType(path: string, expected: string): never;
 }
 
@@ -16,50 +16,52 @@ export interface Findings {
  * Copies the fields that the schema knows.
  * Go clients write out unset fields as null, "", [] or {}, so those count as absent.
  */
-export function prune(value: unknown, schema: JsonSchema, findings: Findings, path = ''): unknown {
+export function prune(value: unknown, schema: JsonSchema, reporter: Reporter, path = ''): unknown {
   const { type, items, additionalProperties } = schema;
   if (!type) return value;
-  if (typeOf(value) !== type) findings.wrongType(path, type);
+  if (typeOf(value) !== type) reporter.wrongType(path, type);
   if (isList(value)) {
-    if (value.length > (schema.maxItems ?? Infinity)) findings.pastLimit(tooMany(path, schema.maxItems ?? 0));
-    return items ? pruneList(value, items, findings, path) : value;
+    if (value.length > (schema.maxItems ?? Infinity))
+      reporter.limitExceeded(tooMany(path, schema.maxItems ?? 0));
+    return items ? pruneList(value, items, reporter, path) : value;
   }
   if (!isJsonObject(value)) {
-    checkScalar(value, schema, findings, path);
+    checkScalar(value, schema, reporter, path);
     return value;
   }
   return additionalProperties
-    ? pruneMap(value, additionalProperties, findings, path)
-    : pruneStruct(value, schema, findings, path);
+    ? pruneMap(value, additionalProperties, reporter, path)
+    : pruneStruct(value, schema, reporter, path);
 }
 
-function pruneList(list: unknown[], items: JsonSchema, findings: Findings, path: string): unknown[] {
-  // Most long lists are of plain texts, which need no path each.
+function pruneList(list: unknown[], items: JsonSchema, reporter: Reporter, path: string): unknown[] {
+  // Most long lists hold plain strings, for which no path needs to be built.
   const isPlain = items.type === 'string' && Object.keys(items).length === 1;
   return list.map((item, index) =>
-    isPlain && typeof item === 'string' ? item : prune(item, items, findings, `${path}[${index}]`),
+    isPlain && typeof item === 'string' ? item : prune(item, items, reporter, `${path}[${index}]`),
   );
 }
 
-function pruneMap(map: JsonObject, values: JsonSchema, findings: Findings, path: string): JsonObject {
+function pruneMap(map: JsonObject, values: JsonSchema, reporter: Reporter, path: string): JsonObject {
   const known: JsonObject = {};
   for (const key of Object.keys(map)) {
-    if (!isNull(map[key])) setOwn(known, key, prune(map[key], values, findings, `${path}[${key}]`));
+    if (!isNull(map[key])) setOwn(known, key, prune(map[key], values, reporter, `${path}[${key}]`));
   }
   return known;
 }
 
-function pruneStruct(struct: JsonObject, schema: JsonSchema, findings: Findings, path: string): JsonObject {
+function pruneStruct(struct: JsonObject, schema: JsonSchema, reporter: Reporter, path: string): JsonObject {
   const prefix = path && `${path}.`;
   const known: JsonObject = {};
   for (const name of Object.keys(struct)) {
     const given = struct[name];
     if (isNull(given)) continue;
     const field = own(schema.properties, name);
-    if (!field) findings.unknownField(prefix + name);
-    else if (!isUnset(given, field)) known[name] = prune(given, field, findings, prefix + name);
+    if (!field) reporter.unknownField(prefix + name);
+    else if (!isUnset(given, field)) known[name] = prune(given, field, reporter, prefix + name);
   }
-  for (const name of schema.required ?? []) if (!(name in known)) findings.fault(required(prefix + name));
+  for (const name of schema.required ?? [])
+    if (!(name in known)) reporter.fieldError(required(prefix + name));
   return known;
 }
 
@@ -71,17 +73,18 @@ function matches(pattern: string, text: string): boolean {
   return compiled.test(text);
 }
 
-function checkScalar(value: unknown, schema: JsonSchema, findings: Findings, path: string): void {
-  if (schema.enum && !schema.enum.includes(value)) findings.fault(notSupported(path, value, schema.enum));
+function checkScalar(value: unknown, schema: JsonSchema, reporter: Reporter, path: string): void {
+  if (schema.enum && !schema.enum.includes(value))
+    reporter.fieldError(notSupported(path, value, schema.enum));
   if (typeof value === 'number') {
     const { minimum = -Infinity, maximum = Infinity } = schema;
     if (value < minimum || value > maximum)
-      findings.fault(invalidValue(path, value, `must be from ${minimum} to ${maximum}`));
+      reporter.fieldError(invalidValue(path, value, `must be from ${minimum} to ${maximum}`));
   } else if (typeof value === 'string') {
     const { maxLength = Infinity, pattern, format = 'value' } = schema;
-    if (value.length > maxLength) findings.pastLimit(tooLong(path, maxLength, 'characters'));
+    if (value.length > maxLength) reporter.limitExceeded(tooLong(path, maxLength, 'characters'));
     if (pattern && !matches(pattern, value))
-      findings.fault(invalidValue(path, value, `must be a valid ${format}`));
+      reporter.fieldError(invalidValue(path, value, `must be a valid ${format}`));
   }
 }
 

@@ -23,11 +23,14 @@ export async function startNats(settings: Settings, hooks: ServerHooks): Promise
 
   return {
     url: `nats://${LOOPBACK}:${port}`,
-    stop: await supervise({ name: 'nats', dataDir, port, prepare, answers: () => greets(port) }, hooks),
+    stop: await supervise(
+      { name: 'nats', dataDir, port, prepare, isReady: () => sendsGreeting(port) },
+      hooks,
+    ),
   };
 }
 
-async function greets(port: number): Promise<boolean> {
+async function sendsGreeting(port: number): Promise<boolean> {
   const socket = connect(port, LOOPBACK);
   try {
     await once(socket, 'data', { signal: AbortSignal.timeout(1000) });

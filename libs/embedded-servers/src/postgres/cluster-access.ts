@@ -9,11 +9,10 @@ const run = (program: string, args: string[]) =>
   promisify(execFile)(program, args, { env: { PATH: `${process.env.PATH ?? ''}:${env.PATH}` } });
 
 /**
- * How to run one of PostgreSQL's programs on a cluster's folder.
- *
- * They refuse to run as root, so root gives the folder to another user. That user may be shut out
- * of the folders above it, as of /root. So the process enters the folder before it changes user,
- * and names it as its working directory, which the kernel resolves without walking the path.
+ * Returns the path and the spawn options for running a PostgreSQL program on a cluster's folder. The programs
+ * refuse to run as root, so root gives the folder to another user. That user may have no access to its parents,
+ * such as /root. So the process enters the folder before it changes user, and then refers to it as
+ * /proc/self/cwd, which the kernel resolves without walking the path.
  */
 export async function clusterAccess(folder: string) {
   const options = { cwd: folder, env };
@@ -29,7 +28,7 @@ export async function clusterAccess(folder: string) {
   };
 }
 
-/** Whom PostgreSQL's programs run as, unless that is this process's own user. */
+/** The user that PostgreSQL's programs run as. Undefined if they run as this process's user. */
 export async function serverUser() {
   if (!isRoot) return undefined;
   for (const name of ['postgres', 'nobody']) {

@@ -12,16 +12,16 @@ import { clusterAccess } from './cluster-access.js';
 /** The name of the one role and of its database. */
 export const POSTERN = 'postern';
 
-/** Builds the cluster beside its place and moves it in, so that a crash leaves no half of one. */
+/** Builds the cluster in a temporary folder and then renames it, so that a crash leaves no partial cluster. */
 export async function createCluster(folder: string, programs: string, password: string): Promise<void> {
-  const draft = `${folder}.draft`;
-  await rm(draft, { recursive: true, force: true, maxRetries: 5 });
-  await mkdir(draft);
-  const { path, options } = await clusterAccess(draft);
+  const temporary = `${folder}.draft`;
+  await rm(temporary, { recursive: true, force: true, maxRetries: 5 });
+  await mkdir(temporary);
+  const { path, options } = await clusterAccess(temporary);
 
   async function run(program: string, args: string[], input = ''): Promise<void> {
     const child = spawn(join(programs, program), args, { ...options, stdio: ['pipe', 'ignore', 'pipe'] });
-    // A program that ends without reading its input says why on its standard error.
+    // If a program exits without reading its input, its standard error says why.
     child.stdin.on('error', () => undefined).end(input);
     const [errors] = await Promise.all([text(child.stderr), once(child, 'close')]);
     if (child.exitCode !== 0) throw new Error(errors.trim().replaceAll('\n', ' '));
@@ -35,11 +35,11 @@ export async function createCluster(folder: string, programs: string, password: 
     await run('initdb', ['-D', path, '-U', POSTERN, ...settings]);
     // The password goes through a pipe: initdb would want it in a file that its user can read.
     await run('postgres', [...singleUser, 'postgres'], `${statements}\n`);
-    await writeFile(join(draft, 'pg_hba.conf'), `host all all ${LOOPBACK}/32 scram-sha-256\n`);
+    await writeFile(join(temporary, 'pg_hba.conf'), `host all all ${LOOPBACK}/32 scram-sha-256\n`);
     await run('initdb', ['-D', path, '--sync-only']);
   } catch (error) {
     throw new StartError(`cannot create the database in ${folder}: ${String(error)}`);
   }
-  await rename(draft, folder);
+  await rename(temporary, folder);
   await syncDirectory(dirname(folder));
 }

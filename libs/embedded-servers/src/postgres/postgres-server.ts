@@ -1,11 +1,10 @@
-import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { ensureFile, readTextIfPresent } from '@postern/files';
+import { ensurePasswordFile, readTextIfPresent } from '@postern/files';
 import { type Settings, StartError } from '@postern/settings';
 import { LOOPBACK } from '../ports.js';
-import { recordedProcess } from '../processes/process-record.js';
+import { readPidFile } from '../processes/pid-file.js';
 import { type EmbeddedServer, type ServerHooks, supervise } from '../processes/supervisor.js';
 import { clusterAccess } from './cluster-access.js';
 import { createCluster, POSTERN } from './create-cluster.js';
@@ -21,7 +20,7 @@ export async function startPostgres(settings: Settings, hooks: ServerHooks): Pro
 
   async function prepare() {
     if (!existsSync(folder)) await createCluster(folder, programs, password);
-    // The process that it names is gone, but its id may be another's by now.
+    // The process in the lock file is gone, but another process may have its pid by now.
     await rm(lockFile, { force: true });
     const { path, options } = await clusterAccess(folder);
     const flags = Object.entries({
@@ -29,7 +28,7 @@ export async function startPostgres(settings: Settings, hooks: ServerHooks): Pro
       listen_addresses: LOOPBACK,
       unix_socket_directories: '',
       max_connections: 200,
-      // Failed statements are their clients' to report, and may quote values.
+      // Failed statements are not logged: their clients report them, and they may contain values.
       log_min_messages: 'log',
       log_min_error_statement: 'panic',
       log_checkpoints: 'off',
@@ -38,11 +37,11 @@ export async function startPostgres(settings: Settings, hooks: ServerHooks): Pro
   }
 
   // The server's state is a line of its lock file, which is also what `pg_ctl --wait` reads.
-  const answers = async () => /^ready\s*$/m.test((await readTextIfPresent(lockFile)) ?? '');
+  const isReady = async () => /^ready\s*$/m.test((await readTextIfPresent(lockFile)) ?? '');
 
   return {
     url: await embeddedDatabaseUrl(settings),
-    stop: await supervise({ name: 'postgres', dataDir, port, prepare, answers }, hooks),
+    stop: await supervise({ name: 'postgres', dataDir, port, prepare, isReady }, hooks),
   };
 }
 
@@ -51,9 +50,9 @@ export async function embeddedDatabaseUrl(settings: Settings): Promise<string> {
   return `postgres://${POSTERN}:${password}@${LOOPBACK}:${settings.postgresPort}/${POSTERN}`;
 }
 
-/** The embedded server of this directory, if it runs, on whichever port it was given. */
-export async function runningDatabaseUrl(settings: Settings): Promise<string | undefined> {
-  if (!(await recordedProcess(join(settings.dataDir, 'run', 'postgres.pid')))) return undefined;
+/** The URL of this directory's embedded server, with the port that it really uses. Undefined if it is not running. */
+export async function runningDatabaseUrl(settings: Readonly<Settings>): Promise<string | undefined> {
+  if (!(await readPidFile(join(settings.dataDir, 'run', 'postgres.pid')))) return undefined;
   const port = (await readTextIfPresent(join(settings.dataDir, 'postgres', 'postmaster.pid')))?.split(
     '\n',
   )[3];
@@ -64,5 +63,5 @@ async function ensurePassword({ dataDir }: Settings): Promise<string> {
   const [file, cluster] = [join(dataDir, 'keys', 'postgres.password'), join(dataDir, 'postgres')];
   if (existsSync(cluster) && !existsSync(file))
     throw new StartError(`${file} is missing, and the database in ${cluster} needs it: restore it`);
-  return (await ensureFile(file, () => `${randomBytes(24).toString('hex')}\n`)).trim();
+  return ensurePasswordFile(file);
 }

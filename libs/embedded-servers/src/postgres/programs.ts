@@ -7,7 +7,7 @@ import { findProgram } from '../processes/find-program.js';
 import { serverUser } from './cluster-access.js';
 import { packagedPrograms } from './packaged-programs.js';
 
-/** A cluster opens only under the major version that made it, so every build must be of this one. */
+/** Only the major version that created a cluster can open it, so every build must have this version. */
 const MAJOR_VERSION = '18';
 
 /** Debian keeps its servers off PATH. */

@@ -5,10 +5,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { readText } from '@postern/files';
 import { StartError } from '@postern/settings';
 import { LOOPBACK, requireFreePort } from '../ports.js';
-import { endServer, type ServerCommand, spawnServer } from './server-process.js';
+import { stopServer, type ServerCommand, spawnServer } from './server-process.js';
 
 const RETRY_MS = 500;
-// A killed PostgreSQL's workers take a moment to let go, and a new one refuses to start until then.
+// The workers of a killed PostgreSQL take a moment to exit, and a new server refuses to start until then.
 const START_ATTEMPTS = 6;
 
 export interface EmbeddedServer {
@@ -18,50 +18,50 @@ export interface EmbeddedServer {
 }
 
 export interface ServerHooks {
-  /** Told of what the operator should know, such as a restart. */
+  /** Receives messages for the operator, such as about a restart. */
   notify: (message: string) => void;
-  /** Gives up a start that is under way. */
+  /** Aborts a start that is in progress. */
   signal?: AbortSignal;
 }
 
-interface ServerPlan {
+interface ServerSpec {
   name: string;
   dataDir: string;
   port: number;
   /** Called before each launch, when no earlier process is left. */
   prepare: () => Promise<Pick<ServerCommand, 'command' | 'options'>>;
-  answers: () => Promise<boolean>;
+  isReady: () => Promise<boolean>;
 }
 
-/** Starts a server, waits until it answers, and starts it again whenever it dies. Returns its stop. */
-export async function supervise(plan: ServerPlan, { notify, signal }: ServerHooks) {
-  const pidFile = join(plan.dataDir, 'run', `${plan.name}.pid`);
-  const logFile = join(plan.dataDir, 'logs', `${plan.name}.log`);
+/** Starts a server, waits until it is ready, and restarts it whenever it dies. Returns a stop function. */
+export async function supervise(spec: ServerSpec, { notify, signal }: ServerHooks) {
+  const pidFile = join(spec.dataDir, 'run', `${spec.name}.pid`);
+  const logFile = join(spec.dataDir, 'logs', `${spec.name}.log`);
   const stopping = new AbortController();
-  const ending = AbortSignal.any([stopping.signal, ...(signal ? [signal] : [])]);
+  const abortSignal = AbortSignal.any([stopping.signal, ...(signal ? [signal] : [])]);
 
   async function launch(): Promise<ChildProcess> {
     for (let attempt = 1; attempt <= START_ATTEMPTS; attempt++) {
-      await endServer(pidFile);
-      await requireFreePort(LOOPBACK, plan.port, plan.name);
-      const child = await spawnServer({ ...(await plan.prepare()), logFile, pidFile });
+      await stopServer(pidFile);
+      await requireFreePort(LOOPBACK, spec.port, spec.name);
+      const child = await spawnServer({ ...(await spec.prepare()), logFile, pidFile });
       while (isRunning(child)) {
-        if (await plan.answers()) return child;
-        await sleep(25, undefined, { signal: ending });
+        if (await spec.isReady()) return child;
+        await sleep(25, undefined, { signal: abortSignal });
       }
-      await sleep(RETRY_MS, undefined, { signal: ending });
+      await sleep(RETRY_MS, undefined, { signal: abortSignal });
     }
     const lastLine = (await readText(logFile)).trim().split('\n').at(-1) ?? '';
-    throw new StartError(`${plan.name} did not start: ${lastLine} (see ${logFile})`);
+    throw new StartError(`${spec.name} did not start: ${lastLine} (see ${logFile})`);
   }
 
   async function keepRunning(first: ChildProcess): Promise<void> {
     let child = first;
-    while (!ending.aborted) {
+    while (!abortSignal.aborted) {
       try {
-        if (isRunning(child)) await once(child, 'exit', { signal: ending });
-        await sleep(RETRY_MS, undefined, { signal: ending });
-        notify(`${plan.name} ended (${child.signalCode ?? child.exitCode ?? ''}); starting it again`);
+        if (isRunning(child)) await once(child, 'exit', { signal: abortSignal });
+        await sleep(RETRY_MS, undefined, { signal: abortSignal });
+        notify(`${spec.name} ended (${child.signalCode ?? child.exitCode ?? ''}); starting it again`);
         child = await launch();
       } catch (error) {
         if (!isAbort(error)) notify(String(error));
@@ -71,14 +71,14 @@ export async function supervise(plan: ServerPlan, { notify, signal }: ServerHook
 
   const running = keepRunning(
     await launch().catch(async (error: unknown) => {
-      await endServer(pidFile);
+      await stopServer(pidFile);
       throw error;
     }),
   );
   return async () => {
     stopping.abort();
     await running;
-    await endServer(pidFile);
+    await stopServer(pidFile);
   };
 }
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { ApiObject } from '@postern/api';
 import type { EventData, Origin, PosternEvent } from '@postern/contracts';
-import type { SealedRow } from '../sealed/sealed-values.js';
+import type { SealedRow } from '@postern/encryption';
 import { streamOf, type Cursor } from './cursor.js';
 import type { ReadSet } from './read-set.js';
 
@@ -24,8 +24,8 @@ export interface Append {
   erasedIds: string[];
 }
 
-/** Gives an append's events their places after `head`. */
-export function positioned(
+/** Numbers an append's events, starting after `head`. */
+export function assignPositions(
   { events, origin }: Append,
   head: Cursor,
   source: string,

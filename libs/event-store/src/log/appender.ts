@@ -1,12 +1,12 @@
 import { isStatusError } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
+import type { Database, Queryable } from '@postern/database';
+import { writeSealedRows } from '@postern/encryption';
 import pg from 'pg';
-import type { Database, Queryable } from '../database/database.js';
-import { writeSealedRows } from '../sealed/sealed-values.js';
-import { positioned, type Append } from './append.js';
+import { assignPositions, type Append } from './append.js';
 import { cursorOf, START } from './cursor.js';
 import { parseEvent } from './event-log.js';
-import { stillHolds } from './read-set.js';
+import { isStillValid } from './read-set.js';
 import { readRecent } from './recent-events.js';
 
 /** Notified in every transaction that appends. */
@@ -34,7 +34,7 @@ export type LockedAppend = (append: Append) => Promise<AppendResult>;
 /** Writes the log. Appends that wait for its lock together share a commit. */
 export class Appender {
   private waiting: Waiting[] = [];
-  /** Each needs the lock to itself. They take turns with the batches. */
+  /** Each needs the lock to itself. They alternate with the batches. */
   private readonly exclusive: (() => Promise<void>)[] = [];
   private busy = false;
 
@@ -88,7 +88,7 @@ export class Appender {
       results.forEach((result, index) => batch[index]?.resolve(result));
     } catch (error) {
       if (!isCausedByContent(error)) {
-        // The database is down, so the rest would only wait their turn for the same failure.
+        // The database is down, so the others would only wait for the same failure.
         for (const waiting of [...batch, ...this.waiting.splice(0)]) waiting.reject(error);
       } else if (batch.length === 1) batch[0]?.reject(error);
       else for (const waiting of batch) await this.commit([waiting]);
@@ -100,9 +100,9 @@ export class Appender {
     const { recent, time } = await readRecent(transaction, readSets);
     const rows: EventRow[] = [];
     const results = appends.map((append): AppendResult => {
-      if (!append.authorization.every((reads) => stillHolds(reads, recent))) return 'stale-authorization';
-      if (!stillHolds(append.reads, recent)) return 'conflict';
-      return positioned(append, recent.at(-1) ?? START, this.source, time).map((event) => {
+      if (!append.authorization.every((reads) => isStillValid(reads, recent))) return 'stale-authorization';
+      if (!isStillValid(append.reads, recent)) return 'conflict';
+      return assignPositions(append, recent.at(-1) ?? START, this.source, time).map((event) => {
         const row = { event, json: JSON.stringify(event) };
         const { object } = event.data;
         const {

@@ -1,7 +1,7 @@
 import type { ApiObject } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
 
-/** A place in the log. The id tells this log from one that a restore or a failover has replaced. */
+/** A position in the log. The id distinguishes this log from one that a restore or a failover has replaced. */
 export interface Cursor {
   position: number;
   id: string;
@@ -13,7 +13,7 @@ export const cursorOf = ({ id, data }: PosternEvent): Cursor => ({ position: dat
 
 export const sameCursor = (a: Cursor, b: Cursor) => a.position === b.position && a.id === b.id;
 
-/** The log has another event, or none, at a reader's cursor. What the reader has built is void. */
+/** The log has another event, or none, at a reader's cursor. The reader must rebuild its state. */
 export class LogDiverged extends Error {
   constructor(cursor: Cursor) {
     super(`the log no longer has event ${cursor.id} at position ${cursor.position}`);

@@ -1,6 +1,6 @@
 import { StatusError, unavailable } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
-import type { Queryable } from '../database/database.js';
+import type { Queryable } from '@postern/database';
 import { LogDiverged, START, type Cursor } from './cursor.js';
 import { recordSize } from './object-size.js';
 
@@ -10,7 +10,7 @@ const PAGE_EVENTS = 1_000;
 /** A page is parsed without a pause. It ends with the event that reaches this size. */
 const PAGE_BYTES = 1024 * 1024;
 
-/** Whole appends, and the place after them. */
+/** Whole appends, and the cursor after them. */
 export interface Page {
   events: PosternEvent[];
   cursor: Cursor;

@@ -1,4 +1,4 @@
-import type { Migration } from '../database/migrations.js';
+import type { Migration } from '@postern/database';
 
 /** Lets a question about the past read only the events that concern it. */
 export const HISTORY_INDEXES: Migration = {

@@ -1,4 +1,4 @@
-import type { Migration } from '../database/migrations.js';
+import type { Migration } from '@postern/database';
 import { HISTORY_INDEXES } from './history-indexes.js';
 
 export const LOG_SCHEMA = 'log';

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { ApiObject } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
-import { ConcurrencyLimiter, restAfter, timeSlices, type Share } from '@postern/runtime';
-import { Database, type Query, type Queryable } from '../database/database.js';
+import { Database, type Query, type Queryable } from '@postern/database';
+import { ConcurrencyLimiter, pauseAfter, timeSlices, type Share } from '@postern/flow-control';
 import { parseEvent } from './event-log.js';
 
 const PAGE_EVENTS = 500;
@@ -19,7 +19,7 @@ const queryLimiter = (runningInAll: number) =>
     maxWaitMs: 30_000,
   });
 
-export interface LogRange {
+interface LogRange {
   /** The names of stored kinds. */
   kinds: readonly string[];
   namespace?: string;
@@ -38,17 +38,17 @@ interface PageRow {
   earlier: string | null;
 }
 
-/** Reads the past for callers, who take turns at a few connections. */
+/** Reads past events for callers, who share a few connections fairly. */
 @Injectable()
 export class LogReplay {
-  /** A group's turn lasts for one query and the rest after it. */
+  /** A group holds its slot for one query and the pause after it. */
   private readonly groups = queryLimiter(Infinity);
-  /** A turn lasts for one query, so a reader that stalls holds no connection. */
+  /** A slot is held for one query, so a reader that stalls holds no connection. */
   private readonly connections = queryLimiter(3);
 
   constructor(private readonly database: Database) {}
 
-  /** One caller's way to the database. */
+  /** The database, within one caller's fair share. */
   connectionOf(share: Share): Queryable {
     return { query: (query, values) => this.query(share, query, values) };
   }
@@ -95,22 +95,22 @@ export class LogReplay {
     values?: unknown[],
   ): Promise<Row[]> {
     const release = await this.groups.acquire(group);
-    let restMs = 0;
+    let pauseMs = 0;
     try {
       return await this.connections.run(group, async () => {
         const start = performance.now();
         const rows = await this.database.query<Row>(query, values);
-        if (isLarge(rows)) restMs = restAfter(start);
+        if (isLarge(rows)) pauseMs = pauseAfter(start);
         return rows;
       });
     } finally {
-      if (restMs > 0) setTimeout(release, restMs);
+      if (pauseMs > 0) setTimeout(release, pauseMs);
       else release();
     }
   }
 }
 
-/** Receiving such a page and sending it on take the thread outside any time slice. */
+/** Receiving and forwarding such a page block the thread outside any time slice. */
 const isLarge = (rows: Partial<PageRow>[]) =>
   rows.reduce((bytes, { event, earlier }) => bytes + (event?.length ?? 0) + (earlier?.length ?? 0), 0) >=
   PAGE_BYTES;

@@ -26,12 +26,12 @@ export interface RecentEvent extends Cursor {
   namespace: string;
   /** No less than the size of its object. */
   bytes: number;
-  /** Without it, the event counts as joining every set of its kind and namespace. */
+  /** Without it, the event is assumed to join every set of its kind and namespace. */
   object?: ApiObject;
 }
 
 /** `recent` is the log without gaps, from the read set's cursor or earlier to the head. */
-export function stillHolds({ at, streams, sets }: ReadSet, recent: readonly RecentEvent[]): boolean {
+export function isStillValid({ at, streams, sets }: ReadSet, recent: readonly RecentEvent[]): boolean {
   const sameLog =
     at.position === 0 || recent.some(({ position, id }) => position === at.position && id === at.id);
   const later = recent.filter(({ position }) => position > at.position);

@@ -1,6 +1,6 @@
 import { KINDS, LIMITS } from '@postern/api';
-import type { Queryable } from '../database/database.js';
-import { sealedPathsOf } from '../sealed/secret-fields.js';
+import type { Queryable } from '@postern/database';
+import { sealedPathsOf } from '@postern/encryption';
 import { streamName } from './cursor.js';
 import { parseEvent } from './event-log.js';
 import type { ReadSet, RecentEvent, SetRead } from './read-set.js';

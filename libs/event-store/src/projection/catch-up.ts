@@ -9,7 +9,7 @@ const QUIET_EVENTS = 1_000;
 const progressText = (position: number, head: number) =>
   `${Math.min(100, Math.floor((100 * position) / head))}% of ${head} events`;
 
-/** Gives what to call with each position reached. It reports one of them every two seconds. */
+/** Returns a progress callback that reports at most once in two seconds. */
 export function progressTo(head: number, report: (text: string) => void): (position: number) => void {
   let reportedAt = performance.now();
   return (position) => {
@@ -29,7 +29,7 @@ export async function catchUp(projection: Projection, log: EventLog, logger: Log
   const report = (text: string) => logger.info(`building the projection from the log: ${text}`);
   if (isBuild) report(progressText(from, head));
   const onProgress = progressTo(head, report);
-  // It stands still short of the head if the log is replaced meanwhile.
+  // It stops before the head if the log is replaced meanwhile.
   for (let before = -1, position; (position = await projection.advance()) < head && position !== before;) {
     onProgress(position);
     before = position;

@@ -1,8 +1,8 @@
-import type { Queryable } from '../database/database.js';
+import type { Queryable } from '@postern/database';
 import type { Cursor } from '../log/cursor.js';
 import { PROJECTION_PREFIX } from './layout.js';
 
-/** For each layout and each controller, the last event that it has dealt with. */
+/** For each layout and each reconciler, the last event that it has processed. */
 export const CHECKPOINTS = `${PROJECTION_PREFIX}checkpoints`;
 
 export async function readCheckpoint(

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
-import { isStorableText } from '../database/text.js';
+import { isStorableText } from '@postern/database';
 
 /** PostgreSQL's index entries end at about 2,700 bytes, of which a name beside the key may take 2,000. */
 const MAX_KEY_LENGTH = 200;
 const DIGEST = '\u0001';
 
-/** A column of a projection's table. Rename it when its meaning changes, so that the table is built anew. */
+/** A column of a projection's table. Rename it when its meaning changes, so that the table is rebuilt. */
 export interface Column<Source, Value = unknown> {
   type: 'text' | 'text[]' | 'bigint' | 'boolean' | 'jsonb';
   of(source: Source): Value;

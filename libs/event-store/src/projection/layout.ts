@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import { EntitySchema, MikroORM, type EntityManager } from '@mikro-orm/postgresql';
-import type { Queryable } from '../database/database.js';
-import type { Query } from '../reading/query.js';
+import type { Queryable } from '@postern/database';
+import type { Query } from '../queries/query.js';
 import { snakeCase, type Column } from './columns.js';
 import type { Table, Values } from './table.js';
 
-/** Every table whose name starts so can be made again from the log. */
+/** A table with this prefix can be rebuilt from the log. */
 export const PROJECTION_PREFIX = 'projection_';
 
 const PROPERTY_TYPES = {

@@ -1,7 +1,7 @@
 import { selectableText, servedAs, type ApiObject, type Kind, type ObjectMeta } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
 import { sizeOf } from '../log/object-size.js';
-import type { Filter, Query, Reference } from '../reading/query.js';
+import type { Filter, Query, Reference } from '../queries/query.js';
 import { asKey, column, snakeCase, type Columns, type ValuesOf } from './columns.js';
 import { valuesOf, type Table, type Values } from './table.js';
 
@@ -75,7 +75,7 @@ export class ObjectTable<
     );
   }
 
-  /** Lets a start make, from these columns, as much of an object as the memory indexes need. */
+  /** Lets a starting service load its in-memory indexes from these columns, without reading whole objects. */
   withSummary<Name extends keyof C & string>(
     columns: readonly Name[],
     summarize: (metadata: ObjectMeta, row: Pick<ValuesOf<C>, Name>) => ApiObject,

@@ -1,9 +1,9 @@
 import type { ApiObject } from '@postern/api';
+import type { Database, Queryable } from '@postern/database';
 import pg from 'pg';
-import type { Database, Queryable } from '../database/database.js';
 import { LogDiverged, START, type Cursor } from '../log/cursor.js';
 import { EventLog, parseEvent, type Page } from '../log/event-log.js';
-import type { Reference } from '../reading/query.js';
+import type { Reference } from '../queries/query.js';
 import { CHECKPOINTS, readCheckpoint, saveCheckpoint } from './checkpoints.js';
 import { PROJECTION_PREFIX, type Layout } from './layout.js';
 import type { ObjectTable } from './object-table.js';
@@ -14,10 +14,10 @@ const SUMMARIES_PER_FETCH = 2_000;
 /** A body may be 3 MiB. */
 const BODIES_PER_FETCH = 50;
 
-export const lacksTable = (error: unknown) =>
+export const isMissingTable = (error: unknown) =>
   error instanceof Error && error.cause instanceof pg.DatabaseError && error.cause.code === UNDEFINED_TABLE;
 
-/** A service's tables, at one place in the log. All of its replicas of one version share them. */
+/** A service's tables, at one position in the log. All of its replicas of one version share them. */
 export class Projection {
   constructor(
     private readonly database: Database,
@@ -34,7 +34,7 @@ export class Projection {
     return [CHECKPOINTS, ...this.tableNames].every((name) => present.includes(name));
   }
 
-  /** Makes the tables, empty, unless they are all there. It leaves those of other layouts alone. */
+  /** Creates the tables, empty, unless they are all there. It leaves those of other layouts alone. */
   async ensure(): Promise<void> {
     const { layout, database, tableNames: names } = this;
     await database.locked(`layout.${database.schema}`, async (transaction) => {
@@ -55,7 +55,7 @@ export class Projection {
     return (await this.checkpoint(this.database))?.position ?? 0;
   }
 
-  /** Applies the next page of the log, and returns the position reached. Replicas take turns. */
+  /** Applies the next page of the log, and returns the position reached. One replica does so at a time. */
   async advance(): Promise<number> {
     try {
       const position = await this.database.transaction(async (transaction) => {
@@ -66,13 +66,13 @@ export class Projection {
       });
       if (position !== undefined) return position;
     } catch (error) {
-      if (!lacksTable(error)) throw error;
+      if (!isMissingTable(error)) throw error;
     }
     await this.ensure();
     return 0;
   }
 
-  /** Fills the tables anew in one transaction, so that readers go on with the old rows meanwhile. */
+  /** Refills the tables in one transaction, so that readers keep using the old rows meanwhile. */
   rebuild(onProgress: (position: number) => void): Promise<number> {
     return this.database.transaction(async (transaction) => {
       await this.checkpoint(transaction, 'for update');
@@ -88,7 +88,7 @@ export class Projection {
     });
   }
 
-  /** Drops the tables that other versions of the service have made. */
+  /** Drops the tables that other versions of the service have created. */
   async dropOtherLayouts(): Promise<string[]> {
     const own = [CHECKPOINTS, ...this.tableNames];
     const others = (await tablesIn(this.database, this.database.schema)).filter(
@@ -98,7 +98,7 @@ export class Projection {
     return others;
   }
 
-  /** Hands over the objects of some tables as of one moment, and returns their checkpoint. */
+  /** Passes the objects of some tables to `take`, from one snapshot, and returns their checkpoint. */
   load(tables: readonly ObjectTable[], take: (object: ApiObject) => void): Promise<Cursor> {
     return this.database.snapshot(async (snapshot) => {
       const cursor = (await this.checkpoint(snapshot)) ?? START;

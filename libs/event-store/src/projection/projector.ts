@@ -1,7 +1,8 @@
 import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { unavailable } from '@postern/api';
-import { restAfter, type Logger } from '@postern/runtime';
+import { pauseAfter } from '@postern/flow-control';
+import type { Logger } from '@postern/runtime';
 import { sameCursor, type Cursor } from '../log/cursor.js';
 import type { View } from '../view/view.js';
 import type { Projection } from './projection.js';
@@ -13,19 +14,19 @@ const MAX_WAIT_MS = 5_000;
 
 export const projectionBehind = () => unavailable("this service's projection is behind the log; try again");
 
-/** Writes the projection behind the view, off every request's way. */
+/** Writes the projection in the background, so that no request waits for it. */
 export class Projector {
-  /** Emits `advanced` with each position reached, and `asked` when a reader begins to wait. */
+  /** Emits `advanced` with each position reached, and `requested` when a reader begins to wait. */
   private readonly events = new EventEmitter().setMaxListeners(0);
   private written: Cursor | undefined;
-  private isSuspect = false;
+  private needsCheck = false;
 
   constructor(
     private readonly projection: Projection,
     private readonly view: View,
     private readonly logger: Logger,
   ) {
-    view.subscribe({ applied: () => undefined, replaced: () => this.distrust() });
+    view.subscribe({ applied: () => undefined, replaced: () => this.invalidate() });
   }
 
   /** Runs until `signal` stops it, and then writes one more page. */
@@ -41,21 +42,21 @@ export class Projector {
     }
   }
 
-  /** For when the tables turn out not to be as they were written. */
-  distrust(): void {
+  /** Call it when the tables are not as they were written, so that they are checked again. */
+  invalidate(): void {
     this.written = undefined;
-    this.isSuspect = true;
+    this.needsCheck = true;
   }
 
   /** Waits briefly until the projection has been written up to a position. Throws 503. */
-  async reach(position: number): Promise<void> {
+  async waitFor(position: number): Promise<void> {
     // A crash of PostgreSQL may have undone what was written.
     const isWritten = this.written && this.written.position >= position;
     if (isWritten && (await this.projection.position().catch(() => 0)) >= position) return;
     const signal = AbortSignal.timeout(MAX_WAIT_MS);
     for (let reached = -1; reached < position;) {
       const advanced = once(this.events, 'advanced', { signal }) as Promise<[number]>;
-      this.events.emit('asked');
+      this.events.emit('requested');
       [reached] = await advanced.catch(() => Promise.reject(projectionBehind()));
     }
   }
@@ -67,9 +68,9 @@ export class Projector {
   private async catchUp(signal: AbortSignal): Promise<void> {
     const goal = this.view.cursor;
     if (this.written && sameCursor(this.written, goal) && !this.isAwaited) return;
-    if (this.isSuspect) await this.projection.ensure();
-    this.isSuspect = false;
-    // It stands still short of the goal if the view is of a log that has been replaced.
+    if (this.needsCheck) await this.projection.ensure();
+    this.needsCheck = false;
+    // It stops before the goal if the view comes from a log that has been replaced.
     for (let before = -1; ;) {
       const start = performance.now();
       const position = await this.projection.advance();
@@ -78,22 +79,22 @@ export class Projector {
       if (position === before) await sleep(INTERVAL_MS);
       if (position === before || signal.aborted) return;
       before = position;
-      await this.pause(restAfter(start), signal);
+      await this.pause(pauseAfter(start), signal);
     }
     this.written = goal;
   }
 
-  /** It ends early for a reader who waits. */
+  /** It ends early if a reader is waiting. */
   private pause(ms: number, signal: AbortSignal): Promise<void> {
     return new Promise((resolve) => {
       const end = () => {
         clearTimeout(timer);
-        this.events.off('asked', end);
+        this.events.off('requested', end);
         signal.removeEventListener('abort', end);
         resolve();
       };
       const timer = setTimeout(end, this.isAwaited ? 0 : ms);
-      this.events.once('asked', end);
+      this.events.once('requested', end);
       signal.addEventListener('abort', end);
     });
   }

@@ -11,10 +11,10 @@ import { LogDiverged, START, type Cursor } from '../log/cursor.js';
 
 const STREAM_NOT_FOUND = 10059;
 
-function placeOf({ data }: PosternEvent): MsgHdrs {
-  const place = headers();
-  place.set('Nats-Expected-Last-Sequence', String(data.position - 1));
-  return place;
+function expectedSequenceOf({ data }: PosternEvent): MsgHdrs {
+  const expected = headers();
+  expected.set('Nats-Expected-Last-Sequence', String(data.position - 1));
+  return expected;
 }
 
 /** JetStream's copy of the log, in which a message's sequence number is its event's position. */
@@ -24,7 +24,7 @@ export class EventStream {
     private readonly manager: JetStreamManager,
   ) {}
 
-  /** The last event in the stream, which is made if it is missing. */
+  /** The last event in the stream, which is created if it is missing. */
   async cursor(): Promise<Cursor> {
     const { messages, last_seq } = await this.state();
     if (messages !== last_seq) throw new LogDiverged({ position: last_seq, id: '(purged)' });
@@ -43,7 +43,11 @@ export class EventStream {
    */
   async publish(events: readonly PosternEvent[]): Promise<void> {
     for (const event of events) {
-      const message = [eventSubject(event.type), JSON.stringify(event), { headers: placeOf(event) }] as const;
+      const message = [
+        eventSubject(event.type),
+        JSON.stringify(event),
+        { headers: expectedSequenceOf(event) },
+      ] as const;
       if (event === events.at(-1)) await this.manager.jetstream().publish(...message);
       else this.nats.publish(...message);
     }

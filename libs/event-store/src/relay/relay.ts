@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { lockKey, type Database } from '@postern/database';
 import type { Logger } from '@postern/runtime';
 import type { NatsConnection } from 'nats';
 import pg from 'pg';
-import { lockKey, type Database } from '../database/database.js';
 import { APPENDED_CHANNEL } from '../log/appender.js';
 import { LogDiverged, type Cursor } from '../log/cursor.js';
 import type { EventLog } from '../log/event-log.js';
@@ -29,7 +29,7 @@ export class Relay {
     const stream = new EventStream(nats, await nats.jetstreamManager({ checkAPI: false }));
     while (!this.signal.aborted) {
       const session = new pg.Client(this.database.config);
-      // The next query on it fails, which ends this turn.
+      // The next query on it fails, which ends this attempt.
       session.on('error', () => this.wake());
       try {
         await session.connect();
@@ -38,7 +38,7 @@ export class Relay {
         if (!nats.isClosed()) this.logger.warn({ err }, 'the relay to JetStream was interrupted');
       }
       await session.end();
-      await this.pause(RETRY_MS);
+      await this.pause();
     }
   }
 
@@ -46,7 +46,7 @@ export class Relay {
     const tryLock = () =>
       session.query<{ held: boolean }>(`select pg_try_advisory_lock(${lockKey('relay')}) as held`);
     while (!(await tryLock()).rows[0]?.held) {
-      await this.pause(RETRY_MS);
+      await this.pause();
       if (this.signal.aborted) return;
     }
     session.on('notification', () => this.wake());
@@ -81,7 +81,7 @@ export class Relay {
     }
   }
 
-  private async pause(ms: number): Promise<void> {
-    await sleep(ms, undefined, { signal: this.signal }).catch(() => undefined);
+  private async pause(): Promise<void> {
+    await sleep(RETRY_MS, undefined, { signal: this.signal }).catch(() => undefined);
   }
 }

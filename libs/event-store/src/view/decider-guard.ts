@@ -16,7 +16,7 @@ export const asDecider = <Result>(decider: () => Result) => withDeciding(true, d
 /** For the reads that a decision's read set records. */
 export const recorded = <Result>(read: () => Result) => withDeciding(false, read);
 
-/** The append would not notice a change to what is read around the read set. */
-export function refuseInDecider(): void {
+/** A read that bypasses the unit of work is not in the read set, so the append could not detect a conflict. */
+export function forbidInDecider(): void {
   if (deciding) throw new Error('a decider may read only through its change');
 }

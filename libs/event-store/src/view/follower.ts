@@ -1,18 +1,18 @@
-import { setImmediate as endOfTurn } from 'node:timers/promises';
+import { setImmediate as nextImmediate } from 'node:timers/promises';
 import { unavailable } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
 import type { Logger } from '@postern/runtime';
 import { LogDiverged, sameCursor } from '../log/cursor.js';
 import { UnknownDataVersion, type EventLog } from '../log/event-log.js';
-import { Arrivals } from './arrivals.js';
+import { ReorderBuffer } from './reorder-buffer.js';
 import type { View } from './view.js';
 
 const BARRIER_TIMEOUT_MS = 8_000;
 
-/** Those who share one read of the log's head. */
+/** The callers that share one read of the log's head. */
 interface Round {
   done: Promise<void>;
-  /** Gives the round the outcome of its read. */
+  /** Settles the round with the outcome of its read. */
   follow(reading: Promise<void>): Promise<void>;
 }
 
@@ -26,9 +26,9 @@ function newRound(): Round {
   return { done, follow: (reading) => reading.then(...settle).then(() => clearTimeout(timer)) };
 }
 
-/** Moves a view along the log. */
+/** Keeps a view up to date with the log. */
 export class Follower {
-  private readonly arrivals = new Arrivals();
+  private readonly buffer = new ReorderBuffer();
   private next: Round | undefined;
   private reading = false;
   /** Set once the log holds an event that this version cannot read. */
@@ -47,53 +47,53 @@ export class Follower {
    */
   catchUp(): Promise<void> {
     const round = (this.next ??= newRound());
-    if (!this.reading) void this.readWhileAsked();
+    if (!this.reading) void this.readWhileRequested();
     return round.done;
   }
 
-  /** For when no one waits. Whoever next passes the barrier meets the failure again. */
+  /** Catches up in the background. After a failure, the next caller of the barrier gets the error. */
   catchUpQuietly(): void {
     this.catchUp().catch((err: unknown) => this.logger.debug({ err }, 'could not read the log'));
   }
 
   offer(events: readonly PosternEvent[]): void {
-    for (const event of events) if (event.data.position > this.view.position) this.arrivals.add(event);
-    if (!this.reading) this.applyArrivals();
+    for (const event of events) if (event.data.position > this.view.position) this.buffer.add(event);
+    if (!this.reading) this.applyBuffered();
   }
 
-  private applyArrivals(): void {
+  private applyBuffered(): void {
     try {
-      this.applyArrivalsUpTo(Infinity);
-      if (!this.arrivals.hasGapAfter(this.view.cursor)) return;
+      this.applyBufferedUpTo(Infinity);
+      if (!this.buffer.hasGapAfter(this.view.cursor)) return;
     } catch (err) {
       this.logger.error({ err }, 'could not apply an event');
     }
-    this.arrivals.clear();
+    this.buffer.clear();
     this.catchUpQuietly();
   }
 
-  private applyArrivalsUpTo(position: number): void {
-    const page = this.arrivals.take(this.view.cursor, position);
+  private applyBufferedUpTo(position: number): void {
+    const page = this.buffer.take(this.view.cursor, position);
     if (page.events.length > 0) this.view.apply(page);
   }
 
-  private async readWhileAsked(): Promise<void> {
+  private async readWhileRequested(): Promise<void> {
     this.reading = true;
     // Requests that have already arrived are still to be parsed, and can share this read.
-    await endOfTurn();
+    await nextImmediate();
     for (let round; (round = this.next);) {
       this.next = undefined;
       await round.follow(this.read());
     }
     this.reading = false;
-    this.applyArrivals();
+    this.applyBuffered();
   }
 
-  /** Arrivals wait meanwhile, so that the view stands still while it is compared with the head. */
+  /** Events from NATS are buffered meanwhile, so that the view does not move while it is compared with the head. */
   private async read(): Promise<void> {
     if (!this.view.isLoaded) await this.rebuild();
     const head = await this.log.head();
-    this.applyArrivalsUpTo(head.position);
+    this.applyBufferedUpTo(head.position);
     if (sameCursor(this.view.cursor, head)) return;
     try {
       for await (const page of this.log.pagesAfter(this.view.cursor, this.view.kindNames)) {
@@ -113,6 +113,6 @@ export class Follower {
 
   private async rebuild(): Promise<void> {
     await this.reload();
-    this.arrivals.clear();
+    this.buffer.clear();
   }
 }

@@ -1,8 +1,8 @@
 import type { ApiObject, Kind } from '@postern/api';
 import { IndexEntries, type Index } from './object-index.js';
 
-/** Reads the kinds that are held in memory. */
-export interface HeldObjects {
+/** Reads the kinds that are kept in memory. */
+export interface InMemoryObjects {
   get<T extends ApiObject>(kind: Kind<T>, name: string): T | undefined;
   /** In no particular order. */
   list<T extends ApiObject>(kind: Kind<T>): T[];
@@ -10,7 +10,7 @@ export interface HeldObjects {
 }
 
 /** Whole objects of kinds that belong to no project. */
-export class ObjectSet implements HeldObjects {
+export class ObjectSet implements InMemoryObjects {
   private readonly kinds: Map<string, Map<string, ApiObject>>;
   private readonly indexes = new Map<Index, IndexEntries>();
   private readonly snapshots = new Set<ObjectSetSnapshot>();
@@ -51,8 +51,8 @@ export class ObjectSet implements HeldObjects {
     if (previous) for (const entries of this.indexesOf(object)) entries.remove(previous);
   }
 
-  /** Lends out the objects as they are now. Nothing is copied. */
-  async withSnapshot<Result>(use: (snapshot: HeldObjects) => Promise<Result>): Promise<Result> {
+  /** Runs `use` on a snapshot of the objects. Nothing is copied. */
+  async withSnapshot<Result>(use: (snapshot: InMemoryObjects) => Promise<Result>): Promise<Result> {
     const snapshot = new ObjectSetSnapshot(this);
     this.snapshots.add(snapshot);
     try {
@@ -74,12 +74,12 @@ export class ObjectSet implements HeldObjects {
   }
 }
 
-class ObjectSetSnapshot implements HeldObjects {
+class ObjectSetSnapshot implements InMemoryObjects {
   /** By kind and name: what the objects that have changed were before. */
   private readonly former = new Map<string, Map<string, ApiObject | undefined>>();
   private readonly formerEntries = new Map<Index, IndexEntries>();
 
-  constructor(private readonly live: HeldObjects) {}
+  constructor(private readonly live: InMemoryObjects) {}
 
   keep(kind: string, name: string, previous: ApiObject | undefined): void {
     const former = this.former.get(kind) ?? new Map<string, ApiObject | undefined>();

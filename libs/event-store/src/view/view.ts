@@ -3,23 +3,23 @@ import type { PosternEvent } from '@postern/contracts';
 import type { Logger } from '@postern/runtime';
 import { START, type Cursor } from '../log/cursor.js';
 import type { Page } from '../log/event-log.js';
-import { ObjectCache } from '../reading/object-cache.js';
-import { refuseInDecider } from './decider-guard.js';
-import type { Derived, Memory, MemoryDefinition, MemoryIndex } from './memory.js';
+import { ObjectCache } from '../queries/object-cache.js';
+import { forbidInDecider } from './decider-guard.js';
+import type { IndexState, Memory, MemoryDefinition, MemoryIndex } from './memory.js';
 import type { Index } from './object-index.js';
-import type { HeldObjects } from './object-set.js';
+import type { InMemoryObjects } from './object-set.js';
 
 /** Objects in their stored form, without secret fields. They are shared: never change one. */
 export interface ObjectReader {
   get<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): T | undefined;
-  /** Only of a kind that is held in memory. In no particular order. */
+  /** Only for a kind that is kept in memory. In no particular order. */
   list<T extends ApiObject>(kind: Kind<T>): T[];
 }
 
-export interface ViewListener {
+interface ViewListener {
   /** The view has moved by whole appends. The list is empty if none of them was of its kinds. */
   applied(events: readonly PosternEvent[]): void;
-  /** The view was loaded anew, as after a restore. */
+  /** The view was reloaded, as after a restore. */
   replaced(): void;
 }
 
@@ -31,11 +31,11 @@ export interface ViewDefinition extends MemoryDefinition {
   cacheBytes: number;
 }
 
-/** A service's place in the log, with what it has in memory as of that place. */
-export class View implements HeldObjects {
+/** A service's position in the log, and its in-memory state at that position. */
+export class View implements InMemoryObjects {
   cursor: Cursor = START;
   readonly kindNames: readonly string[];
-  /** Unset until it is loaded, and after an event that it could not take. */
+  /** Unset until it is loaded, and after an event that it could not apply. */
   private memory: Memory | undefined;
   private cache: ObjectCache;
   private readonly listeners = new Set<ViewListener>();
@@ -56,8 +56,8 @@ export class View implements HeldObjects {
     return this.memory !== undefined;
   }
 
-  holds(kind: Kind): boolean {
-    return this.definition.held.includes(kind);
+  isInMemory(kind: Kind): boolean {
+    return this.definition.inMemory.includes(kind);
   }
 
   get<T extends ApiObject>(kind: Kind<T>, name: string): T | undefined {
@@ -72,24 +72,24 @@ export class View implements HeldObjects {
     return this.current().objects.find(index, key);
   }
 
-  /** Lends out the held objects as they are now. */
-  withSnapshot<Result>(use: (snapshot: HeldObjects) => Promise<Result>): Promise<Result> {
+  /** Runs `use` on a snapshot of the in-memory objects. */
+  withSnapshot<Result>(use: (snapshot: InMemoryObjects) => Promise<Result>): Promise<Result> {
     return this.current().objects.withSnapshot(use);
   }
 
-  /** Ask at each use: after a restore the state is another. */
-  index<State extends Derived>(index: MemoryIndex<State>): State {
+  /** Do not keep the result: a restore replaces it. */
+  index<State extends IndexState>(index: MemoryIndex<State>): State {
     return this.current().stateOf(index);
   }
 
-  /** Gives the cache of this log, for the kinds whose events it is told of. */
+  /** Gives the cache of this log, for the kinds that the service follows. */
   caches(): (kind: Kind) => ObjectCache | undefined {
-    refuseInDecider();
+    forbidInDecider();
     const { cache, kindNames } = this;
     return ({ kind }) => (kindNames.includes(kind) ? cache : undefined);
   }
 
-  /** Returns what unsubscribes. */
+  /** Returns a function that unsubscribes. */
   subscribe(listener: ViewListener): () => void {
     this.listeners.add(listener);
     return () => this.listeners.delete(listener);
@@ -98,7 +98,7 @@ export class View implements HeldObjects {
   apply({ events: all, cursor }: Page): void {
     const events = all.filter(({ data }) => this.kindNames.includes(data.object.kind));
     const { memory } = this;
-    // Half-updated state must not answer. If an event throws, the next barrier loads it anew.
+    // Half-updated state must not answer. If an event throws, the next barrier reloads it.
     this.memory = undefined;
     for (const event of events) {
       const { change, object } = event.data;
@@ -131,7 +131,7 @@ export class View implements HeldObjects {
   }
 
   private current(): Memory {
-    refuseInDecider();
+    forbidInDecider();
     if (!this.memory) throw unavailable('this replica is loading its state');
     return this.memory;
   }

@@ -1,4 +1,4 @@
-import { CONFIG_NAMESPACE } from '@postern/api';
+import { CONFIG_NAMESPACE, RBAC_GROUP } from '@postern/api';
 import type { Rule } from '../model.js';
 import { RuleSet } from '../rule-set.js';
 
@@ -15,12 +15,12 @@ const ESCALATING = new Map<string, readonly string[]>([
   ['image.openshift.io', IMAGE_SECRETS],
   ['oauth.openshift.io', OAUTH_TOKENS],
   ['authorization.openshift.io', ROLES_AND_BINDINGS],
-  ['rbac.authorization.k8s.io', ROLES_AND_BINDINGS],
+  [RBAC_GROUP, ROLES_AND_BINDINGS],
   ['user.openshift.io', PEOPLE],
   ['network.openshift.io', ['service/externalips']],
 ]);
 
-/** Those that can be read, but whose changes let someone log in, or get a credential. */
+/** The resources that are safe to read, but whose changes let someone log in or get a credential. */
 const ESCALATING_TO_CHANGE = new Map<string, readonly string[]>([
   ['', OAUTH_CLIENTS],
   ['oauth.openshift.io', OAUTH_CLIENTS],
@@ -40,15 +40,15 @@ const READING = ['get', 'list', 'watch'];
 const readsOnlySelf = ({ verbs, resourceNames }: Rule) =>
   resourceNames?.length === 1 && resourceNames[0] === '~' && verbs.every((verb) => verb === 'get');
 
-function disarm(rule: Rule, toChange: typeof ESCALATING): Rule[] {
+function restrict(rule: Rule, toChange: typeof ESCALATING): Rule[] {
   const { apiGroups = [], resources = [] } = rule;
   if ([rule.verbs, apiGroups, resources].some((values) => values.includes('*'))) return [];
   const among = (table: typeof ESCALATING) => new Set(apiGroups.flatMap((group) => table.get(group) ?? []));
-  const [struck, readOnly] = [among(ESCALATING), among(toChange)];
-  if (readsOnlySelf(rule)) struck.delete('users');
+  const [removed, readOnly] = [among(ESCALATING), among(toChange)];
+  if (readsOnlySelf(rule)) removed.delete('users');
 
   const verbs = rule.verbs.filter((verb) => verb !== 'impersonate');
-  const harmless = resources.filter((resource) => !struck.has(resource) && !readOnly.has(resource));
+  const harmless = resources.filter((resource) => !removed.has(resource) && !readOnly.has(resource));
   const readable = resources.filter((resource) => readOnly.has(resource));
   return [
     { ...rule, verbs, resources: harmless },
@@ -58,15 +58,15 @@ function disarm(rule: Rule, toChange: typeof ESCALATING): Rule[] {
   ];
 }
 
-const disarmed = new WeakMap<RuleSet, RuleSet>();
-const disarmedInConfig = new WeakMap<RuleSet, RuleSet>();
+const restricted = new WeakMap<RuleSet, RuleSet>();
+const restrictedInConfig = new WeakMap<RuleSet, RuleSet>();
 
 /** A role as a scope without `!` grants it in a namespace. */
 export function withoutEscalation(role: RuleSet, namespace: string | undefined): RuleSet {
   const isConfig = namespace === CONFIG_NAMESPACE;
-  const known = isConfig ? disarmedInConfig : disarmed;
+  const known = isConfig ? restrictedInConfig : restricted;
   const toChange = isConfig ? ESCALATING_TO_CHANGE_IN_CONFIG : ESCALATING_TO_CHANGE;
-  const safe = known.get(role) ?? new RuleSet(role.rules.flatMap((rule) => disarm(rule, toChange)));
+  const safe = known.get(role) ?? new RuleSet(role.rules.flatMap((rule) => restrict(rule, toChange)));
   known.set(role, safe);
   return safe;
 }

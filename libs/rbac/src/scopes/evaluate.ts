@@ -8,8 +8,8 @@ import { type UserScopeName, parseScope } from './scope.js';
 
 const withChildren = (path: string) => [path, `${path}/*`];
 
-/** What any client needs to find its way, whatever its scopes. */
-export const DISCOVERY_RULE = {
+/** The discovery paths, which any client needs, whatever its scopes. */
+const DISCOVERY_RULE = {
   verbs: ['get'],
   nonResourceURLs: [
     ...['/version', '/api', '/apis', '/oapi', '/swaggerapi', '/.well-known', '/openapi/v3'].flatMap(

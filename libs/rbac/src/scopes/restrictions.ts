@@ -1,7 +1,7 @@
 import { parseScope } from './scope.js';
 
 /** An entry of an OAuthClient's `scopeRestrictions`. */
-export interface ScopeRestriction {
+interface ScopeRestriction {
   literals?: readonly string[];
   clusterRole?: {
     roleNames?: readonly string[];
@@ -10,7 +10,7 @@ export interface ScopeRestriction {
   };
 }
 
-const admits = (entries: readonly string[] = [], value: string) =>
+const matches = (entries: readonly string[] = [], value: string) =>
   entries.includes('*') || entries.includes(value);
 
 function permits({ literals, clusterRole }: ScopeRestriction, text: string): boolean {
@@ -18,8 +18,8 @@ function permits({ literals, clusterRole }: ScopeRestriction, text: string): boo
   const scope = parseScope(text);
   if (!clusterRole || scope?.type !== 'role') return false;
   return (
-    admits(clusterRole.roleNames, scope.role) &&
-    admits(clusterRole.namespaces, scope.namespace) &&
+    matches(clusterRole.roleNames, scope.role) &&
+    matches(clusterRole.namespaces, scope.namespace) &&
     (!scope.escalating || clusterRole.allowEscalation === true)
   );
 }

@@ -1,7 +1,5 @@
+import { SCOPES_KEY } from '@postern/api';
 import type { User } from '../model.js';
-
-/** The key of a user's `extra` that holds the token's scopes. */
-export const SCOPES_KEY = 'scopes.authorization.openshift.io';
 
 const USER_SCOPES = [
   'user:full',

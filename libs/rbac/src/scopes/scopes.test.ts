@@ -1,5 +1,6 @@
+import { GROUPS } from '@postern/api';
 import fc from 'fast-check';
-import { EVERYTHING, MASTERS, Policy, authorize, covers, forbiddenScopes, narrowToScopes } from '../index.js';
+import { EVERYTHING, Policy, authorize, covers, forbiddenScopes, narrowToScopes } from '../index.js';
 import { parseScope, reasonOf, scopeProblems, withScopes } from '../index.js';
 
 const options = { seed: 2020, numRuns: 500 };
@@ -63,7 +64,7 @@ describe('a role scope', () => {
   ];
   const policy = new Policy([{ kind: 'ClusterRole', metadata: { name: 'admin' }, rules }]);
   const decide = (scope, attributes) =>
-    authorize(policy, withScopes({ name: 'root', groups: [MASTERS] }, [scope]), attributes, 0);
+    authorize(policy, withScopes({ name: 'root', groups: [GROUPS.masters] }, [scope]), attributes, 0);
   const create = { verb: 'create', namespace: 'shop' };
 
   it.each([
@@ -79,7 +80,7 @@ describe('a role scope', () => {
     { resource: 'oauthclients', group: 'oauth.openshift.io' },
     { resource: 'clientcertificaterequests', group: 'postern.io' },
     { resource: 'subscribers', group: 'postern.io' },
-  ])('needs a bang for %j', (target) => {
+  ])('needs the suffix ! for %j', (target) => {
     const allowed = ['', '!', ':!'].map(
       (bang) => decide(`role:admin:shop${bang}`, { ...create, ...target }).allowed,
     );
@@ -89,17 +90,17 @@ describe('a role scope', () => {
   it.each([
     { verb: 'get', resource: 'users', group: 'user.openshift.io', name: '~' },
     { verb: 'list', resource: 'oauthclients', group: 'oauth.openshift.io' },
-  ])('needs none for %j', (attributes) => {
+  ])('needs no suffix for %j', (attributes) => {
     expect(decide('role:admin:*', attributes).allowed).toBe(true);
   });
 
-  it("needs a bang to change the identity providers' ConfigMaps, and no others", () => {
+  it("needs the suffix ! to change the identity providers' ConfigMaps, and no others", () => {
     const allowedIn = (namespace) =>
       decide('role:admin:*', { verb: 'create', resource: 'configmaps', namespace }).allowed;
     expect(['openshift-config', 'shop'].map(allowedIn)).toEqual([false, true]);
   });
 
-  it('holds only in its namespace, even for system:masters', () => {
+  it('applies only in its namespace, even for system:masters', () => {
     expect(decide('role:admin:shop', { ...create, resource: 'pods' }).allowed).toBe(true);
     expect(reasonOf(decide('role:admin:lab', { ...create, resource: 'pods' }))).toBe(
       'scopes [role:admin:lab] prevent this action',

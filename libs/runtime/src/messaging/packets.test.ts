@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { JsonText } from './json-text.js';
-import { answerDeserializer, answerSerializer, MAX_MESSAGE_BYTES, requestSerializer } from './packets.js';
+import { replyDeserializer, replySerializer, MAX_MESSAGE_BYTES, requestSerializer } from './packets.js';
 
 const answered = async (response: object) =>
-  answerDeserializer.deserialize((await answerSerializer.serialize({ id: '1', response })).data);
+  replyDeserializer.deserialize((await replySerializer.serialize({ id: '1', response })).data);
 
 it('writes what any JSON parser reads as the same packet', async () => {
   const fields = fc.dictionary(fc.constantFrom('a', '{', '\n'), fc.jsonValue());

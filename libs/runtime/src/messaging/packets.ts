@@ -8,7 +8,7 @@ import { JsonText } from './json-text.js';
 
 /** What NATS must allow. */
 export const MAX_MESSAGE_BYTES = 8 * 1024 * 1024;
-/** The body of a smaller answer is parsed at once. */
+/** The body of a smaller reply is parsed at once. */
 const LARGE_BYTES = 64 * 1024;
 const BODY_START = '\n"body":';
 const BODY_END = '}}';
@@ -38,8 +38,8 @@ export const requestSerializer: Serializer<Packet, { data: Buffer }> = {
   },
 };
 
-/** Nest would only log an answer that NATS refuses, and leave the asker waiting. */
-export const answerSerializer: Serializer<Packet, { data: Buffer }> = {
+/** Nest would only log a reply that NATS refuses, and leave the caller waiting. */
+export const replySerializer: Serializer<Packet, { data: Buffer }> = {
   serialize(packet) {
     const data = encode(packet, 'response');
     if (data.length <= MAX_MESSAGE_BYTES) return { data };
@@ -48,7 +48,7 @@ export const answerSerializer: Serializer<Packet, { data: Buffer }> = {
   },
 };
 
-export const answerDeserializer: Deserializer<Uint8Array, Packet> = {
+export const replyDeserializer: Deserializer<Uint8Array, Packet> = {
   deserialize(data) {
     const bytes = Buffer.from(data.buffer, data.byteOffset, data.length);
     const at = bytes.length > LARGE_BYTES ? bytes.indexOf(BODY_START) : -1;

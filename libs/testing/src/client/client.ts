@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { programPath } from '../programs/needs.js';
 import { type Arguments, type Outcome, run, type RunOptions } from '../programs/run.js';
 import { postern } from '../stack/postern-process.js';
-import { type Answer, expectStatus, open, read } from './https.js';
+import { type HttpResponse, expectStatus, open, read } from './https.js';
 import { Watch } from './watch.js';
 
 export interface Endpoint {
@@ -24,7 +24,7 @@ export interface Credentials {
 /** Named in lower case. */
 type Headers = Record<string, string | string[]>;
 
-/** One caller of one listener. A path may also be a whole URL. */
+/** One user's client for one listener. A path may also be a full URL. */
 export class Client {
   private home: Promise<string> | undefined;
 
@@ -49,13 +49,13 @@ export class Client {
   patch = (path: string, body: unknown, headers?: Headers) =>
     this.send('PATCH', path, body, { 'content-type': 'application/merge-patch+json', ...headers });
 
-  /** Posts an object that a test relies on: returns what was made, or throws the refusal. */
+  /** Posts an object that a test relies on. Returns the created object, or throws. */
   async create(path: string, object: unknown): Promise<unknown> {
     return expectStatus(await this.post(path, object), 200, 201).body;
   }
 
   /** Text and bytes are sent as they are, URLSearchParams as a form, and the rest as JSON. */
-  async send(method: string, path: string, body?: unknown, headers?: Headers): Promise<Answer> {
+  async send(method: string, path: string, body?: unknown, headers?: Headers): Promise<HttpResponse> {
     return read(await this.open(method, path, body, headers));
   }
 
@@ -79,7 +79,7 @@ export class Client {
 
   /** The path of this caller's own kubeconfig, which its commands use and may change. */
   async kubeconfig(): Promise<string> {
-    return join(await (this.home ??= this.makeHome()), 'kubeconfig');
+    return join(await (this.home ??= this.createHome()), 'kubeconfig');
   }
 
   private open(method: string, path: string, body: unknown, extra?: Headers) {
@@ -99,7 +99,7 @@ export class Client {
     return { ...options, env: { HOME: await this.home, KUBECONFIG, ...options.env } };
   }
 
-  private async makeHome(): Promise<string> {
+  private async createHome(): Promise<string> {
     const { url, ca, directory } = this.endpoint;
     const { token, certificate, key } = this.credentials;
     const user = {

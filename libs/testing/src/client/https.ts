@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { request, type RequestOptions } from 'node:https';
 import { text } from 'node:stream/consumers';
 
-export interface Answer {
+export interface HttpResponse {
   status: number;
   headers: IncomingHttpHeaders;
   /** Parsed if it is JSON, else the same as `text`. */
@@ -24,7 +24,7 @@ export function open(
   });
 }
 
-export async function read(response: IncomingMessage): Promise<Answer> {
+export async function read(response: IncomingMessage): Promise<HttpResponse> {
   const content = await text(response);
   const isJson = content !== '' && /[/+]json\b/.test(response.headers['content-type'] ?? '');
   return {
@@ -35,8 +35,8 @@ export async function read(response: IncomingMessage): Promise<Answer> {
   };
 }
 
-/** The answer, if it has one of these statuses. */
-export function expectStatus(answer: Answer, ...statuses: number[]): Answer {
+/** Returns the response if it has one of these statuses, and otherwise throws. */
+export function expectStatus(answer: HttpResponse, ...statuses: number[]): HttpResponse {
   if (statuses.includes(answer.status)) return answer;
   throw new Error(`expected ${statuses.join(' or ')}, but got ${answer.status}: ${answer.text}`);
 }

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import { Client } from './client.js';
-import { type Answer, expectStatus } from './https.js';
+import { type HttpResponse, expectStatus } from './https.js';
 
 const CLIENT_ID = 'openshift-challenging-client';
 
@@ -16,7 +16,7 @@ const grant = z.object({ access_token: z.string(), token_type: z.literal('Bearer
 export class LoginRefused extends Error {
   readonly status: number;
 
-  constructor(readonly answer: Answer) {
+  constructor(readonly answer: HttpResponse) {
     super(`the login was refused with ${answer.status}: ${answer.headers.location ?? answer.text}`);
     this.status = answer.status;
   }

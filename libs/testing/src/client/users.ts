@@ -24,7 +24,7 @@ export async function setUpHtpasswd(admin: Client, passwords: Record<string, str
   await upsert(admin, '/apis/config.openshift.io/v1/oauths', 'cluster', oauth);
 }
 
-/** A caller with a new token, made without a login. The User is created if it is missing. */
+/** A client with a new token that is created without a login. The User is created if it is missing. */
 export async function userWithToken(admin: Client, name: string, scopes = ['user:full']): Promise<Client> {
   const user = await upsert(admin, USERS, name, { apiVersion: 'user.openshift.io/v1', kind: 'User' });
   const secret = randomBytes(32).toString('base64url');

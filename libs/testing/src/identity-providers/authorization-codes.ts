@@ -1,13 +1,13 @@
 import { createHash, randomUUID } from 'node:crypto';
 import type { StandInReply } from './loopback.js';
 
-/** What every issuer and stand-in knows Postern as. */
+/** Postern's client credentials at every test issuer and fake provider. */
 export const TEST_CLIENT = { clientID: 'postern', clientSecret: 'the-client-secret' };
 
 export const isTestClient = (form: URLSearchParams) =>
   form.get('client_id') === TEST_CLIENT.clientID && form.get('client_secret') === TEST_CLIENT.clientSecret;
 
-/** The code flow of a stand-in, at which everyone is already signed in and agrees to everything. */
+/** The code flow of a fake provider, at which everyone is already signed in and consents to everything. */
 export class AuthorizationCodes {
   private readonly requests = new Map<string, URLSearchParams>();
 
@@ -18,7 +18,7 @@ export class AuthorizationCodes {
     return { status: 302, headers: { location: `${request.get('redirect_uri') ?? ''}?${query.toString()}` } };
   }
 
-  /** The authorization request that the code answered, once, given its redirect URI and PKCE verifier. */
+  /** Returns the code's authorization request if the redirect URI and the PKCE verifier match. A code works once. */
   redeem(form: URLSearchParams): URLSearchParams | undefined {
     const code = form.get('code') ?? '';
     const request = this.requests.get(code);

@@ -14,4 +14,4 @@ export { startOpenIdIssuer } from './openid-issuer.js';
 export { GOOGLE_HOSTS, GOOGLE_METADATA, startScriptedIssuer } from './scripted-issuer.js';
 export { startSlapd } from './slapd.js';
 export { TestAuthority } from './test-authority.js';
-export { Visitor } from './visitor.js';
+export { FakeBrowser } from './fake-browser.js';

@@ -62,7 +62,7 @@ export function startHttps(
   );
 }
 
-/** For `HTTPS_PROXY`. It leads each of the given hosts to a loopback port, and refuses any other. */
+/** A proxy for `HTTPS_PROXY`. It forwards each of the given hosts to a loopback port, and refuses any other. */
 export async function startTunnel(ports: Record<string, number>): Promise<Listening & { url: string }> {
   const server = createHttpServer().on('connect', ({ url = '' }, client) => {
     const port = ports[url.replace(/:\d+$/, '')];

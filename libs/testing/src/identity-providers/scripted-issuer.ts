@@ -27,7 +27,7 @@ export const GOOGLE_METADATA = {
 };
 export const GOOGLE_HOSTS = [...new Set(Object.values(GOOGLE_METADATA).map((url) => new URL(url).host))];
 
-/** An OpenID issuer that says what it is told to: for answers that a correct one never gives, and as Google. */
+/** An OpenID issuer that follows a script. Tests use it for invalid responses, and as a fake Google. */
 export async function startScriptedIssuer(keyPair: KeyPair, script: IssuerScript) {
   const [published, other] = await Promise.all([generateKeyPair('RS256'), generateKeyPair('RS256')]);
   const codes = new AuthorizationCodes();

@@ -10,7 +10,7 @@ export interface KeyPair {
 const ALGORITHM = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' };
 const DAY_MS = 86_400_000;
 
-/** A certificate with its key, which signs others: also when it has no right to, for tests of that. */
+/** A certificate with its key. It can sign other certificates even if it is not a CA, so that tests can try that. */
 export class TestAuthority implements KeyPair {
   readonly key: string;
 

@@ -20,11 +20,11 @@ export function programPath(name: string): string {
 
 /** `describe` and `it` for tests that run these programs. Without one they skip, and in CI they fail. */
 export function needs(...programs: string[]) {
-  return lacking(programs.filter((name) => !locate(name)));
+  return skipIfMissing(programs.filter((name) => !locate(name)));
 }
 
 /** The same, for a test that has looked for its programs itself. */
-export function lacking(missing: readonly string[]) {
+export function skipIfMissing(missing: readonly string[]) {
   if (missing.length === 0) return { describe, it };
   const required = missing.filter((name) => !OPTIONAL_IN_CI.includes(name));
   if (process.env.CI === 'true' && required.length > 0) throw new Error(`CI lacks ${required.join(', ')}`);

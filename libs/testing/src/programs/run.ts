@@ -21,7 +21,7 @@ export function split(args: Arguments): readonly string[] {
   return typeof args === 'string' ? args.split(/\s+/).filter(Boolean) : args;
 }
 
-/** Runs a program to its end, without a shell. A failure is an outcome like any other. */
+/** Runs a program until it exits, without a shell. It does not throw on a non-zero exit code. */
 export async function run(program: string, args: Arguments, options: RunOptions = {}): Promise<Outcome> {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('POSTERN_'));
   const env = { ...Object.fromEntries(inherited), ...options.env };

@@ -9,8 +9,8 @@ import type { GenericContainer } from 'testcontainers';
 
 const SOCKETS = ['/var/run/docker.sock', join(homedir(), '.docker/run/docker.sock')];
 
-export async function dockerAnswers(): Promise<boolean> {
-  // testcontainers is slow to load, so it is asked only where there is a sign of an engine.
+export async function isDockerAvailable(): Promise<boolean> {
+  // testcontainers is slow to load, so it is imported only if there is a sign of a Docker engine.
   if (!process.env.DOCKER_HOST && !SOCKETS.some((socket) => existsSync(socket))) return false;
   const { getContainerRuntimeClient } = await import('testcontainers');
   return getContainerRuntimeClient().then(

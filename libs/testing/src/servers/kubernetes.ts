@@ -30,8 +30,8 @@ export interface KubernetesApi {
 }
 
 /**
- * A real kube-apiserver with RBAC and its etcd, on loopback. `flags` override its own.
- * No controller runs, so the aggregated roles `view`, `edit` and `admin` start empty, and namespaces never go.
+ * A real kube-apiserver with RBAC and its etcd, on loopback. `flags` override the defaults. No controller runs,
+ * so the aggregated roles `view`, `edit` and `admin` start empty, and a deleted namespace never disappears.
  */
 export async function startKubernetesApi(flags: readonly string[] = []): Promise<KubernetesApi> {
   const site = await openSite();
@@ -72,8 +72,8 @@ export async function startKubernetesApi(flags: readonly string[] = []): Promise
 
   const isReady = async () => (await admin.get('/readyz')).status === 200;
   try {
-    await eventually(async () => servers.some(hasEnded) || isReady(), READY_TIMEOUT_MS);
-    if (servers.some(hasEnded)) throw new Error('a server ended');
+    await eventually(async () => servers.some(hasExited) || isReady(), READY_TIMEOUT_MS);
+    if (servers.some(hasExited)) throw new Error('a server ended');
   } catch (cause) {
     await close();
     throw new Error(`kube-apiserver did not get ready:\n${log}`, { cause });
@@ -89,7 +89,7 @@ export async function startKubernetesApi(flags: readonly string[] = []): Promise
   };
 }
 
-/** `admin` takes in `edit`, which takes in `view`. Each is the only source of one of these resources. */
+/** `admin` aggregates `edit`, which aggregates `view`. Each is the only source of one of these resources. */
 async function rolesAreAggregated(admin: Client): Promise<boolean> {
   const { text } = await admin.get('/apis/rbac.authorization.k8s.io/v1/clusterroles/admin');
   return ['"rolebindings"', '"secrets"', '"pods/log"'].every((resource) => text.includes(resource));
@@ -153,11 +153,11 @@ const aggregationFlags = (kubeconfig: string) => [
   '--secure-port=0',
 ];
 
-const hasEnded = ({ exitCode, signalCode }: ChildProcess) => exitCode !== null || signalCode !== null;
+const hasExited = ({ exitCode, signalCode }: ChildProcess) => exitCode !== null || signalCode !== null;
 
 /** The data is thrown away, so nothing is gained by a slow, orderly stop. */
 async function kill(server: ChildProcess): Promise<void> {
-  if (hasEnded(server)) return;
+  if (hasExited(server)) return;
   server.kill('SIGKILL');
   await once(server, 'exit');
 }

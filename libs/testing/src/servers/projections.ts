@@ -17,7 +17,7 @@ export async function projectionRows(sql: Sql, schema?: string): Promise<Record<
   return contents;
 }
 
-/** The positions of a service's projections. Controllers' checkpoints have longer names. */
+/** The positions of a service's projections. Reconcilers' checkpoints have longer names. */
 export async function projectionPositions(sql: Sql, schema: string): Promise<number[]> {
   const rows = await sql(`select position from ${schema}.projection_checkpoints where length(name) = 8`);
   return rows.map(({ position }) => Number(position));

@@ -3,7 +3,7 @@ import { startNats, startPostgres } from '@postern/embedded-servers';
 import { ensureFile } from '@postern/files';
 import { readSettings, type Settings } from '@postern/settings';
 import { use } from '../use.js';
-import { dockerAnswers, natsContainer, postgresContainer } from './containers.js';
+import { isDockerAvailable, natsContainer, postgresContainer } from './containers.js';
 import { openSite } from './site.js';
 import { query } from './sql.js';
 
@@ -14,10 +14,10 @@ export const programSettings = {
   POSTERN_NATS_SERVER_BIN: process.env.POSTERN_NATS_SERVER_BIN,
 };
 
-/** Real PostgreSQL and NATS, in containers where Docker answers and else embedded. */
+/** Real PostgreSQL and NATS: in containers if Docker is available, and otherwise embedded. */
 export async function startServers(settings: Settings) {
   const hooks = { notify: () => undefined };
-  const starting = (await dockerAnswers())
+  const starting = (await isDockerAvailable())
     ? ([postgresContainer(), natsContainer(settings.files)] as const)
     : ([startPostgres(settings, hooks), startNats(settings, hooks)] as const);
   async function close() {

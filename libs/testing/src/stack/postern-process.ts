@@ -7,7 +7,7 @@ import { type Arguments, type Outcome, run, type RunOptions, split } from '../pr
 const PROGRAM = fileURLToPath(new URL('../../../../dist/postern.js', import.meta.url));
 const READY_TIMEOUT_MS = 180_000;
 
-/** Runs the built `postern` command to its end. */
+/** Runs the built `postern` command until it exits. */
 export function postern(args: Arguments, options?: RunOptions): Promise<Outcome> {
   return run(process.execPath, [PROGRAM, ...split(args)], options);
 }
@@ -49,7 +49,7 @@ export class PosternProcess {
     }
   }
 
-  /** Signals it, waits for its end, and returns its exit code. */
+  /** Sends the signal, waits for the process to exit, and returns its exit code. */
   async stop(signal: NodeJS.Signals = 'SIGTERM'): Promise<number | null> {
     const { child } = this;
     if (!child) return null;

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { Agent } from 'node:https';
 import { join } from 'node:path';
-import { embeddedDatabaseUrl, LOOPBACK, recordedProcess } from '@postern/embedded-servers';
+import { embeddedDatabaseUrl, LOOPBACK, readPidFile } from '@postern/embedded-servers';
 import { DAY_MS, ensureAuthority, issueClientCertificate } from '@postern/pki';
 import { readSettings, type Settings } from '@postern/settings';
 import { Client, type Credentials } from '../client/client.js';
 import { login } from '../client/login.js';
 import { setUpHtpasswd, userWithToken } from '../client/users.js';
-import { dockerAnswers } from '../servers/containers.js';
+import { isDockerAvailable } from '../servers/containers.js';
 import { programSettings, startServers } from '../servers/servers.js';
 import { openSite, type Site } from '../servers/site.js';
 import { query } from '../servers/sql.js';
@@ -20,7 +20,7 @@ type Variables = Record<string, string | undefined>;
 export interface StackOptions {
   /** Environment variables. A function may first write files into the site, or use its spare ports. */
   env?: Variables | ((site: Site) => Variables | Promise<Variables>);
-  /** Lets `postern start` run its own servers even where Docker answers. */
+  /** Lets `postern start` run its own servers even if Docker is available. */
   embedded?: boolean;
   /** Another `postern` than this checkout's, such as an installed one. */
   program?: string;
@@ -41,7 +41,7 @@ export async function startStack({ env, embedded, program }: StackOptions = {}):
   };
   const parts: { close(): Promise<void> }[] = [site];
   const settings = readSettings(variables);
-  if (!embedded && (await dockerAnswers())) {
+  if (!embedded && (await isDockerAvailable())) {
     const servers = await startServers(settings);
     parts.push(servers);
     Object.assign(variables, {
@@ -126,7 +126,7 @@ export class Stack {
 
   /** The process id of an embedded server, to pause or kill it. */
   serverPid(name: 'postgres' | 'nats'): Promise<number | undefined> {
-    return recordedProcess(join(this.settings.dataDir, 'run', `${name}.pid`));
+    return readPidFile(join(this.settings.dataDir, 'run', `${name}.pid`));
   }
 
   /** One more replica of a service, as a process of its own on the same servers. */

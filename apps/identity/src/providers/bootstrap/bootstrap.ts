@@ -6,7 +6,7 @@ import { secretText } from '../secret-text.js';
 
 export const BOOTSTRAP_LOGIN = 'kubeadmin';
 
-/** The first administrator's login: a password file of one line. */
+/** The first administrator's login: an htpasswd provider with one user. */
 export async function bootstrap(sources: Sources): Promise<PasswordProvider> {
   const hash = parseHash(await secretText(sources, BOOTSTRAP_SECRET, BOOTSTRAP_SECRET.key));
   if (!hash) throw new Error(`Secret ${BOOTSTRAP_SECRET.name} does not hold a bcrypt hash`);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Fetch, readJson } from '../outbound.js';
+import { type Fetch, readJson } from '../http-client.js';
 
 const MAX_PAGES = 100;
 
@@ -17,7 +17,7 @@ const emailSchema = z.object({
 const organizationSchema = z.object({ login: z.string() });
 const teamSchema = z.object({ slug: z.string(), organization: organizationSchema });
 
-/** GitHub's REST API, as the person who is logging in. */
+/** GitHub's REST API, called as the user who is logging in. */
 export class GitHubApi {
   constructor(
     private readonly fetch: Fetch,
@@ -38,7 +38,7 @@ export class GitHubApi {
     return (await this.list('/user/orgs', organizationSchema)).map(({ login }) => login);
   }
 
-  /** As `organization/team`. */
+  /** Returns names of the form `organization/team`. */
   async teams(): Promise<string[]> {
     const teams = await this.list('/user/teams', teamSchema);
     return teams.map(({ organization, slug }) => `${organization.login}/${slug}`);

@@ -1,8 +1,9 @@
 import type { ProviderSettings } from '@postern/api';
 import { z } from 'zod';
 import { authorizeParameters, codeOf, PROBE_CODE } from '../code-flow.js';
-import { type Fetch, outbound, readJson } from '../outbound.js';
-import { type Attempt, Denial, type Person, type RedirectProvider, type Sources } from '../provider.js';
+import { type Fetch, createFetch, readJson } from '../http-client.js';
+import { AccessDenied } from '../provider.js';
+import type { Attempt, Profile, RedirectProvider, Sources } from '../provider.js';
 import { secretText } from '../secret-text.js';
 import type { Steps } from '../steps.js';
 import { GitHubApi } from './api.js';
@@ -15,11 +16,7 @@ export async function github(
   timeoutMs: number,
 ): Promise<RedirectProvider> {
   const clientSecret = await secretText(sources, settings.clientSecret, 'clientSecret');
-  return new GitHubProvider(
-    settings,
-    clientSecret,
-    outbound({ ca: await sources.ca(settings.ca), timeoutMs }),
-  );
+  return new GitHubProvider(settings, clientSecret, createFetch(await sources.ca(settings.ca), timeoutMs));
 }
 
 /** GitHub reports a failure with status 200. */
@@ -32,7 +29,7 @@ class GitHubProvider implements RedirectProvider {
   readonly flow = 'redirect';
   private readonly web: string;
   private readonly api: string;
-  /** The organizations or the teams of which one must be the person's. */
+  /** The user must belong to one of these organizations or teams. */
   private readonly required: readonly string[];
 
   constructor(
@@ -55,9 +52,9 @@ class GitHubProvider implements RedirectProvider {
     await steps.run(
       'authenticate the client',
       async () => {
-        const answer = await readJson(response, tokenSchema);
-        if ('error' in answer && answer.error !== 'bad_verification_code') {
-          throw new Error('GitHub did not accept the application', { cause: answer });
+        const body = await readJson(response, tokenSchema);
+        if ('error' in body && body.error !== 'bad_verification_code') {
+          throw new Error('GitHub did not accept the application', { cause: body });
         }
       },
       () => `register ${redirectUri} as its callback URL`,
@@ -74,7 +71,7 @@ class GitHubProvider implements RedirectProvider {
     return Promise.resolve(new URL(`/login/oauth/authorize?${query.toString()}`, this.web));
   }
 
-  async finish(attempt: Attempt, callback: URLSearchParams, steps: Steps): Promise<Person> {
+  async finish(attempt: Attempt, callback: URLSearchParams, steps: Steps): Promise<Profile> {
     const code = await steps.run('read the callback', () => codeOf(callback, attempt));
     const accessToken = await steps.run('redeem the code', () => this.redeem(code, attempt));
     const api = new GitHubApi(this.fetch, this.api, accessToken);
@@ -96,9 +93,9 @@ class GitHubProvider implements RedirectProvider {
       redirect_uri: redirectUri,
       code_verifier: codeVerifier,
     });
-    const answer = await readJson(response, tokenSchema);
-    if ('error' in answer) throw new Error('GitHub refused the code', { cause: answer });
-    return answer.access_token;
+    const body = await readJson(response, tokenSchema);
+    if ('error' in body) throw new Error('GitHub refused the code', { cause: body });
+    return body.access_token;
   }
 
   private requestToken(parameters: Record<string, string>): ReturnType<Fetch> {
@@ -112,9 +109,9 @@ class GitHubProvider implements RedirectProvider {
 
   private async checkMembership(api: GitHubApi, login: string): Promise<void> {
     const memberships = await (this.settings.teams?.length ? api.teams() : api.organizations());
-    const held = new Set(memberships.map((name) => name.toLowerCase()));
-    if (!this.required.some((name) => held.has(name.toLowerCase()))) {
-      throw new Denial(`${login} is in none of ${this.required.join(', ')}`);
+    const names = new Set(memberships.map((name) => name.toLowerCase()));
+    if (!this.required.some((name) => names.has(name.toLowerCase()))) {
+      throw new AccessDenied(`${login} is in none of ${this.required.join(', ')}`);
     }
   }
 }

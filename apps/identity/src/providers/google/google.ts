@@ -1,6 +1,6 @@
 import type { ProviderSettings } from '@postern/api';
 import { openID } from '../openid/openid.js';
-import { Denial, type RedirectProvider, type Sources } from '../provider.js';
+import { AccessDenied, type RedirectProvider, type Sources } from '../provider.js';
 
 export function google(
   { clientID, clientSecret, hostedDomain }: ProviderSettings['google'],
@@ -13,13 +13,14 @@ export function google(
     clientID,
     clientSecret,
     extraScopes: ['email', 'profile'],
-    // Only a hint for the account chooser, which anyone can remove from the URL.
+    // This is only a hint for the account chooser. Anyone can remove it from the URL.
     extraAuthorizeParameters: domain ? { hd: domain } : {},
     claims: { preferredUsername: ['preferred_username', 'email'], name: ['name', 'email'], email: ['email'] },
   };
   return openID(preset, sources, timeoutMs, (idToken) => {
-    if (domain && idToken.hd !== domain) throw new Denial(`the account is not in the domain ${domain}`);
-    // The address becomes the user name, and a Google account can be opened under anyone's.
-    if (idToken.email_verified !== true) throw new Denial("the account's email address is not verified");
+    if (domain && idToken.hd !== domain) throw new AccessDenied(`the account is not in the domain ${domain}`);
+    // The address becomes the user name, and a Google account can be registered with anyone's address.
+    if (idToken.email_verified !== true)
+      throw new AccessDenied("the account's email address is not verified");
   });
 }

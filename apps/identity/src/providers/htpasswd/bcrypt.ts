@@ -1,5 +1,5 @@
 import { verify } from '@node-rs/bcrypt';
-import { ConcurrencyLimiter } from '@postern/runtime';
+import { ConcurrencyLimiter } from '@postern/flow-control';
 
 /** One of the four threads of Node.js's pool stays free: connecting to PostgreSQL and verifying tokens need it. */
 const limiter = new ConcurrencyLimiter({

@@ -3,11 +3,11 @@ import { type Hash, parseHash } from './hashes.js';
 
 export interface HtpasswdFile {
   users: Map<string, Hash>;
-  /** The lines that are of no use, by number. They are never quoted: one may hold a password. */
+  /** Names the unusable lines by number. It never quotes them, because one may hold a password. */
   problems: string[];
 }
 
-/** Reads `user:hash` lines. The last line for a user counts. */
+/** Reads `user:hash` lines. The last line for a user takes effect. */
 export function parseHtpasswd(bytes: Buffer): HtpasswdFile {
   const file: HtpasswdFile = { users: new Map(), problems: [] };
   for (const [index, line] of decodeText(bytes).split('\n').entries()) {
@@ -25,7 +25,7 @@ function addLine(users: Map<string, Hash>, line: string): string | undefined {
   if (name.includes('\uFFFD')) return 'is not UTF-8';
   const hash = parseHash(text);
   if (!hash) {
-    // An earlier line must not keep an old password alive.
+    // An earlier line must not keep an old password valid.
     users.delete(name);
     return 'has no bcrypt, apr1 or SHA-1 hash (make one with htpasswd -B)';
   }

@@ -11,7 +11,7 @@ export interface Hash {
 /** The most that `htpasswd -C` allows. Each step doubles the time. */
 const MAX_BCRYPT_COST = 17;
 
-/** Nothing for any other scheme, such as crypt or plain text. */
+/** Returns nothing for an unsupported scheme, such as crypt or plain text. */
 export function parseHash(text: string): Hash | undefined {
   const cost = Number(/^\$2[aby]\$(\d\d)\$[./A-Za-z0-9]{53}$/.exec(text)?.[1]);
   if (cost >= 4 && cost <= MAX_BCRYPT_COST) {

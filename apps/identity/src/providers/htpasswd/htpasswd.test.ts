@@ -15,7 +15,7 @@ const SHA = HASHES['SHA-1'];
 
 const withFile = (htpasswd) =>
   build({ type: 'HTPasswd', htpasswd: { fileData: { name: 'users' } } }, { htpasswd });
-const person = (id) => ({ id, preferredUsername: id });
+const profile = (id) => ({ id, preferredUsername: id });
 const WRONG = { denied: 'check the password: the password is wrong' };
 const UNKNOWN = { denied: 'check the password: the file has no such user' };
 
@@ -23,12 +23,12 @@ conforms('password', async () => ({
   provider: await withFile(`ana:${HASHES['bcrypt 2y']}\n`),
   username: 'ana',
   password: PASSWORD,
-  person: person('ana'),
+  profile: profile('ana'),
 }));
 
 it.each(Object.entries(HASHES))('checks a %s hash', async (_, hash) => {
   const provider = withFile(`ana:${hash}`);
-  expect(await check(provider, 'ana', PASSWORD)).toEqual(person('ana'));
+  expect(await check(provider, 'ana', PASSWORD)).toEqual(profile('ana'));
   expect(await check(provider, 'ana', 'password')).toEqual(WRONG);
   expect(await check(provider, 'Ana', PASSWORD)).toEqual(UNKNOWN);
 });
@@ -39,15 +39,15 @@ it.each([
   ['a byte-order mark', `\uFEFF${clean}`],
   ['CRLF', clean.replaceAll('\n', '\r\n')],
   ['UTF-16', Buffer.from(`\uFEFF${clean}`, 'utf16le')],
-  ['comments, blank lines and stray spaces', `# staff\n\n zoë : ${SHA} \n\t\nben:${HASHES.apr1}:Ben from QA`],
+  ['comments, blank lines and extra spaces', `# staff\n\n zoë : ${SHA} \n\t\nben:${HASHES.apr1}:Ben from QA`],
 ])('reads a file with %s', async (_, file) => {
   const provider = withFile(file);
   expect(await probe(provider)).toEqual(['read the file']);
-  expect(await check(provider, 'zoë', PASSWORD)).toEqual(person('zoë'));
-  expect(await check(provider, 'ben', PASSWORD)).toEqual(person('ben'));
+  expect(await check(provider, 'zoë', PASSWORD)).toEqual(profile('zoë'));
+  expect(await check(provider, 'ben', PASSWORD)).toEqual(profile('ben'));
 });
 
-it('names the lines of no use without quoting them, and serves the others', async () => {
+it('names the unusable lines without quoting them, and serves the others', async () => {
   const lines = [
     `ana:${SHA}`,
     `ben:${SHA}`,
@@ -61,7 +61,7 @@ it('names the lines of no use without quoting them, and serves the others', asyn
   expect(await probe(provider)).toEqual({
     error: `read the file: line 3 ${noHash}; line 4 is not of the form user:hash; line 5 is not UTF-8; line 6 ${noHash}`,
   });
-  expect(await check(provider, 'ana', PASSWORD)).toEqual(person('ana'));
+  expect(await check(provider, 'ana', PASSWORD)).toEqual(profile('ana'));
   expect(await check(provider, 'ben', PASSWORD)).toEqual(UNKNOWN);
   expect(await check(provider, 'ben', 'hunter2')).toEqual(UNKNOWN);
 });
@@ -93,7 +93,7 @@ it.each(['sha', 'apr', 'four', 'six', 'another six', 'nobody'])(
   },
 );
 
-it("does not take the password of another user's hash", async () => {
+it("does not accept the password of another user's hash", async () => {
   const provider = withFile(`ana:{SHA}${'A'.repeat(27)}=\nben:${SHA}\ncy:${HASHES.apr1}`);
   expect(await check(provider, 'ana', PASSWORD)).toEqual(WRONG);
 });

@@ -1,6 +1,6 @@
 import type { ProviderSettings } from '@postern/api';
 import type { Credentials } from '@postern/contracts';
-import { Denial, type PasswordProvider, type Person, type Sources } from '../provider.js';
+import { AccessDenied, type PasswordProvider, type Profile, type Sources } from '../provider.js';
 import type { Steps } from '../steps.js';
 import { type HtpasswdFile, parseHtpasswd } from './file.js';
 import type { Hash } from './hashes.js';
@@ -33,18 +33,18 @@ export class HtpasswdProvider implements PasswordProvider {
     );
   }
 
-  check({ username, password }: Credentials, steps: Steps): Promise<Person> {
+  authenticate({ username, password }: Credentials, steps: Steps): Promise<Profile> {
     return steps.run('check the password', async () => {
-      if (password === '') throw new Denial('the password is empty');
+      if (password === '') throw new AccessDenied('the password is empty');
       const hash = this.file.users.get(username);
       let matches = false;
-      // Every check computes the same schemes in the same order, so its time says nothing of the user.
+      // Every check computes the same schemes in the same order, so its duration reveals nothing about the user.
       for (const sample of this.samples) {
         if (sample.scheme === hash?.scheme) matches = await hash.matches(password);
         else await sample.matches(password);
       }
-      if (!hash) throw new Denial('the file has no such user');
-      if (!matches) throw new Denial('the password is wrong');
+      if (!hash) throw new AccessDenied('the file has no such user');
+      if (!matches) throw new AccessDenied('the password is wrong');
       return { id: username, preferredUsername: username };
     });
   }

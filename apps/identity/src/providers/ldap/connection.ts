@@ -12,7 +12,7 @@ export interface Server {
   timeoutMs: number;
 }
 
-/** One login's connection to a directory. Every wait on it ends by one deadline. */
+/** One login's connection to a directory. All its operations share one deadline. */
 export class Connection {
   private socket: Socket;
   private readonly client: Client;
@@ -48,19 +48,19 @@ export class Connection {
   }
 
   bind(dn: string, password: string): Promise<void> {
-    return this.inTime(this.client.bind(dn, password));
+    return this.withDeadline(this.client.bind(dn, password));
   }
 
   /** References to other servers are not followed. */
   async search(baseDN: string, options: SearchOptions): Promise<Entry[]> {
-    return (await this.inTime(this.client.search(baseDN, options))).searchEntries;
+    return (await this.withDeadline(this.client.search(baseDN, options))).searchEntries;
   }
 
   private async open(steps: Steps): Promise<void> {
     const { host, port, security, ca } = this.server;
     await steps.run(
       'connect',
-      () => this.inTime(once(this.socket, 'connect')),
+      () => this.withDeadline(once(this.socket, 'connect')),
       () => `${host}:${port}`,
     );
     if (security === 'none') return;
@@ -68,7 +68,7 @@ export class Connection {
     const tls: ConnectionOptions = { host, ca, servername: isIP(host) ? undefined : host };
     await steps.run(
       'start TLS',
-      () => this.inTime(security === 'ldaps' ? this.handshake(tls) : this.client.startTLS(tls)),
+      () => this.withDeadline(security === 'ldaps' ? this.handshake(tls) : this.client.startTLS(tls)),
       () => (security === 'ldaps' ? 'LDAPS' : 'StartTLS'),
     );
   }
@@ -78,7 +78,7 @@ export class Connection {
     await once(this.socket, 'secureConnect');
   }
 
-  /** Left to itself, ldapts answers a dropped connection by opening another, without TLS. */
+  /** Without this guard, ldapts would replace a dropped connection with a new one that has no TLS. */
   private handOver(): Socket {
     if (this.handedOver || this.socket.readyState !== 'open')
       throw new Error('the server closed the connection');
@@ -86,13 +86,13 @@ export class Connection {
     return this.socket;
   }
 
-  private inTime<T>(work: Promise<T>): Promise<T> {
+  private withDeadline<T>(work: Promise<T>): Promise<T> {
     return Promise.race([work, this.deadline]);
   }
 
   private close(): void {
     clearTimeout(this.timer);
-    // Unbinding is a courtesy that has no answer, so nothing waits for it.
+    // An unbind request has no response, so nothing waits for it.
     this.client.unbind().catch(() => undefined);
     this.socket.destroySoon();
     setImmediate(() => this.socket.destroy());

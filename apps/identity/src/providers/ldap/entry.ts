@@ -1,16 +1,16 @@
 import type { ProviderSettings } from '@postern/api';
 import type { Entry } from 'ldapts';
-import type { Person } from '../provider.js';
+import type { Profile } from '../provider.js';
 
 export type Attributes = ProviderSettings['ldap']['attributes'];
 
 /**
- * Makes ldapts return bytes. It would look a name up in the server's spelling, which is not known
- * beforehand, and otherwise decode the value, which drops a leading byte-order mark from an id.
+ * Makes ldapts return every value as bytes, because decoding drops a leading byte-order mark from an id.
+ * A real list would not do: ldapts looks each name up in the server's spelling, which is not known in advance.
  */
 export const EVERY_ATTRIBUTE: string[] = Object.assign([], { includes: () => true });
 
-/** What to ask the server for. `1.1` stands for no attributes, where an empty list would mean all. */
+/** The attributes to request. `1.1` stands for no attributes, where an empty list would mean all. */
 export function requestedAttributes({
   id,
   preferredUsername = [],
@@ -23,7 +23,7 @@ export function requestedAttributes({
   return names.length > 0 ? [...new Set(names)] : ['1.1'];
 }
 
-export function personOf(entry: Entry, attributes: Attributes): Person {
+export function profileOf(entry: Entry, attributes: Attributes): Profile {
   const id = firstValue(entry, attributes.id);
   if (!id) throw new Error(`${entry.dn} has none of the id attributes ${attributes.id.join(', ')}`);
   return {

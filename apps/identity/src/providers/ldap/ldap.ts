@@ -3,13 +3,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type LdapUrl, parseLdapUrl, type ProviderSettings } from '@postern/api';
 import type { Credentials } from '@postern/contracts';
 import { type Entry, NoSuchObjectError, ResultCodeError } from 'ldapts';
-import { Denial, type PasswordProvider, type Person, type Sources } from '../provider.js';
+import { AccessDenied, type PasswordProvider, type Profile, type Sources } from '../provider.js';
 import { secretPassword } from '../secret-text.js';
 import type { Steps } from '../steps.js';
 import { Connection, type Server } from './connection.js';
-import { type Attributes, EVERY_ATTRIBUTE, personOf, requestedAttributes } from './entry.js';
+import { type Attributes, EVERY_ATTRIBUTE, profileOf, requestedAttributes } from './entry.js';
+import { FailureDelay } from './failure-delay.js';
 import { userFilter } from './filter.js';
-import { RefusalDelay } from './refusal-delay.js';
 
 export async function ldap(
   settings: ProviderSettings['ldap'],
@@ -24,23 +24,19 @@ export async function ldap(
       : undefined;
   const security = url.secure ? 'ldaps' : insecure ? 'none' : 'starttls';
   const ca = await sources.ca(settings.ca);
-  return new LdapProvider(
-    { host: url.host, port: url.port, security, ca, timeoutMs },
-    url,
-    attributes,
-    searcher,
-  );
+  const server: Server = { host: url.host, port: url.port, security, ca, timeoutMs };
+  return new LdapProvider(server, url, attributes, searcher);
 }
 
 /** Wrong credentials (48, 49), and the results by which directories report a locked or disabled account. */
-const REFUSALS = new Set([48, 49, 19, 50, 53]);
+const BIND_REJECTED = new Set([48, 49, 19, 50, 53]);
 
-const isRefusal = (error: unknown): error is ResultCodeError =>
-  error instanceof ResultCodeError && REFUSALS.has(error.code);
+const isBindRejected = (error: unknown): error is ResultCodeError =>
+  error instanceof ResultCodeError && BIND_REJECTED.has(error.code);
 
 class LdapProvider implements PasswordProvider {
   readonly flow = 'password';
-  private readonly delay = new RefusalDelay();
+  private readonly delay = new FailureDelay();
 
   constructor(
     private readonly server: Server,
@@ -60,9 +56,9 @@ class LdapProvider implements PasswordProvider {
     });
   }
 
-  async check({ username, password }: Credentials, steps: Steps): Promise<Person> {
+  async authenticate({ username, password }: Credentials, steps: Steps): Promise<Profile> {
     // An empty password is an unauthenticated bind, which some directories accept (RFC 4513, 5.1.2).
-    if (username === '' || password === '') throw new Denial('the user name or the password is empty');
+    if (username === '' || password === '') throw new AccessDenied('the user name or the password is empty');
     return Connection.use(this.server, steps, async (connection) => {
       await this.bindForSearch(connection, steps);
       const start = performance.now();
@@ -72,8 +68,8 @@ class LdapProvider implements PasswordProvider {
           () => this.find(connection, username),
           ({ dn }) => dn,
         );
-        await steps.run('bind as the user', () => this.bindAs(connection, entry, password, start));
-        return await steps.run('read the attributes', () => personOf(entry, this.attributes));
+        await steps.run('bind as the user', () => this.bindAs(connection, entry.dn, password, start));
+        return await steps.run('read the attributes', () => profileOf(entry, this.attributes));
       } catch (error) {
         await sleep(Math.max(0, start + this.delay.ms - performance.now()));
         throw error;
@@ -90,13 +86,13 @@ class LdapProvider implements PasswordProvider {
       'bind as bindDN',
       () =>
         connection.bind(dn, password).catch((error: unknown) => {
-          throw isRefusal(error)
+          throw isBindRejected(error)
             ? new Error(`the directory refused ${dn} with result ${error.code}${hint}`)
             : error;
         }),
       () => dn,
     );
-    // Until a person logs in, this is the only sign of how long a password takes.
+    // Until a user logs in, this is the only measure of how long a bind takes.
     this.delay.observe(dn, true, performance.now() - start);
   }
 
@@ -121,28 +117,23 @@ class LdapProvider implements PasswordProvider {
     const [entry, another] = await this.search(connection, username);
     if (entry && !another) return entry;
     await this.imitateBind(connection);
-    if (!entry || !another) throw new Denial('no entry matches');
-    throw new Denial(`the name is ambiguous: it matches ${entry.dn} and ${another.dn}`);
+    if (!entry || !another) throw new AccessDenied('no entry matches');
+    throw new AccessDenied(`the name is ambiguous: it matches ${entry.dn} and ${another.dn}`);
   }
 
   /** `start` is when the search for the entry began. */
-  private async bindAs(
-    connection: Connection,
-    { dn }: Entry,
-    password: string,
-    start: number,
-  ): Promise<void> {
+  private async bindAs(connection: Connection, dn: string, password: string, start: number): Promise<void> {
     try {
       await connection.bind(dn, password);
       this.delay.observe(dn, true, performance.now() - start);
     } catch (error) {
-      if (!isRefusal(error)) throw error;
+      if (!isBindRejected(error)) throw error;
       this.delay.observe(dn, false, performance.now() - start);
-      throw new Denial(`the directory refused the password with result ${error.code}`);
+      throw new AccessDenied(`the directory refused the password with result ${error.code}`);
     }
   }
 
-  /** Spends the round trip of a real bind, so that an unknown name looks like a wrong password. */
+  /** Takes as many round trips as a real bind, so that an unknown name looks like a wrong password. */
   private async imitateBind(connection: Connection): Promise<void> {
     const nobody = [`cn=${randomUUID()}`, this.url.baseDN].filter(Boolean).join(',');
     await connection.bind(nobody, randomUUID()).catch(() => undefined);

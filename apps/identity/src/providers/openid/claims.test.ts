@@ -1,5 +1,5 @@
-import { Denial } from '../provider.js';
-import { personOf } from './claims.js';
+import { AccessDenied } from '../provider.js';
+import { profileOf } from './claims.js';
 
 const BOSS = 'boss@example.org';
 const OWN = 'own@example.org';
@@ -27,16 +27,16 @@ describe('an address as the user name', () => {
     ['it overridden by a verified one', { ...unverified, upn: BOSS }, { ...verified, email: OWN }, OWN],
     ['a name beside it', { ...unverified, preferred_username: BOSS, upn: 'eve' }, {}, 'eve'],
   ])('with %s', (_, idToken, userInfo, name) => {
-    expect(personOf([{ sub: '7', ...idToken }, userInfo], NAMES).preferredUsername).toBe(name);
+    expect(profileOf([{ sub: '7', ...idToken }, userInfo], NAMES).preferredUsername).toBe(name);
   });
 });
 
-it('leaves an unverified address out of the person', () => {
-  expect(personOf([{ sub: '7', ...unverified }], NAMES)).toEqual({ id: '7' });
+it('leaves an unverified address out of the profile', () => {
+  expect(profileOf([{ sub: '7', ...unverified }], NAMES)).toEqual({ id: '7' });
 });
 
-it('never takes an unverified address for the id', () => {
-  expect(personOf([{ sub: '7', ...unverified }], { id: ['email', 'sub'] }).id).toBe('7');
-  expect(() => personOf([{ sub: '7', ...unverified }], { id: ['email'] })).toThrow(Denial);
-  expect(() => personOf([{ sub: BOSS, ...unverified }], {})).toThrow(Denial);
+it('never uses an unverified address as the id', () => {
+  expect(profileOf([{ sub: '7', ...unverified }], { id: ['email', 'sub'] }).id).toBe('7');
+  expect(() => profileOf([{ sub: '7', ...unverified }], { id: ['email'] })).toThrow(AccessDenied);
+  expect(() => profileOf([{ sub: BOSS, ...unverified }], {})).toThrow(AccessDenied);
 });

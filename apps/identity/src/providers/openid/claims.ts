@@ -1,14 +1,14 @@
 import type { ProviderSettings } from '@postern/api';
-import { Denial, type Person } from '../provider.js';
+import { AccessDenied, type Profile } from '../provider.js';
 import { unverifiedIn } from './unverified.js';
 
 export type Claims = Readonly<Record<string, unknown>>;
-export type ClaimNames = NonNullable<ProviderSettings['openID']['claims']>;
+type ClaimNames = NonNullable<ProviderSettings['openID']['claims']>;
 
 /** `sources` are the ID token and UserInfo. A later one's claims override an earlier one's. */
-export function personOf(sources: readonly Claims[], names: ClaimNames): Person {
+export function profileOf(sources: readonly Claims[], names: ClaimNames): Profile {
   const claims: Claims = Object.fromEntries(sources.flatMap((source) => Object.entries(source)));
-  // Anyone can type another's address at the issuer, and bindings go by name.
+  // Anyone can enter someone else's address at the issuer, and bindings refer to users by name.
   const isUnverified = unverifiedIn(sources, names.email);
   const firstTrusted = (wanted?: readonly string[]) =>
     textsOf(claims, wanted).find((text) => !isUnverified(text));
@@ -17,7 +17,7 @@ export function personOf(sources: readonly Claims[], names: ClaimNames): Person 
   if (textsOf(claims, idNames).length === 0)
     throw new Error(`none of the identity claims ${idNames.join(', ')} was sent`);
   const id = firstTrusted(idNames);
-  if (!id) throw new Denial('the identity claim is an email address that the issuer has not verified');
+  if (!id) throw new AccessDenied('the identity claim is an email address that the issuer has not verified');
   return {
     id,
     preferredUsername: firstTrusted(names.preferredUsername),

@@ -1,13 +1,8 @@
+import type { ProviderSettings } from '@postern/api';
 import * as client from 'openid-client';
 import { z } from 'zod';
 import { PROBE_CODE } from '../code-flow.js';
-import { type Fetch, readJson } from '../outbound.js';
-
-export interface Registration {
-  issuer: string;
-  clientID: string;
-  clientSecret: string;
-}
+import { type Fetch, readJson } from '../http-client.js';
 
 const CLOCK_TOLERANCE_SECONDS = 60;
 
@@ -26,12 +21,15 @@ const metadataSchema = z.object({
 
 const withoutSlash = (url: string) => url.replace(/\/$/, '');
 
-/** Reads the issuer's metadata, and gives a client that verifies every signature. */
-export async function discover(registration: Registration, fetch: Fetch): Promise<client.Configuration> {
-  const { issuer, clientID, clientSecret } = registration;
+/** Reads the issuer's metadata, and returns a client that verifies every signature. */
+export async function discover(
+  { issuer, clientID }: ProviderSettings['openID'],
+  clientSecret: string,
+  fetch: Fetch,
+): Promise<client.Configuration> {
   const response = await fetch(`${withoutSlash(issuer)}/.well-known/openid-configuration`);
   const metadata = await readJson(response, metadataSchema);
-  // Tokens are then held to the issuer's own spelling.
+  // A trailing slash may differ here. Tokens must match the spelling in the metadata exactly.
   if (withoutSlash(metadata.issuer) !== withoutSlash(issuer)) {
     throw new Error(`the server calls itself ${metadata.issuer}, not ${issuer}`);
   }
@@ -57,11 +55,11 @@ export async function checkClient(configuration: client.Configuration, redirectU
   try {
     await client.genericGrantRequest(configuration, 'authorization_code', parameters);
   } catch (error) {
-    const objectsToCode =
+    const rejectsOnlyCode =
       error instanceof client.ResponseBodyError &&
       error.status !== 401 &&
       ['invalid_grant', 'invalid_request'].includes(error.error);
-    if (!objectsToCode)
+    if (!rejectsOnlyCode)
       throw new Error('the issuer did not accept clientID and clientSecret', { cause: error });
   }
 }

@@ -1,27 +1,27 @@
 import type { ProviderSettings } from '@postern/api';
 import * as client from 'openid-client';
 import { authorizeParameters, codeOf } from '../code-flow.js';
-import { type Fetch, outbound } from '../outbound.js';
-import type { Attempt, Person, RedirectProvider, Sources } from '../provider.js';
+import { type Fetch, createFetch } from '../http-client.js';
+import type { Attempt, Profile, RedirectProvider, Sources } from '../provider.js';
 import { secretText } from '../secret-text.js';
 import type { Steps } from '../steps.js';
-import { type Claims, personOf } from './claims.js';
+import { type Claims, profileOf } from './claims.js';
 import { checkClient, countSigningKeys, discover } from './issuer.js';
 
 type Settings = ProviderSettings['openID'];
 
-/** Throws a Denial for an ID token that is valid but not welcome. */
-type Admission = (idToken: Claims) => void;
+/** Throws AccessDenied for a valid ID token whose account is not allowed. */
+type AccountCheck = (idToken: Claims) => void;
 
 export async function openID(
   settings: Settings,
   sources: Sources,
   timeoutMs: number,
-  admit?: Admission,
+  checkAccount?: AccountCheck,
 ): Promise<RedirectProvider> {
   const clientSecret = await secretText(sources, settings.clientSecret, 'clientSecret');
-  const fetch = outbound({ ca: await sources.ca(settings.ca), timeoutMs });
-  return new OpenIDProvider(settings, clientSecret, fetch, admit);
+  const fetch = createFetch(await sources.ca(settings.ca), timeoutMs);
+  return new OpenIDProvider(settings, clientSecret, fetch, checkAccount);
 }
 
 const METADATA_LIFETIME_MS = 5 * 60_000;
@@ -34,7 +34,7 @@ class OpenIDProvider implements RedirectProvider {
     private readonly settings: Settings,
     private readonly clientSecret: string,
     private readonly fetch: Fetch,
-    private readonly admit?: Admission,
+    private readonly checkAccount?: AccountCheck,
   ) {}
 
   async probe(steps: Steps, redirectUri: string): Promise<void> {
@@ -61,17 +61,17 @@ class OpenIDProvider implements RedirectProvider {
     });
   }
 
-  async finish(attempt: Attempt, callback: URLSearchParams, steps: Steps): Promise<Person> {
+  async finish(attempt: Attempt, callback: URLSearchParams, steps: Steps): Promise<Profile> {
     await steps.run('read the callback', () => codeOf(callback, attempt));
     const configuration = await this.configuration(steps);
     const { idToken, accessToken } = await steps.run('redeem the code', () =>
       redeem(configuration, attempt, callback),
     );
-    await steps.run('admit the account', () => this.admit?.(idToken));
+    await steps.run('admit the account', () => this.checkAccount?.(idToken));
     const userInfo = configuration.serverMetadata().userinfo_endpoint
       ? await steps.run('fetch UserInfo', () => client.fetchUserInfo(configuration, accessToken, idToken.sub))
       : {};
-    return steps.run('read the claims', () => personOf([idToken, userInfo], this.settings.claims ?? {}));
+    return steps.run('read the claims', () => profileOf([idToken, userInfo], this.settings.claims ?? {}));
   }
 
   private async configuration(steps: Steps): Promise<client.Configuration> {
@@ -80,11 +80,10 @@ class OpenIDProvider implements RedirectProvider {
   }
 
   private async discover(steps: Steps): Promise<client.Configuration> {
-    const { issuer, clientID } = this.settings;
     const configuration = await steps.run(
       'discover the issuer',
-      () => discover({ issuer, clientID, clientSecret: this.clientSecret }, this.fetch),
-      () => issuer,
+      () => discover(this.settings, this.clientSecret, this.fetch),
+      () => this.settings.issuer,
     );
     this.discovered = { configuration, until: Date.now() + METADATA_LIFETIME_MS };
     return configuration;
@@ -100,6 +99,6 @@ async function redeem(configuration: client.Configuration, attempt: Attempt, cal
     pkceCodeVerifier: attempt.codeVerifier,
   });
   const idToken = tokens.claims();
-  if (!idToken) throw new Error('the answer has no ID token');
+  if (!idToken) throw new Error('the token response has no ID token');
   return { idToken, accessToken: tokens.access_token };
 }

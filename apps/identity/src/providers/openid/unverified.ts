@@ -1,9 +1,9 @@
 import type { Claims } from './claims.js';
 
-/** Spellings that a person or a mail server would take for one address. */
+/** Normalizes the spellings that a person or a mail server would treat as one address. */
 const fold = (address: string) => address.normalize('NFKC').trim().toLowerCase();
 
-/** Nothing where the claim is absent. Some issuers send it as a string. */
+/** Undefined if the claim is absent. Some issuers send it as a string. */
 function isVerified({ email_verified: flag }: Claims): boolean | undefined {
   if (flag === undefined || flag === null) return undefined;
   return flag === true || (typeof flag === 'string' && fold(flag) === 'true');
@@ -11,7 +11,7 @@ function isVerified({ email_verified: flag }: Claims): boolean | undefined {
 
 /**
  * Tells whether a value is an address that the ID token or UserInfo calls unverified.
- * They are read apart, since merging them would let one's `email_verified` speak for the other's address.
+ * They are read separately, or the `email_verified` of one would apply to the address in the other.
  */
 export function unverifiedIn(
   sources: readonly Claims[],
@@ -21,10 +21,10 @@ export function unverifiedIn(
     ['email', ...emailClaims]
       .flatMap((name) => claims[name])
       .flatMap((value) => (typeof value === 'string' && value !== '' ? fold(value) : []));
-  const doubting = sources.filter((claims) => isVerified(claims) === false);
-  if (doubting.length === 0) return () => false;
-  // A doubt that names no address may be about any of them.
-  const isVague = doubting.some((claims) => addressesOf(claims).length === 0);
-  const addresses = new Set(sources.filter((claims) => isVague || !isVerified(claims)).flatMap(addressesOf));
-  return (value) => addresses.has(fold(value));
+  const unverified = sources.filter((claims) => isVerified(claims) === false);
+  if (unverified.length === 0) return () => false;
+  // An `email_verified: false` without an address may refer to any of the addresses.
+  const anyAddress = unverified.some((claims) => addressesOf(claims).length === 0);
+  const suspect = new Set(sources.filter((claims) => anyAddress || !isVerified(claims)).flatMap(addressesOf));
+  return (value) => suspect.has(fold(value));
 }

@@ -21,14 +21,14 @@ const headers = {
   'x-remote-login': 'zoe',
   'x-remote-name': Buffer.from('Zoë').toString('latin1'),
 };
-const person = { id: '7', preferredUsername: 'zoe', name: 'Zoë' };
+const profile = { id: '7', preferredUsername: 'zoe', name: 'Zoë' };
 
 const requestHeader = (changes = {}) =>
   build({ type: 'RequestHeader', requestHeader: { ...settings, ...changes } }, { ca: root.cert });
 
-const recognize = (chain, request = {}, changes = {}) =>
+const authenticate = (chain, request = {}, changes = {}) =>
   outcomeOf(async (steps) =>
-    (await requestHeader(changes)).recognize(
+    (await requestHeader(changes)).authenticate(
       { headers, certificates: chain.map(({ cert }) => cert), ...request },
       steps,
     ),
@@ -37,11 +37,11 @@ const recognize = (chain, request = {}, changes = {}) =>
 conforms('header', async () => ({
   provider: await requestHeader(),
   request: { headers, certificates: [proxy.cert] },
-  person,
+  profile,
 }));
 
 it('follows a chain through an intermediate', async () => {
-  expect(await recognize([await intermediate.client('proxy'), intermediate])).toEqual(person);
+  expect(await authenticate([await intermediate.client('proxy'), intermediate])).toEqual(profile);
 });
 
 it.each([
@@ -55,21 +55,21 @@ it.each([
   ['that has expired', async () => [await root.client('proxy', -60_000)]],
   ['for servers', async () => [await root.server('proxy')]],
 ])('ignores the headers with a certificate %s', async (_, chain) => {
-  expect(await recognize(await chain())).toEqual({
+  expect(await authenticate(await chain())).toEqual({
     denied: "verify the proxy's certificate: it is not a current client certificate of the configured CA",
   });
 });
 
-it('holds the certificate to clientCommonNames, if there are any', async () => {
+it('checks the certificate against clientCommonNames, if there are any', async () => {
   const other = await root.client('other');
-  expect(await recognize([other])).toEqual({
+  expect(await authenticate([other])).toEqual({
     denied: `verify the proxy's certificate: its common name "other" is not in clientCommonNames`,
   });
-  expect(await recognize([other], {}, { clientCommonNames: [] })).toEqual(person);
+  expect(await authenticate([other], {}, { clientCommonNames: [] })).toEqual(profile);
 });
 
 it('denies a header that is set twice', async () => {
-  expect(await recognize([proxy], { headers: { 'x-remote-user': ['admin', '7'] } })).toEqual({
+  expect(await authenticate([proxy], { headers: { 'x-remote-user': ['admin', '7'] } })).toEqual({
     denied: 'read the headers: X-Remote-User is set more than once',
   });
 });

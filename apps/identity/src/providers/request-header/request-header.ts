@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import type { X509Certificate } from 'node:crypto';
 import type { ProviderSettings } from '@postern/api';
-import { Denial, type HeaderProvider, type Person, type ProxiedRequest, type Sources } from '../provider.js';
+import { AccessDenied } from '../provider.js';
+import type { HeaderProvider, Profile, ProxiedRequest, Sources } from '../provider.js';
 import type { Steps } from '../steps.js';
 import { isCurrent, isTrusted, parseBundle } from './chain.js';
 
@@ -27,13 +28,13 @@ class RequestHeaderProvider implements HeaderProvider {
     });
   }
 
-  async recognize({ headers, certificates }: ProxiedRequest, steps: Steps): Promise<Person> {
+  async authenticate({ headers, certificates }: ProxiedRequest, steps: Steps): Promise<Profile> {
     await steps.run("verify the proxy's certificate", () =>
       this.verify(parseBundle(certificates.join('\n'))),
     );
     return steps.run('read the headers', () => {
       const id = firstValue(headers, this.settings.headers);
-      if (!id) throw new Denial(`none of ${this.settings.headers.join(', ')} is set`);
+      if (!id) throw new AccessDenied(`none of ${this.settings.headers.join(', ')} is set`);
       return {
         id,
         preferredUsername: firstValue(headers, this.settings.preferredUsernameHeaders),
@@ -45,14 +46,14 @@ class RequestHeaderProvider implements HeaderProvider {
 
   private verify(chain: readonly X509Certificate[]): void {
     const [leaf] = chain;
-    if (!leaf) throw new Denial('the request has no client certificate');
+    if (!leaf) throw new AccessDenied('the request has no client certificate');
     if (!isTrusted(chain, this.authorities, Date.now())) {
-      throw new Denial('it is not a current client certificate of the configured CA');
+      throw new AccessDenied('it is not a current client certificate of the configured CA');
     }
     const { clientCommonNames = [] } = this.settings;
     const commonName = leaf.toLegacyObject().subject.CN;
     if (clientCommonNames.length > 0 && !clientCommonNames.some((name) => name === commonName)) {
-      throw new Denial(`its common name ${JSON.stringify(commonName)} is not in clientCommonNames`);
+      throw new AccessDenied(`its common name ${JSON.stringify(commonName)} is not in clientCommonNames`);
     }
   }
 }
@@ -61,8 +62,8 @@ function firstValue(headers: ProxiedRequest['headers'], names: readonly string[]
   const byName = new Map(Object.entries(headers));
   for (const name of names) {
     const [value, another] = [byName.get(name.toLowerCase()) ?? []].flat();
-    // The proxy appended its own to the client's, and there is no telling which is which.
-    if (another !== undefined) throw new Denial(`${name} is set more than once`);
+    // The proxy added its value to one from the client, and the two cannot be told apart.
+    if (another !== undefined) throw new AccessDenied(`${name} is set more than once`);
     if (value) return fromWire(value);
   }
   return undefined;

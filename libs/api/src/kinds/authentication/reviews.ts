@@ -1,6 +1,14 @@
 import type { ObjectOf } from '../../kind.js';
 import { defineKind, REVIEW } from '../../schema/define-kind.js';
-import { flag, optionalText, optionalTexts, struct, textOr, textsMap } from '../../schema/fields.js';
+import {
+  flag,
+  optionalText,
+  optionalTexts,
+  reviewStatus,
+  struct,
+  textOr,
+  textsMap,
+} from '../../schema/fields.js';
 
 const AUTHENTICATION_REVIEW = {
   ...REVIEW,
@@ -9,29 +17,28 @@ const AUTHENTICATION_REVIEW = {
   owner: 'gateway',
 } as const;
 
-const userInfo = struct('Who that is.', {
+const userInfo = struct('The authenticated user.', {
   username: optionalText('The user name.'),
   uid: optionalText('The UID of the user or service account.'),
   groups: optionalTexts('All groups, virtual ones included.'),
-  extra: textsMap("Further facts, such as a token's scopes."),
+  extra: textsMap("Extra attributes, such as a token's scopes."),
 }).optional();
 
 export const TokenReview = defineKind({
   ...AUTHENTICATION_REVIEW,
   kind: 'TokenReview',
-  plural: 'tokenreviews',
-  description: 'Asks whose a token is.',
+  description: 'Authenticates a token.',
   fields: {
-    spec: struct('The question.', {
+    spec: struct('The request.', {
       token: textOr('', 'The bearer token.'),
       audiences: optionalTexts("The token must be meant for one of these. It defaults to the API's own."),
     }).prefault({}),
-    status: struct('The answer.', {
+    status: reviewStatus({
       authenticated: flag('Whether the token is valid.'),
       user: userInfo,
       audiences: optionalTexts('Those of the audiences for which the token is meant.'),
       error: optionalText('Why the token is not valid.'),
-    }).optional(),
+    }),
   },
 });
 export type TokenReview = ObjectOf<typeof TokenReview>;
@@ -39,8 +46,7 @@ export type TokenReview = ObjectOf<typeof TokenReview>;
 export const SelfSubjectReview = defineKind({
   ...AUTHENTICATION_REVIEW,
   kind: 'SelfSubjectReview',
-  plural: 'selfsubjectreviews',
   description: 'Asks who the caller is.',
-  fields: { status: struct('The answer.', { userInfo }).optional() },
+  fields: { status: reviewStatus({ userInfo }) },
 });
 export type SelfSubjectReview = ObjectOf<typeof SelfSubjectReview>;

@@ -1,14 +1,13 @@
 import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
 import { defineKind, REVIEW } from '../../schema/define-kind.js';
-import { optionalText, struct, text, textOr, texts, time } from '../../schema/fields.js';
+import { optionalText, reviewStatus, struct, text, textOr, texts, time } from '../../schema/fields.js';
 import { ServiceAccount } from '../core/service-account.js';
 
 export const TokenRequest = defineKind({
   ...REVIEW,
   group: 'authentication.k8s.io',
   kind: 'TokenRequest',
-  plural: 'tokenrequests',
   subresourceOf: { parent: ServiceAccount, name: 'token' },
   namespaced: true,
   owner: 'service-accounts',
@@ -22,17 +21,17 @@ export const TokenRequest = defineKind({
         .max(2 ** 32, 'may not specify a duration larger than 2^32 seconds')
         .default(3600)
         .describe('Its lifetime, which the server may shorten.'),
-      boundObjectRef: struct('An object with whose deletion the token ends.', {
+      boundObjectRef: struct('An object whose deletion revokes the token.', {
         apiVersion: textOr('v1', 'The API version of the object.'),
         kind: text('The kind of the object.'),
         name: text('The name of the object.'),
         uid: optionalText('The UID that the object must have.'),
       }).optional(),
     }).prefault({}),
-    status: struct('The answer.', {
+    status: reviewStatus({
       token: optionalText('The bearer token.'),
       expirationTimestamp: time('When it expires.'),
-    }).optional(),
+    }),
   },
 });
 export type TokenRequest = ObjectOf<typeof TokenRequest>;

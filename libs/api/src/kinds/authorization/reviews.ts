@@ -9,6 +9,7 @@ import {
   optionalReviewText,
   optionalReviewTexts,
   optionalText,
+  reviewStatus,
   struct,
   reviewText,
   textsMap,
@@ -26,17 +27,17 @@ const AUTHORIZATION_REVIEW = {
   owner: 'gateway',
 } as const;
 
-export const action = struct('The question.', {
+export const action = struct('The request.', {
   resourceAttributes: struct('An action on a resource.', {
     namespace: optionalReviewText('The project. Empty means all of them, or a cluster-scoped resource.'),
     verb: optionalReviewText('Such as get, list or create.'),
     group: optionalReviewText('The API group. Empty is the core group.'),
-    version: optionalReviewText('The API version, which makes no difference.'),
+    version: optionalReviewText('The API version, which is ignored.'),
     resource: optionalReviewText('The plural name, such as pods.'),
     subresource: optionalReviewText('Such as log.'),
     name: optionalReviewText('The name of one object.'),
-    fieldSelector: anything('Makes no difference.'),
-    labelSelector: anything('Makes no difference.'),
+    fieldSelector: anything('Ignored.'),
+    labelSelector: anything('Ignored.'),
   }).optional(),
   nonResourceAttributes: struct('A request for a path that is not a resource.', {
     path: optionalReviewText('The path.'),
@@ -48,44 +49,39 @@ export const actionOfSubject = action
   .extend({
     user: optionalReviewText('The user name.'),
     groups: optionalReviewTexts("The user's groups. None are looked up or added."),
-    extra: textsMap("Further facts, such as a token's scopes."),
+    extra: textsMap("Extra attributes, such as a token's scopes."),
     uid: optionalReviewText("The user's UID."),
   })
-  .describe('The question.');
+  .describe('The request.');
 
-const status = struct('The answer.', {
+const status = reviewStatus({
   allowed: flag('Whether the action is allowed.'),
-  denied: flag(
-    'Set when it is refused outright, as by a scope, so that no other authorizer should allow it.',
-  ),
+  denied: flag('Set on an explicit denial, such as by a scope, so that no other authorizer should allow it.'),
   reason: optionalText('Why.'),
   evaluationError: optionalText('What was wrong with the policy, such as a missing role.'),
-}).optional();
+});
 
 export const SubjectAccessReview = defineKind({
   ...AUTHORIZATION_REVIEW,
   kind: 'SubjectAccessReview',
-  plural: 'subjectaccessreviews',
   description: 'Asks whether a user or a group may do something.',
   fields: { spec: actionOfSubject.prefault({}), status },
-  validate: ({ metadata, spec }) => [...checkQuestion(metadata, spec), ...checkSubject(spec)],
+  validate: ({ metadata, spec }) => [...checkAction(metadata, spec), ...checkSubject(spec)],
 });
 export type SubjectAccessReview = ObjectOf<typeof SubjectAccessReview>;
 
 export const SelfSubjectAccessReview = defineKind({
   ...AUTHORIZATION_REVIEW,
   kind: 'SelfSubjectAccessReview',
-  plural: 'selfsubjectaccessreviews',
   description: 'Asks whether the caller may do something.',
   fields: { spec: action.prefault({}), status },
-  validate: ({ metadata, spec }) => checkQuestion(metadata, spec),
+  validate: ({ metadata, spec }) => checkAction(metadata, spec),
 });
 export type SelfSubjectAccessReview = ObjectOf<typeof SelfSubjectAccessReview>;
 
 export const LocalSubjectAccessReview = defineKind({
   ...AUTHORIZATION_REVIEW,
   kind: 'LocalSubjectAccessReview',
-  plural: 'localsubjectaccessreviews',
   namespaced: true,
   description:
     "Asks whether a user or a group may do something in one project. That project's admins may ask.",
@@ -99,7 +95,7 @@ export const LocalSubjectAccessReview = defineKind({
     };
   },
   validate: ({ metadata, spec }) => [
-    ...checkQuestion(metadata, spec),
+    ...checkAction(metadata, spec),
     ...checkSubject(spec),
     ...errorIf(
       !!spec.nonResourceAttributes,
@@ -111,17 +107,15 @@ export const LocalSubjectAccessReview = defineKind({
     ),
   ],
 });
-export type LocalSubjectAccessReview = ObjectOf<typeof LocalSubjectAccessReview>;
 
 export const SelfSubjectRulesReview = defineKind({
   ...AUTHORIZATION_REVIEW,
   kind: 'SelfSubjectRulesReview',
-  plural: 'selfsubjectrulesreviews',
   owner: 'policy',
   description: 'Asks for all that the caller may do in a project.',
   fields: {
-    spec: struct('The question.', { namespace: reviewText('The project.').default('') }).prefault({}),
-    status: struct('The answer.', {
+    spec: struct('The request.', { namespace: reviewText('The project.').default('') }).prefault({}),
+    status: reviewStatus({
       resourceRules: list(policyRule.omit({ nonResourceURLs: true }), 'The rules about resources.'),
       nonResourceRules: list(
         policyRule.pick({ verbs: true, nonResourceURLs: true }),
@@ -129,12 +123,12 @@ export const SelfSubjectRulesReview = defineKind({
       ),
       incomplete: flag('Whether rules may be missing.'),
       evaluationError: optionalText('What was wrong with the policy, such as a missing role.'),
-    }).optional(),
+    }),
   },
 });
 export type SelfSubjectRulesReview = ObjectOf<typeof SelfSubjectRulesReview>;
 
-export function checkQuestion(
+export function checkAction(
   { name, namespace, ...rest }: ObjectMeta,
   spec: z.output<typeof action>,
 ): FieldError[] {

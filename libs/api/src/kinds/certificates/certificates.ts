@@ -1,16 +1,11 @@
 import type { ObjectOf } from '../../kind.js';
-import { defineKind, eventsOf, REVIEW } from '../../schema/define-kind.js';
+import { defineKind, eventsOf, POSTERN_API, REVIEW } from '../../schema/define-kind.js';
 import { count, optionalText, struct, text, texts } from '../../schema/fields.js';
 import { AGE } from '../../tables/age.js';
 import { checkName, checkNames, errorIf, invalidValue } from '../../validation/field-errors.js';
 import { printableName, type NameRule } from '../../validation/name-rules.js';
 
-const CERTIFICATES_API = {
-  group: 'postern.io',
-  version: 'v1',
-  namespaced: false,
-  owner: 'identity',
-} as const;
+const CERTIFICATES_API = { ...POSTERN_API, owner: 'identity' } as const;
 
 const YEAR_SECONDS = 365 * 24 * 60 * 60;
 const MAX_LIFETIME_SECONDS = 10 * YEAR_SECONDS;
@@ -38,15 +33,14 @@ export const ClientCertificateRequest = defineKind({
   ...REVIEW,
   ...CERTIFICATES_API,
   kind: 'ClientCertificateRequest',
-  plural: 'clientcertificaterequests',
-  description: "Has Postern's authority sign a client certificate. The private key stays with the caller.",
+  description: "Asks Postern's CA to sign a client certificate. The private key stays with the caller.",
   fields: {
     spec: struct('What to certify.', {
       ...holder,
       publicKey: text('A PEM block of type PUBLIC KEY: P-256, P-384, or RSA of 2048 bits or more.'),
       expirationSeconds: count('How long it is valid: at most ten years.').default(YEAR_SECONDS),
     }),
-    status: struct('The answer. A dry run has none.', {
+    status: struct('The result. A dry run has none.', {
       certificate: text('The certificate, as PEM.'),
       serialNumber: text('The name of its IssuedCertificate.'),
       notAfter: text('When it expires.'),
@@ -70,7 +64,6 @@ export type ClientCertificateRequest = ObjectOf<typeof ClientCertificateRequest>
 export const IssuedCertificate = defineKind({
   ...CERTIFICATES_API,
   kind: 'IssuedCertificate',
-  plural: 'issuedcertificates',
   verbs: ['delete', 'deletecollection', 'get', 'list', 'watch'],
   storage: { type: 'log', events: eventsOf('certificate') },
   description: 'A client certificate that was requested, named by its serial number. Deleting it revokes it.',
@@ -88,11 +81,10 @@ export type IssuedCertificate = ObjectOf<typeof IssuedCertificate>;
 export const CertificateRevocation = defineKind({
   ...CERTIFICATES_API,
   kind: 'CertificateRevocation',
-  plural: 'certificaterevocations',
   verbs: ['create', 'get', 'list', 'watch'],
   storage: { type: 'log', events: eventsOf('certificate-revocation') },
   description:
-    'Refuses for good every client certificate whose serial number is this name, whoever signed it.',
+    'Permanently revokes every client certificate whose serial number is this name, whoever signed it.',
   nameRule: serialRule,
   fields: { reason: optionalText('Why, for people.') },
   columns: [{ name: 'Reason', cell: ({ reason }) => reason ?? '' }, AGE],

@@ -117,7 +117,7 @@ describe('the OAuth configuration', () => {
     [github({ teams: ['a/b'] }), []],
     [google({ hostedDomain: 'example.org' }), []],
     [{ ...google(), mappingMethod: 'lookup' }, []],
-  ])('warns of a provider that admits anyone: %j', (each, warnings) => {
+  ])('warns of a provider that lets anyone log in: %j', (each, warnings) => {
     expect(parse({ identityProviders: [each] }).warnings).toEqual(warnings);
   });
 });

@@ -28,7 +28,6 @@ export const OAuthConfig = defineKind({
   group: 'config.openshift.io',
   version: 'v1',
   kind: 'OAuth',
-  plural: 'oauths',
   namespaced: false,
   owner: 'identity',
   storage: { type: 'log', events: eventsOf('oauth-config', 'checked') },

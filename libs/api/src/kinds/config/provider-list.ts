@@ -12,7 +12,7 @@ import { groupName, qualifiedName } from '../../validation/name-rules.js';
 import * as rules from './provider-rules.js';
 import {
   type IdentityProvider,
-  providerMark,
+  providerSyncAnnotation,
   type ProviderSettings,
   type ProviderType,
 } from './provider-settings.js';
@@ -50,32 +50,32 @@ export function checkProviders(providers: readonly IdentityProvider[]): FieldErr
         providers.findIndex(({ name }) => name === provider.name) < index,
         duplicate('name', provider.name),
       ),
-      ...checkMarkable(provider),
+      ...checkNameFitsAnnotation(provider),
       ...Object.entries(BLOCK_CHECKS).flatMap(([type, check]) => check(provider, type === provider.type)),
       ...checkSoleChallenger(provider, providers),
     ].map(under(`${FIELD}[${index}]`)),
   );
 }
 
-function checkMarkable({ name, openID }: IdentityProvider): FieldError[] {
+function checkNameFitsAnnotation({ name, openID }: IdentityProvider): FieldError[] {
   const why = `with claims.groups it is part of an annotation's key, so it may have up to 59 letters, digits, '-', '_' and '.'`;
   return errorIf(
-    !!openID?.claims?.groups && !!qualifiedName(providerMark(name)),
+    !!openID?.claims?.groups && !!qualifiedName(providerSyncAnnotation(name)),
     invalidValue('name', name, why),
   );
 }
 
-/** A client that is sent to the proxy never sees another provider's challenge. */
+/** A client that is redirected to the proxy never sees another provider's challenge. */
 function checkSoleChallenger(
   provider: IdentityProvider,
   providers: readonly IdentityProvider[],
 ): FieldError[] {
   if (!provider.requestHeader?.challengeURL) return [];
-  const rival = providers.find(
+  const conflicting = providers.find(
     (other) => other !== provider && (other.htpasswd ?? other.ldap ?? other.requestHeader?.challengeURL),
   );
-  const why = `cannot be combined with ${quote(rival?.name)}, which also answers challenges`;
-  return errorIf(!!rival, forbiddenField('requestHeader.challengeURL', why));
+  const why = `cannot be combined with ${quote(conflicting?.name)}, which also answers challenges`;
+  return errorIf(!!conflicting, forbiddenField('requestHeader.challengeURL', why));
 }
 
 export function providerWarnings(providers: readonly IdentityProvider[]): string[] {

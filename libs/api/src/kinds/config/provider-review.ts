@@ -1,22 +1,20 @@
 import type { ObjectOf } from '../../kind.js';
-import { defineKind, REVIEW } from '../../schema/define-kind.js';
-import { flag, list, optionalText, struct, text } from '../../schema/fields.js';
+import { defineKind, POSTERN_API, REVIEW } from '../../schema/define-kind.js';
+import { flag, list, optionalText, reviewStatus, struct, text } from '../../schema/fields.js';
 
 export const IdentityProviderReview = defineKind({
   ...REVIEW,
-  group: 'postern.io',
+  ...POSTERN_API,
   kind: 'IdentityProviderReview',
-  plural: 'identityproviderreviews',
-  namespaced: false,
   owner: 'identity',
-  description: 'Walks through an identity provider step by step. It logs nobody in and stores nothing.',
+  description: 'Tests an identity provider step by step. It logs nobody in and stores nothing.',
   fields: {
     spec: struct('What to try.', {
       provider: text("The provider's name in the OAuth configuration."),
       username: optionalText('For a provider that checks passwords: also try a login as this user.'),
-      password: optionalText("That user's password. The answer leaves it out."),
+      password: optionalText("That user's password. The response leaves it out."),
     }),
-    status: struct('The answer.', {
+    status: reviewStatus({
       passed: flag('Whether every step passed.'),
       steps: list(
         struct('One step.', {
@@ -26,7 +24,7 @@ export const IdentityProviderReview = defineKind({
         }),
         'The steps up to the first that failed.',
       ),
-    }).optional(),
+    }),
   },
 });
 export type IdentityProviderReview = ObjectOf<typeof IdentityProviderReview>;

@@ -1,4 +1,4 @@
-// The mistakes in a provider's block that can be seen without using it. Paths are relative to the block.
+// Static validation of a provider's settings block. Field paths are relative to the block.
 import { LIMITS } from '../../limits.js';
 import type { FieldError } from '../../status.js';
 import {
@@ -10,7 +10,7 @@ import {
   required,
   tooLong,
 } from '../../validation/field-errors.js';
-import { dnsSubdomain, type NameRule } from '../../validation/name-rules.js';
+import { dnsSubdomain, matching, type NameRule } from '../../validation/name-rules.js';
 import { parseLdapUrl } from './ldap-url.js';
 import type { ProviderSettings } from './provider-settings.js';
 
@@ -21,11 +21,6 @@ const optionalReference = (field: string, reference: Reference) =>
 
 const requiredReference = (field: string, reference: Reference) =>
   reference?.name ? optionalReference(field, reference) : [required(`${field}.name`)];
-
-const matching =
-  (pattern: RegExp, problem: string): NameRule =>
-  (text) =>
-    pattern.test(text) ? undefined : problem;
 
 /** The length comes first, since parsing an international host name takes quadratic time. */
 const checkUrl = (field: string, url: string | undefined, rule: NameRule) =>

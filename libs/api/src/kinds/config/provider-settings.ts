@@ -34,7 +34,7 @@ const BLOCKS = {
     bindPassword: reference('A Secret with the key bindPassword.').optional(),
     insecure: flag('Use plain text for an ldap:// URL, where StartTLS is otherwise required.'),
     ca,
-    attributes: struct('In each list, the first attribute that has a value counts. dn is the DN.', {
+    attributes: struct('In each list, the first attribute that has a value is used. dn is the DN.', {
       id: texts('The identity. It must never change or pass to another person.'),
       preferredUsername: optionalTexts('The user name.'),
       name: optionalTexts('The full name.'),
@@ -47,22 +47,22 @@ const BLOCKS = {
     ca,
     extraScopes: optionalTexts('Requested beside openid.'),
     extraAuthorizeParameters: textMap('Added to the authorization request.'),
-    claims: struct('In each list, the first claim that has a value counts.', {
+    claims: struct('In each list, the first claim that has a value is used.', {
       id: optionalTexts('The identity, sub unless set. It must never change or pass to another person.'),
       preferredUsername: optionalTexts('The user name.'),
       name: optionalTexts('The full name.'),
       email: optionalTexts('The email address.'),
-      groups: optionalTexts('The Groups, which are brought in step at each login.'),
+      groups: optionalTexts('The Groups, which are synced at each login.'),
     }).optional(),
   }),
   google: struct('For the type Google.', {
     ...client,
-    hostedDomain: optionalText('Admits only the accounts of this Google Workspace domain.'),
+    hostedDomain: optionalText('Allows only the accounts of this Google Workspace domain.'),
   }),
   github: struct('For the type GitHub.', {
     ...client,
-    organizations: optionalTexts('Admits only the members of these organizations.'),
-    teams: optionalTexts('Admits only the members of these teams, each given as organization/team.'),
+    organizations: optionalTexts('Allows only the members of these organizations.'),
+    teams: optionalTexts('Allows only the members of these teams, each given as organization/team.'),
     hostname: optionalText('The host of a GitHub Enterprise Server.'),
     ca,
   }),
@@ -95,4 +95,4 @@ export const identityProvider = struct('A source of identities.', {
 export type IdentityProvider = z.output<typeof identityProvider>;
 
 /** The annotation which, set to `synced`, lets a provider's group claim change a Group's members. */
-export const providerMark = (providerName: string) => `oauth.openshift.io/idp.${providerName}`;
+export const providerSyncAnnotation = (providerName: string) => `oauth.openshift.io/idp.${providerName}`;

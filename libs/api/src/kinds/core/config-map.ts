@@ -1,17 +1,15 @@
 import type { ObjectOf } from '../../kind.js';
 import { LIMITS } from '../../limits.js';
-import { defineKind, eventsOf } from '../../schema/define-kind.js';
+import { CORE_API, defineKind, eventsOf } from '../../schema/define-kind.js';
 import { base64Map, flag, textMap } from '../../schema/fields.js';
 import { LAST_APPLIED_AS_DATA } from '../../schema/text-formats.js';
 import { AGE } from '../../tables/age.js';
 import { checkAll, duplicate, errorIf, tooLong } from '../../validation/field-errors.js';
-import { checkBase64, checkFrozen, checkKeys, mapValues, sizeOf, withoutLineBreaks } from './data-rules.js';
+import { checkBase64, checkImmutable, checkKeys, sizeOf, withoutLineBreaks } from './data-rules.js';
 
 export const ConfigMap = defineKind({
-  group: '',
-  version: 'v1',
+  ...CORE_API,
   kind: 'ConfigMap',
-  plural: 'configmaps',
   shortNames: ['cm'],
   namespaced: true,
   owner: 'identity',
@@ -23,8 +21,7 @@ export const ConfigMap = defineKind({
     immutable: flag('Once set, the data cannot change.'),
   },
   textFormats: { ...LAST_APPLIED_AS_DATA, data: 'data', binaryData: 'data' },
-  complete: (map) =>
-    map.binaryData ? { ...map, binaryData: mapValues(map.binaryData, withoutLineBreaks) } : map,
+  complete: (map) => (map.binaryData ? { ...map, binaryData: withoutLineBreaks(map.binaryData) } : map),
   validate(map, previous) {
     const { data = {}, binaryData = {} } = map;
     return [
@@ -38,7 +35,7 @@ export const ConfigMap = defineKind({
         sizeOf(data, 'utf8') + sizeOf(binaryData, 'base64') > LIMITS.dataBytes,
         tooLong('data', LIMITS.dataBytes),
       ),
-      ...checkFrozen(map, previous, ['immutable', 'data', 'binaryData']),
+      ...checkImmutable(map, previous, ['immutable', 'data', 'binaryData']),
     ];
   },
   columns: [

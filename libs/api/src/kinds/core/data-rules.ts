@@ -14,7 +14,7 @@ export function mapValues(data: Data, change: (value: string) => string): Record
 }
 
 /** `base64` wraps its output, and Kubernetes accepts that. */
-export const withoutLineBreaks = (encoded: string) => encoded.replace(/[\r\n]+/g, '');
+export const withoutLineBreaks = (data: Data) => mapValues(data, (value) => value.replace(/[\r\n]+/g, ''));
 
 export function sizeOf(data: Data, encoding: 'utf8' | 'base64'): number {
   return Object.values(data ?? {}).reduce((sum, value) => sum + Buffer.byteLength(value, encoding), 0);
@@ -32,7 +32,7 @@ export function checkBase64(field: string, data: Data = {}): FieldError[] {
   );
 }
 
-export function checkFrozen<T extends { immutable?: boolean }>(
+export function checkImmutable<T extends { immutable?: boolean }>(
   object: T,
   previous: T | undefined,
   fields: readonly (keyof T & string)[],

@@ -1,6 +1,6 @@
 import type { ObjectOf } from '../../kind.js';
 import type { ApiObject } from '../../object.js';
-import { defineKind, eventsOf } from '../../schema/define-kind.js';
+import { CORE_API, defineKind, eventsOf } from '../../schema/define-kind.js';
 import { condition, oneOf, optionalList, struct, texts } from '../../schema/fields.js';
 import { annotationFormats } from '../../schema/text-formats.js';
 import { AGE } from '../../tables/age.js';
@@ -9,7 +9,7 @@ import { ANNOTATIONS } from '../../well-known.js';
 
 export const namespaceFields = {
   spec: struct('How the namespace is cleaned up.', {
-    finalizers: texts('What must finish before the namespace goes. Set by the server.'),
+    finalizers: texts('What must finish before the namespace is removed. Set by the server.'),
   }).prefault({}),
   status: struct('The state of the namespace. Set by the server.', {
     phase: oneOf(['Active', 'Terminating'], 'Nothing can be created while it is Terminating.').default(
@@ -27,10 +27,8 @@ export function withNameLabel<T extends ApiObject>(object: T): T {
 }
 
 export const Namespace = defineKind({
-  group: '',
-  version: 'v1',
+  ...CORE_API,
   kind: 'Namespace',
-  plural: 'namespaces',
   shortNames: ['ns'],
   namespaced: false,
   verbs: ['create', 'delete', 'get', 'list', 'patch', 'update', 'watch'],

@@ -3,7 +3,7 @@ import { isJsonObject } from '../../json.js';
 import type { ObjectOf } from '../../kind.js';
 import { LIMITS } from '../../limits.js';
 import type { ApiObject } from '../../object.js';
-import { defineKind, eventsOf } from '../../schema/define-kind.js';
+import { CORE_API, defineKind, eventsOf } from '../../schema/define-kind.js';
 import { base64Map, flag, textMap, textOr } from '../../schema/fields.js';
 import { LAST_APPLIED_AS_DATA } from '../../schema/text-formats.js';
 import type { FieldError } from '../../status.js';
@@ -11,16 +11,21 @@ import { AGE } from '../../tables/age.js';
 import { tokenDigest } from '../../token-digest.js';
 import { checkUnchanged, errorIf, invalidSecret, required, tooLong } from '../../validation/field-errors.js';
 import { ANNOTATIONS, SECRET_TYPES } from '../../well-known.js';
-import { checkBase64, checkFrozen, checkKeys, mapValues, sizeOf, withoutLineBreaks } from './data-rules.js';
+import {
+  checkBase64,
+  checkImmutable,
+  checkKeys,
+  mapValues,
+  sizeOf,
+  withoutLineBreaks,
+} from './data-rules.js';
 
-const encode = (text: string) => Buffer.from(text).toString('base64');
+export const base64 = (text: string) => Buffer.from(text).toString('base64');
 const decode = (encoded: string) => Buffer.from(encoded, 'base64').toString();
 
 export const Secret = defineKind({
-  group: '',
-  version: 'v1',
+  ...CORE_API,
   kind: 'Secret',
-  plural: 'secrets',
   namespaced: true,
   owner: 'service-accounts',
   storage: {
@@ -50,7 +55,7 @@ export const Secret = defineKind({
     (secret.data ?? stringData)
       ? {
           ...secret,
-          data: { ...mapValues(secret.data, withoutLineBreaks), ...mapValues(stringData, encode) },
+          data: { ...withoutLineBreaks(secret.data), ...mapValues(stringData, base64) },
         }
       : secret,
   validate: (secret, previous) => [
@@ -59,7 +64,7 @@ export const Secret = defineKind({
     ...errorIf(sizeOf(secret.data, 'base64') > LIMITS.dataBytes, tooLong('data', LIMITS.dataBytes)),
     ...checkType(secret),
     ...checkUnchanged(secret, previous, ['type']),
-    ...checkFrozen(secret, previous, ['immutable', 'data']),
+    ...checkImmutable(secret, previous, ['immutable', 'data']),
   ],
   columns: [
     { name: 'Type', cell: ({ type }) => type },

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
-import { defineKind, eventsOf } from '../../schema/define-kind.js';
+import { CORE_API, defineKind, eventsOf } from '../../schema/define-kind.js';
 import { flag, list, objectReference, text } from '../../schema/fields.js';
 import { AGE } from '../../tables/age.js';
 import { readClientAnnotations } from '../oauth/redirect-annotations.js';
@@ -8,10 +8,8 @@ import { readClientAnnotations } from '../oauth/redirect-annotations.js';
 const secretName = text('The name of a Secret in the same project.');
 
 export const ServiceAccount = defineKind({
-  group: '',
-  version: 'v1',
+  ...CORE_API,
   kind: 'ServiceAccount',
-  plural: 'serviceaccounts',
   shortNames: ['sa'],
   namespaced: true,
   owner: 'service-accounts',

@@ -8,17 +8,17 @@ import {
   optionalReviewText,
   optionalReviewTexts,
   optionalText,
-  struct,
+  reviewStatus,
   text,
 } from '../../schema/fields.js';
-import { actionOfSubject, checkExtra, checkQuestion } from '../authorization/reviews.js';
-import { QUESTION, accessPath, at } from './parts.js';
+import { actionOfSubject, checkExtra, checkAction } from '../authorization/reviews.js';
+import { POLICY_REVIEW, accessPath, at } from './shared-fields.js';
 
 const membership = z.object({
   name: text('The group.'),
   source: oneOf(
     ['Stored', 'Virtual', 'Given'],
-    'A Group object, the kind of user, or the question or credentials.',
+    'A Group object, the kind of user, or the request or credentials.',
   ),
 });
 export type Membership = z.output<typeof membership>;
@@ -45,34 +45,33 @@ const nearMiss = z.object({
 export type NearMiss = z.output<typeof nearMiss>;
 
 export const AccessExplanation = defineKind({
-  ...QUESTION,
+  ...POLICY_REVIEW,
   kind: 'AccessExplanation',
-  plural: 'accessexplanations',
   description: 'Asks why someone may do something, or why not.',
   fields: {
     spec: actionOfSubject
       .extend({
         user: optionalReviewText(
-          'The user name. With no user and no groups, the question is about the caller.',
+          'The user name. With no user and no groups, the review is about the caller.',
         ),
         groups: optionalReviewTexts("Groups beside the user's stored and virtual ones."),
         at,
       })
-      .describe('The question.')
+      .describe('The request.')
       .prefault({}),
-    status: struct('The answer.', {
+    status: reviewStatus({
       allowed: z.boolean().describe('The decision.'),
       reason: text('The decision in one sentence.'),
       user: optionalText('Who the answer is about.'),
-      groups: list(membership, 'The groups that counted, of those that the caller may know.'),
-      grants: list(accessPath, 'Every path to the right. Empty in a refusal.'),
-      nearMisses: list(nearMiss, 'In a refusal, what comes close.'),
-      smallestRole: optionalText('In a refusal, the smallest default cluster role that would do.'),
+      groups: list(membership, 'The groups that apply, of those that the caller may know.'),
+      grants: list(accessPath, 'Every path that grants the permission. Empty in a denial.'),
+      nearMisses: list(nearMiss, 'In a denial, what comes close.'),
+      smallestRole: optionalText('In a denial, the smallest default cluster role that would do.'),
       truncated: flag(
-        'Set if groups, grants or near misses were too many to find or list. The decision holds.',
+        'Set if groups, grants or near misses were too many to find or list. The decision is still correct.',
       ),
-    }).optional(),
+    }),
   },
-  validate: ({ metadata, spec }) => [...checkQuestion(metadata, spec), ...checkExtra(spec)],
+  validate: ({ metadata, spec }) => [...checkAction(metadata, spec), ...checkExtra(spec)],
 });
 export type AccessExplanation = ObjectOf<typeof AccessExplanation>;

@@ -1,14 +1,24 @@
 import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
 import { defineKind } from '../../schema/define-kind.js';
-import { anything, flag, list, oneOf, optionalText, struct, text, textOr } from '../../schema/fields.js';
+import {
+  anything,
+  flag,
+  list,
+  oneOf,
+  optionalText,
+  reviewStatus,
+  struct,
+  text,
+  textOr,
+} from '../../schema/fields.js';
 import { errorIf, forbiddenField, required } from '../../validation/field-errors.js';
-import { QUESTION, objectIdentity } from './parts.js';
+import { POLICY_REVIEW, objectIdentity } from './shared-fields.js';
 
 const difference = z.object({
   path: text('The field, such as subjects or metadata.labels[team]. A list has an entry for each element.'),
-  before: anything('What went. Absent if something was added.'),
-  after: anything('What came. Absent if something was removed.'),
+  before: anything('The old value. Absent if something was added.'),
+  after: anything('The new value. Absent if something was removed.'),
 });
 export type Difference = z.output<typeof difference>;
 
@@ -26,14 +36,13 @@ const recordedChange = z.object({
 export type RecordedChange = z.output<typeof recordedChange>;
 
 export const ChangeHistory = defineKind({
-  ...QUESTION,
+  ...POLICY_REVIEW,
   kind: 'ChangeHistory',
-  plural: 'changehistories',
   description: 'Asks how an object or a project has changed, and who changed it.',
   fields: {
-    spec: struct('The question: a project or an object.', {
+    spec: struct('What to list the changes of: a project or an object.', {
       project: optionalText('A project, with all in it that the caller may read.'),
-      object: struct('One object, which may be gone.', {
+      object: struct('One object, which may have been deleted.', {
         group: textOr('', 'The API group. Empty is the core group.'),
         resource: text('The plural name, such as rolebindings.'),
         namespace: optionalText('Its project.'),
@@ -46,10 +55,10 @@ export const ChangeHistory = defineKind({
         .optional()
         .describe("An earlier answer's status.continue."),
     }).prefault({}),
-    status: struct('The answer.', {
+    status: reviewStatus({
       changes: list(recordedChange, 'The newest first.'),
       continue: optionalText('Set if there are older changes.'),
-    }).optional(),
+    }),
   },
   validate: ({ spec: { project, object } }) => [
     ...errorIf(!project && !object, required('spec.project', 'one of project and object must be specified')),

@@ -2,10 +2,10 @@ import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
 import { LIMITS } from '../../limits.js';
 import { defineKind } from '../../schema/define-kind.js';
-import { flag, list, oneOf, optionalText, struct, time } from '../../schema/fields.js';
+import { flag, list, oneOf, optionalText, reviewStatus, struct, time } from '../../schema/fields.js';
 import { errorIf, required } from '../../validation/field-errors.js';
 import { policyRule } from '../rbac/roles.js';
-import { QUESTION, objectIdentity, subjectReference } from './parts.js';
+import { POLICY_REVIEW, objectIdentity, subjectReference } from './shared-fields.js';
 
 const manifestOutcome = objectIdentity.extend({
   outcome: oneOf(
@@ -18,7 +18,7 @@ export type ManifestOutcome = z.output<typeof manifestOutcome>;
 
 const timedRule = policyRule.extend({
   from: time('Set if the difference begins only later, as when an expiry is moved.'),
-  until: time('Set if the difference ends by itself.'),
+  until: time('Set if the difference lasts only until this time.'),
 });
 export type TimedRule = z.output<typeof timedRule>;
 
@@ -31,22 +31,21 @@ const accessChange = z.object({
 export type AccessChange = z.output<typeof accessChange>;
 
 export const WhatIfReview = defineKind({
-  ...QUESTION,
+  ...POLICY_REVIEW,
   kind: 'WhatIfReview',
-  plural: 'whatifreviews',
   description: 'Asks who would gain and lose which rights if the caller applied or deleted some manifests.',
   maxValues: LIMITS.values,
   fields: {
-    spec: struct('The question.', {
+    spec: struct('The request.', {
       apply: list(z.unknown(), 'Objects, or Lists of them, as for kubectl apply.'),
-      delete: list(z.unknown(), 'Objects to delete afterwards. Only their kinds and names count.'),
+      delete: list(z.unknown(), 'Objects to delete afterwards. Only their kinds and names are used.'),
       namespace: optionalText('The project of the objects that name none.'),
     }).prefault({}),
-    status: struct('The answer.', {
+    status: reviewStatus({
       objects: list(manifestOutcome, 'One for each manifest, in order.'),
       changes: list(accessChange, 'By subject and project.'),
       truncated: flag('Set if there are more changes than are listed.'),
-    }).optional(),
+    }),
   },
   validate: ({ spec }) =>
     errorIf(

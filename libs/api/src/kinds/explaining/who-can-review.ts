@@ -1,24 +1,23 @@
 import type { ObjectOf } from '../../kind.js';
 import { defineKind } from '../../schema/define-kind.js';
-import { flag, list, struct, texts } from '../../schema/fields.js';
-import { action, checkQuestion } from '../authorization/reviews.js';
-import { QUESTION, accessPath, at } from './parts.js';
+import { flag, list, reviewStatus, texts } from '../../schema/fields.js';
+import { action, checkAction } from '../authorization/reviews.js';
+import { POLICY_REVIEW, accessPath, at } from './shared-fields.js';
 
 export const WhoCanReview = defineKind({
-  ...QUESTION,
+  ...POLICY_REVIEW,
   kind: 'WhoCanReview',
-  plural: 'whocanreviews',
   description: 'Asks who may do something, now or at another time, and through which bindings.',
   fields: {
-    spec: action.extend({ at }).describe('The question.').prefault({}),
-    status: struct('The answer.', {
+    spec: action.extend({ at }).describe('The request.').prefault({}),
+    status: reviewStatus({
       users: texts('Sorted, with service accounts under their user names.'),
       groups: texts('Sorted, and not expanded into their members.'),
       grants: list(accessPath, "A path for each subject and binding, the project's own first."),
       truncated: flag('Set if there are more grants than are listed.'),
       incomplete: flag('Set if there may also be more users and groups than are listed.'),
-    }).optional(),
+    }),
   },
-  validate: ({ metadata, spec }) => checkQuestion(metadata, spec),
+  validate: ({ metadata, spec }) => checkAction(metadata, spec),
 });
 export type WhoCanReview = ObjectOf<typeof WhoCanReview>;

@@ -1,22 +1,20 @@
 import type { ObjectOf } from '../../kind.js';
-import { defineKind, REVIEW } from '../../schema/define-kind.js';
-import { count, struct, texts } from '../../schema/fields.js';
+import { defineKind, POSTERN_API, REVIEW } from '../../schema/define-kind.js';
+import { count, reviewStatus, texts } from '../../schema/fields.js';
 
 export const Resealing = defineKind({
   ...REVIEW,
-  group: 'postern.io',
+  ...POSTERN_API,
   kind: 'Resealing',
-  plural: 'resealings',
-  namespaced: false,
   owner: 'service-accounts',
   description:
     'Encrypts stored secrets again with the current sealing key, for a few seconds. A dry run only counts them.',
   fields: {
-    status: struct('The answer.', {
+    status: reviewStatus({
       keyIDs: texts('The keys with which the services seal. More than one means that their files differ.'),
       resealed: count('How many values were sealed again.'),
-      remaining: count('How many still need an earlier key. Ask again until there are none.'),
-    }).optional(),
+      remaining: count('How many still need an earlier key. Repeat the request until there are none.'),
+    }),
   },
 });
 export type Resealing = ObjectOf<typeof Resealing>;

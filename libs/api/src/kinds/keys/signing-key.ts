@@ -1,24 +1,21 @@
 import type { ObjectOf } from '../../kind.js';
-import { defineKind, eventsOf } from '../../schema/define-kind.js';
+import { defineKind, eventsOf, POSTERN_API } from '../../schema/define-kind.js';
 import { oneOf, optionalText, struct, text } from '../../schema/fields.js';
 import { AGE } from '../../tables/age.js';
 
 export const SigningKey = defineKind({
-  group: 'postern.io',
-  version: 'v1',
+  ...POSTERN_API,
   kind: 'SigningKey',
-  plural: 'signingkeys',
-  namespaced: false,
   verbs: ['create', 'delete', 'get', 'list', 'watch'],
   owner: 'service-accounts',
   storage: {
     type: 'log',
     events: eventsOf('signing-key'),
     sealedFields: [['privateKey']],
-    conceal: ({ privateKey, ...open }) => open,
+    redact: ({ privateKey, ...open }) => open,
   },
   description:
-    'A key pair that the server makes. Account tokens are signed by the newest, and registry tokens by the oldest.',
+    'A key pair that the server generates. Account tokens are signed by the newest, and registry tokens by the oldest.',
   fields: {
     spec: struct('What the key is for.', {
       purpose: oneOf(['account-tokens', 'registry-tokens'], 'The tokens that it signs.').default(

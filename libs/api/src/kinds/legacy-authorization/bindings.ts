@@ -1,23 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
-import type { Kind, ObjectOf } from '../../kind.js';
+import type { Kind } from '../../kind.js';
 import type { ApiObject } from '../../object.js';
 import { defineKind } from '../../schema/define-kind.js';
-import {
-  keepingEmpty,
-  objectReference,
-  oneOf,
-  optionalList,
-  text,
-  textsOrUnset,
-} from '../../schema/fields.js';
-import { parseServiceAccountUserName, serviceAccountUserName } from '../../user-info.js';
+import { keepEmpty, objectReference, oneOf, optionalList, text, textsOrUnset } from '../../schema/fields.js';
+import { serviceAccountUserName, subjectOfUser } from '../../user-info.js';
 import { errorIf, invalidValue, required, tooMany } from '../../validation/field-errors.js';
 import { RBAC_GROUP } from '../../well-known.js';
 import { ClusterRoleBinding, RoleBinding, type Subject } from '../rbac/bindings.js';
-import { legacyFaceOf } from './conversion.js';
+import { legacyKindOf } from './conversion.js';
 
-/** As subjects, more names than these would not fit an object. */
+/** More names than this would not fit in an object once they are converted to subjects. */
 const MAX_NAMES = 60_000;
 
 const legacySubject = objectReference('A user, a group or a service account.').extend({
@@ -30,7 +23,7 @@ const fields = {
     'The users and service accounts by user name. If this or groupNames is set, subjects is ignored.',
   ),
   groupNames: textsOrUnset('The groups by name.'),
-  subjects: keepingEmpty(optionalList(legacySubject, 'Who gets the role.')),
+  subjects: keepEmpty(optionalList(legacySubject, 'Who gets the role.')),
   roleRef: objectReference(
     'The role that is granted: a Role if it has a namespace, else a ClusterRole.',
   ).extend({
@@ -40,7 +33,7 @@ const fields = {
 type LegacyBinding = ApiObject & z.output<z.ZodObject<typeof fields>>;
 
 function legacyBindingKind(stored: Kind<RoleBinding>) {
-  const face = legacyFaceOf<LegacyBinding, RoleBinding>(stored, {
+  const converted = legacyKindOf<LegacyBinding, RoleBinding>(stored, {
     fromStored: (binding) => ({
       ...namesIn(binding),
       subjects: binding.subjects.map(({ apiGroup, ...subject }) => subject),
@@ -59,7 +52,7 @@ function legacyBindingKind(stored: Kind<RoleBinding>) {
     }),
   });
   return defineKind({
-    ...face,
+    ...converted,
     fields,
     validate(binding, previous) {
       const { namespace } = binding.roleRef;
@@ -72,17 +65,15 @@ function legacyBindingKind(stored: Kind<RoleBinding>) {
         ),
         ...errorIf(!!binding.userNames?.includes(''), required('userNames', 'a name may not be empty')),
         ...errorIf(!!binding.groupNames?.includes(''), required('groupNames', 'a name may not be empty')),
-        ...face.validate(binding, previous),
+        ...converted.validate(binding, previous),
       ];
     },
   });
 }
 
 export const LegacyRoleBinding = legacyBindingKind(RoleBinding);
-export type LegacyRoleBinding = ObjectOf<typeof LegacyRoleBinding>;
 
 export const LegacyClusterRoleBinding = legacyBindingKind(ClusterRoleBinding);
-export type LegacyClusterRoleBinding = ObjectOf<typeof LegacyClusterRoleBinding>;
 
 function namesIn({ subjects, metadata }: RoleBinding) {
   const userNames = subjects
@@ -99,10 +90,7 @@ function subjectsOf({ userNames, groupNames, subjects }: LegacyBinding, previous
   const names = { userNames: userNames ?? [], groupNames: groupNames ?? [] };
   if (subjects && previous && isDeepStrictEqual(names, namesIn(previous))) return subjects.map(toRbacSubject);
   return [
-    ...names.userNames.map((name) => {
-      const account = parseServiceAccountUserName(name);
-      return toRbacSubject(account ? { kind: 'ServiceAccount', ...account } : { kind: 'User', name });
-    }),
+    ...names.userNames.map((name) => toRbacSubject(subjectOfUser(name))),
     ...names.groupNames.map((name) => toRbacSubject({ kind: 'Group', name })),
   ];
 }

@@ -10,12 +10,12 @@ interface Conversion<Legacy, Stored> {
   toStored(legacy: Legacy, previous?: Stored): Omit<Stored, keyof ApiObject>;
 }
 
-/** Declares the authorization.openshift.io face of an RBAC kind. The stored kind's rules and columns apply to it. */
-export function legacyFaceOf<Legacy extends ApiObject, Stored extends ApiObject>(
+/** Declares the authorization.openshift.io representation of an RBAC kind, with that kind's rules and columns. */
+export function legacyKindOf<Legacy extends ApiObject, Stored extends ApiObject>(
   stored: Kind<Stored>,
   conversion: Conversion<Legacy, Stored>,
 ) {
-  const { kind, plural, namespaced, owner } = stored;
+  const { kind, namespaced, owner } = stored;
   const toStored = (legacy: Legacy, previous?: ApiObject) =>
     ({
       apiVersion: apiVersionOf(stored),
@@ -42,7 +42,6 @@ export function legacyFaceOf<Legacy extends ApiObject, Stored extends ApiObject>
   return {
     ...OPENSHIFT_AUTHORIZATION,
     kind,
-    plural,
     namespaced,
     owner,
     storage: { type: 'converted', stored, fromStored, toStored } as const,

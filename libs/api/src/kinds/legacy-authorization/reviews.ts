@@ -9,6 +9,7 @@ import {
   optionalReviewText,
   optionalReviewTexts,
   optionalText,
+  reviewStatus,
   reviewText,
   struct,
   textsOrUnset,
@@ -19,18 +20,18 @@ import { policyRule } from '../rbac/roles.js';
 import { checkScopes } from '../scopes.js';
 import { OPENSHIFT_AUTHORIZATION } from './conversion.js';
 
-const OPENSHIFT_REVIEW = { ...REVIEW, ...OPENSHIFT_AUTHORIZATION } as const;
+const OPENSHIFT_REVIEW = { ...REVIEW, ...OPENSHIFT_AUTHORIZATION, owner: 'policy' } as const;
 
 const action = {
   namespace: optionalReviewText('The project. Empty means all of them, or a cluster-scoped resource.'),
   verb: reviewText('Such as get, list or create.'),
   resourceAPIGroup: optionalReviewText('The API group. Empty is the core group.'),
-  resourceAPIVersion: optionalReviewText('The API version, which makes no difference.'),
+  resourceAPIVersion: optionalReviewText('The API version, which is ignored.'),
   resource: optionalReviewText('The plural name, such as pods or pods/log.'),
   resourceName: optionalReviewText('The name of one object.'),
-  isNonResourceURL: flag('Whether the question is about a path instead of a resource.'),
+  isNonResourceURL: flag('Whether the review is about a path instead of a resource.'),
   path: optionalReviewText('That path.'),
-  content: anything('Makes no difference.'),
+  content: anything('Ignored.'),
 };
 type Action = ApiObject & z.output<z.ZodObject<typeof action>>;
 
@@ -38,7 +39,7 @@ const scopes = textsOrUnset(
   "The scopes to apply. Unset keeps the caller's in a review of the caller, and an empty list means none.",
 ).overwrite((given) => given && [...new Set(given)]);
 const subject = {
-  user: optionalReviewText('The user name. With no user and no groups, the question is about the caller.'),
+  user: optionalReviewText('The user name. With no user and no groups, the review is about the caller.'),
   groups: optionalReviewTexts("The user's groups. None are looked up or added."),
   scopes,
 };
@@ -46,7 +47,6 @@ const subject = {
 export const OpenShiftSubjectAccessReview = defineKind({
   ...OPENSHIFT_REVIEW,
   kind: 'SubjectAccessReview',
-  plural: 'subjectaccessreviews',
   namespaced: false,
   owner: 'gateway',
   description: 'Asks whether a user, a group or the caller may do something.',
@@ -58,7 +58,6 @@ export type OpenShiftSubjectAccessReview = ObjectOf<typeof OpenShiftSubjectAcces
 export const OpenShiftLocalSubjectAccessReview = defineKind({
   ...OPENSHIFT_REVIEW,
   kind: 'LocalSubjectAccessReview',
-  plural: 'localsubjectaccessreviews',
   namespaced: true,
   owner: 'gateway',
   description: 'Asks whether a user, a group or the caller may do something in one project.',
@@ -66,14 +65,11 @@ export const OpenShiftLocalSubjectAccessReview = defineKind({
   complete: (review) => ({ namespace: review.metadata.namespace, ...review }),
   validate: (review) => [...checkLocalAction(review), ...checkScopes('scopes', review.scopes)],
 });
-export type OpenShiftLocalSubjectAccessReview = ObjectOf<typeof OpenShiftLocalSubjectAccessReview>;
 
 export const ResourceAccessReview = defineKind({
   ...OPENSHIFT_REVIEW,
   kind: 'ResourceAccessReview',
-  plural: 'resourceaccessreviews',
   namespaced: false,
-  owner: 'policy',
   description: 'Asks who may do something.',
   fields: action,
   validate: checkAction,
@@ -83,29 +79,24 @@ export type ResourceAccessReview = ObjectOf<typeof ResourceAccessReview>;
 export const LocalResourceAccessReview = defineKind({
   ...OPENSHIFT_REVIEW,
   kind: 'LocalResourceAccessReview',
-  plural: 'localresourceaccessreviews',
   namespaced: true,
-  owner: 'policy',
   description: 'Asks who may do something in one project.',
   fields: action,
   complete: (review) => ({ namespace: review.metadata.namespace, ...review }),
   validate: checkLocalAction,
 });
-export type LocalResourceAccessReview = ObjectOf<typeof LocalResourceAccessReview>;
 
-const rulesStatus = struct('The answer.', {
+const rulesStatus = reviewStatus({
   rules: list(policyRule, 'What is allowed.'),
   evaluationError: optionalText('What was wrong with the policy, such as a missing role.'),
-}).optional();
+});
 
 export const OpenShiftSelfSubjectRulesReview = defineKind({
   ...OPENSHIFT_REVIEW,
   kind: 'SelfSubjectRulesReview',
-  plural: 'selfsubjectrulesreviews',
   namespaced: true,
-  owner: 'policy',
   description: 'Asks for all that the caller may do in a project.',
-  fields: { spec: struct('The question.', { scopes }).prefault({}), status: rulesStatus },
+  fields: { spec: struct('The request.', { scopes }).prefault({}), status: rulesStatus },
   validate: ({ spec }) => checkScopes('spec.scopes', spec.scopes),
 });
 export type OpenShiftSelfSubjectRulesReview = ObjectOf<typeof OpenShiftSelfSubjectRulesReview>;
@@ -113,12 +104,10 @@ export type OpenShiftSelfSubjectRulesReview = ObjectOf<typeof OpenShiftSelfSubje
 export const SubjectRulesReview = defineKind({
   ...OPENSHIFT_REVIEW,
   kind: 'SubjectRulesReview',
-  plural: 'subjectrulesreviews',
   namespaced: true,
-  owner: 'policy',
   description: 'Asks for all that a user or a group may do in a project.',
   fields: {
-    spec: struct('The question.', { ...subject, user: optionalReviewText('The user name.') }).prefault({}),
+    spec: struct('The request.', { ...subject, user: optionalReviewText('The user name.') }).prefault({}),
     status: rulesStatus,
   },
   validate: ({ spec }) => [
@@ -130,6 +119,12 @@ export const SubjectRulesReview = defineKind({
   ],
 });
 export type SubjectRulesReview = ObjectOf<typeof SubjectRulesReview>;
+
+/** The action that one of OpenShift's access reviews asks about, as the authorizer takes it. */
+export function openShiftActionOf(review: Action) {
+  const { verb, namespace, path = '', resourceAPIGroup: group, resource = '', resourceName: name } = review;
+  return review.isNonResourceURL ? { verb, path } : { verb, group, resource, name, namespace };
+}
 
 function checkAction({
   isNonResourceURL,

@@ -1,10 +1,9 @@
 import type { z } from 'zod';
-import type { ObjectOf } from '../../kind.js';
 import type { ApiObject } from '../../object.js';
 import { defineKind } from '../../schema/define-kind.js';
 import { anything, list } from '../../schema/fields.js';
 import { aggregationRule, ClusterRole, policyRule, Role, type PolicyRule } from '../rbac/roles.js';
-import { legacyFaceOf } from './conversion.js';
+import { legacyKindOf } from './conversion.js';
 
 const legacyRule = policyRule.extend({
   attributeRestrictions: anything(
@@ -16,25 +15,23 @@ type LegacyRule = z.output<typeof legacyRule>;
 const rules = list(legacyRule, 'What the role allows. A rule without apiGroups is about the core group.');
 
 export const LegacyRole = defineKind({
-  ...legacyFaceOf<ApiObject & { rules: LegacyRule[] }, Role>(Role, {
+  ...legacyKindOf<ApiObject & { rules: LegacyRule[] }, Role>(Role, {
     fromStored: (role) => ({ rules: role.rules }),
     toStored: (role) => ({ rules: role.rules.flatMap(toRbacRules) }),
   }),
   fields: { rules },
 });
-export type LegacyRole = ObjectOf<typeof LegacyRole>;
 
 const aggregationOf = ({ aggregationRule }: Pick<ClusterRole, 'aggregationRule'>) =>
   aggregationRule && { aggregationRule };
 
 export const LegacyClusterRole = defineKind({
-  ...legacyFaceOf<Omit<ClusterRole, 'rules'> & { rules: LegacyRule[] }, ClusterRole>(ClusterRole, {
+  ...legacyKindOf<Omit<ClusterRole, 'rules'> & { rules: LegacyRule[] }, ClusterRole>(ClusterRole, {
     fromStored: (role) => ({ rules: role.rules, ...aggregationOf(role) }),
     toStored: (role) => ({ rules: role.rules.flatMap(toRbacRules), ...aggregationOf(role) }),
   }),
   fields: { rules, aggregationRule },
 });
-export type LegacyClusterRole = ObjectOf<typeof LegacyClusterRole>;
 
 /** An old rule may be about resources and URLs at once, which RBAC keeps in separate rules. */
 function toRbacRules({ attributeRestrictions, ...rule }: LegacyRule): PolicyRule[] {

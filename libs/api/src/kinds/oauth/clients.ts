@@ -38,7 +38,7 @@ export const OAUTH_API = {
 
 export const MIN_INACTIVITY_TIMEOUT_SECONDS = 300;
 
-// Anyone can make the server search a client's lists.
+// These lists are bounded because any caller can make the server search them.
 const REDIRECT_URIS = { count: 1_000, length: MAX_REDIRECT_LENGTH };
 const SECRETS = { count: 100, length: 8_192 };
 const MAX_RESTRICTION_ENTRIES = 2_000;
@@ -65,7 +65,6 @@ const redirectUri: NameRule = (uri) => {
 export const OAuthClient = defineKind({
   ...OAUTH_API,
   kind: 'OAuthClient',
-  plural: 'oauthclients',
   storage: {
     type: 'log',
     events: eventsOf('oauth-client'),
@@ -127,7 +126,7 @@ export const OAuthClient = defineKind({
 });
 export type OAuthClient = ObjectOf<typeof OAuthClient>;
 
-/** Who let which client do what: the fields that consents, codes and tokens share. */
+/** The fields that consents, codes and tokens share: which user allowed which client to do what. */
 export const grantFields = {
   clientName: text('The client.'),
   userName: text('The user.'),
@@ -139,7 +138,6 @@ export const GRANT_SELECTORS = ['clientName', 'userName', 'userUID'];
 export const OAuthClientAuthorization = defineKind({
   ...OAUTH_API,
   kind: 'OAuthClientAuthorization',
-  plural: 'oauthclientauthorizations',
   storage: {
     type: 'log',
     events: { created: 'consent.granted', updated: 'consent.updated', deleted: 'consent.revoked' },

@@ -7,7 +7,7 @@ const REDIRECT_REFERENCE_PREFIX = `${PREFIX}oauth-redirectreference.`;
 const WANT_CHALLENGES = `${PREFIX}oauth-want-challenges`;
 
 const MAX_REDIRECTS = 200;
-/** Of an annotation's value, and of a Route's path. */
+/** The limit for an annotation's value, and for a Route's path. */
 export const MAX_REDIRECT_LENGTH = 2_048;
 const TOO_LONG = `it is longer than ${MAX_REDIRECT_LENGTH} characters`;
 
@@ -16,7 +16,7 @@ const TRUE = ['1', 't', 'T', 'true', 'True', 'TRUE'];
 const FALSE = ['0', 'f', 'F', 'false', 'False', 'FALSE'];
 
 /** An empty part is one that is not given. */
-export interface UriParts {
+interface UriParts {
   scheme: string;
   host: string;
   port: string;
@@ -69,7 +69,7 @@ export function readClientAnnotations(annotations: Record<string, string> = {}):
 
     if (typeof parts === 'string') reject(uriKey, parts);
     if (typeof reference === 'string') reject(referenceKey, reference);
-    // Half of a pair would allow more, or something else, than its author meant.
+    // Using only the valid half of a pair would allow more than its author meant, or something else.
     if (typeof parts === 'string' || typeof reference === 'string') continue;
     if (reference) redirects.push({ annotation: referenceKey, parts, route: reference.name });
     else if (parts.scheme && parts.host) redirects.push({ annotation: uriKey, parts });
@@ -90,7 +90,7 @@ function suffixesOf(annotations: Record<string, string>): string[] {
   return [...new Set(suffixes)].sort();
 }
 
-/** The parts, or what is wrong. */
+/** Returns the parts, or an error message. */
 function parseUri(text: string): UriParts | string {
   if (text.length > MAX_REDIRECT_LENGTH) return TOO_LONG;
   if (/[\s\p{C}\\#]/u.test(text)) return 'it may not contain a space, a backslash or a fragment';
@@ -102,7 +102,7 @@ function parseUri(text: string): UriParts | string {
   return { scheme, host, port, path };
 }
 
-/** The reference, or what is wrong. */
+/** Returns the reference, or an error message. */
 function parseReference(text: string): { name: string } | string {
   if (text.length > MAX_REDIRECT_LENGTH) return TOO_LONG;
   let json: unknown;

@@ -1,10 +1,10 @@
 import type { FieldError } from '../../status.js';
 import { errorIf, tooLong } from '../../validation/field-errors.js';
 
-/** A consent adds up the scopes of many authorizations. */
+/** A consent accumulates the scopes of many authorizations. */
 export const MAX_CONSENTED_SCOPES = 1_000;
 
-/** An object that was stored with more may keep them. */
+/** An object that was stored with more than `max` items may keep them. */
 export function checkCount(field: string, count: number, max: number, stored = 0): FieldError[] {
   const message = `Too many: ${count}: must have at most ${max} items`;
   return errorIf(count > Math.max(max, stored), { field, reason: 'FieldValueTooLong', message });

@@ -57,7 +57,7 @@ const columns: Column<Token>[] = [
 const accessTokenFields = {
   ...tokenFields,
   inactivityTimeoutSeconds: count(
-    'Seconds from its creation after which it lapses if unused. Use extends it.',
+    'Seconds from its creation after which it times out if unused. Use extends it.',
   ),
   authorizeToken: optionalText('The name of the authorization code that was exchanged for it.'),
   refreshToken: optionalText('Not supported.'),
@@ -66,7 +66,6 @@ const accessTokenFields = {
 export const OAuthAccessToken = defineKind({
   ...OAUTH_API,
   kind: 'OAuthAccessToken',
-  plural: 'oauthaccesstokens',
   storage: {
     type: 'log',
     events: {
@@ -96,7 +95,6 @@ export type OAuthAccessToken = ObjectOf<typeof OAuthAccessToken>;
 export const UserOAuthAccessToken = defineKind({
   ...OAUTH_API,
   kind: 'UserOAuthAccessToken',
-  plural: 'useroauthaccesstokens',
   verbs: ['delete', 'get', 'list', 'watch'],
   storage: {
     type: 'converted',
@@ -119,7 +117,6 @@ export type UserOAuthAccessToken = ObjectOf<typeof UserOAuthAccessToken>;
 export const OAuthAuthorizeToken = defineKind({
   ...OAUTH_API,
   kind: 'OAuthAuthorizeToken',
-  plural: 'oauthauthorizetokens',
   storage: {
     type: 'log',
     events: {
@@ -167,8 +164,8 @@ function checkSeconds(field: string, seconds = 0): FieldError[] {
 }
 
 function checkTimeoutChange(timeout = 0, previous = 0): FieldError[] {
-  const refuse = (why: string) => [invalidValue('inactivityTimeoutSeconds', timeout, why)];
+  const reject = (why: string) => [invalidValue('inactivityTimeoutSeconds', timeout, why)];
   if (timeout === 0) return [];
-  if (previous === 0) return refuse('cannot update non-timing-out token');
-  return timeout < previous ? refuse(`cannot be less than the current value=${previous}`) : [];
+  if (previous === 0) return reject('cannot update non-timing-out token');
+  return timeout < previous ? reject(`cannot be less than the current value=${previous}`) : [];
 }

@@ -1,5 +1,5 @@
 import { own } from '../../json.js';
-import { apiVersionOf, type ObjectOf } from '../../kind.js';
+import { apiVersionOf, typeMetaOf, type ObjectOf } from '../../kind.js';
 import type { ApiObject, ObjectMeta } from '../../object.js';
 import { defineKind } from '../../schema/define-kind.js';
 import { optionalText } from '../../schema/fields.js';
@@ -21,7 +21,6 @@ const EDITABLE: readonly string[] = [ANNOTATIONS.displayName, ANNOTATIONS.descri
 export const Project = defineKind({
   ...PROJECTS,
   kind: 'Project',
-  plural: 'projects',
   verbs: Namespace.verbs,
   storage: {
     type: 'converted',
@@ -46,7 +45,6 @@ export type Project = ObjectOf<typeof Project>;
 export const ProjectRequest = defineKind({
   ...PROJECTS,
   kind: 'ProjectRequest',
-  plural: 'projectrequests',
   verbs: ['create', 'list'],
   storage: { type: 'computed' },
   description: 'Asks for a new project, whose admin the caller becomes.',
@@ -75,10 +73,10 @@ function toProject(namespace: Namespace): Namespace {
 
 /** An update takes only the annotations from the project, so that its admin cannot reach the rest of the namespace. */
 function toNamespace(project: Namespace, previous?: Namespace): ApiObject {
-  if (!previous) return { ...project, apiVersion: apiVersionOf(Namespace), kind: Namespace.kind };
+  if (!previous) return { ...project, ...typeMetaOf(Namespace) };
   const { uid, resourceVersion, annotations: sent = {} } = project.metadata;
   const { annotations: stored = {}, ...metadata } = previous.metadata;
-  // A display name that was only shown, and comes back untouched, is not stored.
+  // If the default display name is sent back unchanged, it is not stored.
   const displayName = (sent[ANNOTATIONS.displayName] === displayNameOf(previous.metadata) ? stored : sent)[
     ANNOTATIONS.displayName
   ];

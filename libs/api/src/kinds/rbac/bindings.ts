@@ -44,8 +44,10 @@ const subjectColumn = (name: string, kind: Subject['kind']): Column<Binding> => 
   cell: ({ subjects, metadata }) =>
     subjects
       .filter((candidate) => candidate.kind === kind)
-      .map((held) =>
-        kind === 'ServiceAccount' ? `${held.namespace ?? metadata.namespace ?? ''}/${held.name}` : held.name,
+      .map((entry) =>
+        kind === 'ServiceAccount'
+          ? `${entry.namespace ?? metadata.namespace ?? ''}/${entry.name}`
+          : entry.name,
       )
       .join(', '),
 });
@@ -61,7 +63,6 @@ const columns: Column<Binding>[] = [
 export const RoleBinding = defineKind({
   ...RBAC,
   kind: 'RoleBinding',
-  plural: 'rolebindings',
   namespaced: true,
   storage: { type: 'log', events: eventsOf('role-binding', 'expired') },
   description: 'Grants a role to users, groups and service accounts in one project.',
@@ -74,7 +75,6 @@ export type RoleBinding = ObjectOf<typeof RoleBinding>;
 export const ClusterRoleBinding = defineKind({
   ...RBAC,
   kind: 'ClusterRoleBinding',
-  plural: 'clusterrolebindings',
   namespaced: false,
   storage: { type: 'log', events: eventsOf('cluster-role-binding', 'expired') },
   description: 'Grants a cluster role to users, groups and service accounts everywhere.',
@@ -94,7 +94,7 @@ function checkBinding(binding: Binding, previous: Binding | undefined, namespace
       !!previous && !isDeepStrictEqual(previous.roleRef, binding.roleRef),
       invalidValue('roleRef', binding.roleRef, 'cannot change roleRef'),
     ),
-    ...checkEach('subjects', binding.subjects, (field, held) => checkSubject(field, held, namespaced)),
+    ...checkEach('subjects', binding.subjects, (field, entry) => checkSubject(field, entry, namespaced)),
     ...checkName(
       `metadata.annotations[${ANNOTATIONS.expiresAt}]`,
       binding.metadata.annotations?.[ANNOTATIONS.expiresAt],

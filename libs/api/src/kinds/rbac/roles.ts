@@ -56,7 +56,6 @@ const rules = list(policyRule, 'What the role allows. Rules only ever add rights
 export const Role = defineKind({
   ...RBAC,
   kind: 'Role',
-  plural: 'roles',
   namespaced: true,
   storage: { type: 'log', events: eventsOf('role') },
   description: 'A set of rules that bindings in the same project can grant.',
@@ -69,7 +68,6 @@ export type Role = ObjectOf<typeof Role>;
 export const ClusterRole = defineKind({
   ...RBAC,
   kind: 'ClusterRole',
-  plural: 'clusterroles',
   namespaced: false,
   storage: { type: 'log', events: eventsOf('cluster-role') },
   description: 'A set of rules that can be granted in any one project, or everywhere.',
@@ -87,17 +85,17 @@ export type ClusterRole = ObjectOf<typeof ClusterRole>;
 function checkRule(field: string, rule: PolicyRule, namespaced: boolean): FieldError[] {
   const { verbs, apiGroups, resources, resourceNames, nonResourceURLs } = rule;
   const errors: FieldError[] = [];
-  const lacks = (name: string, why: string) => errors.push(required(`${field}.${name}`, why));
+  const missing = (name: string, why: string) => errors.push(required(`${field}.${name}`, why));
   const misplaced = (why: string) =>
     errors.push(invalidValue(`${field}.nonResourceURLs`, nonResourceURLs, why));
-  if (verbs.length === 0) lacks('verbs', 'verbs must contain at least one value');
+  if (verbs.length === 0) missing('verbs', 'verbs must contain at least one value');
   if (nonResourceURLs?.length) {
     if (namespaced) misplaced('namespaced rules cannot apply to non-resource URLs');
     if ([apiGroups, resources, resourceNames].some((values) => values?.length))
       misplaced('rules cannot apply to both regular resources and non-resource URLs');
   } else {
-    if (!apiGroups?.length) lacks('apiGroups', 'resource rules must supply at least one api group');
-    if (!resources?.length) lacks('resources', 'resource rules must supply at least one resource');
+    if (!apiGroups?.length) missing('apiGroups', 'resource rules must supply at least one api group');
+    if (!resources?.length) missing('resources', 'resource rules must supply at least one resource');
   }
   return errors;
 }

@@ -51,7 +51,6 @@ export const Route = defineKind({
   group: 'route.openshift.io',
   version: 'v1',
   kind: 'Route',
-  plural: 'routes',
   categories: ['all'],
   namespaced: true,
   owner: 'oauth-server',

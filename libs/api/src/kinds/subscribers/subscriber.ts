@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
-import { defineKind, eventsOf } from '../../schema/define-kind.js';
+import { defineKind, eventsOf, POSTERN_API } from '../../schema/define-kind.js';
 import { optionalText, struct, text } from '../../schema/fields.js';
 import { AGE } from '../../tables/age.js';
 import { dnsLabel } from '../../validation/name-rules.js';
@@ -8,11 +8,8 @@ import { dnsLabel } from '../../validation/name-rules.js';
 const MAX_EVENT_TYPES = 100;
 
 export const Subscriber = defineKind({
-  group: 'postern.io',
-  version: 'v1',
+  ...POSTERN_API,
   kind: 'Subscriber',
-  plural: 'subscribers',
-  namespaced: false,
   verbs: ['create', 'delete', 'get', 'list', 'watch'],
   owner: 'policy',
   storage: { type: 'log', events: eventsOf('subscriber') },
@@ -37,7 +34,7 @@ export const Subscriber = defineKind({
       natsAccount: text('The public key of the NATS account to which its credentials belong.'),
     }).optional(),
     credentials: optionalText(
-      'A NATS .creds file. Only the answer to the creation has it, and it is not kept.',
+      'A NATS .creds file. Only the response to the creation has it. It is not stored.',
     ),
   },
   textFormats: { credentials: 'data' },

@@ -17,7 +17,6 @@ export const identityName: NameRule = (name) =>
 export const Identity = defineKind({
   ...USER_API,
   kind: 'Identity',
-  plural: 'identities',
   storage: { type: 'log', events: eventsOf('identity', 'mapped', 'unmapped') },
   description: 'An account at an identity provider. Its name is <providerName>:<providerUserName>.',
   nameRule: identityName,
@@ -58,7 +57,6 @@ export type Identity = ObjectOf<typeof Identity>;
 export const UserIdentityMapping = defineKind({
   ...USER_API,
   kind: 'UserIdentityMapping',
-  plural: 'useridentitymappings',
   verbs: ['create', 'delete', 'get', 'patch', 'update'],
   storage: { type: 'computed' },
   description:

@@ -10,7 +10,6 @@ import { identityName, USER_API } from './identities.js';
 export const User = defineKind({
   ...USER_API,
   kind: 'User',
-  plural: 'users',
   storage: { type: 'log', events: eventsOf('user') },
   description: 'A person. The name ~ stands for the caller.',
   nameRule: userName,
@@ -21,7 +20,7 @@ export const User = defineKind({
       .array(z.string())
       .nullable()
       .default(null)
-      .describe('Filled only in the answer for ~. Membership is kept in Groups.'),
+      .describe('Filled only in the response for ~. Membership is kept in Groups.'),
   },
   complete: (user) => ({ ...user, groups: null }),
   validate: ({ identities }) => checkNames('identities', identities, identityName),
@@ -39,7 +38,6 @@ const memberName: NameRule = (name) =>
 export const Group = defineKind({
   ...USER_API,
   kind: 'Group',
-  plural: 'groups',
   storage: { type: 'log', events: eventsOf('group') },
   description: 'A set of users to which roles can be granted.',
   nameRule: groupName,

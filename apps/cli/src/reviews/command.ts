@@ -1,0 +1,98 @@
+import { type Command, Option } from 'commander';
+import { collect, outputOption, withClientOptions } from '../client/options.js';
+import { CommandError } from '../command-error.js';
+import { lazyAction } from '../lazy-action.js';
+import { printCrash } from '../terminal/print.js';
+import type { ActionArguments } from './action.js';
+import type { CanIOptions } from './can-i.js';
+import type { WhoCanOptions } from './who-can.js';
+import type { WhyOptions } from './why.js';
+
+const EXIT = { yes: 0, no: 1, failed: 2 };
+const AT = ['--at <time>', 'as of 2030-01-31T17:00:00Z, "2h ago" or "in 1d"'] as const;
+const RESOURCE = 'such as pods, secrets/db, deployments.apps or /healthz';
+
+/** Exits with 2 on a usage error, so that a script can tell a failure from "no". */
+function reviewCommand(program: Command, name: string): Command {
+  return withClientOptions(program.command(name))
+    .addOption(outputOption())
+    .exitOverride(({ exitCode }) => process.exit(exitCode && EXIT.failed));
+}
+
+function withExitCode<Args extends unknown[]>(run: (...args: Args) => Promise<boolean>) {
+  return async (...args: Args) => {
+    try {
+      process.exitCode = (await run(...args)) ? EXIT.yes : EXIT.no;
+    } catch (error) {
+      if (error instanceof CommandError) console.error(`postern: ${error.message}`);
+      else printCrash(error);
+      process.exitCode = EXIT.failed;
+    }
+  };
+}
+
+function withActionOptions(command: Command): Command {
+  return command
+    .option('--subresource <name>', 'such as log')
+    .addOption(new Option('-A, --all-namespaces', 'in all projects at once').conflicts('namespace'));
+}
+
+const argumentsOf = ({ args: [verb = '', resource = '', name] }: Command): ActionArguments => ({
+  verb,
+  resource,
+  name,
+});
+
+export function addReviewCommands(program: Command): void {
+  const canI = withActionOptions(reviewCommand(program, 'can-i'))
+    .description('say whether you may do something')
+    .argument('[verb]', 'such as get, list or create')
+    .argument('[resource]', RESOURCE)
+    .argument('[name]')
+    .addOption(new Option('--list', 'list all that you may do in the project').conflicts('allNamespaces'))
+    .option('-q, --quiet', 'print nothing; the exit code gives the result');
+  canI.action(
+    withExitCode(async () => (await import('./can-i.js')).canI(argumentsOf(canI), canI.opts<CanIOptions>())),
+  );
+
+  const actionCommand = (name: string) =>
+    withActionOptions(reviewCommand(program, name))
+      .argument('<verb>', 'such as get, list or create')
+      .argument('<resource>', RESOURCE)
+      .argument('[name]')
+      .option(...AT);
+
+  const why = actionCommand('why')
+    .description('show why someone may do something, or why not')
+    .option('-u, --user <name>', 'about this user, in place of you; --as means the same here')
+    .option('-g, --group <name>', 'about a member of this group; may be repeated', collect)
+    .addOption(
+      new Option('-z, --serviceaccount <[project:]name>', 'about this service account').conflicts('user'),
+    );
+  why.action(
+    withExitCode(async () => (await import('./why.js')).why(argumentsOf(why), why.opts<WhyOptions>())),
+  );
+
+  const whoCan = actionCommand('who-can').description(
+    'list who may do something, and through which bindings',
+  );
+  whoCan.action(
+    withExitCode(async () =>
+      (await import('./who-can.js')).whoCan(argumentsOf(whoCan), whoCan.opts<WhoCanOptions>()),
+    ),
+  );
+
+  reviewCommand(program, 'history')
+    .description('show who changed what in the project, or in one object')
+    .argument('[resource]', 'such as rolebinding/admin or group/ops')
+    .argument('[name]')
+    .option('--limit <count>', 'the most changes to show; 0 shows all', '20')
+    .action(withExitCode(lazyAction(async () => (await import('./history.js')).history)));
+
+  reviewCommand(program, 'what-if')
+    .description('show who would gain and lose which rights, and change nothing')
+    .option('-f, --filename <path>', 'manifests to apply: a file, a folder or -; may be repeated', collect)
+    .option('-d, --delete <path>', 'manifests to delete; may be repeated', collect)
+    .option('-R, --recursive', 'also read the folders within a folder')
+    .action(withExitCode(lazyAction(async () => (await import('./what-if.js')).whatIf)));
+}

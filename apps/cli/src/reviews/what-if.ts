@@ -1,0 +1,60 @@
+import { type AccessChange, type TimedRule, WhatIfReview } from '@postern/api';
+import { connect } from '../client/api-client.js';
+import type { ClientOptions } from '../client/options.js';
+import { formatTable } from '../terminal/table.js';
+import { CommandError } from '../command-error.js';
+import { note, printJson } from '../terminal/print.js';
+import { formatTree, type Tree } from '../terminal/tree.js';
+import { readManifests } from './manifests.js';
+import { describeRule, describeSubject, qualified, shortTime } from './format.js';
+
+interface WhatIfOptions extends ClientOptions {
+  filename?: string[];
+  delete?: string[];
+  recursive?: boolean;
+}
+
+/** Returns whether every manifest would be accepted. */
+export async function whatIf(options: WhatIfOptions): Promise<boolean> {
+  const { filename = [], delete: deleted = [], recursive } = options;
+  if (filename.length + deleted.length === 0) throw new CommandError('give manifests with -f or --delete');
+  const spec = {
+    apply: await readManifests(filename, recursive),
+    delete: await readManifests(deleted, recursive),
+  };
+  const api = await connect(options);
+  const { apiVersion, kind, status } = await api.review(WhatIfReview, {
+    ...spec,
+    namespace: api.connection.namespace,
+  });
+  const { objects, changes, truncated } = status;
+
+  // Without the spec, which may hold Secrets.
+  if (options.output === 'json') printJson({ apiVersion, kind, status });
+  else {
+    const rows = objects.map((object) => [
+      object.kind,
+      qualified(object),
+      object.outcome,
+      object.message?.replace(/\s*\n\s*/g, ' ') ?? '',
+    ]);
+    const trees = changes.map((change) => formatTree(accessTree(change)));
+    const rights = trees.length > 0 || truncated ? trees : ['Nobody would gain or lose a right.'];
+    console.log([formatTable(['KIND', 'NAME', 'WOULD BE', 'WHY'], rows), ...rights].join('\n\n'));
+  }
+  if (truncated) note('This answer is incomplete: there may be more changes than are listed.');
+  return objects.every(({ outcome }) => outcome !== 'refused');
+}
+
+export function accessTree({ subject, namespace, gained, lost }: AccessChange): Tree {
+  const line = (sign: string) => (rule: TimedRule) => {
+    const from = rule.from ? ` from ${shortTime(rule.from)}` : '';
+    return {
+      label: `${sign} ${describeRule(rule)}${from}${rule.until ? ` until ${shortTime(rule.until)}` : ''}`,
+    };
+  };
+  return {
+    label: `${describeSubject(subject)}, ${namespace ? `in project "${namespace}"` : 'cluster-wide'}`,
+    children: [...gained.map(line('+')), ...lost.map(line('-'))],
+  };
+}

@@ -1,0 +1,43 @@
+import { type AccessPath, WhoCanReview } from '@postern/api';
+import { connect } from '../client/api-client.js';
+import { parseTime } from '../client/duration.js';
+import type { ClientOptions } from '../client/options.js';
+import { printTable } from '../terminal/table.js';
+import { note, printJson } from '../terminal/print.js';
+import { actionOf, type ActionOptions, type ActionArguments } from './action.js';
+import { qualified, shortTime } from './format.js';
+
+export interface WhoCanOptions extends ClientOptions, ActionOptions {
+  at?: string;
+}
+
+const HIDDEN = '<hidden>';
+
+export async function whoCan(args: ActionArguments, options: WhoCanOptions): Promise<true> {
+  const api = await connect(options);
+  const at = options.at === undefined ? undefined : parseTime('--at', options.at);
+  const review = await api.review(WhoCanReview, { ...actionOf(args, options, api.connection.namespace), at });
+  const { grants, truncated, incomplete } = review.status;
+  if (options.output === 'json') printJson(review);
+  else printTable(['KIND', 'NAME', 'ROLE', 'BINDING', 'GRANTED BY', 'EXPIRES'], grants.map(rowOf));
+  if (incomplete) note('This answer is incomplete: too many users and groups are bound to list them all.');
+  else if (truncated)
+    note('There are more bindings than these. status.users and status.groups in -o json name everyone.');
+  return true;
+}
+
+function rowOf({ subject, role, binding, through }: AccessPath): string[] {
+  // For a role holders' group, show the member and the binding that makes them one.
+  const [holder, membership] = [through?.subject ?? subject, through?.binding ?? binding];
+  const expiries = [binding.expiresAt, through?.binding.expiresAt].flatMap((time) =>
+    time ? shortTime(time) : [],
+  );
+  return [
+    holder?.kind ?? '',
+    holder ? qualified(holder) : HIDDEN,
+    role?.name ?? HIDDEN,
+    `${membership.kind}/${membership.name ?? HIDDEN}`,
+    membership.subjectAddedBy ?? membership.createdBy ?? '',
+    expiries.sort()[0] ?? '',
+  ];
+}

@@ -1,0 +1,89 @@
+import { AccessExplanation, type AccessPath, serviceAccountUserName } from '@postern/api';
+import { connect } from '../client/api-client.js';
+import { parseTime } from '../client/duration.js';
+import type { ClientOptions } from '../client/options.js';
+import { parseAccount } from '../grants/role-request.js';
+import { printJson } from '../terminal/print.js';
+import { formatTree, type Tree } from '../terminal/tree.js';
+import { type Action, actionOf, type ActionOptions, type ActionArguments, describeAction } from './action.js';
+import { describeBinding, describeRule, describeSubject, describeTime } from './format.js';
+
+export interface WhyOptions extends ClientOptions, ActionOptions {
+  user?: string;
+  group?: string[];
+  serviceaccount?: string;
+  at?: string;
+}
+
+type Spec = Action & { groups?: string[]; at?: string };
+type Status = NonNullable<AccessExplanation['status']>;
+
+const MAX_RESOURCES_SHOWN = 4;
+
+/** Here `--as` only names the subject. Impersonating them would need more permissions, and show less. */
+export async function why(args: ActionArguments, { as, asGroup, ...options }: WhyOptions): Promise<boolean> {
+  const api = await connect(options);
+  const project = api.connection.namespace;
+  const account =
+    options.serviceaccount === undefined ? undefined : parseAccount(options.serviceaccount, project);
+  const spec = {
+    ...actionOf(args, options, project),
+    user: account ? serviceAccountUserName(account.namespace, account.name) : (options.user ?? as),
+    groups: [...(options.group ?? []), ...(asGroup ?? [])],
+    at: options.at === undefined ? undefined : parseTime('--at', options.at),
+  };
+  const explanation = await api.review(AccessExplanation, spec);
+  if (options.output === 'json') printJson(explanation);
+  else console.log(formatTree(explanationTree(spec, explanation.status, Date.now())));
+  return explanation.status.allowed;
+}
+
+export function explanationTree(spec: Spec, status: Status, now: number): Tree {
+  const { allowed, reason, user, grants, nearMisses, smallestRole } = status;
+  const who = user ?? `a member of ${spec.groups?.join(', ') ?? ''}`;
+  const when = spec.at ? `, as of ${spec.at}` : '';
+  const label = `${allowed ? 'yes' : 'no'}: ${who} ${allowed ? 'may' : 'may not'} ${describeAction(spec)}${when}`;
+  const resource = 'resourceAttributes' in spec ? spec.resourceAttributes.resource : undefined;
+  const draw = (path: AccessPath) => pathTree(path, resource, now);
+  const children: Tree[] = [
+    ...grants.map(draw),
+    ...nearMisses.map(({ message, grant }) => ({
+      label: `near miss: ${message}`,
+      children: grant ? [draw(grant)] : [],
+    })),
+  ];
+  if (children.length === 0) children.push({ label: reason });
+  if (smallestRole) children.push({ label: `the smallest default role that allows it is ${smallestRole}` });
+  return { label, children };
+}
+
+function pathTree({ through, rule, ...link }: AccessPath, resource: string | undefined, now: number): Tree {
+  // A long rule is cut short, so the resource in question comes first.
+  const resources = rule?.resources?.toSorted((a, b) => Number(b === resource) - Number(a === resource));
+  const path = linkTree(
+    link,
+    rule ? [{ label: describeRule({ ...rule, resources }, MAX_RESOURCES_SHOWN) }] : [],
+    now,
+  );
+  return through ? linkTree(through, [path], now) : path;
+}
+
+/** Draws subject, binding and role as nested nodes, with `below` under the role. */
+function linkTree(link: NonNullable<AccessPath['through']>, below: Tree[], now: number): Tree {
+  const { subject, role } = link;
+  const leadsTo = role ? [{ label: `${role.kind} ${role.name}`, children: below }] : below;
+  const facts = factsOf(link.binding, now).map((label) => ({ label }));
+  const binding = { label: describeBinding(link), children: [...facts, ...leadsTo] };
+  return subject ? { label: describeSubject(subject), children: [binding] } : binding;
+}
+
+function factsOf(binding: AccessPath['binding'], now: number): string[] {
+  const { createdBy, createdAt, subjectAddedBy, subjectAddedAt, expiresAt } = binding;
+  const fact = (what: string, actor: string | undefined, time: string | undefined) =>
+    time ? [`${what}${actor ? ` by ${actor}` : ''} at ${describeTime(time, now)}`] : [];
+  return [
+    ...fact('created', createdBy, createdAt),
+    ...fact('subject added', subjectAddedBy, subjectAddedAt),
+    ...fact(Date.parse(expiresAt ?? '') > now ? 'expires' : 'expired', undefined, expiresAt),
+  ];
+}

@@ -1,0 +1,106 @@
+import {
+  Alert,
+  Button,
+  Masthead,
+  MastheadBrand,
+  MastheadContent,
+  MastheadMain,
+  MastheadToggle,
+  Nav,
+  NavGroup,
+  NavItem,
+  Page,
+  PageSidebar,
+  PageSidebarBody,
+  PageToggleButton,
+  SkipToContent,
+} from '@patternfly/react-core';
+import { useMutation } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { Link, useLocation } from 'wouter';
+import { useCan } from '../api/queries.js';
+import { groups, oauthConfigs, users } from '../api/resources.js';
+import { logOut } from '../session/login.js';
+import { useSession } from '../session/session.js';
+import { Icons } from '../widgets/icons.js';
+
+export function Layout({ children }: { children: ReactNode }) {
+  return (
+    <Page
+      masthead={<Header />}
+      sidebar={<Sidebar />}
+      isManagedSidebar
+      isContentFilled
+      mainContainerId="main"
+      skipToContent={<SkipToContent href="#main">Skip to content</SkipToContent>}
+    >
+      {children}
+    </Page>
+  );
+}
+
+function Header() {
+  const { userName } = useSession();
+  const logout = useMutation({ mutationFn: logOut });
+  return (
+    <Masthead display={{ default: 'inline' }}>
+      <MastheadMain>
+        <MastheadToggle>
+          <PageToggleButton isHamburgerButton aria-label="Navigation" />
+        </MastheadToggle>
+        <MastheadBrand>
+          <Link href="/projects" className="brand">
+            Postern
+          </Link>
+        </MastheadBrand>
+      </MastheadMain>
+      <MastheadContent className="account">
+        {logout.error && (
+          <Alert
+            component="p"
+            role="alert"
+            isInline
+            isPlain
+            variant="danger"
+            title={`You are still logged in. ${logout.error.message}`}
+          />
+        )}
+        <span>
+          <Icons.user /> {userName}
+        </span>
+        <Button variant="link" onClick={() => logout.mutate()}>
+          Log out
+        </Button>
+      </MastheadContent>
+    </Masthead>
+  );
+}
+
+function Sidebar() {
+  const [path] = useLocation();
+  const item = (href: string, label: string) => (
+    <NavItem key={href} isActive={path.startsWith(href)}>
+      <Link href={href}>{label}</Link>
+    </NavItem>
+  );
+  const people = [
+    useCan('list', users) && item('/users', 'Users'),
+    useCan('list', groups) && item('/groups', 'Groups'),
+    useCan('list', oauthConfigs) && item('/providers', 'Identity providers'),
+  ].filter(Boolean);
+  return (
+    <PageSidebar>
+      <PageSidebarBody>
+        <Nav aria-label="Console">
+          <NavGroup title="Access">
+            {item('/projects', 'Projects')}
+            {item('/roles', 'Roles')}
+            {item('/explain', 'Explain access')}
+          </NavGroup>
+          {people.length > 0 && <NavGroup title="People">{people}</NavGroup>}
+          <NavGroup title="You">{item('/tokens', 'Your tokens')}</NavGroup>
+        </Nav>
+      </PageSidebarBody>
+    </PageSidebar>
+  );
+}

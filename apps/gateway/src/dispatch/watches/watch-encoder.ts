@@ -1,0 +1,44 @@
+import { Injectable } from '@nestjs/common';
+import { servedAs, toTable } from '@postern/api';
+import type { AuthorizedRead } from '../../request/call.js';
+import { Chunker, type SecretFields } from '../reads/chunker.js';
+import { ObjectSerializer } from '../reads/object-serializer.js';
+import { needsSecrets, SecretFetcher } from '../reads/secret-fetcher.js';
+import { SecretEvents } from './secret-events.js';
+import type { WatchEvent } from './watch-event.js';
+
+/** Turns a watch's events into the JSON that is sent, a few at a time. */
+@Injectable()
+export class WatchEncoder {
+  constructor(
+    private readonly chunker: Chunker,
+    private readonly secrets: SecretFetcher,
+    private readonly serializer: ObjectSerializer,
+  ) {}
+
+  async *encode(watch: AuthorizedRead, batches: AsyncIterable<WatchEvent[]>): AsyncGenerator<string[]> {
+    const secretEvents = new SecretEvents();
+    for await (const events of batches) yield* this.encodeBatch(watch, secretEvents, events.splice(0));
+  }
+
+  private async *encodeBatch(watch: AuthorizedRead, secretEvents: SecretEvents, events: WatchEvent[]) {
+    const stored = events.map(({ object }) => object);
+    const secrets: SecretFields = {
+      isNeeded: (_, index) => needsSecrets(watch.request) && events[index]?.type !== 'DELETED',
+      fetch: (sealed) => this.secrets.fetch(watch, sealed),
+    };
+    for await (const { from, objects } of this.chunker.split(watch, stored, secrets)) {
+      yield events
+        .slice(from, from + objects.length)
+        .flatMap((event, at) => secretEvents.with(event, objects[at] ?? null) ?? [])
+        .map((event) => `{"type":"${event.type}","object":${this.objectOf(watch, event)}}`);
+    }
+  }
+
+  private objectOf({ kind, request: { table } }: AuthorizedRead, { type, object }: WatchEvent): string {
+    if (!table) return type === 'BOOKMARK' ? JSON.stringify(object) : this.serializer.serialize(object, kind);
+    const metadata = { resourceVersion: object.metadata.resourceVersion };
+    const rows = type === 'BOOKMARK' ? [] : [servedAs(kind, object)];
+    return JSON.stringify(toTable(kind, rows, { ...table, now: Date.now(), metadata }));
+  }
+}

@@ -1,0 +1,40 @@
+import { Injectable } from '@nestjs/common';
+import { kindId, StatusError, UserOAuthAccessToken, type Kind, type Owner } from '@postern/api';
+import { runResourceCommand, type ResourceCommand, type ResourceReply } from '@postern/contracts';
+import { EventStore } from '@postern/event-store';
+import { RpcClient } from '@postern/runtime';
+import type { ApiRequest } from '../../request/api-request.js';
+import type { Caller } from '../../request/call.js';
+import { ProjectUsage } from '../../storage/project-usage.js';
+import { requireOwnToken } from '../../storage/token-owner.js';
+import { awaitNewProject } from './new-project.js';
+
+/** Sends a request to the service that owns its kind. */
+@Injectable()
+export class Forwarder {
+  constructor(
+    private readonly store: EventStore,
+    private readonly rpc: RpcClient,
+    private readonly usage: ProjectUsage,
+  ) {}
+
+  /** Does all that may wait, so that the caller's rights can be checked just before `send`. */
+  async prepare({ user }: Caller, kind: Kind, request: ApiRequest) {
+    const { verb, namespace, name, labelSelector, fieldSelector } = request;
+    if (kind.owner === 'gateway' || verb === 'watch') {
+      const why = `Postern does not store ${kind.plural}; they can only be named in roles and reviews`;
+      throw new StatusError('MethodNotAllowed', why);
+    }
+    // Someone else's token is not found, and so cannot be deleted.
+    if (kind === UserOAuthAccessToken) await requireOwnToken(this.store, user, name);
+    const mayGrow = kind.storage.type !== 'computed' && verb !== 'delete' && verb !== 'deletecollection';
+    const usage = mayGrow && namespace !== undefined ? await this.usage.of(namespace) : undefined;
+    const target = { kind: kindId(kind), verb, namespace, name, labelSelector, fieldSelector };
+    return { owner: kind.owner, command: { ...target, ...request.content?.() }, usage };
+  }
+
+  async send(kind: Kind, owner: Owner, command: ResourceCommand): Promise<ResourceReply> {
+    const reply = await this.rpc.sendRaw(runResourceCommand(owner), command);
+    return command.verb === 'create' && !command.dryRun ? awaitNewProject(this.store, kind, reply) : reply;
+  }
+}

@@ -1,0 +1,38 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import type { UserInfo } from '@postern/api';
+import type { PosternEvent } from '@postern/contracts';
+import { POLICY_INDEX } from '@postern/decision-index';
+import { View } from '@postern/event-store';
+import { authorize, type Attributes, type Decision, type Policy } from '@postern/rbac';
+
+/** Whether the event changes a role or a binding. */
+export const isPolicyChange = ({ data }: PosternEvent) =>
+  POLICY_INDEX.kinds.some(({ kind }) => kind === data.object.kind);
+
+/** Queries the decision index. It enforces nothing: the Authorizer does. Pass the read barrier first. */
+@Injectable()
+export class PolicyEvaluator implements OnModuleInit {
+  /** Totals for the metrics. They are plain numbers, because every request adds to them. */
+  readonly decisions = { allowed: 0, denied: 0 };
+  /** Increases whenever a role or a binding changes. */
+  version = 0;
+
+  constructor(private readonly view: View) {}
+
+  onModuleInit(): void {
+    this.view.subscribe({
+      applied: (events) => events.some(isPolicyChange) && this.version++,
+      replaced: () => this.version++,
+    });
+  }
+
+  policy(): Policy {
+    return this.view.index(POLICY_INDEX);
+  }
+
+  decide(user: UserInfo, attributes: Attributes): Decision {
+    const decision = authorize(this.policy(), user, attributes, Date.now());
+    this.decisions[decision.allowed ? 'allowed' : 'denied']++;
+    return decision;
+  }
+}

@@ -1,0 +1,12 @@
+import { Module } from '@nestjs/common';
+import { EventStoreModule, LogReplay } from '@postern/event-store';
+import { PolicyEvaluator } from './policy-evaluator.js';
+import { ProjectUsage } from './project-usage.js';
+import { STORAGE } from './tables.js';
+
+@Module({
+  imports: [EventStoreModule.register(STORAGE)],
+  providers: [LogReplay, PolicyEvaluator, ProjectUsage],
+  exports: [LogReplay, PolicyEvaluator, ProjectUsage],
+})
+export class StorageModule {}

@@ -1,0 +1,119 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import { OWNERS, type Owner } from '@postern/api';
+import { projectionPosition } from '@postern/contracts';
+import { Projection, View } from '@postern/event-store';
+import { RpcClient, Logger } from '@postern/runtime';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { Counter, Gauge, Histogram, Registry, collectDefaultMetrics } from 'prom-client';
+import { PolicyEvaluator } from '../../storage/policy-evaluator.js';
+import { loggedAction } from '../http/http-request.js';
+import { ErrorReporter } from '../pipeline/error-reporter.js';
+
+const RPC_TIMEOUT_MS = 2_000;
+const BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
+/** A watch lasts as long as its client likes, so its duration says nothing about the gateway. */
+const WATCH = /[?&]watch=(?!false|0)|^\/(api|apis\/[^/]+)\/[^/]+\/watch\//;
+
+/** One gateway's metrics. All but the durations are collected when they are scraped. */
+@Injectable()
+export class Metrics implements OnModuleInit {
+  private readonly registry = new Registry();
+  private readonly registers = [this.registry];
+  private scraped = false;
+
+  private readonly durations = new Histogram({
+    name: 'postern_request_duration_seconds',
+    help: 'Time from the arrival of an HTTP request to the end of its response. Watches are left out.',
+    labelNames: ['method', 'code'],
+    buckets: BUCKETS,
+    registers: this.registers,
+  });
+  private readonly decisions = new Counter({
+    name: 'postern_decisions_total',
+    help: 'Authorization decisions, for requests and for reviews.',
+    labelNames: ['result'],
+    registers: this.registers,
+  });
+  private readonly limited = new Counter({
+    name: 'postern_limit_refusals_total',
+    help: 'Requests that were refused, and watches that were ended, to keep a caller to their share.',
+    labelNames: ['limit'],
+    registers: this.registers,
+  });
+  private readonly head = new Gauge({
+    name: 'postern_log_position',
+    help: "The position of the log's last event.",
+    registers: this.registers,
+  });
+  private readonly lag = new Gauge({
+    name: 'postern_projection_lag_events',
+    help: "Events in the log that a service's stored projection does not reflect yet.",
+    labelNames: ['service'],
+    registers: this.registers,
+  });
+  private readonly up = new Gauge({
+    name: 'postern_service_up',
+    help: 'Whether a replica of the service answered this scrape.',
+    labelNames: ['service'],
+    registers: this.registers,
+  });
+
+  constructor(
+    private readonly evaluator: PolicyEvaluator,
+    private readonly errors: ErrorReporter,
+    private readonly view: View,
+    private readonly projection: Projection,
+    private readonly rpc: RpcClient,
+    private readonly host: HttpAdapterHost,
+    private readonly logger: Logger,
+  ) {}
+
+  onModuleInit(): void {
+    this.host.httpAdapter.getInstance<FastifyInstance>().addHook('onResponse', (request, reply, done) => {
+      this.observe(request, reply);
+      done();
+    });
+  }
+
+  /** Call it after the read barrier, when the view is at the log's head. */
+  async scrape(): Promise<{ type: string; text: string }> {
+    // Node.js's own metrics need observers, so these start only with the first scrape.
+    if (!this.scraped) collectDefaultMetrics({ register: this.registry });
+    this.scraped = true;
+
+    const head = this.view.position;
+    const positions = await Promise.all([
+      ...OWNERS.map(async (service) => ({ service, position: await this.positionOf(service) })),
+      this.projection.position().then((position) => ({ service: 'gateway', position })),
+    ]);
+    this.head.set(head);
+    this.lag.reset();
+    for (const { service, position } of positions) {
+      this.up.set({ service }, Number(position !== undefined));
+      if (position !== undefined) this.lag.set({ service }, Math.max(0, head - position));
+    }
+    this.decisions.reset();
+    for (const [result, count] of Object.entries(this.evaluator.decisions))
+      this.decisions.inc({ result }, count);
+    this.limited.reset();
+    for (const [limit, count] of this.errors.rejectionsByLimit) this.limited.inc({ limit }, count);
+    return { type: this.registry.contentType, text: await this.registry.metrics() };
+  }
+
+  /** Times an HTTP request, and logs it when debugging. */
+  private observe({ method, url }: FastifyRequest, reply: FastifyReply): void {
+    const { statusCode: code, elapsedTime: ms } = reply;
+    if (!WATCH.test(url)) this.durations.observe({ method, code }, ms / 1000);
+    if (!this.logger.isLevelEnabled('debug')) return;
+    const action = loggedAction(method, url);
+    this.logger.debug({ requestId: reply.getHeader('audit-id'), action, code, ms }, 'answered a request');
+  }
+
+  private positionOf(owner: Owner): Promise<number | undefined> {
+    return this.rpc.send(projectionPosition(owner), {}, RPC_TIMEOUT_MS).then(
+      ({ position }) => position,
+      () => undefined,
+    );
+  }
+}

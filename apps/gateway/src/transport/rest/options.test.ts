@@ -1,0 +1,68 @@
+import { requestedTable } from './accept.js';
+import { contentOf } from './content.js';
+import { pagingOf } from './paging-options.js';
+
+const query = (text = '') => new URLSearchParams(text);
+const errorWith = (code) => expect.objectContaining({ code });
+
+describe('Accept', () => {
+  it.each([
+    [undefined, undefined],
+    ['*/*', undefined],
+    ['application/vnd.kubernetes.protobuf, application/json', undefined],
+    ['application/json, application/json;as=Table;v=v1;g=meta.k8s.io', undefined],
+    ['application/json;as=Table;v=v2;g=meta.k8s.io, application/json', undefined],
+    ['application/json;as=Table;v=v1;g=meta.k8s.io,application/json', 'v1'],
+    ['application/json; g=meta.k8s.io; v=v1beta1; as=Table', 'v1beta1'],
+  ])('%s asks for Table %s', (accept, version) => {
+    expect(requestedTable(accept, query())?.version).toBe(version);
+  });
+
+  it('is refused if nothing in it can be served', () => {
+    expect(() => requestedTable('text/html', query())).toThrow(errorWith(406));
+    expect(() => requestedTable('application/json;as=Table;v=v1', query('includeObject=All'))).toThrow(
+      errorWith(400),
+    );
+  });
+});
+
+describe("a delete's options", () => {
+  const optionsOf = (text, body?) => contentOf('delete', query(text), undefined, () => body);
+
+  it('come from the query or the body', () => {
+    expect(optionsOf('')).toEqual({ dryRun: false, preconditions: {} });
+    expect(optionsOf('dryRun=All').dryRun).toBe(true);
+    expect(optionsOf('', { dryRun: ['All'], preconditions: { uid: 'u', resourceVersion: null } })).toEqual({
+      dryRun: true,
+      preconditions: { uid: 'u' },
+    });
+  });
+
+  it.each([
+    ['dryRun=all', {}],
+    ['dryRun=', {}],
+    ['', { dryRun: true }],
+    ['', { preconditions: 'u' }],
+    ['', { preconditions: { resourceVersion: 7 } }],
+    ['', []],
+  ])('are refused rather than ignored: %s %j', (text, body) => {
+    expect(() => optionsOf(text, body)).toThrow(errorWith(400));
+  });
+});
+
+describe("a list's options", () => {
+  it.each([
+    ['limit=0&continue=&resourceVersion=', {}],
+    ['limit=5&continue=t&resourceVersion=0', { limit: 5, continue: 't', minimumVersion: 0 }],
+    ['resourceVersion=7&resourceVersionMatch=NotOlderThan', { minimumVersion: 7 }],
+    ['resourceVersion=7&resourceVersionMatch=Exact', { exactVersion: 7 }],
+  ])('are read from %s', (text, paging) => expect(pagingOf(query(text))).toEqual(paging));
+
+  it.each([
+    'limit=1.5',
+    'continue=t&resourceVersion=7',
+    'resourceVersionMatch=Exact',
+    'resourceVersionMatch=Exact&resourceVersion=0',
+    'resourceVersionMatch=Near&resourceVersion=7',
+  ])('are refused in %s', (text) => expect(() => pagingOf(query(text))).toThrow(errorWith(400)));
+});

@@ -1,0 +1,70 @@
+import { Controller, HttpCode, Post, Req } from '@nestjs/common';
+import { KUBERNETES_WEBHOOKS, SubjectAccessReview, TokenReview } from '@postern/api';
+import type { ApiObject, Kind } from '@postern/api';
+import { View } from '@postern/event-store';
+import type { FastifyRequest } from 'fastify';
+import { TokenAuthenticator } from '../../authentication/token-authenticator.js';
+import { describeUser } from '../../authentication/token-reviews.js';
+import { actionOf, subjectOf } from '../../authorization/access-reviews.js';
+import { Authorizer } from '../../authorization/authorizer.js';
+import { parsedBody } from '../../request/body-limits.js';
+import { BodyParser } from '../http/body-parser.js';
+import { incomingOf } from '../http/http-request.js';
+import { NonResourceHandler } from '../http/non-resource-handler.js';
+import { costOfReview } from '../pipeline/cost-estimator.js';
+import { statusForCluster, whyRejected } from './labelled-projects.js';
+import { readReview } from './review-versions.js';
+
+/** A kube-apiserver's token webhook and authorization webhook. */
+@Controller()
+export class WebhooksController {
+  constructor(
+    private readonly bodies: BodyParser,
+    private readonly handler: NonResourceHandler,
+    private readonly tokens: TokenAuthenticator,
+    private readonly authorizer: Authorizer,
+    private readonly view: View,
+  ) {}
+
+  @Post(KUBERNETES_WEBHOOKS.authenticate)
+  @HttpCode(200)
+  authenticate(@Req() request: FastifyRequest) {
+    return this.review(TokenReview, request, ({ spec }) => this.tokenStatus(spec));
+  }
+
+  @Post(KUBERNETES_WEBHOOKS.authorize)
+  @HttpCode(200)
+  authorize(@Req() request: FastifyRequest) {
+    return this.review(SubjectAccessReview, request, ({ spec }) => {
+      const user = subjectOf(spec);
+      return statusForCluster(this.view, user, this.authorizer.decide(user, actionOf(spec)));
+    });
+  }
+
+  private async review<T extends ApiObject>(
+    kind: Kind<T>,
+    request: FastifyRequest,
+    statusOf: (review: T) => Promise<object> | object,
+  ) {
+    const body = await this.bodies.read(incomingOf(request));
+    const respond = async () => {
+      const { apiVersion, review } = readReview(kind, parsedBody(body.decoded()));
+      return { apiVersion, kind: kind.kind, status: await statusOf(review) };
+    };
+    return this.handler.handle(request, respond, costOfReview(body.length)).finally(body.release);
+  }
+
+  /**
+   * A token for Postern's own API is answered without audiences. The cluster then accepts it
+   * for its own API, but not for any other audience that it was asked about.
+   */
+  private async tokenStatus({ token, audiences = [] }: TokenReview['spec']) {
+    const forAudiences = audiences.length > 0 ? await this.tokens.authenticate(token, audiences) : undefined;
+    const found = forAudiences ?? (await this.tokens.authenticate(token));
+    // Without an error: a cluster asks about all tokens that it does not know, and logs each error.
+    if (!found) return { authenticated: false };
+    const error = whyRejected(this.view, found.user);
+    if (error) return { authenticated: false, error };
+    return { authenticated: true, user: describeUser(found.user), audiences: forAudiences?.audiences };
+  }
+}

@@ -1,0 +1,62 @@
+import { Group, Identity, type IdentityProvider, parseObject, User } from '@postern/api';
+import type { LoggedInUser } from '@postern/contracts';
+import type { UnitOfWork } from '@postern/event-store';
+import { syncGroups } from '../groups/claim-sync.js';
+import { groupsIn } from '../groups/memberships.js';
+import type { Profile } from '../providers/provider.js';
+import { identityOf } from './identity-of.js';
+import { link } from './links.js';
+import { mapIdentity, type Mapping, type ErrorCode } from './mapping.js';
+
+/** There is a limit because all Groups of one login change in one append. */
+const MAX_CLAIMED_GROUPS = 2_000;
+
+export class MappingError extends Error {
+  constructor(
+    readonly reason: ErrorCode | 'access_denied',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export interface AppliedMapping {
+  identity: string;
+  action: Exclude<Mapping['action'], 'refuse'>;
+  user: LoggedInUser;
+  /** Why parts of the group claim were skipped. */
+  skipped: string[];
+}
+
+/** Writes everything that a login changes: the User, the Identity and the claimed Groups. */
+export function applyMapping(uow: UnitOfWork, provider: IdentityProvider, profile: Profile): AppliedMapping {
+  const identity = identityOf(provider.name, profile);
+  const stored = uow.get(Identity, identity.metadata.name);
+  const { preferredUsername, groups } = profile;
+  const login = { method: provider.mappingMethod, identity, stored, preferredUsername };
+  const mapping = mapIdentity(login, (name) => uow.get(User, name));
+  if (mapping.action === 'refuse') throw new MappingError(mapping.refusal, mapping.message);
+
+  const found =
+    mapping.action === 'provision'
+      ? parseObject(User, { metadata: { name: mapping.name } }).object
+      : mapping.user;
+  const { metadata } = mapping.action === 'use' ? found : link(uow, stored ?? identity, found).user;
+  const user = { name: metadata.name, uid: metadata.uid ?? '' };
+  const skipped = groups ? joinGroups(uow, provider.name, user.name, groups) : [];
+  return { identity: identity.metadata.name, action: mapping.action, user, skipped };
+}
+
+function joinGroups(uow: UnitOfWork, provider: string, user: string, groups: readonly string[]): string[] {
+  if (groups.length > MAX_CLAIMED_GROUPS) {
+    const message = `the identity provider names ${groups.length} groups, and at most ${MAX_CLAIMED_GROUPS} are allowed`;
+    throw new MappingError('access_denied', message);
+  }
+  const memberships = groupsIn(uow)(user).flatMap((name) => uow.get(Group, name) ?? []);
+  const { put, remove, skipped } = syncGroups({ provider, user, groups }, memberships, (name) =>
+    uow.get(Group, name),
+  );
+  for (const group of put) uow.put(Group, group);
+  for (const group of remove) uow.delete(Group, group);
+  return skipped;
+}

@@ -1,0 +1,97 @@
+import { Injectable } from '@nestjs/common';
+import { User, USERS } from '@postern/api';
+import { listProviders } from '@postern/contracts';
+import type { LoggedInUser, LoginResult, Message, ProviderSummary, Traced } from '@postern/contracts';
+import { EventStore, View } from '@postern/event-store';
+import { ConcurrencyLimiter } from '@postern/flow-control';
+import { Logger, RpcClient } from '@postern/runtime';
+import type { HttpContext } from '../http/http-context.js';
+import type { Login } from '../revocation/dependencies.js';
+
+/** Longer than a provider's own timeouts, so that its failure is the one reported. */
+const PROVIDER_TIMEOUT_MS = 45_000;
+const MAX_LOGGED_NAME_LENGTH = 256;
+
+export type FailedAttempt =
+  Exclude<LoginResult, { outcome: 'authenticated' }> | { outcome: 'throttled'; retryAfterSeconds: number };
+export type Attempt = { outcome: 'authenticated'; login: Login } | FailedAttempt;
+
+/** Calls the identity providers, which run in the identity service. */
+@Injectable()
+export class IdentityProviders {
+  private readonly limiter = new ConcurrencyLimiter({
+    name: 'calls to identity providers',
+    perCaller: { running: 16, waiting: 64 },
+    maxWaitMs: 20_000,
+  });
+
+  constructor(
+    private readonly store: EventStore,
+    private readonly view: View,
+    private readonly rpc: RpcClient,
+    private readonly logger: Logger,
+  ) {}
+
+  async list(requestId: string, method?: ProviderSummary['method']): Promise<ProviderSummary[]> {
+    const { providers } = await this.rpc.send(listProviders, { requestId, position: this.view.position });
+    return providers.filter((provider) => !method || provider.method === method);
+  }
+
+  /** Limits the concurrent logins of an address. Password logins have a smaller limit of their own. */
+  withSlot<Result>(ctx: HttpContext, work: () => Promise<Result>): Promise<Result> {
+    return this.limiter.run(ctx.address, work);
+  }
+
+  send<Request extends Traced, Reply>(
+    ctx: HttpContext,
+    message: Message<Request, Reply>,
+    request: NoInfer<Omit<Request, keyof Traced>>,
+  ): Promise<Reply> {
+    const traced = { ...request, requestId: ctx.id, position: this.view.position } as Request;
+    return this.rpc.send(message, traced, PROVIDER_TIMEOUT_MS);
+  }
+
+  /** When it returns, the view contains the User that a first login created. */
+  async logIn<Request extends Traced>(
+    ctx: HttpContext,
+    message: Message<Request, LoginResult>,
+    request: NoInfer<Omit<Request, keyof Traced>> & { provider: string },
+  ): Promise<Attempt> {
+    // Read the position first, so that a revocation during the call is not missed.
+    const since = this.view.position;
+    const result = await this.send(ctx, message, request);
+    if (result.outcome !== 'authenticated') return result;
+    await this.store.barrier();
+    const { user, identity = await this.identityAt(request.provider, user) } = result;
+    return { outcome: 'authenticated', login: { user, identity, since } };
+  }
+
+  /** Whether the user of this name still has this UID. */
+  async stillExists({ name, uid }: LoggedInUser, requestId: string): Promise<boolean> {
+    if (name !== USERS.bootstrap) return (await this.store.get(User, name))?.metadata.uid === uid;
+    return (await this.bootstrapUid(requestId)) === uid;
+  }
+
+  async bootstrapUid(requestId: string): Promise<string | undefined> {
+    return (await this.list(requestId)).find(({ userUid }) => userUid)?.userUid;
+  }
+
+  auditFailure(ctx: HttpContext, attempt: FailedAttempt, providers: string[], username?: string): void {
+    const entry = {
+      audit: 'login-failed',
+      requestId: ctx.id,
+      address: ctx.request.ip,
+      username: username?.slice(0, MAX_LOGGED_NAME_LENGTH),
+      providers,
+      reason: attempt.outcome === 'failed' ? attempt.reason : attempt.outcome,
+    };
+    this.logger.info(entry, 'a login failed');
+  }
+
+  /** For an identity service of release 0.1, which does not say which identity logged in. */
+  private async identityAt(provider: string, { name }: LoggedInUser): Promise<string | undefined> {
+    return (await this.store.get(User, name))?.identities.find((identity) =>
+      identity.startsWith(`${provider}:`),
+    );
+  }
+}

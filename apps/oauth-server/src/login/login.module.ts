@@ -1,0 +1,32 @@
+import { Module } from '@nestjs/common';
+import { HttpModule } from '../http/http.module.js';
+import { RevocationModule } from '../revocation/revocation.module.js';
+import { Authenticator } from './authenticator.js';
+import { IdentityProviders } from './identity-providers.js';
+import { LoginChallenge } from './login-challenge.js';
+import { LoginFormController } from './login-form.controller.js';
+import { PasswordLogin } from './password-login.js';
+import { ProxyCertificates } from './proxy-certificates.js';
+import { RedirectLogin } from './redirect-login.js';
+import { SessionController } from './session.controller.js';
+import { Sessions } from './sessions.js';
+import { KnownAddresses } from './throttle/known-addresses.js';
+import { Throttle } from './throttle/throttle.js';
+
+@Module({
+  imports: [HttpModule, RevocationModule],
+  controllers: [LoginFormController, SessionController],
+  providers: [
+    Authenticator,
+    IdentityProviders,
+    KnownAddresses,
+    LoginChallenge,
+    PasswordLogin,
+    ProxyCertificates,
+    RedirectLogin,
+    Sessions,
+    Throttle,
+  ],
+  exports: [Authenticator, IdentityProviders, LoginChallenge, Sessions],
+})
+export class LoginModule {}

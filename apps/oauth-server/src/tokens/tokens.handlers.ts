@@ -1,0 +1,107 @@
+import { Injectable } from '@nestjs/common';
+import { invalid, invalidValue, notFound, OAuthAccessToken, OAuthAuthorizeToken } from '@postern/api';
+import { OAuthClientAuthorization, User, UserOAuthAccessToken, USERS } from '@postern/api';
+import type { Kind } from '@postern/api';
+import { originOf, PROJECT_UIDS, projectUidsOf, recordedProjects } from '@postern/contracts';
+import type { ResourceCommand, ResourceReply } from '@postern/contracts';
+import { EventStore, type UnitOfWork } from '@postern/event-store';
+import { forbiddenScopes, scopeProblems } from '@postern/rbac';
+import {
+  deletionReply,
+  OnSave,
+  OnVerb,
+  Quotas,
+  requirePermanentRight,
+  requirePreconditions,
+  type Write,
+} from '@postern/resources';
+import { clientIn } from '../clients/clients.js';
+import { IdentityProviders } from '../login/identity-providers.js';
+import { ISSUED_AT, issuedAt, ownAnnotationsOf, projectsIn } from './annotations.js';
+import { uidAnnotations, withOwnAnnotations, type Annotations } from './annotations.js';
+import { requireRoomForToken } from './issuing.js';
+
+/** The fields that tokens and codes share with a consent. */
+type GrantFields = OAuthClientAuthorization;
+
+/** Handles API writes to tokens, codes and consents. An update never moves one to a newer client or project. */
+@Injectable()
+export class TokensHandlers {
+  constructor(
+    private readonly store: EventStore,
+    private readonly quotas: Quotas,
+    private readonly providers: IdentityProviders,
+  ) {}
+
+  @OnSave(OAuthAccessToken)
+  saveToken(write: Write<OAuthAccessToken>, uow: UnitOfWork): undefined {
+    const { object, previous, warn } = write;
+    const own = previous ? ownAnnotationsOf(previous) : validateGrant(OAuthAccessToken, write, uow);
+    if (!previous)
+      requireRoomForToken(uow, this.quotas, { name: object.userName, uid: object.userUID }, warn);
+    uow.put(OAuthAccessToken, withOwnAnnotations(object, own));
+  }
+
+  @OnSave(OAuthAuthorizeToken)
+  saveCode(write: Write<OAuthAuthorizeToken>, uow: UnitOfWork): undefined {
+    const { object, previous } = write;
+    const own = previous
+      ? { ...ownAnnotationsOf(previous), [ISSUED_AT]: issuedAt(previous) }
+      : validateGrant(OAuthAuthorizeToken, write, uow);
+    uow.put(OAuthAuthorizeToken, withOwnAnnotations(object, own));
+  }
+
+  @OnSave(OAuthClientAuthorization)
+  saveConsent(write: Write<OAuthClientAuthorization>, uow: UnitOfWork): undefined {
+    const { object, previous } = write;
+    const annotations = validateGrant(OAuthClientAuthorization, write, uow);
+    const own = previous ? afterUpdate(previous, object.scopes, uow) : annotations;
+    uow.put(OAuthClientAuthorization, withOwnAnnotations(object, own));
+  }
+
+  /** Another user's token gets 404. A caller without a UID is the current user of that name. */
+  @OnVerb(UserOAuthAccessToken, 'delete')
+  async deleteOwn({ name = '', context, preconditions, dryRun }: ResourceCommand): Promise<ResourceReply> {
+    const { user, requestId } = context;
+    const isBootstrap = user.name === USERS.bootstrap;
+    const knownUid = user.uid || (isBootstrap ? await this.providers.bootstrapUid(requestId) : undefined);
+    const decision = (uow: UnitOfWork) => {
+      const token = uow.get(OAuthAccessToken, name);
+      const uid = knownUid ?? uow.get(User, user.name)?.metadata.uid;
+      if (token?.userName !== user.name || token.userUID !== uid) throw notFound(UserOAuthAccessToken, name);
+      requirePreconditions(OAuthAccessToken, token, preconditions);
+      uow.delete(OAuthAccessToken, token);
+      return token.metadata.uid;
+    };
+    const { result: uid } = await this.store.decide(originOf(context), decision, { dryRun });
+    return deletionReply(OAuthAccessToken, name, uid);
+  }
+}
+
+/** The client must exist, and allow the scopes. Returns the annotations of a new record. */
+function validateGrant(
+  kind: Kind,
+  { context, object, warn }: Write<GrantFields>,
+  uow: UnitOfWork,
+): Annotations {
+  const { metadata, clientName, scopes, userName, userUID } = object;
+  if (kind !== OAuthClientAuthorization) requirePermanentRight(context, kind, metadata.name);
+  const client = clientIn(uow, clientName);
+  if (!client) throw invalid(kind, metadata.name, [invalidValue('clientName', clientName, 'no such client')]);
+  const denied = new Set(forbiddenScopes(client.scopeRestrictions, scopes));
+  const errors = scopes.flatMap((scope, index) => {
+    const [problem = denied.has(scope) && 'the client may not have it'] = scopeProblems([scope]);
+    return problem ? [invalidValue(`scopes[${index}]`, scope, problem)] : [];
+  });
+  if (errors.length > 0) throw invalid(kind, metadata.name, errors);
+  if (userName !== USERS.bootstrap && uow.get(User, userName)?.metadata.uid !== userUID)
+    warn(`this grants nothing: no User ${JSON.stringify(userName)} has the UID ${JSON.stringify(userUID)}`);
+  return uidAnnotations(uow, client, scopes);
+}
+
+/** A consent of release 0.1 stays without project UIDs, because a current project may only share the name. */
+function afterUpdate(previous: GrantFields, scopes: string[], uow: UnitOfWork): Annotations {
+  const { [PROJECT_UIDS]: _, ...own } = ownAnnotationsOf(previous);
+  const recorded = recordedProjects(previous);
+  return recorded ? { ...own, ...projectUidsOf(scopes, projectsIn(uow), recorded) } : own;
+}

@@ -1,0 +1,169 @@
+import { Injectable } from '@nestjs/common';
+import { AccessExplanation, Group, GROUPS, type Membership, WhoCanReview } from '@postern/api';
+import type { ResourceCommand } from '@postern/contracts';
+import { storedGroupsOf } from '@postern/decision-index';
+import { type Attributes, Budget, type Decision, type User } from '@postern/rbac';
+import { describeGrant, describeDenial, namespaceOf, scopesOf, whoCan } from '@postern/rbac';
+import { authorize, withoutScopes } from '@postern/rbac';
+import { OnPost } from '@postern/resources';
+import { type QueryContext, QueryRunner } from '../queries/query-runner.js';
+import { MAX_LIST_BYTES, limitCount, limitBytes, limitNames } from '../queries/size-limits.js';
+import { type Disclosure, describePaths } from './access-paths.js';
+import { readableBy, withOwnGrants } from './disclosure.js';
+import { MAX_PATHS, type Path, type AccessRequest, allowing, explain, smallestRoleFor } from './explain.js';
+import { subjectOf } from './memberships.js';
+import { nearMisses } from './near-misses.js';
+import { PointInTimePolicy } from './point-in-time-policy.js';
+
+type Spec = AccessExplanation['spec'];
+
+const MAX_NEAR_MISSES = 10;
+
+function attributesOf({ resourceAttributes, nonResourceAttributes }: Spec): Attributes {
+  if (nonResourceAttributes) return { verb: '', path: '', ...nonResourceAttributes };
+  return { verb: '', resource: '', ...resourceAttributes };
+}
+
+/** A spec that names only the caller is about their own access too, though not about their current token. */
+const isAbout = ({ name }: User, { user, groups }: Spec) => !groups && (user ?? name) === name;
+
+function reasonFor({ user, attributes }: AccessRequest, decision: Decision, shown: Path | undefined): string {
+  if (decision.because === 'masters')
+    return `allowed to the group "${GROUPS.masters}", which needs no binding`;
+  if (decision.allowed)
+    return `RBAC: allowed by ${shown ? describeGrant(shown.grant) : 'a binding that you may not read'}`;
+  // Missing roles are among the near misses, where their bindings may be known.
+  return describeDenial(
+    user,
+    attributes,
+    decision.because === 'no-grant' ? { ...decision, missingRoles: [] } : decision,
+  );
+}
+
+async function describeNearMisses(
+  { past, pause }: QueryContext,
+  request: AccessRequest,
+  pointInTime: PointInTimePolicy,
+  discloses: Disclosure,
+) {
+  const { policy, user, attributes, now } = request;
+  const removed = await pointInTime.expiredBindings(user, namespaceOf(attributes));
+  const mayKnow = ({ grant }: Path) => discloses.binding(grant) && discloses.role(grant);
+  const { items: misses, isExhausted } = limitCount(
+    nearMisses(request, removed.bindings, mayKnow),
+    MAX_NEAR_MISSES,
+  );
+  await pause();
+  const paths = misses.flatMap(({ path }) => path ?? []);
+  const described = await describePaths(past, paths, discloses);
+  const listed = limitBytes(
+    misses.map(({ type, message, path }) => ({
+      type,
+      message,
+      grant: path && described[paths.indexOf(path)],
+    })),
+    MAX_LIST_BYTES,
+  );
+  const onlyScopes =
+    scopesOf(user).length > 0 && authorize(policy, withoutScopes(user), attributes, now).allowed;
+  return {
+    nearMisses: listed,
+    smallestRole: onlyScopes ? undefined : smallestRoleFor(request),
+    truncated: removed.hasMore || isExhausted || listed.length < misses.length,
+  };
+}
+
+async function explainAccess(context: QueryContext, spec: Spec): Promise<AccessExplanation['status']> {
+  const { caller, view, past, pause } = context;
+  const attributes = attributesOf(spec);
+  const namespace = namespaceOf(attributes);
+  const isOwn = isAbout(caller.user, spec);
+  if (!isOwn) caller.requireReviewer(namespace);
+  const pointInTime = await PointInTimePolicy.of(context, AccessExplanation, spec.at, namespace);
+
+  const name = spec.user ?? (spec.groups ? '' : caller.user.name);
+  const stored = { atTime: await pointInTime.storedGroupsOf(name), today: storedGroupsOf(view, name) };
+  const { user, memberships } = subjectOf(caller.user, spec, stored);
+  const discloses = isOwn ? withOwnGrants(readableBy(caller), user) : readableBy(caller);
+  const request = {
+    policy: await pointInTime.policyFor(user, namespace),
+    user,
+    attributes,
+    now: pointInTime.now,
+  };
+  await pause();
+  const { decision, paths, hasMore } = explain(request);
+  await pause();
+
+  const shown = paths.filter(({ grant }) => discloses.binding(grant));
+  const named = new Set(
+    shown.flatMap(({ grant: { subject } }) => (subject.kind === 'Group' ? subject.name : [])),
+  );
+  const mayKnow = ({ name, source }: Membership) =>
+    isOwn || source !== 'Stored' || named.has(name) || caller.mayRead(Group, name);
+  const known = memberships.filter(mayKnow);
+  const groups = limitBytes(known, MAX_LIST_BYTES);
+  const grants = limitBytes(await describePaths(past, paths, discloses), MAX_LIST_BYTES);
+  const hints = decision.allowed
+    ? undefined
+    : await describeNearMisses(context, request, pointInTime, discloses);
+  return {
+    allowed: decision.allowed,
+    reason: reasonFor(request, decision, shown[0]),
+    user: user.name || undefined,
+    groups,
+    grants,
+    nearMisses: [],
+    ...hints,
+    truncated:
+      hasMore ||
+      grants.length < paths.length ||
+      groups.length < known.length ||
+      hints?.truncated ||
+      undefined,
+  };
+}
+
+async function explainWhoCan(
+  context: QueryContext,
+  spec: WhoCanReview['spec'],
+): Promise<WhoCanReview['status']> {
+  const { caller, past, pause } = context;
+  const attributes = attributesOf(spec);
+  const namespace = namespaceOf(attributes);
+  caller.requireReviewer(namespace);
+  const pointInTime = await PointInTimePolicy.of(context, WhoCanReview, spec.at, namespace);
+
+  const policy = await pointInTime.policyOn(attributes);
+  const found = whoCan(policy, attributes, pointInTime.now);
+  await pause();
+  const { users, groups, hasMore } = limitNames(found);
+  const paths = limitCount(allowing({ policy, attributes }, found.grants, new Budget()), MAX_PATHS).items;
+  await pause();
+  const described = await describePaths(past, paths, { ...readableBy(caller), subject: () => true });
+  const grants = limitBytes(described, MAX_LIST_BYTES);
+  const incomplete = found.isIncomplete || hasMore || undefined;
+  return { users, groups, grants, truncated: grants.length < found.grants.length || incomplete, incomplete };
+}
+
+/** Explains why a request is allowed or denied, and who may make it, now or at another time. */
+@Injectable()
+export class ExplanationsHandlers {
+  constructor(private readonly queries: QueryRunner) {}
+
+  @OnPost(AccessExplanation)
+  async explain(explanation: AccessExplanation, { context: { user } }: ResourceCommand) {
+    const status = await this.queries.run(AccessExplanation, user, (context) =>
+      explainAccess(context, explanation.spec),
+    );
+    return { ...explanation, status };
+  }
+
+  @OnPost(WhoCanReview)
+  async whoCan(review: WhoCanReview, { context: { user } }: ResourceCommand) {
+    const status = await this.queries.run(WhoCanReview, user, (context) =>
+      explainWhoCan(context, review.spec),
+    );
+    return { ...review, status };
+  }
+}

@@ -1,0 +1,6 @@
+import { Module } from '@nestjs/common';
+import { ResealingHandlers } from './resealing.handlers.js';
+import { SigningKeyHandlers } from './signing-key.handlers.js';
+
+@Module({ providers: [ResealingHandlers, SigningKeyHandlers] })
+export class KeysModule {}

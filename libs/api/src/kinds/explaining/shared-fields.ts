@@ -1,0 +1,55 @@
+/** The fields that the access reviews of `postern.io/v1` share. */
+import { z } from 'zod';
+import { POSTERN_API, REVIEW } from '../../schema/define-kind.js';
+import { flag, oneOf, optionalText, struct, text, time } from '../../schema/fields.js';
+import { policyRule } from '../rbac/roles.js';
+
+export const POLICY_REVIEW = { ...REVIEW, ...POSTERN_API, owner: 'policy' } as const;
+
+export const at = time(
+  'Answers as of this time. A future one applies the expiries until then to the present policy.',
+);
+
+export const subjectReference = struct('Who a binding names.', {
+  kind: oneOf(['User', 'Group', 'ServiceAccount'], 'What the name stands for.'),
+  name: text('The name.'),
+  namespace: optionalText("A service account's project."),
+});
+export type SubjectReference = z.output<typeof subjectReference>;
+
+const link = {
+  hidden: flag('Set if the caller may not read the binding. Its name, role and rule are then left out.'),
+  subject: subjectReference.optional(),
+  binding: struct('The binding.', {
+    kind: oneOf(['RoleBinding', 'ClusterRoleBinding'], 'Whether it applies in one project or everywhere.'),
+    name: optionalText('Its name.'),
+    namespace: optionalText('Its project.'),
+    createdBy: optionalText('Who created it.'),
+    createdAt: time('When it was created.'),
+    subjectAddedBy: optionalText('Who added the subject, if that happened later.'),
+    subjectAddedAt: time('When the subject was added, if that happened later.'),
+    expiresAt: time('When it expires.'),
+    truncated: flag('Set if its history is too long to tell who created it or added the subject.'),
+  }),
+  role: struct('The role that it grants.', {
+    kind: oneOf(['Role', 'ClusterRole'], 'A Role belongs to the project of the binding.'),
+    name: text('Its name.'),
+  }).optional(),
+};
+
+export const accessPath = struct('One way from a subject to a rule.', {
+  ...link,
+  rule: policyRule.optional().describe('The rule of the role that applies.'),
+  through: struct(
+    "Where the subject is a holders' group: the cluster binding that makes a member.",
+    link,
+  ).optional(),
+});
+export type AccessPath = z.output<typeof accessPath>;
+
+export const objectIdentity = z.object({
+  apiVersion: text('Its group and version.'),
+  kind: text('Its kind.'),
+  name: text('Its name.'),
+  namespace: optionalText('Its project.'),
+});

@@ -1,0 +1,43 @@
+// What the gateway and the policy service both keep in memory to decide.
+import { ClusterRole, ClusterRoleBinding, Group, Role, RoleBinding } from '@postern/api';
+import { apiVersionOf, type Kind } from '@postern/api';
+import { column, indexOn, ObjectTable } from '@postern/event-store';
+import type { Columns, InMemoryObjects, MemoryIndex } from '@postern/event-store';
+import { EXPIRES_AT, Policy } from '@postern/rbac';
+
+type AnyBinding = RoleBinding | ClusterRoleBinding;
+
+export const POLICY_INDEX: MemoryIndex<Policy> = {
+  kinds: [Role, ClusterRole, RoleBinding, ClusterRoleBinding],
+  create: () => new Policy(),
+};
+
+export const GROUPS_BY_MEMBER = indexOn(Group, ({ users }) => users);
+
+/** The stored groups that list a user. */
+export const storedGroupsOf = (objects: InMemoryObjects, user: string) =>
+  objects.find(GROUPS_BY_MEMBER, user).map(({ metadata }) => metadata.name);
+
+const GRANT_COLUMNS = {
+  roleRef: column.json(({ roleRef: { kind, name } }: AnyBinding) => ({ kind, name })),
+  subjects: column.json(({ subjects }: AnyBinding) => subjects.map(({ apiGroup, ...subject }) => subject)),
+  expiry: column.json(({ metadata }: AnyBinding) => metadata.annotations?.[EXPIRES_AT]),
+};
+
+/** A table of bindings from which the policy index can be loaded, with further columns of the service. */
+export function bindingTable<C extends Columns<AnyBinding>>(kind: Kind<AnyBinding>, own: C) {
+  const apiVersion = apiVersionOf(kind);
+  return new ObjectTable(kind, { ...own, ...GRANT_COLUMNS }).withSummary(
+    ['roleRef', 'subjects', 'expiry'],
+    (metadata, { roleRef, subjects, expiry }) => {
+      if (expiry) metadata.annotations = { [EXPIRES_AT]: JSON.parse(String(expiry)) as string };
+      return {
+        apiVersion,
+        kind: kind.kind,
+        metadata,
+        roleRef: JSON.parse(String(roleRef)) as AnyBinding['roleRef'],
+        subjects: JSON.parse(String(subjects)) as AnyBinding['subjects'],
+      };
+    },
+  );
+}

@@ -1,0 +1,53 @@
+import { randomUUID } from 'node:crypto';
+import type { Queryable, Migration } from '@postern/database';
+import type { Ciphertext, SealingKeys } from './sealing-keys.js';
+import type { SecretFields } from './secret-fields.js';
+
+export const SEALED_VALUES_MIGRATION: Migration = {
+  name: 'sealed-values',
+  sql: 'create table sealed_values (id text primary key, key_id text not null, ciphertext bytea not null)',
+};
+
+export interface SealedRow extends Ciphertext {
+  id: string;
+}
+
+/** The encrypted secret fields of one owner's objects. Unlike its projection, they cannot be rebuilt. */
+export class SealedValues {
+  constructor(
+    private readonly database: Queryable,
+    private readonly keys: SealingKeys,
+  ) {}
+
+  seal(fields: SecretFields): SealedRow {
+    const id = randomUUID();
+    return { id, ...this.keys.seal(JSON.stringify(fields), id) };
+  }
+
+  /** Nothing, if the row has been erased. */
+  async open(id: string): Promise<SecretFields | undefined> {
+    return (await this.openAll([id])).get(id);
+  }
+
+  async openAll(ids: readonly string[]): Promise<Map<string, SecretFields>> {
+    if (ids.length === 0) return new Map();
+    const rows = await this.database.query<SealedRow>(
+      'select id, key_id as "keyId", ciphertext as bytes from sealed_values where id = any ($1)',
+      [ids],
+    );
+    return new Map(rows.map((row) => [row.id, JSON.parse(this.keys.open(row, row.id)) as SecretFields]));
+  }
+}
+
+export async function writeSealedRows(
+  transaction: Queryable,
+  rows: SealedRow[],
+  erasedIds: string[],
+): Promise<void> {
+  if (rows.length === 0 && erasedIds.length === 0) return;
+  await transaction.query(
+    `with erased as (delete from sealed_values where id = any ($1))
+     insert into sealed_values (id, key_id, ciphertext) select * from unnest($2::text[], $3::text[], $4::bytea[])`,
+    [erasedIds, rows.map(({ id }) => id), rows.map(({ keyId }) => keyId), rows.map(({ bytes }) => bytes)],
+  );
+}
