@@ -6,6 +6,15 @@ import { providerReviews } from '../api/resources.js';
 import { Dialog, FormDialog } from '../widgets/dialogs.js';
 import { TextField } from '../widgets/fields.js';
 
+const CHECKS_PASSWORDS: Record<IdentityProvider['type'], boolean> = {
+  HTPasswd: true,
+  LDAP: true,
+  OpenID: false,
+  Google: false,
+  GitHub: false,
+  RequestHeader: false,
+};
+
 export function ProviderTestDialog({ provider: { name, type } }: { provider: IdentityProvider }) {
   const [username, setUsername] = useState('');
   const [password, setPassword] = useState('');
@@ -18,7 +27,7 @@ export function ProviderTestDialog({ provider: { name, type } }: { provider: Ide
       next={(review) => <ProviderTestResult review={review} />}
     >
       <p>The test walks through the provider step by step. It logs nobody in and stores nothing.</p>
-      {['HTPasswd', 'LDAP'].includes(type) && (
+      {CHECKS_PASSWORDS[type] && (
         <>
           <TextField label="User name" value={username} onChange={setUsername} hint="To try a login too." />
           <TextField label="Password" type="password" value={password} onChange={setPassword} />
