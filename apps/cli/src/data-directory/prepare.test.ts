@@ -46,6 +46,13 @@ it('does not replace lost sealing keys', async () => {
   await expect(prepareDataDirectory(settings)).rejects.toThrow('no secret can be read without it');
 });
 
+it('does not replace sealing keys that were lost after a restore, which leaves no kubeconfig', async () => {
+  const { sealingKeys, adminKubeconfig, kubeadminPassword } = settings.files;
+  for (const file of [sealingKeys, adminKubeconfig, kubeadminPassword]) await rm(file);
+  await expect(prepareDataDirectory(settings)).rejects.toThrow('no secret can be read without it');
+  expect([sealingKeys, kubeadminPassword].filter(existsSync)).toEqual([]);
+});
+
 it('refuses a directory whose restore was interrupted', async () => {
   await requireUsableDirectory(settings.dataDir);
   await writeFile(unfinishedRestoreFile(settings.dataDir), '');

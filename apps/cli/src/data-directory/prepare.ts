@@ -16,7 +16,8 @@ export async function prepareDataDirectory(settings: Settings): Promise<void> {
   const { files } = settings;
   await recordFormat(settings.dataDir);
   if (!existsSync(files.sealingKeys)) {
-    if (existsSync(files.adminKubeconfig))
+    // Both files are made after the sealing keys. A restored directory has only the first until it is started.
+    if (existsSync(files.natsAuthority) || existsSync(files.adminKubeconfig))
       throw new StartError(
         `${files.sealingKeys} is missing, and no secret can be read without it: restore it`,
       );
