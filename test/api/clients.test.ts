@@ -102,7 +102,6 @@ for (const program of ['kubectl', 'oc']) {
       expect((await apply({ ...configMap('b'), dta: {} }, ' --validate=true')).stderr).toContain(
         'unknown field "dta"',
       );
-      expect((await apply(configMap('b'), ' --server-side')).stderr).toMatch(/server-side apply/i);
       const removed = {
         apiVersion: 'rbac.authorization.k8s.io/v1beta1',
         kind: 'Role',

@@ -251,12 +251,6 @@ describe('a request that cannot be served', () => {
     ],
     ['a form', ['POST', path, new URLSearchParams({ a: '1' })], 415, 'application/json'],
     [
-      'server-side apply',
-      ['PATCH', `${path}/there`, '{}', ofType('application/apply-patch+yaml')],
-      415,
-      'server-side apply is not supported',
-    ],
-    [
       'only protobuf accepted',
       ['GET', path, undefined, { accept: 'application/vnd.kubernetes.protobuf' }],
       406,

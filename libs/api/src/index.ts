@@ -17,6 +17,7 @@ export { decodeText } from './bodies/text.js';
 export * from './discovery/discovery.js';
 export * from './discovery/openapi-v2.js';
 export * from './discovery/openapi-v3.js';
+export * from './managed-fields/manager-name.js';
 export * from './patches/apply-patch.js';
 export * from './selectors/selection.js';
 export { matchesLabelSelector, type LabelRequirement } from './selectors/label-selector.js';

@@ -33,6 +33,8 @@ export const LIMITS = {
   patchShiftedElements: 50_000_000,
   /** List elements that a strategic patch visits to merge, order and filter. */
   patchMergedElements: 50_000,
+  /** The name of a field manager. */
+  managerBytes: 128,
   /** Lower than `values`, because most reviews are evaluated on the gateway's thread. */
   reviewValues: 25_000,
   /** A user, a group or an attribute in a review. */

@@ -5,18 +5,23 @@ export interface ResourceCommand {
   context: RequestContext;
   /** As `kindId` gives it. */
   kind: string;
-  verb: Exclude<Verb, 'watch'>;
+  /** A server-side apply has a verb of its own, so that an owner of version 0.1 refuses it. */
+  verb: Exclude<Verb, 'watch'> | 'apply';
   namespace?: string;
   name?: string;
   /** The decoded body, not yet validated. */
   body?: unknown;
   patchType?: 'json' | 'merge' | 'strategic';
+  /** Who the written fields belong to, in `managedFields`. */
+  fieldManager?: string;
+  /** Whether an apply takes over the fields of other managers. */
+  force?: boolean;
   dryRun?: boolean;
   fieldValidation?: 'Strict' | 'Warn' | 'Ignore';
   preconditions?: { uid?: string; resourceVersion?: string };
   labelSelector?: string;
   fieldSelector?: string;
-  /** Whether the caller of an update may also create. */
+  /** Whether the caller of an update or an apply may also create. */
   mayCreate?: boolean;
 }
 

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { BOOTSTRAP_SECRET, CertificateRevocation, ClusterRole, Group } from '@postern/api';
 import { Namespace, OAuthAccessToken, parseServiceAccountUserName, Secret, serialName } from '@postern/api';
 import { ServiceAccount, User, USERS, type UserInfo, type Kind } from '@postern/api';
-import type { Authorization } from '@postern/contracts';
+import type { Authorization, ResourceCommand } from '@postern/contracts';
 import { streamName } from '@postern/event-store';
 import { authorizeForLongest, NEVER, parseScope, scopesOf, type Attributes, type Grant } from '@postern/rbac';
 import { attributesOf, type ApiRequest } from '../request/api-request.js';
@@ -52,12 +52,14 @@ function streamsOfGrant({ binding: { kind, metadata, roleRef }, through }: Grant
 export class WriteAuthorizer {
   constructor(private readonly evaluator: PolicyEvaluator) {}
 
-  /** For a request that the Authorizer has allowed. `mayCreate` says whether an update may create its object. */
-  authorize(caller: Caller, kind: Kind, request: ApiRequest) {
+  /** For a request that the Authorizer has allowed. `mayCreate` says whether an update or an apply may create. */
+  authorize(caller: Caller, kind: Kind, request: ApiRequest, verb: ResourceCommand['verb']) {
     const attributes = attributesOf(request);
-    const creating = { ...attributes, verb: 'create' };
-    const mayCreate = request.verb === 'update' && this.evaluator.decide(caller.user, creating).allowed;
-    const rights = mayCreate && kind.createOnUpdate ? [attributes, creating] : [attributes];
+    // A project that does not exist yet cannot allow its own creation.
+    const creating = { ...attributes, verb: 'create', namespace: request.namespace };
+    const canCreate = verb === 'apply' || (verb === 'update' && kind.createOnUpdate === true);
+    const mayCreate = canCreate && this.evaluator.decide(caller.user, creating).allowed;
+    const rights = mayCreate ? [attributes, creating] : [attributes];
     return { mayCreate, authorization: this.basisOf(caller, isLogout(caller, request) ? [] : rights) };
   }
 

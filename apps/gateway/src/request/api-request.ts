@@ -29,10 +29,12 @@ export interface Paging {
 }
 
 /** What a write carries. Its body may be `JsonText`. */
-export type Content = Pick<
+export interface Content extends Pick<
   ResourceCommand,
-  'body' | 'patchType' | 'dryRun' | 'fieldValidation' | 'preconditions'
->;
+  'body' | 'fieldManager' | 'force' | 'dryRun' | 'fieldValidation' | 'preconditions'
+> {
+  patchType?: ResourceCommand['patchType'] | 'apply';
+}
 
 /** A request about a resource, from any transport. */
 export interface ApiRequest extends Target, ListOptions, Paging {

@@ -193,10 +193,8 @@ describe('objects with a number as a key', () => {
   });
 });
 
-it('knows the three patch types, and says that server-side apply is not one', () => {
+it('knows the patch types', () => {
   expect(patchTypeOf('Application/Merge-Patch+JSON; charset=utf-8')).toBe('merge');
   expect(() => patchTypeOf(JSON_TYPE)).toThrow(statusError(415, 'application/json-patch+json'));
-  expect(() => patchTypeOf('application/apply-patch+yaml')).toThrow(
-    statusError(415, 'server-side apply is not supported'),
-  );
+  expect(patchTypeOf('application/apply-patch+yaml')).toBe('apply');
 });

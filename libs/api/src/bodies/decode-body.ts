@@ -1,16 +1,17 @@
 import { LIMITS } from '../limits.js';
 import type { PatchType } from '../patches/apply-patch.js';
 import { quote } from '../quoting.js';
-import { badRequest, StatusError } from '../status.js';
+import { badRequest, isStatusError, StatusError } from '../status.js';
 import { checkJsonBounds, measure, tooLarge } from './bounds.js';
 import { decodeProtobuf } from './protobuf.js';
 import { decodeCharacters } from './text.js';
 import { decodeYaml } from './yaml.js';
 
-export const PATCH_TYPES: ReadonlyMap<string, PatchType> = new Map([
+export const PATCH_TYPES: ReadonlyMap<string, PatchType | 'apply'> = new Map([
   ['application/json-patch+json', 'json'],
   ['application/merge-patch+json', 'merge'],
   ['application/strategic-merge-patch+json', 'strategic'],
+  ['application/apply-patch+yaml', 'apply'],
 ]);
 
 const DECODERS = new Map<string, (bytes: Buffer) => unknown>([
@@ -24,14 +25,30 @@ export function decodeBody(contentType: string | undefined, bytes: Buffer): unkn
   if (bytes.length === 0) return undefined;
   if (bytes.length > LIMITS.bodyBytes) throw tooLarge(`the body is larger than ${LIMITS.bodyBytes} bytes`);
   const mediaType = mediaTypeOf(contentType);
-  const decode = PATCH_TYPES.has(mediaType) ? decodeJson : DECODERS.get(mediaType);
+  const decode = decoderOf(mediaType);
   if (!decode) throw unsupported(mediaType, DECODERS.keys());
   const body = decode(bytes);
   measure(body);
   return body;
 }
 
-export function patchTypeOf(contentType: string | undefined): PatchType {
+function decoderOf(mediaType: string) {
+  const patchType = PATCH_TYPES.get(mediaType);
+  if (!patchType) return DECODERS.get(mediaType);
+  return patchType === 'apply' ? decodeJsonOrYaml : decodeJson;
+}
+
+/** Most clients send an apply as JSON, for which the limits on YAML would be too low. */
+function decodeJsonOrYaml(bytes: Buffer): unknown {
+  try {
+    if (bytes[0] === '{'.charCodeAt(0)) return decodeJson(bytes);
+  } catch (error) {
+    if (!isStatusError(error, 'BadRequest')) throw error;
+  }
+  return decodeYaml(textOf(bytes));
+}
+
+export function patchTypeOf(contentType: string | undefined): PatchType | 'apply' {
   const mediaType = mediaTypeOf(contentType);
   const patchType = PATCH_TYPES.get(mediaType);
   if (!patchType) throw unsupported(mediaType, PATCH_TYPES.keys());
@@ -43,9 +60,7 @@ function mediaTypeOf(contentType = ''): string {
 }
 
 function unsupported(mediaType: string, accepted: Iterable<string>): StatusError {
-  const message = mediaType.startsWith('application/apply-patch')
-    ? 'server-side apply is not supported; apply without --server-side'
-    : `the body's type ${quote(mediaType)} is not supported here; use one of: ${[...accepted].join(', ')}`;
+  const message = `the body's type ${quote(mediaType)} is not supported here; use one of: ${[...accepted].join(', ')}`;
   return new StatusError('UnsupportedMediaType', message);
 }
 

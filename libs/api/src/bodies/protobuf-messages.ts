@@ -22,6 +22,12 @@ message ObjectMeta {
   optional Time creationTimestamp = 8; optional Time deletionTimestamp = 9;
   repeated TextEntry labels = 11; repeated TextEntry annotations = 12;
   repeated OwnerReference ownerReferences = 13; repeated string finalizers = 14;
+  repeated ManagedFieldsEntry managedFields = 17;
+}
+message ManagedFieldsEntry {
+  message FieldsV1 { optional string json = 1; }
+  optional string manager = 1; optional string operation = 2; optional string apiVersion = 3; optional Time time = 4;
+  optional string fieldsType = 6; optional FieldsV1 fieldsV1 = 7; optional string subresource = 8;
 }
 message OwnerReference {
   optional string kind = 1; optional string name = 3; optional string uid = 4; optional string apiVersion = 5;

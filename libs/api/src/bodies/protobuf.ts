@@ -4,7 +4,7 @@ import { LIMITS } from '../limits.js';
 import { timestamp } from '../object.js';
 import { quote } from '../quoting.js';
 import { badRequest, isStatusError, StatusError } from '../status.js';
-import { tooLarge } from './bounds.js';
+import { checkJsonBounds, tooLarge } from './bounds.js';
 import { MESSAGES } from './protobuf-messages.js';
 
 const MAGIC = Buffer.from('k8s\0');
@@ -82,5 +82,11 @@ function valueOf(type: protobuf.Field['resolvedType'], value: unknown): unknown 
   }
   const fields = fieldsOf(type, value as JsonObject);
   if (type.name === 'Time') return fields.seconds ? timestamp(Number(fields.seconds) * 1000) : undefined;
+  if (type.name === 'FieldsV1') return typeof fields.json === 'string' ? parseFields(fields.json) : undefined;
   return type.name === 'Texts' ? (fields.items ?? []) : fields;
+}
+
+function parseFields(json: string): unknown {
+  checkJsonBounds(json);
+  return JSON.parse(json);
 }

@@ -57,7 +57,7 @@ export interface Operation {
 }
 
 const SELECTORS = ['labelSelector', 'fieldSelector'];
-const WRITE = ['dryRun', 'fieldValidation'];
+const WRITE = ['dryRun', 'fieldManager', 'fieldValidation'];
 
 const ROUTES: { verb: Verb; method: Method; named: boolean; query: readonly string[] }[] = [
   {
@@ -70,7 +70,7 @@ const ROUTES: { verb: Verb; method: Method; named: boolean; query: readonly stri
   { verb: 'deletecollection', method: 'delete', named: false, query: [...SELECTORS, 'dryRun'] },
   { verb: 'get', method: 'get', named: true, query: [] },
   { verb: 'update', method: 'put', named: true, query: WRITE },
-  { verb: 'patch', method: 'patch', named: true, query: WRITE },
+  { verb: 'patch', method: 'patch', named: true, query: [...WRITE, 'force'] },
   { verb: 'delete', method: 'delete', named: true, query: ['dryRun'] },
 ];
 

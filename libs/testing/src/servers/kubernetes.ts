@@ -12,7 +12,7 @@ import { programPath } from '../programs/needs.js';
 import { openSite, type Site } from './site.js';
 
 /** For `needs`. */
-export const KUBERNETES_PROGRAMS = ['kube-apiserver', 'etcd'];
+export const KUBERNETES_PROGRAMS = ['kube-apiserver', 'kube-controller-manager', 'etcd'];
 
 const READY_TIMEOUT_MS = 120_000;
 
@@ -26,6 +26,8 @@ export interface KubernetesApi {
   pids: { apiServer?: number; etcd?: number };
   /** Runs kube-controller-manager until it has filled `view`, `edit` and `admin`. */
   aggregateRoles(): Promise<void>;
+  /** The same, but it keeps running, and also collects garbage and finishes the deletion of namespaces. */
+  startControllers(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -58,16 +60,15 @@ export async function startKubernetesApi(flags: readonly string[] = []): Promise
     await site.close();
   }
 
-  async function aggregateRoles() {
-    const manager = start('kube-controller-manager', aggregationFlags(await admin.kubeconfig()));
+  async function startManager(controllers: readonly string[]) {
+    const manager = start('kube-controller-manager', managerFlags(await admin.kubeconfig(), controllers));
     servers.push(manager);
     try {
       await eventually(() => rolesAreAggregated(admin), READY_TIMEOUT_MS);
     } catch (cause) {
       throw new Error(`kube-controller-manager did not fill the roles:\n${log}`, { cause });
-    } finally {
-      await kill(manager);
     }
+    return manager;
   }
 
   const isReady = async () => (await admin.get('/readyz')).status === 200;
@@ -84,7 +85,9 @@ export async function startKubernetesApi(flags: readonly string[] = []): Promise
     user: new Client(endpoint, { token: tokens.user }),
     anonymous: new Client(endpoint),
     pids: { apiServer: apiServer.pid, etcd: etcd.pid },
-    aggregateRoles,
+    aggregateRoles: async () => kill(await startManager([])),
+    startControllers: async () =>
+      void (await startManager(['garbage-collector-controller', 'namespace-controller'])),
     close,
   };
 }
@@ -146,9 +149,9 @@ const apiFlags = (site: Site) => [
   '--watch-cache=false',
 ];
 
-const aggregationFlags = (kubeconfig: string) => [
+const managerFlags = (kubeconfig: string, controllers: readonly string[]) => [
   `--kubeconfig=${kubeconfig}`,
-  '--controllers=clusterrole-aggregation-controller',
+  `--controllers=${['clusterrole-aggregation-controller', ...controllers].join()}`,
   '--leader-elect=false',
   '--secure-port=0',
 ];

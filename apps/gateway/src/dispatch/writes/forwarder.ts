@@ -29,12 +29,14 @@ export class Forwarder {
     if (kind === UserOAuthAccessToken) await requireOwnToken(this.store, user, name);
     const mayGrow = kind.storage.type !== 'computed' && verb !== 'delete' && verb !== 'deletecollection';
     const usage = mayGrow && namespace !== undefined ? await this.usage.of(namespace) : undefined;
-    const target = { kind: kindId(kind), verb, namespace, name, labelSelector, fieldSelector };
-    return { owner: kind.owner, command: { ...target, ...request.content?.() }, usage };
+    const target = { kind: kindId(kind), namespace, name, labelSelector, fieldSelector };
+    const { patchType, ...content } = request.content?.() ?? {};
+    const action = patchType === 'apply' ? { verb: 'apply' as const } : { verb, patchType };
+    return { owner: kind.owner, command: { ...target, ...action, ...content }, usage };
   }
 
   async send(kind: Kind, owner: Owner, command: ResourceCommand): Promise<ResourceReply> {
     const reply = await this.rpc.sendRaw(runResourceCommand(owner), command);
-    return command.verb === 'create' && !command.dryRun ? awaitNewProject(this.store, kind, reply) : reply;
+    return reply.code === 201 && !command.dryRun ? awaitNewProject(this.store, kind, reply) : reply;
   }
 }

@@ -46,7 +46,7 @@ export class ResourceHandler {
 
   private async forward(caller: Caller, kind: Kind, request: ApiRequest): Promise<ResourceReply> {
     const { owner, command, usage } = await this.forwarder.prepare(caller, kind, request);
-    const { authorization, mayCreate } = this.writeAuthorizer.authorize(caller, kind, request);
+    const { authorization, mayCreate } = this.writeAuthorizer.authorize(caller, kind, request, command.verb);
     const { requestId, position, user, impersonator } = caller;
     const context = { requestId, position, user, impersonator, authorization: { ...authorization, usage } };
     const reply = await this.forwarder.send(kind, owner, { context, mayCreate, ...command });

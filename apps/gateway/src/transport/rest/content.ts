@@ -1,6 +1,10 @@
-import { badRequest, isJsonObject, patchTypeOf, type Verb } from '@postern/api';
+import type { IncomingHttpHeaders } from 'node:http';
+import { badRequest, patchTypeOf, type Verb } from '@postern/api';
 import type { Content } from '../../request/api-request.js';
 import { parsedBody } from '../../request/body-limits.js';
+import { deleteOptionsOf } from './delete-options.js';
+import { isDryRun } from './dry-run.js';
+import { managerOptionsOf } from './manager-options.js';
 
 const FIELD_VALIDATIONS = ['Strict', 'Warn', 'Ignore'] as const;
 
@@ -8,42 +12,19 @@ const FIELD_VALIDATIONS = ['Strict', 'Warn', 'Ignore'] as const;
 export function contentOf(
   verb: Verb,
   query: URLSearchParams,
-  contentType: string | undefined,
+  headers: IncomingHttpHeaders,
   decoded: () => unknown,
 ): Content {
-  const patchType = verb === 'patch' ? patchTypeOf(contentType) : undefined;
+  const patchType = verb === 'patch' ? patchTypeOf(headers['content-type']) : undefined;
   const body = decoded();
   if (verb === 'delete' || verb === 'deletecollection') return deleteOptionsOf(parsedBody(body) ?? {}, query);
   return {
     body,
     patchType,
+    ...managerOptionsOf(verb, patchType, query, headers['user-agent']),
     dryRun: isDryRun(query.getAll('dryRun')),
     fieldValidation: fieldValidationOf(query),
   };
-}
-
-function deleteOptionsOf(options: unknown, query: URLSearchParams): Content {
-  if (!isJsonObject(options)) throw badRequest('the body of a delete must be DeleteOptions');
-  return {
-    dryRun: isDryRun([...query.getAll('dryRun'), ...[options.dryRun ?? []].flat()]),
-    preconditions: preconditionsOf(options.preconditions ?? {}),
-  };
-}
-
-function preconditionsOf(preconditions: unknown): Content['preconditions'] {
-  if (!isJsonObject(preconditions)) throw badRequest('preconditions must be an object');
-  const text = (field: string) => {
-    const value = preconditions[field] ?? undefined;
-    if (value === undefined || typeof value === 'string') return value;
-    throw badRequest(`preconditions.${field} must be a string`);
-  };
-  return { uid: text('uid'), resourceVersion: text('resourceVersion') };
-}
-
-/** A misspelt dry run must not become a real one. */
-function isDryRun(values: readonly unknown[]): boolean {
-  if (values.some((value) => value !== 'All')) throw badRequest('dryRun must be "All"');
-  return values.length > 0;
 }
 
 function fieldValidationOf(query: URLSearchParams): Content['fieldValidation'] {

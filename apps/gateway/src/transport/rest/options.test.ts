@@ -27,7 +27,7 @@ describe('Accept', () => {
 });
 
 describe("a delete's options", () => {
-  const optionsOf = (text, body?) => contentOf('delete', query(text), undefined, () => body);
+  const optionsOf = (text, body?) => contentOf('delete', query(text), {}, () => body);
 
   it('come from the query or the body', () => {
     expect(optionsOf('')).toEqual({ dryRun: false, preconditions: {} });

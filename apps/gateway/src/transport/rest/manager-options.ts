@@ -1,0 +1,31 @@
+import { checkManager, errorIf, forbiddenField, invalid, managerOfUserAgent, required } from '@postern/api';
+import type { Verb } from '@postern/api';
+import type { Content } from '../../request/api-request.js';
+
+const OPTION_KINDS: Partial<Record<Verb, string>> = { create: 'CreateOptions', update: 'UpdateOptions' };
+
+/** The options that say whose the written fields are. */
+export function managerOptionsOf(
+  verb: Verb,
+  patchType: Content['patchType'],
+  query: URLSearchParams,
+  userAgent = '',
+): Pick<Content, 'fieldManager' | 'force'> {
+  const named = query.get('fieldManager') ?? '';
+  const force = verb === 'patch' ? query.get('force') : null;
+  const errors = [
+    ...errorIf(patchType === 'apply' && !named, required('fieldManager', 'is required for apply patch')),
+    ...errorIf(
+      patchType !== 'apply' && force !== null,
+      forbiddenField('force', 'may not be specified for non-apply patch'),
+    ),
+    ...checkManager('fieldManager', named),
+  ];
+  if (errors.length > 0)
+    throw invalid({ group: 'meta.k8s.io', kind: OPTION_KINDS[verb] ?? 'PatchOptions' }, '', errors);
+  return {
+    fieldManager: named || managerOfUserAgent(userAgent),
+    // Kubernetes reads every other value as true.
+    force: force === null ? undefined : !/^(0|false)$/i.test(force),
+  };
+}
