@@ -33,7 +33,7 @@ it.each([
   [{ POSTERN_PORT: '65535' }, 'POSTERN_PORT: leaves no room for the ports that follow it'],
   [{ POSTERN_PUBLIC_URL: 'http://a' }, 'POSTERN_PUBLIC_URL: must be a URL that starts with https://'],
   [{ POSTERN_PUBLIC_URL: 'https://a/b' }, 'POSTERN_PUBLIC_URL: must have no path, query or user'],
-  [{ POSTERN_NATS_URL: 'nats://a, b' }, 'POSTERN_NATS_URL: must be a URL that starts with nats:// or tls://'],
+  [{ POSTERN_NATS_STREAM_REPLICAS: '6' }, 'POSTERN_NATS_STREAM_REPLICAS: must be a number from 1 to 5'],
   [{ POSTERN_TLS_KEY_FILE: 'key' }, 'POSTERN_TLS_CERT_FILE and POSTERN_TLS_KEY_FILE must be set together'],
   [{ POSTERN_DATADIR: 'data' }, 'POSTERN_DATADIR is not a setting'],
   [{ POSTERN_DATABASE_PASSWORD_FILE: 'a' }, 'POSTERN_DATABASE_PASSWORD_FILE needs POSTERN_DATABASE_URL'],
@@ -57,6 +57,47 @@ it.each([
     POSTERN_DATABASE_PASSWORD_FILE: file,
   };
   expect(readSettings(environment).databaseUrl).toBe('postgres://role:p%40ss%2F%25%C3%BC@host/db');
+});
+
+describe('POSTERN_NATS_URL', () => {
+  const urlsOf = (text) => readSettings({ POSTERN_NATS_URL: text }).natsUrls;
+
+  it('lists servers', () => {
+    expect(urlsOf(' nats://a, TLS://b.example:4222/,,tls://[::1]:1 ')).toEqual([
+      'nats://a',
+      'TLS://b.example:4222/',
+      'tls://[::1]:1',
+    ]);
+  });
+
+  it.each([
+    ',',
+    'a:4222',
+    'nats://a, b',
+    'nats://a nats://b',
+    'nats://',
+    'nats:a',
+    'ws://a',
+    'nats://a:0',
+    'nats://a:65536',
+    'nats://a:port',
+    'nats://1.2.3.400',
+    'nats://a/stream',
+    'nats://a?token=secret',
+  ])('is not %j', (text) => {
+    expect(() => urlsOf(text)).toThrow(
+      /^POSTERN_NATS_URL: must list URLs such as nats:\S+ or tls:\S+ separated by commas$/,
+    );
+  });
+
+  it.each(['nats://ana:hunter2@a', 'nats://hunter2@a', 'nats://a,tls://ana:hunter2,/#@b'])(
+    'refuses the credentials in %j, without repeating them',
+    (text) => {
+      expect(() => urlsOf(text)).toThrow(
+        /^POSTERN_NATS_URL: must have no user, password or token: remove it, because [\w/. ]+$/,
+      );
+    },
+  );
 });
 
 describe('a quota', () => {

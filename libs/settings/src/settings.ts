@@ -38,6 +38,8 @@ export function readSettings(environment: Environment = process.env) {
     trustedProxies: set.POSTERN_TRUSTED_PROXIES,
     databaseUrl: withPassword(set.POSTERN_DATABASE_URL, set.POSTERN_DATABASE_PASSWORD_FILE),
     natsUrls: set.POSTERN_NATS_URL,
+    natsCaFile: set.POSTERN_NATS_CA_FILE,
+    natsStreamReplicas: set.POSTERN_NATS_STREAM_REPLICAS,
     postgresBin: set.POSTERN_POSTGRES_BIN,
     natsServerBin: set.POSTERN_NATS_SERVER_BIN,
     logLevel: set.POSTERN_LOG_LEVEL,

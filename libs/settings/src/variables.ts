@@ -22,6 +22,24 @@ const origin = url('https')
   .refine((text) => new URL(text).href === `${new URL(text).origin}/`, 'must have no path, query or user')
   .transform((text) => new URL(text).origin);
 
+// The NATS client reads the host as that of an HTTP URL.
+const isNatsUrl = (text: string) =>
+  /^(nats|tls):\/\/([\w.-]+|\[[\da-f:.]+\])(:[1-9]\d*)?\/?$/i.test(text) &&
+  URL.canParse(text.replace(/^\w+/, 'http'));
+
+// The NATS client ignores a user, and may take a password's digits for the port.
+const natsUrls = z
+  .string()
+  .refine(
+    (text) => !text.includes('@'),
+    'must have no user, password or token: remove it, because Postern logs in with keys/nats.creds in POSTERN_DATA_DIR',
+  )
+  .pipe(list)
+  .refine(
+    (urls) => urls.length > 0 && urls.every(isNatsUrl),
+    'must list URLs such as nats://host:4222 or tls://host:4222, separated by commas',
+  );
+
 const addressRange = z
   .union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()], 'must list IP addresses or CIDR ranges')
   .refine((range) => !range.endsWith('/0'), 'may not trust every address');
@@ -68,10 +86,14 @@ export const variables = z.object({
   POSTERN_DATABASE_URL: url('postgres', 'postgresql').optional().describe('An external PostgreSQL primary.'),
   POSTERN_DATABASE_PASSWORD_FILE: z.string().optional().describe("Holds the password of that URL's role."),
   POSTERN_POSTGRES_BIN: z.string().optional().describe('The postgres program that `start` runs.'),
-  POSTERN_NATS_URL: list
-    .pipe(z.array(url('nats', 'tls')))
+  POSTERN_NATS_URL: natsUrls.optional().describe('External NATS servers.'),
+  POSTERN_NATS_CA_FILE: z.string().optional().describe("The CAs that sign those servers' certificates."),
+  POSTERN_NATS_STREAM_REPLICAS: z
+    .string()
+    .regex(/^[1-5]$/, 'must be a number from 1 to 5')
+    .transform(Number)
     .optional()
-    .describe('External NATS servers.'),
+    .describe('How many servers of a NATS cluster keep the event stream.'),
   POSTERN_NATS_SERVER_BIN: z.string().optional().describe('The nats-server program that `start` runs.'),
   POSTERN_LOG_LEVEL: z
     .enum(['debug', 'info', 'warn', 'error'])
