@@ -1,8 +1,7 @@
-import { meaningOf } from './meaning.js';
+import { absentKinds } from './reads/absent-kinds.suite.js';
+import { defaultRoles } from './reads/default-roles.suite.js';
 
 export function reads(servers) {
-  it('does not find an object that is not there', () =>
-    servers.compare(async ({ admin }) =>
-      meaningOf(await admin.get('/api/v1/namespaces/default/secrets/absent')),
-    ));
+  describe('default roles', () => defaultRoles(servers));
+  describe('kinds that Postern does not store', () => absentKinds(servers));
 }

@@ -122,6 +122,9 @@ it.each(readdirSync(FIXTURES).filter((name) => name.endsWith('.backup')))(
       await expectSampleState(stack, credentials);
       await expectWholeHistory(stack);
       await expectQuotasOnlyWarn(stack);
+      // The default roles have gained rules since.
+      const leases = '/apis/coordination.k8s.io/v1/namespaces/shop/leases';
+      expect((await stack.as(credentials.userToken).get(leases)).status).toBe(200);
     });
   },
   180_000,

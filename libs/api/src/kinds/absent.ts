@@ -23,6 +23,7 @@ const NAMESPACED: Table = {
   'discovery.k8s.io/v1': ['EndpointSlice'],
   'networking.k8s.io/v1': ['Ingress ing', 'NetworkPolicy netpol'],
   'policy/v1': ['PodDisruptionBudget pdb'],
+  'resource.k8s.io/v1': ['ResourceClaim', 'ResourceClaimTemplate'],
   'apps.openshift.io/v1': ['DeploymentConfig dc'],
   'build.openshift.io/v1': ['Build', 'BuildConfig bc'],
   'image.openshift.io/v1': ['ImageStream is', 'ImageStreamImage isimage', 'ImageStreamTag istag'],

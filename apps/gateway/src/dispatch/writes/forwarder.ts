@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { kindId, StatusError, UserOAuthAccessToken, type Kind, type Owner } from '@postern/api';
+import { kindId, UserOAuthAccessToken, type Kind, type Owner } from '@postern/api';
 import { runResourceCommand, type ResourceCommand, type ResourceReply } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
 import { RpcClient } from '@postern/runtime';
@@ -21,10 +21,8 @@ export class Forwarder {
   /** Does all that may wait, so that the caller's rights can be checked just before `send`. */
   async prepare({ user }: Caller, kind: Kind, request: ApiRequest) {
     const { verb, namespace, name, labelSelector, fieldSelector } = request;
-    if (kind.owner === 'gateway' || verb === 'watch') {
-      const why = `Postern does not store ${kind.plural}; they can only be named in roles and reviews`;
-      throw new StatusError('MethodNotAllowed', why);
-    }
+    if (kind.owner === 'gateway' || verb === 'watch')
+      throw new Error(`no owner serves ${verb} on ${kind.plural}`);
     // Someone else's token is not found, and so cannot be deleted.
     if (kind === UserOAuthAccessToken) await requireOwnToken(this.store, user, name);
     const mayGrow = kind.storage.type !== 'computed' && verb !== 'delete' && verb !== 'deletecollection';

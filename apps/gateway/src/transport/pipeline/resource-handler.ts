@@ -4,6 +4,7 @@ import type { ResourceReply } from '@postern/contracts';
 import { JsonText } from '@postern/runtime';
 import { Authorizer } from '../../authorization/authorizer.js';
 import { WriteAuthorizer } from '../../authorization/write-authorizer.js';
+import { rejectWriteOfAbsent } from '../../dispatch/reads/absent-kinds.js';
 import { Reader, tableOf, type ListPage } from '../../dispatch/reads/reader.js';
 import { Forwarder } from '../../dispatch/writes/forwarder.js';
 import type { ApiRequest } from '../../request/api-request.js';
@@ -26,7 +27,9 @@ export class ResourceHandler {
     const { caller } = call;
     const kind = this.authorizer.authorize(caller, request);
     const isRead = request.verb === 'get' || request.verb === 'list';
-    if (isRead && kind.storage.type !== 'computed')
+    const isAbsent = kind.storage.type === 'absent';
+    if (isAbsent) rejectWriteOfAbsent(kind, request);
+    if (isAbsent || (isRead && kind.storage.type !== 'computed'))
       return this.reader.read(this.authorizer.reauthorizing(call, kind, request));
     if (kind.storage.type === 'computed' && kind.owner === 'gateway')
       return this.reviews.create(caller, kind, request);
