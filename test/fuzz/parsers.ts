@@ -70,7 +70,7 @@ const decodeYaml = (bytes) => requirePlain(decodeBody('application/yaml', bytes)
 function agreesWithLibrary(text: string): boolean {
   let ours;
   if (!accepts(() => (ours = decodeYaml(Buffer.from(text))))) return false;
-  const theirs = parse(text, { merge: true, stringKeys: true, maxAliasCount: -1 });
+  const theirs = parse(text, { merge: true, stringKeys: true, uniqueKeys: false, maxAliasCount: -1 });
   expect(JSON.stringify(ours)).toBe(JSON.stringify(theirs));
   return true;
 }

@@ -11,6 +11,8 @@ export interface ResourceCommand {
   name?: string;
   /** The decoded body, not yet validated. */
   body?: unknown;
+  /** The paths of the keys that the body had twice. */
+  duplicateFields?: string[];
   patchType?: 'json' | 'merge' | 'strategic';
   /** Who the written fields belong to, in `managedFields`. */
   fieldManager?: string;

@@ -11,16 +11,22 @@ export function withMetadata(body: unknown, fields: object): unknown {
   return { ...body, metadata: { ...metadataOf(body), ...fields } };
 }
 
+type SentBody = Pick<
+  ResourceCommand,
+  'body' | 'namespace' | 'fieldValidation' | 'duplicateFields' | 'patchType'
+>;
+
 /** Parses a command's body into the project that its URL names, which is the one that was authorized. */
 export function parseBody<T extends ApiObject>(
   kind: Kind<T>,
-  { body, namespace, fieldValidation }: Pick<ResourceCommand, 'body' | 'namespace' | 'fieldValidation'>,
+  { body, namespace, fieldValidation, duplicateFields, patchType }: SentBody,
   previous?: T,
 ): { object: T; warnings: string[] } {
-  if (!kind.namespaced) return parseObject(kind, body, { fieldValidation, previous });
+  const options = { fieldValidation, duplicateFields, isPatched: patchType !== undefined, previous };
+  if (!kind.namespaced) return parseObject(kind, body, options);
   const sent = metadataOf(body).namespace;
   if (sent && sent !== namespace) {
     throw badRequest('the namespace of the provided object does not match the namespace sent on the request');
   }
-  return parseObject(kind, withMetadata(body, { namespace }), { fieldValidation, previous });
+  return parseObject(kind, withMetadata(body, { namespace }), options);
 }

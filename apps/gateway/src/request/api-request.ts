@@ -31,7 +31,7 @@ export interface Paging {
 /** What a write carries. Its body may be `JsonText`. */
 export interface Content extends Pick<
   ResourceCommand,
-  'body' | 'fieldManager' | 'force' | 'dryRun' | 'fieldValidation' | 'preconditions'
+  'body' | 'duplicateFields' | 'fieldManager' | 'force' | 'dryRun' | 'fieldValidation' | 'preconditions'
 > {
   patchType?: ResourceCommand['patchType'] | 'apply';
 }

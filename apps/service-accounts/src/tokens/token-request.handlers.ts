@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { requestedClaims } from '@postern/account-tokens';
-import { badRequest, conflict, forbidden, notFound, timestamp } from '@postern/api';
+import { badRequest, conflict, forbidden, invalid, invalidValue, notFound, timestamp } from '@postern/api';
 import { Secret, ServiceAccount, TokenRequest } from '@postern/api';
 import type { ResourceCommand } from '@postern/contracts';
 import type { UnitOfWork, ObjectReader } from '@postern/event-store';
@@ -28,6 +28,7 @@ export class TokenRequestHandlers {
     const { name = '', namespace = '', dryRun, context } = command;
     const account = uow.get(ServiceAccount, name, namespace);
     if (!account) throw notFound(ServiceAccount, name);
+    requireSameAccount(request, account);
     if (!isActive(uow, namespace))
       throw forbidden(ServiceAccount, name, `namespace ${namespace} is being terminated`);
 
@@ -54,6 +55,18 @@ export class TokenRequestHandlers {
         expirationTimestamp: timestamp(claims.exp * 1000),
       },
     };
+  }
+}
+
+/** A request that names an account must not get a token of another, or of a later one with the same name. */
+function requireSameAccount({ metadata: sent }: TokenRequest, { metadata: account }: ServiceAccount): void {
+  if (sent.name && sent.name !== account.name) {
+    const why = 'must match the service account name if specified';
+    throw invalid(TokenRequest, account.name, [invalidValue('metadata.name', sent.name, why)]);
+  }
+  if (sent.uid && sent.uid !== account.uid) {
+    const why = `the UID in the token request (${sent.uid}) does not match the UID of the service account (${account.uid ?? ''})`;
+    throw conflict(TokenRequest, account.name, why);
   }
 }
 

@@ -27,8 +27,8 @@ export const MAX_SIZE: Size = {
  * Returns the size of a value, or throws if it is larger than `max`. It stops at the first limit that is
  * exceeded, so a value that aliases made huge costs no more than any other.
  */
-export function measure(root: unknown, max = MAX_SIZE): Size {
-  const size = { bytes: 0, containers: 0, values: 0, distinctKeys: 0, numberedObjects: 0 };
+export function measure(root: unknown, max = MAX_SIZE): Size & { keys: number } {
+  const size = { bytes: 0, containers: 0, values: 0, keys: 0, distinctKeys: 0, numberedObjects: 0 };
   const keys = new Set<string>();
 
   function visit(value: unknown, depth: number): void {
@@ -42,6 +42,7 @@ export function measure(root: unknown, max = MAX_SIZE): Size {
       return;
     }
     const names = Object.keys(value);
+    size.keys += names.length;
     if (isIndex(names[0]) && ++size.numberedObjects > max.numberedObjects)
       throw tooLarge(`the body has more than ${LIMITS.numberedObjects} objects with a number as a key`);
     for (const key of names) {
@@ -70,8 +71,9 @@ function sizeWith(amountOf: (what: keyof Size) => number): Size {
   return size;
 }
 
-/** Checks what can be counted in JSON text, before the parser builds a million lists. */
-export function checkJsonBounds(text: string): void {
+/** Checks what can be counted in JSON text, before the parser builds a million lists. Counts its keys. */
+export function checkJsonBounds(text: string): { keys: number } {
+  let keys = 0;
   let depth = 0;
   let containers = 0;
   let commas = 0;
@@ -81,10 +83,12 @@ export function checkJsonBounds(text: string): void {
     if (character === '\\') index++;
     else if (character === '"') inString = !inString;
     else if (inString) continue;
+    else if (character === ':') keys++;
     else if (character === ',') checkValues(++commas, MAX_SIZE);
     else if (character === '{' || character === '[') checkContainer(++depth, ++containers, MAX_SIZE);
     else if (character === '}' || character === ']') depth--;
   }
+  return { keys };
 }
 
 function checkValues(count: number, max: Size): void {

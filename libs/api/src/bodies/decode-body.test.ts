@@ -1,6 +1,6 @@
 import { jest } from '@jest/globals';
 import { Composer } from 'yaml';
-import { decodeBody, patchTypeOf } from '../index.js';
+import { decodeBody, DuplicateFields, patchTypeOf } from '../index.js';
 
 const JSON_TYPE = 'application/json';
 const YAML = 'application/yaml';
@@ -40,6 +40,25 @@ describe.each([
     expect(() => decode(type, '{"password": hunter2 "x": ]')).toThrow(/^the body is not valid (?!.*hunter2)/);
   });
 
+  it.each([
+    ['{"a": 1, "b": {"a": ":", "c": "\\":"}}', []],
+    ['{"a": 1, "a": 2, "a": 3}', ['a']],
+    ['{"a": 1, "\\u0061": 2}', ['a']],
+    ['{"a": [{"b": 1}, [], {"b": "}", "c": {}, "b": 2}], "d": 1, "d": 2}', ['a[2].b', 'd']],
+    ['[{"op": 1}, {"op": 1, "op": 2}]', ['[1].op']],
+  ])('keeps the last of two keys in %s, and names them', (text, paths) => {
+    const duplicates = new DuplicateFields();
+    expect(decodeBody(type, Buffer.from(text), duplicates)).toEqual(JSON.parse(text));
+    expect(duplicates.paths).toEqual(paths);
+  });
+
+  it('names only a few duplicates, however many and long they are', () => {
+    const duplicates = new DuplicateFields();
+    const text = `{"${'k'.repeat(100_000)}": [${Array(1000).fill('{"a": 1, "a": 2}').join()}]}`;
+    decodeBody(type, Buffer.from(text), duplicates);
+    expect(duplicates.paths).toEqual(Array.from({ length: 20 }, (_, n) => `${'k'.repeat(100)}...[${n}].a`));
+  });
+
   it('keeps __proto__ as a key', () => {
     expect(Object.keys(decode(type, '{"__proto__": {"a": 1}}'))).toEqual(['__proto__']);
   });
@@ -59,6 +78,20 @@ describe('YAML', () => {
       b: 1,
       c: 0,
       d: 2,
+    });
+  });
+
+  it('reads yes and off as booleans only where a boolean belongs', () => {
+    const text = `
+      immutable: yes
+      automountServiceAccountToken: 'no'
+      data: {immutable: yes, y: n}
+      metadata: {name: on, ownerReferences: [{controller: Off}]}`;
+    expect(decode(YAML, text)).toEqual({
+      immutable: true,
+      automountServiceAccountToken: 'no',
+      data: { immutable: 'yes', y: 'n' },
+      metadata: { name: 'on', ownerReferences: [{ controller: false }] },
     });
   });
 
@@ -82,7 +115,6 @@ describe('YAML', () => {
 
   it.each([
     ['two documents', 'a: 1\n---\nb: 2', 400, 'one YAML document'],
-    ['a repeated key', 'a: 1\na: 2', 400, '"a" is repeated'],
     ['aliases that double', `k0: &k0 x\n${doubling}`, 400, 'expands'],
     [
       'merges that double',

@@ -3,9 +3,12 @@ import type { PatchType } from '../patches/apply-patch.js';
 import { quote } from '../quoting.js';
 import { badRequest, isStatusError, StatusError } from '../status.js';
 import { checkJsonBounds, measure, tooLarge } from './bounds.js';
+import { DuplicateFields, findDuplicatesInJson } from './duplicate-fields.js';
 import { decodeProtobuf } from './protobuf.js';
 import { decodeCharacters } from './text.js';
 import { decodeYaml } from './yaml.js';
+
+export { DuplicateFields };
 
 export const PATCH_TYPES: ReadonlyMap<string, PatchType | 'apply'> = new Map([
   ['application/json-patch+json', 'json'],
@@ -14,20 +17,30 @@ export const PATCH_TYPES: ReadonlyMap<string, PatchType | 'apply'> = new Map([
   ['application/apply-patch+yaml', 'apply'],
 ]);
 
-const DECODERS = new Map<string, (bytes: Buffer) => unknown>([
+const DECODERS = new Map<string, (bytes: Buffer, duplicates: DuplicateFields) => unknown>([
   ['application/json', decodeJson],
-  ['application/yaml', (bytes) => decodeYaml(textOf(bytes))],
-  ['application/vnd.kubernetes.protobuf', decodeProtobuf],
+  ['application/yaml', decodeYamlBytes],
+  ['application/vnd.kubernetes.protobuf', (bytes) => withinLimits(decodeProtobuf(bytes))],
 ]);
 
-/** Decodes a request body, which may be a patch. An empty body is undefined, and one without a type is JSON. */
-export function decodeBody(contentType: string | undefined, bytes: Buffer): unknown {
+/**
+ * Decodes a request body, which may be a patch. An empty body is undefined, and one without a type is JSON.
+ * Of two equal keys, the last one counts, and its path is added to `duplicates`.
+ */
+export function decodeBody(
+  contentType: string | undefined,
+  bytes: Buffer,
+  duplicates = new DuplicateFields(),
+): unknown {
   if (bytes.length === 0) return undefined;
   if (bytes.length > LIMITS.bodyBytes) throw tooLarge(`the body is larger than ${LIMITS.bodyBytes} bytes`);
   const mediaType = mediaTypeOf(contentType);
   const decode = decoderOf(mediaType);
   if (!decode) throw unsupported(mediaType, DECODERS.keys());
-  const body = decode(bytes);
+  return decode(bytes, duplicates);
+}
+
+function withinLimits(body: unknown): unknown {
   measure(body);
   return body;
 }
@@ -39,13 +52,17 @@ function decoderOf(mediaType: string) {
 }
 
 /** Most clients send an apply as JSON, for which the limits on YAML would be too low. */
-function decodeJsonOrYaml(bytes: Buffer): unknown {
+function decodeJsonOrYaml(bytes: Buffer, duplicates: DuplicateFields): unknown {
   try {
-    if (bytes[0] === '{'.charCodeAt(0)) return decodeJson(bytes);
+    if (bytes[0] === '{'.charCodeAt(0)) return decodeJson(bytes, duplicates);
   } catch (error) {
     if (!isStatusError(error, 'BadRequest')) throw error;
   }
-  return decodeYaml(textOf(bytes));
+  return decodeYamlBytes(bytes, duplicates);
+}
+
+function decodeYamlBytes(bytes: Buffer, duplicates: DuplicateFields): unknown {
+  return withinLimits(decodeYaml(textOf(bytes), duplicates));
 }
 
 export function patchTypeOf(contentType: string | undefined): PatchType | 'apply' {
@@ -73,9 +90,16 @@ function textOf(bytes: Buffer): string {
   }
 }
 
-function decodeJson(bytes: Buffer): unknown {
+function decodeJson(bytes: Buffer, duplicates: DuplicateFields): unknown {
   const text = textOf(bytes);
-  checkJsonBounds(text);
+  const written = checkJsonBounds(text);
+  const body = parseJson(text);
+  // Both counts come with the checks of the limits, so only a body that has a duplicate is read again.
+  if (measure(body).keys < written.keys) findDuplicatesInJson(text, duplicates);
+  return body;
+}
+
+function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {

@@ -3,8 +3,9 @@ import { isAlias, isMap, isScalar, type Alias, type ParsedNode, type YAMLMap } f
 import { isJsonObject, isList, setOwn, type JsonObject } from '../json.js';
 import { LIMITS } from '../limits.js';
 import { badRequest } from '../status.js';
-import { quote } from '../quoting.js';
 import { tooDeep } from './bounds.js';
+import type { DuplicateFields } from './duplicate-fields.js';
+import { wordOrBoolean } from './yaml-booleans.js';
 
 interface Anchored {
   value: unknown;
@@ -17,6 +18,9 @@ export class YamlValues {
   private readonly anchors = new Map<string, Anchored>();
   private aliases = 0;
   private values = 0;
+  private readonly path: (string | number)[] = [];
+
+  constructor(private readonly duplicates: DuplicateFields) {}
 
   of(node: ParsedNode | null): unknown {
     if (isAlias(node)) return this.resolve(node.source);
@@ -41,8 +45,18 @@ export class YamlValues {
 
   private convert(node: Exclude<ParsedNode, Alias> | null): unknown {
     this.count(1);
-    if (!node || isScalar(node)) return node?.value ?? null;
-    return isMap(node) ? this.objectOf(node) : node.items.map((item) => this.of(item));
+    if (!node) return null;
+    if (isMap(node)) return this.objectOf(node);
+    if (!isScalar(node)) return node.items.map((item, index) => this.at(index, item));
+    const { value, type, tag } = node;
+    return typeof value === 'string' && type === 'PLAIN' && !tag ? wordOrBoolean(value, this.path) : value;
+  }
+
+  private at(key: string | number, node: ParsedNode | null): unknown {
+    this.path.push(key);
+    const value = this.of(node);
+    this.path.pop();
+    return value;
   }
 
   private objectOf({ items }: YAMLMap.Parsed): JsonObject {
@@ -50,11 +64,13 @@ export class YamlValues {
     const written = new Set<string>();
     for (const pair of items) {
       const key = String(this.of(pair.key));
-      if (written.has(key)) throw badRequest(`the body is not valid YAML: the key ${quote(key)} is repeated`);
+      if (key === '<<' && isScalar(pair.key) && pair.key.type === 'PLAIN') {
+        this.merge(object, this.of(pair.value));
+        continue;
+      }
+      if (written.has(key)) this.duplicates.add([...this.path, key]);
       written.add(key);
-      const value = this.of(pair.value);
-      if (key === '<<' && isScalar(pair.key) && pair.key.type === 'PLAIN') this.merge(object, value);
-      else setOwn(object, key, value);
+      setOwn(object, key, this.at(key, pair.value));
     }
     return object;
   }

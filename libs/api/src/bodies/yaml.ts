@@ -2,6 +2,7 @@ import { Composer, isScalar, Lexer, LineCounter, Parser, type CST, type ErrorCod
 import { LIMITS } from '../limits.js';
 import { badRequest, type StatusError } from '../status.js';
 import { tooDeep, tooLarge } from './bounds.js';
+import type { DuplicateFields } from './duplicate-fields.js';
 import { withLineFeeds } from './text.js';
 import { YamlValues } from './yaml-values.js';
 
@@ -13,7 +14,7 @@ const MAX_STACK = LIMITS.nesting + 2;
 
 type ErrorSource = number | [start: number, ...ends: number[]] | { offset: number };
 
-export function decodeYaml(text: string): unknown {
+export function decodeYaml(text: string, duplicates: DuplicateFields): unknown {
   checkLines(text);
   const lines = new LineCounter();
   let body: unknown;
@@ -22,7 +23,7 @@ export function decodeYaml(text: string): unknown {
     if (error) throw notYaml(error.code, error.pos[0], lines);
     if (isScalar(document.contents) && document.contents.value === null) continue;
     if (body !== undefined) throw badRequest('the body must hold one YAML document');
-    body = new YamlValues().of(document.contents);
+    body = new YamlValues(duplicates).of(document.contents);
   }
   return body;
 }

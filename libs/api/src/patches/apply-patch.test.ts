@@ -37,6 +37,30 @@ describe('a JSON patch', () => {
       { op: 'copy', from: '/list', path: '/a' },
       { a: [1, 2], list: [1, 2] },
     ],
+    [
+      { op: 'replace', path: '/toString', value: 1 },
+      { ...object, toString: 1 },
+    ],
+    [
+      { op: 'replace', path: '/list/-2', value: 9 },
+      { ...object, list: [9, 2] },
+    ],
+    [
+      { op: 'add', path: '/list/-1', value: 3 },
+      { ...object, list: [1, 2, 3] },
+    ],
+    [
+      { op: 'add', path: '/list/01' },
+      { ...object, list: [1, null, 2] },
+    ],
+    [
+      { op: 'remove', path: '/list/-1' },
+      { ...object, list: [1] },
+    ],
+    [
+      { op: 'copy', from: '/missing', path: '/a' },
+      { ...object, a: null },
+    ],
     [{ op: 'test', path: '/list', value: [1, 2] }, object],
     [{ op: 'test', path: '/missing', value: null }, object],
   ])('applies %j', (operation, expected) => {
@@ -46,15 +70,17 @@ describe('a JSON patch', () => {
   it.each([
     [{ op: 'add', path: '/x/y', value: 1 }, 422],
     [{ op: 'add', path: '/list/3', value: 1 }, 422],
-    [{ op: 'add', path: '/list/01', value: 1 }, 422],
+    [{ op: 'add', path: '/list/-4', value: 1 }, 422],
+    [{ op: 'remove', path: '/list/-3' }, 422],
     [{ op: 'add', path: '/__proto__/polluted', value: 1 }, 422],
     [{ op: 'remove', path: '/list/length' }, 422],
-    [{ op: 'replace', path: '/toString', value: 1 }, 422],
+    [{ op: 'replace', path: '/list/2', value: 1 }, 422],
     [{ op: 'move', from: '/a', path: '/a/b' }, 422],
     [{ op: 'test', path: '/list/0', value: '1' }, 422],
-    [{ op: 'add', path: '/a' }, 400],
-    [{ op: 'remove', path: 'a' }, 400],
-    [{ op: 'swap', path: '/a' }, 400],
+    [{ op: 'test', path: '/x/y', value: null }, 422],
+    ['remove', 400],
+    [{ op: 'remove', path: 'a' }, 422],
+    [{ op: 'swap', path: '/a' }, 422],
   ])('refuses %j with %d', (operation, code) => {
     expect(() => patched('json', object, [operation])).toThrow(status(code));
   });

@@ -19,7 +19,8 @@ export function applyPatch(kind: Kind, object: unknown, patchType: PatchType, pa
 function patched(kind: Kind, object: unknown, patchType: PatchType, patch: unknown): unknown {
   if (patchType === 'json') return applyJsonPatch(object, patch);
   if (!isJsonObject(patch)) throw badRequest(`a ${patchType} patch must be an object`);
-  return patchType === 'merge'
-    ? applyMergePatch(object, patch)
-    : applyStrategicPatch(object, patch, mergeKeysOf(kind));
+  if (patchType === 'merge') return applyMergePatch(object, patch);
+  // As in Kubernetes, the type in a strategic patch is ignored. Ansible patches a Project with its ProjectRequest.
+  const { apiVersion, kind: _, ...fields } = patch;
+  return applyStrategicPatch(object, fields, mergeKeysOf(kind));
 }

@@ -1,4 +1,5 @@
-// RFC 6902. The libraries for it skip or refuse keys such as `constructor`, which are legal in labels and data.
+// RFC 6902, as kube-apiserver reads it: a missing key or value is null, and a negative index counts from the end.
+// The libraries for it skip or refuse keys such as `constructor`, which are legal in labels and data.
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { measure, tooLarge } from '../bodies/bounds.js';
@@ -8,13 +9,13 @@ import { quote } from '../quoting.js';
 import { badRequest, StatusError } from '../status.js';
 import { Budget } from './budget.js';
 
-const pointer = z.string().refine((text) => (text === '' || text.startsWith('/')) && !/~(?![01])/.test(text));
+const pointer = z.string().refine((text) => text === '' || text.startsWith('/'));
 
 const operationSchema = z.discriminatedUnion('op', [
   z.object({
     op: z.enum(['add', 'replace', 'test']),
     path: pointer,
-    value: z.custom((value) => value !== undefined),
+    value: z.unknown().default(null),
   }),
   z.object({ op: z.enum(['move', 'copy']), path: pointer, from: pointer }),
   z.object({ op: z.literal('remove'), path: pointer }),
@@ -22,15 +23,17 @@ const operationSchema = z.discriminatedUnion('op', [
 type Operation = z.output<typeof operationSchema>;
 
 export function applyJsonPatch(target: unknown, patch: unknown): unknown {
-  if (!isList(patch)) throw badRequest('a JSON patch must be a list of operations');
+  if (!isList(patch) || !patch.every(isJsonObject))
+    throw badRequest('a JSON patch must be a list of operations');
   if (patch.length > LIMITS.patchOperations)
     throw tooLarge(`a JSON patch may have at most ${LIMITS.patchOperations} operations`);
   const draft = new Draft(target);
   patch.forEach((given, index) => {
     const operation = operationSchema.safeParse(given);
     if (!operation.success)
-      throw badRequest(
-        `operation ${index} of the JSON patch needs a known op, a path, and a value or a from`,
+      throw new StatusError(
+        'Invalid',
+        `operation ${index} of the JSON patch needs a known op and a path that starts with "/". A move or a copy also needs a from`,
       );
     draft.apply(operation.data);
   });
@@ -83,15 +86,13 @@ class Draft {
         this.replace(path, clone(operation.value));
         break;
       case 'move':
-        if (path.startsWith(`${operation.from}/`)) throw failed(path, 'lies within what is moved');
         this.add(path, this.remove(operation.from));
         break;
       case 'copy':
         this.add(path, this.copyOf(operation.from));
         break;
       case 'test':
-        // As in Kubernetes, a missing value equals null.
-        if (!isDeepStrictEqual(this.locate(path).value ?? null, operation.value))
+        if (!isDeepStrictEqual(valueOrNullAt(this.locate(path)), operation.value))
           throw failed(path, 'does not have the tested value');
     }
   }
@@ -103,7 +104,7 @@ class Draft {
       return;
     }
     if (!isList(parent)) throw failed(path, 'has no parent');
-    const index = key === '-' ? parent.length : indexOf(key);
+    const index = key === '-' ? parent.length : indexOf(key, parent.length + 1);
     if (index > parent.length) throw failed(path, 'is not a place in the list');
     this.shiftedElements.spend(parent.length - index);
     parent.splice(index, 0, value);
@@ -111,8 +112,8 @@ class Draft {
 
   private replace(path: string, value: unknown): void {
     const place = this.locate(path);
-    valueAt(place);
-    if (isList(place.parent)) place.parent[indexOf(place.key)] = value;
+    valueOrNullAt(place);
+    if (isList(place.parent)) place.parent[indexOf(place.key, place.parent.length)] = value;
     else if (isJsonObject(place.parent)) setOwn(place.parent, place.key, value);
   }
 
@@ -121,15 +122,16 @@ class Draft {
     const value = valueAt(place);
     const { parent, key } = place;
     if (isList(parent)) {
-      this.shiftedElements.spend(parent.length - indexOf(key));
-      parent.splice(indexOf(key), 1);
+      const index = indexOf(key, parent.length);
+      this.shiftedElements.spend(parent.length - index);
+      parent.splice(index, 1);
     } else if (isJsonObject(parent)) Reflect.deleteProperty(parent, key);
     return value;
   }
 
   /** Each copy can double the document. */
   private copyOf(path: string): unknown {
-    const value = valueAt(this.locate(path));
+    const value = valueOrNullAt(this.locate(path));
     const { bytes, values } = measure(value);
     this.copiedBytes.spend(bytes);
     this.copiedValues.spend(values);
@@ -157,6 +159,11 @@ function valueAt({ path, value }: Place): unknown {
   return value;
 }
 
+/** An object has every key, whereas a list does not have every index. */
+function valueOrNullAt(place: Place): unknown {
+  return isJsonObject(place.parent) ? (place.value ?? null) : valueAt(place);
+}
+
 function unescaped(token: string): string {
   return token.includes('~') ? token.replaceAll('~1', '/').replaceAll('~0', '~') : token;
 }
@@ -166,11 +173,13 @@ function clone(value: unknown): unknown {
 }
 
 function childOf(parent: unknown, key: string): unknown {
-  if (isList(parent)) return parent[indexOf(key)];
+  if (isList(parent)) return parent[indexOf(key, parent.length)];
   return isJsonObject(parent) ? own(parent, key) : undefined;
 }
 
-/** A key that is not an index is treated as past the end of the list. */
-function indexOf(key: string): number {
-  return /^(?:0|[1-9]\d*)$/.test(key) ? Number(key) : Infinity;
+/** A key that names none of the `length` places is treated as past the end of the list. */
+function indexOf(key: string, length: number): number {
+  const index = /^[-+]?\d+$/.test(key) ? Number(key) : Infinity;
+  if (index >= 0) return index;
+  return index < -length ? Infinity : length + index;
 }

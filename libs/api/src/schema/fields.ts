@@ -43,6 +43,9 @@ export const optionalReviewTexts = (description: string) => optionalList(reviewS
 export const keepEmpty = <T extends z.ZodType>(field: T) => field.meta({ ...field.meta(), nullable: true });
 export const textsOrUnset = (description: string) => keepEmpty(optionalTexts(description));
 
+/** For an element of a list that may be null, which `prune` reads as "" or {}. That must not allow anything more. */
+export const nullAsEmpty = <T extends z.ZodType>(item: T) => item.meta({ ...item.meta(), nullable: true });
+
 /** Required. Add `.optional()`, or `.prefault({})` to fill it with its defaults. */
 export const struct = <Shape extends z.ZodRawShape>(description: string, shape: Shape) =>
   z.object(shape).describe(description);

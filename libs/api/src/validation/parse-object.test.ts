@@ -75,7 +75,12 @@ describe('parseObject', () => {
       400,
       '"metadata.labels[a]" must be of type string',
     ],
-    ['a null in a list', account({}, { secrets: [null] }), 400, '"secrets[0]" must be of type object'],
+    [
+      'a null in a list',
+      account({ finalizers: [null] }),
+      422,
+      'finalizers[0]: Required value: may not be null',
+    ],
     [
       'no name',
       account({ name: '' }),
@@ -95,7 +100,6 @@ describe('parseObject', () => {
     ['__proto__ as a label', account({ labels: JSON.parse('{"__proto__":"x"}') }), 422, '"__proto__"'],
     ['huge annotations', account({ annotations: { a: 'é'.repeat(131_072) } }), 422, 'more than 262144 bytes'],
     ['a bad time', account({ creationTimestamp: 'today' }), 422, 'must be an RFC 3339 time'],
-    ['a nameless secret', account({}, { secrets: [{}] }), 422, 'secrets[0].name: Required value'],
   ])('refuses %s', (_, body, code, text) => {
     expect(() => parseObject(ServiceAccount, body)).toThrow(statusError(code, text));
   });

@@ -16,6 +16,10 @@ type FieldValidation = 'Strict' | 'Warn' | 'Ignore';
 
 interface ParseOptions<T> {
   fieldValidation?: FieldValidation;
+  /** The paths of the keys that the request had twice. */
+  duplicateFields?: readonly string[];
+  /** Whether the body is the result of a JSON, merge or strategic patch. */
+  isPatched?: boolean;
   /** The object that an update replaces, with its secret fields. */
   previous?: T;
 }
@@ -24,19 +28,27 @@ const MAX_UNKNOWN_FIELDS_NAMED = 20;
 
 /**
  * Turns a request body into a valid object with its defaults, or throws a StatusError. As in Kubernetes, a value
- * of the wrong type is a BadRequest, and any other error is Invalid.
+ * of the wrong type is a BadRequest unless a patch put it there, and any other error is Invalid.
  */
 export function parseObject<T extends ApiObject>(
   kind: Kind<T>,
   body: unknown,
-  { fieldValidation = 'Warn', previous: stored }: ParseOptions<T> = {},
+  {
+    fieldValidation = 'Warn',
+    duplicateFields = [],
+    isPatched = false,
+    previous: stored,
+  }: ParseOptions<T> = {},
 ): { object: T; warnings: string[] } {
   if (kind.maxValues) measure(body, { ...MAX_SIZE, values: kind.maxValues });
-  const { known, unknownFields } = knownFieldsOf(kind, body);
-  const unknown = unknownFields.map((path) => `unknown field ${quote(path)}`);
-  if (fieldValidation === 'Strict' && unknown.length > 0) {
-    throw cannotHandle(kind, `strict decoding error: ${unknown.join(', ')}`);
-  }
+  const undecodable = isPatched ? badPatch : cannotHandle;
+  const { known, unknownFields } = knownFieldsOf(kind, body, undecodable);
+  const dropped = [
+    ...duplicateFields.map((path) => `duplicate field ${quote(path)}`),
+    ...unknownFields.map((path) => `unknown field ${quote(path)}`),
+  ];
+  if (fieldValidation === 'Strict' && dropped.length > 0)
+    throw undecodable(kind, `strict decoding error: ${dropped.join(', ')}`, body);
 
   const previous = stored && withMaskedControls(kind, stored);
   const shaped = parseShape(kind, known);
@@ -47,11 +59,15 @@ export function parseObject<T extends ApiObject>(
     ...(kind.validate?.(object, previous) ?? []),
   ];
   if (errors.length > 0) throw invalid(kind, object.metadata.name, errors);
-  const warnings = [...(fieldValidation === 'Warn' ? unknown : []), ...(kind.warnings?.(object) ?? [])];
+  const warnings = [...(fieldValidation === 'Warn' ? dropped : []), ...(kind.warnings?.(object) ?? [])];
   return { object, warnings: warnings.slice(0, MAX_CAUSES) };
 }
 
-function knownFieldsOf(kind: Kind, body: unknown): { known: unknown; unknownFields: string[] } {
+function knownFieldsOf(
+  kind: Kind,
+  body: unknown,
+  undecodable: typeof badPatch,
+): { known: unknown; unknownFields: string[] } {
   const unknownFields: string[] = [];
   const fieldErrors: FieldError[] = [];
   const known = prune(withTypeOf(kind, body), jsonSchemaOf(kind), {
@@ -62,11 +78,11 @@ function knownFieldsOf(kind: Kind, body: unknown): { known: unknown; unknownFiel
     fieldError(error) {
       if (fieldErrors.push(error) === MAX_CAUSES) throw invalid(kind, nameIn(body), fieldErrors);
     },
-    limitExceeded(error) {
+    refuse(error) {
       throw invalid(kind, nameIn(body), [error]);
     },
     wrongType(path, expected) {
-      throw cannotHandle(kind, `${quote(path)} must be of type ${expected}`);
+      throw undecodable(kind, `${quote(path)} must be of type ${expected}`, body);
     },
   });
   return { known, unknownFields };
@@ -112,6 +128,12 @@ function fieldErrorOf(issue: z.core.$ZodIssue, value: unknown): FieldError {
 function nameIn(body: unknown): string {
   const name = isJsonObject(body) && isJsonObject(body.metadata) && body.metadata.name;
   return typeof name === 'string' ? name : '';
+}
+
+function badPatch(kind: Kind, why: string, patched: unknown): StatusError {
+  return invalid(kind, nameIn(patched), [
+    { field: 'patch', reason: 'FieldValueInvalid', message: `Invalid value: ${why}` },
+  ]);
 }
 
 function cannotHandle({ kind, version }: Kind, why: string): StatusError {

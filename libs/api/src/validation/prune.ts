@@ -8,21 +8,21 @@ interface Reporter {
   /** An error that the kind's schema would find too. */
   fieldError(error: FieldError): void;
   /** These throw, so that the rest of a huge body costs nothing. */
-  limitExceeded(error: FieldError): never;
+  refuse(error: FieldError): never;
   wrongType(path: string, expected: string): never;
 }
 
 /**
  * Copies the fields that the schema knows.
  * Go clients write out unset fields as null, "", [] or {}, so those count as absent.
+ * In a map of texts, null is "".
  */
 export function prune(value: unknown, schema: JsonSchema, reporter: Reporter, path = ''): unknown {
   const { type, items, additionalProperties } = schema;
   if (!type) return value;
   if (typeOf(value) !== type) reporter.wrongType(path, type);
   if (isList(value)) {
-    if (value.length > (schema.maxItems ?? Infinity))
-      reporter.limitExceeded(tooMany(path, schema.maxItems ?? 0));
+    if (value.length > (schema.maxItems ?? Infinity)) reporter.refuse(tooMany(path, schema.maxItems ?? 0));
     return items ? pruneList(value, items, reporter, path) : value;
   }
   if (!isJsonObject(value)) {
@@ -36,16 +36,26 @@ export function prune(value: unknown, schema: JsonSchema, reporter: Reporter, pa
 
 function pruneList(list: unknown[], items: JsonSchema, reporter: Reporter, path: string): unknown[] {
   // Most long lists hold plain strings, for which no path needs to be built.
-  const isPlain = items.type === 'string' && Object.keys(items).length === 1;
-  return list.map((item, index) =>
-    isPlain && typeof item === 'string' ? item : prune(item, items, reporter, `${path}[${index}]`),
-  );
+  const isPlain = items.type === 'string' && !(items.enum ?? items.pattern ?? items.maxLength);
+  return list.map((item, index) => {
+    if (isPlain && typeof item === 'string') return item;
+    const at = `${path}[${index}]`;
+    return prune(item ?? emptyElement(items, reporter, at), items, reporter, at);
+  });
+}
+
+/** Go reads null as the empty value. Some empty values match everything, so each list must opt in. */
+function emptyElement({ type, nullable }: JsonSchema, reporter: Reporter, path: string): unknown {
+  if (!type) return null;
+  if (!nullable) reporter.refuse(required(path, 'may not be null'));
+  return type === 'string' ? '' : {};
 }
 
 function pruneMap(map: JsonObject, values: JsonSchema, reporter: Reporter, path: string): JsonObject {
   const known: JsonObject = {};
   for (const key of Object.keys(map)) {
-    if (!isNull(map[key])) setOwn(known, key, prune(map[key], values, reporter, `${path}[${key}]`));
+    const value = map[key] === null && values.type === 'string' ? '' : map[key];
+    if (!isNull(value)) setOwn(known, key, prune(value, values, reporter, `${path}[${key}]`));
   }
   return known;
 }
@@ -55,7 +65,7 @@ function pruneStruct(struct: JsonObject, schema: JsonSchema, reporter: Reporter,
   const known: JsonObject = {};
   for (const name of Object.keys(struct)) {
     const given = struct[name];
-    if (isNull(given)) continue;
+    if (given === undefined) continue;
     const field = own(schema.properties, name);
     if (!field) reporter.unknownField(prefix + name);
     else if (!isUnset(given, field)) known[name] = prune(given, field, reporter, prefix + name);
@@ -82,7 +92,7 @@ function checkScalar(value: unknown, schema: JsonSchema, reporter: Reporter, pat
       reporter.fieldError(invalidValue(path, value, `must be from ${minimum} to ${maximum}`));
   } else if (typeof value === 'string') {
     const { maxLength = Infinity, pattern, format = 'value' } = schema;
-    if (value.length > maxLength) reporter.limitExceeded(tooLong(path, maxLength, 'characters'));
+    if (value.length > maxLength) reporter.refuse(tooLong(path, maxLength, 'characters'));
     if (pattern && !matches(pattern, value))
       reporter.fieldError(invalidValue(path, value, `must be a valid ${format}`));
   }
@@ -98,7 +108,6 @@ function typeOf(value: unknown): string {
 
 function isUnset(value: unknown, { type, nullable, additionalProperties }: JsonSchema): boolean {
   if (isList(value)) return type === 'array' && value.length === 0 && !nullable;
-  if (isJsonObject(value))
-    return !!additionalProperties && Object.keys(value).every((key) => isNull(value[key]));
-  return value === '';
+  if (isJsonObject(value)) return !!additionalProperties && Object.keys(value).length === 0;
+  return value === null || value === '';
 }

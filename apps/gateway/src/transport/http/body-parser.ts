@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { decodeBody, isStatusError, LIMITS } from '@postern/api';
+import { decodeBody, DuplicateFields, LIMITS } from '@postern/api';
 import { StartThrottle, type Release } from '@postern/flow-control';
-import { JsonText } from '@postern/runtime';
 import { anonymousBodyTooLarge, bodyTooLarge, SMALL_BODY_BYTES } from '../../request/body-limits.js';
 import { ShareLimiter } from '../../request/share-limiter.js';
 import { Pipeline } from '../pipeline/pipeline.js';
@@ -18,8 +17,10 @@ const QUICK_JSON_BYTES = 64 * 1024;
 export interface Body {
   /** In bytes, as JSON if it has been decoded in a thread. */
   length: number;
-  /** A value, or {@link JsonText}. It throws for a malformed body only when called, after authorization. */
+  /** A value, or `JsonText`. It throws for a malformed body only when called, after authorization. */
   decoded: () => unknown;
+  /** The paths of the keys that it has twice. They are known once `decoded` has returned. */
+  duplicateFields?: string[];
   /** Must be called once the request is over. */
   release?: Release;
 }
@@ -79,18 +80,24 @@ export class BodyParser {
     const contentType = incoming.request.headers['content-type'];
     if (!isQuick(contentType, bytes.length)) return this.decodeInThread(incoming, { contentType, bytes });
     let value: unknown;
-    return { length: bytes.length, decoded: () => (value ??= decodeBody(contentType, bytes)) };
+    const duplicates = new DuplicateFields();
+    return {
+      length: bytes.length,
+      decoded: () => (value ??= decodeBody(contentType, bytes, duplicates)),
+      duplicateFields: duplicates.paths,
+    };
   }
 
   private async decodeInThread(incoming: HttpRequest, encoded: DecodeRequest): Promise<Body> {
     const share = await this.pipeline.shareOf(incoming);
-    const outcome = await this.decoders.decode(share, encoded, incoming.signal);
+    const { json, duplicateFields, error } = await this.decoders.decode(share, encoded, incoming.signal);
     return {
-      length: outcome instanceof JsonText ? outcome.bytes.length : 0,
+      length: json?.bytes.length ?? 0,
       decoded() {
-        if (isStatusError(outcome)) throw outcome;
-        return outcome;
+        if (error) throw error;
+        return json;
       },
+      duplicateFields,
     };
   }
 }

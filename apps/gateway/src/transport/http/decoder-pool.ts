@@ -19,7 +19,15 @@ export interface DecodeRequest {
 
 export interface DecodeResult {
   json?: Uint8Array;
+  duplicateFields?: string[];
   failure?: { reason: Reason; message: string };
+}
+
+interface Decoded {
+  json?: JsonText;
+  duplicateFields?: string[];
+  /** What is wrong with the body itself. */
+  error?: StatusError;
 }
 
 /** Decodes bodies into JSON text, in threads that start when they are needed. */
@@ -39,11 +47,7 @@ export class DecoderPool implements OnModuleDestroy {
   });
 
   /** Throws if the body gets no slot. An error in the body itself is returned. */
-  decode(
-    share: Share,
-    encoded: DecodeRequest,
-    signal: AbortSignal,
-  ): Promise<JsonText | StatusError | undefined> {
+  decode(share: Share, encoded: DecodeRequest, signal: AbortSignal): Promise<Decoded> {
     const inThread = () => this.threads.run(share.group, () => this.inThread(encoded), { signal });
     return this.callers.run(share.caller, inThread, { signal });
   }
@@ -52,22 +56,27 @@ export class DecoderPool implements OnModuleDestroy {
     for (const worker of this.idle.keys()) this.stop(worker);
   }
 
-  private async inThread(encoded: DecodeRequest): Promise<JsonText | StatusError | undefined> {
+  private async inThread(encoded: DecodeRequest): Promise<Decoded> {
     const worker = this.take();
     const signal = AbortSignal.timeout(TIMEOUT_MS);
     try {
       worker.postMessage(encoded);
-      const [{ json, failure }] = (await once(worker, 'message', { signal })) as [DecodeResult];
+      const [{ json, duplicateFields, failure }] = (await once(worker, 'message', { signal })) as [
+        DecodeResult,
+      ];
       this.idle.set(worker, setTimeout(() => this.stop(worker), IDLE_MS).unref());
-      if (failure) return new StatusError(failure.reason, failure.message);
-      return json && new JsonText(Buffer.from(json.buffer, json.byteOffset, json.length));
+      if (failure) return { error: new StatusError(failure.reason, failure.message) };
+      return {
+        json: json && new JsonText(Buffer.from(json.buffer, json.byteOffset, json.length)),
+        duplicateFields,
+      };
     } catch (error) {
       this.stop(worker);
       const isOutOfMemory =
         error instanceof Error && 'code' in error && error.code === 'ERR_WORKER_OUT_OF_MEMORY';
       if (!isOutOfMemory && !signal.aborted) throw error;
       const message = 'decoding the body takes too much time or memory; send it as JSON';
-      return new LimitExceeded('body size', message, 'RequestEntityTooLarge');
+      return { error: new LimitExceeded('body size', message, 'RequestEntityTooLarge') };
     }
   }
 

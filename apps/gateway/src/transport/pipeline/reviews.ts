@@ -32,8 +32,13 @@ export class Reviews {
   ) {}
 
   async create({ user }: Caller, kind: Kind, { namespace, content }: ApiRequest): Promise<ResourceReply> {
-    const { body, fieldValidation } = content?.() ?? {};
-    const { object, warnings } = parseBody(kind, { body: parsedBody(body), namespace, fieldValidation });
+    const { body, fieldValidation, duplicateFields } = content?.() ?? {};
+    const { object, warnings } = parseBody(kind, {
+      body: parsedBody(body),
+      namespace,
+      fieldValidation,
+      duplicateFields,
+    });
     return { code: 201, body: await this.evaluate(kind, object, user), warnings };
   }
 

@@ -115,7 +115,7 @@ function apiRequestOf(
     labelSelector: query.get('labelSelector') ?? undefined,
     fieldSelector: query.get('fieldSelector') ?? undefined,
     table: isRead ? requestedTable(headers.accept, query) : undefined,
-    content: isRead ? undefined : () => contentOf(verb, query, headers, body.decoded),
+    content: isRead ? undefined : () => contentOf(verb, query, headers, body.decoded, body.duplicateFields),
     ...target,
     ...(verb === 'list' && pagingOf(query)),
   };

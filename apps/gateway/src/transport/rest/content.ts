@@ -14,12 +14,14 @@ export function contentOf(
   query: URLSearchParams,
   headers: IncomingHttpHeaders,
   decoded: () => unknown,
+  duplicateFields?: string[],
 ): Content {
   const patchType = verb === 'patch' ? patchTypeOf(headers['content-type']) : undefined;
   const body = decoded();
   if (verb === 'delete' || verb === 'deletecollection') return deleteOptionsOf(parsedBody(body) ?? {}, query);
   return {
     body,
+    duplicateFields: duplicateFields?.length ? duplicateFields : undefined,
     patchType,
     ...managerOptionsOf(verb, patchType, query, headers['user-agent']),
     dryRun: isDryRun(query.getAll('dryRun')),

@@ -1,11 +1,15 @@
 import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
 import { CORE_API, defineKind, eventsOf } from '../../schema/define-kind.js';
-import { flag, list, objectReference, text } from '../../schema/fields.js';
+import { flag, list, nullAsEmpty, objectReference, textOr } from '../../schema/fields.js';
 import { AGE } from '../../tables/age.js';
 import { readClientAnnotations } from '../oauth/redirect-annotations.js';
 
-const secretName = text('The name of a Secret in the same project.');
+const secretName = textOr('', 'The name of a Secret in the same project. An entry without one is dropped.');
+
+/** A chart writes such an entry when its value is unset. It refers to nothing. */
+const withoutNameless = <T extends { name: string }>(references: T[]) =>
+  references.filter(({ name }) => name !== '');
 
 export const ServiceAccount = defineKind({
   ...CORE_API,
@@ -17,12 +21,20 @@ export const ServiceAccount = defineKind({
   description: 'An identity for a program. It authenticates as system:serviceaccount:<project>:<name>.',
   fields: {
     secrets: list(
-      objectReference('A Secret.').extend({ name: secretName }),
+      nullAsEmpty(objectReference('A Secret.').extend({ name: secretName })),
       'The secrets that the account may use.',
     ),
-    imagePullSecrets: list(z.object({ name: secretName }), 'The secrets with which it pulls images.'),
+    imagePullSecrets: list(
+      nullAsEmpty(z.object({ name: secretName })),
+      'The secrets with which it pulls images.',
+    ),
     automountServiceAccountToken: flag('Stored for clusters that run pods.'),
   },
+  complete: (account) => ({
+    ...account,
+    secrets: withoutNameless(account.secrets),
+    imagePullSecrets: withoutNameless(account.imagePullSecrets),
+  }),
   warnings: ({ metadata }) => readClientAnnotations(metadata.annotations).problems,
   columns: [{ name: 'Secrets', type: 'integer', cell: ({ secrets }) => secrets.length }, AGE],
   mergeKeys: { secrets: 'name' },

@@ -4,7 +4,14 @@ import type { Column, ObjectOf } from '../../kind.js';
 import { LIMITS } from '../../limits.js';
 import type { ApiObject } from '../../object.js';
 import { defineKind, eventsOf } from '../../schema/define-kind.js';
-import { labelSelector, list, optionalTexts, struct, texts } from '../../schema/fields.js';
+import {
+  labelSelector,
+  list,
+  nullAsEmpty,
+  optionalList,
+  optionalTexts,
+  struct,
+} from '../../schema/fields.js';
 import type { FieldError } from '../../status.js';
 import {
   checkEach,
@@ -19,12 +26,16 @@ import { checkLabels } from '../../validation/metadata.js';
 import { pathSegment, qualifiedName } from '../../validation/name-rules.js';
 import { RBAC_GROUP } from '../../well-known.js';
 
+const ruleText = nullAsEmpty(z.string());
+
 export const policyRule = z.object({
-  verbs: texts('What may be done, such as get or create. * means every verb.'),
-  apiGroups: optionalTexts('The groups of the resources. "" is the core group, and * every group.'),
-  resources: optionalTexts('Plural names, such as pods or pods/log. * means every resource.'),
+  verbs: list(ruleText, 'What may be done, such as get or create. * means every verb.'),
+  apiGroups: optionalList(ruleText, 'The groups of the resources. "" is the core group, and * every group.'),
+  resources: optionalList(ruleText, 'Plural names, such as pods or pods/log. * means every resource.'),
+  // Null is refused here: the empty name matches every list and watch.
   resourceNames: optionalTexts('Limits the rule to objects of these names.'),
-  nonResourceURLs: optionalTexts(
+  nonResourceURLs: optionalList(
+    ruleText,
     'Paths that are not resources. A final * matches any rest. Cluster roles only.',
   ),
 });
