@@ -31,6 +31,9 @@ async function describeFromProc(pid: number) {
 }
 
 async function describeFromPs(pid: number) {
-  const { stdout } = await promisify(execFile)('ps', ['-o', 'stat=,lstart=', '-p', String(pid)]);
+  // BSD's ps takes all that follows "=" as one heading, and words the time by the caller's locale and zone.
+  const args = ['-o', 'stat=', '-o', 'lstart=', '-p', String(pid)];
+  const env = { PATH: '/bin:/usr/bin', LC_ALL: 'C', TZ: 'UTC' };
+  const { stdout } = await promisify(execFile)('ps', args, { env });
   return stdout.trim().split(/\s+/);
 }
