@@ -94,6 +94,26 @@ describe('a start that fails says why in one line', () => {
     );
   });
 
+  it('on tls:// for a NATS without TLS', async () => {
+    const url = stack.natsUrl.replace('nats:', 'tls:');
+    const env = {
+      ...stack.process.env,
+      POSTERN_DATABASE_URL: await stack.databaseUrl(),
+      POSTERN_NATS_URL: url,
+    };
+    expect(await postern('serve gateway', { env })).toEqual({
+      code: 1,
+      stdout: '',
+      stderr: `postern: POSTERN_NATS_URL: ${url} has no TLS: add "tls" to its configuration, or use nats:// for clear text\n`,
+    });
+  });
+
+  it('on replicas for the embedded NATS', async () => {
+    expect(await refusalOf({ POSTERN_NATS_STREAM_REPLICAS: '3' })).toBe(
+      'postern: POSTERN_NATS_STREAM_REPLICAS needs the servers of a cluster in POSTERN_NATS_URL\n',
+    );
+  });
+
   it('on wrong settings', async () => {
     expect(await refusalOf({ POSTERN_PORT: 'https', POSTERN_PROT: '8443' })).toBe(
       'postern: POSTERN_PORT: must be a port from 1 to 65535; POSTERN_PROT is not a setting\n',

@@ -24,13 +24,13 @@ export class EventStoreModule implements OnModuleInit, OnApplicationShutdown {
   static register(storage: Storage): DynamicModule {
     const open = (
       service: ServiceName,
-      { databaseUrl }: Settings,
+      { databaseUrl, natsStreamReplicas: streamReplicas }: Settings,
       keys: SealingKeys,
       nats: EventConnection,
       logger: Logger,
     ) => {
       if (!databaseUrl) throw new StartError('POSTERN_DATABASE_URL is not set');
-      return openStore({ service, storage, databaseUrl, keys, nats: nats.connected, logger });
+      return openStore({ service, storage, databaseUrl, keys, nats: nats.connected, streamReplicas, logger });
     };
     const part = (provide: Abstract<unknown>, name: keyof OpenStore) => ({
       provide,

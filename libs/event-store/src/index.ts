@@ -13,6 +13,7 @@ export { PROJECTION_PREFIX } from './projection/layout.js';
 export * from './projection/rebuild.js';
 export { asKey, column, indexed, type Columns, type ValuesOf } from './projection/columns.js';
 export { ObjectTable, POSITION, type RowOf } from './projection/object-table.js';
+export { EventStream } from './relay/event-stream.js';
 export { Projection } from './projection/projection.js';
 export { Projector } from './projection/projector.js';
 export { historyTable } from './projection/table.js';

@@ -31,13 +31,15 @@ interface StoreOptions {
   databaseUrl: string;
   keys: SealingKeys;
   nats: Promise<NatsConnection | undefined>;
+  streamReplicas?: number;
   logger: Logger;
 }
 
 export type OpenStore = Awaited<ReturnType<typeof openStore>>;
 
 /** Migrates, brings the projection up to date, loads the view, and starts to follow the log. */
-export async function openStore({ service, storage, databaseUrl, keys, nats, logger }: StoreOptions) {
+export async function openStore(options: StoreOptions) {
+  const { service, storage, databaseUrl, keys, nats, streamReplicas, logger } = options;
   const database = new Database(databaseUrl, schemaOf(service), logger);
   const log = new EventLog(database);
   const layout = new Layout(tablesOf(service, storage));
@@ -74,7 +76,8 @@ export async function openStore({ service, storage, databaseUrl, keys, nats, log
     connection.subscribe(ALL_EVENTS, {
       callback: (error, message) => error ?? offer(follower, message, logger),
     });
-    if (service !== 'gateway') await new Relay(database, log, logger, stopping.signal).run(connection);
+    if (service !== 'gateway')
+      await new Relay(database, log, logger, stopping.signal, streamReplicas).run(connection);
   });
   follower.catchUpQuietly();
 

@@ -47,7 +47,10 @@ export async function ensureNatsAuthority(
 }
 
 export async function readNatsAuthority(files: Pick<DataFiles, 'natsAuthority'>): Promise<NatsAuthority> {
-  const text = await readText(files.natsAuthority);
+  const text = await readText(files.natsAuthority).catch((cause: unknown) => {
+    const advice = 'POSTERN_DATA_DIR must hold the keys of "postern init"';
+    throw new StartError(`cannot read ${files.natsAuthority}: ${advice}`, { cause });
+  });
   try {
     return authority.parse(JSON.parse(text));
   } catch {

@@ -5,6 +5,8 @@ export { createLogger, Logger } from './logging.js';
 export * from './messaging/message-handler.js';
 export * from './messaging/json-text.js';
 export * from './messaging/event-connection.js';
+export { checkNatsServers } from './messaging/nats-check.js';
+export * from './messaging/nats-options.js';
 export * from './messaging/rpc-client.js';
 export * from './readiness.js';
 export { SERVICE_NAME, type ServiceName } from './runtime.module.js';

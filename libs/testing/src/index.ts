@@ -8,6 +8,7 @@ export * from './programs/browser.js';
 export * from './programs/needs.js';
 export * from './programs/run.js';
 export * from './servers/kubernetes.js';
+export * from './servers/nats-nodes.js';
 export * from './servers/projections.js';
 export * from './servers/servers.js';
 export * from './servers/site.js';

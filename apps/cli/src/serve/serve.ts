@@ -23,9 +23,14 @@ export async function serve(name: ServiceName): Promise<void> {
       lifetime.signal.aborted ? ['its end'] : (running[0]?.failingChecks() ?? ['its start']);
     if (settings.healthPort)
       lifetime.onStop(await listenForProbes(settings.host, settings.healthPort, failingChecks));
-    const { startServices } = await import('../launcher/services.js');
-    running.push(...(await startServices([name], { ...settings, databaseUrl, natsUrls }, lifetime)));
-    if (name === 'gateway') await waitUntilReady(settings, lifetime.signal);
-    notify(`${name} is running`);
+    const [{ startServices }, { withNatsChecked }] = await Promise.all([
+      import('../launcher/services.js'),
+      import('../launcher/external-nats.js'),
+    ]);
+    await withNatsChecked([name], settings, lifetime.signal, async () => {
+      running.push(...(await startServices([name], { ...settings, databaseUrl, natsUrls }, lifetime)));
+      if (name === 'gateway') await waitUntilReady(settings, lifetime.signal);
+      notify(`${name} is running`);
+    });
   });
 }

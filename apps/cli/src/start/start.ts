@@ -1,17 +1,25 @@
 import { requireFreePort, startNats, startPostgres } from '@postern/embedded-servers';
-import { readSettings, type Settings } from '@postern/settings';
+import { readSettings, type Settings, StartError } from '@postern/settings';
 import { keepAdminKubeconfigFresh } from '../data-directory/admin-kubeconfig.js';
 import { lockDataDirectory } from '../data-directory/lock.js';
 import { requireUsableDirectory } from '../data-directory/format.js';
 import { prepareDataDirectory } from '../data-directory/prepare.js';
+import { withNatsChecked } from '../launcher/external-nats.js';
 import { type Lifetime, notify, runUntilSignal } from '../launcher/lifetime.js';
 import { OwnersThread } from '../launcher/owners-thread.js';
 import { waitUntilReady } from '../launcher/readiness.js';
+import { SERVICE_NAMES } from '../launcher/service-names.js';
 import { loadServices, SHUTDOWN_TIMEOUT_MS, startServices } from '../launcher/services.js';
 import { welcome } from './welcome.js';
 
 export async function start(): Promise<void> {
+  if (process.platform === 'win32')
+    throw new StartError(
+      'does not run on Windows itself: install WSL with "wsl --install", and start it there',
+    );
   const settings = readSettings();
+  if (!settings.natsUrls && (settings.natsStreamReplicas ?? 1) > 1)
+    throw new StartError('POSTERN_NATS_STREAM_REPLICAS needs the servers of a cluster in POSTERN_NATS_URL');
   await requireUsableDirectory(settings.dataDir);
   await runUntilSignal(async (lifetime) => {
     lifetime.onStop(await lockDataDirectory(settings.dataDir));
@@ -21,16 +29,23 @@ export async function start(): Promise<void> {
     await prepareDataDirectory(settings);
     lifetime.onStop(keepAdminKubeconfigFresh(settings, notify));
 
-    const owners = new OwnersThread();
-    const [servers] = await Promise.all([startServers(settings, lifetime), loadServices(['gateway'])]);
-    const served = { ...settings, ...servers };
-    await Promise.all([
-      lifetime.add(owners.start(served), SHUTDOWN_TIMEOUT_MS),
-      startServices(['gateway'], served, lifetime),
-    ]);
-    await waitUntilReady(settings, lifetime.signal);
-    console.log(welcome(settings));
+    const startRest = () => startUntilReady(settings, lifetime);
+    await (settings.natsUrls
+      ? withNatsChecked(SERVICE_NAMES, settings, lifetime.signal, startRest)
+      : startRest());
   });
+}
+
+async function startUntilReady(settings: Readonly<Settings>, lifetime: Lifetime): Promise<void> {
+  const owners = new OwnersThread();
+  const [servers] = await Promise.all([startServers(settings, lifetime), loadServices(['gateway'])]);
+  const served = { ...settings, ...servers };
+  await Promise.all([
+    lifetime.add(owners.start(served), SHUTDOWN_TIMEOUT_MS),
+    startServices(['gateway'], served, lifetime),
+  ]);
+  await waitUntilReady(settings, lifetime.signal);
+  console.log(welcome(settings));
 }
 
 /** Runs each server for which the settings name no external one. */

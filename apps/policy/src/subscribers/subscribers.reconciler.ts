@@ -1,18 +1,17 @@
-import type { OnApplicationShutdown } from '@nestjs/common';
+import { Inject, type OnApplicationShutdown } from '@nestjs/common';
 import { Subscriber } from '@postern/api';
 import { Database } from '@postern/database';
 import { EventStore, View } from '@postern/event-store';
-import { readNatsAuthority, SubscriberAccounts, systemAuthenticator } from '@postern/nats-auth';
+import { readNatsAuthority, SubscriberAccounts } from '@postern/nats-auth';
 import { on, Reconciler } from '@postern/reconcilers';
-import { Logger, EventConnection } from '@postern/runtime';
+import { Logger, EventConnection, NATS_OPTIONS } from '@postern/runtime';
 import { Settings } from '@postern/settings';
-import { connect, type NatsConnection } from 'nats';
+import type { ConnectionOptions, NatsConnection } from 'nats';
 import PQueue from 'p-queue';
 import { syncConsumers, whyUnsupported } from './consumers.js';
 
-/** How soon subscribers are served again after NATS has lost its data. */
+/** How soon subscribers are served again after NATS has lost its data, and a missed revocation is repeated. */
 const RECHECK_MS = 5_000;
-const CONNECT_TIMEOUT_MS = 3_000;
 const ALL = ['all'];
 
 /** Syncs NATS with the Subscribers: each has an account and a consumer, and no deleted one does. */
@@ -24,26 +23,29 @@ export class SubscribersReconciler implements Reconciler, OnApplicationShutdown 
   /** Syncs wait here, not at the database lock, where each would hold a connection. */
   private readonly queue = new PQueue({ concurrency: 1 });
   private readonly warned = new WeakSet<Subscriber>();
-  private system: NatsConnection | undefined;
+  private accounts: SubscriberAccounts | undefined;
 
   constructor(
     private readonly store: EventStore,
     private readonly view: View,
     private readonly database: Database,
     private readonly nats: EventConnection,
+    @Inject(NATS_OPTIONS) private readonly natsOptions: ConnectionOptions,
     private readonly settings: Settings,
     private readonly logger: Logger,
   ) {}
 
   async reconcile() {
     await this.sync();
-    return this.view.list(Subscriber).length > 0 ? { againAt: Date.now() + RECHECK_MS } : undefined;
+    // A server of a cluster that was down during a revocation comes back with the account.
+    const mayChange = this.view.list(Subscriber).length > 0 || this.accounts?.isInCluster;
+    return mayChange ? { againAt: Date.now() + RECHECK_MS } : undefined;
   }
 
   /** Takes a lock, so that a replica with an older view cannot restore an account that another has revoked. */
   async sync(): Promise<void> {
     await this.queue.add(async () => {
-      const accounts = await this.accounts();
+      const accounts = await this.connectedAccounts();
       await this.database.locked('subscribers', async () => {
         await this.store.barrier();
         await this.apply(this.view.list(Subscriber), accounts);
@@ -52,7 +54,7 @@ export class SubscribersReconciler implements Reconciler, OnApplicationShutdown 
   }
 
   async onApplicationShutdown(): Promise<void> {
-    await this.system?.close();
+    await this.accounts?.close();
   }
 
   /** Revokes accounts first, because a new subscriber's consumer may have a name that an old account can read. */
@@ -60,7 +62,9 @@ export class SubscribersReconciler implements Reconciler, OnApplicationShutdown 
     const missing = new Map(
       subscribers.flatMap(({ status, metadata }) => (status ? [[status.natsAccount, metadata.name]] : [])),
     );
-    for (const id of await accounts.list()) if (!missing.delete(id)) await accounts.remove(id);
+    const { onAnyServer, onEveryServer } = await accounts.list();
+    for (const id of onAnyServer) if (!missing.has(id)) await accounts.remove(id);
+    for (const id of onEveryServer) missing.delete(id);
     const nats = await this.nats.connected;
     if (!nats) throw new Error('the service is stopping');
     const supported = subscribers.filter((subscriber) => this.isSupported(subscriber, nats));
@@ -78,19 +82,11 @@ export class SubscribersReconciler implements Reconciler, OnApplicationShutdown 
     return !why;
   }
 
-  /** Uses a connection to the system account, and reconnects if it has closed. */
-  private async accounts(): Promise<SubscriberAccounts> {
-    const authority = await readNatsAuthority(this.settings.files);
-    if (!this.system || this.system.isClosed()) {
-      this.system = await connect({
-        name: 'postern-subscribers',
-        servers: this.settings.natsUrls,
-        authenticator: await systemAuthenticator(authority),
-        timeout: CONNECT_TIMEOUT_MS,
-        pingInterval: RECHECK_MS,
-        reconnect: false,
-      });
+  private async connectedAccounts(): Promise<SubscriberAccounts> {
+    if (!this.accounts || this.accounts.isClosed) {
+      const authority = await readNatsAuthority(this.settings.files);
+      this.accounts = await SubscriberAccounts.connect(authority, this.natsOptions);
     }
-    return new SubscriberAccounts(authority, this.system);
+    return this.accounts;
   }
 }

@@ -2,6 +2,7 @@ import { readText } from '@postern/files';
 import { type Settings, StartError } from '@postern/settings';
 import type { ConnectionOptions } from 'nats';
 import { authenticatorOf } from './nats-credentials.js';
+import { natsTls } from './nats-tls.js';
 
 export const NATS_OPTIONS = Symbol('NATS options');
 
@@ -13,11 +14,14 @@ export async function natsOptions(service: string, settings: Settings): Promise<
   });
   const authenticator = authenticatorOf(credentials);
   if (!authenticator)
-    throw new StartError(`${settings.files.natsCredentials} lacks a NATS user's JWT or seed`);
+    throw new StartError(
+      `${settings.files.natsCredentials} lacks a NATS user's JWT or seed: delete it, and run "postern init"`,
+    );
   return {
     name: `postern-${service}`,
     servers: settings.natsUrls,
     authenticator,
+    tls: await natsTls(settings.natsUrls, settings),
     maxReconnectAttempts: -1,
     reconnectTimeWait: 250,
     ignoreAuthErrorAbort: true,

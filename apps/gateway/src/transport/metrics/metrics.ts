@@ -1,9 +1,10 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { OWNERS, type Owner } from '@postern/api';
 import { projectionPosition } from '@postern/contracts';
-import { Projection, View } from '@postern/event-store';
-import { RpcClient, Logger } from '@postern/runtime';
+import { EventStream, Projection, View } from '@postern/event-store';
+import { EventConnection, RpcClient, Logger } from '@postern/runtime';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Counter, Gauge, Histogram, Registry, collectDefaultMetrics } from 'prom-client';
 import { PolicyEvaluator } from '../../storage/policy-evaluator.js';
@@ -58,6 +59,16 @@ export class Metrics implements OnModuleInit {
     labelNames: ['service'],
     registers: this.registers,
   });
+  private readonly relayLag = new Gauge({
+    name: 'postern_relay_lag_events',
+    help: 'Events in the log that have not reached JetStream, and so no subscriber.',
+    registers: this.registers,
+  });
+  private readonly streamUp = new Gauge({
+    name: 'postern_event_stream_up',
+    help: "Whether JetStream's copy of the log answered this scrape.",
+    registers: this.registers,
+  });
 
   constructor(
     private readonly evaluator: PolicyEvaluator,
@@ -65,6 +76,7 @@ export class Metrics implements OnModuleInit {
     private readonly view: View,
     private readonly projection: Projection,
     private readonly rpc: RpcClient,
+    private readonly nats: EventConnection,
     private readonly host: HttpAdapterHost,
     private readonly logger: Logger,
   ) {}
@@ -83,11 +95,17 @@ export class Metrics implements OnModuleInit {
     this.scraped = true;
 
     const head = this.view.position;
+    const relaying = this.relayedPosition();
     const positions = await Promise.all([
       ...OWNERS.map(async (service) => ({ service, position: await this.positionOf(service) })),
       this.projection.position().then((position) => ({ service: 'gateway', position })),
     ]);
+    const relayed = await relaying;
     this.head.set(head);
+    this.streamUp.set(Number(relayed !== undefined));
+    // An unknown lag is left out, because 0 would reassure.
+    if (relayed === undefined) this.relayLag.remove();
+    else this.relayLag.set(Math.max(0, head - relayed));
     this.lag.reset();
     for (const { service, position } of positions) {
       this.up.set({ service }, Number(position !== undefined));
@@ -108,6 +126,13 @@ export class Metrics implements OnModuleInit {
     if (!this.logger.isLevelEnabled('debug')) return;
     const action = loggedAction(method, url);
     this.logger.debug({ requestId: reply.getHeader('audit-id'), action, code, ms }, 'answered a request');
+  }
+
+  private async relayedPosition(): Promise<number | undefined> {
+    const position = this.nats.connected
+      .then(async (nats) => nats && (await EventStream.on(nats)).position())
+      .catch(() => undefined);
+    return Promise.race([position, sleep(RPC_TIMEOUT_MS, undefined, { ref: false })]);
   }
 
   private positionOf(owner: Owner): Promise<number | undefined> {
