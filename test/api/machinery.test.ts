@@ -258,7 +258,7 @@ describe('a request that cannot be served', () => {
     ],
     ['a field that cannot be selected', ['GET', `${path}?fieldSelector=data.a%3D1`], 400, 'not supported'],
     ['a made-up continue token', ['GET', `${path}?continue=abc`], 400, 'continue token'],
-    ['a negative limit', ['GET', `${path}?limit=-1`], 400, 'limit'],
+    ['a limit that is no number', ['GET', `${path}?limit=all`], 400, 'limit'],
     ['a future version', ['GET', `${path}?resourceVersion=999999999`], 410, 'ahead of the log'],
     ['deep nesting', ['POST', path, '['.repeat(100_000)], 400, 'nested'],
     ['multiplying YAML aliases', ['POST', path, aliases, ofType('application/yaml')], 400, 'alias'],

@@ -137,7 +137,7 @@ describe('a watch', () => {
 
   it.each([
     ['resourceVersion=soon', 400],
-    ['timeoutSeconds=-1', 400],
+    ['timeoutSeconds=soon', 400],
     ['labelSelector=a%3D%3D%3Db', 400],
     ['sendInitialEvents=true', 422],
   ])('refuses %s', async (query, status) => {

@@ -14,9 +14,11 @@ export * from './well-known.js';
 
 export * from './bodies/decode-body.js';
 export { decodeText } from './bodies/text.js';
+export * from './discovery/aggregated.js';
 export * from './discovery/discovery.js';
 export * from './discovery/openapi-v2.js';
 export * from './discovery/openapi-v3.js';
+export { STATUS_VERBS } from './discovery/resources.js';
 export * from './managed-fields/manager-name.js';
 export * from './patches/apply-patch.js';
 export * from './selectors/selection.js';

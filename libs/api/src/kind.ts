@@ -79,6 +79,8 @@ export interface Kind<T extends ApiObject = ApiObject> {
   categories?: readonly string[];
   /** Set when the kind is posted to a subresource of another, as a TokenRequest is. */
   subresourceOf?: { parent: Kind; name: string };
+  /** Whether the object can also be read at `<name>/status`. Only the server writes a status. */
+  hasStatusSubresource?: boolean;
   namespaced: boolean;
   verbs: readonly Verb[];
   owner: Owner | 'gateway';
@@ -135,6 +137,16 @@ export function servedAs(kind: Kind, stored: ApiObject): ApiObject {
 /** Removes from a decrypted object the secret fields that may not leave its owner. */
 export function redacted({ storage }: Kind, revealed: ApiObject): ApiObject {
   return (storage.type === 'log' ? storage.redact?.(revealed) : undefined) ?? revealed;
+}
+
+/** Removes the annotations that hold a copy of secret fields, such as the one that `kubectl apply` keeps. */
+export function withoutSealedAnnotations({ storage }: Kind, object: ApiObject): ApiObject {
+  const paths = (storage.type === 'log' && storage.sealedFields) || [];
+  const sealed = paths.filter(([, field]) => field === 'annotations').map((path) => path.at(-1));
+  if (sealed.length === 0) return object;
+  const kept = Object.entries(object.metadata.annotations ?? {}).filter(([key]) => !sealed.includes(key));
+  const annotations = kept.length > 0 ? Object.fromEntries(kept) : undefined;
+  return { ...object, metadata: { ...object.metadata, annotations } };
 }
 
 /** The type of a kind's objects. */

@@ -36,10 +36,14 @@ export interface Content extends Pick<
   patchType?: ResourceCommand['patchType'] | 'apply';
 }
 
+/** What is wanted in place of whole objects. */
+export type Conversion =
+  | ({ kind: 'Table' } & Required<Pick<TableOptions, 'version' | 'includeObject'>>)
+  | { kind: 'PartialObjectMetadata'; version: 'v1' | 'v1beta1' };
+
 /** A request about a resource, from any transport. */
 export interface ApiRequest extends Target, ListOptions, Paging {
-  /** Set if a Table is wanted in place of the objects. */
-  table?: Pick<TableOptions, 'version' | 'includeObject'>;
+  conversion?: Conversion;
   /** A function, so that a denied request does not learn of errors in its body. */
   content?: () => Content;
 }

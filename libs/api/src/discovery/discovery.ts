@@ -1,5 +1,7 @@
-import { apiVersionOf, type Kind } from '../kind.js';
-import { groupVersions, VERSION, type GroupVersion } from './group-versions.js';
+import { apiVersionOf } from '../kind.js';
+import { groupVersions, type GroupVersion } from './group-versions.js';
+import { resourcesOf } from './resources.js';
+import { VERSION } from './version.js';
 
 /** The API discovery documents, by path. */
 export function discoveryDocuments(): Map<string, object> {
@@ -27,23 +29,20 @@ function listResources(groupVersion: GroupVersion) {
     kind: 'APIResourceList',
     apiVersion: 'v1',
     groupVersion: apiVersionOf(groupVersion),
-    resources: groupVersion.kinds.map(describeResource),
+    resources: resourcesOf(groupVersion.kinds).flatMap(describeResource),
   };
 }
 
-function describeResource({
-  group,
-  version,
-  kind,
-  plural,
-  namespaced,
-  verbs,
-  shortNames,
-  categories,
-  subresourceOf,
-}: Kind) {
-  const naming = subresourceOf
-    ? { name: `${subresourceOf.parent.plural}/${subresourceOf.name}`, singularName: '', group, version }
-    : { name: plural, singularName: kind.toLowerCase(), shortNames, categories };
-  return { ...naming, namespaced, kind, verbs };
+function describeResource({ kind: resource, subresources }: ReturnType<typeof resourcesOf>[number]) {
+  const { kind, plural, namespaced, verbs, shortNames, categories } = resource;
+  return [
+    { name: plural, singularName: kind.toLowerCase(), namespaced, kind, verbs, shortNames, categories },
+    ...subresources.map(({ name, response, verbs }) => ({
+      name: `${plural}/${name}`,
+      singularName: '',
+      namespaced,
+      ...response,
+      verbs,
+    })),
+  ];
 }

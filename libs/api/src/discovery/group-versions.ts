@@ -1,9 +1,6 @@
 import { apiVersionOf, type Kind, parentOrSelf } from '../kind.js';
 import { KINDS } from '../kinds/registry.js';
 
-/** The Kubernetes release whose clients Postern is tested with. They warn if it is far from their own. */
-export const VERSION = { major: '1', minor: '32', gitVersion: 'v1.32.0+postern' };
-
 export interface GroupVersion {
   group: string;
   version: string;

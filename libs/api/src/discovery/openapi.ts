@@ -2,7 +2,8 @@
 import { type Kind, parentOrSelf, type Verb } from '../kind.js';
 import { AS_SET, mergeKeysOf, type MergeKeys } from '../patches/merge-keys.js';
 import { jsonSchemaOf, type JsonSchema } from '../schema/json-schema.js';
-import { rootPathOf, VERSION } from './group-versions.js';
+import { rootPathOf } from './group-versions.js';
+import { VERSION } from './version.js';
 
 export const INFO = { title: 'Postern', version: VERSION.gitVersion };
 

@@ -39,7 +39,16 @@ const CLUSTER_SCOPED: Table = {
   'security.openshift.io/v1': ['SecurityContextConstraints scc'],
 };
 
-const IN_ALL = ['Pod', 'Service', 'Deployment', 'DeploymentConfig', 'Build', 'BuildConfig', 'ImageStream'];
+const CATEGORIES = {
+  all: `Pod ReplicationController Service DaemonSet Deployment ReplicaSet StatefulSet HorizontalPodAutoscaler CronJob Job
+    DeploymentConfig Build BuildConfig ImageStream`.split(/\s+/),
+  'api-extensions': ['CustomResourceDefinition'],
+};
+
+function categoriesOf(kind: string): string[] | undefined {
+  const category = Object.entries(CATEGORIES).find(([, kinds]) => kinds.includes(kind));
+  return category && [category[0]];
+}
 
 function kindsIn(table: Table, namespaced: boolean): Kind[] {
   return Object.entries(table).flatMap(([apiVersion, rows]) =>
@@ -51,7 +60,7 @@ function kindsIn(table: Table, namespaced: boolean): Kind[] {
         version,
         kind,
         shortNames,
-        categories: IN_ALL.includes(kind) ? ['all'] : undefined,
+        categories: categoriesOf(kind),
         namespaced,
         owner: 'gateway',
         storage: { type: 'absent' },

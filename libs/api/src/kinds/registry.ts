@@ -104,9 +104,10 @@ const routeKey = (group: string, version: string, plural: string, subresource = 
 
 const byId = new Map(KINDS.map((kind) => [kindId(kind), kind]));
 const byRoute = new Map(
-  KINDS.map((kind) => {
+  KINDS.flatMap((kind) => {
     const { group, version, plural } = parentOrSelf(kind);
-    return [routeKey(group, version, plural, kind.subresourceOf?.name), kind];
+    const subresources = kind.hasStatusSubresource ? [undefined, 'status'] : [kind.subresourceOf?.name];
+    return subresources.map((subresource) => [routeKey(group, version, plural, subresource), kind] as const);
   }),
 );
 

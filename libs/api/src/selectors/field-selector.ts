@@ -17,7 +17,7 @@ export function parseFieldSelector(selector: string): FieldRequirement[] {
   return (selector.match(TERM) ?? []).map((term) => {
     const [, field, operator, value = ''] = REQUIREMENT.exec(term) ?? [];
     if (!field) throw badRequest(`invalid field selector: cannot understand ${quote(term)}`);
-    return { field: field.trim(), value: value.replace(/\\(.)/g, '$1'), equal: operator !== '!=' };
+    return { field: field.trimStart(), value: value.replace(/\\(.)/g, '$1'), equal: operator !== '!=' };
   });
 }
 

@@ -24,6 +24,8 @@ const OPERATORS: Record<string, string> = {
 const TOKEN = /==|!=|[=!<>(),]|[^\s=!<>(),]+/g;
 const INTEGER = /^-?\d+$/;
 
+const isInt64 = (text: string) => INTEGER.test(text) && BigInt(text) < 2n ** 63n;
+
 /** Parses the form of `kubectl -l`: `tier=web, env in (dev, qa), !legacy`. */
 export function parseLabelSelector(selector: string): LabelRequirement[] {
   const tokens = selector.match(TOKEN);
@@ -67,7 +69,7 @@ function parseRequirement([key = '', symbol, ...rest]: string[]): LabelRequireme
 
 function problemOf({ key, operator, values = [] }: LabelRequirement): string | undefined {
   const compares = operator === 'Gt' || operator === 'Lt';
-  if (compares && !values.every((value) => INTEGER.test(value))) return 'the value must be an integer';
+  if (compares && !values.every(isInt64)) return 'the value must be a 64-bit integer';
   return qualifiedName(key) ?? values.map(labelValue).find(Boolean);
 }
 

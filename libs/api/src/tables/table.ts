@@ -59,3 +59,11 @@ export function toTable<T extends ApiObject>(
     })),
   };
 }
+
+/** A watch's bookmark. Its row is blank, and carries the annotation that ends the initial events. */
+export function bookmarkTable(kind: Kind, { metadata }: ApiObject, options: TableOptions): Table {
+  const table = toTable(kind, [], options);
+  const cells = table.columnDefinitions.map(({ type }) => (type === 'integer' ? 0 : ''));
+  const object = { kind: 'PartialObjectMetadata', apiVersion: table.apiVersion, metadata };
+  return { ...table, rows: [{ cells, object }] };
+}

@@ -1,18 +1,18 @@
 import { Injectable } from '@nestjs/common';
-import { apiVersionOf, notFound, servedAs, storedKindOf, toTable } from '@postern/api';
-import { User, UserOAuthAccessToken, type ApiObject, type Kind, parseSelection } from '@postern/api';
+import { apiVersionOf, notFound, servedAs, storedKindOf } from '@postern/api';
+import { User, UserOAuthAccessToken, type ApiObject, parseSelection } from '@postern/api';
 import type { ResourceReply } from '@postern/contracts';
 import { EventStore, LogReplay, type Snapshot, MAX_TAIL_EVENTS, View } from '@postern/event-store';
-import type { ApiRequest } from '../../request/api-request.js';
 import type { AuthorizedRead } from '../../request/call.js';
 import { requireOwnToken } from '../../storage/token-owner.js';
 import { Chunker, type SecretFields } from './chunker.js';
+import { converterOf, needsSecrets } from './conversions.js';
 import { currentUser } from './current-user.js';
 import { JsonStream, type JsonFragment } from './json-stream.js';
 import { ObjectSerializer } from './object-serializer.js';
 import { continueToken, pageOf, parseContinueToken } from './paging.js';
 import { ProjectLifetimes } from './project-lifetimes.js';
-import { needsSecrets, SecretFetcher } from './secret-fetcher.js';
+import { SecretFetcher } from './secret-fetcher.js';
 import { SelectionFactory } from './selection.js';
 import { tooNew, tooOld } from './version-errors.js';
 
@@ -59,11 +59,11 @@ export class Reader {
     const position = from?.position ?? exactVersion ?? head;
     if (minimumVersion > position) throw tooNew(minimumVersion, position);
     const resourceVersion = String(position);
+    if (position > head) throw tooNew(position, head);
     if (kind.storage.type === 'absent') {
       parseSelection(kind, request);
       return { items: [], metadata: { resourceVersion } };
     }
-    if (position > head) throw tooNew(position, head);
     if (position < head - MAX_TAIL_EVENTS) throw tooOld(position);
     const selection = this.selections.create(read, position);
     if (position < head) await this.lifetimes.requireWithinLifetime(read, position);
@@ -92,13 +92,14 @@ export class Reader {
 
   private async *objectJson(read: AuthorizedRead, snapshot: Snapshot): AsyncGenerator<JsonFragment> {
     const { kind, request } = read;
-    const { name = '', table } = request;
+    const { name = '', conversion, minimumVersion = 0 } = request;
+    if (minimumVersion > snapshot.at.position) throw tooNew(minimumVersion, snapshot.at.position);
     for await (const stored of this.find(read, snapshot)) {
       for await (const { objects } of this.chunker.split(read, stored, this.secretsFor(read))) {
         const [object] = objects;
         if (!object) throw notFound(kind, name);
-        const text = table
-          ? JSON.stringify(tableOf(kind, servedAs(kind, object), table))
+        const text = conversion
+          ? JSON.stringify(converterOf(kind, conversion).single(servedAs(kind, object)))
           : this.serializer.serialize(object, kind);
         yield { text, isLast: true };
         return;
@@ -109,15 +110,18 @@ export class Reader {
 
   private async *listJson(read: AuthorizedRead, { items, metadata }: ListPage): AsyncGenerator<JsonFragment> {
     const { kind, request } = read;
-    const table = request.table && { ...request.table, now: Date.now(), metadata };
+    const converter = request.conversion && converterOf(kind, request.conversion);
     const empty = JSON.stringify(
-      table
-        ? toTable(kind, [], table)
-        : { apiVersion: apiVersionOf(kind), kind: `${kind.kind}List`, metadata, items: [] },
+      converter?.emptyList(metadata) ?? {
+        apiVersion: apiVersionOf(kind),
+        kind: `${kind.kind}List`,
+        metadata,
+        items: [],
+      },
     );
     const entryOf = (object: ApiObject) =>
-      table
-        ? JSON.stringify(toTable(kind, [servedAs(kind, object)], table).rows[0])
+      converter
+        ? JSON.stringify(converter.entry(servedAs(kind, object)))
         : this.serializer.serialize(object, kind);
     let text = empty.slice(0, -LIST_END.length);
     let entries = 0;
@@ -134,7 +138,7 @@ export class Reader {
 
   private secretsFor(read: AuthorizedRead): SecretFields {
     return {
-      isNeeded: () => needsSecrets(read.request),
+      isNeeded: () => needsSecrets(read.request.conversion),
       fetch: async (stored) => {
         const fetched = await this.secrets.fetch(read, stored);
         const isNewer = (object: ApiObject | null, at: number) =>
@@ -145,10 +149,4 @@ export class Reader {
       },
     };
   }
-}
-
-/** One object, already in the form that `kind` shows. */
-export function tableOf(kind: Kind, object: ApiObject, options: NonNullable<ApiRequest['table']>): object {
-  const metadata = { resourceVersion: object.metadata.resourceVersion };
-  return toTable(kind, [object], { ...options, now: Date.now(), metadata });
 }

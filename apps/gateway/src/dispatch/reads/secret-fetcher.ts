@@ -4,11 +4,7 @@ import { revealObjects } from '@postern/contracts';
 import { View } from '@postern/event-store';
 import { ConcurrencyLimiter } from '@postern/flow-control';
 import { RpcClient } from '@postern/runtime';
-import type { ApiRequest } from '../../request/api-request.js';
 import type { AuthorizedRead } from '../../request/call.js';
-
-/** A Table's cells come from the stored form. */
-export const needsSecrets = ({ table }: ApiRequest) => !table || table.includeObject === 'Object';
 
 /** The gateway cannot decrypt secret fields, so it fetches them from their owner. */
 @Injectable()

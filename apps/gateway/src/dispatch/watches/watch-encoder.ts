@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { servedAs, toTable } from '@postern/api';
+import { servedAs } from '@postern/api';
 import type { AuthorizedRead } from '../../request/call.js';
 import { Chunker, type SecretFields } from '../reads/chunker.js';
+import { converterOf, needsSecrets } from '../reads/conversions.js';
 import { ObjectSerializer } from '../reads/object-serializer.js';
-import { needsSecrets, SecretFetcher } from '../reads/secret-fetcher.js';
+import { SecretFetcher } from '../reads/secret-fetcher.js';
 import { SecretEvents } from './secret-events.js';
 import type { WatchEvent } from './watch-event.js';
 
@@ -24,7 +25,7 @@ export class WatchEncoder {
   private async *encodeBatch(watch: AuthorizedRead, secretEvents: SecretEvents, events: WatchEvent[]) {
     const stored = events.map(({ object }) => object);
     const secrets: SecretFields = {
-      isNeeded: (_, index) => needsSecrets(watch.request) && events[index]?.type !== 'DELETED',
+      isNeeded: (_, index) => needsSecrets(watch.request.conversion) && events[index]?.type !== 'DELETED',
       fetch: (sealed) => this.secrets.fetch(watch, sealed),
     };
     for await (const { from, objects } of this.chunker.split(watch, stored, secrets)) {
@@ -35,10 +36,11 @@ export class WatchEncoder {
     }
   }
 
-  private objectOf({ kind, request: { table } }: AuthorizedRead, { type, object }: WatchEvent): string {
-    if (!table) return type === 'BOOKMARK' ? JSON.stringify(object) : this.serializer.serialize(object, kind);
-    const metadata = { resourceVersion: object.metadata.resourceVersion };
-    const rows = type === 'BOOKMARK' ? [] : [servedAs(kind, object)];
-    return JSON.stringify(toTable(kind, rows, { ...table, now: Date.now(), metadata }));
+  private objectOf({ kind, request: { conversion } }: AuthorizedRead, { type, object }: WatchEvent): string {
+    const converter = conversion && converterOf(kind, conversion);
+    if (type === 'BOOKMARK') return JSON.stringify(converter?.bookmark(object) ?? object);
+    return converter
+      ? JSON.stringify(converter.single(servedAs(kind, object)))
+      : this.serializer.serialize(object, kind);
   }
 }

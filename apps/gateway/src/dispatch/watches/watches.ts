@@ -21,10 +21,8 @@ const BOOKMARK_INTERVAL_MS = 30_000;
 const INITIAL_EVENTS_END = { 'k8s.io/initial-events-end': 'true' };
 
 export interface WatchOptions {
-  /** Whether it begins with the objects that exist. */
+  /** Whether it begins with the objects that exist. If bookmarks are allowed, one shows where those end. */
   initialEvents: boolean;
-  /** Whether a bookmark shows where those end. */
-  initialEventsBookmark: boolean;
   /** The watcher has seen the log up to here. */
   resourceVersion?: number;
   bookmarks: boolean;
@@ -83,7 +81,7 @@ export class Watches {
     const existing =
       selection && this.chunker.load(watch, selection, selection.scan({ order: OLDEST_FIRST }));
     for await (const objects of existing ?? []) yield objects.map(added);
-    if (options.initialEventsBookmark) yield [bookmark(kind, start, INITIAL_EVENTS_END)];
+    if (options.bookmarks) yield [bookmark(kind, start, INITIAL_EVENTS_END)];
   }
 
   private async *missedEvents(watch: WatchRequest, subscription: Subscription, source: WatchSource) {

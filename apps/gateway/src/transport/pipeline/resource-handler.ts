@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import type { ApiObject, Kind } from '@postern/api';
+import type { Kind } from '@postern/api';
 import type { ResourceReply } from '@postern/contracts';
 import { JsonText } from '@postern/runtime';
 import { Authorizer } from '../../authorization/authorizer.js';
 import { WriteAuthorizer } from '../../authorization/write-authorizer.js';
 import { rejectWriteOfAbsent } from '../../dispatch/reads/absent-kinds.js';
-import { Reader, tableOf, type ListPage } from '../../dispatch/reads/reader.js';
+import { convertReply } from '../../dispatch/reads/conversions.js';
+import { Reader, type ListPage } from '../../dispatch/reads/reader.js';
 import { Forwarder } from '../../dispatch/writes/forwarder.js';
 import type { ApiRequest } from '../../request/api-request.js';
 import type { Call, Caller } from '../../request/call.js';
@@ -31,9 +32,10 @@ export class ResourceHandler {
     if (isAbsent) rejectWriteOfAbsent(kind, request);
     if (isAbsent || (isRead && kind.storage.type !== 'computed'))
       return this.reader.read(this.authorizer.reauthorizing(call, kind, request));
-    if (kind.storage.type === 'computed' && kind.owner === 'gateway')
-      return this.reviews.create(caller, kind, request);
-    return this.forward(caller, kind, request);
+    const isReview = kind.storage.type === 'computed' && kind.owner === 'gateway';
+    const reply = isReview ? this.reviews.create(caller, kind, request) : this.forward(caller, kind, request);
+    const { conversion } = request;
+    return conversion ? reply.then((plain) => convertReply(kind, conversion, plain)) : reply;
   }
 
   /** The result of a write or a review, as a value. */
@@ -52,8 +54,6 @@ export class ResourceHandler {
     const { authorization, mayCreate } = this.writeAuthorizer.authorize(caller, kind, request, command.verb);
     const { requestId, position, user, impersonator } = caller;
     const context = { requestId, position, user, impersonator, authorization: { ...authorization, usage } };
-    const reply = await this.forwarder.send(kind, owner, { context, mayCreate, ...command });
-    if (request.verb !== 'get' || !request.table) return reply;
-    return { ...reply, body: tableOf(kind, JsonText.parsed(reply.body) as ApiObject, request.table) };
+    return this.forwarder.send(kind, owner, { context, mayCreate, ...command });
   }
 }

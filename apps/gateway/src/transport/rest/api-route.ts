@@ -3,8 +3,7 @@ import { HttpAdapterHost } from '@nestjs/core';
 import { StatusError } from '@postern/api';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Authorizer } from '../../authorization/authorizer.js';
-import type { ApiRequest, Target } from '../../request/api-request.js';
-import type { Caller } from '../../request/call.js';
+import type { ApiRequest, Conversion, Target } from '../../request/api-request.js';
 import { noSuchPath } from '../../request/routing.js';
 import { BodyParser, type Body } from '../http/body-parser.js';
 import { HttpRequest } from '../http/http-request.js';
@@ -13,12 +12,12 @@ import { CostEstimator } from '../pipeline/cost-estimator.js';
 import { ErrorReporter } from '../pipeline/error-reporter.js';
 import { Pipeline } from '../pipeline/pipeline.js';
 import { ResourceHandler } from '../pipeline/resource-handler.js';
-import { requestedTable } from './accept.js';
+import { acceptsGzip, errorFormatOf, negotiate } from './accept.js';
 import { contentOf } from './content.js';
-import { documentAt, type Document } from './documents.js';
-import { pagingOf } from './paging-options.js';
+import { documentAt, sendDocument } from './documents.js';
+import { readOptionsOf } from './read-options.js';
 import { routeUpgrades } from './upgrades.js';
-import { parseUrl } from './url.js';
+import { parseUrl, type ParsedUrl } from './url.js';
 import { WatchRoute } from './watch-route.js';
 
 /** Whether a person has opened the API's own address. `oc` sends HEAD there, and fails if it gets HTML. */
@@ -56,50 +55,66 @@ export class ApiRoute implements OnModuleInit {
       body = await this.bodies.read(incoming);
       await this.serve(incoming, body, reply);
     } catch (error) {
-      sendError(reply, this.errors.report(error, incoming));
+      sendError(reply, this.errors.report(error, incoming), errorFormatOf(request.headers.accept));
     } finally {
       body?.release?.();
     }
   }
 
   private serve(incoming: HttpRequest, body: Body, reply: FastifyReply): Promise<unknown> {
+    let url: ParsedUrl | undefined;
     try {
-      return this.route(incoming, body, reply);
+      url = parseUrl(incoming.request.method, incoming.request.url);
+      const { path, query, target } = url;
+      return target
+        ? this.serveResource(incoming, target, query, body, reply)
+        : this.serveDocument(incoming, path, reply);
     } catch (error) {
-      // An invalid credential is 401, whatever else is wrong.
+      // An invalid credential is 401 and a missing right 403, whatever else is wrong.
       return this.pipeline.run(incoming, {
-        handle() {
+        handle: ({ caller }) => {
+          const fieldSelector = url?.query.get('fieldSelector') ?? undefined;
+          if (url?.target) this.authorizer.authorize(caller, { fieldSelector, ...url.target });
           throw error;
         },
       });
     }
   }
 
-  private route(incoming: HttpRequest, body: Body, reply: FastifyReply): Promise<unknown> {
-    const { request, credentials } = incoming;
-    const { path, query, target } = parseUrl(request.method, request.url);
-    if (!target) {
-      return this.pipeline.run(incoming, {
-        handle: ({ caller }) => this.document(caller, path, request),
-        send: ({ type, content }) => void reply.header('content-type', type).send(content),
-      });
-    }
-    const apiRequest = apiRequestOf(target, query, request, body);
-    if (apiRequest.verb === 'watch') return this.watches.serve(incoming, apiRequest, query, reply);
+  private serveResource(
+    incoming: HttpRequest,
+    target: Target,
+    query: URLSearchParams,
+    body: Body,
+    reply: FastifyReply,
+  ): Promise<unknown> {
+    const { headers } = incoming.request;
+    const { format, conversion } = negotiate(target, query, headers.accept);
+    const request = apiRequestOf(target, query, incoming.request, body, conversion);
+    if (request.verb === 'watch') return this.watches.serve(incoming, request, query, reply);
     return this.pipeline.run(incoming, {
-      cost: this.costs.estimate(apiRequest, body.length, credentials.token),
-      handle: (call) => this.resources.handle(call, apiRequest),
-      send: (result) => sendReply(reply, result),
+      cost: this.costs.estimate(request, body.length, incoming.credentials.token),
+      handle: (call) => this.resources.handle(call, request),
+      send: (result) => {
+        const gzipShare = acceptsGzip(headers['accept-encoding']) ? incoming.share : undefined;
+        return sendReply(reply, result, { format, gzipShare });
+      },
     });
   }
 
-  private document({ user }: Caller, path: string, { method, headers }: FastifyRequest): Document {
-    this.authorizer.require(user, { verb: method.toLowerCase(), path });
-    const document = documentAt(path, headers.accept);
-    if (!document) throw noSuchPath();
-    if (method !== 'GET' && method !== 'HEAD')
-      throw new StatusError('MethodNotAllowed', 'this path can only be read');
-    return document;
+  private serveDocument(incoming: HttpRequest, path: string, reply: FastifyReply): Promise<unknown> {
+    const { method, headers } = incoming.request;
+    return this.pipeline.run(incoming, {
+      handle: ({ caller }) => {
+        this.authorizer.require(caller.user, { verb: method.toLowerCase(), path });
+        const document = documentAt(path, headers.accept);
+        if (!document) throw noSuchPath();
+        if (method !== 'GET' && method !== 'HEAD')
+          throw new StatusError('MethodNotAllowed', 'this path can only be read');
+        return document;
+      },
+      send: (document) => sendDocument(reply, document, headers),
+    });
   }
 }
 
@@ -108,15 +123,16 @@ function apiRequestOf(
   query: URLSearchParams,
   { headers }: FastifyRequest,
   body: Body,
+  conversion: Conversion | undefined,
 ): ApiRequest {
   const { verb } = target;
   const isRead = verb === 'get' || verb === 'list' || verb === 'watch';
   return {
     labelSelector: query.get('labelSelector') ?? undefined,
     fieldSelector: query.get('fieldSelector') ?? undefined,
-    table: isRead ? requestedTable(headers.accept, query) : undefined,
+    conversion,
     content: isRead ? undefined : () => contentOf(verb, query, headers, body.decoded, body.duplicateFields),
     ...target,
-    ...(verb === 'list' && pagingOf(query)),
+    ...readOptionsOf(target, query),
   };
 }

@@ -1,22 +1,38 @@
-import { discoveryDocuments, openApiV2, openApiV3Documents } from '@postern/api';
-
-export interface Document {
-  type: string;
-  content: Buffer;
-}
-
-const asJson = (document: object): Document => ({
-  type: 'application/json',
-  content: Buffer.from(JSON.stringify(document)),
-});
+import { createHash } from 'node:crypto';
+import type { IncomingHttpHeaders } from 'node:http';
+import { gzipSync } from 'node:zlib';
+import { AGGREGATED_DISCOVERY, aggregatedDiscoveryDocuments, discoveryDocuments } from '@postern/api';
+import { openApiV2, openApiV3Documents } from '@postern/api';
+import type { FastifyReply } from 'fastify';
+import { MIN_GZIP_BYTES } from '../http/gzip.js';
+import { JsonToYaml } from '../http/json-to-yaml.js';
+import { acceptsGzip, negotiateDiscovery } from './accept.js';
 
 function once<T>(create: () => T): () => T {
   let value: T | undefined;
   return () => (value ??= create());
 }
 
-const serialized = (documents: Map<string, object>) =>
-  new Map([...documents].map(([path, document]) => [path, asJson(document)]));
+/** It is the same for every caller, so each of its forms is built once. */
+class Document {
+  readonly gzipped = once(() => gzipSync(this.content));
+  readonly digest = once(() => createHash('sha256').update(this.content).digest('hex'));
+  readonly asYaml = once((): Document => {
+    const yaml = new JsonToYaml().convert(this.content.toString());
+    return new Document(this.type.replace('/json', '/yaml'), Buffer.from(yaml));
+  });
+
+  constructor(
+    readonly type: string,
+    readonly content: Buffer,
+  ) {}
+}
+
+const asJson = (document: object, type = 'application/json') =>
+  new Document(type, Buffer.from(JSON.stringify(document)));
+
+const serialized = (documents: Map<string, object>, type?: string) =>
+  new Map([...documents].map(([path, document]) => [path, asJson(document, type)]));
 
 const discovery = once(() => {
   const documents = discoveryDocuments();
@@ -24,16 +40,35 @@ const discovery = once(() => {
     documents.set('/', { paths: [...documents.keys(), '/openapi/v2', '/openapi/v3'].sort() }),
   );
 });
+const aggregated = once(() => {
+  const { group, version, kind } = AGGREGATED_DISCOVERY;
+  return serialized(aggregatedDiscoveryDocuments(), `application/json;g=${group};v=${version};as=${kind}`);
+});
 const v3 = once(() => serialized(openApiV3Documents()));
 const v2 = once(() => {
   const { json, protobuf } = openApiV2();
   // The type that clients ask for has an `@` in it, which they cannot parse in a response.
-  return { json: asJson(json), protobuf: { type: 'application/octet-stream', content: protobuf } };
+  return { json: asJson(json), protobuf: new Document('application/octet-stream', protobuf) };
 });
 
 /** The discovery and OpenAPI documents. Each is built on its first request. */
 export function documentAt(path: string, accept = ''): Document | undefined {
   const trimmed = path.replace(/(?<=.)\/$/, '');
   if (trimmed === '/openapi/v2') return accept.includes('protobuf') ? v2().protobuf : v2().json;
-  return (trimmed.startsWith('/openapi/') ? v3() : discovery()).get(trimmed);
+  if (trimmed.startsWith('/openapi/')) return v3().get(trimmed);
+  const plain = discovery().get(trimmed);
+  if (!plain || !trimmed.startsWith('/api')) return plain;
+  const { format, isAggregated } = negotiateDiscovery(accept, aggregated().has(trimmed));
+  const document = isAggregated ? aggregated().get(trimmed) : plain;
+  return format === 'yaml' ? document?.asYaml() : document;
+}
+
+/** A client may keep a document, but must ask again before each use: it may have lost the right to read it. */
+export function sendDocument(reply: FastifyReply, document: Document, headers: IncomingHttpHeaders): void {
+  const isGzipped = document.content.length >= MIN_GZIP_BYTES && acceptsGzip(headers['accept-encoding']);
+  const etag = `"${document.digest()}${isGzipped ? '-gzip' : ''}"`;
+  reply.headers({ etag, 'cache-control': 'no-cache, private', vary: 'Accept, Accept-Encoding' });
+  if (headers['if-none-match']?.includes(etag)) return void reply.code(304).send();
+  if (isGzipped) reply.header('content-encoding', 'gzip');
+  reply.header('content-type', document.type).send(isGzipped ? document.gzipped() : document.content);
 }

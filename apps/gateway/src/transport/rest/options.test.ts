@@ -1,4 +1,4 @@
-import { requestedTable } from './accept.js';
+import { negotiate } from './accept.js';
 import { contentOf } from './content.js';
 import { pagingOf } from './paging-options.js';
 
@@ -6,6 +6,8 @@ const query = (text = '') => new URLSearchParams(text);
 const errorWith = (code) => expect.objectContaining({ code });
 
 describe('Accept', () => {
+  const list = { verb: 'list', group: '', version: 'v1', resource: 'secrets' };
+
   it.each([
     [undefined, undefined],
     ['*/*', undefined],
@@ -15,12 +17,12 @@ describe('Accept', () => {
     ['application/json;as=Table;v=v1;g=meta.k8s.io,application/json', 'v1'],
     ['application/json; g=meta.k8s.io; v=v1beta1; as=Table', 'v1beta1'],
   ])('%s asks for Table %s', (accept, version) => {
-    expect(requestedTable(accept, query())?.version).toBe(version);
+    expect(negotiate(list, query(), accept).conversion?.version).toBe(version);
   });
 
   it('is refused if nothing in it can be served', () => {
-    expect(() => requestedTable('text/html', query())).toThrow(errorWith(406));
-    expect(() => requestedTable('application/json;as=Table;v=v1', query('includeObject=All'))).toThrow(
+    expect(() => negotiate(list, query(), 'text/html')).toThrow(errorWith(406));
+    expect(() => negotiate(list, query('includeObject=All'), 'application/json;as=Table;v=v1')).toThrow(
       errorWith(400),
     );
   });
@@ -56,13 +58,17 @@ describe("a list's options", () => {
     ['limit=5&continue=t&resourceVersion=0', { limit: 5, continue: 't', minimumVersion: 0 }],
     ['resourceVersion=7&resourceVersionMatch=NotOlderThan', { minimumVersion: 7 }],
     ['resourceVersion=7&resourceVersionMatch=Exact', { exactVersion: 7 }],
+    ['resourceVersion=7&limit=5', { exactVersion: 7, limit: 5 }],
+    ['resourceVersion=7&limit=-1', { minimumVersion: 7 }],
   ])('are read from %s', (text, paging) => expect(pagingOf(query(text))).toEqual(paging));
 
   it.each([
-    'limit=1.5',
-    'continue=t&resourceVersion=7',
-    'resourceVersionMatch=Exact',
-    'resourceVersionMatch=Exact&resourceVersion=0',
-    'resourceVersionMatch=Near&resourceVersion=7',
-  ])('are refused in %s', (text) => expect(() => pagingOf(query(text))).toThrow(errorWith(400)));
+    ['limit=1.5', 400],
+    ['continue=t&resourceVersion=7', 400],
+    ['resourceVersionMatch=Exact', 422],
+    ['resourceVersionMatch=Exact&resourceVersion=0', 422],
+    ['resourceVersionMatch=Near&resourceVersion=7', 422],
+  ])('are refused in %s with %i', (text, code) =>
+    expect(() => pagingOf(query(text))).toThrow(errorWith(code)),
+  );
 });

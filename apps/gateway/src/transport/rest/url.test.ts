@@ -58,13 +58,16 @@ it.each(['/', '/version', '/api', '/api/v1/', '/apis/apps', '/apis/apps/v1', '/o
 
 it.each([
   ['GET /api/v1/%zz', 400],
-  ['GET /api/v1/namespaces//secrets', 400],
+  ['GET /api/v1/namespaces//secrets/a', 400],
+  ['DELETE /api/v1/namespaces//secrets', 400],
   ['GET /api/v1/namespaces/a%00b/secrets', 400],
   ['GET /api/v1/namespaces/p/namespaces', 404],
   ['GET /apis/rbac.authorization.k8s.io/v1/namespaces/p/clusterroles', 404],
   ['GET /api/v1/secrets/a', 404],
-  ['DELETE /api/v1/secrets', 404],
+  ['DELETE /api/v1/secrets', 405],
   ['GET /api/v1/namespaces/p/secrets/a%2Fb', 404],
+  ['GET /api/v1/watch/namespaces/p/status', 405],
+  ['PUT /apis/route.openshift.io/v1/namespaces/p/routes/a/status', 405],
   ['OPTIONS /api/v1/secrets', 405],
   ['DELETE /api/v1/watch/secrets', 405],
   ['PUT /api/v1/namespaces/p/secrets', 405],

@@ -1,7 +1,7 @@
 import { badRequest, StatusError, type Verb } from '@postern/api';
 import type { Target } from '../../request/api-request.js';
 
-interface ParsedUrl {
+export interface ParsedUrl {
   /** Decoded. */
   path: string;
   query: URLSearchParams;
@@ -29,13 +29,6 @@ export function flagOf(query: URLSearchParams, name: string): boolean {
   return value !== undefined && value !== 'false' && value !== '0';
 }
 
-export function wholeNumberOf(query: URLSearchParams, name: string): number | undefined {
-  const text = query.get(name);
-  if (!text) return undefined;
-  if (!/^\d{1,15}$/.test(text)) throw badRequest(`${name} must be a whole number`);
-  return Number(text);
-}
-
 function decodePath(path: string): string {
   // No name has one, and PostgreSQL refuses it in a query.
   if (path.includes('%00')) throw badRequest('the path has a NUL character');
@@ -53,6 +46,9 @@ function targetOf(method: string, path: string, query: URLSearchParams): Target 
   const group = root === 'api' ? '' : segments.shift();
   const version = segments.shift();
   if (group === undefined || !version || segments.length === 0) return undefined;
+  // Generated clients list all namespaces this way when they are given an empty one.
+  if (method === 'GET' && segments.length === 3 && segments[0] === 'namespaces' && segments[1] === '')
+    segments.splice(0, 2);
   if (segments.includes('')) throw badRequest('the path has an empty segment');
 
   const forcesWatch = segments[0] === 'watch' && segments.length > 1 && !!segments.shift();

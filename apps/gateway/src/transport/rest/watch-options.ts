@@ -1,27 +1,35 @@
-import { invalid, invalidValue } from '@postern/api';
+import { errorIf, forbiddenField, invalidValue } from '@postern/api';
 import type { WatchOptions } from '../../dispatch/watches/watches.js';
-import { flagOf, wholeNumberOf } from './url.js';
+import { integerOf, rejectListOptions, resourceVersionOf } from './query-values.js';
+import { flagOf } from './url.js';
 
+const MATCH = 'resourceVersionMatch';
 const LONGEST_SECONDS = 3_600;
 
 export function parseWatchOptions(query: URLSearchParams): WatchOptions {
-  const resourceVersion = wholeNumberOf(query, 'resourceVersion') || undefined;
-  const requested = query.has('sendInitialEvents') ? flagOf(query, 'sendInitialEvents') : undefined;
-  const match = query.get('resourceVersionMatch') ?? '';
-  if (match !== (requested === undefined ? '' : 'NotOlderThan')) {
-    const why = 'a watch takes NotOlderThan with sendInitialEvents, and nothing without';
-    throw invalid({ group: 'meta.k8s.io', kind: 'ListOptions' }, '', [
-      invalidValue('resourceVersionMatch', match, why),
-    ]);
-  }
+  // A watch has no pages, so this is only checked.
+  integerOf(query, 'limit');
   // Spread out, so that the watchers of a replica that has just started do not all come back together.
-  const seconds = wholeNumberOf(query, 'timeoutSeconds') || (LONGEST_SECONDS * (1 + Math.random())) / 2;
+  const seconds = integerOf(query, 'timeoutSeconds') || (LONGEST_SECONDS * (1 + Math.random())) / 2;
+  const resourceVersion = resourceVersionOf(query) || undefined;
+  const requested = query.has('sendInitialEvents') ? flagOf(query, 'sendInitialEvents') : undefined;
+  const initialEvents = requested ?? resourceVersion === undefined;
+  const match = query.get(MATCH) ?? '';
+  rejectListOptions([
+    ...errorIf(
+      match !== (requested === undefined ? '' : 'NotOlderThan'),
+      invalidValue(MATCH, match, 'a watch takes NotOlderThan with sendInitialEvents, and nothing without'),
+    ),
+    ...errorIf(
+      !!query.get('continue') && (initialEvents || !!match),
+      forbiddenField(MATCH, "a watch cannot continue a list; give it the list's resourceVersion"),
+    ),
+  ]);
   const bookmarks = flagOf(query, 'allowWatchBookmarks');
   return {
-    initialEvents: requested ?? resourceVersion === undefined,
-    initialEventsBookmark: requested === true && bookmarks,
+    initialEvents,
     resourceVersion,
     bookmarks,
-    timeoutMs: Math.min(seconds, LONGEST_SECONDS) * 1000,
+    timeoutMs: Math.max(0, Math.min(seconds, LONGEST_SECONDS)) * 1000,
   };
 }

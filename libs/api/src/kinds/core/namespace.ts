@@ -31,6 +31,7 @@ export const Namespace = defineKind({
   kind: 'Namespace',
   shortNames: ['ns'],
   namespaced: false,
+  hasStatusSubresource: true,
   verbs: ['create', 'delete', 'get', 'list', 'patch', 'update', 'watch'],
   owner: 'policy',
   storage: { type: 'log', events: eventsOf('project', 'terminating') },

@@ -53,6 +53,7 @@ export const Route = defineKind({
   kind: 'Route',
   categories: ['all'],
   namespaced: true,
+  hasStatusSubresource: true,
   owner: 'oauth-server',
   storage: {
     type: 'log',
