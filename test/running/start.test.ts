@@ -79,7 +79,7 @@ describe('a start that fails says why in one line', () => {
 
   it('on tables of a newer format, which only a service in the second thread reads', async () => {
     await stack.sql('create database newer');
-    const url = (await stack.databaseUrl()).replace(/postern$/, 'newer');
+    const url = (await stack.databaseUrl()).replace(/postern(?=\?|$)/, 'newer');
     await query(url, "create schema identity create table migrations (name text default 'later')");
     await query(url, 'insert into identity.migrations default values');
     expect(await refusalOn(url)).toBe(

@@ -1,12 +1,16 @@
 import { unavailable } from '@postern/api';
 import type { Logger, ServiceName } from '@postern/runtime';
 import pg from 'pg';
+import { CONNECT_TIMEOUT_MS, Connector } from './connection/connector.js';
+import type { DatabaseUrl } from './connection/database-url.js';
+import { isOwnSession, READ_MARK, setUpSession, sharedSessions } from './connection/session.js';
+import { urlWarnings } from './connection/url-warnings.js';
+import { WrongSetting } from './connection/wrong-setting.js';
+import { checkServer } from './start/check-server.js';
 
-const CONNECT_TIMEOUT_MS = 3_000;
 const QUERY_TIMEOUT_MS = 30_000;
-/** A frozen process must not keep the log's lock. */
-const IDLE_TRANSACTION_TIMEOUT_MS = 15_000;
 const POOL_SIZE = 4;
+const COMPLAINT_INTERVAL_MS = 30_000;
 
 export type Query = string | (pg.QueryConfig<unknown[]> & { timeoutMs?: number });
 
@@ -42,33 +46,60 @@ function queryOn<Row extends object>(
 
 /** A service's pool of PostgreSQL connections. Any failure is a 503 whose `cause` is the driver's error. */
 export class Database implements Queryable {
-  readonly config: pg.ClientConfig;
+  private readonly connector: Connector;
   private readonly pool: pg.Pool;
   private readonly reserved: Database[] = [];
+  private complainedAt = 0;
 
-  /** `schema` holds the service's own tables, which queries name without it. */
+  /** `schema` holds the service's own tables, which queries name without it. `readOnly` also accepts a standby. */
   constructor(
-    private readonly url: string,
+    url: string | Connector,
     readonly schema: string,
     private readonly logger: Logger,
-    poolSize = POOL_SIZE,
+    private readonly options: { poolSize?: number; readOnly?: boolean } = {},
   ) {
-    this.config = {
-      connectionString: url,
-      application_name: `postern-${schema}`,
-      // A prepared query would keep the plan that suited the empty log, and read all of it each time.
-      options: `-c search_path=${schema} -c synchronous_commit=on -c enable_seqscan=off -c jit=off`,
-      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-      query_timeout: QUERY_TIMEOUT_MS,
-      idle_in_transaction_session_timeout: IDLE_TRANSACTION_TIMEOUT_MS,
-      keepAlive: true,
-    };
+    this.connector = typeof url === 'string' ? new Connector(url, `postern-${schema}`) : url;
     const types = new pg.TypeOverrides();
     types.setTypeParser(pg.types.builtins.INT8, Number);
-    this.pool = new pg.Pool({ ...this.config, query_timeout: undefined, types, max: poolSize });
+    this.pool = new pg.Pool({
+      Client: this.connector.Client,
+      // eslint-disable-next-line @typescript-eslint/no-misused-promises -- The pool awaits it, whatever its type says.
+      onConnect: (client) => this.setUp(client),
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      types,
+      max: options.poolSize ?? POOL_SIZE,
+    });
     this.pool.on('error', (err) => logger.debug({ err }, 'an idle database connection broke'));
-    // A connection that breaks while it is in use fails its query, and would also end the process.
-    this.pool.on('connect', (client) => client.on('error', () => undefined));
+  }
+
+  get config(): pg.ClientConfig {
+    return { ...this.connector.config, query_timeout: QUERY_TIMEOUT_MS };
+  }
+
+  get url(): DatabaseUrl {
+    return this.connector.url;
+  }
+
+  /** What the URL asks for that is ignored or unsafe. */
+  get warnings(): string[] {
+    return urlWarnings(this.connector);
+  }
+
+  /** Fails unless Postern can work with this server. Call it before any other use. */
+  async check(): Promise<void> {
+    await checkServer(this.connector, this.options.readOnly ?? false).catch((cause: unknown) => {
+      throw databaseDown(cause);
+    });
+  }
+
+  /** A connection outside the pool, for a lock or for LISTEN. The caller ends it. */
+  async openSession(): Promise<pg.Client> {
+    const client = await this.connector.open({ query_timeout: QUERY_TIMEOUT_MS });
+    await this.setUp(client).catch(async (error: unknown) => {
+      await client.end();
+      throw error;
+    });
+    return client;
   }
 
   readonly query: Queryable['query'] = (query, values) =>
@@ -93,7 +124,10 @@ export class Database implements Queryable {
 
   /** Further connections for one job, so that it never waits for another. They close with these. */
   reserve(connections: number): Database {
-    const reserved = new Database(this.url, this.schema, this.logger, connections);
+    const reserved = new Database(this.connector, this.schema, this.logger, {
+      ...this.options,
+      poolSize: connections,
+    });
     this.reserved.push(reserved);
     return reserved;
   }
@@ -102,12 +136,28 @@ export class Database implements Queryable {
     await Promise.all([this.pool.end(), ...this.reserved.map((reserved) => reserved.close())]);
   }
 
+  private setUp(client: pg.ClientBase): Promise<void> {
+    const { schema, url, options } = this;
+    return setUpSession(client, { schema, settings: url.settings, readOnly: options.readOnly ?? false });
+  }
+
+  /** Callers only see a 503, so the log must say when a running service has met a wrong setting. */
+  private failure(cause: unknown) {
+    if (cause instanceof WrongSetting && Date.now() - this.complainedAt > COMPLAINT_INTERVAL_MS) {
+      this.complainedAt = Date.now();
+      this.logger.error(cause.message);
+    }
+    return databaseDown(cause);
+  }
+
   private transact<Result>(
     begin: string,
     work: (transaction: Queryable) => Promise<Result>,
   ): Promise<Result> {
     return this.withClient(async (client) => {
-      await queryOn(client, begin);
+      const [session] = await queryOn<{ mark: string }>(client, `${begin}; ${READ_MARK}`);
+      // A pooler's mode can change under an open connection, and another session has another search_path.
+      if (!isOwnSession(client, session?.mark)) throw this.failure(sharedSessions());
       const result = await work({ query: (query, values) => queryOn(client, query, values) });
       await queryOn(client, 'commit');
       return result;
@@ -115,9 +165,11 @@ export class Database implements Queryable {
   }
 
   private async withClient<Result>(work: (client: pg.PoolClient) => Promise<Result>): Promise<Result> {
-    const client = await this.pool.connect().catch((cause: unknown) => {
-      throw databaseDown(cause);
-    });
+    const client = await this.connector
+      .negotiate(() => this.pool.connect())
+      .catch((cause: unknown) => {
+        throw this.failure(cause);
+      });
     try {
       const result = await work(client);
       client.release();

@@ -1,4 +1,5 @@
 export * from './database.js';
 export * from './migrations.js';
+export * from './start/explain-failure.js';
+export * from './start/wait-for-database.js';
 export * from './text.js';
-export * from './wait-for-database.js';

@@ -26,7 +26,7 @@ export async function migrate(
     }
     for (const { name, sql } of migrations.filter(({ name }) => !applied.includes(name))) {
       await transaction.query({
-        text: `set local search_path = ${schema}; ${sql}`,
+        text: `set local search_path = ${schema}; set local statement_timeout = 0; ${sql}`,
         timeoutMs: 3_600_000,
       });
       await transaction.query(`insert into ${schema}.migrations (name) values ($1)`, [name]);

@@ -7,3 +7,4 @@ export * from './postgres/programs.js';
 export * from './processes/pid-file.js';
 export type { EmbeddedServer } from './processes/supervisor.js';
 export * from './processes/find-program.js';
+export { clusterAccess } from './postgres/cluster-access.js';

@@ -1,30 +1,30 @@
-import { isStatusError } from '@postern/api';
-import { Database, migrate, schemaOf } from '@postern/database';
+import { Database, explainFailure, migrate, schemaOf } from '@postern/database';
 import { type Logger, type ServiceName } from '@postern/runtime';
-import { StartError } from '@postern/settings';
 import { LOG_MIGRATIONS, LOG_SCHEMA } from './log/log-migrations.js';
 
 /** Where an operator's command works. Its role may read and change every schema. */
 export interface Maintenance {
   databaseUrl: string;
   logger: Logger;
+  /** The command only reads, so a standby will do. */
+  readOnly?: boolean;
 }
 
 /** Migrates the log's schema, or refuses a newer one, and then runs `work`. No service need be running. */
 export async function withLogDatabase<Result>(
-  { databaseUrl, logger }: Maintenance,
+  { databaseUrl, logger, readOnly }: Maintenance,
   service: ServiceName | undefined,
   work: (database: Database) => Promise<Result>,
 ): Promise<Result> {
-  const database = new Database(databaseUrl, service ? schemaOf(service) : LOG_SCHEMA, logger);
+  const database = new Database(databaseUrl, service ? schemaOf(service) : LOG_SCHEMA, logger, { readOnly });
   try {
+    await database.check();
     await migrate(database, LOG_SCHEMA, LOG_MIGRATIONS);
-    return await work(database);
+    const result = await work(database);
+    for (const warning of database.warnings) logger.warn(warning);
+    return result;
   } catch (error) {
-    if (!isStatusError(error) || !(error.cause instanceof Error)) throw error;
-    throw new StartError(
-      `the database failed: ${error.cause.message || String(Reflect.get(error.cause, 'code'))}`,
-    );
+    throw explainFailure(error, database.url)?.error ?? error;
   } finally {
     await database.close();
   }

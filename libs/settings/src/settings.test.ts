@@ -35,6 +35,8 @@ it.each([
   [{ POSTERN_PUBLIC_URL: 'https://a/b' }, 'POSTERN_PUBLIC_URL: must have no path, query or user'],
   [{ POSTERN_NATS_STREAM_REPLICAS: '6' }, 'POSTERN_NATS_STREAM_REPLICAS: must be a number from 1 to 5'],
   [{ POSTERN_TLS_KEY_FILE: 'key' }, 'POSTERN_TLS_CERT_FILE and POSTERN_TLS_KEY_FILE must be set together'],
+  [{ POSTERN_DATABASE_URL: 'host=db user=role' }, 'must be a URL that starts with postgres://'],
+  [{ POSTERN_DATABASE_URL: 'postgres://role:a/b@host/db' }, 'percent-encode any / ? or # in the password'],
   [{ POSTERN_DATADIR: 'data' }, 'POSTERN_DATADIR is not a setting'],
   [{ POSTERN_DATABASE_PASSWORD_FILE: 'a' }, 'POSTERN_DATABASE_PASSWORD_FILE needs POSTERN_DATABASE_URL'],
   [
@@ -57,6 +59,8 @@ it.each([
     POSTERN_DATABASE_PASSWORD_FILE: file,
   };
   expect(readSettings(environment).databaseUrl).toBe('postgres://role:p%40ss%2F%25%C3%BC@host/db');
+  const socket = readSettings({ ...environment, POSTERN_DATABASE_URL: 'postgres:///db?host=/run' });
+  expect(new URL(socket.databaseUrl).searchParams.get('password')).toBe('p@ss/%ü');
 });
 
 describe('POSTERN_NATS_URL', () => {

@@ -80,12 +80,16 @@ function withPassword(databaseUrl: string | undefined, file: string | undefined)
   if (!file) return databaseUrl;
   if (!databaseUrl) throw new StartError('POSTERN_DATABASE_PASSWORD_FILE needs POSTERN_DATABASE_URL');
   const url = new URL(databaseUrl);
+  let password: string;
   try {
-    url.password = encodeURIComponent(decodeText(readFileSync(file)).trim());
+    password = decodeText(readFileSync(file)).trim();
   } catch (cause) {
     throw new StartError(`POSTERN_DATABASE_PASSWORD_FILE: cannot read ${file}`, { cause });
   }
-  if (!url.password) throw new StartError(`POSTERN_DATABASE_PASSWORD_FILE: ${file} is empty`);
+  if (!password) throw new StartError(`POSTERN_DATABASE_PASSWORD_FILE: ${file} is empty`);
+  // A URL without a host, as for a Unix socket, has no other place for it.
+  if (url.host) url.password = encodeURIComponent(password);
+  else url.searchParams.set('password', password);
   return url.href;
 }
 

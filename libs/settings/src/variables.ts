@@ -18,6 +18,15 @@ const url = (...schemes: string[]) =>
     abort: true,
   });
 
+const databaseUrl = z
+  .string()
+  .refine((text) => !/^postgres(ql)?:/i.test(text) || URL.canParse(text), {
+    error:
+      'must look like postgres://role:password@host:5432/database, with one host: percent-encode any / ? or # in the password',
+    abort: true,
+  })
+  .pipe(url('postgres', 'postgresql'));
+
 const origin = url('https')
   .refine((text) => new URL(text).href === `${new URL(text).origin}/`, 'must have no path, query or user')
   .transform((text) => new URL(text).origin);
@@ -83,7 +92,7 @@ export const variables = z.object({
     .pipe(z.array(addressRange))
     .optional()
     .describe('Addresses or CIDR ranges of reverse proxies whose X-Forwarded-For is trusted.'),
-  POSTERN_DATABASE_URL: url('postgres', 'postgresql').optional().describe('An external PostgreSQL primary.'),
+  POSTERN_DATABASE_URL: databaseUrl.optional().describe('An external PostgreSQL primary.'),
   POSTERN_DATABASE_PASSWORD_FILE: z.string().optional().describe("Holds the password of that URL's role."),
   POSTERN_POSTGRES_BIN: z.string().optional().describe('The postgres program that `start` runs.'),
   POSTERN_NATS_URL: natsUrls.optional().describe('External NATS servers.'),

@@ -9,6 +9,8 @@ export * from './programs/needs.js';
 export * from './programs/run.js';
 export * from './servers/kubernetes.js';
 export * from './servers/nats-nodes.js';
+export * from './servers/pgbouncer.js';
+export * from './servers/postgres-15.js';
 export * from './servers/projections.js';
 export * from './servers/servers.js';
 export * from './servers/site.js';

@@ -21,7 +21,7 @@ export function exportRows(
   maintenance: Maintenance,
   consume: (rows: AsyncIterable<DurableRow>) => Promise<void>,
 ): Promise<number> {
-  return withLogDatabase(maintenance, undefined, (database) =>
+  return withLogDatabase({ ...maintenance, readOnly: true }, undefined, (database) =>
     database.snapshot(async (snapshot) => {
       await snapshot.query(NO_IDLE_TIMEOUT);
       const { position } = await new EventLog(snapshot).head();

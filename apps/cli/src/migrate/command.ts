@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { MigrateOptions } from './migrate.js';
 
 export function addMigrateCommand(program: Command): void {
   program
@@ -9,7 +10,9 @@ export function addMigrateCommand(program: Command): void {
         'alone. POSTERN_DATABASE_URL must name a role that may create roles. Run it again after each upgrade.',
     )
     .requiredOption('--database-passwords <directory>', 'holds <service>/password, created if missing')
-    .action(async (options: { databasePasswords: string }) =>
-      (await import('./migrate.js')).migrate(options.databasePasswords),
-    );
+    .option(
+      '--role-prefix <prefix>',
+      'names the roles <prefix>_<service> (default: as before, or else "postern" unless another database has it)',
+    )
+    .action(async (options: MigrateOptions) => (await import('./migrate.js')).migrate(options));
 }

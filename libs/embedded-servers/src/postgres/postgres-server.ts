@@ -47,7 +47,8 @@ export async function startPostgres(settings: Settings, hooks: ServerHooks): Pro
 
 export async function embeddedDatabaseUrl(settings: Settings): Promise<string> {
   const password = encodeURIComponent(await ensurePassword(settings));
-  return `postgres://${POSTERN}:${password}@${LOOPBACK}:${settings.postgresPort}/${POSTERN}`;
+  // With its own mode, so that PGSSLMODE and the like, which are meant for other servers, do not apply.
+  return `postgres://${POSTERN}:${password}@${LOOPBACK}:${settings.postgresPort}/${POSTERN}?sslmode=disable`;
 }
 
 /** The URL of this directory's embedded server, with the port that it really uses. Undefined if it is not running. */

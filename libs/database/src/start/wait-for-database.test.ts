@@ -8,9 +8,11 @@ async function outcomeOf(...failures) {
     if (failure) throw failure;
     return 'opened';
   };
-  const result = await onceDatabaseAnswers({ query: async () => [] }, { warn: () => undefined }, work).catch(
-    ({ message }) => message,
-  );
+  const result = await onceDatabaseAnswers(
+    { check: async () => undefined, warnings: [] },
+    { warn: () => undefined },
+    work,
+  ).catch(({ message }) => message);
   return { result, attempts };
 }
 
