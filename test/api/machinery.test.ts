@@ -153,7 +153,7 @@ describe('writes', () => {
         ofType('application/json-patch+json'),
       ),
     ];
-    expect(answers.map(({ status }) => status)).toEqual([200, 200, 200, 201, 200, 200, 200, 201, 400, 422]);
+    expect(answers.map(({ status }) => status)).toEqual([200, 200, 200, 201, 200, 200, 200, 201, 422, 422]);
     expect([answers[0].body, answers[4].body.data]).toEqual([object, { a: '2' }]);
     expect(await lastWrite(stack)).toBe(head);
   });

@@ -86,3 +86,21 @@ export const ask = (client, plural, spec) => client.post(`/apis/postern.io/v1/${
 
 export const answer = async (client, plural, spec) =>
   expectStatus(await ask(client, plural, spec), 201).body.status;
+
+export const referenceTo = ({ apiVersion, kind, metadata: { name, uid } }) => ({
+  apiVersion,
+  kind,
+  name,
+  uid,
+});
+
+export const ownedBy = (object, ...owners) => ({
+  ...object,
+  metadata: { ...object.metadata, ownerReferences: owners.map(referenceTo) },
+});
+
+/** The names of an object's owners, or `gone`. */
+export async function ownersOf(client, object) {
+  const { status, body } = expectStatus(await client.get(pathOf(object)), 200, 404);
+  return status === 404 ? 'gone' : (body.metadata.ownerReferences ?? []).map(({ name }) => name);
+}

@@ -10,6 +10,7 @@ import {
   newProject,
   outcomeOf,
 } from './objects.js';
+import { ownersAfterCrash } from './owners-after-crash.suite.js';
 import { pathOf, read, rule, user } from './objects.js';
 
 const stack = useStack();
@@ -79,3 +80,5 @@ it('a grant expires on time with the policy service down, and is removed when it
   const { changes } = await answer(stack.admin, 'changehistories', { object });
   expect(changes[0]).toMatchObject({ type: 'role-binding.expired', actor: 'system:postern:expiry' });
 }, 240_000);
+
+describe('owner references', () => ownersAfterCrash(stack));

@@ -12,6 +12,10 @@ export interface Authorization {
   impersonationExpiresAt: number;
   /** The quota usage of the request's project. */
   usage?: Usage;
+  /** For a create or an update: the caller's right to delete the object, which an owner reference needs. */
+  deletion?: Pick<Authorization, 'streams' | 'expiresAt'> | { denial: string };
+  /** For a deletecollection: whether the caller may list the collection. */
+  mayList?: boolean;
 }
 
 const STALE = 'authorizations';

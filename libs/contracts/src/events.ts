@@ -1,4 +1,4 @@
-import type { ApiObject } from '@postern/api';
+import type { ApiObject, UserInfo } from '@postern/api';
 import { z } from 'zod';
 
 export const EVENT_STREAM = 'POSTERN_EVENTS';
@@ -11,6 +11,28 @@ export const ALL_EVENTS = eventSubject('>');
 const actor = z.object({
   name: z.string().describe('The user name.'),
   uid: z.string().optional().describe("The user's UID, if there is one."),
+});
+
+export const PROPAGATION_POLICIES = ['Foreground', 'Background', 'Orphan'] as const;
+
+const ownerLink = z.object({
+  subject: z.string().describe('The owner: <kind>/<namespace>/<name>.'),
+  uid: z.string().describe("The owner's UID."),
+  since: z.int().describe('A position at which the owner existed, just before the reference was set.'),
+  setBy: z.custom<UserInfo>().meta({
+    type: 'object',
+    description: 'Who set the reference, with their groups and scopes.',
+  }),
+  expiresAt: z
+    .string()
+    .meta({ format: 'date-time', description: 'When their right to delete the object expires.' })
+    .optional(),
+});
+
+const cause = z.object({
+  subject: z.string().describe('The owner that was deleted: <kind>/<namespace>/<name>.'),
+  position: z.int().min(1).describe('The position of that deletion.'),
+  refusal: z.string().optional().describe('Why the dependent was kept, if its deletion was refused.'),
 });
 
 const eventData = z.object({
@@ -27,6 +49,20 @@ const eventData = z.object({
     .literal(true)
     .optional()
     .describe('On the first event of a log whose default quotas are enforced.'),
+  cause: cause
+    .optional()
+    .describe(
+      "Set if the change follows from an owner's deletion. The actor is then whoever deleted the owner.",
+    ),
+  propagationPolicy: z
+    .enum(PROPAGATION_POLICIES)
+    .optional()
+    .describe("On a deletion, and on project.terminating: what becomes of the object's dependents."),
+  owners: z
+    .array(ownerLink)
+    .readonly()
+    .optional()
+    .describe("Those of the object's owner references that take effect, and who set each."),
   change: z.enum(['created', 'updated', 'deleted']).describe('What became of the object.'),
   object: z.custom<ApiObject>().meta({
     type: 'object',
@@ -48,11 +84,17 @@ export const posternEvent = z.object({
 });
 
 export type Actor = z.infer<typeof actor>;
+export type PropagationPolicy = (typeof PROPAGATION_POLICIES)[number];
+/** An owner reference that takes effect. */
+export type OwnerLink = z.infer<typeof ownerLink>;
 export type EventData = z.infer<typeof eventData>;
 export type PosternEvent = z.infer<typeof posternEvent>;
 
 /** Who caused a change. */
-export type Origin = Pick<EventData, 'actor' | 'impersonator' | 'requestId'>;
+export interface Origin extends Pick<EventData, 'actor' | 'impersonator' | 'requestId' | 'cause'> {
+  /** For whatever the change deletes. By default, each object's finalizers decide. */
+  propagationPolicy?: PropagationPolicy | 'Default';
+}
 
 /** The origin of what Postern does by itself, such as `system:postern:default-policy`. */
 export const systemOrigin = (job: string): Origin => ({ actor: { name: `system:postern:${job}` } });

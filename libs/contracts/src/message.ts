@@ -32,10 +32,14 @@ export interface RequestContext extends Traced {
   impersonator?: Actor;
   /** Unset by a gateway of an earlier version. */
   authorization?: Authorization;
+  /** Unset by a gateway of version 0.1, which drops the policy that the caller asked for. */
+  propagationPolicy?: Origin['propagationPolicy'];
 }
 
-export function originOf({ user, impersonator, requestId }: RequestContext): Origin {
-  return { actor: { name: user.name, uid: user.uid }, impersonator, requestId };
+export function originOf(context: RequestContext): Origin {
+  // Dependents are kept, unless it is known that the caller did not ask for that.
+  const { user, impersonator, requestId, propagationPolicy = 'Orphan' } = context;
+  return { actor: { name: user.name, uid: user.uid }, impersonator, requestId, propagationPolicy };
 }
 
 /** Whether the owner's defaults exist. */

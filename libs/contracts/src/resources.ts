@@ -1,4 +1,5 @@
 import type { ApiObject, Owner, Verb } from '@postern/api';
+import type { DeleteOptions } from './deletion.js';
 import { message, type RequestContext, type Traced } from './message.js';
 
 export interface ResourceCommand {
@@ -21,6 +22,7 @@ export interface ResourceCommand {
   dryRun?: boolean;
   fieldValidation?: 'Strict' | 'Warn' | 'Ignore';
   preconditions?: { uid?: string; resourceVersion?: string };
+  deleteOptions?: DeleteOptions;
   labelSelector?: string;
   fieldSelector?: string;
   /** Whether the caller of an update or an apply may also create. */

@@ -1,6 +1,7 @@
 import { KINDS, Namespace, type Kind } from '@postern/api';
 import type { Migration } from '@postern/database';
 import type { ServiceName } from '@postern/runtime';
+import { dependentsTable } from './projection/dependents-table.js';
 import { ObjectTable } from './projection/object-table.js';
 import type { Table } from './projection/table.js';
 import type { MemoryIndex } from './view/memory.js';
@@ -31,7 +32,8 @@ export function tablesOf(
   const owned = KINDS.filter(({ owner, storage }) => owner === service && storage.type === 'log');
   const plain = new Set([...owned, ...inMemory, ...indexes.flatMap(({ kinds }) => kinds)]);
   for (const { kind } of tables.filter(isObjectTable)) plain.delete(kind);
-  return [...tables, ...[...plain].map((kind) => new ObjectTable(kind))];
+  const dependents = owned.length > 0 ? [dependentsTable(owned)] : [];
+  return [...tables, ...[...plain].map((kind) => new ObjectTable(kind)), ...dependents];
 }
 
 export function viewOf(tables: readonly Table[], storage: Storage): ViewDefinition {

@@ -82,6 +82,7 @@ export class ReconcileLoop implements Progress {
   private react(events: readonly PosternEvent[], before: Cursor): void {
     const { triggers = [] } = this.reconciler;
     const isCaughtUp = this.cursor && sameCursor(this.cursor, before) && !this.reading;
+    if (this.reconciler.keysAfter) return this.catchUp();
     if (!this.reconciler.initialKeys && (!isCaughtUp || events.some((event) => this.needsPrevious(event))))
       return this.catchUp();
     for (const event of events) for (const key of keysOf(triggers, event)) this.queue.add(key, before);
@@ -98,7 +99,7 @@ export class ReconcileLoop implements Progress {
     await Promise.resolve();
     while (!this.stopped && !(this.cursor && sameCursor(this.cursor, view.cursor))) {
       try {
-        await (this.cursor ? this.readPage(this.cursor) : this.begin());
+        await (this.cursor ? this.advance(this.cursor) : this.begin());
       } catch (err) {
         if (err instanceof LogDiverged) this.cursor = START;
         logger.debug({ err }, `${this.reconciler.name} could not read the log`);
@@ -120,6 +121,16 @@ export class ReconcileLoop implements Progress {
       await store.barrier();
       this.cursor = this.saved = checkpoint ?? START;
     }
+  }
+
+  private async advance(from: Cursor): Promise<void> {
+    const { store, view } = this.context;
+    const found = await this.reconciler.keysAfter?.(from);
+    if (!found) return this.readPage(from);
+    if (found.cursor.position > view.position) await store.barrier();
+    for (const key of found.keys) this.queue.add(key, from);
+    if (this.cursor === from) this.cursor = found.cursor;
+    await this.queue.hasRoom();
   }
 
   private async readPage(from: Cursor): Promise<void> {

@@ -1,5 +1,6 @@
 import { applyDecorators, Injectable } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
+import type { Cursor } from '@postern/event-store';
 import type { DecoratorOf } from '@postern/runtime';
 import type { Trigger } from './triggers.js';
 
@@ -15,8 +16,12 @@ export interface Reconciler {
   readonly triggers?: readonly Trigger[];
   /** The keys to look at when the service starts. Without it, the triggers get every event since a checkpoint. */
   initialKeys?(): Iterable<string> | Promise<Iterable<string>>;
-  /** Is retried until it succeeds. It may return the time at which to look again. */
-  reconcile(key: string): Promise<{ againAt: number } | undefined> | Promise<void>;
+  /** In place of triggers and initial keys: finds the keys of the next events since the checkpoint, with a query. */
+  keysAfter?(from: Cursor): Promise<{ keys: readonly string[]; cursor: Cursor }>;
+  /** Is retried until it succeeds. It may return the time at which to look again. Long work heeds `stopping`. */
+  reconcile(key: string, stopping: AbortSignal): Promise<{ againAt: number } | undefined> | Promise<void>;
+  /** Is called once, before any other method. */
+  observe?(progress: Progress): void;
   /** What `beforeReady` waits for, if that is not the initial keys. */
   isReady?(progress: Progress): boolean;
 }

@@ -26,6 +26,7 @@ export class ReconcilersModule implements OnModuleInit, OnApplicationBootstrap, 
     for (const [{ beforeReady }, provider] of this.discovery.classesWith(RECONCILER)) {
       const reconciler = provider as Reconciler;
       const loop = this.add(reconciler);
+      reconciler.observe?.(loop);
       if (beforeReady)
         this.readiness.require(reconciler.name, () => reconciler.isReady?.(loop) ?? loop.hasDone());
     }

@@ -18,7 +18,7 @@ export class WorkQueue<Since> {
   private readonly states = new Map<string, 'queued' | 'running' | 'stale'>();
   private readonly timers = new Map<string, NodeJS.Timeout>();
   private readonly failures = new Map<string, number>();
-  private stopped = false;
+  private readonly stopping = new AbortController();
 
   constructor(
     private readonly reconciler: Reconciler,
@@ -35,7 +35,7 @@ export class WorkQueue<Since> {
   }
 
   async stop(): Promise<void> {
-    this.stopped = true;
+    this.stopping.abort();
     this.queue.clear();
     await this.queue.onIdle();
     for (const timer of this.timers.values()) clearTimeout(timer);
@@ -44,7 +44,7 @@ export class WorkQueue<Since> {
   private enqueue(key: string): void {
     const state = this.states.get(key);
     if (state === 'running') this.states.set(key, 'stale');
-    if (state || this.stopped) return;
+    if (state || this.stopping.signal.aborted) return;
     this.states.set(key, 'queued');
     // Not at once: the view is still telling its listeners.
     queueMicrotask(() => void this.queue.add(() => this.run(key)));
@@ -65,7 +65,7 @@ export class WorkQueue<Since> {
   /** `delay` is how long to wait before the next look, if one is needed. */
   private async attempt(key: string): Promise<{ delay: number | undefined; isFinished: boolean }> {
     try {
-      const next = await this.reconciler.reconcile(key);
+      const next = await this.reconciler.reconcile(key, this.stopping.signal);
       this.failures.delete(key);
       return {
         delay: next ? Math.min(next.againAt - Date.now(), MAX_DELAY_MS) : undefined,

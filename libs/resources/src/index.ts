@@ -9,4 +9,4 @@ export * from './resources.module.js';
 export { requireUrlName, toStored } from './save.js';
 export { generateName } from './generate-name.js';
 export { deletionReply, versioned } from './stored-commands.js';
-export { requirePreconditions } from './preconditions.js';
+export { requireDeletePreconditions, requirePreconditions } from './preconditions.js';

@@ -1,5 +1,20 @@
 import { conflict, type ApiObject, type Kind } from '@postern/api';
 
+/** A deletion's precondition counts even if it is empty, whereas an empty field of an object is unset. */
+export function requireDeletePreconditions(
+  kind: Kind,
+  object: ApiObject,
+  preconditions: { uid?: string; resourceVersion?: string } = {},
+): void {
+  if (preconditions.uid === '' || preconditions.resourceVersion === '')
+    throw conflict(
+      kind,
+      object.metadata.name,
+      'Precondition failed: an empty precondition matches no object',
+    );
+  requirePreconditions(kind, object, preconditions);
+}
+
 /** Refuses a write that was meant for another object of this name, or for an earlier state of it. */
 export function requirePreconditions(
   kind: Kind,

@@ -1,9 +1,10 @@
 import { setImmediate as nextImmediate } from 'node:timers/promises';
-import { notFound, storedKindOf, type ApiObject, type Kind } from '@postern/api';
-import type { PosternEvent, RequestContext, ResourceCommand } from '@postern/contracts';
+import { notFound, storedKindOf, success, type ApiObject, type Kind } from '@postern/api';
+import type { PosternEvent, RequestContext, ResourceCommand, ResourceReply } from '@postern/contracts';
 import { selectionQuery, type UnitOfWork, type EventStore } from '@postern/event-store';
-import type { Hooks } from './handlers.js';
-import { requirePreconditions } from './preconditions.js';
+import { deletedList } from './deleted-list.js';
+import type { Hooks, Removal } from './handlers.js';
+import { requireDeletePreconditions } from './preconditions.js';
 import type { RequestDecider } from './request-decider.js';
 
 export interface CommandContext {
@@ -12,7 +13,8 @@ export interface CommandContext {
 }
 
 interface Removed {
-  uid?: string;
+  /** In stored form, as it was. */
+  object: ApiObject;
   /** Set if the object is still there, as a terminating project is. */
   remaining?: ApiObject;
 }
@@ -27,9 +29,9 @@ export function removeOne(
   const { context, name = '', namespace, preconditions } = command;
   const object = uow.get(storedKind, name, namespace);
   if (!object) throw notFound(storedKind, name);
-  requirePreconditions(storedKind, object, preconditions);
-  remove(storedKind, hooks, context, object, uow);
-  return { uid: object.metadata.uid, remaining: uow.reveal(storedKind, name, namespace) };
+  requireDeletePreconditions(storedKind, object, preconditions);
+  remove(storedKind, hooks, { context, object }, uow);
+  return { object, remaining: uow.reveal(storedKind, name, namespace) };
 }
 
 /** Deletes all that the selectors match, or nothing if one is refused. Many take several appends. */
@@ -38,15 +40,31 @@ export async function removeMatching(
   kind: Kind,
   hooks: Hooks<ApiObject>,
   command: ResourceCommand,
-): Promise<void> {
+): Promise<ResourceReply> {
   const storedKind = storedKindOf(kind);
   const query = selectionQuery(store.tableOf(storedKind), kind, command);
-  const matching = await store.snapshot().rows(query);
+  const { limit, position = Infinity } = command.deleteOptions ?? {};
+  const snapshot = store.snapshot(Math.min(position, store.snapshot().at.position));
+  const all = await snapshot.rows(query);
+  const matching = all.slice(0, limit);
+  const selected = {
+    rows: matching,
+    position: snapshot.at.position,
+    remaining: all.length - matching.length,
+  };
+  const mayList = command.context.authorization?.mayList;
+  // A gateway of version 0.1 does not say what the caller may see.
+  const reply =
+    mayList === undefined
+      ? { code: 200, body: success() }
+      : await deletedList(store, kind, selected, mayList);
   const removeBatch = (uow: UnitOfWork, from: number) =>
     uow.batch(matching.slice(from), ({ name, namespace }) => {
       // Removing an earlier one may have changed this one, or taken it along.
       const object = uow.get(storedKind, name, namespace);
-      if (object && query.matches(object)) remove(storedKind, hooks, command.context, object, uow);
+      if (!object || !query.matches(object)) return;
+      requireDeletePreconditions(storedKind, object, command.preconditions);
+      remove(storedKind, hooks, { context: command.context, object }, uow);
     });
   for (const dryRun of command.dryRun ? [true] : [true, false]) {
     let { context } = command;
@@ -57,6 +75,7 @@ export async function removeMatching(
       context = withoutOwnChanges(context, events);
     }
   }
+  return reply;
 }
 
 /** A batch may delete the very binding that allowed the request, which is no reason to stop. */
@@ -68,13 +87,13 @@ function withoutOwnChanges(context: RequestContext, events: readonly PosternEven
   return { ...context, authorization: { ...authorization, streams } };
 }
 
-function remove(
+/** Deletes an object of a stored kind, if that kind's guards allow it. */
+export function remove(
   kind: Kind,
   hooks: Hooks<ApiObject>,
-  context: RequestContext,
-  object: ApiObject,
+  removal: Removal<ApiObject>,
   uow: UnitOfWork,
-) {
-  if (hooks.remove) hooks.remove({ context, object }, uow);
-  else uow.delete(kind, object);
+): void {
+  if (hooks.remove) hooks.remove(removal, uow);
+  else uow.delete(kind, removal.object);
 }

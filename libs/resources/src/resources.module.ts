@@ -1,6 +1,7 @@
 import { Controller, Module, type DynamicModule, type Type } from '@nestjs/common';
 import { kindById, KINDS_IN_PROJECTS, type Owner } from '@postern/api';
 import {
+  awaitDependents,
   emptyProject,
   projectionPosition,
   resealValues,
@@ -14,6 +15,7 @@ import { reseal, SealingKeys } from '@postern/encryption';
 import { EventStore, Projection } from '@postern/event-store';
 import { MessageHandler, Logger } from '@postern/runtime';
 import { emptyBatch } from './emptying.js';
+import { GarbageCollector } from './owners/garbage-collector.reconciler.js';
 import { Quotas } from './quotas.js';
 import { RequestDecider } from './request-decider.js';
 import { Resources } from './resources.js';
@@ -24,6 +26,7 @@ function controllerOf(owner: Owner): Type {
   class ResourcesController {
     constructor(
       private readonly resources: Resources,
+      private readonly collector: GarbageCollector,
       private readonly store: EventStore,
       private readonly projection: Projection,
       private readonly database: Database,
@@ -60,6 +63,11 @@ function controllerOf(owner: Owner): Type {
       return { empty: result };
     }
 
+    @MessageHandler(awaitDependents(owner))
+    async awaitDependents(request: RequestOf<ReturnType<typeof awaitDependents>>) {
+      return { done: await this.collector.awaitDependents(request) };
+    }
+
     /** Only an owner can reach its sealed values, so each does its own part of a key rotation. */
     @MessageHandler(resealValues(owner))
     reseal({ dryRun }: RequestOf<ReturnType<typeof resealValues>>) {
@@ -78,7 +86,7 @@ export class ResourcesModule {
       module: ResourcesModule,
       global: true,
       controllers: [controllerOf(owner)],
-      providers,
+      providers: [...providers, GarbageCollector],
       exports: providers,
     };
   }

@@ -1,10 +1,10 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { kindById, StatusError, storedKindOf, type Kind } from '@postern/api';
+import { kindById, StatusError, storedKindOf, type ApiObject, type Kind } from '@postern/api';
 import type { ResourceCommand, ResourceReply } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
 import { HandlerDiscovery } from '@postern/runtime';
 import { parseBody } from './body.js';
-import { HANDLER, type Handlers } from './handlers.js';
+import { HANDLER, type Handlers, type Hooks } from './handlers.js';
 import { RequestDecider } from './request-decider.js';
 import { runStoredCommand } from './stored-commands.js';
 
@@ -30,6 +30,11 @@ export class Resources implements OnModuleInit {
     }
   }
 
+  /** A stored kind's own rules. */
+  hooksOf(kind: Kind): Hooks<ApiObject> {
+    return this.handlers.get(kind) ?? {};
+  }
+
   async run(command: ResourceCommand): Promise<ResourceReply> {
     const kind = kindById(command.kind);
     await this.store.catchUpTo(command.context.position);
@@ -39,8 +44,8 @@ export class Resources implements OnModuleInit {
       const { object, warnings } = parseBody(kind, command);
       return { code: 201, body: await post(object, command), warnings };
     }
-    const hooks = this.handlers.get(storedKindOf(kind));
-    if (!hooks?.save && !hooks?.remove)
+    const hooks = this.hooksOf(storedKindOf(kind));
+    if (!hooks.save && !hooks.remove)
       throw new StatusError('MethodNotAllowed', `${kind.plural} do not support ${command.verb}`);
     return runStoredCommand({ store: this.store, decider: this.decider }, kind, hooks, command);
   }

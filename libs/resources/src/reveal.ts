@@ -7,7 +7,12 @@ const REPLY_BYTES = 4 * 1024 * 1024;
 const NAMES_PER_READ = 32;
 
 /** As many of the named objects as one reply can hold, with their secret fields. */
-export async function revealSome(store: EventStore, kind: Kind, names: readonly ObjectName[]) {
+export async function revealSome(
+  store: EventStore,
+  kind: Kind,
+  names: readonly ObjectName[],
+  shown = (object: ApiObject) => object,
+) {
   const objects: (ApiObject | null)[] = [];
   let bytes = 0;
   while (objects.length < names.length) {
@@ -15,8 +20,9 @@ export async function revealSome(store: EventStore, kind: Kind, names: readonly 
       kind,
       names.slice(objects.length, objects.length + NAMES_PER_READ),
     )) {
-      objects.push(object ? redacted(kind, object) : null);
-      bytes += Buffer.byteLength(JSON.stringify(object ?? null));
+      const entry = object ? shown(redacted(kind, object)) : null;
+      objects.push(entry);
+      bytes += Buffer.byteLength(JSON.stringify(entry));
       if (bytes > REPLY_BYTES) return objects;
     }
   }

@@ -13,6 +13,7 @@ import type { UnitOfWork } from '@postern/event-store';
 import { metadataOf, parseBody, withMetadata } from './body.js';
 import { generateName } from './generate-name.js';
 import type { Hooks } from './handlers.js';
+import { saveWithOwners } from './owners/save-dependent.js';
 import { requirePreconditions } from './preconditions.js';
 
 interface Saved {
@@ -40,8 +41,7 @@ export function save(kind: Kind, hooks: Hooks<ApiObject>, command: ResourceComma
   else if (uow.get(storedKind, name, namespace)) throw alreadyExists(storedKind, name);
 
   const object = withServerFields(toStored(kind, sent, previous), previous);
-  if (hooks.save) hooks.save({ context, object, previous, warn: (text) => void warnings.push(text) }, uow);
-  else uow.put(storedKind, object);
+  saveWithOwners(kind, hooks, { context, object, previous, warn: (text) => void warnings.push(text) }, uow);
 
   const saved = uow.reveal(storedKind, name, namespace);
   if (!saved) throw new Error(`the save hook of ${storedKind.kind} stored nothing`);

@@ -1,4 +1,12 @@
-import { redacted, servedAs, StatusError, success, type ApiObject, type Kind } from '@postern/api';
+import {
+  redacted,
+  servedAs,
+  ServiceAccount,
+  StatusError,
+  success,
+  type ApiObject,
+  type Kind,
+} from '@postern/api';
 import type { PosternEvent, ResourceCommand, ResourceReply } from '@postern/contracts';
 import type { Hooks } from './handlers.js';
 import { removeMatching, removeOne, type CommandContext } from './remove.js';
@@ -26,12 +34,13 @@ export async function runStoredCommand(
     }
     case 'delete': {
       const { result, events } = await decider.decide(command, (uow) => removeOne(kind, hooks, command, uow));
-      if (result.remaining) return { code: 200, body: servedAs(kind, versioned(result.remaining, events)) };
-      return deletionReply(kind, name, result.uid);
+      // Kubernetes returns a deleted account, and typed clients expect it. It has no secret field.
+      const shown = kind === ServiceAccount ? result.object : result.remaining;
+      if (shown) return { code: 200, body: servedAs(kind, versioned(shown, events)) };
+      return deletionReply(kind, name, result.object.metadata.uid);
     }
     case 'deletecollection':
-      await removeMatching(context, kind, hooks, command);
-      return { code: 200, body: success() };
+      return removeMatching(context, kind, hooks, command);
     default:
       throw new StatusError('MethodNotAllowed', `${verb} is answered by the gateway`);
   }

@@ -70,14 +70,16 @@ export function changeTree({
   type,
   actor,
   impersonator,
+  deletedOwner,
   object,
   differences,
   truncated,
 }: RecordedChange): Tree {
   const who = impersonator ? `${impersonator} as ${actor}` : actor;
+  const why = deletedOwner ? `, who deleted its owner ${deletedOwner}` : '';
   const lines = [...differences.flatMap(linesOf), ...(truncated ? ['and more, too large to list'] : [])];
   return {
-    label: `${shortTime(time)}  ${object.kind} ${qualified(object)} ${type.slice(type.indexOf('.') + 1)} by ${who}`,
+    label: `${shortTime(time)}  ${object.kind} ${qualified(object)} ${type.slice(type.indexOf('.') + 1)} by ${who}${why}`,
     children: lines.map((label) => ({ label })),
   };
 }

@@ -76,7 +76,7 @@ export function HistorySection(props: { resource: Resource<unknown>; name: strin
 }
 
 function Entry({ change }: { change: RecordedChange }) {
-  const { actor, impersonator, object, time, differences, truncated } = change;
+  const { actor, impersonator, deletedOwner, object, time, differences, truncated } = change;
   const lines = differences.flatMap(linesOf);
   const isFolded = lines.length > (['Secret', 'ServiceAccount'].includes(object.kind) ? 0 : MAX_LINES_SHOWN);
   const difference = (
@@ -97,6 +97,7 @@ function Entry({ change }: { change: RecordedChange }) {
       <p>
         <strong>{actor}</strong> {impersonator && `(impersonated by ${impersonator}) `}
         {verbOf(change)} {nounOf(change)} <strong>{object.name}</strong>{' '}
+        {deletedOwner && `by deleting its owner ${deletedOwner} `}
         <span className="subtle">
           <Time past at={time} />
         </span>

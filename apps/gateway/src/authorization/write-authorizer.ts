@@ -4,7 +4,8 @@ import { Namespace, OAuthAccessToken, parseServiceAccountUserName, Secret, seria
 import { ServiceAccount, User, USERS, type UserInfo, type Kind } from '@postern/api';
 import type { Authorization, ResourceCommand } from '@postern/contracts';
 import { streamName } from '@postern/event-store';
-import { authorizeForLongest, NEVER, parseScope, scopesOf, type Attributes, type Grant } from '@postern/rbac';
+import { authorizeForLongest, describeDenial, NEVER, parseScope, scopesOf } from '@postern/rbac';
+import type { Attributes, Grant } from '@postern/rbac';
 import { attributesOf, type ApiRequest } from '../request/api-request.js';
 import type { Caller } from '../request/call.js';
 import { PolicyEvaluator } from '../storage/policy-evaluator.js';
@@ -60,7 +61,30 @@ export class WriteAuthorizer {
     const canCreate = verb === 'apply' || (verb === 'update' && kind.createOnUpdate === true);
     const mayCreate = canCreate && this.evaluator.decide(caller.user, creating).allowed;
     const rights = mayCreate ? [attributes, creating] : [attributes];
-    return { mayCreate, authorization: this.basisOf(caller, isLogout(caller, request) ? [] : rights) };
+    const authorization = this.basisOf(caller, isLogout(caller, request) ? [] : rights);
+    if (verb === 'deletecollection')
+      authorization.mayList = this.evaluator.decide(
+        caller.user,
+        attributesOf({ ...request, verb: 'list' }),
+      ).allowed;
+    else if (verb !== 'delete' && kind.storage.type !== 'computed')
+      authorization.deletion = this.deletionRight(caller, { ...attributes, verb: 'delete' }, authorization);
+    return { mayCreate, authorization };
+  }
+
+  /** Only the owner learns whether a write sets an owner reference, so every write brings this along. */
+  private deletionRight(
+    { user }: Caller,
+    right: Attributes,
+    basis: Authorization,
+  ): Authorization['deletion'] {
+    const decision = authorizeForLongest(this.evaluator.policy(), user, right, Date.now());
+    if (!decision.allowed) return { denial: describeDenial(user, right, decision) };
+    const grant = decision.because === 'grant' ? decision.grant : undefined;
+    return {
+      streams: grant ? streamsOfGrant(grant) : [],
+      expiresAt: Math.min(grant?.expiresAt ?? NEVER, basis.impersonationExpiresAt),
+    };
   }
 
   private basisOf({ user, authentication }: Caller, rights: readonly Attributes[]): Authorization {

@@ -33,6 +33,7 @@ export interface Content extends Pick<
   ResourceCommand,
   'body' | 'duplicateFields' | 'fieldManager' | 'force' | 'dryRun' | 'fieldValidation' | 'preconditions'
 > {
+  deleteOptions?: ResourceCommand['deleteOptions'];
   patchType?: ResourceCommand['patchType'] | 'apply';
 }
 

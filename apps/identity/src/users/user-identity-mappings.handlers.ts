@@ -7,6 +7,7 @@ import {
   deletionReply,
   parseBody,
   RequestDecider,
+  requireDeletePreconditions,
   requirePreconditions,
   requireUrlName,
   versioned,
@@ -101,7 +102,7 @@ export class UserIdentityMappingsHandlers {
     const { name, preconditions } = command;
     const decision = (uow: UnitOfWork) => {
       const former = requireLink(uow, name);
-      requirePreconditions(UserIdentityMapping, mappingOf(former), preconditions);
+      requireDeletePreconditions(UserIdentityMapping, mappingOf(former), preconditions);
       this.unlink(command, uow, former);
       return former.identity.metadata.uid;
     };

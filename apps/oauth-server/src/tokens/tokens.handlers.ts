@@ -12,7 +12,7 @@ import {
   OnVerb,
   Quotas,
   requirePermanentRight,
-  requirePreconditions,
+  requireDeletePreconditions,
   type Write,
 } from '@postern/resources';
 import { clientIn } from '../clients/clients.js';
@@ -69,7 +69,7 @@ export class TokensHandlers {
       const token = uow.get(OAuthAccessToken, name);
       const uid = knownUid ?? uow.get(User, user.name)?.metadata.uid;
       if (token?.userName !== user.name || token.userUID !== uid) throw notFound(UserOAuthAccessToken, name);
-      requirePreconditions(OAuthAccessToken, token, preconditions);
+      requireDeletePreconditions(OAuthAccessToken, token, preconditions);
       uow.delete(OAuthAccessToken, token);
       return token.metadata.uid;
     };

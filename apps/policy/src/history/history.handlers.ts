@@ -30,7 +30,7 @@ function objectOf({ project = '', object }: Spec): { kind: Kind; namespace: stri
 }
 
 function recordOf({ time, type, data }: PosternEvent, earlier: PosternEvent | undefined): RecordedChange {
-  const { position, change, actor, impersonator, object } = data;
+  const { position, change, actor, impersonator, cause, object } = data;
   const { apiVersion, kind, metadata } = object;
   const before = { created: undefined, updated: earlier?.data.object, deleted: object }[change];
   const all = differencesOf(before, change === 'deleted' ? undefined : object);
@@ -42,6 +42,7 @@ function recordOf({ time, type, data }: PosternEvent, earlier: PosternEvent | un
     change,
     actor: actor.name,
     impersonator: impersonator?.name,
+    deletedOwner: cause?.subject,
     object: { apiVersion, kind, name: metadata.name, namespace: metadata.namespace },
     differences,
     truncated: differences.length < all.length || undefined,

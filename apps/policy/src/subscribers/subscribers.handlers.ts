@@ -8,7 +8,7 @@ import { NEVER } from '@postern/rbac';
 import {
   deletionReply,
   parseBody,
-  requirePreconditions,
+  requireDeletePreconditions,
   RequestDecider,
   versioned,
   OnVerb,
@@ -71,7 +71,7 @@ export class SubscribersHandlers {
     const { result: uid } = await this.decider.decide(command, (uow) => {
       const subscriber = uow.get(Subscriber, name);
       if (!subscriber) throw notFound(Subscriber, name);
-      requirePreconditions(Subscriber, subscriber, preconditions);
+      requireDeletePreconditions(Subscriber, subscriber, preconditions);
       uow.delete(Subscriber, subscriber);
       return subscriber.metadata.uid;
     });

@@ -35,7 +35,8 @@ message OwnerReference {
 }
 message DeleteOptions {
   message Preconditions { optional string uid = 1; optional string resourceVersion = 2; }
-  optional Preconditions preconditions = 2; optional string propagationPolicy = 4; repeated string dryRun = 5;
+  optional int64 gracePeriodSeconds = 1; optional Preconditions preconditions = 2;
+  optional bool orphanDependents = 3; optional string propagationPolicy = 4; repeated string dryRun = 5;
 }
 
 message Namespace {

@@ -1,14 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import type { ApiObject } from '@postern/api';
 import type { EventData, Origin, PosternEvent } from '@postern/contracts';
 import type { SealedRow } from '@postern/encryption';
 import { streamOf, type Cursor } from './cursor.js';
+import { ownerLinksOf } from './owner-links.js';
 import type { ReadSet } from './read-set.js';
 
-export interface NewEvent {
+export interface NewEvent extends Pick<EventData, 'change' | 'object' | 'propagationPolicy'> {
   type: string;
-  change: EventData['change'];
-  object: ApiObject;
 }
 
 /** One decision's events, with all that it relied on. They are stored together or not at all. */
@@ -32,8 +30,10 @@ export function assignPositions(
   time: string,
 ): PosternEvent[] {
   const appendEnd = head.position + events.length;
+  const { actor, impersonator, requestId, cause } = origin;
   let previousId = head.id;
-  return events.map(({ type, change, object }, index) => {
+  return events.map(({ type, change, object, propagationPolicy }, index) => {
+    const owners = ownerLinksOf(object);
     const position = head.position + index + 1;
     const metadata = { ...object.metadata, resourceVersion: String(position) };
     const event: PosternEvent = {
@@ -49,7 +49,12 @@ export function assignPositions(
         position,
         previousId,
         appendEnd,
-        ...origin,
+        actor,
+        impersonator,
+        requestId,
+        cause,
+        propagationPolicy,
+        ...(owners.length > 0 && { owners }),
         ...(position === 1 && { enforcesQuotas: true }),
         change,
         object: { ...object, metadata },

@@ -3,6 +3,7 @@ import type { PosternEvent } from '@postern/contracts';
 import type { Queryable } from '@postern/database';
 import { LogDiverged, START, type Cursor } from './cursor.js';
 import { recordSize } from './object-size.js';
+import { recordOwnerLinks } from './owner-links.js';
 
 const DATA_VERSION = 1;
 const HEAD_TIMEOUT_MS = 3_000;
@@ -35,6 +36,7 @@ export function parseEvent(json: string): PosternEvent {
   const event = JSON.parse(json) as PosternEvent;
   if ((event.dataversion as unknown) !== DATA_VERSION) throw new UnknownDataVersion(event);
   recordSize(event.data.object, json.length);
+  recordOwnerLinks(event.data.object, event.data.owners);
   return event;
 }
 

@@ -66,7 +66,7 @@ export class Layout {
     this.em = MikroORM.initSync({ entities, dbName: 'unused', connect: false, allowGlobalContext: true }).em;
   }
 
-  nameOf({ name }: Table): string {
+  nameOf({ name }: Pick<Table, 'name'>): string {
     return `${PROJECTION_PREFIX}${this.id}_${name}`;
   }
 

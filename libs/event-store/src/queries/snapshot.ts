@@ -75,6 +75,12 @@ export class Snapshot {
     return object as T | undefined;
   }
 
+  /** The UID of an object that exists and is not being deleted. */
+  async liveUid(kind: Kind, name: string, namespace?: string): Promise<string | undefined> {
+    const object = this.cachedHeader(kind, name, namespace) ?? (await this.get(kind, name, namespace));
+    return object?.metadata.deletionTimestamp ? undefined : object?.metadata.uid;
+  }
+
   /** Finds an object without reading it, if it is large. */
   async locate(kind: Kind, name: string, namespace = ''): Promise<Located | undefined> {
     if (!isStorable(name) || !isStorable(namespace)) return undefined;

@@ -15,6 +15,9 @@ interface Wanted {
   namespace: string | undefined;
 }
 
+const keyOf = (type: string, { table, namespace, filters }: Query) =>
+  JSON.stringify([type, table.name, namespace, filters]);
+
 export interface HeaderReader extends ObjectReader {
   /** At least an object's names, UID, times and token digest. Unlike the whole, that is cached at any size. */
   header(kind: Kind, name: string, namespace?: string): ApiObject | undefined;
@@ -55,6 +58,12 @@ export class SpeculativeReader implements HeaderReader {
     return this.snapshot.cachedHeader(kind, name, namespace) ?? this.get(kind, name, namespace);
   }
 
+  /** Keeps only the UID, so that asking about many large objects takes little memory. */
+  liveUid(kind: Kind, name: string, namespace?: string): string | undefined {
+    const load = () => this.snapshot.liveUid(kind, name, namespace);
+    return this.result(streamName(kind.kind, name, namespace), load, (uid) => uid === undefined);
+  }
+
   list<T extends ApiObject>(kind: Kind<T>): T[] {
     return recorded(() => this.view.list(kind));
   }
@@ -62,8 +71,7 @@ export class SpeculativeReader implements HeaderReader {
   rows<T extends ApiObject, Row extends Reference>(query: Query<T, Row>): Row[] {
     return (
       this.result(
-        'rows',
-        query,
+        keyOf('rows', query),
         () => this.snapshot.rows(query),
         ({ length }) => length === 0,
       ) ?? []
@@ -72,7 +80,7 @@ export class SpeculativeReader implements HeaderReader {
 
   count(query: Query): number {
     const load = async () => (await this.snapshot.total(query)).count;
-    return this.result('count', query, load, (count) => count === 0) ?? 0;
+    return this.result(keyOf('count', query), load, (count) => count === 0) ?? 0;
   }
 
   /** Loads what was taken to be absent, and says whether it all is. */
@@ -85,12 +93,10 @@ export class SpeculativeReader implements HeaderReader {
   }
 
   private result<Result>(
-    type: string,
-    { table, namespace, filters }: Query,
+    key: string,
     load: () => Promise<Result>,
     isEmpty: (result: Result) => boolean,
   ): Result | undefined {
-    const key = JSON.stringify([type, table.name, namespace, filters]);
     if (!this.results.has(key)) {
       this.wantedResults.set(key, async () => {
         const result = await load();

@@ -1,16 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { storedSizeOf, timestamp, type ApiObject, type Kind, type Usage } from '@postern/api';
-import type { Origin } from '@postern/contracts';
+import type { Origin, OwnerLink } from '@postern/contracts';
 import type { SealedRow, SealedValues } from '@postern/encryption';
 import type { Append, NewEvent } from '../log/append.js';
 import { streamName, streamOf, type Cursor } from '../log/cursor.js';
+import { ownerLinksOf, recordOwnerLinks } from '../log/owner-links.js';
 import type { ReadSet } from '../log/read-set.js';
 import { isInScope, type Query, type Reference } from '../queries/query.js';
 import type { SpeculativeReader } from '../queries/speculative-reader.js';
 import { recorded } from '../view/decider-guard.js';
 import type { ObjectReader } from '../view/view.js';
 import { NotPrepared, type Prepared } from './prepared.js';
+import { propagationOf } from './propagation.js';
 import { Reads, type TrackedState } from './reads.js';
 import { FieldSealer } from './sealing.js';
 import { requireActiveProject, requireAppendable, requireStorable } from './storable.js';
@@ -25,6 +27,10 @@ interface Write extends NewEvent {
   former?: ApiObject;
 }
 
+function linksKeptBy({ metadata: { ownerReferences } }: ApiObject, current: ApiObject): OwnerLink[] {
+  return ownerLinksOf(current).filter((link) => ownerReferences?.some(({ uid }) => uid === link.uid));
+}
+
 /**
  * What one decision reads and writes. Reads see its own writes, and are remembered:
  * its append fails, and the decision is made again, if any of them would now give something else.
@@ -35,7 +41,7 @@ export class UnitOfWork implements ObjectReader {
   private readonly readers = new Map<TrackedState<unknown>, unknown>();
   private readonly checks: ((reads: Reads) => Promise<void>)[] = [];
   private readonly gatewayReads: ReadSet[] = [];
-  private readonly writes = new Map<string, Write>();
+  private writes = new Map<string, Write>();
   private writtenBytes = 0;
   private readonly sealing: FieldSealer;
 
@@ -54,6 +60,17 @@ export class UnitOfWork implements ObjectReader {
     const write = this.writes.get(streamName(kind.kind, name, namespace));
     if (!write) return this.reader.get(kind, name, namespace);
     return write.change === 'deleted' ? undefined : (write.object as T);
+  }
+
+  /** The position in the log that the decision reads. */
+  get position(): number {
+    return this.decidedAt.position;
+  }
+
+  /** The UID of an object of any stored kind, unless it is absent or being deleted, before this decision's writes. */
+  liveUid(kind: Kind, name: string, namespace?: string): string | undefined {
+    this.reads.object(kind, name, namespace);
+    return this.reader.liveUid(kind, name, namespace);
   }
 
   list<T extends ApiObject>(kind: Kind<T>): T[] {
@@ -140,6 +157,18 @@ export class UnitOfWork implements ObjectReader {
     return this.writes.size >= BATCH.events || this.writtenBytes >= BATCH.bytes;
   }
 
+  /** Runs `decide` only for its checks: what it reads and requires is kept, and what it writes is not. */
+  dryRun(decide: () => void): void {
+    const { writes, writtenBytes } = this;
+    this.writes = new Map(writes);
+    try {
+      decide();
+    } finally {
+      this.writes = writes;
+      this.writtenBytes = writtenBytes;
+    }
+  }
+
   /** A check that another service makes after the decider. It refuses by throwing, or records what its answer depends on. */
   require(check: (reads: Reads) => Promise<void>): void {
     this.checks.push(check);
@@ -179,6 +208,7 @@ export class UnitOfWork implements ObjectReader {
     requireStorable(kind, given, json);
     const { object, sealedRow } = this.sealing.seal(kind, JSON.parse(json) as T, current);
     if (current && isDeepStrictEqual(object, current)) return current;
+    if (current) recordOwnerLinks(object, linksKeptBy(object, current));
 
     const stream = streamOf(object);
     const former = this.reader.get(kind, name, namespace);
@@ -198,6 +228,16 @@ export class UnitOfWork implements ObjectReader {
     return object;
   }
 
+  /** Says which owner references take effect, for an object that this decision has changed. */
+  setOwnerLinks(
+    { kind }: Kind,
+    { name, namespace }: ApiObject['metadata'],
+    links: readonly OwnerLink[],
+  ): void {
+    const write = this.writes.get(streamName(kind, name, namespace));
+    if (write) recordOwnerLinks(write.object, links);
+  }
+
   /** Deleting what is not there appends nothing. */
   delete(kind: Kind, named: Pick<ApiObject, 'metadata'> | Reference, type?: string): void {
     const { name, namespace } = 'metadata' in named ? named.metadata : named;
@@ -215,7 +255,10 @@ export class UnitOfWork implements ObjectReader {
   /** Makes the checks of other services, and so throws their refusals. */
   async toAppend(origin: Origin): Promise<Append> {
     for (const check of this.checks) await check(this.reads);
-    const events = [...this.writes.values()];
+    const events = [...this.writes.values()].map((write) => ({
+      ...write,
+      propagationPolicy: propagationOf(write, write.former, origin),
+    }));
     const keptIds = new Set(
       events.map(({ change, object }) => (change === 'deleted' ? undefined : object.sealed?.id)),
     );

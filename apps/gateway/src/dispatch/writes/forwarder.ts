@@ -7,6 +7,7 @@ import type { ApiRequest } from '../../request/api-request.js';
 import type { Caller } from '../../request/call.js';
 import { ProjectUsage } from '../../storage/project-usage.js';
 import { requireOwnToken } from '../../storage/token-owner.js';
+import { DependentsWaiter } from './dependents-waiter.js';
 import { awaitNewProject } from './new-project.js';
 
 /** Sends a request to the service that owns its kind. */
@@ -16,6 +17,7 @@ export class Forwarder {
     private readonly store: EventStore,
     private readonly rpc: RpcClient,
     private readonly usage: ProjectUsage,
+    private readonly dependents: DependentsWaiter,
   ) {}
 
   /** Does all that may wait, so that the caller's rights can be checked just before `send`. */
@@ -34,7 +36,12 @@ export class Forwarder {
   }
 
   async send(kind: Kind, owner: Owner, command: ResourceCommand): Promise<ResourceReply> {
-    const reply = await this.rpc.sendRaw(runResourceCommand(owner), command);
+    const propagationPolicy = command.deleteOptions?.propagationPolicy ?? ('Default' as const);
+    const context = { ...command.context, propagationPolicy };
+    const run = () => this.rpc.sendRaw(runResourceCommand(owner), { ...command, context });
+    if (propagationPolicy === 'Foreground' || propagationPolicy === 'Orphan')
+      return this.dependents.after(context.requestId, run);
+    const reply = await run();
     return reply.code === 201 && !command.dryRun ? awaitNewProject(this.store, kind, reply) : reply;
   }
 }

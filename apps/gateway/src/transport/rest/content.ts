@@ -18,7 +18,8 @@ export function contentOf(
 ): Content {
   const patchType = verb === 'patch' ? patchTypeOf(headers['content-type']) : undefined;
   const body = decoded();
-  if (verb === 'delete' || verb === 'deletecollection') return deleteOptionsOf(parsedBody(body) ?? {}, query);
+  if (verb === 'delete' || verb === 'deletecollection')
+    return deleteOptionsOf(verb, parsedBody(body) ?? {}, query);
   return {
     body,
     duplicateFields: duplicateFields?.length ? duplicateFields : undefined,

@@ -32,17 +32,30 @@ describe("a delete's options", () => {
   const optionsOf = (text, body?) => contentOf('delete', query(text), {}, () => body);
 
   it('come from the query or the body', () => {
-    expect(optionsOf('')).toEqual({ dryRun: false, preconditions: {} });
+    expect(optionsOf('')).toEqual({ dryRun: false, preconditions: {}, deleteOptions: {} });
     expect(optionsOf('dryRun=All').dryRun).toBe(true);
     expect(optionsOf('', { dryRun: ['All'], preconditions: { uid: 'u', resourceVersion: null } })).toEqual({
       dryRun: true,
       preconditions: { uid: 'u' },
+      deleteOptions: {},
     });
   });
 
   it.each([
-    ['dryRun=all', {}],
-    ['dryRun=', {}],
+    ['propagationPolicy=Orphan', {}, 'Orphan'],
+    ['orphanDependents=yes', { gracePeriodSeconds: 0 }, 'Orphan'],
+    ['orphanDependents=FALSE', {}, 'Background'],
+    ['orphanDependents=true', { propagationPolicy: 'Foreground' }, 'Foreground'],
+    ['propagationPolicy=Orphan', { orphanDependents: false }, 'Background'],
+  ])('take the policy from the body, or else from the query: %s %j', (text, body, propagationPolicy) => {
+    expect(optionsOf(text, body).deleteOptions).toEqual({ propagationPolicy });
+  });
+
+  it.each(['dryRun=all', 'dryRun=', 'propagationPolicy=orphan'])('are invalid with %s', (text) => {
+    expect(() => optionsOf(text, {})).toThrow(errorWith(422));
+  });
+
+  it.each([
     ['', { dryRun: true }],
     ['', { preconditions: 'u' }],
     ['', { preconditions: { resourceVersion: 7 } }],

@@ -29,6 +29,7 @@ const recordedChange = z.object({
   change: oneOf(['created', 'updated', 'deleted'], 'What it did to the object.'),
   actor: text('Who did it.'),
   impersonator: optionalText('Who acted as the actor.'),
+  deletedOwner: optionalText('Set if the actor deleted an owner of the object: <kind>/<namespace>/<name>.'),
   object: objectIdentity.describe('The object.'),
   differences: list(difference, 'What changed. Secret values never appear.'),
   truncated: flag('Set if some differences were too large to list.'),
