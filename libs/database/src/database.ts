@@ -72,10 +72,6 @@ export class Database implements Queryable {
     this.pool.on('error', (err) => logger.debug({ err }, 'an idle database connection broke'));
   }
 
-  get config(): pg.ClientConfig {
-    return { ...this.connector.config, query_timeout: QUERY_TIMEOUT_MS };
-  }
-
   get url(): DatabaseUrl {
     return this.connector.url;
   }

@@ -41,7 +41,7 @@ export class Connector {
     };
   }
 
-  get config(): pg.ClientConfig {
+  private get config(): pg.ClientConfig {
     const { url, tls } = this;
     return {
       host: url.host,

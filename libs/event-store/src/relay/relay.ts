@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '@postern/database';
 import type { Logger } from '@postern/runtime';
 import type { NatsConnection } from 'nats';
-import pg from 'pg';
+import type pg from 'pg';
 import { APPENDED_CHANNEL } from '../log/appender.js';
 import { LogDiverged, type Cursor } from '../log/cursor.js';
 import type { EventLog } from '../log/event-log.js';
@@ -33,18 +33,18 @@ export class Relay {
   async run(nats: NatsConnection): Promise<void> {
     const stream = await EventStream.on(nats);
     while (!this.signal.aborted) {
-      const session = new pg.Client(this.database.config);
-      // The next query on it fails, which ends this attempt.
-      session.on('error', () => this.wake());
+      let session: pg.Client | undefined;
       try {
-        await session.connect();
+        session = await this.database.openSession();
+        // The next query on it fails, which ends this attempt.
+        session.on('error', () => this.wake());
         await this.leadWhenElected(session, stream);
       } catch (err) {
         if (isOutOfSequence(err))
           this.logger.info('JetStream has moved on without this relay, which stands by');
         else if (!nats.isClosed()) this.logger.warn({ err }, 'the relay to JetStream was interrupted');
       }
-      await session.end();
+      await session?.end();
       await this.pause();
     }
   }
