@@ -12,7 +12,7 @@ import {
   Stack,
   TestAuthority,
 } from '@postern/testing';
-import { connect, credsAuthenticator } from 'nats';
+import { connect, credsAuthenticator, nanos } from 'nats';
 import { named, SUBSCRIBERS, USERS } from '../operation/objects.js';
 
 const STREAM = 'POSTERN_EVENTS';
@@ -83,6 +83,8 @@ beforeAll(async () => {
     SUBSCRIBERS,
     named('people', { spec: { eventTypes: ['user.created'] } }),
   );
+  // An event that is lost with a server comes again after this time.
+  await consumers.update(STREAM, 'people', { ack_wait: nanos(1_000) });
   const client = await connectWith(credentials);
   subscriber = await eventually(() => client.jetstream({ timeout: 1_000 }).consumers.get(STREAM, 'people'));
 }, 240_000);
