@@ -99,6 +99,17 @@ it.each(Object.keys(ways))('decides but does not write while NATS is %s, and rec
   });
 });
 
+it('shows no relay lag, not even 0, while the event stream is down', async () => {
+  const relayMetrics = async () =>
+    (await admin.get('/metrics')).text.match(/^postern_(relay|event_stream).*/gm);
+  await eventually(async () =>
+    expect(await relayMetrics()).toEqual(['postern_relay_lag_events 0', 'postern_event_stream_up 1']),
+  );
+  const bringBack = await ways.stopped('nats');
+  expect(await relayMetrics().finally(bringBack)).toEqual(['postern_event_stream_up 0']);
+  await expectHealth();
+});
+
 it('decides while an owner is down, and shows it in the metrics', async () => {
   const [identity] = cluster.services.identity;
   expect(await identity.process.stop()).toBe(0);

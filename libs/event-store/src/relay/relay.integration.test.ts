@@ -2,6 +2,7 @@ import { User } from '@postern/api';
 import { EVENT_STREAM, eventSubject } from '@postern/contracts';
 import { eventually } from '@postern/testing';
 import { upTo, user, useStores } from '../stores.suite.js';
+import { RelayLock } from './relay-lock.js';
 
 const { open, events, nats, cutLogAfter } = useStores();
 const online = { online: true };
@@ -38,6 +39,31 @@ it('is taken over by another service', async () => {
   await first.close();
   await (await open('identity')).put(User, user('eva'));
   await expectStreamToEqualLog();
+});
+
+it('goes on with fewer replicas than NATS can give', async () => {
+  await (await open('identity', { ...online, streamReplicas: 3 })).put(User, user('ben'));
+  await expectStreamToEqualLog();
+});
+
+it('has one substitute for each stalled holder, until that holder lets go', async () => {
+  const { database } = await open('identity');
+  const sessions = await Promise.all(upTo(3).map(() => database.openSession()));
+  const locks = sessions.map((session) => new RelayLock(session));
+  const [first, second, third] = locks;
+  const acting = () => Promise.all(locks.map(async (lock) => (await lock.actingHolder()).isOurs));
+  try {
+    expect([await first.tryTake(), await second.tryTake()]).toEqual([true, false]);
+    const stalled = await second.actingHolder();
+    expect([await second.tryTake(stalled), await third.tryTake(stalled)]).toEqual([true, false]);
+    expect(await acting()).toEqual([false, true, false]);
+    expect(await third.tryTake(await third.actingHolder())).toBe(true);
+    expect(await acting()).toEqual([false, false, true]);
+    await sessions[0].query('select pg_advisory_unlock_all()');
+    expect(await third.actingHolder()).toBeUndefined();
+  } finally {
+    await Promise.all(sessions.map((session) => session.end()));
+  }
 });
 
 it.each([
