@@ -1,8 +1,7 @@
-import { meaningOf } from './meaning.js';
+import { cases } from './apply/cases.suite.js';
+import { sequences } from './apply/sequences.suite.js';
 
 export function apply(servers) {
-  it('does not find an object that is not there', () =>
-    servers.compare(async ({ admin }) =>
-      meaningOf(await admin.get('/api/v1/namespaces/default/secrets/absent')),
-    ));
+  describe('cases', () => cases(servers));
+  describe('random sequences', () => sequences(servers));
 }

@@ -1,7 +1,7 @@
-import { Secret, SigningKey } from '@postern/api';
+import { Secret, SigningKey, secretPrefixesOf } from '@postern/api';
 import { column, indexed, ObjectTable, type RowOf, type Storage } from '@postern/event-store';
 import { accountUidOf, awaitsToken, isPullSecret, isPullToken, isToken } from './secrets/layout.js';
-import { owningAccountOf, registryHostsOf, tokenNameOf, tokenPrefixOf } from './secrets/layout.js';
+import { owningAccountOf, registryHostsOf, tokenNameOf } from './secrets/layout.js';
 
 /** Enough to keep an account's secrets in order without reading them. Compare its texts through `asKey`. */
 export const SECRETS = new ObjectTable(Secret, {
@@ -12,7 +12,8 @@ export const SECRETS = new ObjectTable(Secret, {
   isPullSecret: column.flag(isPullSecret),
   awaitsToken: column.flag<Secret>(awaitsToken),
   hasGeneratedName: column.flag(
-    (secret: Secret) => secret.metadata.generateName === tokenPrefixOf(owningAccountOf(secret) ?? ''),
+    (secret: Secret) =>
+      secret.metadata.generateName === secretPrefixesOf(owningAccountOf(secret) ?? '').token,
   ),
   tokenName: column.key((secret: Secret) => (isPullSecret(secret) ? tokenNameOf(secret) : undefined)),
   registryHosts: indexed(column.key(registryHostsOf)),

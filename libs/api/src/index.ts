@@ -1,6 +1,7 @@
 export * from './bootstrap-user.js';
 export { maskControls } from './control-characters.js';
-export { isJsonObject } from './json.js';
+export { generateName } from './generate-name.js';
+export { isSameJson, isJsonObject } from './json.js';
 export * from './kind.js';
 export * from './kubernetes-webhooks.js';
 export * from './limits.js';
@@ -19,7 +20,9 @@ export * from './discovery/discovery.js';
 export * from './discovery/openapi-v2.js';
 export * from './discovery/openapi-v3.js';
 export { STATUS_VERBS } from './discovery/resources.js';
+export { mergeApply, type MergedApply } from './managed-fields/apply.js';
 export * from './managed-fields/manager-name.js';
+export { ownershipAfterUpdate, type Ownership } from './managed-fields/ownership.js';
 export * from './patches/apply-patch.js';
 export * from './selectors/selection.js';
 export { matchesLabelSelector, type LabelRequirement } from './selectors/label-selector.js';
@@ -30,6 +33,7 @@ export * from './tables/table.js';
 export * from './validation/field-errors.js';
 export * from './validation/name-rules.js';
 export * from './validation/parse-object.js';
+export * from './validation/to-stored.js';
 
 export * from './kinds/registry.js';
 export * from './kinds/authentication/reviews.js';

@@ -1,3 +1,5 @@
+import { isDeepStrictEqual } from 'node:util';
+
 export type JsonObject = Record<string, unknown>;
 
 export function isJsonObject(value: unknown): value is JsonObject {
@@ -27,4 +29,18 @@ export function setOwn(object: JsonObject, key: string, value: unknown): void {
   }
   if (key !== '__proto__') object[key] = value;
   else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+export function omit<T>(
+  record: Readonly<Record<string, T>> | undefined,
+  keys: readonly string[],
+): Record<string, T> {
+  return Object.fromEntries(Object.entries(record ?? {}).filter(([key]) => !keys.includes(key)));
+}
+
+/** Like `isDeepStrictEqual`, but a key whose value is undefined counts as absent. */
+export function isSameJson(a: unknown, b: unknown): boolean {
+  if (isDeepStrictEqual(a, b)) return true;
+  if (typeof a !== 'object' || typeof b !== 'object') return false;
+  return isDeepStrictEqual(JSON.parse(JSON.stringify(a)), JSON.parse(JSON.stringify(b)));
 }

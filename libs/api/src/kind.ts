@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { JsonObject } from './json.js';
 import type { ApiObject, SealedReference } from './object.js';
 import { withMaskedControls, type TextFormats } from './schema/text-formats.js';
 import type { FieldError } from './status.js';
@@ -102,6 +103,14 @@ export interface Kind<T extends ApiObject = ApiObject> {
   columns?: readonly Column<T>[];
   /** Lists that a strategic patch merges, by dotted path, with the field that identifies an element. */
   mergeKeys?: Readonly<Record<string, string>>;
+  /** Structs that a server-side apply replaces as a whole, by dotted path. So are all lists without a merge key. */
+  atomicFields?: readonly string[];
+  /** The object without what Postern fills in, which has no manager and so causes no conflict. */
+  withoutServerFields?(object: T): T;
+  /** Rewrites the fields of an applied configuration that stand for others. It has not been validated. */
+  normalizeApplied?(configuration: JsonObject): JsonObject;
+  /** Set if an update of this representation can change only the fields at these paths. */
+  updatableFields?: readonly (readonly string[])[];
   /** Dotted paths that a field selector may name, beside the name and the namespace. */
   selectableFields?: readonly string[];
   /** Whether a PUT may create the object. */

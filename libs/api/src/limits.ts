@@ -35,6 +35,9 @@ export const LIMITS = {
   patchMergedElements: 50_000,
   /** The name of a field manager. */
   managerBytes: 128,
+  /** The managers of one object that have applied, and that have written in other ways. */
+  appliers: 100,
+  updaters: 10,
   /** Lower than `values`, because most reviews are evaluated on the gateway's thread. */
   reviewValues: 25_000,
   /** A user, a group or an attribute in a review. */

@@ -28,11 +28,18 @@ function bytesOf(value: unknown): number {
 
 const entryBytes = (key: string, value: unknown) => (value === undefined ? 0 : key.length + bytesOf(value));
 
-/** The size of a stored object with its secret fields. An expiry is not counted, so a full project can set one. */
+/**
+ * The size of a stored object with its secret fields. An expiry is not counted, so a full project can set one. Nor
+ * are the entries of updaters, which would make removing a subject count as growth.
+ */
 export function storedSizeOf({ metadata, sealed, ...fields }: ApiObject): number {
-  const { annotations = {}, resourceVersion, ...others } = metadata;
+  const { annotations = {}, resourceVersion, managedFields = [], ...others } = metadata;
+  const appliers = managedFields.filter(({ operation }) => operation === 'Apply');
   const expiry = annotations[ANNOTATIONS.expiresAt];
   const free =
     expiry && expiry.length <= MAX_UNCOUNTED_EXPIRY ? entryBytes(ANNOTATIONS.expiresAt, expiry) : 0;
-  return bytesOf(fields) + bytesOf(others) + bytesOf(annotations) - free + (sealed?.bytes ?? 0);
+  const managerBytes = appliers.length > 0 ? bytesOf(appliers) : 0;
+  return (
+    bytesOf(fields) + bytesOf(others) + managerBytes + bytesOf(annotations) - free + (sealed?.bytes ?? 0)
+  );
 }

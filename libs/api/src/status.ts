@@ -11,6 +11,7 @@ export interface FieldError {
     | 'FieldValueNotSupported'
     | 'FieldValueForbidden'
     | 'FieldValueDuplicate'
+    | 'FieldManagerConflict'
     | 'FieldValueTooLong';
   /** Such as `Invalid value: "x": must be a DNS label`. It never quotes a secret. */
   message: string;

@@ -1,4 +1,5 @@
 export const ANNOTATIONS = {
+  hostGenerated: 'openshift.io/host.generated',
   lastApplied: 'kubectl.kubernetes.io/last-applied-configuration',
   autoupdate: 'rbac.authorization.kubernetes.io/autoupdate',
   expiresAt: 'postern.io/expires-at',

@@ -6,7 +6,6 @@ export * from './quotas.js';
 export * from './request-decider.js';
 export * from './resources.js';
 export * from './resources.module.js';
-export { requireUrlName, toStored } from './save.js';
-export { generateName } from './generate-name.js';
+export { requireUrlName } from './save.js';
 export { deletionReply, versioned } from './stored-commands.js';
 export { requireDeletePreconditions, requirePreconditions } from './preconditions.js';

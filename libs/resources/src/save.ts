@@ -2,17 +2,18 @@ import {
   alreadyExists,
   applyPatch,
   badRequest,
-  notFound,
-  parseObject,
-  servedAs,
-  storedKindOf,
+  conflict,
+  forbidden,
+  generateName,
+  mergeApply,
 } from '@postern/api';
-import type { ApiObject, Kind } from '@postern/api';
+import { notFound, ownershipAfterUpdate, servedAs, storedKindOf, toStored } from '@postern/api';
+import type { ApiObject, Kind, MergedApply } from '@postern/api';
 import type { ResourceCommand } from '@postern/contracts';
 import type { UnitOfWork } from '@postern/event-store';
 import { metadataOf, parseBody, withMetadata } from './body.js';
-import { generateName } from './generate-name.js';
 import type { Hooks } from './handlers.js';
+import { recordManagers } from './managed-fields.js';
 import { saveWithOwners } from './owners/save-dependent.js';
 import { requirePreconditions } from './preconditions.js';
 
@@ -23,29 +24,41 @@ interface Saved {
   warnings: string[];
 }
 
-/** Decides a create, an update or a patch. */
+/** The manager of a write over gRPC, or through a gateway of version 0.1. */
+const UNKNOWN_MANAGER = 'unknown';
+
+/** Decides a create, an update, a patch or an apply. */
 export function save(kind: Kind, hooks: Hooks<ApiObject>, command: ResourceCommand, uow: UnitOfWork): Saved {
   const storedKind = storedKindOf(kind);
-  const { context, namespace } = command;
+  const { context, namespace, fieldManager: manager = UNKNOWN_MANAGER } = command;
   const previous = replacedBy(kind, command, uow);
   const served = previous && servedAs(kind, previous);
-  const { object: sent, warnings } = parseBody(
-    kind,
-    { ...command, body: bodyOf(kind, command, served, uow) },
-    served,
-  );
+  const apply = command.verb === 'apply' ? applyOf(kind, command, manager, previous) : undefined;
+  const body = apply ? apply.body : bodyOf(kind, command, served, uow);
+  // A manager cannot own a field that does not exist, so an apply is always strict.
+  const fieldValidation = apply ? 'Strict' : command.fieldValidation;
+  const { object: sent, warnings } = parseBody(kind, { ...command, body, fieldValidation }, served);
   const { name } = sent.metadata;
 
   requireUrlName(command, name);
+  const former = uow.get(storedKind, name, namespace);
   if (previous) requirePreconditions(storedKind, previous, sent.metadata);
-  else if (uow.get(storedKind, name, namespace)) throw alreadyExists(storedKind, name);
+  else if (former) throw alreadyExists(storedKind, name);
 
-  const object = withServerFields(toStored(kind, sent, previous), previous);
+  const converted = toStored(kind, sent, previous);
+  const ownership =
+    apply?.claim(converted) ??
+    ownershipAfterUpdate(kind, {
+      manager,
+      previous,
+      object: converted,
+      sent: metadataOf(body).managedFields,
+    });
+  const object = withServerFields(converted, previous, ownership.proposed);
   saveWithOwners(kind, hooks, { context, object, previous, warn: (text) => void warnings.push(text) }, uow);
 
-  const saved = uow.reveal(storedKind, name, namespace);
-  if (!saved) throw new Error(`the save hook of ${storedKind.kind} stored nothing`);
-  return { created: !previous, object: saved, warnings };
+  const saved = recordManagers(uow, storedKind, object.metadata, ownership, former);
+  return { created: !previous, object: saved, warnings: [...warnings, ...(apply?.warnings ?? [])] };
 }
 
 /** An update or a patch may write only the object that its URL names, which is the one that was authorized. */
@@ -58,11 +71,29 @@ function replacedBy(kind: Kind, command: ResourceCommand, uow: UnitOfWork): ApiO
   const { verb, name = '', namespace, mayCreate } = command;
   if (verb === 'create') return undefined;
   const previous = uow.reveal(storedKindOf(kind), name, namespace);
+  if (previous || verb === 'apply') return previous;
   // An update that names a version is meant for an object that has since been deleted.
   const creates =
     verb === 'update' && kind.createOnUpdate && mayCreate && !metadataOf(command.body).resourceVersion;
-  if (!previous && !creates) throw notFound(storedKindOf(kind), name);
-  return previous;
+  if (!creates) throw notFound(storedKindOf(kind), name);
+  return undefined;
+}
+
+function applyOf(kind: Kind, command: ResourceCommand, manager: string, previous?: ApiObject): MergedApply {
+  const { body, name = '', force, mayCreate } = command;
+  const apply = mergeApply(kind, previous, { configuration: body, manager, force });
+  if (previous) return apply;
+  const { uid, name: sent } = metadataOf(body);
+  if (!sent) throw badRequest(`the object to create needs the name on the URL (${name}) in metadata.name`);
+  if (uid)
+    throw conflict(kind, name, 'uid mismatch: the configuration names a UID, and the object does not exist');
+  if (!mayCreate)
+    throw forbidden(
+      kind,
+      name,
+      `it does not exist, and to apply it takes the right to create ${kind.plural}`,
+    );
+  return apply;
 }
 
 function bodyOf(
@@ -79,20 +110,13 @@ function bodyOf(
   return withMetadata(body, { name: generateName(prefix, isTaken) });
 }
 
-/** Converts another representation, such as a Project, to the kind that is stored. */
-export function toStored({ storage }: Kind, object: ApiObject, previous: ApiObject | undefined): ApiObject {
-  if (storage.type !== 'converted') return object;
-  return parseObject(storage.stored, storage.toStored(object, previous), {
-    fieldValidation: 'Ignore',
-    previous,
-  }).object;
-}
-
 /** What only the server sets is never taken from a client: a chosen uid would revive a deleted user's tokens. */
-function withServerFields(object: ApiObject, previous: ApiObject | undefined): ApiObject {
+function withServerFields(
+  object: ApiObject,
+  previous: ApiObject | undefined,
+  managedFields: ApiObject['metadata']['managedFields'],
+): ApiObject {
   const { uid, resourceVersion, generation, creationTimestamp, deletionTimestamp } = previous?.metadata ?? {};
-  return {
-    ...object,
-    metadata: { ...object.metadata, uid, resourceVersion, generation, creationTimestamp, deletionTimestamp },
-  };
+  const fields = { uid, resourceVersion, generation, creationTimestamp, deletionTimestamp, managedFields };
+  return { ...object, metadata: { ...object.metadata, ...fields } };
 }

@@ -24,7 +24,8 @@ export async function runStoredCommand(
   switch (verb) {
     case 'create':
     case 'update':
-    case 'patch': {
+    case 'patch':
+    case 'apply': {
       const { result, events, warnings } = await decider.decide(command, (uow) =>
         save(kind, hooks, command, uow),
       );

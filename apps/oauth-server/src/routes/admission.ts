@@ -1,7 +1,5 @@
-import { timestamp, type Route, SYSTEM_PROJECTS } from '@postern/api';
+import { ANNOTATIONS, timestamp, type Route, SYSTEM_PROJECTS } from '@postern/api';
 import type { Settings } from '@postern/settings';
-
-const HOST_GENERATED = 'openshift.io/host.generated';
 
 /** The Route that tells scripts the OAuth server's address. */
 export const OAUTH_ROUTE = { name: 'oauth-openshift', namespace: SYSTEM_PROJECTS.authentication };
@@ -24,7 +22,7 @@ export function admit(route: Route, previous: Route | undefined, settings: Setti
     ...route,
     metadata: given
       ? metadata
-      : { ...metadata, annotations: { ...metadata.annotations, [HOST_GENERATED]: 'true' } },
+      : { ...metadata, annotations: { ...metadata.annotations, [ANNOTATIONS.hostGenerated]: 'true' } },
     spec: { ...spec, host },
     status: { ingress: [{ host, routerName: 'default', wildcardPolicy: spec.wildcardPolicy, conditions }] },
   };

@@ -1,5 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { invalid, invalidValue, notFound, OAuthAccessToken, OAuthAuthorizeToken } from '@postern/api';
+import {
+  invalid,
+  invalidValue,
+  notFound,
+  OAuthAccessToken,
+  OAuthAuthorizeToken,
+  isSameJson,
+} from '@postern/api';
 import { OAuthClientAuthorization, User, UserOAuthAccessToken, USERS } from '@postern/api';
 import type { Kind } from '@postern/api';
 import { originOf, PROJECT_UIDS, projectUidsOf, recordedProjects } from '@postern/contracts';
@@ -45,6 +52,8 @@ export class TokensHandlers {
   @OnSave(OAuthAuthorizeToken)
   saveCode(write: Write<OAuthAuthorizeToken>, uow: UnitOfWork): undefined {
     const { object, previous } = write;
+    // Noting when it was issued would otherwise turn a write that changes nothing into an event.
+    if (previous && isSameJson(object, previous)) return;
     const own = previous
       ? { ...ownAnnotationsOf(previous), [ISSUED_AT]: issuedAt(previous) }
       : validateGrant(OAuthAuthorizeToken, write, uow);

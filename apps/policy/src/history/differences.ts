@@ -5,7 +5,8 @@ import { ANNOTATIONS, type ApiObject, type Difference, isJsonObject } from '@pos
 function contentOf(object: ApiObject | undefined): object {
   if (!object) return { metadata: { labels: {}, annotations: {} } };
   const { apiVersion, kind, sealed, metadata, ...fields } = object;
-  const { name, namespace, uid, resourceVersion, generation, creationTimestamp, ...kept } = metadata;
+  const { name, namespace, uid, resourceVersion, generation, creationTimestamp, managedFields, ...kept } =
+    metadata;
   const annotations = Object.entries(kept.annotations ?? {}).filter(
     ([key]) => key !== ANNOTATIONS.lastApplied,
   );

@@ -2,7 +2,7 @@ import { Group, Namespace, mayAddMembers } from '@postern/api';
 import type { ApiObject, Kind, ManifestOutcome } from '@postern/api';
 import { forbidden, isStatusError, notFound, parseObject, servedAs, storedKindOf } from '@postern/api';
 import { RulesTooComplexError, Budget, authorize, describeDenial } from '@postern/rbac';
-import { toStored } from '@postern/resources';
+import { toStored } from '@postern/api';
 import { checkDeletion, saveProject } from '../projects/project-rules.js';
 import { RBAC_KINDS, type RbacObject } from '../rbac/kinds.js';
 import { type CallerContext, Writer } from '../rbac/writer.js';

@@ -1,8 +1,8 @@
-import { BOOTSTRAP_SECRET, Namespace, Secret, SigningKey, typeMetaOf, type KeyPurpose } from '@postern/api';
+import { BOOTSTRAP_SECRET, generateName, Namespace, Secret, SigningKey, typeMetaOf } from '@postern/api';
+import type { KeyPurpose } from '@postern/api';
 import { systemOrigin } from '@postern/contracts';
 import { EventStore, type UnitOfWork } from '@postern/event-store';
 import { on, Reconciler } from '@postern/reconcilers';
-import { generateName } from '@postern/resources';
 import { Logger } from '@postern/runtime';
 import { Settings } from '@postern/settings';
 import { currentKey, newKeyPair } from '../keys/key-pairs.js';

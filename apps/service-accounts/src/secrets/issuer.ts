@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { secretClaims } from '@postern/account-tokens';
 import { annotated, ANNOTATIONS, Secret, SECRET_TYPES, typeMetaOf, type ServiceAccount } from '@postern/api';
+import { generateName, secretPrefixesOf } from '@postern/api';
 import type { UnitOfWork } from '@postern/event-store';
 import { readText } from '@postern/files';
-import { generateName } from '@postern/resources';
 import { Settings } from '@postern/settings';
 import { signToken } from '../keys/signer.js';
-import { encodeData, CREATED_FOR_PULL_SECRET, ownedBy, tokenPrefixOf, withRegistryLogin } from './layout.js';
+import { encodeData, CREATED_FOR_PULL_SECRET, ownedBy, withRegistryLogin } from './layout.js';
 
 /** Writes the secrets that hold an account's tokens. */
 @Injectable()
@@ -34,7 +34,8 @@ export class SecretIssuer {
     const blank = annotated(blankToken(uow, account), { [ANNOTATIONS.createdBy]: CREATED_FOR_PULL_SECRET });
     const { token, stored } = this.populate(uow, account, blank);
     const { name, uid = '' } = stored.metadata;
-    const secret = blankSecret(uow, account, `${account.metadata.name}-dockercfg-`, SECRET_TYPES.dockercfg);
+    const prefix = secretPrefixesOf(account.metadata.name).pullSecret;
+    const secret = blankSecret(uow, account, prefix, SECRET_TYPES.dockercfg);
     secret.metadata.ownerReferences = [{ ...typeMetaOf(Secret), name, uid, controller: true }];
     const linked = annotated(ownedBy(secret, account), { [ANNOTATIONS.tokenSecretName]: name });
     return uow.put(Secret, withRegistryLogin(linked, token, this.settings.registryHosts));
@@ -42,7 +43,7 @@ export class SecretIssuer {
 }
 
 const blankToken = (uow: UnitOfWork, account: ServiceAccount) =>
-  blankSecret(uow, account, tokenPrefixOf(account.metadata.name), SECRET_TYPES.serviceAccountToken);
+  blankSecret(uow, account, secretPrefixesOf(account.metadata.name).token, SECRET_TYPES.serviceAccountToken);
 
 function blankSecret(
   uow: UnitOfWork,

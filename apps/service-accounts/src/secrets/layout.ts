@@ -37,8 +37,6 @@ export const registryHostsOf = (secret: Secret) =>
     ? (secret.metadata.annotations?.[REGISTRY_HOSTS] ?? '')
     : undefined;
 
-export const tokenPrefixOf = (account: string) => `${account}-token-`;
-
 export const encodeData = (values: Record<string, string>) =>
   Object.fromEntries(Object.entries(values).map(([key, value]) => [key, base64(value)]));
 

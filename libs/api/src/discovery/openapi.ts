@@ -1,6 +1,6 @@
 // What the two OpenAPI documents share.
 import { type Kind, parentOrSelf, type Verb } from '../kind.js';
-import { AS_SET, mergeKeysOf, type MergeKeys } from '../patches/merge-keys.js';
+import { AS_SET, mergeKeysOf } from '../patches/merge-keys.js';
 import { jsonSchemaOf, type JsonSchema } from '../schema/json-schema.js';
 import { rootPathOf } from './group-versions.js';
 import { VERSION } from './version.js';
@@ -14,8 +14,7 @@ export function definitionName({ group, version, kind }: Kind): string {
 }
 
 export function definitionOf(kind: Kind): JsonSchema {
-  const shape =
-    kind.storage.type === 'absent' ? { type: 'object' } : publish(jsonSchemaOf(kind), mergeKeysOf(kind), '');
+  const shape = kind.storage.type === 'absent' ? { type: 'object' } : publish(jsonSchemaOf(kind), kind, '');
   return {
     ...shape,
     description: kind.description,
@@ -23,10 +22,11 @@ export function definitionOf(kind: Kind): JsonSchema {
   };
 }
 
-/** Keeps the keywords that every client understands, and annotates the lists that a strategic patch merges. */
-function publish(schema: JsonSchema, mergeKeys: MergeKeys, path: string): JsonSchema {
+/** Keeps the keywords that every client understands, and says how patches and applies merge each list. */
+function publish(schema: JsonSchema, kind: Kind, path: string): JsonSchema {
   const { type, format, description, required, properties, additionalProperties, items } = schema;
-  const mergeKey = items && mergeKeys.get(path);
+  const mergeKey = items && mergeKeysOf(kind).get(path);
+  const listType = mergeKey === undefined ? 'atomic' : mergeKey === AS_SET ? 'set' : 'map';
   return {
     type,
     format,
@@ -34,17 +34,23 @@ function publish(schema: JsonSchema, mergeKeys: MergeKeys, path: string): JsonSc
     required,
     additionalProperties,
     enum: schema.enum,
-    items: items && publish(items, mergeKeys, path),
+    items: items && {
+      ...publish(items, kind, path),
+      'x-kubernetes-map-type': mergeKey ? 'atomic' : undefined,
+    },
     properties:
       properties &&
       Object.fromEntries(
         Object.entries(properties).map(([name, field]) => [
           name,
-          publish(field, mergeKeys, path ? `${path}.${name}` : name),
+          publish(field, kind, path ? `${path}.${name}` : name),
         ]),
       ),
     'x-kubernetes-patch-strategy': mergeKey === undefined ? undefined : 'merge',
     'x-kubernetes-patch-merge-key': mergeKey === AS_SET ? undefined : mergeKey,
+    'x-kubernetes-list-type': items && listType,
+    'x-kubernetes-list-map-keys': mergeKey ? [mergeKey] : undefined,
+    'x-kubernetes-map-type': kind.atomicFields?.includes(path) ? 'atomic' : undefined,
   };
 }
 

@@ -40,9 +40,12 @@ const metadata = struct('What every object carries.', {
   annotations: textMap('Free text for people and tools.'),
   ownerReferences: optionalList(ownerReference, 'The objects that this one belongs to.'),
   finalizers: optionalTexts('Names of clean-up steps.'),
+  // The parser drops it. `ownershipAfterUpdate` reads it from the body.
+  managedFields: anything(
+    'Which client has set which fields. Server-side apply uses it. Kept by the server.',
+  ),
   // Exports from a cluster carry these.
   deletionGracePeriodSeconds: count('Accepted and dropped.'),
-  managedFields: anything('Accepted and dropped.'),
   selfLink: optionalText('Accepted and dropped.'),
 });
 

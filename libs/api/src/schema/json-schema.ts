@@ -20,6 +20,9 @@ export interface JsonSchema {
   items?: JsonSchema;
   'x-kubernetes-patch-strategy'?: 'merge';
   'x-kubernetes-patch-merge-key'?: string;
+  'x-kubernetes-list-type'?: 'atomic' | 'set' | 'map';
+  'x-kubernetes-list-map-keys'?: string[];
+  'x-kubernetes-map-type'?: 'atomic';
   'x-kubernetes-group-version-kind'?: { group: string; version: string; kind: string }[];
 }
 

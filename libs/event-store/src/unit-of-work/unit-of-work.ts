@@ -215,6 +215,10 @@ export class UnitOfWork implements ObjectReader {
     const earlier = this.writes.get(stream);
     if (earlier?.change === 'deleted')
       throw new Error(`${stream} cannot be deleted and made again in one append`);
+    if (former && earlier && isDeepStrictEqual(object, former)) {
+      this.write(stream, undefined);
+      return former;
+    }
     const change = former ? 'updated' : 'created';
     const keptRow = earlier?.sealedRow?.id === object.sealed?.id ? earlier?.sealedRow : undefined;
     this.write(stream, {

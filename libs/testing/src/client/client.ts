@@ -74,6 +74,8 @@ export class Client {
     run(programPath('kubectl'), args, await this.inHome(options));
   oc = async (args: Arguments, options?: RunOptions): Promise<Outcome> =>
     run(programPath('oc'), args, await this.inHome(options));
+  helm = async (args: Arguments, options?: RunOptions): Promise<Outcome> =>
+    run(programPath('helm'), args, await this.inHome(options));
   postern = async (args: Arguments, options?: RunOptions): Promise<Outcome> =>
     postern(args, await this.inHome(options));
 

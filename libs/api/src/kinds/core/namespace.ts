@@ -1,3 +1,4 @@
+import { omit } from '../../json.js';
 import type { ObjectOf } from '../../kind.js';
 import type { ApiObject } from '../../object.js';
 import { CORE_API, defineKind, eventsOf } from '../../schema/define-kind.js';
@@ -45,6 +46,17 @@ export const Namespace = defineKind({
   complete: (namespace) => withNameLabel(namespace),
   columns: [{ name: 'Status', cell: ({ status }) => status.phase }, AGE],
   mergeKeys: { 'status.conditions': 'type' },
+  withoutServerFields({ metadata, ...namespace }) {
+    const isDefault = (key: string, value: string) => metadata.annotations?.[key] === value;
+    const defaults = [
+      ...(isDefault(ANNOTATIONS.displayName, metadata.name) || isDefault(ANNOTATIONS.displayName, '')
+        ? [ANNOTATIONS.displayName]
+        : []),
+      ...(isDefault(ANNOTATIONS.description, '') ? [ANNOTATIONS.description] : []),
+    ];
+    const annotations = omit(metadata.annotations, defaults);
+    return { ...namespace, metadata: { ...metadata, annotations }, spec: { finalizers: [] } };
+  },
   selectableFields: ['status.phase'],
 });
 export type Namespace = ObjectOf<typeof Namespace>;

@@ -1,5 +1,5 @@
 import { checkJsonBounds } from '../../bodies/bounds.js';
-import { isJsonObject } from '../../json.js';
+import { isJsonObject, omit, type JsonObject } from '../../json.js';
 import type { ObjectOf } from '../../kind.js';
 import { LIMITS } from '../../limits.js';
 import type { ApiObject } from '../../object.js';
@@ -22,6 +22,9 @@ import {
 
 export const base64 = (text: string) => Buffer.from(text).toString('base64');
 const decode = (encoded: string) => Buffer.from(encoded, 'base64').toString();
+
+/** What Postern writes into a service account's token Secret. */
+const TOKEN_KEYS = ['token', 'namespace', 'ca.crt', 'service-ca.crt'];
 
 export const Secret = defineKind({
   ...CORE_API,
@@ -76,8 +79,31 @@ export const Secret = defineKind({
     AGE,
   ],
   selectableFields: ['type'],
+  withoutServerFields(secret) {
+    if (secret.type !== SECRET_TYPES.serviceAccountToken) return secret;
+    const annotations = omit(secret.metadata.annotations, [ANNOTATIONS.serviceAccountUid]);
+    return { ...secret, metadata: { ...secret.metadata, annotations }, data: omit(secret.data, TOKEN_KEYS) };
+  },
+  normalizeApplied: (configuration) => withoutTokenData(withStringDataAsData(configuration)),
 });
 export type Secret = ObjectOf<typeof Secret>;
+
+/** So that a key that is dropped from `stringData` is removed, and a change to one conflicts. */
+function withStringDataAsData(configuration: JsonObject): JsonObject {
+  const { stringData, ...others } = configuration;
+  const data = others.data ?? {};
+  if (!isJsonObject(stringData) || !isJsonObject(data)) return configuration;
+  const texts = Object.entries(stringData).map(([key, value]) => [key, value ?? ''] as const);
+  if (!texts.every((entry): entry is [string, string] => typeof entry[1] === 'string')) return configuration;
+  return { ...others, data: { ...data, ...mapValues(Object.fromEntries(texts), base64) } };
+}
+
+/** An exported token would otherwise be replaced by a new one at every apply. */
+function withoutTokenData(configuration: JsonObject): JsonObject {
+  const { type, data } = configuration;
+  if (type !== SECRET_TYPES.serviceAccountToken || !isJsonObject(data)) return configuration;
+  return { ...configuration, data: omit(data, TOKEN_KEYS) };
+}
 
 function checkType({
   type,

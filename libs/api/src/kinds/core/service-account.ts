@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isGeneratedName } from '../../generate-name.js';
 import type { ObjectOf } from '../../kind.js';
 import { CORE_API, defineKind, eventsOf } from '../../schema/define-kind.js';
 import { flag, list, nullAsEmpty, objectReference, textOr } from '../../schema/fields.js';
@@ -10,6 +11,12 @@ const secretName = textOr('', 'The name of a Secret in the same project. An entr
 /** A chart writes such an entry when its value is unset. It refers to nothing. */
 const withoutNameless = <T extends { name: string }>(references: T[]) =>
   references.filter(({ name }) => name !== '');
+
+/** How the names of an account's generated secrets begin. */
+export const secretPrefixesOf = (account: string) => ({
+  token: `${account}-token-`,
+  pullSecret: `${account}-dockercfg-`,
+});
 
 export const ServiceAccount = defineKind({
   ...CORE_API,
@@ -38,5 +45,12 @@ export const ServiceAccount = defineKind({
   warnings: ({ metadata }) => readClientAnnotations(metadata.annotations).problems,
   columns: [{ name: 'Secrets', type: 'integer', cell: ({ secrets }) => secrets.length }, AGE],
   mergeKeys: { secrets: 'name' },
+  withoutServerFields(account) {
+    const prefixes = Object.values(secretPrefixesOf(account.metadata.name));
+    const isOwn = ({ name = '' }: { name?: string }) =>
+      !prefixes.some((prefix) => isGeneratedName(name, prefix));
+    const { secrets, imagePullSecrets } = account;
+    return { ...account, secrets: secrets.filter(isOwn), imagePullSecrets: imagePullSecrets.filter(isOwn) };
+  },
 });
 export type ServiceAccount = ObjectOf<typeof ServiceAccount>;

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { z } from 'zod';
+import { z } from 'zod';
+import type { JsonObject } from '../../json.js';
 import type { Kind } from '../../kind.js';
 import type { ApiObject } from '../../object.js';
 import { defineKind } from '../../schema/define-kind.js';
@@ -54,6 +55,7 @@ function legacyBindingKind(stored: Kind<RoleBinding>) {
   return defineKind({
     ...converted,
     fields,
+    normalizeApplied: withNamesAsSubjects,
     validate(binding, previous) {
       const { namespace } = binding.roleRef;
       if ((binding.userNames?.length ?? 0) + (binding.groupNames?.length ?? 0) > MAX_NAMES)
@@ -93,6 +95,21 @@ function subjectsOf({ userNames, groupNames, subjects }: LegacyBinding, previous
     ...names.userNames.map((name) => toRbacSubject(subjectOfUser(name))),
     ...names.groupNames.map((name) => toRbacSubject({ kind: 'Group', name })),
   ];
+}
+
+const appliedNames = z.object({
+  userNames: z.array(z.string()).nullish(),
+  groupNames: z.array(z.string()).nullish(),
+});
+
+/** The names are another form of `subjects`, and so have the same manager. */
+function withNamesAsSubjects(configuration: JsonObject): JsonObject {
+  const { userNames, groupNames, ...others } = configuration;
+  const names = appliedNames.safeParse({ userNames, groupNames }).data;
+  if (!names) return configuration;
+  if (!names.userNames && !names.groupNames) return others;
+  const groups = names.groupNames?.map((name) => ({ kind: 'Group', name })) ?? [];
+  return { ...others, subjects: [...(names.userNames?.map(subjectOfUser) ?? []), ...groups] };
 }
 
 function toRbacSubject({ kind, name, namespace }: z.output<typeof legacySubject>): Subject {

@@ -38,6 +38,7 @@ export const Project = defineKind({
     { name: 'Status', cell: ({ status }) => status.phase },
   ],
   mergeKeys: Namespace.mergeKeys,
+  updatableFields: EDITABLE.map((key) => ['metadata', 'annotations', key]),
   selectableFields: Namespace.selectableFields,
 });
 export type Project = ObjectOf<typeof Project>;

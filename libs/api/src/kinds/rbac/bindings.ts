@@ -69,6 +69,7 @@ export const RoleBinding = defineKind({
   fields,
   validate: (binding, previous) => checkBinding(binding, previous, true),
   columns,
+  atomicFields: ['roleRef'],
 });
 export type RoleBinding = ObjectOf<typeof RoleBinding>;
 
@@ -81,6 +82,7 @@ export const ClusterRoleBinding = defineKind({
   fields,
   validate: (binding, previous) => checkBinding(binding, previous, false),
   columns,
+  atomicFields: ['roleRef'],
 });
 export type ClusterRoleBinding = ObjectOf<typeof ClusterRoleBinding>;
 

@@ -90,6 +90,7 @@ export const ClusterRole = defineKind({
       : []),
   ],
   columns: [CREATED_AT],
+  withoutServerFields: (role) => (role.aggregationRule ? { ...role, rules: [] } : role),
 });
 export type ClusterRole = ObjectOf<typeof ClusterRole>;
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { omit } from '../../json.js';
 import type { ObjectOf } from '../../kind.js';
 import { defineKind, eventsOf } from '../../schema/define-kind.js';
 import {
@@ -111,6 +112,11 @@ export const Route = defineKind({
     },
     { name: 'Wildcard', cell: ({ spec }) => spec.wildcardPolicy },
   ],
+  withoutServerFields({ metadata, spec, ...route }) {
+    const host = metadata.annotations?.[ANNOTATIONS.hostGenerated] ? undefined : spec.host;
+    const annotations = omit(metadata.annotations, [ANNOTATIONS.hostGenerated]);
+    return { ...route, metadata: { ...metadata, annotations }, spec: { ...spec, host } };
+  },
   selectableFields: ['spec.host', 'spec.path', 'spec.to.name'],
 });
 export type Route = ObjectOf<typeof Route>;

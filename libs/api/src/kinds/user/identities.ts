@@ -26,6 +26,7 @@ export const Identity = defineKind({
     user: objectReference('The User that it logs in as, by name and UID.').prefault({}),
     extra: textMap('What else the provider said, such as email and name.'),
   },
+  atomicFields: ['user'],
   complete: (identity) => ({
     ...identity,
     metadata: { ...identity.metadata, name: `${identity.providerName}:${identity.providerUserName}` },
