@@ -19,6 +19,7 @@ import {
   RBAC,
 } from './objects.js';
 import { roleBindings, secret, secrets, TABLE } from './objects.js';
+import { pythonClient } from './python-client.suite.js';
 
 let otherAuthority;
 const stack = useStack({
@@ -495,4 +496,5 @@ it.each([1, 2, 3, 4])(
   },
 );
 
+describe('the Python client', () => pythonClient(stack));
 describe('control characters', () => controlCharacters(stack));

@@ -110,6 +110,27 @@ it('shows no relay lag, not even 0, while the event stream is down', async () =>
   await expectHealth();
 });
 
+it("serves Secrets' metadata while NATS is stopped, because it does not fetch their data", async () => {
+  const path = '/api/v1/namespaces/default/secrets';
+  const as = (kind) => ({ accept: `application/json;as=${kind};g=meta.k8s.io;v=v1` });
+  await admin.create(path, { metadata: { name: 'key', labels: { mine: 'yes' } }, stringData: { a: 'b' } });
+  const bringBack = await ways.stopped('nats');
+  try {
+    const watch = await admin.watch(`${path}?labelSelector=mine`, as('PartialObjectMetadata'));
+    const objects = [
+      (await admin.get(`${path}/key`, as('PartialObjectMetadata'))).body,
+      ...(await admin.get(`${path}?labelSelector=mine`, as('PartialObjectMetadataList'))).body.items,
+      (await watch.next()).object,
+    ];
+    watch.close();
+    expect(objects.map(({ metadata }) => metadata.name)).toEqual(['key', 'key', 'key']);
+    expect((await admin.get(`${path}/key`)).status).toBe(503);
+  } finally {
+    await bringBack();
+  }
+  await expectHealth();
+});
+
 it('decides while an owner is down, and shows it in the metrics', async () => {
   const [identity] = cluster.services.identity;
   expect(await identity.process.stop()).toBe(0);

@@ -109,7 +109,7 @@ export function negotiation(servers) {
         await admin.delete(`${secrets}?labelSelector=written`, undefined, { accept: many }),
       ]
         .map(negotiated)
-        .map(({ status, type, body: { code, ...body } }, at) => ({ status, type, ...(at < 4 && { body }) })),
+        .map(({ body: { code, ...body }, ...rest }) => ({ body, ...rest })),
     );
     expect(results.map(({ status }) => status)).toEqual([201, 201, 200, 200, 200, 200]);
   });

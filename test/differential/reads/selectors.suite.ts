@@ -1,3 +1,4 @@
+import { eventually } from '@postern/testing';
 import { namesIn, useConfigMaps } from './samples.js';
 
 const LABEL_SELECTORS = [
@@ -130,6 +131,47 @@ export function selectors(servers) {
     expect(await compareEach('fieldSelector', FIELD_SELECTORS)).toEqual(
       expect.arrayContaining(['', 'a', 'bc', 400]),
     );
+  });
+
+  it('let a right to one name cover a list of that name, and no more', async () => {
+    const rbac = `/apis/rbac.authorization.k8s.io/v1/namespaces/${sample.namespace}`;
+    const metadata = { name: 'one-name' };
+    const rules = [
+      { apiGroups: [''], resources: ['configmaps'], resourceNames: ['a'], verbs: ['list', 'watch'] },
+    ];
+    const roleRef = { apiGroup: 'rbac.authorization.k8s.io', kind: 'Role', ...metadata };
+    const rests = [
+      '=a',
+      '==a',
+      '=a,metadata.name=b',
+      '=b',
+      '!=b',
+      '=a&labelSelector=tier=db',
+      '=a&limit=1',
+      '=b&watch=1',
+    ];
+    const results = await servers.compare(async ({ admin, user }) => {
+      await admin.create(`${rbac}/roles`, { metadata, rules });
+      await admin.create(`${rbac}/rolebindings`, {
+        metadata,
+        roleRef,
+        subjects: [{ kind: 'User', name: 'user' }],
+      });
+      const list = (rest) => user.get(`${sample.path}?fieldSelector=metadata.name${rest}`).then(namesIn);
+      // kube-apiserver's authorizer learns of a binding a moment later.
+      await eventually(async () => (await list('=a')).names === 'a');
+      return Promise.all(rests.map(list));
+    });
+    expect(results.map(({ names, status }) => names ?? status)).toEqual([
+      'a',
+      'a',
+      '',
+      403,
+      403,
+      '',
+      'a',
+      403,
+    ]);
   });
 
   it("select by a Secret's type and a Namespace's phase", async () => {
