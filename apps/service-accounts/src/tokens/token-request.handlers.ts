@@ -48,7 +48,13 @@ export class TokenRequestHandlers {
     const claims = requestedClaims(account, { issuer, audiences, lifetimeSeconds, boundSecret }, now);
     return {
       ...request,
-      metadata: { name, namespace, creationTimestamp: timestamp(now) },
+      metadata: {
+        ...request.metadata,
+        name,
+        namespace,
+        uid: account.metadata.uid,
+        creationTimestamp: timestamp(now),
+      },
       spec: { audiences, expirationSeconds: lifetimeSeconds, boundObjectRef },
       status: {
         token: dryRun ? '' : requireSendable(signToken(uow, 'account-tokens', claims)),
@@ -70,7 +76,11 @@ function requireSameAccount({ metadata: sent }: TokenRequest, { metadata: accoun
   }
 }
 
-function findBound(reader: ObjectReader, { apiVersion, kind, name, uid }: BoundReference, namespace: string) {
+function findBound(
+  reader: ObjectReader,
+  { apiVersion = 'v1', kind, name, uid }: BoundReference,
+  namespace: string,
+) {
   if (apiVersion !== 'v1' || kind !== Secret.kind)
     throw badRequest(`cannot bind token to object of type ${apiVersion}, Kind=${kind}: only to a v1 Secret`);
   const secret = reader.get(Secret, name, namespace);

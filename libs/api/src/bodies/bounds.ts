@@ -35,6 +35,9 @@ export function measure(root: unknown, max = MAX_SIZE): Size & { keys: number } 
     size.bytes += typeof value === 'string' ? value.length + 1 : 1;
     if (size.bytes > max.bytes) throw tooLarge(`the object is larger than ${LIMITS.bodyBytes} bytes`);
     checkValues(++size.values, max);
+    // As JSON, it would become null.
+    if (typeof value === 'number' && !Number.isFinite(value))
+      throw badRequest('the body has a number that is out of range');
     if (!isList(value) && !isJsonObject(value)) return;
     checkContainer(depth, ++size.containers, max);
     if (isList(value)) {

@@ -47,14 +47,13 @@ describe('the rules of each kind', () => {
     ['ClusterRoleBinding', { roleRef, subjects: [bot] }, ['subjects[0].namespace']],
     ['ClusterRoleBinding', { roleRef: { kind: 'Role', name: 'r' } }, ['roleRef.kind']],
     ['LegacyRoleBinding', { roleRef: { name: 'r', namespace: 'lab' } }, ['roleRef.namespace']],
-    ['Secret', { data: { a: 'not base64' } }, ['data[a]']],
-    ['Secret', { stringData: { '..a': 'x' } }, ['data']],
+    ['Secret', { stringData: { '..a': 'x' } }, ['data[..a]']],
     ['Secret', { stringData: { a: 'x'.repeat(2 ** 20) } }, []],
     ['Secret', { stringData: { a: 'x'.repeat(2 ** 20), b: 'x' } }, ['data']],
     ['Secret', { type: 'kubernetes.io/dockercfg', stringData: { '.dockercfg': '{' } }, ['data[.dockercfg]']],
     ['Secret', { type: 'kubernetes.io/tls' }, ['data[tls.crt]', 'data[tls.key]']],
     ['Secret', { type: 'kubernetes.io/service-account-token' }, ['metadata.annotations[kubernetes.io/service-account.name]']],
-    ['ConfigMap', { data: { a: 'x' }, binaryData: { a: 'eA==' } }, ['binaryData']],
+    ['ConfigMap', { data: { a: 'x' }, binaryData: { a: 'eA==' } }, ['data[a]']],
     ['Project', { metadata: { name: 'a' } }, ['metadata.name']],
     ['ProjectRequest', { displayName: 'a\tb' }, ['displayName']],
     ['User', { metadata: { name: 'system:admin' } }, ['metadata.name']],
@@ -132,9 +131,15 @@ describe('a Secret', () => {
     });
   });
 
+  it('may keep an empty SSH key that is already stored', () => {
+    const secret = { metadata, type: api.SECRET_TYPES.sshAuth, data: { 'ssh-privatekey': '' } };
+    expect(() => api.parseObject(api.Secret, secret)).toThrow('data[ssh-privatekey]: Required value');
+    expect(api.parseObject(api.Secret, secret, { previous: secret }).object).toMatchObject(secret);
+  });
+
   it('is never quoted in an error', () => {
     expect(() => parse('Secret', { data: { a: 'hunter2!' } })).toThrow(
-      /^Secret "one" is invalid: data\[a\]: Invalid value: "<secret contents redacted>": must be base64$/,
+      /^Secret in version "v1" cannot be handled as a Secret: "data\[a\]" must be base64$/,
     );
   });
 });

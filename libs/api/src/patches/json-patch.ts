@@ -35,6 +35,9 @@ export function applyJsonPatch(target: unknown, patch: unknown): unknown {
         'Invalid',
         `operation ${index} of the JSON patch needs a known op and a path that starts with "/". A move or a copy also needs a from`,
       );
+    // A misspelt `value` must not unset a field, such as a rule's resourceNames.
+    if ('value' in operation.data && !Object.hasOwn(given, 'value') && Object.keys(given).length > 2)
+      throw failed(operation.data.path, 'gets no value, and its operation has an unknown field');
     draft.apply(operation.data);
   });
   return draft.document();
@@ -99,6 +102,7 @@ class Draft {
 
   private add(path: string, value: unknown): void {
     const { parent, key } = this.locate(path);
+    if (parent === this.holder) throw failed(path, 'is the whole object, which only replace can set');
     if (isJsonObject(parent)) {
       setOwn(parent, key, value);
       return;

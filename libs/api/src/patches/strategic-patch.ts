@@ -52,7 +52,7 @@ class StrategicMerge {
       this.visitedElements.spend(list.length + order.length);
       setOwn(fields, name, arrange(list, order, original, key));
     }
-    if (retained !== undefined) retain(fields, textsIn(directiveList(patch, '$retainKeys')));
+    if (retained !== undefined) retain(fields, patch);
     return fields;
   }
 
@@ -68,22 +68,27 @@ class StrategicMerge {
   private mergeList(target: unknown[], patch: unknown[], path: Path): unknown[] {
     const key = this.keyAt(path);
     const given = patch.filter((element) => !isReplaceMarker(element));
-    if (key === undefined || given.length < patch.length) return given;
+    if (key === undefined) return given;
+    const written = given.filter((element) => !isDeletion(element));
+    if (given.length < patch.length) return written;
 
     this.visitedElements.spend(target.length + given.length);
     const merged = new Map<string | undefined, unknown>();
     for (const element of target) merged.set(idOf(element, key), element);
-    for (const element of given) {
+    const idIn = (element: unknown) => {
       const id = idOf(element, key);
-      if (id === undefined) {
-        const problem = key ? `lacks the merge key ${quote(key)}` : 'is not a string';
-        throw badRequest(`an element of ${path ?? ''} in the patch ${problem}`);
-      }
-      if (!isJsonObject(element)) merged.set(id, element);
-      else if (element.$patch === 'delete') merged.delete(id);
-      else merged.set(id, this.mergeObject(merged.get(id), element, path));
+      if (id !== undefined) return id;
+      const problem = key ? `lacks the merge key ${quote(key)}` : 'is not a string';
+      throw badRequest(`an element of ${path ?? ''} in the patch ${problem}`);
+    };
+    // Deletions come first, wherever they stand.
+    for (const element of given.filter(isDeletion)) merged.delete(idIn(element));
+    const remaining = [...merged.values()];
+    for (const element of written) {
+      const id = idIn(element);
+      merged.set(id, isJsonObject(element) ? this.mergeObject(merged.get(id), element, path) : element);
     }
-    return arrange([...merged.values()], given, target, key);
+    return arrange([...merged.values()], written, remaining, key);
   }
 
   private deleteFrom(fields: JsonObject, name: string, patch: JsonObject): void {
@@ -114,7 +119,12 @@ function isDirective(name: string): boolean {
   );
 }
 
-function retain(fields: JsonObject, kept: ReadonlySet<unknown>): void {
+function retain(fields: JsonObject, patch: JsonObject): void {
+  const kept = textsIn(directiveList(patch, '$retainKeys'));
+  const lost = Object.keys(patch).find(
+    (name) => !isDirective(name) && patch[name] !== null && !kept.has(name),
+  );
+  if (lost !== undefined) throw badRequest(`the patch sets ${quote(lost)}, which $retainKeys does not list`);
   for (const name of Object.keys(fields)) if (!kept.has(name)) Reflect.deleteProperty(fields, name);
 }
 
@@ -130,7 +140,11 @@ function textsIn(values: unknown[]): Set<unknown> {
 }
 
 function isReplaceMarker(element: unknown): boolean {
-  return isJsonObject(element) && element.$patch === 'replace' && Object.keys(element).length === 1;
+  return isJsonObject(element) && element.$patch === 'replace';
+}
+
+function isDeletion(element: unknown): boolean {
+  return isJsonObject(element) && element.$patch === 'delete';
 }
 
 function listOf(value: unknown): unknown[] {

@@ -19,7 +19,7 @@ export const count = (description: string) =>
   z.int().min(0, 'must be greater than or equal to 0').optional().describe(description);
 
 export const time = (description: string) =>
-  z.iso.datetime({ offset: true, error: 'must be an RFC 3339 time' }).optional().describe(description);
+  z.iso.datetime({ offset: true }).optional().describe(description);
 
 /** Empty when absent. */
 export const list = <T extends z.ZodType>(item: T, description: string) =>
@@ -37,7 +37,8 @@ export const optionalTexts = (description: string) => optionalList(z.string(), d
 const reviewString = z.string().max(LIMITS.reviewTextLength);
 export const reviewText = (description: string) => reviewString.describe(description);
 export const optionalReviewText = (description: string) => reviewString.optional().describe(description);
-export const optionalReviewTexts = (description: string) => optionalList(reviewString, description);
+export const optionalReviewTexts = (description: string) =>
+  optionalList(nullAsEmpty(reviewString), description);
 
 /** For a field whose empty list means something different from an absent one, so that `prune` keeps it. */
 export const keepEmpty = <T extends z.ZodType>(field: T) => field.meta({ ...field.meta(), nullable: true });

@@ -76,7 +76,7 @@ it.each([
 });
 
 describe('a validation error', () => {
-  const condition = { type: 'a', status: 'b', lastTransitionTime: 'now' };
+  const condition = { type: 'a' };
 
   it.each([
     ['RoleBinding', { roleRef, subjects: Array(10_000).fill({ kind: 'Robot', name: 'a' }) }],

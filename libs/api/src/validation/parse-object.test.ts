@@ -99,7 +99,7 @@ describe('parseObject', () => {
     ['a bad label value', account({ labels: { a: 'b c' } }), 422, 'metadata.labels: Invalid value: "b c"'],
     ['__proto__ as a label', account({ labels: JSON.parse('{"__proto__":"x"}') }), 422, '"__proto__"'],
     ['huge annotations', account({ annotations: { a: 'é'.repeat(131_072) } }), 422, 'more than 262144 bytes'],
-    ['a bad time', account({ creationTimestamp: 'today' }), 422, 'must be an RFC 3339 time'],
+    ['a bad time', account({ creationTimestamp: 'today' }), 400, 'must be an RFC 3339 time'],
   ])('refuses %s', (_, body, code, text) => {
     expect(() => parseObject(ServiceAccount, body)).toThrow(statusError(code, text));
   });

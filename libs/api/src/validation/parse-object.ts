@@ -70,7 +70,7 @@ function knownFieldsOf(
 ): { known: unknown; unknownFields: string[] } {
   const unknownFields: string[] = [];
   const fieldErrors: FieldError[] = [];
-  const known = prune(withTypeOf(kind, body), jsonSchemaOf(kind), {
+  const known = prune(withTypeOf(kind, body, undecodable), jsonSchemaOf(kind), {
     unknownField(path) {
       if (unknownFields.length < MAX_UNKNOWN_FIELDS_NAMED) unknownFields.push(path);
     },
@@ -82,24 +82,22 @@ function knownFieldsOf(
       throw invalid(kind, nameIn(body), [error]);
     },
     wrongType(path, expected) {
-      throw undecodable(kind, `${quote(path)} must be of type ${expected}`, body);
+      throw undecodable(kind, `${quote(path)} must be ${expected}`, body);
     },
   });
   return { known, unknownFields };
 }
 
-function withTypeOf(kind: Kind, body: unknown): JsonObject {
-  if (!isJsonObject(body)) throw cannotHandle(kind, 'the body must be an object');
+function withTypeOf(kind: Kind, body: unknown, undecodable: typeof badPatch): JsonObject {
+  if (!isJsonObject(body)) throw undecodable(kind, 'the body must be an object', body);
   const apiVersion = apiVersionOf(kind);
   if (body.apiVersion && body.apiVersion !== apiVersion) {
-    throw badRequest(
-      `the API version in the data (${quote(body.apiVersion)}) does not match the expected API version (${apiVersion})`,
-    );
+    const why = `the API version in the data (${quote(body.apiVersion)}) does not match the expected API version (${apiVersion})`;
+    throw undecodable(kind, why, body);
   }
   if (body.kind && body.kind !== kind.kind) {
-    throw badRequest(
-      `the kind in the data (${quote(body.kind)}) does not match the expected kind (${kind.kind})`,
-    );
+    const why = `the kind in the data (${quote(body.kind)}) does not match the expected kind (${kind.kind})`;
+    throw undecodable(kind, why, body);
   }
   return body.apiVersion && body.kind ? body : { ...body, apiVersion, kind: kind.kind };
 }

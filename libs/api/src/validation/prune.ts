@@ -1,6 +1,7 @@
 import { isJsonObject, isList, own, setOwn, type JsonObject } from '../json.js';
 import type { JsonSchema } from '../schema/json-schema.js';
 import type { FieldError } from '../status.js';
+import { isBase64 } from './base64.js';
 import { invalidValue, notSupported, required, tooLong, tooMany } from './field-errors.js';
 
 interface Reporter {
@@ -9,6 +10,7 @@ interface Reporter {
   fieldError(error: FieldError): void;
   /** These throw, so that the rest of a huge body costs nothing. */
   refuse(error: FieldError): never;
+  /** `expected` is such as "of type string". */
   wrongType(path: string, expected: string): never;
 }
 
@@ -20,7 +22,7 @@ interface Reporter {
 export function prune(value: unknown, schema: JsonSchema, reporter: Reporter, path = ''): unknown {
   const { type, items, additionalProperties } = schema;
   if (!type) return value;
-  if (typeOf(value) !== type) reporter.wrongType(path, type);
+  if (typeOf(value) !== type) reporter.wrongType(path, `of type ${type}`);
   if (isList(value)) {
     if (value.length > (schema.maxItems ?? Infinity)) reporter.refuse(tooMany(path, schema.maxItems ?? 0));
     return items ? pruneList(value, items, reporter, path) : value;
@@ -93,8 +95,10 @@ function checkScalar(value: unknown, schema: JsonSchema, reporter: Reporter, pat
   } else if (typeof value === 'string') {
     const { maxLength = Infinity, pattern, format = 'value' } = schema;
     if (value.length > maxLength) reporter.refuse(tooLong(path, maxLength, 'characters'));
-    if (pattern && !matches(pattern, value))
-      reporter.fieldError(invalidValue(path, value, `must be a valid ${format}`));
+    if (format === 'byte' && !isBase64(value)) reporter.wrongType(path, 'base64');
+    if (!pattern || matches(pattern, value)) return;
+    if (format === 'date-time') reporter.wrongType(path, 'an RFC 3339 time');
+    reporter.fieldError(invalidValue(path, value, `must be a valid ${format}`));
   }
 }
 
@@ -106,8 +110,11 @@ function typeOf(value: unknown): string {
   return isList(value) ? 'array' : typeof value;
 }
 
-function isUnset(value: unknown, { type, nullable, additionalProperties }: JsonSchema): boolean {
+function isUnset(
+  value: unknown,
+  { type = 'string', format, nullable, additionalProperties }: JsonSchema,
+): boolean {
   if (isList(value)) return type === 'array' && value.length === 0 && !nullable;
   if (isJsonObject(value)) return !!additionalProperties && Object.keys(value).length === 0;
-  return value === null || value === '';
+  return value === null || (value === '' && type === 'string' && format !== 'date-time');
 }

@@ -1,7 +1,16 @@
 import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
 import { defineKind, REVIEW } from '../../schema/define-kind.js';
-import { optionalText, reviewStatus, struct, text, textOr, texts, time } from '../../schema/fields.js';
+import {
+  list,
+  nullAsEmpty,
+  optionalText,
+  reviewStatus,
+  struct,
+  text,
+  textOr,
+  time,
+} from '../../schema/fields.js';
 import { ServiceAccount } from '../core/service-account.js';
 
 export const TokenRequest = defineKind({
@@ -14,7 +23,10 @@ export const TokenRequest = defineKind({
   description: 'Asks for an expiring token of a service account.',
   fields: {
     spec: struct('The token that is wanted.', {
-      audiences: texts("Who the token is meant for. It defaults to the API's own audience."),
+      audiences: list(
+        nullAsEmpty(z.string()),
+        "Who the token is meant for. It defaults to the API's own audience.",
+      ),
       expirationSeconds: z
         .int()
         .min(600, 'may not specify a duration less than 10 minutes')
@@ -22,8 +34,8 @@ export const TokenRequest = defineKind({
         .default(3600)
         .describe('Its lifetime, which the server may shorten.'),
       boundObjectRef: struct('An object whose deletion revokes the token.', {
-        apiVersion: textOr('v1', 'The API version of the object.'),
-        kind: text('The kind of the object.'),
+        apiVersion: optionalText('The API version of the object.'),
+        kind: textOr('', 'The kind of the object.'),
         name: text('The name of the object.'),
         uid: optionalText('The UID that the object must have.'),
       }).optional(),

@@ -4,8 +4,9 @@ import { CORE_API, defineKind, eventsOf } from '../../schema/define-kind.js';
 import { base64Map, flag, textMap } from '../../schema/fields.js';
 import { LAST_APPLIED_AS_DATA } from '../../schema/text-formats.js';
 import { AGE } from '../../tables/age.js';
-import { checkAll, duplicate, errorIf, tooLong } from '../../validation/field-errors.js';
-import { checkBase64, checkImmutable, checkKeys, sizeOf, withoutLineBreaks } from './data-rules.js';
+import { withoutLineBreaks } from '../../validation/base64.js';
+import { checkAll, errorIf, invalidValue, tooLong } from '../../validation/field-errors.js';
+import { checkImmutable, checkKeys, mapValues, sizeOf } from './data-rules.js';
 
 export const ConfigMap = defineKind({
   ...CORE_API,
@@ -21,15 +22,17 @@ export const ConfigMap = defineKind({
     immutable: flag('Once set, the data cannot change.'),
   },
   textFormats: { ...LAST_APPLIED_AS_DATA, data: 'data', binaryData: 'data' },
-  complete: (map) => (map.binaryData ? { ...map, binaryData: withoutLineBreaks(map.binaryData) } : map),
+  complete: (map) =>
+    map.binaryData ? { ...map, binaryData: mapValues(map.binaryData, withoutLineBreaks) } : map,
   validate(map, previous) {
     const { data = {}, binaryData = {} } = map;
     return [
       ...checkKeys('data', data),
       ...checkKeys('binaryData', binaryData),
-      ...checkBase64('binaryData', binaryData),
       ...checkAll(Object.keys(binaryData), (key) =>
-        Object.hasOwn(data, key) ? [duplicate('binaryData', key)] : [],
+        Object.hasOwn(data, key)
+          ? [invalidValue(`data[${key}]`, key, 'duplicate of key present in binaryData')]
+          : [],
       ),
       ...errorIf(
         sizeOf(data, 'utf8') + sizeOf(binaryData, 'base64') > LIMITS.dataBytes,

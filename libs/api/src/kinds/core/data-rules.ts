@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { setOwn } from '../../json.js';
 import type { FieldError } from '../../status.js';
-import { checkAll, checkName, forbiddenField, invalidSecret } from '../../validation/field-errors.js';
+import { checkAll, checkName, forbiddenField } from '../../validation/field-errors.js';
 import { dataKey } from '../../validation/name-rules.js';
 
 type Data = Record<string, string> | undefined;
@@ -13,23 +13,12 @@ export function mapValues(data: Data, change: (value: string) => string): Record
   return changed;
 }
 
-/** `base64` wraps its output, and Kubernetes accepts that. */
-export const withoutLineBreaks = (data: Data) => mapValues(data, (value) => value.replace(/[\r\n]+/g, ''));
-
 export function sizeOf(data: Data, encoding: 'utf8' | 'base64'): number {
   return Object.values(data ?? {}).reduce((sum, value) => sum + Buffer.byteLength(value, encoding), 0);
 }
 
 export function checkKeys(field: string, data: Data): FieldError[] {
-  return checkAll(Object.keys(data ?? {}), (key) => checkName(field, key, dataKey));
-}
-
-const isBase64 = (value = '') => value.length % 4 === 0 && /^[A-Za-z0-9+/]*={0,2}$/.test(value);
-
-export function checkBase64(field: string, data: Data = {}): FieldError[] {
-  return checkAll(Object.keys(data), (key) =>
-    isBase64(data[key]) || dataKey(key) ? [] : [invalidSecret(`${field}[${key}]`, 'must be base64')],
-  );
+  return checkAll(Object.keys(data ?? {}), (key) => checkName(`${field}[${key}]`, key, dataKey));
 }
 
 export function checkImmutable<T extends { immutable?: boolean }>(

@@ -9,16 +9,12 @@ import { LAST_APPLIED_AS_DATA } from '../../schema/text-formats.js';
 import type { FieldError } from '../../status.js';
 import { AGE } from '../../tables/age.js';
 import { tokenDigest } from '../../token-digest.js';
+import { withoutLineBreaks } from '../../validation/base64.js';
 import { checkUnchanged, errorIf, invalidSecret, required, tooLong } from '../../validation/field-errors.js';
 import { ANNOTATIONS, SECRET_TYPES } from '../../well-known.js';
-import {
-  checkBase64,
-  checkImmutable,
-  checkKeys,
-  mapValues,
-  sizeOf,
-  withoutLineBreaks,
-} from './data-rules.js';
+import { checkImmutable, checkKeys, mapValues, sizeOf } from './data-rules.js';
+
+const SSH_KEY = 'ssh-privatekey';
 
 export const base64 = (text: string) => Buffer.from(text).toString('base64');
 const decode = (encoded: string) => Buffer.from(encoded, 'base64').toString();
@@ -58,14 +54,13 @@ export const Secret = defineKind({
     (secret.data ?? stringData)
       ? {
           ...secret,
-          data: { ...withoutLineBreaks(secret.data), ...mapValues(stringData, base64) },
+          data: { ...mapValues(secret.data, withoutLineBreaks), ...mapValues(stringData, base64) },
         }
       : secret,
   validate: (secret, previous) => [
     ...checkKeys('data', secret.data),
-    ...checkBase64('data', secret.data),
     ...errorIf(sizeOf(secret.data, 'base64') > LIMITS.dataBytes, tooLong('data', LIMITS.dataBytes)),
-    ...checkType(secret),
+    ...checkType(secret, previous?.data),
     ...checkUnchanged(secret, previous, ['type']),
     ...checkImmutable(secret, previous, ['immutable', 'data']),
   ],
@@ -105,11 +100,10 @@ function withoutTokenData(configuration: JsonObject): JsonObject {
   return { ...configuration, data: omit(data, TOKEN_KEYS) };
 }
 
-function checkType({
-  type,
-  data = {},
-  metadata,
-}: ApiObject & { type: string; data?: Record<string, string> }): FieldError[] {
+function checkType(
+  { type, data = {}, metadata }: ApiObject & { type: string; data?: Record<string, string> },
+  stored: Record<string, string> = {},
+): FieldError[] {
   const needs = (key: string) => errorIf(data[key] === undefined, required(`data[${key}]`));
   const needsJson = (key: string) =>
     data[key] === undefined
@@ -127,9 +121,12 @@ function checkType({
     case SECRET_TYPES.dockerConfigJson:
       return needsJson('.dockerconfigjson');
     case SECRET_TYPES.basicAuth:
-      return data.username === undefined ? needs('password') : [];
+      return (data.username ?? data.password) === undefined
+        ? [...needs('username'), ...needs('password')]
+        : [];
     case SECRET_TYPES.sshAuth:
-      return needs('ssh-privatekey');
+      // An earlier version stored empty keys.
+      return stored[SSH_KEY] === '' ? needs(SSH_KEY) : errorIf(!data[SSH_KEY], required(`data[${SSH_KEY}]`));
     case SECRET_TYPES.tls:
       return [...needs('tls.crt'), ...needs('tls.key')];
     default:

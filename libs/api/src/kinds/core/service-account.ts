@@ -8,9 +8,9 @@ import { readClientAnnotations } from '../oauth/redirect-annotations.js';
 
 const secretName = textOr('', 'The name of a Secret in the same project. An entry without one is dropped.');
 
-/** A chart writes such an entry when its value is unset. It refers to nothing. */
-const withoutNameless = <T extends { name: string }>(references: T[]) =>
-  references.filter(({ name }) => name !== '');
+/** As in Kubernetes, only the name is kept. A chart whose value is unset writes an entry without one. */
+const onlyNames = (references: { name: string }[]) =>
+  references.flatMap(({ name }) => (name ? [{ name }] : []));
 
 /** How the names of an account's generated secrets begin. */
 export const secretPrefixesOf = (account: string) => ({
@@ -28,7 +28,7 @@ export const ServiceAccount = defineKind({
   description: 'An identity for a program. It authenticates as system:serviceaccount:<project>:<name>.',
   fields: {
     secrets: list(
-      nullAsEmpty(objectReference('A Secret.').extend({ name: secretName })),
+      nullAsEmpty(objectReference('A Secret. Only its name is stored.').extend({ name: secretName })),
       'The secrets that the account may use.',
     ),
     imagePullSecrets: list(
@@ -39,8 +39,8 @@ export const ServiceAccount = defineKind({
   },
   complete: (account) => ({
     ...account,
-    secrets: withoutNameless(account.secrets),
-    imagePullSecrets: withoutNameless(account.imagePullSecrets),
+    secrets: onlyNames(account.secrets),
+    imagePullSecrets: onlyNames(account.imagePullSecrets),
   }),
   warnings: ({ metadata }) => readClientAnnotations(metadata.annotations).problems,
   columns: [{ name: 'Secrets', type: 'integer', cell: ({ secrets }) => secrets.length }, AGE],

@@ -23,7 +23,7 @@ import {
   tooMany,
 } from '../../validation/field-errors.js';
 import { checkLabels } from '../../validation/metadata.js';
-import { pathSegment, qualifiedName } from '../../validation/name-rules.js';
+import { labelValue, pathSegment, qualifiedName } from '../../validation/name-rules.js';
 import { RBAC_GROUP } from '../../well-known.js';
 
 const ruleText = nullAsEmpty(z.string());
@@ -135,6 +135,7 @@ function checkSelector(
     const comparesValues = operator === 'In' || operator === 'NotIn';
     return [
       ...checkName(`${at}.key`, key, qualifiedName),
+      ...checkEach(`${at}.values`, values ?? [], (place, value) => checkName(place, value, labelValue)),
       ...(comparesValues
         ? errorIf(!values, required(`${at}.values`, "must be specified when `operator` is 'In' or 'NotIn'"))
         : errorIf(
