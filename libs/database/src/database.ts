@@ -10,6 +10,9 @@ import { checkServer } from './start/check-server.js';
 
 const QUERY_TIMEOUT_MS = 30_000;
 const POOL_SIZE = 4;
+/** An idle connection keeps one of a pooler's few sessions from the others. One that polls each second stays. */
+const POOLED_IDLE_TIMEOUT_MS = 1_200;
+const SLOW_POOLER_MS = 500;
 const COMPLAINT_INTERVAL_MS = 30_000;
 
 export type Query = string | (pg.QueryConfig<unknown[]> & { timeoutMs?: number });
@@ -49,7 +52,7 @@ export class Database implements Queryable {
   private readonly connector: Connector;
   private readonly pool: pg.Pool;
   private readonly reserved: Database[] = [];
-  private complainedAt = 0;
+  private readonly complainedAt = { warn: 0, error: 0 };
 
   /** `schema` holds the service's own tables, which queries name without it. `readOnly` also accepts a standby. */
   constructor(
@@ -132,18 +135,27 @@ export class Database implements Queryable {
     await Promise.all([this.pool.end(), ...this.reserved.map((reserved) => reserved.close())]);
   }
 
-  private setUp(client: pg.ClientBase): Promise<void> {
+  private async setUp(client: pg.ClientBase): Promise<void> {
     const { schema, url, options } = this;
-    return setUpSession(client, { schema, settings: url.settings, readOnly: options.readOnly ?? false });
+    const readOnly = options.readOnly ?? false;
+    const started = Date.now();
+    const { pooled } = await setUpSession(client, { schema, settings: url.settings, readOnly });
+    if (!pooled) return;
+    this.pool.options.idleTimeoutMillis = POOLED_IDLE_TIMEOUT_MS;
+    if (Date.now() - started > SLOW_POOLER_MS)
+      this.complain('warn', "had to wait for a session from the pooler: raise PgBouncer's default_pool_size");
   }
 
   /** Callers only see a 503, so the log must say when a running service has met a wrong setting. */
   private failure(cause: unknown) {
-    if (cause instanceof WrongSetting && Date.now() - this.complainedAt > COMPLAINT_INTERVAL_MS) {
-      this.complainedAt = Date.now();
-      this.logger.error(cause.message);
-    }
+    if (cause instanceof WrongSetting) this.complain('error', cause.message);
     return databaseDown(cause);
+  }
+
+  private complain(level: 'warn' | 'error', message: string): void {
+    if (Date.now() - this.complainedAt[level] < COMPLAINT_INTERVAL_MS) return;
+    this.complainedAt[level] = Date.now();
+    this.logger[level](message);
   }
 
   private transact<Result>(

@@ -52,6 +52,7 @@ async function startServers() {
       in_turn: 'pool_mode=transaction',
       statement: 'pool_mode=statement',
       switched: '',
+      small: 'pool_mode=session pool_size=1',
     },
   });
   const web = createServer().listen(site.port, '127.0.0.1');
@@ -276,6 +277,14 @@ needs(POSTGRES_15, 'pgbouncer').describe('on PostgreSQL 15 and PgBouncer', () =>
       }
     });
 
+    it('gives an idle session back when the pool is too small, and names the setting', async () => {
+      const database = new Database(servers.pooler.url('small'), 'public', logger);
+      opened.push(database);
+      await database.query('select');
+      expect(await database.reserve(1).query('select 1 as one')).toEqual([{ one: 1 }]);
+      expect(logged).toContainEqual(expect.stringMatching(/raise PgBouncer's default_pool_size/));
+    });
+
     it.each(['transaction', 'statement'])('is named as the cause in %s mode', async (mode) => {
       expect(await refusalOf(servers.pooler.url(mode))).toMatch(SHARED);
     });
@@ -305,7 +314,7 @@ needs(POSTGRES_15, 'pgbouncer').describe('on PostgreSQL 15 and PgBouncer', () =>
         outcomes.push(schema[0] === database.schema ? 'own' : schema[0]);
       }
       expect(new Set(outcomes)).toEqual(new Set(['own', 503]));
-      expect([...new Set(logged)]).toEqual([expect.stringMatching(SHARED)]);
+      expect(logged).toContainEqual(expect.stringMatching(SHARED));
     });
 
     it.each([

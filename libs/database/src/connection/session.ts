@@ -48,10 +48,10 @@ export async function setUpSession(client: pg.ClientBase, { schema, settings, re
     ...Object.entries({ ...FIXED_SETTINGS, search_path: schema, [MARK]: mark }),
   ];
   // A marked session is another client's, so it is left as it is. remote_apply is stricter than "on".
-  const found = await firstRow<{ standby: boolean; shared: boolean }>(
+  const found = await firstRow<{ standby: boolean; shared: boolean; pid: number }>(
     client,
     `with found as materialized (select coalesce((${READ_MARK}), '') <> '' as shared)
-     select pg_is_in_recovery() as standby, shared, (
+     select pg_is_in_recovery() as standby, pg_backend_pid() as pid, shared, (
        select count(set_config(name, value, false)) from unnest($1::text[], $2::text[]) as given (name, value)
        where not shared and (name, current_setting(name, true)) is distinct from ('synchronous_commit', 'remote_apply')
      ) from found`,
@@ -60,7 +60,12 @@ export async function setUpSession(client: pg.ClientBase, { schema, settings, re
   if (found.shared) throw sharedSessions();
   if (found.standby && !readOnly) throw standby();
   marks.set(client, mark);
+  return { pooled: isPooled(client, found.pid) };
 }
+
+/** A pooler invents the process id that it announces at the login. */
+export const isPooled = (client: pg.ClientBase, serverPid: number) =>
+  serverPid !== Reflect.get(client, 'processID');
 
 /** Whether the result of {@link READ_MARK} came from the session that this client set up. */
 export const isOwnSession = (client: pg.ClientBase, mark: string | undefined) => marks.get(client) === mark;

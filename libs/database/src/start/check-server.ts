@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type pg from 'pg';
 import type { Connector } from '../connection/connector.js';
-import { firstRow, sharedSessions, standby } from '../connection/session.js';
+import { firstRow, isPooled, sharedSessions, standby } from '../connection/session.js';
 import { WrongSetting } from '../connection/wrong-setting.js';
 
 const OLDEST_VERSION = 13;
@@ -28,9 +28,7 @@ export async function checkServer(connector: Connector, onlyReads: boolean): Pro
     );
     const problem = problemWith(facts, onlyReads);
     if (problem) throw problem;
-    // A pooler invents the process id that it announces at the login.
-    const pooled = facts.pid !== Reflect.get(client, 'processID');
-    if (pooled && (await sharesSessions(client, connector))) throw sharedSessions();
+    if (isPooled(client, facts.pid) && (await sharesSessions(client, connector))) throw sharedSessions();
   } finally {
     await client.end();
   }
