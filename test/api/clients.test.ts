@@ -3,8 +3,11 @@ import { join } from 'node:path';
 import { KINDS } from '@postern/api';
 import { needs, useStack } from '@postern/testing';
 import { configMap, configMaps, lastWrite, newProject, roleBindings } from './objects.js';
+import { recordedClients } from './recorded-clients.suite.js';
 
 const stack = useStack();
+
+recordedClients(stack);
 
 /** The shapes that public projects' manifests have: lists, nulls, left-out defaults, comments, old API groups. */
 const manifest = (project: string) => `---

@@ -1,8 +1,15 @@
-import { meaningOf } from './meaning.js';
+import { bodies } from './writes/bodies.suite.js';
+import { coreKinds } from './writes/core-kinds.suite.js';
+import { deliberate } from './writes/deliberate.suite.js';
+import { everyKind } from './writes/every-kind.suite.js';
+import { metadata } from './writes/metadata.suite.js';
+import { patches } from './writes/patches.suite.js';
+import { rbacKinds } from './writes/rbac-kinds.suite.js';
+import { reviews } from './writes/reviews.suite.js';
+import { scenariosOf } from './writes/scenarios.js';
 
 export function writes(servers) {
-  it('does not find an object that is not there', () =>
-    servers.compare(async ({ admin }) =>
-      meaningOf(await admin.get('/api/v1/namespaces/default/secrets/absent')),
-    ));
+  const scenarios = scenariosOf(servers);
+  for (const suite of [everyKind, bodies, metadata, coreKinds, rbacKinds, patches, reviews, deliberate])
+    suite(servers, scenarios);
 }

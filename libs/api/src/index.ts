@@ -14,6 +14,7 @@ export * from './user-info.js';
 export * from './well-known.js';
 
 export * from './bodies/decode-body.js';
+export { describeDuplicate, DuplicateFields, duplicatesError } from './bodies/duplicate-fields.js';
 export { decodeText } from './bodies/text.js';
 export * from './discovery/aggregated.js';
 export * from './discovery/discovery.js';

@@ -12,7 +12,7 @@ export interface ResourceCommand {
   name?: string;
   /** The decoded body, not yet validated. */
   body?: unknown;
-  /** The paths of the keys that the body had twice. */
+  /** The paths of the keys that the body had twice, to warn of. */
   duplicateFields?: string[];
   patchType?: 'json' | 'merge' | 'strategic';
   /** Who the written fields belong to, in `managedFields`. */

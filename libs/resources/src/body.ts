@@ -1,4 +1,11 @@
-import { badRequest, isJsonObject, parseObject, type ApiObject, type Kind } from '@postern/api';
+import {
+  badRequest,
+  describeDuplicate,
+  isJsonObject,
+  parseObject,
+  type ApiObject,
+  type Kind,
+} from '@postern/api';
 import type { ResourceCommand } from '@postern/contracts';
 
 export function metadataOf(body: unknown): Record<string, unknown> {
@@ -22,11 +29,15 @@ export function parseBody<T extends ApiObject>(
   { body, namespace, fieldValidation, duplicateFields, patchType }: SentBody,
   previous?: T,
 ): { object: T; warnings: string[] } {
-  const options = { fieldValidation, duplicateFields, isPatched: patchType !== undefined, previous };
-  if (!kind.namespaced) return parseObject(kind, body, options);
   const sent = metadataOf(body).namespace;
-  if (sent && sent !== namespace) {
+  if (kind.namespaced && sent && sent !== namespace) {
     throw badRequest('the namespace of the provided object does not match the namespace sent on the request');
   }
-  return parseObject(kind, withMetadata(body, { namespace }), options);
+  const parsed = parseObject(kind, kind.namespaced ? withMetadata(body, { namespace }) : body, {
+    fieldValidation,
+    isPatched: patchType !== undefined,
+    previous,
+  });
+  if (duplicateFields) parsed.warnings.unshift(...duplicateFields.map(describeDuplicate));
+  return parsed;
 }

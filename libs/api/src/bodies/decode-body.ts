@@ -8,8 +8,6 @@ import { decodeProtobuf } from './protobuf.js';
 import { decodeCharacters } from './text.js';
 import { decodeYaml } from './yaml.js';
 
-export { DuplicateFields };
-
 export const PATCH_TYPES: ReadonlyMap<string, PatchType | 'apply'> = new Map([
   ['application/json-patch+json', 'json'],
   ['application/merge-patch+json', 'merge'],
@@ -70,6 +68,13 @@ export function patchTypeOf(contentType: string | undefined): PatchType | 'apply
   const patchType = PATCH_TYPES.get(mediaType);
   if (!patchType) throw unsupported(mediaType, PATCH_TYPES.keys());
   return patchType;
+}
+
+/** A patch that was sent with PUT would replace the whole object. */
+export function requireObjectType(contentType: string | undefined): void {
+  if (!/patch/i.test(contentType ?? '')) return;
+  const mediaType = mediaTypeOf(contentType);
+  if (!DECODERS.has(mediaType)) throw unsupported(mediaType, DECODERS.keys());
 }
 
 function mediaTypeOf(contentType = ''): string {

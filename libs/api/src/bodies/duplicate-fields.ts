@@ -1,4 +1,6 @@
-import { truncate } from '../quoting.js';
+import { quote, truncate } from '../quoting.js';
+import { badRequest, invalid, type StatusError } from '../status.js';
+import { invalidPatch } from '../validation/field-errors.js';
 
 const MAX_NAMED = 20;
 const MAX_KEY_LENGTH = 100;
@@ -19,6 +21,14 @@ export class DuplicateFields {
       .replace(/^\./, '');
     if (!this.paths.includes(text)) this.paths.push(text);
   }
+}
+
+export const describeDuplicate = (path: string) => `duplicate field ${quote(path)}`;
+
+/** The refusal under strict validation. */
+export function duplicatesError(paths: readonly string[], { inPatch }: { inPatch: boolean }): StatusError {
+  const why = `strict decoding error: ${paths.map(describeDuplicate).join(', ')}`;
+  return inPatch ? invalid({ group: '', kind: 'Patch' }, '', [invalidPatch(why)]) : badRequest(why);
 }
 
 /** `JSON.parse` keeps the last of two keys in silence. `text` must be valid JSON. */

@@ -28,6 +28,11 @@ export function invalidSecret(field: string, detail: string): FieldError {
   return invalidValue(field, '<secret contents redacted>', detail);
 }
 
+/** For a patch that cannot be decoded, or whose result cannot. */
+export function invalidPatch(detail: string): FieldError {
+  return { field: 'patch', reason: 'FieldValueInvalid', message: `Invalid value: ${detail}` };
+}
+
 export function notSupported(field: string, value: unknown, supported: readonly unknown[]): FieldError {
   const message = `Unsupported value: ${quote(value)}: supported values: ${supported.map((each) => quote(each)).join(', ')}`;
   return { field, reason: 'FieldValueNotSupported', message };

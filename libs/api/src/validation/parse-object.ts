@@ -7,7 +7,7 @@ import { quote } from '../quoting.js';
 import { jsonSchemaOf } from '../schema/json-schema.js';
 import { withMaskedControls } from '../schema/text-formats.js';
 import { badRequest, invalid, MAX_CAUSES, type FieldError, type StatusError } from '../status.js';
-import { fieldAt, invalidValue, notSupported, required } from './field-errors.js';
+import { fieldAt, invalidPatch, invalidValue, notSupported, required } from './field-errors.js';
 import { checkMetadata } from './metadata.js';
 import { rejectControlCharacters } from './control-characters.js';
 import { prune } from './prune.js';
@@ -16,8 +16,6 @@ type FieldValidation = 'Strict' | 'Warn' | 'Ignore';
 
 interface ParseOptions<T> {
   fieldValidation?: FieldValidation;
-  /** The paths of the keys that the request had twice. */
-  duplicateFields?: readonly string[];
   /** Whether the body is the result of a JSON, merge or strategic patch. */
   isPatched?: boolean;
   /** The object that an update replaces, with its secret fields. */
@@ -33,22 +31,14 @@ const MAX_UNKNOWN_FIELDS_NAMED = 20;
 export function parseObject<T extends ApiObject>(
   kind: Kind<T>,
   body: unknown,
-  {
-    fieldValidation = 'Warn',
-    duplicateFields = [],
-    isPatched = false,
-    previous: stored,
-  }: ParseOptions<T> = {},
+  { fieldValidation = 'Warn', isPatched = false, previous: stored }: ParseOptions<T> = {},
 ): { object: T; warnings: string[] } {
   if (kind.maxValues) measure(body, { ...MAX_SIZE, values: kind.maxValues });
   const undecodable = isPatched ? badPatch : cannotHandle;
   const { known, unknownFields } = knownFieldsOf(kind, body, undecodable);
-  const dropped = [
-    ...duplicateFields.map((path) => `duplicate field ${quote(path)}`),
-    ...unknownFields.map((path) => `unknown field ${quote(path)}`),
-  ];
-  if (fieldValidation === 'Strict' && dropped.length > 0)
-    throw undecodable(kind, `strict decoding error: ${dropped.join(', ')}`, body);
+  const unknown = unknownFields.map((path) => `unknown field ${quote(path)}`);
+  if (fieldValidation === 'Strict' && unknown.length > 0)
+    throw undecodable(kind, `strict decoding error: ${unknown.join(', ')}`, body);
 
   const previous = stored && withMaskedControls(kind, stored);
   const shaped = parseShape(kind, known);
@@ -59,7 +49,7 @@ export function parseObject<T extends ApiObject>(
     ...(kind.validate?.(object, previous) ?? []),
   ];
   if (errors.length > 0) throw invalid(kind, object.metadata.name, errors);
-  const warnings = [...(fieldValidation === 'Warn' ? dropped : []), ...(kind.warnings?.(object) ?? [])];
+  const warnings = [...(fieldValidation === 'Warn' ? unknown : []), ...(kind.warnings?.(object) ?? [])];
   return { object, warnings: warnings.slice(0, MAX_CAUSES) };
 }
 
@@ -129,9 +119,7 @@ function nameIn(body: unknown): string {
 }
 
 function badPatch(kind: Kind, why: string, patched: unknown): StatusError {
-  return invalid(kind, nameIn(patched), [
-    { field: 'patch', reason: 'FieldValueInvalid', message: `Invalid value: ${why}` },
-  ]);
+  return invalid(kind, nameIn(patched), [invalidPatch(why)]);
 }
 
 function cannotHandle({ kind, version }: Kind, why: string): StatusError {

@@ -1,8 +1,11 @@
 import { checkManager, errorIf, forbiddenField, invalid, managerOfUserAgent, required } from '@postern/api';
-import type { Verb } from '@postern/api';
+import type { FieldError, Verb } from '@postern/api';
 import type { Content } from '../../request/api-request.js';
 
 const OPTION_KINDS: Partial<Record<Verb, string>> = { create: 'CreateOptions', update: 'UpdateOptions' };
+
+export const invalidOptions = (verb: Verb, errors: FieldError[]) =>
+  invalid({ group: 'meta.k8s.io', kind: OPTION_KINDS[verb] ?? 'PatchOptions' }, '', errors);
 
 /** The options that say whose the written fields are. */
 export function managerOptionsOf(
@@ -21,8 +24,7 @@ export function managerOptionsOf(
     ),
     ...checkManager('fieldManager', named),
   ];
-  if (errors.length > 0)
-    throw invalid({ group: 'meta.k8s.io', kind: OPTION_KINDS[verb] ?? 'PatchOptions' }, '', errors);
+  if (errors.length > 0) throw invalidOptions(verb, errors);
   return {
     fieldManager: named || managerOfUserAgent(userAgent),
     // Kubernetes reads every other value as true.
