@@ -111,7 +111,7 @@ export function pythonClient(stack) {
     const deleted = await call('DELETE', `${MAPS}/a?gracePeriodSeconds=0`, {
       propagationPolicy: 'Foreground',
     });
-    expect(deleted.details?.name ?? deleted.metadata.name).toBe('a');
+    expect(deleted).toMatchObject({ kind: 'Status', status: 'Success' });
     expect(namesOf((await call('DELETE', `${MAPS}?labelSelector=app%3Dpy`)).items)).toEqual(['b']);
   });
 
@@ -159,7 +159,7 @@ export function pythonClient(stack) {
     expect((await call('DELETE', `${NAMESPACE}/serviceaccounts/bot`)).metadata.name).toBe('bot');
   });
 
-  it('patches, lists metadata and watches with the dynamic client', async () => {
+  it('patches, applies, lists metadata and watches with the dynamic client', async () => {
     const object = { apiVersion: 'v1', kind: 'ConfigMap', metadata: { name: 'd' } };
     await call('POST', MAPS, object);
     await call(
@@ -168,14 +168,17 @@ export function pythonClient(stack) {
       { metadata: { name: 'd' }, data: { a: '1' } },
       ofType('merge-patch+json'),
     );
+    const applied = await call(
+      'PATCH',
+      `${MAPS}/d?fieldManager=script&force=True`,
+      { ...object, data: { a: '2' } },
+      ofType('apply-patch+yaml'),
+    );
+    expect(applied.data).toEqual({ a: '2' });
     const only = `${MAPS}?fieldSelector=metadata.name%3Dd`;
     const accept = 'application/json;as=PartialObjectMetadataList;v=v1;g=meta.k8s.io';
     expect((await call('GET', only, undefined, { accept })).items).toEqual([
-      {
-        kind: 'PartialObjectMetadata',
-        apiVersion: 'meta.k8s.io/v1',
-        metadata: expect.objectContaining({ name: 'd' }),
-      },
+      { kind: 'PartialObjectMetadata', apiVersion: 'meta.k8s.io/v1', metadata: applied.metadata },
     ]);
     expect(await watched(`${only}&watch=True`, 1)).toEqual(['ADDED d']);
   });

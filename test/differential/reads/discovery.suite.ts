@@ -1,3 +1,4 @@
+import { needs } from '@postern/testing';
 import { itDiffers } from '../differences.js';
 import { comparable } from '../meaning.js';
 
@@ -113,6 +114,17 @@ export function discovery(servers) {
       return [await ask(user, etag), await ask(user, '"other"'), await ask(anonymous, etag)];
     });
     expect(statuses).toEqual([304, 200, 403]);
+  });
+
+  needs('oc').describe('oc', () => {
+    it('learns every kind with two requests', async () => {
+      const results = await servers.compare(async ({ admin }) => {
+        const { stdout, stderr } = await admin.oc(['api-resources', '-v=6']);
+        const paths = [...stderr.matchAll(/GET.*https:\/\/[^/]+([^?]*)/g)].map(([, path]) => path);
+        return { paths, row: /^serviceaccounts .*/m.exec(stdout)[0].split(/ +/) };
+      });
+      expect(results.paths).toEqual(['/api', '/apis']);
+    });
   });
 
   itDiffers(

@@ -1,6 +1,6 @@
 import { itDiffers } from '../differences.js';
 import { comparable, meaningOf } from '../meaning.js';
-import { accepting, take, useConfigMaps } from './samples.js';
+import { accepting, namesIn, take, useConfigMaps } from './samples.js';
 
 const INITIAL = 'resourceVersionMatch=NotOlderThan&sendInitialEvents';
 
@@ -82,6 +82,30 @@ export function watches(servers) {
     });
     expect(bookmark.carried.metadata.annotations).toEqual({ 'k8s.io/initial-events-end': 'true' });
   });
+
+  itDiffers(
+    servers,
+    'The order of objects',
+    async ({ admin }) => {
+      const longer = `${sample.namespace}-2`;
+      await admin.create('/api/v1/namespaces', { metadata: { name: longer } });
+      for (const [namespace, name] of [
+        [sample.namespace, 'z'],
+        [longer, 'y'],
+        [sample.namespace, 'x'],
+      ])
+        await admin.create(`/api/v1/namespaces/${namespace}/configmaps`, {
+          metadata: { name, labels: { ordered: 'yes' } },
+        });
+      const all = '/api/v1/configmaps?labelSelector=ordered';
+      const events = await take(await admin.watch(all), 3);
+      return {
+        listed: namesIn(await admin.get(all)).names,
+        watched: events.map(({ object }) => object.metadata.name).join(''),
+      };
+    },
+    { kubernetes: { listed: 'yxz', watched: 'yxz' }, postern: { listed: 'xzy', watched: 'zyx' } },
+  );
 
   itDiffers(
     servers,

@@ -81,5 +81,17 @@ function tokenAt(json: string, at: number): string {
 
 function scalarOf(token: string): string {
   if (PLAIN.test(token) && !RESERVED.test(token)) return token.slice(1, -1);
-  return token.replace(UNSAFE, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return token.replace(UNSAFE, escapeOf);
+}
+
+/** A text may consist of a million of them, so each is worked out once. */
+const escapes = new Map<string, string>();
+
+function escapeOf(unit: string): string {
+  const known = escapes.get(unit);
+  if (known) return known;
+  const hex = unit.charCodeAt(0).toString(16);
+  const escape = (hex.length === 2 ? '\\x' : '\\u') + hex;
+  escapes.set(unit, escape);
+  return escape;
 }
