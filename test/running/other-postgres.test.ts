@@ -58,7 +58,7 @@ needs(POSTGRES_15, 'pgbouncer').describe('on PostgreSQL 15, as a role that is no
     const migrate = (name, url) => run(['migrate', '--database-passwords', inSite(name)], url, restored);
     expect(await run(['backup', inSite('backup')], prod)).toMatchObject({ code: 0 });
     expect(await run(['restore', inSite('backup')], staging, restored)).toMatchObject({ code: 0 });
-    expect(await migrate('prod', prod)).toEqual({
+    expect(await migrate('prod', all.postgres.url('prod'))).toEqual({
       code: 0,
       stdout: expect.stringContaining('  oauth-server: postern_oauth_server\n'),
       stderr: '',
