@@ -179,6 +179,31 @@ describe("an account's secrets", () => {
     expect((await ana.get(`${secrets}/plain`)).body.data).toEqual(data);
   });
 
+  it.each([
+    ['named', { 'openshift.io/internal-registry-pull-secret-ref': 'named-dockercfg-x7k2p' }],
+    ['unnamed', {}],
+  ])('from OpenShift 4.16 are dropped with a warning, for the account %s', async (name, annotations) => {
+    const dead = { name: `${name}-dockercfg-x7k2p` };
+    const account = { metadata: { name, annotations }, secrets: [dead], imagePullSecrets: [dead] };
+    const created = await ana.post(shop.accounts, account);
+    expect(/another cluster generated/.test(created.headers.warning)).toBe(name === 'named');
+    const secret = await ana.post(shop.secrets, {
+      type: DOCKERCFG,
+      stringData: { '.dockercfg': '{}' },
+      metadata: {
+        ...dead,
+        annotations: { 'openshift.io/internal-registry-auth-token.service-account': name },
+      },
+    });
+    expect(secret.headers.warning).toContain('will be deleted');
+
+    await eventually(async () => (await ana.get(`${shop.secrets}/${dead.name}`)).status === 404);
+    const { secrets, imagePullSecrets } = await shop.read(`${shop.accounts}/${name}`);
+    const pull = await shop.pullSecret(name);
+    expect([secrets.length, imagePullSecrets]).toEqual([2, [{ name: pull.metadata.name }]]);
+    expect(await whoIs(stack, passwordIn(pull))).toBe(shop.userOf(name));
+  });
+
   it('all come back, once, after the whole collection is deleted', async () => {
     const project = await newProject(ana);
     const before = names((await project.read(project.secrets)).items);

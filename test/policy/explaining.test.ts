@@ -2,6 +2,7 @@ import { useStack } from '@postern/testing';
 import { agreement } from './agreement.suite.js';
 import { explanations } from './explanations.suite.js';
 import { history } from './history.suite.js';
+import { whatIfAndApply } from './what-if-and-apply.suite.js';
 import { whatIf } from './what-if.suite.js';
 
 const stack = useStack();
@@ -9,4 +10,5 @@ const stack = useStack();
 describe('an explanation', () => explanations(stack));
 describe('history', () => history(stack));
 describe('what-if', () => whatIf(stack));
+describe('what-if beside kubectl', () => whatIfAndApply(stack));
 describe('over a series of changes', () => agreement(stack));

@@ -11,6 +11,8 @@ export const ANNOTATIONS = {
   createdBy: 'kubernetes.io/created-by',
   tokenSecretName: 'openshift.io/token-secret.name',
   tokenSecretValue: 'openshift.io/token-secret.value',
+  pullSecretAccount: 'openshift.io/internal-registry-auth-token.service-account',
+  pullSecretName: 'openshift.io/internal-registry-pull-secret-ref',
 } as const;
 
 export const GROUPS = {

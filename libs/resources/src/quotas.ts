@@ -7,6 +7,8 @@ import { Logger } from '@postern/runtime';
 import { Settings } from '@postern/settings';
 
 type Quota = keyof Settings['quotas'];
+/** A what-if has these too. */
+export type QuotaReader = Pick<UnitOfWork, 'hasRoom' | 'prepared' | 'now'>;
 type Warn = (text: string) => void;
 
 const QUOTAS: Record<Quota, { setting: string; byDefault: number; unit: string }> = {
@@ -37,7 +39,7 @@ export class Quotas {
 
   /** Call it before adding one more of the objects that match `query`. `name` is whose they are. */
   requireRoom<T extends ApiObject>(
-    uow: UnitOfWork,
+    uow: QuotaReader,
     quota: Quota,
     { query, name }: { query: Query<T>; name: string },
     warn?: Warn,
@@ -74,7 +76,7 @@ export class Quotas {
     return this.settings.quotas[quota] ?? QUOTAS[quota].byDefault;
   }
 
-  private exceeded(uow: UnitOfWork, quota: Quota, holder: string, warn: Warn | undefined, usage = ''): void {
+  private exceeded(uow: QuotaReader, quota: Quota, holder: string, warn: Warn | undefined, usage = ''): void {
     const { setting, unit } = QUOTAS[quota];
     const message = `exceeded quota: ${holder} may have at most ${this.limitOf(quota)} ${unit}${usage}`;
     if (this.settings.quotas[quota] !== undefined || uow.prepared('quotas', () => this.enforcesDefaults()))

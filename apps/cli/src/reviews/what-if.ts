@@ -1,12 +1,13 @@
-import { type AccessChange, type TimedRule, WhatIfReview } from '@postern/api';
+import { type AccessChange, isTried, type TimedRule, typeMetaOf, WhatIfReview } from '@postern/api';
 import { connect } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { formatTable } from '../terminal/table.js';
 import { CommandError } from '../command-error.js';
+import { readManifests } from '../manifests/read.js';
 import { note, printJson } from '../terminal/print.js';
 import { formatTree, type Tree } from '../terminal/tree.js';
-import { readManifests } from './manifests.js';
 import { describeRule, describeSubject, qualified, shortTime } from './format.js';
+import { tryManifests } from './try-manifests.js';
 
 interface WhatIfOptions extends ClientOptions {
   filename?: string[];
@@ -18,19 +19,16 @@ interface WhatIfOptions extends ClientOptions {
 export async function whatIf(options: WhatIfOptions): Promise<boolean> {
   const { filename = [], delete: deleted = [], recursive } = options;
   if (filename.length + deleted.length === 0) throw new CommandError('give manifests with -f or --delete');
-  const spec = {
-    apply: await readManifests(filename, recursive),
-    delete: await readManifests(deleted, recursive),
+  const reading = { recursive, isWanted: isTried };
+  const manifests = {
+    apply: await readManifests(filename, reading),
+    delete: await readManifests(deleted, reading),
   };
-  const api = await connect(options);
-  const { apiVersion, kind, status } = await api.review(WhatIfReview, {
-    ...spec,
-    namespace: api.connection.namespace,
-  });
+  const status = await tryManifests(await connect(options), manifests, options.namespace);
   const { objects, changes, truncated } = status;
 
   // Without the spec, which may hold Secrets.
-  if (options.output === 'json') printJson({ apiVersion, kind, status });
+  if (options.output === 'json') printJson({ ...typeMetaOf(WhatIfReview), status });
   else {
     const rows = objects.map((object) => [
       object.kind,

@@ -2,13 +2,17 @@ import { ANNOTATIONS, Namespace, Project, RoleBinding, StatusError } from '@post
 import { alreadyExists, forbidden, type ProjectRequest } from '@postern/api';
 import type { UnitOfWork } from '@postern/event-store';
 import { expiryOf, NEVER, type Binding } from '@postern/rbac';
-import type { Quotas } from '@postern/resources';
+import type { QuotaReader, Quotas } from '@postern/resources';
 import { localBinding, user } from '../defaults/declare.js';
 import { whyReserved } from '../defaults/default-projects.js';
 import { createProject } from '../defaults/new-project.js';
+import type { WritableObjects } from '../rbac/writable-objects.js';
 import type { Writer } from '../rbac/writer.js';
 import { couldCreate } from '../roles-and-bindings/escalation.js';
 import { CLUSTER_ROLE_BINDINGS, PROJECTS, quotaHolderOf, ROLE_BINDINGS } from '../storage.js';
+
+/** A unit of work, or a dry run's overlay. */
+type Objects = WritableObjects & QuotaReader & Pick<UnitOfWork, 'find'>;
 
 /** The requester may not know of the binding, so only the audit log names it. */
 export class NameStillBoundError extends StatusError {
@@ -25,7 +29,7 @@ export class NameStillBoundError extends StatusError {
 }
 
 /** The requester will control the project's accounts, and so gain whatever is already bound to their names. */
-function inheritedBinding(uow: UnitOfWork, requester: Writer, project: string): Binding | undefined {
+function inheritedBinding(uow: Objects, requester: Writer, project: string): Binding | undefined {
   return [CLUSTER_ROLE_BINDINGS, ROLE_BINDINGS]
     .flatMap((table) => uow.find(table.where({ accountProjects: project })))
     .flatMap(({ name, namespace }) => requester.policy.binding(name, namespace) ?? [])
@@ -34,7 +38,7 @@ function inheritedBinding(uow: UnitOfWork, requester: Writer, project: string): 
 
 /** Creates the namespace with all of its bindings, and makes the requester its admin. */
 export function requestProject(
-  uow: UnitOfWork,
+  uow: Objects,
   requester: Writer,
   quotas: Quotas,
   { metadata: { name }, displayName = '', description = '' }: ProjectRequest,

@@ -1,8 +1,9 @@
-import { subjectOfUser, type AccessChange, Group, type SubjectReference } from '@postern/api';
+import { subjectOfUser, type AccessChange, Group, type SubjectReference, WhatIfReview } from '@postern/api';
 import { storedGroupsOf } from '@postern/decision-index';
 import type { InMemoryObjects } from '@postern/event-store';
 import { Budget, type Principal, type User, grantsOf, withinBudget, weightOfText } from '@postern/rbac';
 import { virtualGroupsOf } from '../explanations/memberships.js';
+import { QueryCaller } from '../queries/query-caller.js';
 import type { QueryContext } from '../queries/query-runner.js';
 import { MAX_LIST_BYTES, jsonBytes } from '../queries/size-limits.js';
 import { type Affected, affectedBy } from './affected.js';
@@ -45,6 +46,8 @@ export async function accessChanges(
 ): Promise<{ changes: AccessChange[]; hasMore: boolean }> {
   const difference = new RightsDifference(now);
   const beforeAndAfter = usersOf(view, overlay);
+  // Whoever requests a project becomes its admin, and nothing that is stored is in that project.
+  const callerAfterwards = new QueryCaller(overlay.policy, caller.user, WhatIfReview, now);
 
   function compare({ namespace, ...principal }: Affected, budget: Budget): AccessChange {
     budget.spend(STEPS_PER_COMPARISON);
@@ -70,7 +73,9 @@ export async function accessChanges(
     if (budget.isExhausted) return { changes, hasMore: true };
     if (compared.has(pair)) continue;
     compared.add(pair);
-    caller.requireReviewer(affected.namespace);
+    (overlay.isNewProject(affected.namespace) ? callerAfterwards : caller).requireReviewer(
+      affected.namespace,
+    );
 
     const change = withinBudget(() => compare(affected, budget.part()));
     if (!change) hasMore = true;

@@ -1,70 +1,83 @@
-import { Group, Namespace, mayAddMembers } from '@postern/api';
+import { isDeepStrictEqual } from 'node:util';
+import { Group, Namespace, ProjectRequest, WHY_IGNORED, mayAddMembers, quote } from '@postern/api';
 import type { ApiObject, Kind, ManifestOutcome } from '@postern/api';
-import { forbidden, isStatusError, notFound, parseObject, servedAs, storedKindOf } from '@postern/api';
+import { badRequest, forbidden, isStatusError, notFound, parseObject } from '@postern/api';
+import { servedAs, storedKindOf, toStored } from '@postern/api';
 import { RulesTooComplexError, Budget, authorize, describeDenial } from '@postern/rbac';
-import { toStored } from '@postern/api';
+import { type Quotas, requirePreconditions } from '@postern/resources';
+import { requestProject } from '../projects/project-request.js';
 import { checkDeletion, saveProject } from '../projects/project-rules.js';
-import { RBAC_KINDS, type RbacObject } from '../rbac/kinds.js';
+import type { RbacObject } from '../rbac/kinds.js';
 import { type CallerContext, Writer } from '../rbac/writer.js';
 import { whyNotActAs } from '../roles-and-bindings/subject-escalation.js';
 import { deleteRbacObject, saveRbacObject } from '../roles-and-bindings/write-rules.js';
-import { type Manifest, applied } from './manifests.js';
+import { applied, differsBeyondLastApplied } from './client-side-apply.js';
+import type { Manifest } from './manifests.js';
 import type { Overlay } from './overlay.js';
 
-type Outcome = ManifestOutcome['outcome'];
-
-export const DRY_RUN_KINDS: readonly Kind[] = [...RBAC_KINDS, Group, Namespace];
-const DRY_RUN_KIND_NAMES = new Set(DRY_RUN_KINDS.map(({ kind }) => kind));
+type Action = 'replace' | 'apply' | 'delete';
+type Result = Pick<ManifestOutcome, 'outcome' | 'message'>;
 
 /** Applies a caller's writes to an overlay, with the same checks as real writes. */
 export class DryRun {
   constructor(
     private readonly overlay: Overlay,
     private readonly caller: CallerContext,
-    private readonly now: number,
+    private readonly quotas: Quotas,
   ) {}
 
   /** As with kubectl, a rejected manifest does not stop those that follow. */
-  try(action: 'apply' | 'delete', manifest: Manifest, budget = new Budget()): ManifestOutcome {
-    const { served, body, ...identity } = manifest;
-    if (
-      !served &&
-      DRY_RUN_KIND_NAMES.has(identity.kind) &&
-      /^(rbac\.)?authorization\./.test(identity.apiVersion)
-    ) {
-      return { ...identity, outcome: 'refused', message: `${identity.apiVersion} is not served` };
-    }
-    if (!served || !DRY_RUN_KINDS.includes(storedKindOf(served))) {
-      return {
-        ...identity,
-        outcome: 'ignored',
-        message: 'only roles, bindings, groups and projects are tried',
-      };
-    }
+  try(action: Action, manifest: Manifest, budget = new Budget()): ManifestOutcome {
+    const { isTried, served, body, ...identity } = manifest;
+    const refused = (message: string) => ({ ...identity, outcome: 'refused', message }) as const;
+    if (!isTried) return { ...identity, outcome: 'ignored', message: WHY_IGNORED };
+    if (!identity.apiVersion) return refused('it needs an apiVersion');
+    if (!served) return refused(`the kind ${quote(identity.kind)} of ${identity.apiVersion} is not served`);
+    if (!identity.name) return refused('it needs a metadata.name that is text');
     try {
-      const writer = new Writer(this.overlay.policy, this.caller, this.now, budget);
-      return { ...identity, outcome: this[action](writer, served, manifest) };
+      const writer = new Writer(this.overlay.policy, this.caller, this.overlay.now, budget);
+      if (served === ProjectRequest && action !== 'delete')
+        return { ...identity, ...this.request(writer, manifest) };
+      if (action !== 'delete') return { ...identity, ...this.write(writer, action, served, manifest) };
+      return { ...identity, ...this.delete(writer, served, manifest) };
     } catch (error) {
       if (!isStatusError(error) || error instanceof RulesTooComplexError) throw error;
-      return { ...identity, outcome: 'refused', message: error.message };
+      return refused(error.message);
     }
   }
 
-  private apply(writer: Writer, served: Kind, manifest: Manifest): Outcome {
+  private request(writer: Writer, manifest: Manifest): Result {
+    this.require(writer, 'create', ProjectRequest, manifest);
+    const { object } = parseObject(ProjectRequest, manifest.body, { fieldValidation: 'Strict' });
+    requestProject(this.overlay, writer, this.quotas, object);
+    return { outcome: 'created', message: 'use kubectl create: kubectl apply cannot send a ProjectRequest' };
+  }
+
+  private write(writer: Writer, action: Action, served: Kind, manifest: Manifest): Result {
+    const { overlay } = this;
     const kind = storedKindOf(served);
     const { name, namespace } = manifest;
+    // Otherwise the outcome would reveal what exists.
     this.require(writer, 'get', served, manifest);
-    const previous = this.overlay.get(kind, name, namespace);
-    this.require(writer, previous ? 'patch' : 'create', served, manifest);
+    const previous = overlay.get(kind, name, namespace);
     const shown = previous && servedAs(served, previous);
-    const body = shown ? applied(served, shown, manifest) : manifest.body;
-    const sent = parseObject(served, body, { fieldValidation: 'Strict', previous: shown }).object;
-    const object = toStored(served, sent, previous);
+    const { body, message } =
+      action === 'apply'
+        ? applied(served, shown, manifest.body)
+        : { body: manifest.body, message: undefined };
+    // kubectl sends no empty patch.
+    if (action === 'apply' && isDeepStrictEqual(body, shown)) return { outcome: 'unchanged' };
 
-    if (!previous && namespace) this.requireActive(kind, name, namespace);
-    this.save(writer, kind, object, previous);
-    if (!previous) return 'created';
-    return this.overlay.get(kind, name, namespace) === previous ? 'unchanged' : 'updated';
+    const change = action === 'apply' ? 'patch' : 'update';
+    this.require(writer, previous ? change : 'create', served, manifest);
+    const sent = parseObject(served, body, { fieldValidation: 'Strict', previous: shown }).object;
+    if (previous) requirePreconditions(kind, previous, sent.metadata);
+    else if (namespace) this.requireActive(kind, name, namespace);
+
+    this.save(writer, kind, withServerFields(toStored(served, sent, previous), previous), previous);
+    if (!previous) return { outcome: 'created', message };
+    const isChanged = differsBeyondLastApplied(previous, overlay.get(kind, name, namespace) ?? previous);
+    return { outcome: isChanged ? 'updated' : 'unchanged', message };
   }
 
   private save(writer: Writer, kind: Kind, object: ApiObject, previous: ApiObject | undefined): void {
@@ -78,11 +91,12 @@ export class DryRun {
     } else saveRbacObject(overlay, writer, object as RbacObject, previous as RbacObject | undefined);
   }
 
-  private delete(writer: Writer, served: Kind, manifest: Manifest): Outcome {
+  private delete(writer: Writer, served: Kind, manifest: Manifest): Result {
     const { overlay } = this;
     const kind = storedKindOf(served);
     const { name, namespace } = manifest;
     this.require(writer, 'delete', served, manifest);
+    if (served === ProjectRequest) throw badRequest('a ProjectRequest cannot be deleted: delete its Project');
     const object = overlay.get(kind, name, namespace);
     if (!object) throw notFound(kind, name);
     if (kind === Namespace) {
@@ -91,7 +105,7 @@ export class DryRun {
     } else if (kind === Group) checkGroupEscalation(writer, name);
     else deleteRbacObject(overlay, writer, object as RbacObject);
     overlay.delete(kind, object);
-    return 'deleted';
+    return { outcome: 'deleted' };
   }
 
   private require(writer: Writer, verb: string, kind: Kind, manifest: Manifest): void {
@@ -110,6 +124,21 @@ export class DryRun {
     if (project.metadata.deletionTimestamp)
       throw forbidden(kind, name, `the project ${namespace} is being terminated`);
   }
+}
+
+/** An export carries what another server has set, and a write ignores that. */
+function withServerFields(object: ApiObject, previous: ApiObject | undefined): ApiObject {
+  const { name, namespace, labels, annotations, ownerReferences, finalizers } = object.metadata;
+  const metadata = {
+    ...previous?.metadata,
+    name,
+    namespace,
+    labels,
+    annotations,
+    ownerReferences,
+    finalizers,
+  };
+  return { ...object, metadata };
 }
 
 function checkGroupEscalation(writer: Writer, group: string): void {

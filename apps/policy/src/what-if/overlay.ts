@@ -2,13 +2,15 @@ import { isDeepStrictEqual } from 'node:util';
 import {
   ClusterRole,
   Group,
+  Namespace,
   Role,
   RoleBinding,
   type ApiObject,
   type Kind,
   type ObjectMeta,
 } from '@postern/api';
-import { streamName, type InMemoryObjects, type Snapshot } from '@postern/event-store';
+import { streamName } from '@postern/event-store';
+import type { InMemoryObjects, Query, Reference, Snapshot } from '@postern/event-store';
 import type { Binding, Policy } from '@postern/rbac';
 import type { WritableObjects } from '../rbac/writable-objects.js';
 
@@ -29,20 +31,24 @@ export class NotLoadedError extends Error {
 
 interface BaseState {
   view: InMemoryObjects;
-  snapshot: Pick<Snapshot, 'get'>;
+  snapshot: Pick<Snapshot, 'get' | 'rows'>;
   policy: Policy;
+  now: number;
 }
 
 /** A dry run's changes, in memory on top of the stored objects, with the policy that they would produce. */
 export class Overlay implements WritableObjects {
   readonly policy: Policy;
+  readonly now: number;
   private readonly edits = new Map<string, Edit & { kind: Kind }>();
   private readonly loaded = new Map<string, ApiObject | undefined>();
+  private readonly values = new Map<string, unknown>();
   /** By deleted project, the bindings that were removed with it. */
   private readonly emptied = new Map<string, Binding[]>();
 
   constructor(private readonly base: BaseState) {
     this.policy = base.policy.fork();
+    this.now = base.now;
   }
 
   get<T extends ApiObject>(kind: Kind<T>, name: string, namespace?: string): T | undefined {
@@ -58,11 +64,44 @@ export class Overlay implements WritableObjects {
     return [...untouched, ...this.editsOf(kind).flatMap(({ after }) => after ?? [])];
   }
 
+  find<T extends ApiObject, Row extends Reference>(query: Query<T, Row>): Row[] {
+    const { table, namespace, filters } = query;
+    const key = JSON.stringify([table.name, namespace, filters]);
+    const untouched = this.prepared(key, () => this.base.snapshot.rows(query)).filter(
+      (row) => !this.isEdited(table.kind, row.name, row.namespace),
+    );
+    const edited = this.editsOf(table.kind)
+      .flatMap(({ after }) => after ?? [])
+      .filter((object) => (namespace ?? object.metadata.namespace) === object.metadata.namespace)
+      .filter(query.matches);
+    return [...untouched, ...edited.map((object) => table.rowOf(object))];
+  }
+
+  hasRoom<T extends ApiObject>(query: Query<T>, limit: number): boolean {
+    return this.find(query).length < limit;
+  }
+
+  prepared<T>(key: string, make: () => Promise<T>): T {
+    if (this.values.has(key)) return this.values.get(key) as T;
+    throw new NotLoadedError(async () => void this.values.set(key, await make()));
+  }
+
+  isEdited(kind: Kind, name: string, namespace?: string): boolean {
+    return this.edits.has(streamName(kind.kind, name, namespace));
+  }
+
+  /** Whether the project exists only in this dry run. */
+  isNewProject(name: string): boolean {
+    return this.isEdited(Namespace, name) && !this.stored(Namespace, name);
+  }
+
   put<T extends ApiObject>(kind: Kind<T>, given: T): T {
     const object = JSON.parse(JSON.stringify(given)) as T;
     const { name, namespace } = object.metadata;
     const current = this.get(kind, name, namespace);
     if (current && isDeepStrictEqual(object, current)) return current;
+    // A real write would get a new version, so a manifest that names the old one no longer fits.
+    delete object.metadata.resourceVersion;
     this.recordEdit(kind, object.metadata, object);
     this.policy.put(object);
     return object;

@@ -1,12 +1,19 @@
-import { type ManifestOutcome, Namespace, type WhatIfReview, storedKindOf } from '@postern/api';
+import {
+  type ManifestOutcome,
+  Namespace,
+  ProjectRequest,
+  type WhatIfReview,
+  storedKindOf,
+} from '@postern/api';
 import { sizeOf } from '@postern/event-store';
 import { Budget, truncated } from '@postern/rbac';
+import type { Quotas } from '@postern/resources';
 import type { QueryCaller } from '../queries/query-caller.js';
 import type { QueryContext } from '../queries/query-runner.js';
 import { MAX_LIST_BYTES, limitBytes, jsonBytes } from '../queries/size-limits.js';
 import type { CallerContext } from '../rbac/writer.js';
 import { accessChanges } from './access-changes.js';
-import { DRY_RUN_KINDS, DryRun } from './dry-run.js';
+import { DryRun } from './dry-run.js';
 import { type Manifest, manifestsOf } from './manifests.js';
 import { Overlay, NotLoadedError } from './overlay.js';
 
@@ -17,10 +24,11 @@ const STEPS_PER_LOADED_BYTE = 2;
 
 /** A small manifest can be applied to a large object, which is then copied and checked as a whole. */
 function stepsToApply(caller: QueryCaller, overlay: Overlay, { served, name, namespace }: Manifest): number {
-  const kind = served && storedKindOf(served);
+  if (!served || served === ProjectRequest) return 0;
+  const kind = storedKindOf(served);
   // A project's own bindings govern the requests that name it.
   const project = kind === Namespace ? name : namespace;
-  if (!kind || !DRY_RUN_KINDS.includes(kind) || !caller.mayRead(served, name, project)) return 0;
+  if (!overlay.isEdited(kind, name, namespace) && !caller.mayRead(served, name, project)) return 0;
   return jsonBytes(overlay.get(kind, name, namespace) ?? {}) * STEPS_PER_STORED_BYTE;
 }
 
@@ -38,18 +46,17 @@ async function withObjects<Result>(budget: Budget, work: () => Result): Promise<
 }
 
 async function tryManifests(
-  { caller, now, pause }: QueryContext,
-  callerContext: CallerContext,
+  { caller, pause }: QueryContext,
+  dryRun: DryRun,
   overlay: Overlay,
   { namespace = 'default', ...spec }: WhatIfReview['spec'],
 ): Promise<ManifestOutcome[]> {
-  const dryRun = new DryRun(overlay, callerContext, now);
   const budget = new Budget(MAX_STEPS);
   const outcomes: ManifestOutcome[] = [];
-  for (const action of ['apply', 'delete'] as const) {
-    for (const manifest of manifestsOf(spec[action], `spec.${action}`, namespace)) {
+  for (const action of ['replace', 'apply', 'delete'] as const) {
+    for (const manifest of manifestsOf(spec[action] ?? [], `spec.${action}`, namespace)) {
       await pause();
-      if (action === 'apply')
+      if (action !== 'delete')
         budget.spend(await withObjects(budget, () => stepsToApply(caller, overlay, manifest)));
       outcomes.push(await withObjects(budget, () => dryRun.try(action, manifest, budget.part())));
     }
@@ -72,10 +79,11 @@ function listedOutcomes(all: readonly ManifestOutcome[]): ManifestOutcome[] {
 export async function preview(
   context: QueryContext,
   callerContext: CallerContext,
+  quotas: Quotas,
   spec: WhatIfReview['spec'],
 ): Promise<NonNullable<WhatIfReview['status']>> {
   const overlay = new Overlay(context);
-  const outcomes = await tryManifests(context, callerContext, overlay, spec);
+  const outcomes = await tryManifests(context, new DryRun(overlay, callerContext, quotas), overlay, spec);
   const { changes, hasMore } = await accessChanges(context, overlay);
   const objects = listedOutcomes(outcomes);
   return { objects, changes, truncated: hasMore || objects.length < outcomes.length || undefined };

@@ -4,6 +4,7 @@ import { EventStore, type UnitOfWork } from '@postern/event-store';
 import { type Write, AfterSave, OnRemove, OnSave, type Removal } from '@postern/resources';
 import { forbidNewKubeadmin } from './kubeadmin.js';
 import { accountNameOf, accountUidOf, awaitsToken, isPullSecret, isToken, ownedBy } from './layout.js';
+import { withPullSecretAnnotations } from './exported.js';
 import { deleteAndUnlist, partnersOf, revoke } from './revocation.js';
 
 const POPULATE_TIMEOUT_MS = 5_000;
@@ -65,7 +66,8 @@ function saveToken({ object, previous, warn }: Write<Secret>, uow: UnitOfWork): 
   uow.put(Secret, { ...object, data: otherData });
 }
 
-function saveOther({ object, warn }: Write<Secret>, uow: UnitOfWork): void {
+function saveOther({ object: sent, warn }: Write<Secret>, uow: UnitOfWork): void {
+  const object = withPullSecretAnnotations(sent);
   uow.put(Secret, object);
   if (isPullSecret(object) && accountNameOf(object) && partnersOf(uow, object).length === 0)
     warn(

@@ -2,7 +2,16 @@ import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
 import { LIMITS } from '../../limits.js';
 import { defineKind } from '../../schema/define-kind.js';
-import { flag, list, oneOf, optionalText, reviewStatus, struct, time } from '../../schema/fields.js';
+import {
+  flag,
+  list,
+  oneOf,
+  optionalList,
+  optionalText,
+  reviewStatus,
+  struct,
+  time,
+} from '../../schema/fields.js';
 import { errorIf, required } from '../../validation/field-errors.js';
 import { policyRule } from '../rbac/roles.js';
 import { POLICY_REVIEW, objectIdentity, subjectReference } from './shared-fields.js';
@@ -12,7 +21,7 @@ const manifestOutcome = objectIdentity.extend({
     ['created', 'updated', 'deleted', 'unchanged', 'refused', 'ignored'],
     'What would happen to it. A kind that grants nothing is ignored.',
   ),
-  message: optionalText('Why it would be refused, or is ignored.'),
+  message: optionalText('Why it would be refused or is ignored, or what else to know.'),
 });
 export type ManifestOutcome = z.output<typeof manifestOutcome>;
 
@@ -37,6 +46,7 @@ export const WhatIfReview = defineKind({
   maxValues: LIMITS.values,
   fields: {
     spec: struct('The request.', {
+      replace: optionalList(z.unknown(), 'Objects to write first, each by a plain create or update.'),
       apply: list(z.unknown(), 'Objects, or Lists of them, as for kubectl apply.'),
       delete: list(z.unknown(), 'Objects to delete afterwards. Only their kinds and names are used.'),
       namespace: optionalText('The project of the objects that name none.'),
@@ -49,7 +59,7 @@ export const WhatIfReview = defineKind({
   },
   validate: ({ spec }) =>
     errorIf(
-      spec.apply.length + spec.delete.length === 0,
+      spec.apply.length + spec.delete.length === 0 && !spec.replace?.length,
       required('spec.apply', 'give something to apply or delete'),
     ),
 });

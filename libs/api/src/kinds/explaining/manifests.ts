@@ -1,0 +1,42 @@
+/** How the server and the command line tell which objects of a manifest concern access. */
+import { isJsonObject, isList, type JsonObject } from '../../json.js';
+import { badRequest } from '../../status.js';
+
+const MAX_LIST_DEPTH = 32;
+
+/** The API versions that the kinds of the access layer have or had, and slips of the pen such as `rbac/v1`. */
+const ACCESS_API = /^(v1$|$|rbac(\/|$|\.(authorization|k8s))|authorization\.|(user|project)\.openshift\.)/i;
+
+const TRIED_KINDS = /^((Cluster)?Role(Binding)?|Group|Namespace|Project|ProjectRequest)s?$/i;
+
+export const WHY_IGNORED = 'only roles, bindings, groups and projects are tried';
+
+const textOf = (value: unknown) => (typeof value === 'string' ? value : '');
+
+/** Other projects have kinds named Role, Group or Project too. */
+export const isOfAccessApi = ({ apiVersion }: JsonObject) => ACCESS_API.test(textOf(apiVersion));
+
+/** Whether a what-if tries the object. It tries a misspelt kind too, so that it is refused and not ignored. */
+export function isTried(body: JsonObject): boolean {
+  if (textOf(body.apiVersion).startsWith('rbac.authorization.k8s.io/')) return true;
+  return isOfAccessApi(body) && TRIED_KINDS.test(textOf(body.kind));
+}
+
+/** What a manifest calls itself, whatever else it contains. */
+export function identityOf({ apiVersion, kind, metadata }: JsonObject) {
+  const name = isJsonObject(metadata) ? textOf(metadata.name) : '';
+  return { apiVersion: textOf(apiVersion), kind: textOf(kind), name };
+}
+
+/** The object itself, or the items of a List, each with its path. */
+export function* unpackLists(body: unknown, path: string, depth = 0): Generator<[unknown, string]> {
+  const items = isJsonObject(body) && textOf(body.kind).endsWith('List') ? body.items : undefined;
+  if (!isJsonObject(body) || (items !== null && !isList(items))) return yield [body, path];
+  if (depth === MAX_LIST_DEPTH) throw badRequest(`Lists are nested more than ${MAX_LIST_DEPTH} deep`);
+  // The items of a RoleList, as the API sends it, do not repeat their type.
+  const type = { apiVersion: body.apiVersion, kind: textOf(body.kind).replace(/List$/, '') };
+  for (const [index, item] of (items ?? []).entries()) {
+    const isUntyped = isJsonObject(item) && !item.kind && !item.apiVersion;
+    yield* unpackLists(isUntyped ? { ...item, ...type } : item, `${path}.items[${index}]`, depth + 1);
+  }
+}

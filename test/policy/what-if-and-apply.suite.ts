@@ -1,0 +1,166 @@
+import { mkdtemp, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { needs } from '@postern/testing';
+import { stringify } from 'yaml';
+import { RBAC, account, answer, binding, create, newProject, pathOf, read } from './objects.js';
+import { role, rule, storedGroup, user } from './objects.js';
+
+const FOREIGN = { uid: '0b0e4c1e-6f0a-4d5e-9c53-7a1f2b3c4d5e', creationTimestamp: '2020-01-01T00:00:00Z' };
+const PODS = [rule('get', 'pods')];
+
+const ofProjects = (kind, name, metadata) => ({
+  apiVersion: 'project.openshift.io/v1',
+  kind,
+  metadata: { name, ...metadata },
+});
+const withMetadata = (object, metadata) => ({ ...object, metadata: { ...object.metadata, ...metadata } });
+const nameOf = ({ kind, name }) => `${kind.toLowerCase()}/${name}`;
+
+export function whatIfAndApply(stack) {
+  let uma;
+  beforeAll(async () => {
+    uma = await stack.user('uma');
+    await newProject(uma, 'mill');
+  });
+
+  async function folderOf(files) {
+    const folder = await mkdtemp(join(stack.site.directory, 'manifests-'));
+    for (const [name, text] of Object.entries(files)) await writeFile(join(folder, name), text);
+    return folder;
+  }
+
+  async function whatIf(client, args) {
+    const { stdout, stderr } = await client.postern(`what-if -o json ${args}`);
+    if (!stdout) throw new Error(stderr);
+    return JSON.parse(stdout).status;
+  }
+
+  /** Each manifest is in a file of its own, and has a name of its own. kubectl must do what was predicted. */
+  async function expectBoth(client, rows, { verb = 'apply', flags = '' } = {}) {
+    const files = rows.map(([, manifest], index) => [
+      `${100 + index}.yaml`,
+      typeof manifest === 'string' ? manifest : stringify(manifest, { compat: 'yaml-1.1' }),
+    ]);
+    const args = `-f ${await folderOf(Object.fromEntries(files))} ${flags}`;
+    const status = await whatIf(client, args);
+    const { stdout } = await client.kubectl(`${verb} ${args}`);
+    const done = new Map(
+      [...stdout.matchAll(/^(\w+)[\w.]*\/(\S+) (\w+)$/gm)].map(([, kind, name, outcome]) => [
+        nameOf({ kind: kind.replace('projectrequest', 'project'), name }),
+        outcome,
+      ]),
+    );
+    const real = status.objects.map(({ kind, name }) =>
+      done.get(nameOf({ kind: kind.replace('Request', ''), name })),
+    );
+    const expected = rows.map(([outcome]) => outcome);
+    expect(status.objects.map(({ outcome }) => outcome)).toEqual(expected);
+    // kubectl says "configured" for any patch that it sends, even if the patch changes nothing.
+    const accepted = (outcome) => (outcome && outcome !== 'created' ? 'kept' : outcome);
+    expect(real.map(accepted)).toEqual(
+      expected.map((each) => (each === 'refused' ? undefined : accepted(each))),
+    );
+    return status;
+  }
+
+  needs('kubectl').describe('agrees', () => {
+    it('on exports, and on mistakes', async () => {
+      const names = ['uid', 'version', 'own', 'time', 'labelled'];
+      await create(uma, ...names.map((name) => role(`mill/${name}`, PODS)));
+      const own = await read(uma, `${RBAC}/namespaces/mill/roles/own`);
+      const yaml = (name, rest) =>
+        `apiVersion: rbac.authorization.k8s.io/v1\nkind: Role\nmetadata:\n  name: ${name}\n  namespace: mill\n${rest}`;
+
+      const { objects } = await expectBoth(uma, [
+        ['refused', role('mill/uid', [], FOREIGN)],
+        ['refused', role('mill/version', [], { resourceVersion: '1' })],
+        ['created', role('mill/new', PODS, { ...FOREIGN, resourceVersion: '1' })],
+        ['updated', { ...withMetadata(own, { managedFields: undefined }), rules: [] }],
+        ['unchanged', role('mill/time', PODS, { creationTimestamp: null })],
+        ['updated', role('mill/labelled', PODS, { labels: { team: 'mill' } })],
+        ['refused', ofProjects('Project', 'mill')],
+        ['refused', { ...binding('mill/kind', 'view', user('val')), kind: 'Rolebinding' }],
+        ['refused', { ...role('mill/core', PODS), apiVersion: 'v1' }],
+        ['refused', role('mill/field', [{ ...PODS[0], resourceName: ['a'] }])],
+        ['refused', role('mill/x', PODS, { name: undefined, generateName: 'x-' })],
+        ['created', yaml('twice', '  labels: { a: b, a: c }\n')],
+        ['created', yaml('dated', '  labels: { since: 2030-01-31 }\n')],
+        ['refused', yaml('boolean', '  labels: { shared: yes }\n')],
+      ]);
+      expect(objects[0].message).toMatch(/UID in precondition.* \(document 1 of .*100\.yaml\)$/);
+    });
+
+    it('on a requested project and what is in it', async () => {
+      await create(stack.admin, binding('old-forge', 'cluster-reader', account('default', 'forge')));
+      const { objects, changes } = await expectBoth(
+        uma,
+        [
+          ['created', ofProjects('ProjectRequest', 'kiln')],
+          ['created', binding('kiln/val', 'edit', user('val'))],
+          ['refused', binding('kiln/root', 'cluster-admin', user('val'))],
+          ['refused', ofProjects('ProjectRequest', 'mill')],
+          ['refused', ofProjects('ProjectRequest', 'kube-kiln')],
+          ['refused', ofProjects('ProjectRequest', 'forge')],
+          ['refused', binding('forge/wyn', 'edit', user('wyn'))],
+        ],
+        { verb: 'create' },
+      );
+      const people = changes.filter(({ subject }) => ['uma', 'val', 'wyn'].includes(subject.name));
+      expect(people.map(({ subject, namespace }) => `${subject.name} ${namespace}`)).toEqual([
+        'uma kiln',
+        'val kiln',
+      ]);
+      expect(objects[0].message).toContain('use kubectl create');
+    });
+
+    it('on the check that its own annotation causes, and on -n', async () => {
+      const strong = binding('mill/strong', 'cluster-admin', user('xan'));
+      await create(stack.admin, strong);
+      await expectBoth(uma, [['refused', strong]]);
+      await expectBoth(uma, [['refused', role('mill/elsewhere', PODS)]], { flags: '-n kiln' });
+    });
+  });
+
+  it('ignores other kinds in a folder, whatever they contain', async () => {
+    const crd = (index) =>
+      `apiVersion: apiextensions.k8s.io/v1\nkind: CustomResourceDefinition\nmetadata: { name: c${index} }\n` +
+      `spec: { description: ${'x'.repeat(7_000)} }\n`;
+    const folder = await folderOf({
+      'a.yaml': Array.from({ length: 600 }, (_, index) => crd(index)).join('---\n'),
+      'b.yaml': 'apiVersion: apps/v1\nkind: Deployment\nmetadata:\n  name: web\n  labels: { a: b, a: b }\n',
+      'c.yaml': 'apiVersion: iam.example.org/v1\nkind: Role\nmetadata: { generateName: a-, namespace: 5 }\n',
+      'd.yaml': stringify(binding('mill/yul', 'view', user('yul'))),
+    });
+    const { objects, changes } = await whatIf(uma, `-f ${folder}`);
+    expect(objects.map(({ outcome }) => outcome)).toEqual([...Array(602).fill('ignored'), 'created']);
+    expect(changes.map(({ subject }) => subject.name)).toEqual(['yul']);
+  });
+
+  it('ignores them in the API too', async () => {
+    const job = { apiVersion: 'batch/v1', kind: 'Job', metadata: { generateName: 'a-', namespace: 5 } };
+    const { objects } = await answer(uma, 'whatifreviews', {
+      apply: [...Array(501).fill(job), { kind: 'Kustomization' }, role('mill/last', PODS)],
+    });
+    expect(objects.map(({ outcome }) => outcome)).toEqual([...Array(502).fill('ignored'), 'created']);
+  });
+
+  it('names the file of a manifest that the server cannot read', async () => {
+    const folder = await folderOf({ 'a.json': JSON.stringify(role('mill/a', PODS, { namespace: 5 })) });
+    expect(await uma.postern(`what-if -f ${folder}`)).toEqual({
+      code: 2,
+      stdout: '',
+      stderr: `postern: document 1 of ${folder}/a.json: metadata.namespace must be text\n`,
+    });
+  });
+
+  it('tries a plain update, which removes what it does not name', async () => {
+    const shift = storedGroup('shift', ['zoe']);
+    await create(stack.admin, shift, binding('mill/shift', 'view', user('zoe'), '2080'));
+    const { objects, changes } = await answer(stack.admin, 'whatifreviews', {
+      replace: [shift, binding('mill/shift', 'view', user('zoe'))],
+    });
+    expect(objects.map(({ outcome }) => outcome)).toEqual(['unchanged', 'updated']);
+    expect(changes[0].gained[0].from).toBe('2080-01-01T00:00:00.000Z');
+    expect((await read(stack.admin, pathOf(shift))).users).toEqual(['zoe']);
+  });
+}
