@@ -6,6 +6,7 @@ import { addCertCommand } from './cert/command.js';
 import { CommandError } from './command-error.js';
 import { addGrantCommands } from './grants/command.js';
 import { addIdpCommand } from './idp/command.js';
+import { addImportCommand } from './import/command.js';
 import { addInitCommand } from './init/command.js';
 import { addKeysCommand } from './keys/command.js';
 import { addLoginCommands } from './login/command.js';
@@ -31,6 +32,7 @@ const commands = {
   ],
   'Using it:': [addLoginCommands, addProjectCommands, addGrantCommands, addReviewCommands],
   'Administering it:': [
+    addImportCommand,
     addIdpCommand,
     addCertCommand,
     addKeysCommand,

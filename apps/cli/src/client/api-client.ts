@@ -10,7 +10,7 @@ import { parseJson, Transport } from './transport.js';
 const errorStatus = z.object({ message: z.string(), reason: z.string().default('') });
 
 /** An error response, with the server's message. */
-class ApiError extends CommandError {
+export class ApiError extends CommandError {
   constructor(
     readonly code: number,
     readonly reason: string,
@@ -31,6 +31,24 @@ export function ignoring(...expected: (number | string)[]) {
   };
 }
 
+/** The body of a successful response. Any other throws an {@link ApiError}, with `unexpected` if it has no Status. */
+export function bodyOf(
+  { statusCode, text }: { statusCode: number; text: string },
+  unexpected: string,
+): unknown {
+  const json = parseJson(text);
+  if (statusCode < 300 && json !== undefined) return json;
+  const { data } = errorStatus.safeParse(json);
+  throw new ApiError(statusCode, data?.reason ?? '', data?.message ?? unexpected);
+}
+
+/** Without a namespace, the collection of a namespaced kind is that of all projects. */
+export function pathOf(kind: Kind, name?: string, namespace?: string): string {
+  const scope = kind.namespaced && namespace !== undefined ? ['namespaces', namespace] : [];
+  const segments = [...scope, kind.plural, ...(name === undefined ? [] : [name])].map(encodeURIComponent);
+  return `/${kind.group ? 'apis' : 'api'}/${apiVersionOf(kind)}/${segments.join('/')}`;
+}
+
 export async function connect(options: ClientOptions): Promise<ApiClient> {
   return ApiClient.open(await resolveConnection(options));
 }
@@ -42,7 +60,7 @@ export class ApiClient {
     private readonly transport: Transport,
   ) {}
 
-  /** Every client starts here, so that no command can talk to a server that is not Postern. */
+  /** Every client that can write starts here, so that no command writes to a server that is not Postern. */
   static async open(connection: Connection): Promise<ApiClient> {
     const transport = new Transport(connection.tls);
     await requirePostern(connection, transport);
@@ -80,24 +98,18 @@ export class ApiClient {
   }
 
   pathOf(kind: Kind, name?: string, namespace = this.connection.namespace): string {
-    const scope = kind.namespaced ? ['namespaces', namespace] : [];
-    const segments = [...scope, kind.plural, ...(name === undefined ? [] : [name])].map(encodeURIComponent);
-    return `/${kind.group ? 'apis' : 'api'}/${apiVersionOf(kind)}/${segments.join('/')}`;
+    return pathOf(kind, name, namespace);
   }
 
   /** Sends any request; a PATCH is a merge patch. Prints warnings, and throws an {@link ApiError} on failure. */
   async send(method: string, path: string, body?: unknown): Promise<unknown> {
-    const { statusCode, headers, text } = await this.request(method, path, body);
+    const response = await this.request(method, path, body);
+    const { statusCode, headers } = response;
     for (const warning of [headers.warning ?? []].flat())
       warn(/"(.*)"/.exec(warning)?.[1]?.replace(/\\(.)/g, '$1') ?? warning);
-    const json = parseJson(text);
-    if (statusCode < 300 && json !== undefined) return json;
     if (statusCode === 401)
       throw new ApiError(401, 'Unauthorized', 'you must be logged in to the server (Unauthorized)');
-    const { data } = errorStatus.safeParse(json);
-    const message =
-      data?.message ?? `${this.connection.server} answered HTTP ${statusCode}, and not as Postern does`;
-    throw new ApiError(statusCode, data?.reason ?? '', message);
+    return bodyOf(response, `${this.connection.server} answered HTTP ${statusCode}, and not as Postern does`);
   }
 
   private request(method: string, path: string, body: unknown) {

@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { decodeText, readText } from '@postern/files';
 import { CommandError } from '../command-error.js';
 import { cannotRead } from '../file-errors.js';
+import { runExecPlugin } from './exec-plugin.js';
 import { currentContext, findEntry, readKubeconfigs } from './kubeconfig-files.js';
 import type { Kubeconfig } from './kubeconfig.js';
 import type { ClientOptions } from './options.js';
@@ -18,7 +19,11 @@ export interface Connection {
 }
 
 /** Resolves flags and kubeconfigs as kubectl does: a flag wins, and then the first file that has an entry. */
-export async function resolveConnection(options: ClientOptions, env = process.env): Promise<Connection> {
+export async function resolveConnection(
+  options: ClientOptions,
+  env = process.env,
+  { runsPlugins = false } = {},
+): Promise<Connection> {
   const files = await readKubeconfigs(options, env);
   const { name, context } = currentContext(files, options) ?? {};
   const cluster = findEntry(files, ({ clusters }) => clusters, context?.cluster);
@@ -26,12 +31,15 @@ export async function resolveConnection(options: ClientOptions, env = process.en
   if (context?.user && !user && options.token === undefined)
     throw new CommandError(`the context's user "${context.user}" does not exist`);
 
+  const server = serverUrl(options.server ?? cluster?.cluster.server);
+  const tls = await tlsOptions(options, cluster);
+  const plugin = runsPlugins && user?.user.exec ? { ...user, exec: user.user.exec } : undefined;
   return {
-    server: serverUrl(options.server ?? cluster?.cluster.server),
+    server,
     context: options.server === undefined ? name : undefined,
     namespace: options.namespace || context?.namespace || 'default',
     impersonate: impersonation(options),
-    ...(await credentials(options, user, await tlsOptions(options, cluster))),
+    ...(await (plugin ? runExecPlugin(plugin, { server, tls }) : credentials(options, user, tls))),
   };
 }
 

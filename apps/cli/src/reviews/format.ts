@@ -27,7 +27,7 @@ export function resourcesOf({ apiGroups = [''], resources = [] }: Partial<Policy
 }
 
 /** The first few, and how many more there are. */
-function abbreviate(items: readonly string[], max: number): string {
+export function abbreviate(items: readonly string[], max: number): string {
   if (items.length <= max + 1) return items.join(', ');
   return `${items.slice(0, max).join(', ')} and ${items.length - max} more`;
 }

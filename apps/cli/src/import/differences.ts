@@ -1,0 +1,138 @@
+/** Reports where access here will not be what it is in the source, although everything is imported. */
+import {
+  ANNOTATIONS,
+  ClusterRole,
+  ClusterRoleBinding,
+  groupName,
+  type PolicyRule,
+  userName,
+} from '@postern/api';
+import { abbreviate, describeRule, describeSubject } from '../reviews/format.js';
+import { effectiveRules, lacking, withParts } from './aggregation.js';
+import { accountProjectOf, isControlPlane, isDefault, isEveryone } from './control-plane.js';
+import type { Findings } from './findings.js';
+import { isOwnDefault, subjectKeysOf } from './merge.js';
+import { type Binding, isBinding, keyOf, type ObjectSet, roleKeyOf } from './objects.js';
+import type { Plan } from './plan.js';
+import type { Source } from './source.js';
+
+const SELF_PROVISIONERS = 'self-provisioners';
+
+const describeRules = (rules: PolicyRule[]) =>
+  abbreviate(
+    rules.map((rule) => `[${describeRule(rule, 3)}]`),
+    3,
+  );
+
+const resourcesOf = ({ apiGroups = [], resources = [] }: PolicyRule) =>
+  apiGroups.flatMap((group) =>
+    resources.map((resource) => ({ group, resource, key: `${group} ${resource}` })),
+  );
+
+export function reportDifferences(plan: Plan, source: Source, findings: Findings): void {
+  const { outcome } = plan;
+  for (const { object, existing } of plan.steps) {
+    if (!isBinding(object)) continue;
+    reportSubjects(object, findings);
+    if (existing && isOwnDefault(existing)) reportRemovedSubjects(object, source, findings);
+    else if (
+      object.subjects.length > 0 &&
+      !outcome.has(roleKeyOf(object)) &&
+      !source.invalid.has(roleKeyOf(object))
+    )
+      findings.add('note', keyOf(object), `its ${roleKeyOf(object)} is not part of the import`);
+  }
+  reportRoles(plan, outcome, source, findings);
+  if (source.complete.has(ClusterRoleBinding)) reportExtraBindings(outcome, source, findings);
+}
+
+/** Kubernetes often puts a prefix such as `oidc:` before the names of people. */
+function reportSubjects(binding: Binding, findings: Findings): void {
+  for (const subject of binding.subjects) {
+    if (subject.name.startsWith('system:') || accountProjectOf(subject) || isControlPlane(subject)) continue;
+    if ((subject.kind === 'User' ? userName : groupName)(subject.name))
+      findings.add(
+        'different',
+        `${describeSubject(subject)} in ${keyOf(binding)}`,
+        'no login to Postern can have this name',
+      );
+  }
+}
+
+function reportRemovedSubjects(binding: Binding, source: Source, findings: Findings): void {
+  const kept = new Set(subjectKeysOf(source.objects.get(keyOf(binding)) as Binding));
+  const keys = subjectKeysOf(binding);
+  const isLocal = binding.metadata.namespace !== undefined;
+  const removed = binding.subjects.filter(
+    (each, index) => !kept.has(keys[index] ?? '') && (isLocal || !isControlPlane(each)),
+  );
+  if (removed.length === 0) return;
+  const names = abbreviate(removed.map(describeSubject), 5);
+  findings.add(
+    'different',
+    keyOf(binding),
+    `the source does not name ${names} in it, but Postern's default stays`,
+  );
+}
+
+function reportRoles(plan: Plan, outcome: ObjectSet, source: Source, findings: Findings): void {
+  const [theirRoles, ourRoles] = [source.objects.list(ClusterRole), outcome.list(ClusterRole)];
+  const [theirs, ours] = [effectiveRules(theirRoles), effectiveRules(ourRoles)];
+  const parts = withParts(
+    ourRoles.filter(({ aggregationRule }) => aggregationRule),
+    ourRoles,
+  );
+  const known = new Set(
+    theirRoles
+      .filter(isDefault)
+      .flatMap(({ rules }) => rules.flatMap(resourcesOf))
+      .map(({ key }) => key),
+  );
+  const onKnownResources = (rule: PolicyRule) =>
+    resourcesOf(rule).flatMap(({ group, resource, key }) =>
+      known.has(key) ? { ...rule, apiGroups: [group], resources: [resource] } : [],
+    );
+  const planned = new Set(plan.steps.map(({ key }) => key));
+
+  for (const role of theirRoles.filter((each) => planned.has(keyOf(each)))) {
+    const { name, annotations } = role.metadata;
+    const here = outcome.find(ClusterRole, name);
+    // Files may hold a filled role without its parts, or parts that nothing has aggregated yet.
+    const [there, rules] = [[...role.rules, ...(theirs.get(name) ?? [])], ours.get(name) ?? []];
+    const missing = lacking(rules, there);
+    if (missing.length > 0)
+      findings.add(
+        'different',
+        keyOf(role),
+        `it allows less here, because none of its parts has ${describeRules(missing)}`,
+      );
+    if (!here || !isDefault(here) || !isDefault(role)) continue;
+
+    // The two sides divide their aggregated roles differently, and Postern knows resources that the source does not.
+    const isEdited = annotations?.[ANNOTATIONS.autoupdate] === 'false';
+    const isPart = parts.has(here) && !here.aggregationRule;
+    const compared = isEdited ? rules : isPart ? [] : rules.flatMap(onKnownResources);
+    const extra = lacking(there, compared);
+    if (extra.length > 0)
+      findings.add(
+        'different',
+        keyOf(role),
+        `Postern's default stays, and allows more: ${describeRules(extra)}`,
+      );
+  }
+}
+
+function reportExtraBindings(outcome: ObjectSet, source: Source, findings: Findings): void {
+  for (const binding of outcome.list(ClusterRoleBinding)) {
+    const key = keyOf(binding);
+    if (!isDefault(binding) || !binding.subjects.some(isEveryone) || source.objects.has(key)) continue;
+    if (source.type === 'openshift' && binding.metadata.name === SELF_PROVISIONERS)
+      findings.add(
+        'different',
+        key,
+        "the source has deleted it, but Postern's default stays: everyone may request projects",
+      );
+    else
+      findings.add('note', key, 'Postern gives this to everyone by default, and the source does not have it');
+  }
+}

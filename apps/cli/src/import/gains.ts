@@ -1,0 +1,91 @@
+import { type AccessChange, ANNOTATIONS, Group, GROUPS, Namespace, subjectOfUser } from '@postern/api';
+import { SYSTEM_PROJECTS, type TimedRule } from '@postern/api';
+import { abbreviate, describeRule, describeSubject, shortTime } from '../reviews/format.js';
+import { accessTree } from '../reviews/what-if.js';
+import { formatTable } from '../terminal/table.js';
+import { formatTree } from '../terminal/tree.js';
+import { subjectKeysOf } from './merge.js';
+import { type Binding, isBinding, type ObjectSet } from './objects.js';
+import type { Plan, Step } from './plan.js';
+import { isStandard } from './project-defaults.js';
+
+const DEDICATED_ADMINS = [
+  GROUPS.dedicatedAdmins,
+  `${GROUPS.serviceAccounts}:${SYSTEM_PROJECTS.dedicatedAdmin}`,
+];
+const STANDARD_GAINS =
+  'Each new project also gets the standard bindings, for its accounts and the dedicated administrators.';
+
+const rowKey = (subject: AccessChange['subject'], project = '') =>
+  `${project} ${describeSubject(subject.kind === 'User' ? subjectOfUser(subject.name) : subject)}`;
+
+/** The binding that a step writes, with only the subjects that are new in it. */
+function addedBy({ object, existing }: Step): Binding[] {
+  if (!isBinding(object)) return [];
+  const [before, keys] = [
+    new Set(existing && isBinding(existing) ? subjectKeysOf(existing) : []),
+    subjectKeysOf(object),
+  ];
+  return [{ ...object, subjects: object.subjects.filter((_, index) => !before.has(keys[index] ?? '')) }];
+}
+
+/** By row, the roles that these bindings give. */
+function rolesIn(bindings: readonly Binding[], outcome: ObjectSet): Map<string, Set<string>> {
+  const roles = new Map<string, Set<string>>();
+  const add = (key: string, role: string) => roles.set(key, (roles.get(key) ?? new Set<string>()).add(role));
+  for (const { subjects, roleRef, metadata } of bindings) {
+    const expiry = metadata.annotations?.[ANNOTATIONS.expiresAt];
+    const role = expiry ? `${roleRef.name} until ${shortTime(expiry)}` : roleRef.name;
+    for (const subject of subjects) {
+      add(rowKey(subject, metadata.namespace), role);
+      const members = subject.kind === 'Group' ? outcome.find(Group, subject.name)?.users : undefined;
+      for (const name of members ?? [])
+        add(
+          rowKey({ kind: 'User', name }, metadata.namespace),
+          `${role}, through ${describeSubject(subject)}`,
+        );
+    }
+  }
+  return roles;
+}
+
+const summarize = (rules: readonly TimedRule[]) =>
+  rules
+    .slice(0, 1)
+    .map((rule) => describeRule(rule, 2))
+    .join() + (rules.length > 1 ? `; ${rules.length} rules in all` : '');
+
+function holderOf({ subject }: AccessChange, outcome: ObjectSet): string {
+  const group = subject.kind === 'Group' ? outcome.find(Group, subject.name) : undefined;
+  return describeSubject(subject) + (group ? ` (${abbreviate(group.users, 5) || 'no members'})` : '');
+}
+
+/** One row for each subject and project. What Postern grants in every new project is said once. */
+export function formatGains(changes: readonly AccessChange[], plan: Plan, verbose: boolean): string {
+  const { writes, outcome, here } = plan;
+  if (writes.length === 0) return '';
+  if (changes.length === 0) return 'Nobody would gain or lose a right.';
+  if (verbose) return changes.map((change) => formatTree(accessTree(change))).join('\n\n');
+
+  const isNew = (project?: string) => project !== undefined && !here.find(Namespace, project);
+  const standard = [...here.values()]
+    .filter(isBinding)
+    .filter((each) => isStandard(each) && isNew(each.metadata.namespace));
+  const [granted, usual] = [rolesIn(writes.flatMap(addedBy), outcome), rolesIn(standard, outcome)];
+  const rows = changes.flatMap((change) => {
+    const { subject, namespace, gained, lost } = change;
+    const key = rowKey(subject, namespace);
+    const roles = [...(granted.get(key) ?? [])].join('; ');
+    const isUsual = usual.has(key) || (subject.kind === 'Group' && DEDICATED_ADMINS.includes(subject.name));
+    if (!roles && isUsual && isNew(namespace)) return [];
+    const gains = gained.length > 0 ? [`+ ${roles || summarize(gained)}`] : [];
+    const losses = lost.length > 0 ? [`- ${summarize(lost)}`] : [];
+    return [...gains, ...losses].map((text) => [
+      holderOf(change, outcome),
+      namespace ?? '(everywhere)',
+      text,
+    ]);
+  });
+  const table = rows.length > 0 ? [formatTable(['WHO', 'WHERE', 'WOULD GAIN (+) OR LOSE (-)'], rows)] : [];
+  return [...table, ...(standard.length > 0 ? [STANDARD_GAINS] : [])].join('\n');
+}
