@@ -22,6 +22,12 @@ import { questionsAbout, verdictsOf } from './verdicts.js';
 const MANIFESTS = process.env.IMPORT_MANIFESTS ?? fileURLToPath(new URL('manifests', import.meta.url));
 const SAMPLE = Number(process.env.IMPORT_QUESTIONS ?? 500);
 
+// Postern's defaults allow these two things, Kubernetes' do not, and the import reports both.
+const isDedicatedAdmin = ({ cluster, groups }) =>
+  !cluster && ['dedicated-admins', 'system:serviceaccounts:dedicated-admin'].includes(groups[0]);
+const writesEndpoints = ({ cluster, resourceAttributes: { resource, verb } = {} }) =>
+  !cluster && resource === 'endpoints' && !['get', 'list', 'watch'].includes(verb);
+
 export function fromCluster(stack) {
   const cluster = use(startKubernetesApi);
   const from = async (client = cluster.admin) => `--from-kubeconfig ${await client.kubeconfig()}`;
@@ -45,12 +51,13 @@ export function fromCluster(stack) {
 
   it('leaves out the control plane and the reserved projects, says so, and writes nothing in a dry run', async () => {
     const head = await stack.head();
-    const { code, about, written } = await runImport(stack.admin, `${await from()} --dry-run`);
+    const { code, about, why, written } = await runImport(stack.admin, `${await from()} --dry-run`);
     expect([code, await stack.head()]).toEqual([3, head]);
     expect(written.filter((each) => /kube-|system:controller|system:node$|^update/.test(each))).toEqual([]);
     expect(about('omitted')).toContain('ClusterRoleBinding system:kube-scheduler');
     expect(about('skipped')).toContainEqual(expect.stringMatching(/^RoleBinding kube-system\//));
-    expect([about('refused'), about('different')]).toEqual([[], []]);
+    expect([about('refused'), about('different')]).toEqual([[], ['ClusterRole admin', 'ClusterRole edit']]);
+    expect(why('ClusterRole edit')).toMatch(/allows more: \[[a-z, ]+ on endpoints\]$/);
     expect(about('note')).toContain('ClusterRoleBinding self-provisioners');
   });
 
@@ -67,11 +74,13 @@ export function fromCluster(stack) {
       const differences = questions.flatMap((each, index) =>
         theirs[index] === ours[index] ? [] : { ...each, cluster: theirs[index] },
       );
+      const unexplained = differences.filter((each) => !isDedicatedAdmin(each) && !writesEndpoints(each));
       if (process.env.IMPORT_QUESTIONS)
         process.stderr.write(
-          `${questions.length} questions, ${allowed} allowed, ${differences.length} differences\n`,
+          `${questions.length} questions, ${allowed} allowed, ${differences.length} differences, ` +
+            `${differences.filter(isDedicatedAdmin).length} of dedicated administrators, ${unexplained.length} unexplained\n`,
         );
-      expect(differences).toEqual([]);
+      expect(unexplained).toEqual([]);
       expect(Math.min(allowed, questions.length - allowed)).toBeGreaterThan(50);
     },
     Math.max(120_000, SAMPLE * 10),
@@ -93,10 +102,7 @@ export function fromCluster(stack) {
       subjects: [group('system:authenticated'), user('max')],
     });
 
-    const { code, written, about, why } = await runImport(
-      stack.admin,
-      `${await from()} --include-reserved --yes`,
-    );
+    const { code, written, why } = await runImport(stack.admin, `${await from()} --include-reserved --yes`);
     expect(written).toEqual([
       'update ClusterRole system:auth-delegator',
       'update ClusterRoleBinding system:public-info-viewer',
@@ -107,7 +113,7 @@ export function fromCluster(stack) {
       'system:unauthenticated',
       'max',
     ]);
-    expect([code, about('different').length]).toEqual([3, 2]);
+    expect(code).toBe(3);
     expect(why('ClusterRoleBinding system:public-info-viewer')).toContain(
       'does not name Group system:unauthenticated',
     );
@@ -174,8 +180,10 @@ export function fromCluster(stack) {
       binding('dairy/milkers', 'churn', group('milkers')),
     );
 
+    await create(cluster.admin, storedGroup('dedicated-admins', ['pam']));
     const whole = await runImport(stack.admin, `${await from()} --dry-run`);
     expect(whole.why('ClusterRoleBinding self-provisioners')).toContain('the source has deleted it');
+    expect(whole.why('Group dedicated-admins')).toContain('gives it more rights than it has in the source');
     const { written } = await runImport(stack.admin, `${await from()} --project dairy --yes`);
     expect(written).toEqual([
       'create Group milkers',

@@ -43,7 +43,7 @@ export function reportDifferences(plan: Plan, source: Source, findings: Findings
       findings.add('note', keyOf(object), `its ${roleKeyOf(object)} is not part of the import`);
   }
   reportRoles(plan, outcome, source, findings);
-  if (source.complete.has(ClusterRoleBinding)) reportExtraBindings(outcome, source, findings);
+  if (source.complete.has(ClusterRoleBinding)) reportExtraBindings(plan, outcome, source, findings);
 }
 
 /** Kubernetes often puts a prefix such as `oidc:` before the names of people. */
@@ -122,17 +122,29 @@ function reportRoles(plan: Plan, outcome: ObjectSet, source: Source, findings: F
   }
 }
 
-function reportExtraBindings(outcome: ObjectSet, source: Source, findings: Findings): void {
+function reportExtraBindings({ steps }: Plan, outcome: ObjectSet, source: Source, findings: Findings): void {
+  const imported = new Set(
+    steps.flatMap(({ key, wanted }) => (isBinding(wanted) ? subjectKeysOf(wanted) : key)),
+  );
   for (const binding of outcome.list(ClusterRoleBinding)) {
     const key = keyOf(binding);
-    if (!isDefault(binding) || !binding.subjects.some(isEveryone) || source.objects.has(key)) continue;
+    if (!isDefault(binding) || source.objects.has(key)) continue;
+    // A group that happens to be called dedicated-admins administers Postern.
+    for (const subject of binding.subjects.filter((each) => !isEveryone(each)).map(describeSubject))
+      if (imported.has(subject))
+        findings.add(
+          'different',
+          subject,
+          `Postern's default ${key} gives it more rights than it has in the source`,
+        );
+
     if (source.type === 'openshift' && binding.metadata.name === SELF_PROVISIONERS)
       findings.add(
         'different',
         key,
         "the source has deleted it, but Postern's default stays: everyone may request projects",
       );
-    else
+    else if (binding.subjects.some(isEveryone))
       findings.add('note', key, 'Postern gives this to everyone by default, and the source does not have it');
   }
 }
