@@ -20,7 +20,7 @@ export function whatIfAndApply(stack) {
   let uma;
   beforeAll(async () => {
     uma = await stack.user('uma');
-    await newProject(uma, 'mill');
+    await newProject(uma, 'weir');
   });
 
   async function folderOf(files) {
@@ -66,23 +66,23 @@ export function whatIfAndApply(stack) {
   needs('kubectl').describe('agrees', () => {
     it('on exports, and on mistakes', async () => {
       const names = ['uid', 'version', 'own', 'time', 'labelled'];
-      await create(uma, ...names.map((name) => role(`mill/${name}`, PODS)));
-      const own = await read(uma, `${RBAC}/namespaces/mill/roles/own`);
+      await create(uma, ...names.map((name) => role(`weir/${name}`, PODS)));
+      const own = await read(uma, `${RBAC}/namespaces/weir/roles/own`);
       const yaml = (name, rest) =>
-        `apiVersion: rbac.authorization.k8s.io/v1\nkind: Role\nmetadata:\n  name: ${name}\n  namespace: mill\n${rest}`;
+        `apiVersion: rbac.authorization.k8s.io/v1\nkind: Role\nmetadata:\n  name: ${name}\n  namespace: weir\n${rest}`;
 
       const { objects } = await expectBoth(uma, [
-        ['refused', role('mill/uid', [], FOREIGN)],
-        ['refused', role('mill/version', [], { resourceVersion: '1' })],
-        ['created', role('mill/new', PODS, { ...FOREIGN, resourceVersion: '1' })],
+        ['refused', role('weir/uid', [], FOREIGN)],
+        ['refused', role('weir/version', [], { resourceVersion: '1' })],
+        ['created', role('weir/new', PODS, { ...FOREIGN, resourceVersion: '1' })],
         ['updated', { ...withMetadata(own, { managedFields: undefined }), rules: [] }],
-        ['unchanged', role('mill/time', PODS, { creationTimestamp: null })],
-        ['updated', role('mill/labelled', PODS, { labels: { team: 'mill' } })],
-        ['refused', ofProjects('Project', 'mill')],
-        ['refused', { ...binding('mill/kind', 'view', user('val')), kind: 'Rolebinding' }],
-        ['refused', { ...role('mill/core', PODS), apiVersion: 'v1' }],
-        ['refused', role('mill/field', [{ ...PODS[0], resourceName: ['a'] }])],
-        ['refused', role('mill/x', PODS, { name: undefined, generateName: 'x-' })],
+        ['unchanged', role('weir/time', PODS, { creationTimestamp: null })],
+        ['updated', role('weir/labelled', PODS, { labels: { team: 'weir' } })],
+        ['refused', ofProjects('Project', 'weir')],
+        ['refused', { ...binding('weir/kind', 'view', user('val')), kind: 'Rolebinding' }],
+        ['refused', { ...role('weir/core', PODS), apiVersion: 'v1' }],
+        ['refused', role('weir/field', [{ ...PODS[0], resourceName: ['a'] }])],
+        ['refused', role('weir/x', PODS, { name: undefined, generateName: 'x-' })],
         ['created', yaml('twice', '  labels: { a: b, a: c }\n')],
         ['created', yaml('dated', '  labels: { since: 2030-01-31 }\n')],
         ['refused', yaml('boolean', '  labels: { shared: yes }\n')],
@@ -95,11 +95,11 @@ export function whatIfAndApply(stack) {
       const { objects, changes } = await expectBoth(
         uma,
         [
-          ['created', ofProjects('ProjectRequest', 'kiln')],
-          ['created', binding('kiln/val', 'edit', user('val'))],
-          ['refused', binding('kiln/root', 'cluster-admin', user('val'))],
-          ['refused', ofProjects('ProjectRequest', 'mill')],
-          ['refused', ofProjects('ProjectRequest', 'kube-kiln')],
+          ['created', ofProjects('ProjectRequest', 'smithy')],
+          ['created', binding('smithy/val', 'edit', user('val'))],
+          ['refused', binding('smithy/root', 'cluster-admin', user('val'))],
+          ['refused', ofProjects('ProjectRequest', 'weir')],
+          ['refused', ofProjects('ProjectRequest', 'kube-smithy')],
           ['refused', ofProjects('ProjectRequest', 'forge')],
           ['refused', binding('forge/wyn', 'edit', user('wyn'))],
         ],
@@ -107,17 +107,28 @@ export function whatIfAndApply(stack) {
       );
       const people = changes.filter(({ subject }) => ['uma', 'val', 'wyn'].includes(subject.name));
       expect(people.map(({ subject, namespace }) => `${subject.name} ${namespace}`)).toEqual([
-        'uma kiln',
-        'val kiln',
+        'uma smithy',
+        'val smithy',
       ]);
       expect(objects[0].message).toContain('use kubectl create');
     });
 
+    it('on the right that an owner reference takes', async () => {
+      const writing = role('weir/writing', [rule('get create', 'roles', 'rbac.authorization.k8s.io')]);
+      await create(uma, writing, binding('weir/writing', 'Role/writing', user('abe')));
+      const ownerReferences = [{ apiVersion: 'apps/v1', kind: 'Deployment', name: 'web', uid: FOREIGN.uid }];
+      await expectBoth(await stack.user('abe'), [
+        ['created', role('weir/free', [])],
+        ['refused', role('weir/owned', [], { ownerReferences })],
+      ]);
+      await expectBoth(uma, [['created', role('weir/owned', [], { ownerReferences })]]);
+    });
+
     it('on the check that its own annotation causes, and on -n', async () => {
-      const strong = binding('mill/strong', 'cluster-admin', user('xan'));
+      const strong = binding('weir/strong', 'cluster-admin', user('xan'));
       await create(stack.admin, strong);
       await expectBoth(uma, [['refused', strong]]);
-      await expectBoth(uma, [['refused', role('mill/elsewhere', PODS)]], { flags: '-n kiln' });
+      await expectBoth(uma, [['refused', role('weir/elsewhere', PODS)]], { flags: '-n smithy' });
     });
   });
 
@@ -129,7 +140,7 @@ export function whatIfAndApply(stack) {
       'a.yaml': Array.from({ length: 600 }, (_, index) => crd(index)).join('---\n'),
       'b.yaml': 'apiVersion: apps/v1\nkind: Deployment\nmetadata:\n  name: web\n  labels: { a: b, a: b }\n',
       'c.yaml': 'apiVersion: iam.example.org/v1\nkind: Role\nmetadata: { generateName: a-, namespace: 5 }\n',
-      'd.yaml': stringify(binding('mill/yul', 'view', user('yul'))),
+      'd.yaml': stringify(binding('weir/yul', 'view', user('yul'))),
     });
     const { objects, changes } = await whatIf(uma, `-f ${folder}`);
     expect(objects.map(({ outcome }) => outcome)).toEqual([...Array(602).fill('ignored'), 'created']);
@@ -139,13 +150,13 @@ export function whatIfAndApply(stack) {
   it('ignores them in the API too', async () => {
     const job = { apiVersion: 'batch/v1', kind: 'Job', metadata: { generateName: 'a-', namespace: 5 } };
     const { objects } = await answer(uma, 'whatifreviews', {
-      apply: [...Array(501).fill(job), { kind: 'Kustomization' }, role('mill/last', PODS)],
+      apply: [...Array(501).fill(job), { kind: 'Kustomization' }, role('weir/last', PODS)],
     });
     expect(objects.map(({ outcome }) => outcome)).toEqual([...Array(502).fill('ignored'), 'created']);
   });
 
   it('names the file of a manifest that the server cannot read', async () => {
-    const folder = await folderOf({ 'a.json': JSON.stringify(role('mill/a', PODS, { namespace: 5 })) });
+    const folder = await folderOf({ 'a.json': JSON.stringify(role('weir/a', PODS, { namespace: 5 })) });
     expect(await uma.postern(`what-if -f ${folder}`)).toEqual({
       code: 2,
       stdout: '',
@@ -155,9 +166,9 @@ export function whatIfAndApply(stack) {
 
   it('tries a plain update, which removes what it does not name', async () => {
     const shift = storedGroup('shift', ['zoe']);
-    await create(stack.admin, shift, binding('mill/shift', 'view', user('zoe'), '2080'));
+    await create(stack.admin, shift, binding('weir/shift', 'view', user('zoe'), '2080'));
     const { objects, changes } = await answer(stack.admin, 'whatifreviews', {
-      replace: [shift, binding('mill/shift', 'view', user('zoe'))],
+      replace: [shift, binding('weir/shift', 'view', user('zoe'))],
     });
     expect(objects.map(({ outcome }) => outcome)).toEqual(['unchanged', 'updated']);
     expect(changes[0].gained[0].from).toBe('2080-01-01T00:00:00.000Z');

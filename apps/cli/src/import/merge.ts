@@ -1,6 +1,6 @@
 /** Decides what becomes of an object that exists both in the source and here. */
 import { isDeepStrictEqual } from 'node:util';
-import { ANNOTATIONS, type ApiObject, Group, Identity, Namespace, RoleBinding } from '@postern/api';
+import { ANNOTATIONS, type ApiObject, Group, GROUPS, Identity, Namespace, RoleBinding } from '@postern/api';
 import { ServiceAccount, type Subject, User } from '@postern/api';
 import { expiryOf } from '@postern/rbac';
 import { describeSubject } from '../reviews/format.js';
@@ -49,6 +49,11 @@ export function merge(wanted: ApiObject, existing: ApiObject, options: MergeOpti
       return { conflict: `it exists here, and binds the ${kind} "${name}": rename or delete one of the two` };
     if (isOwnDefault(existing) || isRequestersBinding(wanted, existing, options))
       return addSubjects(wanted, existing);
+  }
+  // Postern creates this group empty.
+  if (is(Group, wanted) && is(Group, existing) && existing.metadata.name === GROUPS.dedicatedAdmins) {
+    const users = union(existing.users, wanted.users);
+    return { object: users.length > existing.users.length ? ({ ...existing, users } as Group) : existing };
   }
   const isAddedTo = isRole(existing) && isDefault(existing);
   const object = isAddedTo

@@ -95,7 +95,10 @@ export class Preview {
     const replace = steps.map((step) => this.plan.bodyOf(step));
     try {
       const { status } = await this.api.review(WhatIfReview, { replace });
-      if (status.truncated && this.isWorthDividing(items)) return await this.divide(items);
+      if (status.truncated && this.isWorthDividing(items)) {
+        await this.divide(items);
+        return;
+      }
       for (const change of status.changes) this.changes.add(change);
       for (const { step } of items) {
         const { outcome, message = '' } = status.objects[steps.indexOf(step)] ?? {};

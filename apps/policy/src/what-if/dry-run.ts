@@ -2,12 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import { Group, Namespace, ProjectRequest, WHY_IGNORED, mayAddMembers, quote } from '@postern/api';
 import type { ApiObject, Kind, ManifestOutcome } from '@postern/api';
 import { badRequest, forbidden, isStatusError, notFound, parseObject } from '@postern/api';
-import { servedAs, storedKindOf, toStored } from '@postern/api';
+import { invalid, servedAs, storedKindOf, toStored } from '@postern/api';
 import { RulesTooComplexError, Budget, authorize, describeDenial } from '@postern/rbac';
-import { type Quotas, requirePreconditions } from '@postern/resources';
+import { checkFinalizers, checkOwnerReferences, type Quotas, requirePreconditions } from '@postern/resources';
 import { requestProject } from '../projects/project-request.js';
 import { checkDeletion, saveProject } from '../projects/project-rules.js';
 import type { RbacObject } from '../rbac/kinds.js';
+import type { WritableObjects } from '../rbac/writable-objects.js';
 import { type CallerContext, Writer } from '../rbac/writer.js';
 import { whyNotActAs } from '../roles-and-bindings/subject-escalation.js';
 import { deleteRbacObject, saveRbacObject } from '../roles-and-bindings/write-rules.js';
@@ -17,6 +18,13 @@ import type { Overlay } from './overlay.js';
 
 type Action = 'replace' | 'apply' | 'delete';
 type Result = Pick<ManifestOutcome, 'outcome' | 'message'>;
+
+const WRITES_NOTHING: WritableObjects = {
+  get: () => undefined,
+  list: () => [],
+  put: (_, object) => object,
+  delete: () => undefined,
+};
 
 /** Applies a caller's writes to an overlay, with the same checks as real writes. */
 export class DryRun {
@@ -74,10 +82,35 @@ export class DryRun {
     if (previous) requirePreconditions(kind, previous, sent.metadata);
     else if (namespace) this.requireActive(kind, name, namespace);
 
-    this.save(writer, kind, withServerFields(toStored(served, sent, previous), previous), previous);
+    const object = withServerFields(toStored(served, sent, previous), previous);
+    this.checkOwners(writer, served, object, previous);
+    this.save(writer, kind, object, previous);
     if (!previous) return { outcome: 'created', message };
     const isChanged = differsBeyondLastApplied(previous, overlay.get(kind, name, namespace) ?? previous);
     return { outcome: isChanged ? 'updated' : 'unchanged', message };
+  }
+
+  /** To add an owner takes the right to delete the object. */
+  private checkOwners(
+    writer: Writer,
+    served: Kind,
+    object: ApiObject,
+    previous: ApiObject | undefined,
+  ): void {
+    const kind = storedKindOf(served);
+    const { name, namespace, ownerReferences = [], finalizers = [] } = object.metadata;
+    const known = new Set(previous?.metadata.ownerReferences?.map(({ uid }) => uid));
+    const added = ownerReferences.filter(({ uid }) => !known.has(uid));
+    const errors = [
+      ...checkOwnerReferences(added, ownerReferences.length),
+      ...checkFinalizers(finalizers, new Set(previous?.metadata.finalizers)),
+    ];
+    if (errors.length > 0) throw invalid(kind, name, errors);
+    if (added.length === 0 || kind === Namespace) return;
+
+    this.require(writer, 'delete', served, { name: previous && name, namespace });
+    if (kind === Group) checkGroupEscalation(writer, name);
+    else deleteRbacObject(WRITES_NOTHING, writer, object as RbacObject);
   }
 
   private save(writer: Writer, kind: Kind, object: ApiObject, previous: ApiObject | undefined): void {
@@ -108,7 +141,7 @@ export class DryRun {
     return { outcome: 'deleted' };
   }
 
-  private require(writer: Writer, verb: string, kind: Kind, manifest: Manifest): void {
+  private require(writer: Writer, verb: string, kind: Kind, manifest: Partial<Manifest>): void {
     const { policy, user, now, budget } = writer;
     const name = verb === 'create' ? undefined : manifest.name;
     // A project's own bindings govern the requests that name it.
