@@ -1,12 +1,12 @@
-import { forbidden, invalid, Namespace, quote, StatusError, storedKindOf, timestamp } from '@postern/api';
+import { forbidden, Namespace, quote, StatusError, storedKindOf, timestamp } from '@postern/api';
 import type { ApiObject, Kind, ObjectMeta, OwnerReference } from '@postern/api';
 import type { OwnerLink, RequestContext } from '@postern/contracts';
 import { ownerLinksOf, type UnitOfWork } from '@postern/event-store';
 import { NEVER } from '@postern/rbac';
 import type { Hooks, Write } from '../handlers.js';
-import { removeDependent } from './remove-dependent.js';
+import { checkOwnerChanges, identityOf, MAX_OWNERS } from './owner-changes.js';
 import { hasExpired, linkOf, ownerOf } from './owner-of.js';
-import { checkFinalizers, checkOwnerReferences, MAX_OWNERS } from './validation.js';
+import { removeDependent } from './remove-dependent.js';
 
 /** They hold the groups and scopes of whoever set them, and no quota counts them. */
 const MAX_LINK_BYTES = 64 * 1024;
@@ -14,9 +14,6 @@ const MAX_LINK_BYTES = 64 * 1024;
 const MAX_WARNINGS = 8;
 
 type Outcome = OwnerLink | { problem: string };
-
-const identityOf = ({ apiVersion, kind, name, uid }: OwnerReference) =>
-  JSON.stringify([apiVersion, kind, name, uid]);
 
 /** Stores an object with its kind's own hook, and decides which of its owner references take effect. */
 export function saveWithOwners(
@@ -30,11 +27,12 @@ export function saveWithOwners(
   const { object, previous, context, warn } = write;
   const { metadata } = object;
   const { name, namespace, ownerReferences: references = [] } = metadata;
-  const before = new Set(previous?.metadata.ownerReferences?.map(identityOf));
-  const added = new Set(references.filter((reference) => !before.has(identityOf(reference))));
   const stored = uow.get(storedKind, name, namespace);
   const links = stored ? ownerLinksOf(stored) : [];
-  checkMetadata(storedKind, write, [...added]);
+  const { added, hasRemovals, needsDeleteRight } = checkOwnerChanges(storedKind, object, stored);
+  const finalizers = new Set(previous?.metadata.finalizers);
+  if (metadata.finalizers?.some((finalizer) => !finalizers.has(finalizer)))
+    warn('metadata.finalizers is stored, but Postern never delays a deletion for a finalizer');
 
   if (hooks.save) hooks.save(write, uow);
   else uow.put(storedKind, object);
@@ -46,10 +44,8 @@ export function saveWithOwners(
     return { reference, outcome };
   });
   const effective = [...new Set(outcomes.flatMap(({ outcome }) => ('problem' in outcome ? [] : outcome)))];
-  // With fewer owners left, the deletion of those is enough to delete the object.
-  const losesOwner = new Set(references.map(identityOf)).size < before.size && effective.length > 0;
-  if (storedKind !== Namespace && (added.size > 0 || losesOwner)) requireDeletable(kind, hooks, write, uow);
-  if (added.size > 0 || losesOwner) uow.setOwnerLinks(storedKind, metadata, requireSmall(effective));
+  if (needsDeleteRight) requireDeletable(kind, hooks, write, uow);
+  if (added.size > 0 || hasRemovals) uow.setOwnerLinks(storedKind, metadata, requireSmall(effective));
 
   const warnings = outcomes.flatMap(({ reference, outcome }) => warningOf(reference, outcome) ?? []);
   for (const warning of warnings.slice(0, MAX_WARNINGS)) warn(warning);
@@ -63,22 +59,6 @@ function withoutRepeatedReferences({ object, warn }: Write<ApiObject>): ApiObjec
   if (ownerReferences.length === all.length) return object;
   warn('metadata.ownerReferences contains duplicate entries, which were dropped');
   return { ...object, metadata: { ...object.metadata, ownerReferences } };
-}
-
-function checkMetadata(
-  kind: Kind,
-  { object, previous, warn }: Write<ApiObject>,
-  added: OwnerReference[],
-): void {
-  const { name, ownerReferences = [], finalizers = [] } = object.metadata;
-  const formerFinalizers = new Set(previous?.metadata.finalizers);
-  const errors = [
-    ...checkOwnerReferences(added, ownerReferences.length),
-    ...checkFinalizers(finalizers, formerFinalizers),
-  ];
-  if (errors.length > 0) throw invalid(kind, name, errors);
-  if (finalizers.some((finalizer) => !formerFinalizers.has(finalizer)))
-    warn('metadata.finalizers is stored, but Postern never delays a deletion for a finalizer');
 }
 
 function storableOwner(kind: Kind, reference: OwnerReference, dependent: ObjectMeta) {
