@@ -64,6 +64,7 @@ export interface Operation {
 }
 
 const SELECTORS = ['labelSelector', 'fieldSelector'];
+const DELETE = ['dryRun', 'gracePeriodSeconds', 'orphanDependents', 'propagationPolicy'];
 const WRITE = ['dryRun', 'fieldManager', 'fieldValidation'];
 
 const ROUTES: { verb: Verb; method: Method; named: boolean; query: readonly string[] }[] = [
@@ -74,11 +75,11 @@ const ROUTES: { verb: Verb; method: Method; named: boolean; query: readonly stri
     query: [...SELECTORS, 'limit', 'continue', 'watch', 'resourceVersion'],
   },
   { verb: 'create', method: 'post', named: false, query: WRITE },
-  { verb: 'deletecollection', method: 'delete', named: false, query: [...SELECTORS, 'dryRun'] },
+  { verb: 'deletecollection', method: 'delete', named: false, query: [...SELECTORS, 'limit', ...DELETE] },
   { verb: 'get', method: 'get', named: true, query: [] },
   { verb: 'update', method: 'put', named: true, query: WRITE },
   { verb: 'patch', method: 'patch', named: true, query: [...WRITE, 'force'] },
-  { verb: 'delete', method: 'delete', named: true, query: ['dryRun'] },
+  { verb: 'delete', method: 'delete', named: true, query: DELETE },
 ];
 
 /** The `paths` of a document, with each operation as `describe` writes it. */
