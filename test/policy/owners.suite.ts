@@ -24,6 +24,10 @@ const core = (kind, name) => ({ apiVersion: 'v1', kind, metadata: { name, namesp
 const map = (name) => core('ConfigMap', name);
 const grant = (name, expiresAt?) => binding(`${NAMESPACE}/${name}`, 'view', user('nobody'), expiresAt);
 const owning = (...owners) => ({ metadata: { ownerReferences: owners.map(referenceTo) } });
+const apply = (client, object) =>
+  client.patch(`${pathOf(object)}?fieldManager=test&force=true`, object, {
+    'content-type': 'application/apply-patch+yaml',
+  });
 const warningOf = ({ headers }) => String(headers.warning);
 
 /** What Kubernetes also does is in test/differential. A Foreground deletion is answered once all is done. */
@@ -115,6 +119,24 @@ export function owners(stack) {
       await eventually(async () => expect(await Promise.all(dependents.map(stateOf))).toEqual(expected));
     });
 
+    it('follows a reference that was applied, and applied again', async () => {
+      const owner = await make(map('chart'));
+      const dependent = ownedBy(core('Secret', 'of-chart'), owner);
+      const [first, second] = [await apply(olga, dependent), await apply(olga, dependent)];
+      expect([first.status, second.body, second.headers.warning]).toEqual([201, first.body, undefined]);
+      await remove(owner);
+      expect(await stateOf(dependent)).toBe('gone');
+    });
+
+    it('does not follow a removed reference because another has its UID', async () => {
+      const owner = await make(map('original'));
+      const misnamed = { ...owner, metadata: { ...owner.metadata, name: 'misnamed' } };
+      const dependent = await make(ownedBy(map('of-original'), owner, misnamed));
+      await olga.patch(pathOf(dependent), owning(misnamed));
+      await remove(owner);
+      expect(await stateOf(dependent)).toEqual(['misnamed']);
+    });
+
     it('follows an owner that expires', async () => {
       const lease = await make(grant('lease', Date.now() + 3_600_000));
       const dependent = await make(ownedBy(map('of-lease'), lease));
@@ -170,6 +192,7 @@ export function owners(stack) {
       const flagged = { metadata: { ownerReferences: [{ ...referenceTo(owner), controller: true }] } };
       expect(warningOf(await olga.patch(pathOf(updated), { data: { a: '1' } }))).toContain('add it again');
       expect(outcomeOf(await olga.put(pathOf(updated), ownedBy(map('updated'), owner)))).toBe(200);
+      expect(warningOf(await apply(olga, ownedBy(map('updated'), owner)))).toContain('add it again');
       expect(outcomeOf(await olga.patch(pathOf(updated), flagged))).toBe(200);
       await olga.patch(pathOf(renewed), owning());
       expect((await olga.patch(pathOf(renewed), owning(other))).headers.warning).toBeUndefined();
@@ -225,12 +248,13 @@ export function owners(stack) {
       const responses = [
         await post(eddy, ownedBy(map('new'), a)),
         await eddy.patch(pathOf(plain), owning(a)),
+        await apply(eddy, ownedBy(map('applied'), a)),
         await eddy.put(pathOf(plain), ownedBy(plain, a)),
         await eddy.patch(pathOf(owned), owning(a)),
         await eddy.patch(pathOf(owned), { data: { a: '1' } }),
         await eddy.patch(pathOf(owned), owning()),
       ];
-      expect(responses.map(outcomeOf)).toEqual([CANNOT, CANNOT, CANNOT, CANNOT, 200, 200]);
+      expect(responses.map(outcomeOf)).toEqual([CANNOT, CANNOT, CANNOT, CANNOT, CANNOT, 200, 200]);
     });
 
     it("must be within a token's scopes", async () => {
