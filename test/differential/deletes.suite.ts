@@ -295,15 +295,5 @@ export function deletes(servers) {
     },
   );
 
-  itDiffers(
-    servers,
-    'A finalizer without a domain',
-    async ({ admin }) => {
-      const metadata = { name: 'unqualified', finalizers: ['clean-up'] };
-      return (await admin.post(`${KINDS.ConfigMap[0](namespace)}?dryRun=All`, { metadata })).status;
-    },
-    { kubernetes: 422, postern: 201 },
-  );
-
   describe('garbage collection', () => garbageCollection(servers));
 }

@@ -1,7 +1,7 @@
 export { metadataOf, parseBody } from './body.js';
 export { emptyBatch, terminatingProject } from './emptying.js';
 export { AfterSave, OnPost, OnRemove, OnSave, OnVerb, type Removal, type Write } from './handlers.js';
-export { checkFinalizers, checkOwnerReferences } from './owners/validation.js';
+export { checkOwnerChanges } from './owners/owner-changes.js';
 export { requirePermanentRight } from './permanent-right.js';
 export * from './quotas.js';
 export * from './request-decider.js';

@@ -2,9 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { Group, Namespace, ProjectRequest, WHY_IGNORED, mayAddMembers, quote } from '@postern/api';
 import type { ApiObject, Kind, ManifestOutcome } from '@postern/api';
 import { badRequest, forbidden, isStatusError, notFound, parseObject } from '@postern/api';
-import { invalid, servedAs, storedKindOf, toStored } from '@postern/api';
+import { servedAs, storedKindOf, toStored } from '@postern/api';
 import { RulesTooComplexError, Budget, authorize, describeDenial } from '@postern/rbac';
-import { checkFinalizers, checkOwnerReferences, type Quotas, requirePreconditions } from '@postern/resources';
+import { checkOwnerChanges, type Quotas, requirePreconditions } from '@postern/resources';
 import { requestProject } from '../projects/project-request.js';
 import { checkDeletion, saveProject } from '../projects/project-rules.js';
 import type { RbacObject } from '../rbac/kinds.js';
@@ -98,16 +98,8 @@ export class DryRun {
     previous: ApiObject | undefined,
   ): void {
     const kind = storedKindOf(served);
-    const { name, namespace, ownerReferences = [], finalizers = [] } = object.metadata;
-    const known = new Set(previous?.metadata.ownerReferences?.map(({ uid }) => uid));
-    const added = ownerReferences.filter(({ uid }) => !known.has(uid));
-    const errors = [
-      ...checkOwnerReferences(added, ownerReferences.length),
-      ...checkFinalizers(finalizers, new Set(previous?.metadata.finalizers)),
-    ];
-    if (errors.length > 0) throw invalid(kind, name, errors);
-    if (added.length === 0 || kind === Namespace) return;
-
+    const { name, namespace } = object.metadata;
+    if (!checkOwnerChanges(kind, object, previous).needsDeleteRight) return;
     this.require(writer, 'delete', served, { name: previous && name, namespace });
     if (kind === Group) checkGroupEscalation(writer, name);
     else deleteRbacObject(WRITES_NOTHING, writer, object as RbacObject);
