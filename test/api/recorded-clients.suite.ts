@@ -1,7 +1,7 @@
 // Replays the writes of Terraform's kubernetes provider 3.1 and of Ansible's kubernetes.core 6.3, as a proxy recorded
 // them. Each tool reports drift if it reads back anything but what it declared.
 import { readFileSync } from 'node:fs';
-import { eventually } from '@postern/testing';
+import { eventually, expectStatus } from '@postern/testing';
 
 const RBAC = '/apis/rbac.authorization.k8s.io/v1';
 const PROJECTS = '/apis/project.openshift.io/v1';
@@ -28,6 +28,16 @@ const DECLARED = {
     [`${RBAC}/clusterroles/tf-all`]: [{ rules: [] }, { rules: [rule('namespaces', 'get', 'list')] }],
     [`${RBAC}/clusterrolebindings/tf-readers`]: [{ subjects: named('ops', 'dev') }, { subjects: named('dev') }],
   },
+  'terraform-manifests': {
+    '/api/v1/namespaces/tfs': ['v1', 'v2'].map((a) => ({ metadata: { labels: { a } } })),
+    [`${PROJECTS}/projects/tfs-project`]: ['v1', 'v2'].map((name) => ({ metadata: { annotations: { 'openshift.io/display-name': name } } })),
+    '/api/v1/namespaces/tfs/serviceaccounts/m': [{ automountServiceAccountToken: true }, { automountServiceAccountToken: false }],
+    '/api/v1/namespaces/tfs/secrets/m': ['v1', 'v2'].map((text) => ({ data: { a: btoa(text) } })),
+    '/api/v1/namespaces/tfs/configmaps/m': ['v1', 'v2'].map((a) => ({ data: { a } })),
+    [`${RBAC}/namespaces/tfs/roles/m`]: ['v1', 'v2'].map((resource) => ({ rules: [rule(resource, 'get')] })),
+    [`${RBAC}/namespaces/tfs/rolebindings/m`]: ['v1', 'v2'].map((name) => ({ subjects: named(name, 'm') })),
+    '/apis/user.openshift.io/v1/groups/tfs': [{ users: ['v1'] }, { users: ['v2'] }],
+  },
   ansible: {
     '/api/v1/namespaces/ans': ['t1', 't2'].map((team) => ({ metadata: { labels: { team } } })),
     [`${PROJECTS}/projects/ans-project`]: ['Lab 1', 'Lab 2'].map((name) => ({ metadata: { annotations: { 'openshift.io/display-name': name } } })),
@@ -49,12 +59,7 @@ export function recordedClients(stack) {
     for (const { method, path, type, body, base64 } of requests) {
       const sent = base64 ? Buffer.from(base64, 'base64') : body;
       const response = await stack.admin.send(method, path, sent, { 'content-type': type });
-      expect({ method, path, ...response }).toMatchObject({
-        method,
-        path,
-        status: method === 'POST' ? 201 : 200,
-      });
-      expect(response.headers.warning).toBeUndefined();
+      expect(expectStatus(response, 200, 201).headers.warning).toBeUndefined();
       objects.push(response.body);
     }
     return objects;
@@ -86,6 +91,14 @@ export function recordedClients(stack) {
         for (const path of Object.keys(DECLARED[tool]))
           expect((await stack.admin.get(path)).status).toBe(404);
       });
+    });
+  });
+
+  it("publishes the type of metadata, without which Terraform's kubernetes_manifest cannot plan", async () => {
+    const { definitions } = (await stack.admin.get('/openapi/v2')).body;
+    expect(definitions['io.k8s.apimachinery.pkg.apis.meta.v1.ObjectMeta']).toMatchObject({
+      type: 'object',
+      properties: { name: { type: 'string' }, labels: { additionalProperties: { type: 'string' } } },
     });
   });
 

@@ -76,6 +76,8 @@ function replacedBy(kind: Kind, command: ResourceCommand, uow: UnitOfWork): ApiO
   const creates =
     verb === 'update' && kind.createOnUpdate && mayCreate && !metadataOf(command.body).resourceVersion;
   if (!creates) throw notFound(storedKindOf(kind), name);
+  if (metadataOf(command.body).uid)
+    throw conflict(kind, name, 'uid mismatch: the update names a UID, and the object does not exist');
   return undefined;
 }
 

@@ -54,6 +54,7 @@ export function metadata(servers, { create, update, patch }) {
     ['an empty time', 400, created({ creationTimestamp: '' })],
     ['a generation and a time in an update', 200, updated({ generation: 3, creationTimestamp: TIME })],
     ['a version as a number', 400, updated({ resourceVersion: 1 })],
+    ['a UID of a missing role', 409, updated({ uid: '1' }, 'Role', { stored: null })],
     ['a UID of a missing map', 404, updated({ uid: '1' }, 'ConfigMap', { stored: null })],
     ['a patch that removes them', 200, patched({ uid: null, resourceVersion: null, creationTimestamp: null })],
   ]));

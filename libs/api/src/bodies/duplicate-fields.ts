@@ -13,8 +13,13 @@ export class DuplicateFields {
   readonly paths: string[] = [];
   private reported = 0;
 
+  get isFull(): boolean {
+    return this.reported >= MAX_NAMED;
+  }
+
   add(path: Path): void {
-    if (++this.reported > MAX_NAMED) return;
+    if (this.isFull) return;
+    this.reported++;
     const text = path
       .map((key) => (typeof key === 'number' ? `[${key}]` : `.${truncate(key, MAX_KEY_LENGTH)}`))
       .join('')
@@ -36,7 +41,7 @@ export function findDuplicatesInJson(text: string, duplicates: DuplicateFields):
   const path: (string | number)[] = [];
   const openObjects: Set<string>[] = [];
   let [start, end] = [0, 0];
-  for (let index = 0; index < text.length; index++) {
+  for (let index = 0; index < text.length && !duplicates.isFull; index++) {
     const last = path.length - 1;
     switch (text[index]) {
       case '"':
@@ -44,7 +49,8 @@ export function findDuplicatesInJson(text: string, duplicates: DuplicateFields):
         index = end = closingQuoteOf(text, start);
         break;
       case ':': {
-        const key = JSON.parse(text.slice(start, end + 1)) as string;
+        const written = text.slice(start + 1, end);
+        const key = written.includes('\\') ? (JSON.parse(`"${written}"`) as string) : written;
         const keys = openObjects.at(-1);
         path[last] = key;
         if (keys?.has(key)) duplicates.add(path);

@@ -1,4 +1,5 @@
 import protobuf from 'protobufjs';
+import { Namespace } from '../kinds/core/namespace.js';
 import { KINDS } from '../kinds/registry.js';
 import type { JsonSchema } from '../schema/json-schema.js';
 import { definitionName, definitionOf, INFO, operationHead, pathsOf, type Operation } from './openapi.js';
@@ -45,7 +46,11 @@ function document() {
     swagger: '2.0',
     info: INFO,
     paths: pathsOf(KINDS, describeOperation),
-    definitions: Object.fromEntries(defined.map((kind) => [definitionName(kind), definitionOf(kind)])),
+    definitions: {
+      ...Object.fromEntries(defined.map((kind) => [definitionName(kind), definitionOf(kind)])),
+      // Terraform's kubernetes_manifest looks this one up by name.
+      'io.k8s.apimachinery.pkg.apis.meta.v1.ObjectMeta': definitionOf(Namespace).properties?.metadata ?? {},
+    },
   };
 }
 
