@@ -69,13 +69,17 @@ it.each([
 });
 
 it('words several conflicts as Kubernetes does', () => {
-  const first = applied(ServiceAccount, undefined, 'ana', {
-    secrets: [{ name: 's' }],
-    automountServiceAccountToken: true,
+  const fieldsOf = (flag) => ({
+    metadata: {
+      name: 'a',
+      namespace: 'n',
+      ownerReferences: [{ apiVersion: 'v1', kind: 'Secret', name: 's', uid: '1', controller: flag }],
+    },
+    automountServiceAccountToken: flag,
   });
-  const changed = { secrets: [{ name: 's', kind: 'Secret' }], automountServiceAccountToken: false };
-  expect(() => applied(ServiceAccount, first, 'ben', changed, false)).toThrow(
-    'Apply failed with 2 conflicts: conflicts with "ana":\n- .automountServiceAccountToken\n- .secrets[name="s"]',
+  const first = applied(ServiceAccount, undefined, 'ana', fieldsOf(true));
+  expect(() => applied(ServiceAccount, first, 'ben', fieldsOf(false), false)).toThrow(
+    'Apply failed with 2 conflicts: conflicts with "ana":\n- .automountServiceAccountToken\n- .metadata.ownerReferences[uid="1"]',
   );
 });
 
