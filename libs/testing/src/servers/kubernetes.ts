@@ -86,8 +86,9 @@ export async function startKubernetesApi(flags: readonly string[] = []): Promise
     anonymous: new Client(endpoint),
     pids: { apiServer: apiServer.pid, etcd: etcd.pid },
     aggregateRoles: async () => kill(await startManager([])),
-    startControllers: async () =>
-      void (await startManager(['garbage-collector-controller', 'namespace-controller'])),
+    startControllers: async () => {
+      await startManager(['garbage-collector-controller', 'namespace-controller']);
+    },
     close,
   };
 }
