@@ -163,6 +163,12 @@ export function fromFiles(stack) {
     ]);
   });
 
+  it('says what a new user or project inherits from its name', async () => {
+    await create(stack.admin, binding('left-over', 'view', [user('zed'), account('default', 'meadow')]));
+    const { code, about } = await asAdmin('--dry-run', [person('zed'), project('meadow'), person('zia')]);
+    expect([code, about('different')]).toEqual([3, ['User zed', 'Namespace meadow']]);
+  });
+
   it('keeps the defaults, and says that the source had switched one off', async () => {
     const { code, about, written } = await asAdmin('--yes', [
       {
@@ -214,12 +220,13 @@ export function fromFiles(stack) {
       binding('farm/expired', 'view', user('xia'), '2020'),
       binding('farm/prefixed', 'view', user('oidc:xia')),
       binding('openshift-config/xia', 'view', user('xia')),
+      object(' v1', 'Namespace.')('pasted'),
       object('v1', 'ConfigMap')('settings'),
       object('apps/v1', 'Deployment')('web'),
     ]);
     expect([code, written]).toEqual([1, ['create Role farm/old', 'create RoleBinding farm/prefixed']]);
     expect(['refused', 'skipped', 'different', 'omitted'].map(about)).toEqual([
-      ['Rolebinding farm/typo', 'Role farm/wide', 'RoleBinding farm/wide'],
+      ['Rolebinding farm/typo', 'Namespace. pasted', 'Role farm/wide', 'RoleBinding farm/wide'],
       ['ConfigMap settings', 'RoleBinding openshift-config/xia'],
       ['User oidc:xia in RoleBinding farm/prefixed'],
       ['Deployment web', 'RoleBinding farm/expired'],

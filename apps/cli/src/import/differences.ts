@@ -1,9 +1,14 @@
 /** Reports where access here will not be what it is in the source, although everything is imported. */
 import {
   ANNOTATIONS,
+  type ApiObject,
   ClusterRole,
   ClusterRoleBinding,
+  RoleBinding,
+  Group,
   groupName,
+  Namespace,
+  User,
   type PolicyRule,
   userName,
 } from '@postern/api';
@@ -12,7 +17,7 @@ import { effectiveRules, lacking, withParts } from './aggregation.js';
 import { accountProjectOf, isControlPlane, isDefault, isEveryone } from './control-plane.js';
 import type { Findings } from './findings.js';
 import { isOwnDefault, subjectKeysOf } from './merge.js';
-import { type Binding, isBinding, keyOf, type ObjectSet, roleKeyOf } from './objects.js';
+import { type Binding, isBinding, keyFor, keyOf, type ObjectSet, roleKeyOf } from './objects.js';
 import type { Plan } from './plan.js';
 import type { Source } from './source.js';
 
@@ -31,18 +36,23 @@ const resourcesOf = ({ apiGroups = [], resources = [] }: PolicyRule) =>
 
 export function reportDifferences(plan: Plan, source: Source, findings: Findings): void {
   const { outcome } = plan;
-  for (const { object, existing } of plan.steps) {
+  for (const { object } of plan.steps) {
     if (!isBinding(object)) continue;
     reportSubjects(object, findings);
-    if (existing && isOwnDefault(existing)) reportRemovedSubjects(object, source, findings);
-    else if (
+    if (
       object.subjects.length > 0 &&
       !outcome.has(roleKeyOf(object)) &&
       !source.invalid.has(roleKeyOf(object))
     )
       findings.add('note', keyOf(object), `its ${roleKeyOf(object)} is not part of the import`);
   }
+  for (const theirs of source.objects.list(ClusterRoleBinding, RoleBinding)) {
+    const ours = plan.here.get(keyOf(theirs));
+    if (ours && isBinding(ours) && isOwnDefault(ours) && roleKeyOf(ours) === roleKeyOf(theirs))
+      reportRemovedSubjects(ours, theirs, findings);
+  }
   reportRoles(plan, outcome, source, findings);
+  reportInherited(plan, findings);
   if (source.complete.has(ClusterRoleBinding)) reportExtraBindings(plan, outcome, source, findings);
 }
 
@@ -59,8 +69,37 @@ function reportSubjects(binding: Binding, findings: Findings): void {
   }
 }
 
-function reportRemovedSubjects(binding: Binding, source: Source, findings: Findings): void {
-  const kept = new Set(subjectKeysOf(source.objects.get(keyOf(binding)) as Binding));
+/** A new user or project gets whatever is already granted to its name here. No what-if shows that as a gain. */
+function reportInherited({ steps, writes, here }: Plan, findings: Findings): void {
+  const imported = new Set(steps.map(({ key }) => key));
+  const arriving = new Set(
+    writes
+      .filter(({ object, action }) => object.kind === User.kind || action === 'create')
+      .map(({ key }) => key),
+  );
+  const report = (holder: ApiObject, names: string[]) => {
+    if (imported.has(keyOf(holder))) return;
+    for (const name of new Set(names.filter((each) => arriving.has(each))))
+      findings.add('different', name, `it also gets what ${keyOf(holder)} already gives to that name here`);
+  };
+  for (const group of here.list(Group))
+    report(
+      group,
+      group.users.map((name) => keyFor(User, name)),
+    );
+  // Those without a UID are the standard bindings of the new projects.
+  for (const binding of here.list(ClusterRoleBinding, RoleBinding).filter(({ metadata }) => metadata.uid)) {
+    const names = binding.subjects.flatMap((subject) => {
+      const project = accountProjectOf(subject);
+      if (project !== undefined) return keyFor(Namespace, project);
+      return subject.kind === User.kind ? keyFor(User, subject.name) : [];
+    });
+    report(binding, names);
+  }
+}
+
+function reportRemovedSubjects(binding: Binding, theirs: Binding, findings: Findings): void {
+  const kept = new Set(subjectKeysOf(theirs));
   const keys = subjectKeysOf(binding);
   const isLocal = binding.metadata.namespace !== undefined;
   const removed = binding.subjects.filter(

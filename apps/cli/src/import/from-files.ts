@@ -1,4 +1,4 @@
-import { ANNOTATIONS, apiVersionOf, identityOf, isJsonObject, isOfAccessApi, isTried } from '@postern/api';
+import { ANNOTATIONS, apiVersionOf, identityOf, isJsonObject, isMeantAs, isTried } from '@postern/api';
 import { type Kind, KINDS, RBAC_GROUP, Secret, SECRET_TYPES } from '@postern/api';
 import { readManifests } from '../manifests/read.js';
 import { storedKindFor } from './convert.js';
@@ -23,8 +23,7 @@ function readableKindOf(body: Body): Kind | undefined {
 }
 
 /** True also for a misspelling of one of the kinds, which must not pass as some other kind. */
-const isMeantForImport = (body: Body) =>
-  isTried(body) || (isOfAccessApi(body) && PEOPLE_AND_ACCOUNTS.test(identityOf(body).kind));
+const isMeantForImport = (body: Body) => isTried(body) || isMeantAs(PEOPLE_AND_ACCOUNTS, body);
 
 function isGeneratedSecret({ kind, type, metadata }: Body): boolean {
   const annotations =
@@ -47,6 +46,12 @@ function reportOtherKind(body: Body, place: string, findings: Findings): void {
     findings.add('omitted', key, 'its token works only in the source, and Postern generates its own');
   else if (served && served.storage.type !== 'absent')
     findings.add('skipped', key, 'import does not take this kind: apply it with kubectl if you need it');
+  else if (kind === 'Template')
+    findings.add(
+      'skipped',
+      key,
+      'it may hold roles and bindings: expand it with oc process, and import the result',
+    );
   else if (kind === 'RoleBindingRestriction')
     findings.add('skipped', key, 'Postern does not restrict whom a binding may name');
   else findings.add('omitted', key, 'Postern does not store this kind');

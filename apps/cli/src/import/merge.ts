@@ -80,7 +80,12 @@ function addSubjects(wanted: Binding, existing: Binding): Merged {
 }
 
 /** The rules of an aggregated role come from its parts, which are imported too. */
-function addRules(wanted: AnyRole, existing: AnyRole): AnyRole {
+function addRules(wanted: AnyRole, role: AnyRole): AnyRole {
+  // A label can make it a part of another role.
+  const labels = wanted.metadata.labels
+    ? { ...wanted.metadata.labels, ...role.metadata.labels }
+    : role.metadata.labels;
+  const existing = { ...role, metadata: { ...role.metadata, labels } };
   const selectors = existing.aggregationRule?.clusterRoleSelectors;
   if (!selectors)
     return { ...existing, rules: [...existing.rules, ...lacking(existing.rules, wanted.rules)] };

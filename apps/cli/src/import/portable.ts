@@ -65,7 +65,10 @@ function withPortableUser(identity: Identity, source: Source, findings: Findings
  * would give its rules to the holders of Postern's role, and the other way round.
  */
 function namesakesOfDefaults(chosen: ObjectSet, source: Source, here: ObjectSet): Set<string> {
-  const roles = source.type === 'kubernetes' ? chosen.list(ClusterRole) : [];
+  // This holds for an export of all of a cluster's roles, too.
+  const hasDefault = (name: string) => isDefault(source.objects.find(ClusterRole, name));
+  const roles =
+    hasDefault('cluster-admin') && !hasDefault('self-provisioner') ? chosen.list(ClusterRole) : [];
   return new Set(roles.filter((role) => !isDefault(role) && isDefault(here.get(keyOf(role)))).map(keyOf));
 }
 
@@ -80,7 +83,15 @@ export function portable(chosen: ObjectSet, source: Source, here: ObjectSet, fin
         ...object,
         roleRef: { ...object.roleRef, name: RENAMED_PREFIX + object.roleRef.name },
       } as ApiObject;
-    if (!renamed.has(keyOf(object))) return object;
+    if (!renamed.has(keyOf(object))) {
+      if (is(ClusterRole, object) && !isDefault(object) && isDefault(here.get(keyOf(object))))
+        findings.add(
+          'note',
+          keyOf(object),
+          "it is added to Postern's default role of this name, for all who hold that",
+        );
+      return object;
+    }
     const name = RENAMED_PREFIX + object.metadata.name;
     findings.add('note', keyOf(object), `Postern has a default role of this name, so it becomes ${name}`);
     return { ...object, metadata: { ...object.metadata, name } };

@@ -1,5 +1,5 @@
 import { type ApiObject, ClusterRole, ClusterRoleBinding, type Kind, Namespace } from '@postern/api';
-import { SelfSubjectAccessReview, SelfSubjectReview, typeMetaOf } from '@postern/api';
+import { Group, RoleBinding, SelfSubjectAccessReview, SelfSubjectReview, typeMetaOf } from '@postern/api';
 import { type ApiClient, ignoring, pathOf } from '../client/api-client.js';
 import { listAll } from '../client/paging.js';
 import { without } from './convert.js';
@@ -27,14 +27,14 @@ export class Target {
     readonly mayCreateNamespaces: boolean,
   ) {}
 
-  /** Reads the cluster-wide policy, which has the defaults. */
+  /** Reads who holds what: the defaults, and what waits for the names that an import brings. */
   static async open(api: ApiClient): Promise<Target> {
     const self = await api.review(SelfSubjectReview);
     const access = await api.review(SelfSubjectAccessReview, {
       resourceAttributes: { verb: 'create', resource: Namespace.plural },
     });
     const target = new Target(api, self.status.userInfo?.username ?? '', access.status.allowed === true);
-    for (const kind of [ClusterRole, ClusterRoleBinding]) await target.list(kind);
+    for (const kind of [ClusterRole, ClusterRoleBinding, RoleBinding, Group]) await target.list(kind);
     return target;
   }
 

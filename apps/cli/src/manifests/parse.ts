@@ -4,6 +4,7 @@ import { type Document, isMap, isScalar, parseAllDocuments, type Tags } from 'ya
 import { parseJson } from '../client/transport.js';
 import { CommandError } from '../command-error.js';
 import { warn } from '../terminal/print.js';
+import { describeSyntaxError } from './syntax-errors.js';
 
 type Body = Record<string, unknown>;
 
@@ -73,7 +74,7 @@ function yamlDocuments(text: string, file: string, isWanted: IsWanted): unknown[
     const [error] = document.errors;
     if (!error) return isOther ? header : valueOf(document, placeOf(index, file));
 
-    const problem = `${file} is not valid YAML: ${error.code} at line ${error.linePos?.[0].line ?? 1}`;
+    const problem = describeSyntaxError(error, text, file);
     // The mistake may hide the start of another object.
     const own = text.slice(document.range[0], documents[index + 1]?.range[0]);
     const kinds = [...own.matchAll(/\bkind["']?\s*:\s*["']?(\w+)/g)];

@@ -49,8 +49,18 @@ it.each([
 
 it.each([
   [Buffer.from(TEXT, 'latin1'), 'f is not in UTF-8 or UTF-16'],
-  ['kind: Role\nname: "s3cret', 'f is not valid YAML: MISSING_CHAR at line 2'],
-  ['kind: Job\nname: "s3cret\nkind: Role', 'f is not valid YAML: MISSING_CHAR at line 3'],
+  [
+    'kind: Role\nname: "s3cret',
+    'line 2 of f is not valid YAML: a quote, a comma, a colon or a bracket is missing',
+  ],
+  [
+    'kind:\u00a0Role\nname: a',
+    'line 1 of f is not valid YAML: it has a no-break space, which must be an ordinary one',
+  ],
+  [
+    'kind: Job\nname: "s3cret\nkind: Role',
+    'line 3 of f is not valid YAML: a quote, a comma, a colon or a bracket is missing',
+  ],
   ['kind: Role\n---\n- s3cret', 'document 2 of f is not an object with a kind'],
   ['kind: List\nitems: [s3cret]', 'items[0] in document 1 of f is not an object with a kind'],
   [

@@ -3,6 +3,8 @@ import { isJsonObject, isList, type JsonObject } from '../../json.js';
 import { badRequest } from '../../status.js';
 
 const MAX_LIST_DEPTH = 32;
+/** No kind or API version of the access layer is longer. */
+const MAX_TYPE_LENGTH = 50;
 
 /** The API versions that the kinds of the access layer have or had, and slips of the pen such as `rbac/v1`. */
 const ACCESS_API = /^(v1$|$|rbac(\/|$|\.(authorization|k8s))|authorization\.|(user|project)\.openshift\.)/i;
@@ -13,13 +15,21 @@ export const WHY_IGNORED = 'only roles, bindings, groups and projects are tried'
 
 const textOf = (value: unknown) => (typeof value === 'string' ? value : '');
 
-/** Other projects have kinds named Role, Group or Project too. */
-export const isOfAccessApi = ({ apiVersion }: JsonObject) => ACCESS_API.test(textOf(apiVersion));
+/** Without the stray spaces, punctuation and wide letters of pasted text. */
+const tidied = (value: unknown) =>
+  textOf(value)
+    .slice(0, MAX_TYPE_LENGTH)
+    .normalize('NFKC')
+    .replace(/^\W+|\W+$/g, '');
+
+/** Whether it is one of these kinds of the access layer, however misspelt. Other APIs have a Role or a Group too. */
+export const isMeantAs = (kinds: RegExp, { apiVersion, kind }: JsonObject) =>
+  ACCESS_API.test(tidied(apiVersion)) && kinds.test(tidied(kind));
 
 /** Whether a what-if tries the object. It tries a misspelt kind too, so that it is refused and not ignored. */
 export function isTried(body: JsonObject): boolean {
   if (textOf(body.apiVersion).startsWith('rbac.authorization.k8s.io/')) return true;
-  return isOfAccessApi(body) && TRIED_KINDS.test(textOf(body.kind));
+  return isMeantAs(TRIED_KINDS, body);
 }
 
 /** What a manifest calls itself, whatever else it contains. */

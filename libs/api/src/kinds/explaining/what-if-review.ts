@@ -16,8 +16,6 @@ import { errorIf, required } from '../../validation/field-errors.js';
 import { policyRule } from '../rbac/roles.js';
 import { POLICY_REVIEW, objectIdentity, subjectReference } from './shared-fields.js';
 
-export * from './manifests.js';
-
 const manifestOutcome = objectIdentity.extend({
   outcome: oneOf(
     ['created', 'updated', 'deleted', 'unchanged', 'refused', 'ignored'],
