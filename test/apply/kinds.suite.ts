@@ -1,4 +1,4 @@
-import { KINDS } from '@postern/api';
+import { KINDS, LIMITS } from '@postern/api';
 import { eventually } from '@postern/testing';
 import { apply, binding, eventsBy, object, RBAC, read, urlOf } from './requests.js';
 
@@ -174,8 +174,10 @@ export function kinds(stack) {
     expect(stdout).not.toContain('managedFields');
   });
 
-  it('leaves the managers out of an object that they would make too large to send back', async () => {
-    const data = Object.fromEntries(Array.from({ length: 15_000 }, (_, index) => [`k${index}`, '']));
+  it('leaves the managers out of an object with too many fields', async () => {
+    const data = Object.fromEntries(
+      Array.from({ length: LIMITS.managedFields + 1 }, (_, index) => [`k${index}`, '']),
+    );
     const manifest = object('v1', 'ConfigMap', 'kinds/many-keys', { data });
     expect((await apply(root, manifest)).status).toBe(413);
     const created = await root.create('/api/v1/namespaces/kinds/configmaps', manifest);

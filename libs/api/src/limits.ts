@@ -38,6 +38,8 @@ export const LIMITS = {
   /** The managers of one object that have applied, and that have written in other ways. */
   appliers: 100,
   updaters: 10,
+  /** The fields of all managers of one object. Each costs some ten times as much as a value in a body. */
+  managedFields: 5_000,
   /** Lower than `values`, because most reviews are evaluated on the gateway's thread. */
   reviewValues: 25_000,
   /** A user, a group or an attribute in a review. */

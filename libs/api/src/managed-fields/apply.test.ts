@@ -1,5 +1,13 @@
 import fc from 'fast-check';
-import { ConfigMap, mergeApply, parseObject, ServiceAccount } from '../index.js';
+import {
+  ConfigMap,
+  LIMITS,
+  mergeApply,
+  ownershipAfterUpdate,
+  Role,
+  parseObject,
+  ServiceAccount,
+} from '../index.js';
 import { fromFieldsV1, toFieldsV1 } from './fields-v1.js';
 
 const SEEDED = { seed: 1, numRuns: 200 };
@@ -93,4 +101,23 @@ it('reads back any set of paths that it has written', () => {
     expect(fromFieldsV1(toFieldsV1(set))).toEqual(set);
   });
   fc.assert(property, SEEDED);
+});
+
+it('counts a field once for each of its managers', () => {
+  const finalizers = Array.from({ length: LIMITS.managedFields / 2 }, (_, index) => `f${index}`);
+  const fields = { metadata: { name: 'a', namespace: 'n', finalizers } };
+  const shared = applied(ConfigMap, applied(ConfigMap, undefined, 'ana', fields), 'ben', fields);
+  expect(() => applied(ConfigMap, shared, 'cy', fields)).toThrow('can manage at most');
+});
+
+it('records no managers that would make an object too large to send back', () => {
+  const roleWith = (verb) =>
+    parseObject(Role, {
+      metadata: { name: 'a', namespace: 'n' },
+      rules: [{ verbs: [verb], apiGroups: [''], resources: ['pods'] }],
+    }).object;
+  const managersOf = (object) =>
+    ownershipAfterUpdate(Role, { manager: 'ana', object, sent: undefined }).settle(object, TIME);
+  expect(managersOf(roleWith('x'.repeat(LIMITS.bodyBytes - 1000)))).toHaveLength(1);
+  expect(managersOf(roleWith('x'.repeat(LIMITS.bodyBytes - 200)))).toBeUndefined();
 });

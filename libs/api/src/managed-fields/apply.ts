@@ -11,6 +11,7 @@ import { describePath, fieldPath, ROOT, withParents, type FieldPath } from './fi
 import { changedPaths, CONTAINER, fieldValuesOf, METADATA, type FieldValues } from './field-values.js';
 import { CLIENT_SIDE_KUBECTL, LAST_APPLIED, SERVER_SIDE_KUBECTL } from './last-applied.js';
 import { lastAppliedPathsOf, withLastApplied } from './last-applied.js';
+import { hasTooManyFields, tooManyFields } from './limits.js';
 import { idOf, keeping, managersOf, withinObject, type Manager } from './managers.js';
 import { appliedPathsOf, merge, without } from './merge.js';
 import { ownershipAfterApply, type Ownership } from './ownership.js';
@@ -34,6 +35,7 @@ export interface MergedApply {
 export function mergeApply(kind: Kind, previous: ApiObject | undefined, request: ApplyRequest): MergedApply {
   const sent = requireConfiguration(request.configuration);
   const configuration = kind.normalizeApplied?.(sent) ?? sent;
+  if ([previous, configuration].some((each) => hasTooManyFields(kind, each))) throw tooManyFields();
   const shape = shapeOf(kind);
   const before = fieldValuesOf(kind, previous);
 

@@ -14,12 +14,10 @@ function describeOwner({ manager, operation, apiVersion }: Manager): string {
 
 /** In Kubernetes' words, which clients show as they are. The conflicts of one owner must be next to each other. */
 export function conflictError(conflicts: readonly Conflict[]): StatusError {
-  const listed = conflicts
-    .slice(0, MAX_CAUSES)
-    .map(({ owner, path }) => ({
-      owner: describeOwner(owner),
-      field: maskControls(describePath(path), 'displayLine'),
-    }));
+  const listed = conflicts.slice(0, MAX_CAUSES).map(({ owner, path }) => ({
+    owner: describeOwner(owner),
+    field: maskControls(describePath(path), 'displayLine'),
+  }));
   const lines = listed.flatMap(({ owner, field }, index) => {
     if (listed.length === 1) return `conflict with ${owner}: ${field}`;
     return owner === listed[index - 1]?.owner ? `- ${field}` : [`conflicts with ${owner}:`, `- ${field}`];

@@ -9,6 +9,7 @@ import { toStored } from '../validation/to-stored.js';
 import { ANNOTATIONS } from '../well-known.js';
 import { fieldPath, type FieldPath } from './field-path.js';
 import { changedPaths, fieldValuesOf, METADATA } from './field-values.js';
+import { hasTooManyFields } from './limits.js';
 import { appliedPathsOf } from './merge.js';
 import { shapeOf } from './shape.js';
 
@@ -23,7 +24,7 @@ export function lastAppliedPathsOf(kind: Kind, stored: ApiObject): Set<FieldPath
   try {
     checkJsonBounds(text);
     const sent: unknown = JSON.parse(text);
-    if (!isJsonObject(sent)) return new Set();
+    if (!isJsonObject(sent) || hasTooManyFields(kind, sent)) return new Set();
     const { name, namespace } = stored.metadata;
     const metadata = { ...(sent.metadata as object), name, namespace };
     const { object } = parseObject(kind, { ...sent, metadata }, { fieldValidation: 'Ignore' });

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MAX_SIZE } from '../bodies/bounds.js';
 import { isJsonObject, isList } from '../json.js';
 import type { Kind } from '../kind.js';
 import { LIMITS } from '../limits.js';
@@ -6,6 +7,7 @@ import type { ManagedFieldsEntry } from '../object.js';
 import type { FieldPath } from './field-path.js';
 import { METADATA, type FieldValues } from './field-values.js';
 import { fromFieldsV1, toFieldsV1 } from './fields-v1.js';
+import { isWithin } from './limits.js';
 import { checkManager } from './manager-name.js';
 import { namedPathsOf, shapeOf } from './shape.js';
 
@@ -56,6 +58,7 @@ const sentEntries = z.array(
 export function managersSent(sent: unknown): Manager[] | undefined {
   if (!isList(sent) || sent.length > LIMITS.appliers + LIMITS.updaters) return undefined;
   if (['[]', '[{}]'].includes(sent.length <= 1 ? JSON.stringify(sent) : '')) return [];
+  if (!isWithin(sent, { ...MAX_SIZE, containers: 2 * LIMITS.managedFields })) return undefined;
   const entries = sentEntries.safeParse(sent).data;
   return entries && [...new Map(managersOf(entries).map((manager) => [idOf(manager), manager])).values()];
 }

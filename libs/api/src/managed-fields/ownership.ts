@@ -1,10 +1,9 @@
 // What a write does to `managedFields`. The kind's own rules run in between, and may change the object.
-import { MAX_SIZE, measure, tooLarge } from '../bodies/bounds.js';
+import { tooLarge } from '../bodies/bounds.js';
 import type { Kind } from '../kind.js';
-import { LIMITS } from '../limits.js';
 import type { ApiObject, ManagedFieldsEntry } from '../object.js';
-import { isStatusError } from '../status.js';
 import { fieldValuesOf } from './field-values.js';
+import { fitsInBody, hasTooManyFields, ownTooMany, tooManyFields } from './limits.js';
 import { entriesOf, managersOf, managersSent, withinObject, type Manager } from './managers.js';
 import { afterUpdate } from './updates.js';
 
@@ -23,6 +22,7 @@ export function ownershipAfterApply(
   managers: Manager[],
   isApplier: (each: Manager) => boolean,
 ): Ownership {
+  if (ownTooMany(managers)) throw tooManyFields();
   return {
     proposed: entriesOf(managers),
     settle(saved, time) {
@@ -35,6 +35,8 @@ export function ownershipAfterApply(
   };
 }
 
+const NO_MANAGERS: Ownership = { proposed: undefined, settle: () => undefined };
+
 interface Update {
   manager: string;
   previous?: ApiObject;
@@ -44,6 +46,7 @@ interface Update {
 }
 
 export function ownershipAfterUpdate(kind: Kind, { manager, previous, object, sent }: Update): Ownership {
+  if ([previous, object].some((each) => hasTooManyFields(kind, each))) return NO_MANAGERS;
   const stored = previous?.metadata.managedFields;
   const isRewritten = !(previous && kind.updatableFields) && JSON.stringify(sent) !== JSON.stringify(stored);
   const rewritten = isRewritten ? managersSent(sent) : undefined;
@@ -56,22 +59,11 @@ export function ownershipAfterUpdate(kind: Kind, { manager, previous, object, se
     settle(saved, time) {
       if (!time) return proposed;
       // Recording only this write would make the rest of the object look as if nobody had set it.
-      if (previous && (rewritten ?? managers).length === 0) return undefined;
+      if (previous && managers.length === 0) return undefined;
       const [before, after] = [fieldValuesOf(kind, previous), fieldValuesOf(kind, saved)];
-      const entries = entriesOf(afterUpdate(kind, managers, { manager, time }, before, after));
-      return fitsInBody(saved, entries) ? entries : undefined;
+      const updated = afterUpdate(kind, managers, { manager, time }, before, after);
+      const entries = ownTooMany(updated) ? undefined : entriesOf(updated);
+      return entries && fitsInBody(saved, entries) ? entries : undefined;
     },
   };
-}
-
-/** Whatever a client has read, it must be able to send back. */
-function fitsInBody(object: ApiObject, managedFields: Entries): boolean {
-  const whole = { ...object, metadata: { ...object.metadata, managedFields } };
-  try {
-    measure(whole, MAX_SIZE);
-  } catch (error) {
-    if (isStatusError(error)) return false;
-    throw error;
-  }
-  return Buffer.byteLength(JSON.stringify(whole)) <= LIMITS.bodyBytes;
 }
