@@ -258,6 +258,7 @@ export function explanations(stack) {
 
   it.each([
     [{}, '422 .*exactly one of'],
+    [{ resourceAttributes: action('get pods'), at: '' }, '201'],
     [{ resourceAttributes: action('get pods'), at: 'yesterday' }, '422 .*spec.at.*RFC 3339'],
     [
       { resourceAttributes: action('get pods in a\0b'), user: 'x\0\ud800', at: '0000-01-01T00:00:00Z' },

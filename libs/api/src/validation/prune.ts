@@ -70,7 +70,8 @@ function pruneStruct(struct: JsonObject, schema: JsonSchema, reporter: Reporter,
     if (given === undefined) continue;
     const field = own(schema.properties, name);
     if (!field) reporter.unknownField(prefix + name);
-    else if (!isUnset(given, field)) known[name] = prune(given, field, reporter, prefix + name);
+    else if (!isUnset(given, field, prefix + name))
+      known[name] = prune(given, field, reporter, prefix + name);
   }
   for (const name of schema.required ?? [])
     if (!(name in known)) reporter.fieldError(required(prefix + name));
@@ -97,7 +98,7 @@ function checkScalar(value: unknown, schema: JsonSchema, reporter: Reporter, pat
     if (value.length > maxLength) reporter.refuse(tooLong(path, maxLength, 'characters'));
     if (format === 'byte' && !isBase64(value)) reporter.wrongType(path, 'base64');
     if (!pattern || matches(pattern, value)) return;
-    if (format === 'date-time') reporter.wrongType(path, 'an RFC 3339 time');
+    if (isKubernetesTime(schema, path)) reporter.wrongType(path, 'an RFC 3339 time');
     reporter.fieldError(invalidValue(path, value, `must be a valid ${format}`));
   }
 }
@@ -110,11 +111,13 @@ function typeOf(value: unknown): string {
   return isList(value) ? 'array' : typeof value;
 }
 
-function isUnset(
-  value: unknown,
-  { type = 'string', format, nullable, additionalProperties }: JsonSchema,
-): boolean {
+/** Go cannot decode a malformed one. A time in a `spec` is Postern's own, and is validated like any other text. */
+const isKubernetesTime = ({ format }: JsonSchema, path: string) =>
+  format === 'date-time' && !path.startsWith('spec.');
+
+function isUnset(value: unknown, field: JsonSchema, path: string): boolean {
+  const { type = 'string', nullable, additionalProperties } = field;
   if (isList(value)) return type === 'array' && value.length === 0 && !nullable;
   if (isJsonObject(value)) return !!additionalProperties && Object.keys(value).length === 0;
-  return value === null || (value === '' && type === 'string' && format !== 'date-time');
+  return value === null || (value === '' && type === 'string' && !isKubernetesTime(field, path));
 }
