@@ -73,7 +73,6 @@ export function whatIfAndApply(stack) {
 
       const { objects } = await expectBoth(uma, [
         ['refused', role('weir/uid', [], FOREIGN)],
-        ['refused', role('weir/version', [], { resourceVersion: '1' })],
         ['created', role('weir/new', PODS, { ...FOREIGN, resourceVersion: '1' })],
         ['updated', { ...withMetadata(own, { managedFields: undefined }), rules: [] }],
         ['unchanged', role('weir/time', PODS, { creationTimestamp: null })],
@@ -88,6 +87,12 @@ export function whatIfAndApply(stack) {
         ['refused', yaml('boolean', '  labels: { shared: yes }\n')],
       ]);
       expect(objects[0].message).toMatch(/UID in precondition.* \(document 1 of .*100\.yaml\)$/);
+
+      // kubectl would spend four seconds on retrying this conflict too.
+      const stale = role('weir/version', [], { resourceVersion: '1' });
+      const [predicted] = (await answer(uma, 'whatifreviews', { apply: [stale] })).objects;
+      const { body } = await uma.patch(pathOf(stale), stale);
+      expect([predicted.outcome, predicted.message]).toEqual(['refused', body.message]);
     });
 
     it('on a requested project and what is in it', async () => {
