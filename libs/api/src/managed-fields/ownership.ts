@@ -46,6 +46,7 @@ interface Update {
 }
 
 export function ownershipAfterUpdate(kind: Kind, { manager, previous, object, sent }: Update): Ownership {
+  if (!kind.verbs.includes('patch')) return NO_MANAGERS;
   if ([previous, object].some((each) => hasTooManyFields(kind, each))) return NO_MANAGERS;
   const stored = previous?.metadata.managedFields;
   const isRewritten = !(previous && kind.updatableFields) && JSON.stringify(sent) !== JSON.stringify(stored);
