@@ -19,7 +19,7 @@ export const count = (description: string) =>
   z.int().min(0, 'must be greater than or equal to 0').optional().describe(description);
 
 export const time = (description: string) =>
-  z.iso.datetime({ offset: true }).optional().describe(description);
+  z.iso.datetime({ offset: true, error: 'must be an RFC 3339 time' }).optional().describe(description);
 
 /** Empty when absent. */
 export const list = <T extends z.ZodType>(item: T, description: string) =>

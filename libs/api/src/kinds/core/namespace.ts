@@ -47,12 +47,12 @@ export const Namespace = defineKind({
   columns: [{ name: 'Status', cell: ({ status }) => status.phase }, AGE],
   mergeKeys: { 'status.conditions': 'type' },
   withoutServerFields({ metadata, ...namespace }) {
-    const isDefault = (key: string, value: string) => metadata.annotations?.[key] === value;
+    const { [ANNOTATIONS.displayName]: displayName, [ANNOTATIONS.description]: description } =
+      metadata.annotations ?? {};
+    // A project request stores both, even if it names neither.
     const defaults = [
-      ...(isDefault(ANNOTATIONS.displayName, metadata.name) || isDefault(ANNOTATIONS.displayName, '')
-        ? [ANNOTATIONS.displayName]
-        : []),
-      ...(isDefault(ANNOTATIONS.description, '') ? [ANNOTATIONS.description] : []),
+      ...(!displayName || displayName === metadata.name ? [ANNOTATIONS.displayName] : []),
+      ...(description ? [] : [ANNOTATIONS.description]),
     ];
     const annotations = omit(metadata.annotations, defaults);
     return { ...namespace, metadata: { ...metadata, annotations }, spec: { finalizers: [] } };

@@ -47,10 +47,13 @@ export const ServiceAccount = defineKind({
   mergeKeys: { secrets: 'name' },
   withoutServerFields(account) {
     const prefixes = Object.values(secretPrefixesOf(account.metadata.name));
-    const isOwn = ({ name = '' }: { name?: string }) =>
-      !prefixes.some((prefix) => isGeneratedName(name, prefix));
+    const isOwn = ({ name }: { name: string }) => !prefixes.some((prefix) => isGeneratedName(name, prefix));
     const { secrets, imagePullSecrets } = account;
-    return { ...account, secrets: secrets.filter(isOwn), imagePullSecrets: imagePullSecrets.filter(isOwn) };
+    return {
+      ...account,
+      secrets: onlyNames(secrets).filter(isOwn),
+      imagePullSecrets: imagePullSecrets.filter(isOwn),
+    };
   },
 });
 export type ServiceAccount = ObjectOf<typeof ServiceAccount>;
