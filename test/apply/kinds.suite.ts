@@ -166,6 +166,15 @@ export function kinds(stack) {
     expect(body.metadata.annotations).toMatchObject(annotations);
   });
 
+  it('names the postern command in a conflict', async () => {
+    await root.postern('grant edit granted -n kinds');
+    const { items } = (await root.get(`/apis/${RBAC}/namespaces/kinds/rolebindings`)).body;
+    const { name } = items.find(({ subjects }) => subjects[0]?.name === 'granted').metadata;
+    expect((await apply(root, binding(`kinds/${name}`, 'edit', ['other']))).body.message).toContain(
+      'conflict with "postern"',
+    );
+  });
+
   it('shows no change of managers in the history', async () => {
     const manifest = binding('kinds/history', 'view', ['ana']);
     await apply(root, manifest);

@@ -79,6 +79,7 @@ needs(POSTGRES_15, 'pgbouncer').describe('on PostgreSQL 15, as a role that is no
   // prettier-ignore
   it.each([
     ['start', () => all.pooler.url('transaction'), /transaction mode: use pool_mode=session/],
+    ['start', () => all.postgres.url('prod', 'prod'), /sealed with other keys .* set POSTERN_DATA_DIR/],
     ['serve policy', () => all.postgres.url('guest', 'postgres'), /permission denied for database postgres: use a role/],
     ['serve gateway', () => all.postgres.url('prod', 'prod', 'sslrootcert=/missing.pem'), /cannot read sslrootcert/],
     ['migrate --database-passwords ~/unused', () => all.postgres.url('latin'), /encoding is LATIN1/],

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Queryable, Migration } from '@postern/database';
+import { StartError } from '@postern/settings';
 import type { Ciphertext, SealingKeys } from './sealing-keys.js';
 import type { SecretFields } from './secret-fields.js';
 
@@ -37,6 +38,20 @@ export class SealedValues {
     );
     return new Map(rows.map((row) => [row.id, JSON.parse(this.keys.open(row, row.id)) as SecretFields]));
   }
+}
+
+/** With another installation's keys, a service would read nothing, and write secrets that no other replica can read. */
+export async function requireFittingKeys(database: Queryable, keys: SealingKeys): Promise<void> {
+  const [row] = await database.query<{ foreign: boolean }>(
+    `select exists (select from sealed_values)
+        and not exists (select from sealed_values where key_id = any ($1)) as "foreign"`,
+    [keys.ids],
+  );
+  if (!row?.foreign) return;
+  throw new StartError(
+    `POSTERN_DATABASE_URL: its secrets were sealed with other keys than those in ${keys.file}: ` +
+      'set POSTERN_DATA_DIR to the directory that belongs to this database, or use an empty database',
+  );
 }
 
 export async function writeSealedRows(

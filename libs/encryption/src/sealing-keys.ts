@@ -23,12 +23,16 @@ export class SealingKeys {
   private keys: [Key, ...Key[]];
   private modified: number | undefined;
 
-  constructor(private readonly file: string) {
+  constructor(readonly file: string) {
     this.keys = readKeys(file);
   }
 
   get currentId(): string {
     return this.read()[0].id;
+  }
+
+  get ids(): string[] {
+    return this.read().map(({ id }) => id);
   }
 
   /** `purpose` is authenticated along, so a ciphertext opens only for what it was made for. */

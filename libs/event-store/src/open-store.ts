@@ -1,6 +1,11 @@
 import { ALL_EVENTS } from '@postern/contracts';
 import { Database, schemaOf, migrate, onceDatabaseAnswers } from '@postern/database';
-import { SEALED_VALUES_MIGRATION, SealedValues, type SealingKeys } from '@postern/encryption';
+import {
+  requireFittingKeys,
+  SEALED_VALUES_MIGRATION,
+  SealedValues,
+  type SealingKeys,
+} from '@postern/encryption';
 import type { Logger, ServiceName } from '@postern/runtime';
 import { StartError } from '@postern/settings';
 import type { NatsConnection } from 'nats';
@@ -49,6 +54,7 @@ export async function openStore(options: StoreOptions) {
   await onceDatabaseAnswers(database, logger, async () => {
     await migrate(database, LOG_SCHEMA, LOG_MIGRATIONS);
     await migrate(database, database.schema, [SEALED_VALUES_MIGRATION, ...(storage.migrations ?? [])]);
+    await requireFittingKeys(database, keys);
     await reload().catch((error: unknown) => {
       throw error instanceof UnknownDataVersion ? new StartError(error.message) : error;
     });

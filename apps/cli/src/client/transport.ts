@@ -10,7 +10,13 @@ const MAX_RETRIES = 5;
 /** A longer `Retry-After`, as for a throttled login, is not waited for. */
 const MAX_WAIT_SECONDS = 10;
 
-type Options = Pick<Dispatcher.RequestOptions, 'method' | 'headers'> & { body?: string };
+/** The server takes it as the name of the field manager. */
+const USER_AGENT = 'postern';
+
+type Options = Pick<Dispatcher.RequestOptions, 'method'> & {
+  headers?: Record<string, string | string[] | undefined>;
+  body?: string;
+};
 
 /** An HTTPS client with one set of TLS options. It uses `HTTPS_PROXY` for every host except this machine. */
 export class Transport {
@@ -36,6 +42,7 @@ export class Transport {
       const response = await request(url, {
         ...options,
         ...TIMEOUTS,
+        headers: { 'user-agent': USER_AGENT, ...options.headers },
         dispatcher: this.dispatcherFor(hostname),
       });
       return { ...response, text: await response.body.text() };

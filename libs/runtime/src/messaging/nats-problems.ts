@@ -39,7 +39,7 @@ export function problemInConnecting(error: unknown): Problem {
     return permanent(`refuses keys/nats.creds: ${USE_OUR_CONFIGURATION} for this POSTERN_DATA_DIR`);
   if (UNTRUSTED.test(code))
     return permanent(
-      `has an untrusted certificate (${message}): use tls://, and set POSTERN_NATS_CA_FILE to its CA`,
+      `has an untrusted certificate (${message}): set POSTERN_NATS_CA_FILE to the CA that signed it, with a tls:// URL`,
     );
   if (code === 'ERR_TLS_CERT_ALTNAME_INVALID')
     return permanent(`has a certificate for another host (${message}): use a name that it lists`);
