@@ -169,6 +169,34 @@ export function fromFiles(stack) {
     expect([code, about('different')]).toEqual([3, ['User zed', 'Namespace meadow']]);
   });
 
+  it('hides no gain behind the name of a harmless role', async () => {
+    await create(stack.admin, binding('operators', 'cluster-admin', group('operators')));
+    const labels = { 'rbac.authorization.k8s.io/aggregate-to-edit': 'true' };
+    const items = [
+      storedGroup('operators', ['eve']),
+      binding('eve', 'basic-user', user('eve')),
+      role('metrics', [rule('get', 'nodes')], { labels }),
+      role('farm/view', [rule('*', 'secrets')]),
+      binding('farm/mal', 'Role/view', user('mal')),
+    ];
+    const input = JSON.stringify({ kind: 'List', items });
+    const { code, stdout } = await stack.admin.postern('import -f - --dry-run', { input });
+    const lines = stdout.split('\n').map((line) => line.replace(/ +/g, ' '));
+    expect(lines).toEqual(
+      expect.arrayContaining([
+        expect.stringMatching(/^create ClusterRole metrics, which adds to admin, .*edit$/),
+        '└─ + get on nodes',
+        'User eve (everywhere) + basic-user',
+        expect.stringContaining('User eve (everywhere) + * on *'),
+        'User mal farm + Role farm/view',
+        expect.stringContaining(
+          'Group operators: it also gets what ClusterRoleBinding operators already gives',
+        ),
+      ]),
+    );
+    expect([code, stdout.includes('Each new project')]).toEqual([3, false]);
+  });
+
   it('keeps the defaults, and says that the source had switched one off', async () => {
     const { code, about, written } = await asAdmin('--yes', [
       {

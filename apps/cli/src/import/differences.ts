@@ -17,7 +17,7 @@ import { effectiveRules, lacking, withParts } from './aggregation.js';
 import { accountProjectOf, isControlPlane, isDefault, isEveryone } from './control-plane.js';
 import type { Findings } from './findings.js';
 import { isOwnDefault, subjectKeysOf } from './merge.js';
-import { type Binding, isBinding, keyFor, keyOf, type ObjectSet, roleKeyOf } from './objects.js';
+import { type Binding, is, isBinding, keyFor, keyOf, type ObjectSet, roleKeyOf } from './objects.js';
 import type { Plan } from './plan.js';
 import type { Source } from './source.js';
 
@@ -69,33 +69,31 @@ function reportSubjects(binding: Binding, findings: Findings): void {
   }
 }
 
-/** A new user or project gets whatever is already granted to its name here. No what-if shows that as a gain. */
+/** A new user, group or project gets whatever is already granted to its name here, which the source did not give it. */
 function reportInherited({ steps, writes, here }: Plan, findings: Findings): void {
-  const imported = new Set(steps.map(({ key }) => key));
+  const imported = new Map(steps.map(({ key, wanted }) => [key, wanted]));
   const arriving = new Set(
     writes
       .filter(({ object, action }) => object.kind === User.kind || action === 'create')
       .map(({ key }) => key),
   );
-  const report = (holder: ApiObject, names: string[]) => {
-    if (imported.has(keyOf(holder))) return;
-    for (const name of new Set(names.filter((each) => arriving.has(each))))
-      findings.add('different', name, `it also gets what ${keyOf(holder)} already gives to that name here`);
-  };
-  for (const group of here.list(Group))
-    report(
-      group,
-      group.users.map((name) => keyFor(User, name)),
-    );
   // Those without a UID are the standard bindings of the new projects.
-  for (const binding of here.list(ClusterRoleBinding, RoleBinding).filter(({ metadata }) => metadata.uid)) {
-    const names = binding.subjects.flatMap((subject) => {
-      const project = accountProjectOf(subject);
-      if (project !== undefined) return keyFor(Namespace, project);
-      return subject.kind === User.kind ? keyFor(User, subject.name) : [];
-    });
-    report(binding, names);
+  for (const holder of here.list<ApiObject>(Group, ClusterRoleBinding, RoleBinding)) {
+    if (!holder.metadata.uid) continue;
+    const expected = new Set(namedBy(imported.get(keyOf(holder))));
+    for (const name of new Set(namedBy(holder).filter((each) => arriving.has(each) && !expected.has(each))))
+      findings.add('different', name, `it also gets what ${keyOf(holder)} already gives to that name here`);
   }
+}
+
+/** The keys of the users, groups and projects that a group or a binding gives something to. */
+function namedBy(holder: ApiObject | undefined): string[] {
+  if (holder && is(Group, holder)) return holder.users.map((name) => keyFor(User, name));
+  if (!holder || !isBinding(holder)) return [];
+  return holder.subjects.map((subject) => {
+    const project = accountProjectOf(subject);
+    return project === undefined ? keyFor(subject, subject.name) : keyFor(Namespace, project);
+  });
 }
 
 function reportRemovedSubjects(binding: Binding, theirs: Binding, findings: Findings): void {

@@ -1,11 +1,12 @@
 import { type AccessChange, ANNOTATIONS, Group, GROUPS, Namespace, subjectOfUser } from '@postern/api';
-import { SYSTEM_PROJECTS, type TimedRule } from '@postern/api';
+import { ClusterRole, type PolicyRule, Role, SYSTEM_PROJECTS } from '@postern/api';
 import { abbreviate, describeRule, describeSubject, shortTime } from '../reviews/format.js';
 import { accessTree } from '../reviews/what-if.js';
 import { formatTable } from '../terminal/table.js';
 import { formatTree } from '../terminal/tree.js';
+import { effectiveRules, lacking } from './aggregation.js';
 import { subjectKeysOf } from './merge.js';
-import { type Binding, isBinding, type ObjectSet } from './objects.js';
+import { type Binding, isBinding, keyFor, type ObjectSet } from './objects.js';
 import type { Plan, Step } from './plan.js';
 import { isStandard } from './project-defaults.js';
 
@@ -29,13 +30,21 @@ function addedBy({ object, existing }: Step): Binding[] {
   return [{ ...object, subjects: object.subjects.filter((_, index) => !before.has(keys[index] ?? '')) }];
 }
 
-/** By row, the roles that these bindings give. */
-function rolesIn(bindings: readonly Binding[], outcome: ObjectSet): Map<string, Set<string>> {
-  const roles = new Map<string, Set<string>>();
-  const add = (key: string, role: string) => roles.set(key, (roles.get(key) ?? new Set<string>()).add(role));
+/** By row, the roles that these bindings give, each with its rules. */
+function rolesIn(bindings: readonly Binding[], outcome: ObjectSet): Map<string, Map<string, PolicyRule[]>> {
+  const clusterRules = effectiveRules(outcome.list(ClusterRole));
+  const roles = new Map<string, Map<string, PolicyRule[]>>();
   for (const { subjects, roleRef, metadata } of bindings) {
+    const isLocal = roleRef.kind === Role.kind;
+    const rules = isLocal
+      ? outcome.find(Role, roleRef.name, metadata.namespace)?.rules
+      : clusterRules.get(roleRef.name);
+    const add = (key: string, role: string) =>
+      roles.set(key, (roles.get(key) ?? new Map<string, PolicyRule[]>()).set(role, rules ?? []));
+    // A project's own role may be called `view` too.
+    const named = isLocal ? keyFor(Role, roleRef.name, metadata.namespace) : roleRef.name;
     const expiry = metadata.annotations?.[ANNOTATIONS.expiresAt];
-    const role = expiry ? `${roleRef.name} until ${shortTime(expiry)}` : roleRef.name;
+    const role = expiry ? `${named} until ${shortTime(expiry)}` : named;
     for (const subject of subjects) {
       add(rowKey(subject, metadata.namespace), role);
       const members = subject.kind === 'Group' ? outcome.find(Group, subject.name)?.users : undefined;
@@ -49,7 +58,7 @@ function rolesIn(bindings: readonly Binding[], outcome: ObjectSet): Map<string, 
   return roles;
 }
 
-const summarize = (rules: readonly TimedRule[]) =>
+const summarize = (rules: readonly PolicyRule[]) =>
   rules
     .slice(0, 1)
     .map((rule) => describeRule(rule, 2))
@@ -67,18 +76,26 @@ export function formatGains(changes: readonly AccessChange[], plan: Plan, verbos
   if (changes.length === 0) return 'Nobody would gain or lose a right.';
   if (verbose) return changes.map((change) => formatTree(accessTree(change))).join('\n\n');
 
-  const isNew = (project?: string) => project !== undefined && !here.find(Namespace, project);
+  const created = new Set(writes.filter(({ action }) => action === 'create').map(({ key }) => key));
+  const isNew = (project = '') => created.has(keyFor(Namespace, project));
   const standard = [...here.values()]
     .filter(isBinding)
     .filter((each) => isStandard(each) && isNew(each.metadata.namespace));
   const [granted, usual] = [rolesIn(writes.flatMap(addedBy), outcome), rolesIn(standard, outcome)];
+  const rulesOf = (key: string) =>
+    [granted, usual].flatMap((each) => [...(each.get(key)?.values() ?? [])].flat());
   const rows = changes.flatMap((change) => {
     const { subject, namespace, gained, lost } = change;
     const key = rowKey(subject, namespace);
-    const roles = [...(granted.get(key) ?? [])].join('; ');
+    const roles = [...(granted.get(key)?.keys() ?? [])].join('; ');
     const isUsual = usual.has(key) || (subject.kind === 'Group' && DEDICATED_ADMINS.includes(subject.name));
     if (!roles && isUsual && isNew(namespace)) return [];
-    const gains = gained.length > 0 ? [`+ ${roles || summarize(gained)}`] : [];
+    // A new binding is not the only way to gain: a group or a role that is bound here may change too.
+    const accounts = { kind: 'Group', name: `${GROUPS.serviceAccounts}:${subject.namespace ?? ''}` } as const;
+    const explained = [key, rowKey(subject), rowKey(accounts, namespace)].flatMap(rulesOf);
+    const others = roles ? lacking(explained, gained) : gained;
+    const gains =
+      gained.length > 0 ? [roles, summarize(others)].filter(Boolean).map((text) => `+ ${text}`) : [];
     const losses = lost.length > 0 ? [`- ${summarize(lost)}`] : [];
     return [...gains, ...losses].map((text) => [
       holderOf(change, outcome),

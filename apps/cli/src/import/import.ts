@@ -106,7 +106,7 @@ function printSections(sections: string[]): void {
 function printPreview(plan: Plan, changes: AccessChange[], findings: Findings, verbose: boolean): void {
   printSections([
     formatCounts(plan.steps),
-    formatWrites(plan.steps, verbose),
+    formatWrites(plan, verbose),
     formatGains(changes, plan, verbose),
     formatFindings(findings.all, verbose),
   ]);

@@ -1,12 +1,13 @@
-import { type ApiObject, Group, Identity, User } from '@postern/api';
+import { isDeepStrictEqual } from 'node:util';
+import { type ApiObject, ClusterRole, Group, Identity, User } from '@postern/api';
 import { describeRule } from '../reviews/format.js';
 import { formatTable } from '../terminal/table.js';
 import { formatTree, type Tree } from '../terminal/tree.js';
-import { lacking } from './aggregation.js';
+import { effectiveRules, lacking, withParts } from './aggregation.js';
 import type { Finding, Level } from './findings.js';
 import { subjectKeysOf } from './merge.js';
 import { IMPORTED_KINDS, is, isBinding, isRole } from './objects.js';
-import type { Step } from './plan.js';
+import type { Plan, Step } from './plan.js';
 
 const MAX_LISTED = 20;
 const HEADINGS: Record<Level, string> = {
@@ -50,14 +51,42 @@ function contentOf(object: ApiObject | undefined, other: ApiObject | undefined):
 const detailsOf = ({ object, existing }: Step) =>
   changedIn(contentOf(existing, object), contentOf(object, existing));
 
-/** Updates are always listed, because they change what others rely on. */
-export function formatWrites(steps: readonly Step[], verbose: boolean): string {
-  const trees = steps
-    .filter(({ action }) => action === 'update' || verbose)
-    .map((step) => ({
-      label: `${step.action} ${step.key}`,
-      children: detailsOf(step).map((label) => ({ label })),
-    }));
+/** The new parts of the aggregated roles that exist here, with the roles that each one widens. */
+function widenedBy({ here, outcome, writes }: Plan) {
+  const roles = outcome.list(ClusterRole);
+  const [before, after] = [effectiveRules(here.list(ClusterRole)), effectiveRules(roles)];
+  const wholes = roles
+    .filter(({ aggregationRule, metadata }) => aggregationRule && before.has(metadata.name))
+    .map((role) => ({ name: role.metadata.name, parts: withParts([role], roles) }));
+  return new Map(
+    writes.flatMap((step) => {
+      const { object } = step;
+      if (!is(ClusterRole, object)) return [];
+      const rules = after.get(object.metadata.name) ?? [];
+      const names = wholes
+        .filter(({ name, parts }) => parts.has(object) && lacking(before.get(name) ?? [], rules).length > 0)
+        .map(({ name }) => name);
+      return names.length > 0 ? [[step, { names, rules }]] : [];
+    }),
+  );
+}
+
+/** Updates and new parts of roles are always listed, because they change what others rely on. */
+export function formatWrites(plan: Plan, verbose: boolean): string {
+  const widened = widenedBy(plan);
+  const trees = plan.steps
+    .filter((step) => step.action === 'update' || widened.has(step) || verbose)
+    .map((step) => {
+      const { names, rules = [] } = widened.get(step) ?? {};
+      // A label is enough to make an unchanged rule a part of another role.
+      const isNewPart =
+        names && !isDeepStrictEqual(step.existing?.metadata.labels, step.object.metadata.labels);
+      const details = isNewPart ? rules.map((rule) => `+ ${describeRule(rule)}`) : [];
+      return {
+        label: `${step.action} ${step.key}${names ? `, which adds to ${names.join(', ')}` : ''}`,
+        children: [...new Set([...details, ...detailsOf(step)])].map((label) => ({ label })),
+      };
+    });
   return trees.map(formatTree).join('\n');
 }
 
