@@ -42,6 +42,11 @@ it.each([
   expect(() => policyOf(parameters)).toThrow(problem);
 });
 
+it('warns that a CA without a mode does not prevent plain text', () => {
+  expect(policyOf('', { PGSSLROOTCERT: 'ca.crt' }).warning).toContain('may connect without TLS');
+  expect(policyOf('').warning).toBeUndefined();
+});
+
 it('finds the CA in ~/.postgresql', async () => {
   const HOME = await mkdtemp(join(tmpdir(), 'postern-home-'));
   const sslrootcert = join(HOME, '.postgresql', 'root.crt');

@@ -26,7 +26,7 @@ export interface TlsPolicy {
   files: Pick<TlsParameters, 'sslrootcert' | 'sslcrl' | 'sslcert' | 'sslkey' | 'sslpassword'>;
   direct?: boolean;
   channelBinding?: string;
-  /** Set where the mode checks less than it did in version 0.1, which read every mode as `verify-full`. */
+  /** Set where a named mode or CA may seem to check more than it does. Version 0.1 read every mode as `verify-full`. */
   warning?: string;
 }
 
@@ -65,7 +65,9 @@ export function tlsPolicyOf(given: TlsParameters, host: string, { HOME }: Enviro
     throw new WrongSetting(`sslnegotiation=direct cannot fall back to plain text: use sslmode=verify-full`);
 
   const verifies = verificationOf(effective, files.sslrootcert !== undefined);
-  return { attempts, verifies, files, direct, channelBinding, warning: mode && warningFor(mode, verifies) };
+  // Whoever provides a CA expects a check, even without naming a mode.
+  const warning = (mode ?? files.sslrootcert) && warningFor(effective, verifies);
+  return { attempts, verifies, files, direct, channelBinding, warning };
 }
 
 function verificationOf(mode: Mode, hasRoots: boolean): TlsPolicy['verifies'] {
