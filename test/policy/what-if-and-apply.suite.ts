@@ -129,6 +129,36 @@ export function whatIfAndApply(stack) {
       await expectBoth(uma, [['created', role('weir/owned', [], { ownerReferences })]]);
     });
 
+    it('on objects that are hidden in another kind', async () => {
+      const hidden = (name) => JSON.stringify(binding(`weir/${name}`, 'view', user('ivy')));
+      const cover = 'apiVersion: v1\nkind: ConfigMap\n';
+      await expectBoth(uma, [
+        ['created', `${cover}items: [${hidden('listed')}]\n`],
+        ['created', `${cover}<<: ${hidden('merged')}\n`],
+        ['created', `${cover}# a comment\u2028<<: ${hidden('commented')}\n`],
+      ]);
+    });
+
+    it('with a server-side apply, or names what that would remove', async () => {
+      const folderWith = (expiry) =>
+        folderOf({ 'a.yaml': stringify(binding('weir/ssa', 'view', user('ida'), expiry)) });
+      const [expiring, permanent] = [await folderWith('2080'), await folderWith()];
+      await uma.kubectl(`apply --server-side -f ${expiring}`);
+      const { objects } = await whatIf(uma, `-f ${expiring} -f ${permanent}`);
+      const [alone] = (await whatIf(uma, `-f ${permanent}`)).objects;
+      // After a client-side apply, the next one removes the expiry too.
+      expect(objects.map(({ outcome, message }) => [outcome, message])).toEqual([
+        ['unchanged', undefined],
+        ['updated', undefined],
+      ]);
+      expect(alone.message).toContain('may also remove metadata.annotations.postern.io/expires-at:');
+
+      await uma.kubectl(`apply --server-side -f ${permanent}`);
+      expect(
+        (await read(uma, `${RBAC}/namespaces/weir/rolebindings/ssa`)).metadata.annotations,
+      ).toBeUndefined();
+    });
+
     it('on the check that its own annotation causes, and on -n', async () => {
       const strong = binding('weir/strong', 'cluster-admin', user('xan'));
       await create(stack.admin, strong);

@@ -1,9 +1,10 @@
 import { isJsonObject, isStatusError, unpackLists } from '@postern/api';
 import { decodeText } from '@postern/files';
-import { type Document, isMap, isScalar, parseAllDocuments, type Tags } from 'yaml';
+import { type Document, isMap, isScalar } from 'yaml';
 import { parseJson } from '../client/transport.js';
 import { CommandError } from '../command-error.js';
 import { warn } from '../terminal/print.js';
+import { isSkippedByKubectl, parseAsKubectl } from './kubectl-yaml.js';
 import { describeSyntaxError } from './syntax-errors.js';
 
 type Body = Record<string, unknown>;
@@ -17,17 +18,6 @@ export interface Manifest {
 
 /** Decides by `apiVersion` and `kind` alone. No mistake in an unwanted object is an error. */
 export type IsWanted = (type: Body) => boolean;
-
-/** kubectl reads YAML 1.1, in which `yes` is a boolean. It keeps dates and times as text, and the last of two keys. */
-const AS_KUBECTL = {
-  version: '1.1',
-  uniqueKeys: false,
-  logLevel: 'error',
-  customTags: (tags: Tags) =>
-    tags.filter(
-      (tag) => typeof tag === 'string' || !(tag.tag.endsWith(':timestamp') || tag.format === 'TIME'),
-    ),
-} as const;
 
 /** The objects in a file, with Lists unpacked. Its error messages never quote the file, which may hold a Secret. */
 export function parseManifests(bytes: Buffer, file: string, isWanted: IsWanted): Manifest[] {
@@ -66,13 +56,20 @@ function jsonDocuments(text: string): unknown[] | undefined {
 }
 
 function yamlDocuments(text: string, file: string, isWanted: IsWanted): unknown[] {
-  const documents: Document.Parsed[] = parseAllDocuments(text, AS_KUBECTL);
+  const documents = parseAsKubectl(text);
   const concerns = (type: Body) => String(type.kind).endsWith('List') || isWanted(type);
   return documents.map((document, index) => {
     const header = headerOf(document);
-    const isOther = header !== undefined && !concerns(header);
+    const isOther = header !== undefined && !concerns(header) && !mayBeAnother(document);
     const [error] = document.errors;
-    if (!error) return isOther ? header : valueOf(document, placeOf(index, file));
+    if (!error) {
+      if (isOther) return header;
+      const place = placeOf(index, file);
+      const value = valueOf(document, place);
+      if (value !== null && isSkippedByKubectl(text, document, documents[index - 1]))
+        throw new CommandError(`kubectl would not read ${place}: put a line with only --- before it`);
+      return value;
+    }
 
     const problem = describeSyntaxError(error, text, file);
     // The mistake may hide the start of another object.
@@ -91,6 +88,11 @@ function textAt(node: unknown, name: string): string | undefined {
   const value = lastValueOf(node, name);
   return isScalar(value) && typeof value.value === 'string' ? value.value : undefined;
 }
+
+/** A merge or an alias as a key can replace the kind, and kubectl takes any object with `items` for a List. */
+const mayBeAnother = ({ contents }: Document.Parsed) =>
+  isMap(contents) &&
+  contents.items.some(({ key }) => !isScalar(key) || typeof key.value === 'symbol' || key.value === 'items');
 
 /** The type and the name, read without converting the rest. */
 function headerOf({ contents }: Document.Parsed) {

@@ -27,6 +27,19 @@ it('reads YAML as kubectl does', () => {
   expect(bodies('kind: Deployment\nspec: {}\nkind: Role')).toEqual([{ kind: 'Role', spec: {} }]);
 });
 
+it.each([
+  ['in the items of any kind', 'kind: Job\nitems: [{ items: [{ kind: Role }] }]'],
+  ['in a merge after the kind', 'kind: Job\n<<: { kind: Role }'],
+  ['in a merge within a merge', '<<: { kind: Job, <<: [{ kind: Role }, { kind: Job }] }'],
+  ['under an alias as a key', 'a: &k kind\nkind: Job\n*k : Role'],
+  ['under a key in base64', 'kind: Job\n!!binary a2luZA==: Role'],
+  ['after a line separator in a comment', 'kind: Job # a\u2028kind: Role'],
+  ['after a next-line character in a comment', 'kind: Job # a\u0085kind: Role'],
+  ['before a separator that looks like a key', 'kind: Role\n---#a: b\nkind: Job'],
+])('finds the object that kubectl finds %s', (_, text) => {
+  expect(bodies(text)[0].kind).toBe('Role');
+});
+
 it('unpacks Lists, and says where each item is', () => {
   expect(parse('kind: List\nitems:\n---\napiVersion: x/v1\nkind: RoleList\nitems: [{ a: 1 }]')).toEqual([
     { body: { apiVersion: 'x/v1', kind: 'Role', a: 1 }, source: 'items[0] in document 2 of f' },
@@ -60,6 +73,14 @@ it.each([
   [
     'kind: Job\nname: "s3cret\nkind: Role',
     'line 3 of f is not valid YAML: a quote, a comma, a colon or a bracket is missing',
+  ],
+  [
+    'kind: Role\n...\nkind: Role',
+    'kubectl would not read document 2 of f: put a line with only --- before it',
+  ],
+  [
+    'kind: Role\u2028---\nkind: Role',
+    'kubectl would not read document 2 of f: put a line with only --- before it',
   ],
   ['kind: Role\n---\n- s3cret', 'document 2 of f is not an object with a kind'],
   ['kind: List\nitems: [s3cret]', 'items[0] in document 1 of f is not an object with a kind'],

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { ANNOTATIONS, type ApiObject, type Kind, LIMITS } from '@postern/api';
 import { applyPatch, badRequest, isJsonObject } from '@postern/api';
 import { metadataOf } from '@postern/resources';
+import { serverSideWarning } from './server-side-apply.js';
 
 type Body = Record<string, unknown>;
 
@@ -48,10 +49,9 @@ export function applied(kind: Kind, current: ApiObject | undefined, manifest: Bo
   const fits = Buffer.byteLength(text) <= LIMITS.annotationBytes;
   const recorded = isDeepStrictEqual(last, configuration) ? lastText : text;
   const wanted = withLastApplied(configuration, fits ? recorded : undefined);
-  return {
-    body: current ? applyPatch(kind, current, 'merge', patchFrom(last, wanted)) : wanted,
-    message: fits ? undefined : TOO_LARGE,
-  };
+  const body = current ? applyPatch(kind, current, 'merge', patchFrom(last, wanted)) : wanted;
+  const warnings = [!fits && TOO_LARGE, serverSideWarning(current, manifest, body)];
+  return { body, message: warnings.filter(Boolean).join('; ') || undefined };
 }
 
 /** A new annotation of kubectl's is no news to anyone. */

@@ -74,7 +74,7 @@ export class DryRun {
         ? applied(served, shown, manifest.body)
         : { body: manifest.body, message: undefined };
     // kubectl sends no empty patch.
-    if (action === 'apply' && isDeepStrictEqual(body, shown)) return { outcome: 'unchanged' };
+    if (action === 'apply' && isDeepStrictEqual(body, shown)) return { outcome: 'unchanged', message };
 
     const change = action === 'apply' ? 'patch' : 'update';
     this.require(writer, previous ? change : 'create', served, manifest);

@@ -38,9 +38,17 @@ export function identityOf({ apiVersion, kind, metadata }: JsonObject) {
   return { apiVersion: textOf(apiVersion), kind: textOf(kind), name };
 }
 
+/** kubectl applies the `items` of any kind, even of a ConfigMap. */
+const isListToKubectl = ({ kind, items }: JsonObject) =>
+  textOf(kind).endsWith('List') || (isList(items) && items.some(isJsonObject));
+
 /** The object itself, or the items of a List, each with its path. */
-export function* unpackLists(body: unknown, path: string, depth = 0): Generator<[unknown, string]> {
-  const items = isJsonObject(body) && textOf(body.kind).endsWith('List') ? body.items : undefined;
+export function* unpackLists(
+  body: unknown,
+  path: string,
+  depth = 0,
+): Generator<[unknown, string], void, void> {
+  const items = isJsonObject(body) && isListToKubectl(body) ? body.items : undefined;
   if (!isJsonObject(body) || (items !== null && !isList(items))) return yield [body, path];
   if (depth === MAX_LIST_DEPTH) throw badRequest(`Lists are nested more than ${MAX_LIST_DEPTH} deep`);
   // The items of a RoleList, as the API sends it, do not repeat their type.
