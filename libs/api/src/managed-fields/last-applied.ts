@@ -26,7 +26,7 @@ export function lastAppliedPathsOf(kind: Kind, stored: ApiObject): Set<FieldPath
     const sent: unknown = JSON.parse(text);
     if (!isJsonObject(sent) || hasTooManyFields(kind, sent)) return new Set();
     const { name, namespace } = stored.metadata;
-    const metadata = { ...(sent.metadata as object), name, namespace };
+    const metadata = { ...(isJsonObject(sent.metadata) && sent.metadata), name, namespace };
     const { object } = parseObject(kind, { ...sent, metadata }, { fieldValidation: 'Ignore' });
     const changed = changedPaths(fieldValuesOf(kind, toStored(kind, object)), fieldValuesOf(kind, stored));
     const paths = appliedPathsOf(kind.normalizeApplied?.(sent) ?? sent, shapeOf(kind));
