@@ -14,6 +14,8 @@ export interface Reconciler {
   /** Its checkpoint is stored under this name, so a released name must not change. */
   readonly name: string;
   readonly triggers?: readonly Trigger[];
+  /** How many keys are reconciled at once, if the default does not suit. */
+  readonly concurrency?: number;
   /** The keys to look at when the service starts. Without it, the triggers get every event since a checkpoint. */
   initialKeys?(): Iterable<string> | Promise<Iterable<string>>;
   /** In place of triggers and initial keys: finds the keys of the next events since the checkpoint, with a query. */

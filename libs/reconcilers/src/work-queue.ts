@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { isStatusError } from '@postern/api';
 import type { Logger } from '@postern/runtime';
 import PQueue from 'p-queue';
@@ -14,7 +15,7 @@ const MAX_DELAY_MS = 24 * 3_600_000;
 export class WorkQueue<Since> {
   /** The keys that have not been reconciled since they were added, oldest first, each with the cursor of its first trigger. */
   readonly unfinished = new Map<string, Since>();
-  private readonly queue = new PQueue({ concurrency: CONCURRENCY });
+  private readonly queue: PQueue;
   private readonly states = new Map<string, 'queued' | 'running' | 'stale'>();
   private readonly timers = new Map<string, NodeJS.Timeout>();
   private readonly failures = new Map<string, number>();
@@ -23,7 +24,11 @@ export class WorkQueue<Since> {
   constructor(
     private readonly reconciler: Reconciler,
     private readonly logger: Logger,
-  ) {}
+  ) {
+    const { concurrency = CONCURRENCY } = reconciler;
+    this.queue = new PQueue({ concurrency });
+    setMaxListeners(concurrency, this.stopping.signal);
+  }
 
   add(key: string, since: Since): void {
     if (!this.unfinished.has(key)) this.unfinished.set(key, since);
