@@ -119,6 +119,18 @@ export function owners(stack) {
       await eventually(async () => expect(await Promise.all(dependents.map(stateOf))).toEqual(expected));
     });
 
+    it('of all its owners in one request changes a dependent only once', async () => {
+      const owners = await Promise.all(
+        ['a', 'b', 'c', 'd'].map((name) =>
+          make({ ...map(''), metadata: { ...map(`joint-${name}`).metadata, labels: { set: 'joint' } } }),
+        ),
+      );
+      await make(ownedBy(map('of-joint'), ...owners));
+      await olga.delete(`${collectionOf(owners[0])}?labelSelector=set=joint`, FOREGROUND);
+      const rows = await stack.sql("select event from log.events where name = 'of-joint' order by position");
+      expect(rows.map(({ event }) => JSON.parse(event).data.change)).toEqual(['created', 'deleted']);
+    });
+
     it('follows a reference that was applied, and applied again', async () => {
       const owner = await make(map('chart'));
       const dependent = ownedBy(core('Secret', 'of-chart'), owner);
@@ -177,6 +189,16 @@ export function owners(stack) {
       await eventually(async () => (await stateOf(ofSecond)) === 'gone');
       expect([await stateOf(secret), await stateOf(ofThird)]).toEqual([[], ['reused']]);
     });
+  });
+
+  it('does not count what an earlier project of the name held, in the deletion of a collection', async () => {
+    await newProject(stack.admin, 'handed-on');
+    const earlier = await make({ ...map(''), metadata: { name: 'merger', namespace: 'handed-on' } });
+    await stack.admin.delete(`${PROJECTS}/handed-on`);
+    await eventually(async () => (await stack.admin.get(`${PROJECTS}/handed-on`)).status === 404);
+    await newProject(olga, 'handed-on');
+    const query = `resourceVersion=${earlier.metadata.resourceVersion}&dryRun=All`;
+    expect((await olga.delete(`${collectionOf(earlier)}?${query}`)).status).toBe(410);
   });
 
   describe('a reference has no effect', () => {
@@ -281,8 +303,19 @@ export function owners(stack) {
       await remove(owners[0]);
       expect(responses.map(warningOf)).toEqual(responses.map(() => expect.stringContaining('only until')));
       await sleep(expiresAt - Date.now() + 10);
-      await Promise.all([remove(owners[1]), remove(owners[2])]);
+      const late = await Promise.all([remove(owners[1]), remove(owners[2])]);
+      expect(late.map(warningOf)).toEqual(late.map(() => expect.stringContaining('no longer allowed: 1')));
       expect(await Promise.all(dependents.map(stateOf))).toEqual(['gone', [], []]);
+    });
+
+    it('limits the effect of the remaining references to its own time, if it was used to remove one', async () => {
+      const owners = [await make(map('left')), await make(map('right'))];
+      const dependent = await make(ownedBy(map('narrowed'), ...owners));
+      const nina = await member('nina', 'admin', Date.parse('2100-01-01T00:00:00Z'));
+      expect(warningOf(await nina.patch(pathOf(dependent), owning(owners[0])))).toContain('only until 2100');
+      expect((await lastEventOf(dependent)).data.owners).toMatchObject([
+        { expiresAt: '2100-01-01T00:00:00Z' },
+      ]);
     });
 
     it('must still be held if the owner is cluster-wide, which someone who has left may delete', async () => {

@@ -1,5 +1,13 @@
 import { setImmediate as nextImmediate } from 'node:timers/promises';
-import { notFound, storedKindOf, success, type ApiObject, type Kind } from '@postern/api';
+import {
+  Namespace,
+  notFound,
+  StatusError,
+  storedKindOf,
+  success,
+  type ApiObject,
+  type Kind,
+} from '@postern/api';
 import type { PosternEvent, RequestContext, ResourceCommand, ResourceReply } from '@postern/contracts';
 import { selectionQuery, type UnitOfWork, type EventStore } from '@postern/event-store';
 import { deletedList } from './deleted-list.js';
@@ -45,6 +53,8 @@ export async function removeMatching(
   const query = selectionQuery(store.tableOf(storedKind), kind, command);
   const { limit, position = Infinity } = command.deleteOptions ?? {};
   const snapshot = store.snapshot(Math.min(position, store.snapshot().at.position));
+  if (command.namespace && position !== Infinity)
+    await requireSameProject(store, command.namespace, position);
   const all = await snapshot.rows(query);
   const matching = all.slice(0, limit);
   const selected = {
@@ -76,6 +86,15 @@ export async function removeMatching(
     }
   }
   return reply;
+}
+
+/** The reply counts what the selectors match, and a right in a project does not apply to an earlier one of its name. */
+async function requireSameProject(store: EventStore, name: string, position: number): Promise<void> {
+  const now = store.snapshot();
+  if (position >= now.at.position) return;
+  const then = await store.snapshot(position).get(Namespace, name);
+  if (then && then.metadata.uid !== (await now.get(Namespace, name))?.metadata.uid)
+    throw new StatusError('Expired', `too old resource version: ${position}; list again`);
 }
 
 /** A batch may delete the very binding that allowed the request, which is no reason to stop. */

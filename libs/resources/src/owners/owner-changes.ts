@@ -15,6 +15,8 @@ export const identityOf = ({ apiVersion, kind, name, uid }: OwnerReference) =>
 interface OwnerChanges {
   added: ReadonlySet<OwnerReference>;
   hasRemovals: boolean;
+  /** Whether a reference is removed while another stays in effect. */
+  narrows: boolean;
   /** Whether the writer must be allowed to delete the object, because the deletion of an owner then could. */
   needsDeleteRight: boolean;
 }
@@ -49,6 +51,7 @@ export function checkOwnerChanges(
   return {
     added: new Set(added),
     hasRemovals,
+    narrows,
     needsDeleteRight: kind !== Namespace && (added.length > 0 || narrows),
   };
 }

@@ -57,7 +57,7 @@ export class OwnerDeletion {
         first ??= own;
         if (first.kind !== own.kind || !isDeepStrictEqual(first.user, own.user)) return;
         this.delete(uow, dependent);
-      } else if (dependent) this.release(uow, dependent);
+      } else if (dependent && !this.hasLaterDeletion(uow, dependent)) this.release(uow, dependent);
       settled.add(key);
     });
     return keys.filter((key) => !settled.has(key));
@@ -79,8 +79,7 @@ export class OwnerDeletion {
   }
 
   private isDue(uow: UnitOfWork, { object, link }: Dependent): boolean {
-    const { time, data } = this.event;
-    if (data.propagationPolicy === 'Orphan' || hasExpired(link, Date.parse(time))) return false;
+    if (this.event.data.propagationPolicy === 'Orphan') return false;
     const { ownerReferences = [] } = object.metadata;
     return !ownerReferences.some((other) => other.uid !== link.uid && this.outlives(uow, other, object));
   }
@@ -99,10 +98,26 @@ export class OwnerDeletion {
     return uow.prepared(`owner ${owner.subject}`, uidThen) === reference.uid;
   }
 
+  /** Whether another owner has been deleted since. That deletion removes this reference too, which saves an event. */
+  private hasLaterDeletion(uow: UnitOfWork, { object, link }: Dependent): boolean {
+    const { metadata } = object;
+    return (metadata.ownerReferences ?? []).some((other) => {
+      const owner = ownerOf(other, metadata);
+      if (other.uid === link.uid || 'problem' in owner || !linkOf(other, metadata, ownerLinksOf(object)))
+        return false;
+      return (
+        uow.liveUid(owner.kind, other.name, owner.namespace) !== other.uid &&
+        this.outlives(uow, other, object)
+      );
+    });
+  }
+
   /** The guards run again, because the object, or what it gives access to, may have changed since the reference was set. */
   private delete(uow: UnitOfWork, dependent: Dependent): void {
     const { kind, object, link } = dependent;
     const { requestId = '', object: owner } = this.event.data;
+    if (hasExpired(link, Date.parse(this.event.time)))
+      throw forbidden(kind, object.metadata.name, `${PREFACE}: their right expired at ${link.expiresAt}`);
     const user = owner.metadata.namespace ? link.setBy : this.requireStillAllowed(uow, dependent);
     const context = { requestId, position: uow.position, user };
     removeDependent(kind, this.services.resources.hooksOf(kind), { context, object }, uow, PREFACE);

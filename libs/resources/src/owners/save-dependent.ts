@@ -29,7 +29,7 @@ export function saveWithOwners(
   const { name, namespace, ownerReferences: references = [] } = metadata;
   const stored = uow.get(storedKind, name, namespace);
   const links = stored ? ownerLinksOf(stored) : [];
-  const { added, hasRemovals, needsDeleteRight } = checkOwnerChanges(storedKind, object, stored);
+  const { added, hasRemovals, narrows, needsDeleteRight } = checkOwnerChanges(storedKind, object, stored);
   const finalizers = new Set(previous?.metadata.finalizers);
   if (metadata.finalizers?.some((finalizer) => !finalizers.has(finalizer)))
     warn('metadata.finalizers is stored, but Postern never delays a deletion for a finalizer');
@@ -41,9 +41,10 @@ export function saveWithOwners(
     const outcome = added.has(reference)
       ? newLink(storedKind, reference, metadata, context, uow)
       : keptLink(storedKind, reference, metadata, links, uow.now);
-    return { reference, outcome };
+    const restsOnWriter = narrows || added.has(reference);
+    return { reference, outcome: restsOnWriter ? withinRight(outcome, context) : outcome };
   });
-  const effective = [...new Set(outcomes.flatMap(({ outcome }) => ('problem' in outcome ? [] : outcome)))];
+  const effective = outcomes.flatMap(({ outcome }) => ('problem' in outcome ? [] : outcome));
   if (needsDeleteRight) requireDeletable(kind, hooks, write, uow);
   if (added.size > 0 || hasRemovals) uow.setOwnerLinks(storedKind, metadata, requireSmall(effective));
 
@@ -71,7 +72,7 @@ function newLink(
   kind: Kind,
   reference: OwnerReference,
   dependent: ObjectMeta,
-  { user, authorization }: RequestContext,
+  { user }: RequestContext,
   uow: UnitOfWork,
 ): Outcome {
   const owner = storableOwner(kind, reference, dependent);
@@ -80,11 +81,17 @@ function newLink(
   // One message for both, or it would tell anyone which names exist.
   if (uow.liveUid(owner.kind, name, owner.namespace) !== uid)
     return { problem: 'there is no such object with that UID' };
+  return { subject: owner.subject, uid, since: uow.position, setBy: user };
+}
+
+/** A link lasts no longer than the writer's right to delete the object. */
+function withinRight(outcome: Outcome, { authorization }: RequestContext): Outcome {
+  if ('problem' in outcome) return outcome;
   const right = authorization?.deletion;
   if (!right || 'denial' in right)
     return { problem: 'an older gateway could not check your right to set it' };
-  const expiresAt = right.expiresAt === NEVER ? undefined : timestamp(right.expiresAt);
-  return { subject: owner.subject, uid, since: uow.position, setBy: user, expiresAt };
+  if (right.expiresAt === NEVER || hasExpired(outcome, right.expiresAt)) return outcome;
+  return { ...outcome, expiresAt: timestamp(right.expiresAt) };
 }
 
 function keptLink(

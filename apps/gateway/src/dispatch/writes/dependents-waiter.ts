@@ -20,12 +20,13 @@ export class DependentsWaiter {
   ) {}
 
   async after(requestId: string, deletion: () => Promise<ResourceReply>): Promise<ResourceReply> {
-    const progress = { lastDeletion: 0, refusals: 0 };
+    const progress = { hasDeleted: false, lastDeletion: 0, refusals: 0 };
     // The deletion of a dependent carries the id of the request that deleted its owner.
     const unsubscribe = this.view.subscribe({
       applied(events) {
         for (const { data } of events) {
           if (data.requestId !== requestId) continue;
+          if (data.change === 'deleted' || data.object.metadata.deletionTimestamp) progress.hasDeleted = true;
           if (data.propagationPolicy) progress.lastDeletion = data.position;
           if (data.cause?.refusal) progress.refusals++;
         }
@@ -37,6 +38,8 @@ export class DependentsWaiter {
       const warnings = [...(reply.warnings ?? [])];
       if (!(await this.settles(requestId, progress)))
         warnings.push('the deletion is stored, but Postern is still working on the dependents');
+      if (progress.hasDeleted && progress.lastDeletion === 0)
+        warnings.push('a replica of version 0.1 made this deletion, so any dependents stay as they are');
       if (progress.refusals > 0)
         warnings.push(
           `dependents that were kept, since their deletion is no longer allowed: ${progress.refusals}`,
