@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { needs } from '@postern/testing';
 import { stringify } from 'yaml';
 import { RBAC, account, answer, binding, create, newProject, pathOf, read } from './objects.js';
-import { role, rule, storedGroup, user } from './objects.js';
+import { EXPIRES_AT, role, rule, storedGroup, user } from './objects.js';
 
 const FOREIGN = { uid: '0b0e4c1e-6f0a-4d5e-9c53-7a1f2b3c4d5e', creationTimestamp: '2020-01-01T00:00:00Z' };
 const PODS = [rule('get', 'pods')];
@@ -166,6 +166,65 @@ export function whatIfAndApply(stack) {
       await expectBoth(uma, [['refused', role('weir/elsewhere', PODS)]], { flags: '-n smithy' });
     });
   });
+
+  // Debian's kubectl is too old to take over the fields of a client-side apply.
+  needs('oc').it(
+    'predicts a server-side apply: conflicts, dropped fields and the move from the client',
+    async () => {
+      const viewer = (name, person, expiry?) => binding(`weir/${name}`, 'view', user(person), expiry);
+      const filesOf = (...objects) =>
+        folderOf(Object.fromEntries(objects.map((object, n) => [`${n}.yaml`, stringify(object)])));
+      const contents = (objects) =>
+        Promise.all(
+          objects.map(async ({ metadata: { name } }) => {
+            const { subjects, metadata } = (await uma.get(`${RBAC}/namespaces/weir/rolebindings/${name}`))
+              .body;
+            return subjects && JSON.stringify([subjects, metadata.annotations?.[EXPIRES_AT]]);
+          }),
+        );
+      await uma.oc(
+        `apply --server-side -f ${await filesOf(viewer('dropped', 'kai', '2080'), viewer('same', 'lou'))}`,
+      );
+      await uma.oc(`apply -f ${await filesOf(viewer('moved', 'mia', '2080'))}`);
+      await create(uma, viewer('theirs', 'ned'));
+
+      const foreign = withMetadata(viewer('foreign', 'pia'), FOREIGN);
+      const next = [
+        viewer('dropped', 'kai'),
+        viewer('same', 'lou'),
+        viewer('moved', 'mia'),
+        viewer('theirs', 'ola'),
+        viewer('fresh', 'pia'),
+        foreign,
+      ];
+      const files = `-f ${await filesOf(...next)}`;
+      for (const [flags, expected, gainers] of [
+        [
+          '--server-side',
+          ['updated', 'unchanged', 'updated', 'refused', 'created', 'refused'],
+          ['kai', 'mia', 'pia'],
+        ],
+        [
+          '--server-side --force-conflicts',
+          ['unchanged', 'unchanged', 'unchanged', 'updated', 'unchanged', 'refused'],
+          ['ola'],
+        ],
+      ]) {
+        const { objects, changes } = await whatIf(uma, `${flags} ${files}`);
+        expect(objects.map(({ outcome }) => outcome)).toEqual(expected);
+        expect(
+          changes
+            .filter(({ gained }) => gained.length > 0)
+            .map(({ subject }) => subject.name)
+            .sort(),
+        ).toEqual(gainers);
+        const before = await contents(next);
+        await uma.oc(`apply ${flags} ${files}`);
+        const isChanged = (await contents(next)).map((content, index) => content !== before[index]);
+        expect(isChanged).toEqual(expected.map((outcome) => ['created', 'updated'].includes(outcome)));
+      }
+    },
+  );
 
   it('ignores other kinds in a folder, whatever they contain', async () => {
     const crd = (index) =>

@@ -22,6 +22,7 @@ export * from './discovery/openapi-v2.js';
 export * from './discovery/openapi-v3.js';
 export { STATUS_VERBS } from './discovery/resources.js';
 export { mergeApply, type MergedApply } from './managed-fields/apply.js';
+export { withClientSideFields } from './managed-fields/client-side-upgrade.js';
 export * from './managed-fields/manager-name.js';
 export { ownershipAfterUpdate, type Ownership } from './managed-fields/ownership.js';
 export * from './patches/apply-patch.js';

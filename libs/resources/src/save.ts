@@ -85,10 +85,8 @@ function applyOf(kind: Kind, command: ResourceCommand, manager: string, previous
   const { body, name = '', force, mayCreate } = command;
   const apply = mergeApply(kind, previous, { configuration: body, manager, force });
   if (previous) return apply;
-  const { uid, name: sent } = metadataOf(body);
-  if (!sent) throw badRequest(`the object to create needs the name on the URL (${name}) in metadata.name`);
-  if (uid)
-    throw conflict(kind, name, 'uid mismatch: the configuration names a UID, and the object does not exist');
+  if (!metadataOf(body).name)
+    throw badRequest(`the object to create needs the name on the URL (${name}) in metadata.name`);
   if (!mayCreate)
     throw forbidden(
       kind,

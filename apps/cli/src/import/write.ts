@@ -1,8 +1,8 @@
-import { type ApiObject, Identity, ProjectRequest, User } from '@postern/api';
+import { type ApiObject, Group, Identity, ProjectRequest, User } from '@postern/api';
 import { type ApiClient, type ApiError, isApiError, pathOf } from '../client/api-client.js';
 import { UNKNOWN_UID } from './convert.js';
 import { inParallel } from './in-parallel.js';
-import { IMPORTED_KINDS, is, kindOf } from './objects.js';
+import { IMPORTED_KINDS, is, isBinding, kindOf } from './objects.js';
 import type { Plan, Step } from './plan.js';
 import type { Target } from './target.js';
 
@@ -35,6 +35,8 @@ export async function write(target: Target, plan: Plan): Promise<void> {
     const wanted = withUserUid(step.wanted);
     const isPredicted = step.existing !== undefined && !step.existing.metadata.uid;
     let existing = isPredicted ? await target.get(wanted) : step.existing;
+    // Merging one of these again could bring back a subject or a member who has just been removed.
+    const mayRetry = isPredicted || (step.existing && !isBinding(wanted) && !is(Group, wanted));
     for (let attempt = 1; ; attempt++) {
       const merged = existing ? plan.merge(wanted, existing) : { object: wanted };
       if ('conflict' in merged || merged.object === existing)
@@ -44,7 +46,7 @@ export async function write(target: Target, plan: Plan): Promise<void> {
         return await send(target.api, action, plan.bodyOf({ object: merged.object, action }));
       } catch (error) {
         // What someone else has created meanwhile was not part of the preview.
-        if (!isApiError(error, 409) || !step.existing || attempt === MAX_ATTEMPTS) throw error;
+        if (!isApiError(error, 409) || !mayRetry || attempt === MAX_ATTEMPTS) throw error;
         existing = await target.get(wanted);
       }
     }

@@ -94,5 +94,8 @@ export function addReviewCommands(program: Command): void {
     .option('-f, --filename <path>', 'manifests to apply: a file, a folder or -; may be repeated', collect)
     .option('-d, --delete <path>', 'manifests to delete; may be repeated', collect)
     .option('-R, --recursive', 'also read the folders within a folder')
+    .option('--server-side', 'predict a server-side apply, as by Helm')
+    .option('--field-manager <name>', 'with --server-side, the manager that applies (default: kubectl)')
+    .option('--force-conflicts', 'with --server-side, take over the fields that conflict')
     .action(withExitCode(lazyAction(async () => (await import('./what-if.js')).whatIf)));
 }

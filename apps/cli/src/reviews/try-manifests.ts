@@ -7,7 +7,13 @@ import type { Manifest } from '../manifests/parse.js';
 type Status = NonNullable<WhatIfReview['status']>;
 type Manifests = Record<'apply' | 'delete', Manifest[]>;
 
-/** The outcome of a manifest that is not sent. `project` is the one that `-n` names. */
+interface TryOptions {
+  /** The one that `-n` names. */
+  project?: string;
+  serverSide?: Partial<WhatIfReview['spec']['serverSide']>;
+}
+
+/** The outcome of a manifest that is not sent. */
 function localOutcome({ body }: Manifest, project: string | undefined): ManifestOutcome | undefined {
   const given = isJsonObject(body.metadata) ? body.metadata.namespace : undefined;
   const identity = { ...identityOf(body), namespace: typeof given === 'string' && given ? given : undefined };
@@ -28,13 +34,18 @@ function namingFiles(error: unknown, sent: Manifests): never {
 }
 
 /** Sends only the kinds that are tried, so that the others use up no limit, and no Secret leaves the machine. */
-export async function tryManifests(api: ApiClient, manifests: Manifests, project?: string): Promise<Status> {
+export async function tryManifests(
+  api: ApiClient,
+  manifests: Manifests,
+  { project, serverSide }: TryOptions,
+): Promise<Status> {
   const isSent = (manifest: Manifest) => !localOutcome(manifest, project);
   const sent = { apply: manifests.apply.filter(isSent), delete: manifests.delete.filter(isSent) };
   const spec = {
     apply: sent.apply.map(({ body }) => body),
     delete: sent.delete.map(({ body }) => body),
     namespace: api.connection.namespace,
+    serverSide,
   };
   const { status }: { status: Status } =
     spec.apply.length + spec.delete.length === 0

@@ -13,18 +13,28 @@ interface WhatIfOptions extends ClientOptions {
   filename?: string[];
   delete?: string[];
   recursive?: boolean;
+  serverSide?: boolean;
+  fieldManager?: string;
+  forceConflicts?: boolean;
 }
 
 /** Returns whether every manifest would be accepted. */
 export async function whatIf(options: WhatIfOptions): Promise<boolean> {
   const { filename = [], delete: deleted = [], recursive } = options;
   if (filename.length + deleted.length === 0) throw new CommandError('give manifests with -f or --delete');
+  const { fieldManager, forceConflicts: force } = options;
+  if (!options.serverSide && (fieldManager ?? force))
+    throw new CommandError('--field-manager and --force-conflicts need --server-side');
+  const serverSide = options.serverSide ? { fieldManager, force } : undefined;
   const reading = { recursive, isWanted: isTried };
   const manifests = {
     apply: await readManifests(filename, reading),
     delete: await readManifests(deleted, reading),
   };
-  const status = await tryManifests(await connect(options), manifests, options.namespace);
+  const status = await tryManifests(await connect(options), manifests, {
+    project: options.namespace,
+    serverSide,
+  });
   const { objects, changes, truncated } = status;
 
   // Without the spec, which may hold Secrets.

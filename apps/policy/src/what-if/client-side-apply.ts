@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { ANNOTATIONS, type ApiObject, type Kind, LIMITS } from '@postern/api';
 import { applyPatch, badRequest, isJsonObject } from '@postern/api';
 import { metadataOf } from '@postern/resources';
-import { serverSideWarning } from './server-side-apply.js';
+import { serverSideWarning } from './server-side-warning.js';
 
 type Body = Record<string, unknown>;
 

@@ -15,6 +15,7 @@ import { deleteRbacObject, saveRbacObject } from '../roles-and-bindings/write-ru
 import { applied, differsBeyondLastApplied } from './client-side-apply.js';
 import type { Manifest } from './manifests.js';
 import type { Overlay } from './overlay.js';
+import { appliedOnServer, type ServerSide } from './server-side-apply.js';
 
 type Action = 'replace' | 'apply' | 'delete';
 type Result = Pick<ManifestOutcome, 'outcome' | 'message'>;
@@ -32,6 +33,7 @@ export class DryRun {
     private readonly overlay: Overlay,
     private readonly caller: CallerContext,
     private readonly quotas: Quotas,
+    private readonly serverSide?: ServerSide,
   ) {}
 
   /** As with kubectl, a rejected manifest does not stop those that follow. */
@@ -68,6 +70,12 @@ export class DryRun {
     // Otherwise the outcome would reveal what exists.
     this.require(writer, 'get', served, manifest);
     const previous = overlay.get(kind, name, namespace);
+    if (action === 'apply' && this.serverSide) {
+      this.require(writer, 'patch', served, manifest);
+      if (!previous) this.require(writer, 'create', served, manifest);
+      const { object, message } = appliedOnServer(served, previous, manifest.body, this.serverSide);
+      return { outcome: this.store(writer, served, object, previous), message };
+    }
     const shown = previous && servedAs(served, previous);
     const { body, message } =
       action === 'apply'
@@ -80,14 +88,20 @@ export class DryRun {
     this.require(writer, previous ? change : 'create', served, manifest);
     const sent = parseObject(served, body, { fieldValidation: 'Strict', previous: shown }).object;
     if (previous) requirePreconditions(kind, previous, sent.metadata);
-    else if (namespace) this.requireActive(kind, name, namespace);
+    return { outcome: this.store(writer, served, toStored(served, sent, previous), previous), message };
+  }
 
-    const object = withServerFields(toStored(served, sent, previous), previous);
+  private store(writer: Writer, served: Kind, sent: ApiObject, previous?: ApiObject): Result['outcome'] {
+    const kind = storedKindOf(served);
+    const { name, namespace } = sent.metadata;
+    if (!previous && namespace) this.requireActive(kind, name, namespace);
+    const object = withServerFields(sent, previous);
     this.checkOwners(writer, served, object, previous);
     this.save(writer, kind, object, previous);
-    if (!previous) return { outcome: 'created', message };
-    const isChanged = differsBeyondLastApplied(previous, overlay.get(kind, name, namespace) ?? previous);
-    return { outcome: isChanged ? 'updated' : 'unchanged', message };
+    if (!previous) return 'created';
+    return differsBeyondLastApplied(previous, this.overlay.get(kind, name, namespace) ?? previous)
+      ? 'updated'
+      : 'unchanged';
   }
 
   /** To add an owner takes the right to delete the object. */
@@ -162,6 +176,7 @@ function withServerFields(object: ApiObject, previous: ApiObject | undefined): A
     annotations,
     ownerReferences,
     finalizers,
+    managedFields: object.metadata.managedFields ?? previous?.metadata.managedFields,
   };
   return { ...object, metadata };
 }

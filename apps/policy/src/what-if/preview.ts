@@ -83,7 +83,12 @@ export async function preview(
   spec: WhatIfReview['spec'],
 ): Promise<NonNullable<WhatIfReview['status']>> {
   const overlay = new Overlay(context);
-  const outcomes = await tryManifests(context, new DryRun(overlay, callerContext, quotas), overlay, spec);
+  const outcomes = await tryManifests(
+    context,
+    new DryRun(overlay, callerContext, quotas, spec.serverSide),
+    overlay,
+    spec,
+  );
   const { changes, hasMore } = await accessChanges(context, overlay);
   const objects = listedOutcomes(outcomes);
   return { objects, changes, truncated: hasMore || objects.length < outcomes.length || undefined };

@@ -1,27 +1,29 @@
-/** A what-if predicts a client-side apply. This says where a server-side one would do more. */
-import { type ApiObject, isJsonObject } from '@postern/api';
+import { mergeApply, parseObject, servedAs, toStored, withClientSideFields } from '@postern/api';
+import type { ApiObject, Kind, WhatIfReview } from '@postern/api';
+import { requirePreconditions } from '@postern/resources';
 
-const MAX_NAMED = 5;
-const FIELD = 'f:';
+export type ServerSide = NonNullable<WhatIfReview['spec']['serverSide']>;
 
-/** The paths of the managed fields that the manifest leaves out, and that a client-side apply would keep. */
-function* leftOut(managed: unknown, manifest: unknown, kept: unknown, path = ''): Generator<string> {
-  if (!isJsonObject(managed) || !isJsonObject(kept)) return;
-  for (const [key, below] of Object.entries(managed)) {
-    const name = key.slice(FIELD.length);
-    if (!key.startsWith(FIELD) || !Object.hasOwn(kept, name)) continue;
-    const given = isJsonObject(manifest) && Object.hasOwn(manifest, name) ? manifest[name] : undefined;
-    const hasFields = isJsonObject(below) && Object.keys(below).some((each) => each.startsWith(FIELD));
-    if (hasFields) yield* leftOut(below, given, kept[name], `${path}${name}.`);
-    else if (given === undefined) yield path + name;
+/** The object after `kubectl apply --server-side`, in its stored kind. */
+export function appliedOnServer(
+  kind: Kind,
+  current: ApiObject | undefined,
+  configuration: unknown,
+  options: ServerSide,
+) {
+  const { fieldManager: manager, force } = options;
+
+  function applyTo(previous: ApiObject | undefined) {
+    const apply = mergeApply(kind, previous, { configuration, manager, force });
+    const shown = previous && servedAs(kind, previous);
+    const sent = parseObject(kind, apply.body, { fieldValidation: 'Strict', previous: shown }).object;
+    if (previous) requirePreconditions(kind, previous, sent.metadata);
+    const object = toStored(kind, sent, previous);
+    const metadata = { ...object.metadata, managedFields: apply.claim(object).proposed };
+    return { object: { ...object, metadata }, message: apply.warnings.join('; ') || undefined };
   }
-}
 
-/** `kept` is the object after a client-side apply. */
-export function serverSideWarning(current: ApiObject | undefined, manifest: unknown, kept: unknown) {
-  const applies = current?.metadata.managedFields?.filter(({ operation }) => operation === 'Apply') ?? [];
-  const paths = [...new Set(applies.flatMap(({ fieldsV1 }) => [...leftOut(fieldsV1, manifest, kept)]))];
-  if (paths.length === 0) return undefined;
-  const more = paths.length > MAX_NAMED ? ` and ${paths.length - MAX_NAMED} more` : '';
-  return `a server-side apply, as by Helm, may also remove ${paths.slice(0, MAX_NAMED).join(', ')}${more}: that is not previewed`;
+  const first = applyTo(current);
+  const upgraded = withClientSideFields(first.object, manager);
+  return upgraded ? applyTo(upgraded) : first;
 }

@@ -4,7 +4,7 @@ import { apiVersionOf, servedAs, storedKindOf, type Kind } from '../kind.js';
 import { LIMITS } from '../limits.js';
 import type { ApiObject } from '../object.js';
 import { jsonSchemaOf } from '../schema/json-schema.js';
-import { badRequest, invalid, MAX_CAUSES } from '../status.js';
+import { badRequest, conflict, invalid, MAX_CAUSES } from '../status.js';
 import { tooMany } from '../validation/field-errors.js';
 import { conflictError } from './conflicts.js';
 import { describePath, fieldPath, ROOT, withParents, type FieldPath } from './field-path.js';
@@ -58,6 +58,13 @@ export function mergeApply(kind: Kind, previous: ApiObject | undefined, request:
   measure(body, maxSizeAfter(live));
 
   function claim(object: ApiObject): Ownership {
+    const { name, uid } = object.metadata;
+    if (uid && !previous)
+      throw conflict(
+        kind,
+        name,
+        'uid mismatch: the configuration names a UID, and the object does not exist',
+      );
     const after = fieldValuesOf(kind, object);
     const changed = changedPaths(before, after);
     // Rewriting the annotation is the server's doing. kubectl finds its client-side fields by who owns it.
@@ -77,9 +84,7 @@ export function mergeApply(kind: Kind, previous: ApiObject | undefined, request:
     const remaining = others.map((manager) => keeping(manager, (path) => !isTaken(path)));
     const result = withinObject(kind, [{ ...head, time: earlier?.time, paths }, ...remaining], after);
     if (!earlier && result.filter(({ operation }) => operation === 'Apply').length > LIMITS.appliers)
-      throw invalid(kind, object.metadata.name, [
-        tooMany('metadata.managedFields', LIMITS.appliers, 'appliers'),
-      ]);
+      throw invalid(kind, name, [tooMany('metadata.managedFields', LIMITS.appliers, 'appliers')]);
     // An apply that names no field is no reason to start recording, which would append an event.
     const isRecorded = previous?.metadata.managedFields !== undefined || result.some(isApplier);
     return ownershipAfterApply(kind, isRecorded ? result : [], isApplier);

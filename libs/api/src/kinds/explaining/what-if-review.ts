@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { ObjectOf } from '../../kind.js';
 import { LIMITS } from '../../limits.js';
+import { checkManager } from '../../managed-fields/manager-name.js';
 import { defineKind } from '../../schema/define-kind.js';
 import {
   flag,
@@ -10,6 +11,7 @@ import {
   optionalText,
   reviewStatus,
   struct,
+  textOr,
   time,
 } from '../../schema/fields.js';
 import { errorIf, required } from '../../validation/field-errors.js';
@@ -48,6 +50,10 @@ export const WhatIfReview = defineKind({
     spec: struct('The request.', {
       replace: optionalList(z.unknown(), 'Objects to write first, each by a plain create or update.'),
       apply: list(z.unknown(), 'Objects, or Lists of them, as for kubectl apply.'),
+      serverSide: struct('Tries the objects in apply as kubectl apply --server-side would send them.', {
+        fieldManager: textOr('kubectl', 'The manager that applies them.'),
+        force: flag('Whether it takes over the fields that conflict.'),
+      }).optional(),
       delete: list(z.unknown(), 'Objects to delete afterwards. Only their kinds and names are used.'),
       namespace: optionalText('The project of the objects that name none.'),
     }).prefault({}),
@@ -57,10 +63,12 @@ export const WhatIfReview = defineKind({
       truncated: flag('Set if there are more changes than are listed.'),
     }),
   },
-  validate: ({ spec }) =>
-    errorIf(
+  validate: ({ spec }) => [
+    ...checkManager('spec.serverSide.fieldManager', spec.serverSide?.fieldManager ?? ''),
+    ...errorIf(
       spec.apply.length + spec.delete.length === 0 && !spec.replace?.length,
       required('spec.apply', 'give something to apply or delete'),
     ),
+  ],
 });
 export type WhatIfReview = ObjectOf<typeof WhatIfReview>;
