@@ -1,5 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
-
 export type JsonObject = Record<string, unknown>;
 
 export function isJsonObject(value: unknown): value is JsonObject {
@@ -40,7 +38,11 @@ export function omit<T>(
 
 /** Like `isDeepStrictEqual`, but a key whose value is undefined counts as absent. */
 export function isSameJson(a: unknown, b: unknown): boolean {
-  if (isDeepStrictEqual(a, b)) return true;
-  if (typeof a !== 'object' || typeof b !== 'object') return false;
-  return isDeepStrictEqual(JSON.parse(JSON.stringify(a)), JSON.parse(JSON.stringify(b)));
+  if (isList(a) && isList(b))
+    return a.length === b.length && a.every((item, index) => isSameJson(item, b[index]));
+  if (!isJsonObject(a) || !isJsonObject(b)) return a === b;
+  return (
+    Object.keys(a).every((key) => isSameJson(a[key], own(b, key))) &&
+    Object.keys(b).every((key) => b[key] === undefined || Object.hasOwn(a, key))
+  );
 }

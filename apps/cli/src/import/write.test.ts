@@ -8,7 +8,12 @@ it.each([
   ['user.openshift.io/v1', 'Group', { sent: 1, refused: ['the key'] }],
   [RBAC, 'ClusterRole', { sent: 2, refused: [] }],
 ])('handles a %s %s that has changed since the preview', async (apiVersion, kind, expected) => {
-  const object = { apiVersion, kind, metadata: { name: 'a', uid: 'u' } };
+  const object = {
+    apiVersion,
+    kind,
+    metadata: { name: 'a', uid: 'u' },
+    ...(kind.endsWith('Binding') && { roleRef: {} }),
+  };
   const outcome = { sent: 0, refused: [] };
   async function send() {
     if (++outcome.sent === 1) throw new ApiError(409, 'Conflict', 'the object has been modified');

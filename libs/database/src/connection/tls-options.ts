@@ -1,3 +1,4 @@
+import { X509Certificate } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { type ConnectionOptions, createSecureContext, type SecureContext } from 'node:tls';
 import { decodeText } from '@postern/api';
@@ -57,5 +58,19 @@ function readPem(parameter: string, path: string | undefined, label: string): st
   }
   if (!text.includes(`${label}-----`))
     throw new WrongSetting(`${parameter} ${path} holds no ${label.toLowerCase()}: give a PEM file that does`);
-  return text.replace(/^[ \t]+|[ \t]+$/gm, '');
+  // `cat` joins two files in one line if the first has no final line break.
+  const pem = text.replace(/^[ \t]+|[ \t]+$/gm, '').replaceAll('----------BEGIN', '-----\n-----BEGIN');
+  // Node.js skips a damaged CA in silence, and the server's certificate would then be blamed.
+  if (label === 'CERTIFICATE' && !isCertificate(pem))
+    throw new WrongSetting(`${parameter} ${path} holds a damaged certificate: copy the file again`);
+  return pem;
+}
+
+function isCertificate(pem: string): boolean {
+  try {
+    new X509Certificate(pem);
+    return true;
+  } catch {
+    return false;
+  }
 }
