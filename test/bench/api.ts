@@ -6,9 +6,9 @@ import { closingAfter } from './closing.js';
 
 const MAX_RETRIES = 30;
 
-/** A `postern start` on servers of its own. */
+/** A `postern start` on servers of its own. BENCH_PROGRAM names another build's `postern.js`, to compare with. */
 export async function withStack<Result>(work: (stack) => Promise<Result>): Promise<Result> {
-  return closingAfter(await startStack({ embedded: true }), work);
+  return closingAfter(await startStack({ embedded: true, program: process.env.BENCH_PROGRAM }), work);
 }
 
 /** Waits out a 429, as kubectl does. The wait is included in whatever is being timed. */
