@@ -44,7 +44,8 @@ export function fromCluster(stack) {
     );
     for (const [, name] of texts.join('\n').matchAll(/\bnamespace: ([\w-]+)/g))
       await cluster.admin.post('/api/v1/namespaces', { metadata: { name } });
-    await cluster.admin.kubectl(`apply -f ${MANIFESTS}`);
+    // With Debian's old kubectl, these files fail the validation on the client.
+    await cluster.admin.kubectl(`apply --validate=false -f ${MANIFESTS}`);
     await cluster.startControllers();
     await eventually(isAggregated);
   }, 240_000);

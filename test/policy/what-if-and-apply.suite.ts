@@ -36,14 +36,14 @@ export function whatIfAndApply(stack) {
   }
 
   /** Each manifest is in a file of its own, and has a name of its own. kubectl must do what was predicted. */
-  async function expectBoth(client, rows, { verb = 'apply', flags = '' } = {}) {
+  async function expectBoth(client, rows, { verb = 'apply', flags = '', applyFlags = '' } = {}) {
     const files = rows.map(([, manifest], index) => [
       `${100 + index}.yaml`,
       typeof manifest === 'string' ? manifest : stringify(manifest, { compat: 'yaml-1.1' }),
     ]);
     const args = `-f ${await folderOf(Object.fromEntries(files))} ${flags}`;
     const status = await whatIf(client, args);
-    const { stdout } = await client.kubectl(`${verb} ${args}`);
+    const { stdout } = await client.kubectl(`${verb} ${args} ${applyFlags}`);
     const done = new Map(
       [...stdout.matchAll(/^(\w+)[\w.]*\/(\S+) (\w+)$/gm)].map(([, kind, name, outcome]) => [
         nameOf({ kind: kind.replace('projectrequest', 'project'), name }),
@@ -132,11 +132,15 @@ export function whatIfAndApply(stack) {
     it('on objects that are hidden in another kind', async () => {
       const hidden = (name) => JSON.stringify(binding(`weir/${name}`, 'view', user('ivy')));
       const cover = 'apiVersion: v1\nkind: ConfigMap\n';
-      await expectBoth(uma, [
-        ['created', `${cover}items: [${hidden('listed')}]\n`],
-        ['created', `${cover}<<: ${hidden('merged')}\n`],
-        ['created', `${cover}# a comment\u2028<<: ${hidden('commented')}\n`],
-      ]);
+      await expectBoth(
+        uma,
+        [
+          ['created', `${cover}items: [${hidden('listed')}]\n`],
+          ['created', `${cover}<<: ${hidden('merged')}\n`],
+          ['created', `${cover}# a comment\u2028<<: ${hidden('commented')}\n`],
+        ],
+        { applyFlags: '--validate=false' },
+      );
     });
 
     it('with a server-side apply, or names what that would remove', async () => {
