@@ -1,7 +1,7 @@
 /** Decides what becomes of an object that exists both in the source and here. */
 import { isDeepStrictEqual } from 'node:util';
 import { ANNOTATIONS, type ApiObject, Group, GROUPS, Identity, Namespace, RoleBinding } from '@postern/api';
-import { ServiceAccount, type Subject, User } from '@postern/api';
+import { isSameJson, ServiceAccount, type Subject, User } from '@postern/api';
 import { expiryOf } from '@postern/rbac';
 import { describeSubject } from '../reviews/format.js';
 import { lacking } from './aggregation.js';
@@ -21,9 +21,6 @@ export type Merged = { object: ApiObject } | { conflict: string };
 
 const DIFFERS = 'it exists here, and differs: to replace it, pass --overwrite';
 
-const asJson = (value: unknown): unknown => JSON.parse(JSON.stringify(value ?? null));
-const isSame = (a: unknown, b: unknown) => isDeepStrictEqual(asJson(a), asJson(b));
-
 export const subjectKeysOf = ({ subjects, metadata }: Binding) =>
   subjects.map((each: Subject) =>
     describeSubject({
@@ -35,7 +32,7 @@ export const subjectKeysOf = ({ subjects, metadata }: Binding) =>
 const areSame = (a: readonly string[], b: readonly string[]) => isDeepStrictEqual(new Set(a), new Set(b));
 
 function union<T>(present: readonly T[], wanted: readonly T[]): T[] {
-  return [...present, ...wanted.filter((item) => !present.some((other) => isSame(other, item)))];
+  return [...present, ...wanted.filter((item) => !present.some((other) => isSameJson(other, item)))];
 }
 
 /** Postern's own objects are only ever added to. */
@@ -45,7 +42,7 @@ export const isOwnDefault = (existing: ApiObject) =>
 export function merge(wanted: ApiObject, existing: ApiObject, options: MergeOptions): Merged {
   if (isBinding(wanted) && isBinding(existing)) {
     const { kind, name } = existing.roleRef;
-    if (!isSame(wanted.roleRef, existing.roleRef))
+    if (!isSameJson(wanted.roleRef, existing.roleRef))
       return { conflict: `it exists here, and binds the ${kind} "${name}": rename or delete one of the two` };
     if (isOwnDefault(existing) || isRequestersBinding(wanted, existing, options))
       return addSubjects(wanted, existing);
@@ -59,7 +56,7 @@ export function merge(wanted: ApiObject, existing: ApiObject, options: MergeOpti
   const object = isAddedTo
     ? addRules(wanted as AnyRole, existing)
     : withMetadata(wanted, replaced(wanted, existing));
-  if (isSame(object, existing)) return { object: existing };
+  if (isSameJson(object, existing)) return { object: existing };
   return isAddedTo || options.overwrite || onlyAdds(object, existing) ? { object } : { conflict: DIFFERS };
 }
 

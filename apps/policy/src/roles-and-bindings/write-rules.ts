@@ -1,6 +1,5 @@
 /** The one write path of roles and bindings, also for dry runs. The gateway has already authorized the verb. */
-import { isDeepStrictEqual } from 'node:util';
-import { ClusterRole, RBAC_GROUP, RoleBinding, type StatusError, forbidden } from '@postern/api';
+import { ClusterRole, RBAC_GROUP, RoleBinding, type StatusError, forbidden, isSameJson } from '@postern/api';
 import { isProtected } from '../defaults/standard-bindings.js';
 import { reaggregate, withAggregatedRules } from '../rbac/aggregation.js';
 import { type AnyBinding, type RbacObject, kindOf } from '../rbac/kinds.js';
@@ -19,11 +18,9 @@ function whyProtected(writer: Writer, verb: string, binding: AnyBinding): Status
   return forbidden(RoleBinding, name, why);
 }
 
-const asJson = (value: object): unknown => JSON.parse(JSON.stringify(value));
-
 /** The object without the metadata that a garbage collector changes. */
 function contentOf({ metadata: { labels, annotations }, ...fields }: RbacObject): unknown {
-  return asJson({ ...fields, labels, annotations });
+  return { ...fields, labels, annotations };
 }
 
 function whyNotGrant(writer: Writer, objects: WritableObjects, object: RbacObject, previous?: RbacObject) {
@@ -42,8 +39,8 @@ function whyNotWrite(
   object: RbacObject,
   previous?: RbacObject,
 ): StatusError | undefined {
-  if (previous && isDeepStrictEqual(contentOf(object), contentOf(previous)))
-    return 'roleRef' in object && !isDeepStrictEqual(asJson(object), asJson(previous))
+  if (previous && isSameJson(contentOf(object), contentOf(previous)))
+    return 'roleRef' in object && !isSameJson(object, previous)
       ? whyProtected(writer, 'update', object)
       : undefined;
   return (

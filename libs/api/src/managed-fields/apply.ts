@@ -57,6 +57,16 @@ export function mergeApply(kind: Kind, previous: ApiObject | undefined, request:
   const body = isKubectl ? withLastApplied(merged, sent) : merged;
   measure(body, maxSizeAfter(live));
 
+  function rejectConflicts(isTaken: (path: FieldPath) => boolean): void {
+    const taken = others.flatMap((owner) =>
+      [...owner.paths].filter(isTaken).map((path) => ({ owner, path })),
+    );
+    if (taken.length === 0) return;
+    const ownAlready = isKubectl && previous ? lastAppliedPathsOf(kind, previous) : undefined;
+    const conflicts = taken.filter(({ path }) => !ownAlready?.has(path));
+    if (conflicts.length > 0) throw conflictError(conflicts);
+  }
+
   function claim(object: ApiObject): Ownership {
     const { name, uid } = object.metadata;
     if (uid && !previous)
@@ -71,15 +81,7 @@ export function mergeApply(kind: Kind, previous: ApiObject | undefined, request:
     if (isKubectl) changed.delete(LAST_APPLIED);
     const isTaken = (path: FieldPath) =>
       changed.has(path) && (after.get(path) ?? before.get(path)) !== CONTAINER;
-    let conflicts = others.flatMap((owner) =>
-      [...owner.paths].filter(isTaken).map((path) => ({ owner, path })),
-    );
-    if (request.force) conflicts = [];
-    if (conflicts.length > 0 && isKubectl && previous) {
-      const ownAlready = lastAppliedPathsOf(kind, previous);
-      conflicts = conflicts.filter(({ path }) => !ownAlready.has(path));
-    }
-    if (conflicts.length > 0) throw conflictError(conflicts);
+    if (!request.force) rejectConflicts(isTaken);
 
     const remaining = others.map((manager) => keeping(manager, (path) => !isTaken(path)));
     const result = withinObject(kind, [{ ...head, time: earlier?.time, paths }, ...remaining], after);

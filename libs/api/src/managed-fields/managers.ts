@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { MAX_SIZE } from '../bodies/bounds.js';
-import { isJsonObject, isList } from '../json.js';
+import { isJsonObject, isList, isSameJson } from '../json.js';
 import type { Kind } from '../kind.js';
 import { LIMITS } from '../limits.js';
 import type { ManagedFieldsEntry } from '../object.js';
@@ -57,7 +57,7 @@ const sentEntries = z.array(
  */
 export function managersSent(sent: unknown): Manager[] | undefined {
   if (!isList(sent) || sent.length > LIMITS.appliers + LIMITS.updaters) return undefined;
-  if (['[]', '[{}]'].includes(sent.length <= 1 ? JSON.stringify(sent) : '')) return [];
+  if (sent.length === 0 || isSameJson(sent, [{}])) return [];
   if (!isWithin(sent, { ...MAX_SIZE, containers: 2 * LIMITS.managedFields })) return undefined;
   const entries = sentEntries.safeParse(sent).data;
   return entries && [...new Map(managersOf(entries).map((manager) => [idOf(manager), manager])).values()];

@@ -20,8 +20,8 @@ export function appliedPathsOf(configuration: unknown, shape: Shape): Set<FieldP
 }
 
 /** Mutates neither value. */
-export function merge(live: unknown, applied: unknown, shape: Shape | undefined, path = ROOT): unknown {
-  if (!shape || shape.type === 'atomic') return applied;
+export function merge(live: unknown, applied: unknown, shape: Shape, path = ROOT): unknown {
+  if (shape.type === 'atomic') return applied;
   if (applied === null) return live;
   if (shape.type === 'list')
     return isList(applied) ? mergeItems(isList(live) ? live : [], applied, shape.key, path) : applied;

@@ -3,6 +3,7 @@ import { PROPAGATION_POLICIES, type DeleteOptions } from '@postern/contracts';
 import { z } from 'zod';
 import type { Content } from '../../request/api-request.js';
 import { pagingOf } from './paging-options.js';
+import { flagOf } from './url.js';
 
 const DELETE_OPTIONS = { group: 'meta.k8s.io', kind: 'DeleteOptions' };
 
@@ -68,10 +69,9 @@ function optionsInBody(body: unknown): Options {
 function optionsInQuery(verb: 'delete' | 'deletecollection', query: URLSearchParams): Options {
   if (!/^[+-]?\d+$/.test(query.get('gracePeriodSeconds') ?? '0'))
     throw badRequest('gracePeriodSeconds must be an integer');
-  const orphan = query.get('orphanDependents');
   return {
     dryRun: query.getAll('dryRun'),
-    orphanDependents: orphan === null ? null : !/^(0|false)$/i.test(orphan),
+    orphanDependents: query.has('orphanDependents') ? flagOf(query, 'orphanDependents') : null,
     propagationPolicy: query.get('propagationPolicy'),
     preconditions: {
       uid: query.get('uid'),

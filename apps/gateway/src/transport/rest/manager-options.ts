@@ -1,6 +1,7 @@
 import { checkManager, errorIf, forbiddenField, invalid, managerOfUserAgent, required } from '@postern/api';
 import type { FieldError, Verb } from '@postern/api';
 import type { Content } from '../../request/api-request.js';
+import { flagOf } from './url.js';
 
 const OPTION_KINDS: Partial<Record<Verb, string>> = { create: 'CreateOptions', update: 'UpdateOptions' };
 
@@ -15,11 +16,11 @@ export function managerOptionsOf(
   userAgent = '',
 ): Pick<Content, 'fieldManager' | 'force'> {
   const named = query.get('fieldManager') ?? '';
-  const force = verb === 'patch' ? query.get('force') : null;
+  const force = verb === 'patch' && query.has('force') ? flagOf(query, 'force') : undefined;
   const errors = [
     ...errorIf(patchType === 'apply' && !named, required('fieldManager', 'is required for apply patch')),
     ...errorIf(
-      patchType !== 'apply' && force !== null,
+      patchType !== 'apply' && force !== undefined,
       forbiddenField('force', 'may not be specified for non-apply patch'),
     ),
     ...checkManager('fieldManager', named),
@@ -27,7 +28,6 @@ export function managerOptionsOf(
   if (errors.length > 0) throw invalidOptions(verb, errors);
   return {
     fieldManager: named || managerOfUserAgent(userAgent),
-    // Kubernetes reads every other value as true.
-    force: force === null ? undefined : !/^(0|false)$/i.test(force),
+    force,
   };
 }
