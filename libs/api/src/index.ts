@@ -1,4 +1,5 @@
 export * from './bootstrap-user.js';
+export * from './clusters.js';
 export { maskControls } from './control-characters.js';
 export { generateName } from './generate-name.js';
 export { isSameJson, isJsonObject } from './json.js';
@@ -6,6 +7,7 @@ export * from './kind.js';
 export * from './kubernetes-webhooks.js';
 export * from './limits.js';
 export * from './object.js';
+export * from './project-names.js';
 export { quote } from './quoting.js';
 export * from './size.js';
 export * from './status.js';
@@ -27,7 +29,11 @@ export * from './managed-fields/manager-name.js';
 export { ownershipAfterUpdate, type Ownership } from './managed-fields/ownership.js';
 export * from './patches/apply-patch.js';
 export * from './selectors/selection.js';
-export { matchesLabelSelector, type LabelRequirement } from './selectors/label-selector.js';
+export {
+  matchesLabelSelector,
+  parseLabelSelector,
+  type LabelRequirement,
+} from './selectors/label-selector.js';
 export { pinnedName } from './selectors/field-selector.js';
 export { AGE, formatAge } from './tables/age.js';
 export * from './tables/table.js';
@@ -42,6 +48,8 @@ export * from './kinds/authentication/reviews.js';
 export * from './kinds/authentication/token-request.js';
 export * from './kinds/authorization/reviews.js';
 export * from './kinds/certificates/certificates.js';
+export * from './kinds/clusters/cluster.js';
+export * from './kinds/clusters/self-review.js';
 export * from './kinds/config/duration.js';
 export { syncsGroups } from './kinds/config/group-mapping-rules.js';
 export * from './kinds/config/ldap-url.js';

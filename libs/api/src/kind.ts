@@ -5,8 +5,9 @@ import { withMaskedControls, type TextFormats } from './schema/text-formats.js';
 import type { FieldError } from './status.js';
 import type { NameRule } from './validation/name-rules.js';
 
+/** The owners that every deployment runs. The `clusters` service is optional. */
 export const OWNERS = ['policy', 'identity', 'oauth-server', 'service-accounts'] as const;
-export type Owner = (typeof OWNERS)[number];
+export type Owner = (typeof OWNERS)[number] | 'clusters';
 
 export const ALL_VERBS = [
   'create',

@@ -3,6 +3,7 @@ export const ANNOTATIONS = {
   lastApplied: 'kubectl.kubernetes.io/last-applied-configuration',
   autoupdate: 'rbac.authorization.kubernetes.io/autoupdate',
   expiresAt: 'postern.io/expires-at',
+  clusters: 'postern.io/clusters',
   displayName: 'openshift.io/display-name',
   description: 'openshift.io/description',
   requester: 'openshift.io/requester',

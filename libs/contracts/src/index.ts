@@ -1,4 +1,5 @@
 export * from './authorization.js';
+export * from './clusters.js';
 export * from './deletion.js';
 export * from './event-types.js';
 export * from './events.js';

@@ -1,8 +1,5 @@
-import { SYSTEM_PROJECTS } from '@postern/api';
+import { RESERVED_PROJECT_WORDS, SYSTEM_PROJECTS } from '@postern/api';
 import { message, type RequestContext } from './message.js';
-
-/** A project of one of these names, or that begins with one and a hyphen, is a system project. */
-export const RESERVED_PROJECT_WORDS: readonly string[] = ['openshift', 'kubernetes', 'kube'];
 
 /**
  * Whether rights in a namespace lead to cluster-wide ones. The secrets of the system projects decide who can log in,

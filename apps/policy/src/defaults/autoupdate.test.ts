@@ -1,6 +1,7 @@
 import { annotated } from '@postern/api';
+import { can } from '@postern/default-rules';
 import { reconcileBinding, reconcileRole } from './autoupdate.js';
-import { can, clusterBinding, clusterRole, group, aggregateTo, user } from './declare.js';
+import { clusterBinding, clusterRole, group, aggregateTo, user } from './declare.js';
 
 const AUTOUPDATE = 'rbac.authorization.kubernetes.io/autoupdate';
 const [pods, nodes] = [can('get list', [''], 'pods'), can('get', [''], 'nodes')];

@@ -1,18 +1,8 @@
 /** The default bindings, and the few default local roles. */
 import { GROUPS, type Subject, USERS, SYSTEM_PROJECTS, CONSOLE_CONFIG, INFRA_ACCOUNTS } from '@postern/api';
+import { CORE, READ, can, openshift } from '@postern/default-rules';
 import { DEDICATED_ADMINS_CLUSTER, DEDICATED_READER, holdersGroup } from '@postern/rbac';
-import {
-  CORE,
-  READ,
-  account,
-  can,
-  clusterBinding,
-  group,
-  localBinding,
-  localRole,
-  openshift,
-  user,
-} from './declare.js';
+import { account, clusterBinding, group, localBinding, localRole, user } from './declare.js';
 import { pulling } from './image-roles.js';
 
 const authenticated = group(GROUPS.authenticated);

@@ -1,7 +1,8 @@
 /** Roles for the cluster as a whole: what everyone may do, and what its operators may. */
 import { GROUPS, KUBERNETES_WEBHOOKS, RBAC_GROUP, SCOPES_KEY, USERS } from '@postern/api';
+import { CORE, READ, can, canGet, openshift } from '@postern/default-rules';
 import { EVERYTHING } from '@postern/rbac';
-import { CORE, READ, can, canGet, clusterRole, openshift, aggregateTo } from './declare.js';
+import { clusterRole, aggregateTo } from './declare.js';
 
 const HEALTH = '/healthz /healthz/ /livez /readyz /version /version/*';
 const OAUTH_METADATA = '/.well-known /.well-known/oauth-authorization-server';

@@ -1,5 +1,6 @@
 /** Roles for the accounts of controllers, which run in the clusters that Postern serves. */
-import { CORE, READ, can, clusterRole, openshift } from './declare.js';
+import { CORE, READ, can, openshift } from '@postern/default-rules';
+import { clusterRole } from './declare.js';
 
 const recordingEvents = can('create update patch', ['', 'events.k8s.io'], 'events');
 

@@ -3,9 +3,10 @@
  * these must never include secrets, account tokens, impersonation or the OAuth configuration.
  */
 import { RBAC_GROUP } from '@postern/api';
+import { CORE, MANAGE, can, openshift } from '@postern/default-rules';
 import { DEDICATED_ADMINS_CLUSTER, DEDICATED_READER } from '@postern/rbac';
 import { readingTheCluster, reviewingOthers } from './cluster-roles.js';
-import { CORE, MANAGE, can, clusterRole, openshift, aggregateTo } from './declare.js';
+import { clusterRole, aggregateTo } from './declare.js';
 
 export const DEDICATED_ADMINS_PROJECT = 'dedicated-admins-project';
 

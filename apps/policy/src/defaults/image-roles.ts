@@ -1,6 +1,6 @@
 /** Roles for the image registry. It requires `get` on an image's layers to pull, and `update` to push. */
-import { CORE, MANAGE, READ, can, clusterRole, openshift } from './declare.js';
-import { IMAGE_STREAMS, managingAccess } from './project-roles.js';
+import { CORE, MANAGE, READ, can, openshift, IMAGE_STREAMS, managingAccess } from '@postern/default-rules';
+import { clusterRole } from './declare.js';
 
 const IMAGE = openshift('image');
 

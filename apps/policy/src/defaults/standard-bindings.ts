@@ -2,6 +2,7 @@ import {
   annotated,
   ANNOTATIONS,
   GROUPS,
+  isUserProject,
   type RoleBinding,
   type Subject,
   PROJECT_ACCOUNTS,
@@ -9,7 +10,6 @@ import {
 import { DEDICATED_ADMINS_CLUSTER, holdersGroup } from '@postern/rbac';
 import { account, group, localBinding } from './declare.js';
 import { DEDICATED_ADMINS_PROJECT } from './dedicated-roles.js';
-import { isUserProject } from './default-projects.js';
 
 /** The bindings that every project is created with. Postern restores them if they are deleted. */
 export function standardBindings(project: string): RoleBinding[] {

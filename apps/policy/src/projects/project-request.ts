@@ -1,10 +1,9 @@
-import { ANNOTATIONS, Namespace, Project, RoleBinding, StatusError } from '@postern/api';
+import { ANNOTATIONS, Namespace, Project, RoleBinding, StatusError, whyReserved } from '@postern/api';
 import { alreadyExists, forbidden, type ProjectRequest } from '@postern/api';
 import type { UnitOfWork } from '@postern/event-store';
 import { expiryOf, NEVER, type Binding } from '@postern/rbac';
 import type { QuotaReader, Quotas } from '@postern/resources';
 import { localBinding, user } from '../defaults/declare.js';
-import { whyReserved } from '../defaults/default-projects.js';
 import { createProject } from '../defaults/new-project.js';
 import type { WritableObjects } from '../rbac/writable-objects.js';
 import type { Writer } from '../rbac/writer.js';

@@ -1,7 +1,7 @@
 import { annotated } from '@postern/api';
+import { can } from '@postern/default-rules';
 import { Budget, EVERYTHING, EXPIRES_AT, Policy } from '@postern/rbac';
 import {
-  can,
   clusterBinding,
   clusterRole,
   localBinding,

@@ -13,6 +13,8 @@ import {
   ClientCertificateRequest,
   IssuedCertificate,
 } from './certificates/certificates.js';
+import { Cluster } from './clusters/cluster.js';
+import { SelfSubjectClustersReview } from './clusters/self-review.js';
 import { OAuthConfig } from './config/oauth-config.js';
 import { IdentityProviderReview } from './config/provider-review.js';
 import { ConfigMap } from './core/config-map.js';
@@ -103,6 +105,8 @@ export const KINDS: readonly Kind[] = [
   ChangeHistory,
   WhatIfReview,
   Subscriber,
+  Cluster,
+  SelfSubjectClustersReview,
   ...ABSENT_KINDS,
 ];
 

@@ -1,0 +1,34 @@
+import { isUserProject, KUBERNETES_LABEL, matchesLabelSelector, parseLabelSelector } from '@postern/api';
+import type { Cluster, LabelRequirement } from '@postern/api';
+import { ACCOUNT } from './names.js';
+
+export interface ProjectLabels {
+  name: string;
+  labels?: Readonly<Record<string, string>> | undefined;
+}
+
+type ProjectSelection = Pick<Cluster['spec'], 'allProjects' | 'projectSelector'>;
+
+export const DEFAULT_PROJECT_SELECTOR = `${KUBERNETES_LABEL}=true`;
+
+/** Only a cluster-admin can set this label. It lets a project adopt a namespace that exists. */
+export const isLabelled = ({ labels }: ProjectLabels) => labels?.[KUBERNETES_LABEL] === 'true';
+
+const selectors = new WeakMap<ProjectSelection, { matchExpressions: LabelRequirement[] }>();
+
+function selectorOf(spec: ProjectSelection) {
+  let selector = selectors.get(spec);
+  if (!selector) {
+    const text = spec.projectSelector?.trim() || DEFAULT_PROJECT_SELECTOR;
+    selectors.set(spec, (selector = { matchExpressions: parseLabelSelector(text) }));
+  }
+  return selector;
+}
+
+/** Whether a project is to have a namespace in the cluster. A system project also needs the label. */
+export function selects({ spec }: { spec: ProjectSelection }, project: ProjectLabels): boolean {
+  const { name, labels } = project;
+  if (name === ACCOUNT.namespace || !(isUserProject(name) || isLabelled(project))) return false;
+  if (spec.allProjects) return true;
+  return matchesLabelSelector(selectorOf(spec), { ...labels, 'kubernetes.io/metadata.name': name });
+}

@@ -1,0 +1,2 @@
+export * from './declare-rules.js';
+export * from './project-rules.js';
