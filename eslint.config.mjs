@@ -6,7 +6,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 const tests = ['**/*.test.ts', '**/*.suite.ts', 'test/**/*.ts'];
-const services = ['gateway', 'identity', 'oauth-server', 'policy', 'service-accounts'];
+const services = ['clusters-service', 'gateway', 'identity', 'oauth-server', 'policy', 'service-accounts'];
 
 // The rule is skipped without a cached project graph, so run ESLint through `nx lint`.
 const boundaries = (allow = []) => ({

@@ -5,11 +5,13 @@ import { once } from 'node:events';
 import { context } from 'esbuild';
 import { prepareBundle } from './cli-bundle.mjs';
 
-const service = process.argv[2];
+const project = process.argv[2];
+// The project `clusters` is the library.
+const service = project.replace(/-service$/, '');
 const args =
   process.env.POSTERN_DATABASE_URL && process.env.POSTERN_NATS_URL ? ['serve', service] : ['start'];
 // Not dist/, which tests may be running.
-const outdir = `.cache/serve/${service}`;
+const outdir = `.cache/serve/${project}`;
 let postern;
 let stopping = false;
 

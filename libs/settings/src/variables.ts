@@ -108,6 +108,10 @@ export const variables = z.object({
     .enum(['debug', 'info', 'warn', 'error'])
     .default('info')
     .describe('The lowest level that is logged.'),
+  POSTERN_CLUSTERS_SERVICE: z
+    .enum(['on', 'off'], 'must be on or off')
+    .default('on')
+    .describe('Whether `start` runs the clusters service.'),
   POSTERN_ROUTE_DOMAIN: z.string().default('apps.localhost').describe('The domain of generated Route hosts.'),
   POSTERN_TOKEN_ALGORITHM: z
     .enum(['ES256', 'RS256'])

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
+import type { ServiceName } from '@postern/runtime';
 import { StartError } from '@postern/settings';
 import type { ServedSettings } from './services.js';
 
@@ -10,12 +11,16 @@ export interface StartReply {
 }
 
 /**
- * Runs the four services other than the gateway in a worker thread. They have their own event loop and heap, so
+ * Runs the services other than the gateway in a worker thread. They have their own event loop and heap, so
  * that no write, login or what-if review delays an authorization decision.
  */
 export class OwnersThread {
-  // The worker loads the services at once, while the servers are still starting.
-  private readonly worker = new Worker(new URL('owners.js', import.meta.url));
+  private readonly worker: Worker;
+
+  /** The worker loads the services at once, while the servers are still starting. */
+  constructor(owners: readonly ServiceName[]) {
+    this.worker = new Worker(new URL('owners.js', import.meta.url), { workerData: owners });
+  }
 
   async start(settings: ServedSettings): Promise<{ stop(): Promise<void> }> {
     const { startError } = await this.request<StartReply>(settings);

@@ -15,6 +15,7 @@ export const SHUTDOWN_TIMEOUT_MS = 5_000;
 export type ServedSettings = Settings & { databaseUrl: string; natsUrls: string[] };
 
 const rootModules = {
+  clusters: async () => (await import('@postern/clusters-service')).ClustersModule,
   gateway: async () => (await import('@postern/gateway')).GatewayModule,
   identity: async () => (await import('@postern/identity')).IdentityModule,
   'oauth-server': async () => (await import('@postern/oauth-server')).OAuthServerModule,

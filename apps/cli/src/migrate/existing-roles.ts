@@ -1,5 +1,5 @@
 import { schemaOf, type Queryable } from '@postern/database';
-import { SERVICE_NAMES } from '../launcher/service-names.js';
+import { REQUIRED_SERVICES } from '../launcher/service-names.js';
 import { DEFAULT_PREFIX, type DatabaseId, type RoleSet } from './role-names.js';
 
 /** Finds the services' roles of every installation on the server. Any role may read these catalogs. */
@@ -24,7 +24,8 @@ export function existingRoleSets(transaction: Queryable): Promise<RoleSet[]> {
                select count(*) from roles as each where prefix = roles.prefix) = cardinality($1)) as "connectTo"
      from roles left join pg_namespace on nspname = schema and nspowner = roles.oid
      group by prefix order by count(nspname) desc, prefix`,
-    [SERVICE_NAMES.map(schemaOf), DEFAULT_PREFIX],
+    // An installation that an earlier version prepared has no role for `clusters`, and is still complete.
+    [REQUIRED_SERVICES.map(schemaOf), DEFAULT_PREFIX],
   );
 }
 

@@ -5,7 +5,7 @@ export function addStartCommand(program: Command): void {
     .command('start')
     .summary('run all of Postern, with its own PostgreSQL and NATS')
     .description(
-      'Runs the five services in one process, with PostgreSQL and NATS as its children, until interrupted. ' +
+      'Runs every service in one process, with PostgreSQL and NATS as its children, until interrupted. ' +
         'State is kept in POSTERN_DATA_DIR (./.data), and the API listens on POSTERN_PORT (8443).',
     )
     .action(async () => (await import('./start.js')).start());

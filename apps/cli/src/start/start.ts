@@ -8,7 +8,7 @@ import { withNatsChecked } from '../launcher/external-nats.js';
 import { type Lifetime, notify, runUntilSignal } from '../launcher/lifetime.js';
 import { OwnersThread } from '../launcher/owners-thread.js';
 import { waitUntilReady } from '../launcher/readiness.js';
-import { SERVICE_NAMES } from '../launcher/service-names.js';
+import { enabledServices } from '../launcher/service-names.js';
 import { loadServices, SHUTDOWN_TIMEOUT_MS, startServices } from '../launcher/services.js';
 import { welcome } from './welcome.js';
 
@@ -31,13 +31,13 @@ export async function start(): Promise<void> {
 
     const startRest = () => startUntilReady(settings, lifetime);
     await (settings.natsUrls
-      ? withNatsChecked(SERVICE_NAMES, settings, lifetime.signal, startRest)
+      ? withNatsChecked(enabledServices(settings), settings, lifetime.signal, startRest)
       : startRest());
   });
 }
 
 async function startUntilReady(settings: Readonly<Settings>, lifetime: Lifetime): Promise<void> {
-  const owners = new OwnersThread();
+  const owners = new OwnersThread(enabledServices(settings).filter((name) => name !== 'gateway'));
   const [servers] = await Promise.all([startServers(settings, lifetime), loadServices(['gateway'])]);
   const served = { ...settings, ...servers };
   await Promise.all([
