@@ -37,7 +37,7 @@ export class Client {
     return this.credentials.token;
   }
 
-  /** The same caller at another listener, such as a replica's. */
+  /** The same caller at another listener, such as a replica's, or below a path, such as a cluster's. */
   at(url: string): Client {
     return new Client({ ...this.endpoint, url }, this.credentials);
   }
@@ -93,7 +93,8 @@ export class Client {
       ...(type && { 'content-type': type }),
       ...extra,
     };
-    return open(new URL(path, url), { method, headers, agent, ca, cert, key }, content);
+    const prefix = path.startsWith('/') ? new URL(url).pathname.replace(/\/$/, '') : '';
+    return open(new URL(prefix + path, url), { method, headers, agent, ca, cert, key }, content);
   }
 
   private async inHome(options: RunOptions = {}): Promise<RunOptions> {
