@@ -3,6 +3,7 @@ export { admissionManifests } from './admission/index.js';
 export * from './groups.js';
 export type { Manifest } from './manifest.js';
 export * from './names.js';
+export * from './postern-api.js';
 export * from './reach.js';
 export * from './role-copy.js';
 export * from './roles-held.js';

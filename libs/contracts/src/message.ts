@@ -34,6 +34,8 @@ export interface RequestContext extends Traced {
   authorization?: Authorization;
   /** Unset by a gateway of version 0.1, which drops the policy that the caller asked for. */
   propagationPolicy?: Origin['propagationPolicy'];
+  /** Set for a request to Postern's own API that came by way of `/clusters/<name>`. */
+  cluster?: string;
 }
 
 export function originOf(context: RequestContext): Origin {

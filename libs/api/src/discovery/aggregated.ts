@@ -1,3 +1,4 @@
+import type { Kind } from '../kind.js';
 import { groupVersions, type GroupVersion } from './group-versions.js';
 import { resourcesOf } from './resources.js';
 
@@ -8,8 +9,8 @@ export const AGGREGATED_DISCOVERY = {
 };
 
 /** All of discovery in two documents, by path. A client that gets these need not ask for each group. */
-export function aggregatedDiscoveryDocuments(): Map<string, object> {
-  const served = groupVersions();
+export function aggregatedDiscoveryDocuments(kinds?: readonly Kind[]): Map<string, object> {
+  const served = groupVersions(kinds);
   return new Map([
     ['/api', listOf(served.filter(({ group }) => !group))],
     ['/apis', listOf(served.filter(({ group }) => group))],

@@ -1,11 +1,11 @@
-import { apiVersionOf } from '../kind.js';
+import { apiVersionOf, type Kind } from '../kind.js';
 import { groupVersions, type GroupVersion } from './group-versions.js';
 import { resourcesOf } from './resources.js';
 import { VERSION } from './version.js';
 
 /** The API discovery documents, by path. */
-export function discoveryDocuments(): Map<string, object> {
-  const served = groupVersions();
+export function discoveryDocuments(kinds?: readonly Kind[]): Map<string, object> {
+  const served = groupVersions(kinds);
   const groups = served.filter(({ group }) => group).map(describeGroup);
   return new Map<string, object>([
     ['/version', VERSION],

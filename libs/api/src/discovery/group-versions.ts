@@ -15,9 +15,9 @@ export function rootPathOf(kind: Kind): string {
   return `/${parent.group ? 'apis' : 'api'}/${apiVersionOf(parent)}`;
 }
 
-export function groupVersions(): GroupVersion[] {
+export function groupVersions(kinds = KINDS): GroupVersion[] {
   const byPath = new Map<string, GroupVersion>();
-  for (const kind of KINDS) {
+  for (const kind of kinds) {
     const { group, version } = parentOrSelf(kind);
     const path = rootPathOf(kind);
     byPath.set(path, { group, version, path, kinds: [...(byPath.get(path)?.kinds ?? []), kind] });

@@ -1,4 +1,5 @@
 import protobuf from 'protobufjs';
+import type { Kind } from '../kind.js';
 import { Namespace } from '../kinds/core/namespace.js';
 import { KINDS } from '../kinds/registry.js';
 import type { JsonSchema } from '../schema/json-schema.js';
@@ -30,27 +31,37 @@ message Schema {
 }
 `;
 
-type Document = ReturnType<typeof document>;
+type Document = ReturnType<typeof describe>;
 
 /** Older clients, and every client that reads a `kind: List` file, check objects against this. They ask for protobuf. */
 export function openApiV2(): { json: object; protobuf: Buffer } {
-  const json = document();
+  const { paths, definitions } = describe(KINDS);
+  // Terraform's kubernetes_manifest looks this one up by name.
+  const objectMeta = definitionOf(Namespace).properties?.metadata ?? {};
+  return inBothForms({
+    swagger: '2.0',
+    info: INFO,
+    paths,
+    definitions: { ...definitions, 'io.k8s.apimachinery.pkg.apis.meta.v1.ObjectMeta': objectMeta },
+  });
+}
+
+/** Only the paths and definitions of these kinds. Appended to another document, the protobuf form merges with it. */
+export function openApiV2Part(kinds: readonly Kind[]) {
+  return inBothForms(describe(kinds));
+}
+
+function inBothForms<T extends Document>(json: T) {
   const type = protobuf.parse(MESSAGES, { keepCase: true }).root.lookupType('Document');
   return { json, protobuf: Buffer.from(type.encode(toMessage(json)).finish()) };
 }
 
-function document() {
+function describe(kinds: readonly Kind[]) {
   // Absent kinds get no definition, so clients skip validation and show the server's clear error.
-  const defined = KINDS.filter(({ storage }) => storage.type !== 'absent');
+  const defined = kinds.filter(({ storage }) => storage.type !== 'absent');
   return {
-    swagger: '2.0',
-    info: INFO,
-    paths: pathsOf(KINDS, describeOperation),
-    definitions: {
-      ...Object.fromEntries(defined.map((kind) => [definitionName(kind), definitionOf(kind)])),
-      // Terraform's kubernetes_manifest looks this one up by name.
-      'io.k8s.apimachinery.pkg.apis.meta.v1.ObjectMeta': definitionOf(Namespace).properties?.metadata ?? {},
-    },
+    paths: pathsOf(kinds, describeOperation),
+    definitions: Object.fromEntries(defined.map((kind) => [definitionName(kind), definitionOf(kind)])),
   };
 }
 

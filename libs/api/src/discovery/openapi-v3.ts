@@ -1,12 +1,13 @@
 import { PATCH_TYPES } from '../bodies/decode-body.js';
+import type { Kind } from '../kind.js';
 import { groupVersions, type GroupVersion } from './group-versions.js';
 import { definitionName, definitionOf, INFO, operationHead, pathsOf, type Operation } from './openapi.js';
 
 const ROOT = '/openapi/v3';
 
 /** The index and one document for each group version, by path. */
-export function openApiV3Documents(): Map<string, object> {
-  const served = groupVersions();
+export function openApiV3Documents(kinds?: readonly Kind[]): Map<string, object> {
+  const served = groupVersions(kinds);
   const paths = Object.fromEntries(
     served.map(({ path }) => [path.slice(1), { serverRelativeURL: ROOT + path }]),
   );
