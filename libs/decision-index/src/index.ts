@@ -1,6 +1,6 @@
 // What the gateway and the policy service both keep in memory to decide.
 import { ClusterRole, ClusterRoleBinding, Group, Role, RoleBinding } from '@postern/api';
-import { apiVersionOf, type Kind } from '@postern/api';
+import { ANNOTATIONS, apiVersionOf, type Kind } from '@postern/api';
 import { column, indexOn, ObjectTable } from '@postern/event-store';
 import type { Columns, InMemoryObjects, MemoryIndex, UnitOfWork } from '@postern/event-store';
 import { EXPIRES_AT, Policy } from '@postern/rbac';
@@ -29,15 +29,20 @@ const GRANT_COLUMNS = {
   roleRef: column.json(({ roleRef: { kind, name } }: AnyBinding) => ({ kind, name })),
   subjects: column.json(({ subjects }: AnyBinding) => subjects.map(({ apiGroup, ...subject }) => subject)),
   expiry: column.json(({ metadata }: AnyBinding) => metadata.annotations?.[EXPIRES_AT]),
+  clusters: column.json(({ metadata }: AnyBinding) => metadata.annotations?.[ANNOTATIONS.clusters]),
 };
 
 /** A table of bindings from which the policy index can be loaded, with further columns of the service. */
 export function bindingTable<C extends Columns<AnyBinding>>(kind: Kind<AnyBinding>, own: C) {
   const apiVersion = apiVersionOf(kind);
   return new ObjectTable(kind, { ...own, ...GRANT_COLUMNS }).withSummary(
-    ['roleRef', 'subjects', 'expiry'],
-    (metadata, { roleRef, subjects, expiry }) => {
+    ['roleRef', 'subjects', 'expiry', 'clusters'],
+    (metadata, { roleRef, subjects, expiry, clusters }) => {
       if (expiry) metadata.annotations = { [EXPIRES_AT]: JSON.parse(String(expiry)) as string };
+      if (clusters) {
+        const names = JSON.parse(String(clusters)) as string;
+        metadata.annotations = { ...metadata.annotations, [ANNOTATIONS.clusters]: names };
+      }
       return {
         apiVersion,
         kind: kind.kind,

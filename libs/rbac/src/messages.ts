@@ -33,11 +33,19 @@ export function listed(texts: readonly string[], separator: string, show = quote
 const list = (texts: readonly string[]) => `[${listed(texts, ' ')}]`;
 const named = (name: string, namespace?: string) => quote(namespace ? `${name}/${namespace}` : name);
 
-export function describeGrant({ binding: { kind, metadata, roleRef }, subject }: Grant): string {
+function describeClusters({ clusters, givesRole }: Grant): string {
+  if (!clusters) return '';
+  const where = ` on cluster${clusters.length === 1 ? '' : 's'} ${listed(clusters, ', ')}`;
+  return givesRole ? where : `${where}, which elsewhere only shows the project`;
+}
+
+export function describeGrant(grant: Grant): string {
+  const { binding, subject } = grant;
+  const { kind, metadata, roleRef } = binding;
   const home = subject.kind === 'ServiceAccount' ? subject.namespace || metadata.namespace : undefined;
   return (
     `${kind} ${named(metadata.name, metadata.namespace)} of ${roleRef.kind} ${quote(roleRef.name)} ` +
-    `to ${subject.kind} ${named(subject.name, home)}`
+    `to ${subject.kind} ${named(subject.name, home)}${describeClusters(grant)}`
   );
 }
 

@@ -1,5 +1,6 @@
 import { GROUPS } from '@postern/api';
 import { Budget, withinBudget, weightOfText } from './budget.js';
+import { SEES_PROJECT, SEES_PROJECT_KEY } from './built-in-roles.js';
 import type { Grant, IndexedBinding } from './indexed-binding.js';
 import { type Attributes, CLUSTER, type RoleRef, namespaceOf } from './model.js';
 import type { ReadonlyMultiMap } from './multimap.js';
@@ -28,15 +29,17 @@ interface PrincipalGrant {
 
 function* liveGrants(
   bindings: readonly IndexedBinding[],
+  cluster: string | undefined,
   now: number,
   budget: Budget,
 ): Generator<PrincipalGrant> {
   for (const binding of bindings) {
     budget.spend(STEPS_PER_BINDING);
     if (now >= binding.expiresAt) continue;
-    for (const grant of binding.grants) {
-      budget.spend(STEPS_PER_SUBJECT * weightOfText(grant.subject.name.length));
-      const { principal } = grant;
+    for (const stored of binding.grants) {
+      budget.spend(STEPS_PER_SUBJECT * weightOfText(stored.subject.name.length));
+      const grant = cluster === undefined ? stored : stored.on(cluster);
+      const principal = grant?.principal;
       if (principal) yield { principal, grant };
     }
   }
@@ -46,10 +49,12 @@ function* liveGrants(
 function* membersOf(
   clusterWide: ReadonlyMultiMap<IndexedBinding>,
   { principal, grant }: PrincipalGrant,
+  cluster: string | undefined,
   now: number,
   budget: Budget,
 ): Generator<PrincipalGrant> {
-  for (const member of liveGrants(clusterWide.get(principal.name), now, budget)) {
+  for (const member of liveGrants(clusterWide.get(principal.name), cluster, now, budget)) {
+    if (!member.grant.givesRole) continue;
     if (member.principal.type === 'holders' || !holdersGroupAppliesIn(member.grant, grant.scope)) continue;
     yield { principal: member.principal, grant: grant.heldThrough(member.grant) };
   }
@@ -61,6 +66,8 @@ export function whoCan(policy: Policy, attributes: Attributes, now: number, budg
   const grants: Grant[] = [];
   const missingRoles: RoleRef[] = [];
   const clusterWide = policy.bindingsIn(CLUSTER);
+  const { cluster } = policy;
+  const isSeeing = cluster === undefined && SEES_PROJECT.allows(attributes);
 
   function add({ principal, grant }: PrincipalGrant): void {
     (principal.type === 'user' ? users : groups).add(principal.name);
@@ -71,10 +78,13 @@ export function whoCan(policy: Policy, attributes: Attributes, now: number, budg
     const role = policy.roleByKey(roleKey);
     budget.spend(role?.stepsToFind(attributes) ?? STEPS_PER_BINDING);
     if (!role && bindings[0]) missingRoles.push(bindings[0].roleRef);
-    if (!role?.allows(attributes)) return;
-    for (const found of liveGrants(bindings, now, budget)) {
+    const allows = role?.allows(attributes);
+    if (!allows && !isSeeing) return;
+    const candidates = allows ? bindings : bindings.filter(({ clusters }) => clusters);
+    for (const found of liveGrants(candidates, cluster, now, budget)) {
+      if (!(found.grant.givesRole || (isSeeing && found.grant.roleKey === SEES_PROJECT_KEY))) continue;
       if (found.principal.type !== 'holders') add(found);
-      else for (const member of membersOf(clusterWide, found, now, budget)) add(member);
+      else for (const member of membersOf(clusterWide, found, cluster, now, budget)) add(member);
     }
   }
 

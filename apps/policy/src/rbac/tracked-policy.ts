@@ -36,6 +36,8 @@ export class TrackedPolicy implements WriterPolicy {
 
   roleByKey(key: string): RuleSet | undefined {
     const slash = key.indexOf('/');
+    // A built-in role never changes.
+    if (slash === 0) return this.policy.roleByKey(key);
     if (slash < 0) return this.role({ kind: 'ClusterRole', name: key });
     return this.role({ kind: 'Role', name: key.slice(slash + 1) }, key.slice(0, slash));
   }

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
+import { clusterNames } from '../../clusters.js';
 import type { Column, ObjectOf } from '../../kind.js';
 import type { ApiObject } from '../../object.js';
 import { defineKind, eventsOf } from '../../schema/define-kind.js';
@@ -102,7 +103,18 @@ function checkBinding(binding: Binding, previous: Binding | undefined, namespace
       binding.metadata.annotations?.[ANNOTATIONS.expiresAt],
       rfc3339,
     ),
+    ...checkClusters(binding, previous),
   ];
+}
+
+/** A malformed value that is already stored may stay, so that a subject can still be removed. */
+function checkClusters(binding: Binding, previous: Binding | undefined): FieldError[] {
+  const [text, before] = [binding, previous].map(
+    (each) => each?.metadata.annotations?.[ANNOTATIONS.clusters],
+  );
+  return text === before
+    ? []
+    : checkName(`metadata.annotations[${ANNOTATIONS.clusters}]`, text, clusterNames);
 }
 
 function checkSubject(
