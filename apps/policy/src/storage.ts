@@ -1,4 +1,4 @@
-import { ClusterRole, ClusterRoleBinding, Group, Namespace, Role, RoleBinding } from '@postern/api';
+import { Cluster, ClusterRole, ClusterRoleBinding, Group, Namespace, Role, RoleBinding } from '@postern/api';
 import { ANNOTATIONS, GROUPS, parseServiceAccountUserName, Subscriber } from '@postern/api';
 import { bindingTable, POLICY_INDEX } from '@postern/decision-index';
 import { column, indexed, ObjectTable, type Storage } from '@postern/event-store';
@@ -40,6 +40,6 @@ export const CLUSTER_ROLE_BINDINGS = bindingTable(ClusterRoleBinding, BINDING_CO
 
 export const STORAGE: Storage = {
   tables: [PROJECTS, ROLES, ROLE_BINDINGS, CLUSTER_ROLE_BINDINGS, HEADERS, MENTIONS],
-  inMemory: [ClusterRole, Group, Subscriber],
+  inMemory: [Cluster, ClusterRole, Group, Subscriber],
   indexes: [POLICY_INDEX],
 };
