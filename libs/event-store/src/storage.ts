@@ -1,5 +1,5 @@
 import { KINDS, Namespace, type Kind } from '@postern/api';
-import type { Migration } from '@postern/database';
+import type { Migration, Queryable } from '@postern/database';
 import type { ServiceName } from '@postern/runtime';
 import { dependentsTable } from './projection/dependents-table.js';
 import { ObjectTable } from './projection/object-table.js';
@@ -21,6 +21,8 @@ export interface Storage {
   cacheBytes?: number;
   /** For its tables other than the projection. */
   migrations?: readonly Migration[];
+  /** Runs in the transaction of `postern restore`, after the last row. It must name the schema of each table. */
+  afterRestore?: (transaction: Queryable) => Promise<void>;
 }
 
 export const isObjectTable = (table: Table): table is ObjectTable => table instanceof ObjectTable;

@@ -16,7 +16,7 @@ export function addBackupCommands(program: Command): void {
     .summary('fill an empty data directory from a backup')
     .description(
       'Restores a backup into POSTERN_DATA_DIR, which must be empty, and into POSTERN_DATABASE_URL if it is set, ' +
-        'which must have no events.',
+        'which must have no events. Each connected cluster is then paused until "postern cluster resume".',
     )
     .argument('<file>', 'the backup, or - for standard input')
     .option('--replace-keys', 'with an external database: replace the keys that "postern init" created')

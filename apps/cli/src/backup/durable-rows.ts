@@ -1,11 +1,13 @@
-import { type Owner, OWNERS } from '@postern/api';
-import { migrate, schemaOf, type Queryable, type Migration } from '@postern/database';
+import type { Owner } from '@postern/api';
+import { migrate, schemaOf, type Queryable } from '@postern/database';
 import { SEALED_VALUES_MIGRATION, TRANSIENT_PREFIX } from '@postern/encryption';
 import { EventLog, PROJECTION_PREFIX, NO_IDLE_TIMEOUT, withLogDatabase } from '@postern/event-store';
-import type { Maintenance } from '@postern/event-store';
+import type { Maintenance, Storage } from '@postern/event-store';
 import { StartError } from '@postern/settings';
+import { SERVICE_NAMES } from '../launcher/service-names.js';
 
 const EVENTS = 'log.events';
+const ALL_OWNERS = SERVICE_NAMES.filter((name) => name !== 'gateway');
 
 // A row may be 3 MiB.
 const FETCH_ROWS = 100;
@@ -50,7 +52,7 @@ async function* rowsOf(snapshot: Queryable): AsyncGenerator<DurableRow> {
 
 interface Import {
   rows: AsyncIterable<DurableRow>;
-  migrationsOf: (owner: Owner) => Promise<readonly Migration[]>;
+  storageOf: (owner: Owner) => Promise<Storage>;
   /** Runs once every row has been accepted. */
   beforeCommit: () => Promise<void>;
 }
@@ -58,12 +60,14 @@ interface Import {
 /** Imports all the rows, or none, into a database that has no events. Returns the log's position. */
 export function importRows(
   maintenance: Maintenance,
-  { rows, migrationsOf, beforeCommit }: Import,
+  { rows, storageOf, beforeCommit }: Import,
 ): Promise<number> {
   return withLogDatabase(maintenance, undefined, async (database) => {
     await requireNoEvents(database);
-    for (const owner of OWNERS)
-      await migrate(database, schemaOf(owner), [SEALED_VALUES_MIGRATION, ...(await migrationsOf(owner))]);
+    for (const owner of ALL_OWNERS) {
+      const { migrations = [] } = await storageOf(owner);
+      await migrate(database, schemaOf(owner), [SEALED_VALUES_MIGRATION, ...migrations]);
+    }
     return database.locked('restore', async (transaction) => {
       await transaction.query(`${NO_IDLE_TIMEOUT}; lock ${EVENTS} in exclusive mode`);
       await requireNoEvents(transaction);
@@ -76,6 +80,7 @@ export function importRows(
         );
       }
       await transaction.query(`analyze ${tables.join(', ')}`);
+      for (const owner of ALL_OWNERS) await (await storageOf(owner)).afterRestore?.(transaction);
       await beforeCommit();
       return (await new EventLog(transaction).head()).position;
     });
@@ -87,7 +92,7 @@ async function durableTables(database: Queryable): Promise<string[]> {
   const tables = await database.query<{ name: string }>(
     `select format('%I.%I', schemaname, tablename) as name from pg_tables
      where schemaname = any ($1) and tablename <> 'migrations' and not starts_with(tablename, $2) order by name`,
-    [OWNERS.map(schemaOf), PROJECTION_PREFIX],
+    [ALL_OWNERS.map(schemaOf), PROJECTION_PREFIX],
   );
   return [EVENTS, ...tables.map(({ name }) => name)];
 }

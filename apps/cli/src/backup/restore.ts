@@ -8,7 +8,7 @@ import { lockDataDirectory } from '../data-directory/lock.js';
 import { maintenanceOf, startPostgresOnFreePort } from '../data-directory/database.js';
 import { recordFormat, unfinishedRestoreFile } from '../data-directory/format.js';
 import { Lifetime } from '../launcher/lifetime.js';
-import { migrationsOf } from '../launcher/services.js';
+import { storageOf } from '../launcher/services.js';
 import { openArchive } from './archive.js';
 import { importRows } from './durable-rows.js';
 
@@ -63,7 +63,7 @@ async function load(settings: Settings, { files, rows }: Archive): Promise<numbe
     const url = settings.databaseUrl ?? (await lifetime.add(startPostgresOnFreePort(settings))).url;
     const position = await importRows(maintenanceOf(url, settings), {
       rows,
-      migrationsOf,
+      storageOf,
       beforeCommit: writeKeys,
     });
     await rm(unfinishedRestoreFile(dataDir));

@@ -32,9 +32,6 @@ export async function storageOf(name: ServiceName): Promise<Storage> {
   return (await rootModules[name]()).storage;
 }
 
-/** The migrations that create a service's own tables, if it has any. */
-export const migrationsOf = async (name: ServiceName) => (await storageOf(name)).migrations ?? [];
-
 /** Starts the services concurrently: none waits for another. They stop in reverse order. */
 export async function startServices(
   names: readonly ServiceName[],
