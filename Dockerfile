@@ -15,7 +15,7 @@ COPY --from=build /source/dist /opt/postern/dist
 # A new volume takes its owner from the folder on which it is first mounted.
 RUN ln -s /opt/postern/dist/postern.js /usr/local/bin/postern \
   && install -d -o node -g node /data /nats /passwords/admin /passwords/gateway /passwords/identity \
-    /passwords/oauth-server /passwords/policy /passwords/service-accounts
+    /passwords/oauth-server /passwords/policy /passwords/service-accounts /passwords/clusters
 ENV NODE_ENV=production POSTERN_DATA_DIR=/data POSTERN_HOST=0.0.0.0
 USER 1000:1000
 EXPOSE 8443 8444 8445

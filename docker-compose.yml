@@ -51,11 +51,12 @@ services:
       - identity-password:/passwords/identity
       - policy-password:/passwords/policy
       - service-accounts-password:/passwords/service-accounts
+      - clusters-password:/passwords/clusters
 
   postgres:
     image: postgres:18-alpine
     # Enough for three replicas of each service.
-    command: [postgres, -c, max_connections=200]
+    command: [postgres, -c, max_connections=220]
     restart: unless-stopped
     depends_on:
       init: { condition: service_completed_successfully }
@@ -106,6 +107,7 @@ services:
       - identity-password:/passwords/identity:ro
       - policy-password:/passwords/policy:ro
       - service-accounts-password:/passwords/service-accounts:ro
+      - clusters-password:/passwords/clusters:ro
 
   gateway:
     <<: *service
@@ -162,6 +164,17 @@ services:
       - keys:/data:ro
       - service-accounts-password:/run/database:ro
 
+  # Only needed for connected clusters. It and the gateway must be able to reach their API servers.
+  clusters:
+    <<: *service
+    command: [serve, clusters]
+    environment:
+      <<: *service-environment
+      POSTERN_DATABASE_URL: postgres://postern_clusters@postgres:5432/postern
+    volumes:
+      - keys:/data:ro
+      - clusters-password:/run/database:ro
+
 volumes:
   keys:
   postgres:
@@ -173,3 +186,4 @@ volumes:
   identity-password:
   policy-password:
   service-accounts-password:
+  clusters-password:

@@ -105,7 +105,7 @@ describe('/metrics', () => {
 
   it('shows which projection is behind', async () => {
     const lag = (service) => `postern_projection_lag_events{service="${service}"}`;
-    const services = ['gateway', 'identity', 'oauth-server', 'policy', 'service-accounts'];
+    const services = ['clusters', 'gateway', 'identity', 'oauth-server', 'policy', 'service-accounts'];
     const current = Object.fromEntries(services.map((service) => [lag(service), 0]));
     await eventually(async () => expect(await metrics()).toMatchObject(current));
 

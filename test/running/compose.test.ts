@@ -62,7 +62,7 @@ needs('kubectl').it('stops cleanly, and comes back from a backup into new volume
   const processes = Object.values(project.processes);
   const file = join(project.directory, 'backup');
   await project.runOnce('migrate', ['backup', file]);
-  expect(await Promise.all(processes.map((process) => process.stop()))).toEqual([0, 0, 0, 0, 0]);
+  expect(await Promise.all(processes.map((process) => process.stop()))).toEqual(SERVICES.map(() => 0));
   await sqlAs('migrate', `drop schema log, ${SERVICES.map(schemaOf).join(', ')} cascade`);
   for (const name of ['ca.crt', 'admin.kubeconfig', 'keys'])
     await rm(join(project.settings.dataDir, name), { recursive: true });

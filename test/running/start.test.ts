@@ -129,7 +129,7 @@ needs('kubectl').describe('everything comes back', () => {
   });
 
   it("after the loss of JetStream's directory and of the projections", async () => {
-    for (const schema of ['gateway', 'identity', 'oauth_server', 'policy', 'service_accounts'])
+    for (const schema of ['clusters', 'gateway', 'identity', 'oauth_server', 'policy', 'service_accounts'])
       for (const table of [
         ...(await projectionTables((text) => stack.sql(text), schema)),
         `${schema}.projection_checkpoints`,

@@ -3,10 +3,9 @@ import { PUBLIC, replaceFile } from '@postern/files';
 import { ensureNatsAuthority, natsServerConfig } from '@postern/nats-auth';
 import { readSettings } from '@postern/settings';
 import { lockDataDirectory } from '../data-directory/lock.js';
-import { ensureDatabasePassword } from '../data-directory/database-passwords.js';
+import { ensureDatabasePassword, ensureServicePasswords } from '../data-directory/database-passwords.js';
 import { requireUsableDirectory } from '../data-directory/format.js';
 import { prepareDataDirectory } from '../data-directory/prepare.js';
-import { SERVICE_NAMES } from '../launcher/service-names.js';
 
 interface InitOptions {
   natsConfig?: string;
@@ -21,9 +20,10 @@ export async function init(options: InitOptions): Promise<void> {
     await prepareDataDirectory(settings);
     const natsConfig = options.natsConfig ?? join(settings.dataDir, 'nats-server.conf');
     await replaceFile(natsConfig, natsServerConfig(await ensureNatsAuthority(settings.files)), PUBLIC);
-    if (options.databasePasswords)
-      for (const role of ['admin', ...SERVICE_NAMES])
-        await ensureDatabasePassword(options.databasePasswords, role);
+    if (options.databasePasswords) {
+      await ensureDatabasePassword(options.databasePasswords, 'admin');
+      await ensureServicePasswords(options.databasePasswords);
+    }
     console.log(`The keys are in ${settings.dataDir}. Run nats-server with --config ${natsConfig}`);
   } finally {
     await release();

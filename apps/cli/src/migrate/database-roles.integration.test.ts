@@ -1,6 +1,6 @@
 import { withLogDatabase } from '@postern/event-store';
 import { needs, passwordOf, POSTGRES_15, query, startPostgres15, use, useServers } from '@postern/testing';
-import { SERVICE_NAMES } from '../launcher/service-names.js';
+import { REQUIRED_SERVICES, SERVICE_NAMES } from '../launcher/service-names.js';
 import { prepareDatabase, roleOf } from './database-roles.js';
 
 const logger = { debug: () => undefined, warn: () => undefined, error: () => undefined };
@@ -47,15 +47,18 @@ function describeRoles(superuserUrl) {
     await sql(`create database "${database}" owner ${admin} template ${template}`);
   }
 
-  function migrate(database, { admin = 'admin', password = `for-${database}`, prefix } = {}) {
-    const passwords = SERVICE_NAMES.map((service) => ({ service, password }));
+  function migrate(
+    database,
+    { admin = 'admin', password = `for-${database}`, prefix, services = SERVICE_NAMES } = {},
+  ) {
+    const passwords = services.map((service) => ({ service, password }));
     return prepareDatabase(maintenanceOf(database, admin), { passwords, prefix });
   }
 
   /** What `postern migrate` of version 0.1 left behind. */
   function migrateAsReleased(database) {
     return withLogDatabase(maintenanceOf(database, 'admin'), undefined, async ({ query }) => {
-      for (const role of SERVICE_NAMES.map((service) => roleOf('postern', service))) {
+      for (const role of REQUIRED_SERVICES.map((service) => roleOf('postern', service))) {
         const exists = (await query('select from pg_roles where rolname = $1', [role])).length > 0;
         await query(
           `${exists ? 'alter' : 'create'} role ${role} login password 'released'; grant ${role} to current_user;
@@ -156,6 +159,17 @@ function describeRoles(superuserUrl) {
     expect(await append('staging', 'postern_test_policy', 'for-staging')).toBe('appends');
     expect(await append('staging', 'postern_policy', 'released')).toBe(NO_RIGHT);
     expect(await append('prod', 'postern_policy', 'released')).toBe('appends');
+  });
+
+  it('keeps a prefix when it adds the role of the clusters service, and never leaves that role behind', async () => {
+    await tenant('prod');
+    await migrate('prod', { prefix: 'postern_a', services: REQUIRED_SERVICES });
+    expect(await migrate('prod')).toMatchObject({ prefix: 'postern_a', services: SERVICE_NAMES });
+    expect(await append('prod', 'postern_a_clusters', 'for-prod')).toBe('appends');
+
+    await migrate('prod', { prefix: 'postern_b', services: REQUIRED_SERVICES });
+    expect(await append('prod', 'postern_a_clusters', 'for-prod')).toBe(NO_RIGHT);
+    expect(await append('prod', 'postern_b_policy', 'for-prod')).toBe('appends');
   });
 
   it('names what its own role lacks', async () => {

@@ -4,6 +4,7 @@ import { LOG_SCHEMA, withLogDatabase, type Maintenance } from '@postern/event-st
 import type { ServiceName } from '@postern/runtime';
 import pg from 'pg';
 import { CommandError } from '../command-error.js';
+import { SERVICE_NAMES } from '../launcher/service-names.js';
 import { currentDatabase, existingRoleSets } from './existing-roles.js';
 import { planRoles, type RolePlan } from './role-names.js';
 import { scramVerifier } from './scram-verifier.js';
@@ -45,8 +46,10 @@ async function ensureRoles(transaction: Queryable, { passwords, prefix }: Reques
       await ensureLogin(transaction, roleOf(plan.prefix, service), password, plan);
       await allowConnect(transaction, roleOf(plan.prefix, service), database.name, plan);
       await handOverSchema(transaction, service, plan);
-      if (plan.replaces) await revokeRights(transaction, roleOf(plan.replaces, service), database.name);
     }
+    if (plan.replaces)
+      for (const service of SERVICE_NAMES)
+        await revokeRights(transaction, roleOf(plan.replaces, service), database.name);
   } catch (error) {
     const refusal = serverErrorIn(error);
     if (refusal?.code !== INSUFFICIENT_PRIVILEGE) throw error;
@@ -55,14 +58,22 @@ async function ensureRoles(transaction: Queryable, { passwords, prefix }: Reques
     );
   }
   const hasNeighbours = sets.some(({ usedIn }) => usedIn.some(({ oid }) => oid !== database.oid));
-  return { ...plan, database: database.name, openToNeighbours: database.openToAll && hasNeighbours };
+  const services = passwords.map(({ service }) => service);
+  return {
+    ...plan,
+    services,
+    database: database.name,
+    openToNeighbours: database.openToAll && hasNeighbours,
+  };
 }
+
+const roleExists = async (transaction: Queryable, name: string) =>
+  (await transaction.query('select from pg_roles where rolname = $1', [name])).length > 0;
 
 async function ensureLogin(transaction: Queryable, name: string, password: string, plan: RolePlan) {
   const role = pg.escapeIdentifier(name);
-  const exists = (await transaction.query('select from pg_roles where rolname = $1', [name])).length > 0;
   const login = `login password ${pg.escapeLiteral(scramVerifier(password))}`;
-  if (!exists) await transaction.query(`create role ${role} ${login}`);
+  if (!(await roleExists(transaction, name))) await transaction.query(`create role ${role} ${login}`);
   else if (plan.setsPasswords) await transaction.query(`alter role ${role} ${login}`);
   // Without membership, a role that is no superuser could neither hand over a schema nor back it up.
   await transaction.query(`grant ${role} to current_user`);
@@ -101,6 +112,7 @@ async function handOverSchema(transaction: Queryable, service: ServiceName, { pr
 }
 
 async function revokeRights(transaction: Queryable, name: string, database: string) {
+  if (!(await roleExists(transaction, name))) return;
   const role = pg.escapeIdentifier(name);
   await transaction.query(
     `revoke all on all tables in schema ${LOG_SCHEMA} from ${role};

@@ -1,9 +1,8 @@
 import { readSettings } from '@postern/settings';
 import pg from 'pg';
 import { CommandError } from '../command-error.js';
-import { ensureDatabasePassword } from '../data-directory/database-passwords.js';
+import { ensureServicePasswords } from '../data-directory/database-passwords.js';
 import { withDatabase } from '../data-directory/database.js';
-import { SERVICE_NAMES } from '../launcher/service-names.js';
 import { print, warn } from '../terminal/print.js';
 import { prepareDatabase, roleOf, type PreparedDatabase } from './database-roles.js';
 import { checkPrefix } from './role-names.js';
@@ -17,16 +16,12 @@ export async function migrate({ databasePasswords, rolePrefix: prefix }: Migrate
   const settings = readSettings();
   if (!settings.databaseUrl) throw new CommandError('migrate needs POSTERN_DATABASE_URL');
   if (prefix !== undefined) checkPrefix(prefix);
-  const passwords = await Promise.all(
-    SERVICE_NAMES.map(async (service) => ({
-      service,
-      password: await ensureDatabasePassword(databasePasswords, service),
-    })),
-  );
+  const passwords = await ensureServicePasswords(databasePasswords);
   report(await withDatabase(settings, (maintenance) => prepareDatabase(maintenance, { passwords, prefix })));
 }
 
 function report({
+  services,
   prefix,
   replaces,
   sharedWith,
@@ -35,7 +30,7 @@ function report({
   openToNeighbours,
 }: PreparedDatabase) {
   print('The database is ready, with a role for each service.');
-  for (const service of SERVICE_NAMES) print(`  ${service}: ${roleOf(prefix, service)}`);
+  for (const service of services) print(`  ${service}: ${roleOf(prefix, service)}`);
   if (replaces)
     warn(
       `the roles ${replaces}_<service> no longer work here: put the new ones in each POSTERN_DATABASE_URL`,

@@ -1,5 +1,6 @@
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { ClientNats } from '@nestjs/microservices';
+import { EmptyResponseException } from '@nestjs/microservices/errors/empty-response.exception.js';
 import {
   isJsonObject,
   isStatusError,
@@ -16,6 +17,9 @@ import { NATS_OPTIONS } from './nats-options.js';
 import { replyDeserializer, requestSerializer } from './packets.js';
 
 const DEFAULT_TIMEOUT_MS = 15_000;
+/** NATS says at once that nobody listens. A deployment may never have had this service. */
+const NO_CLUSTERS_SERVICE =
+  'the clusters service is not running: start it with "postern serve clusters", or unset POSTERN_CLUSTERS_SERVICE';
 
 /** Sends commands and queries to the other services. */
 @Injectable()
@@ -51,6 +55,8 @@ export class RpcClient implements OnApplicationShutdown {
     } catch (error) {
       if (isStatusError(error)) throw error;
       if (isStatus(error)) throw new StatusError(error.reason, error.message, error.details);
+      if (owner === 'clusters' && error instanceof EmptyResponseException)
+        throw unavailable(NO_CLUSTERS_SERVICE, error);
       throw unavailable(`the ${owner} service did not answer`, error);
     }
   }
