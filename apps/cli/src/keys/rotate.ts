@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
-import { IdTokenKey, Resealing, SigningKey } from '@postern/api';
+import { Cluster, IdTokenKey, Resealing, SigningKey } from '@postern/api';
 import { SealingKeys } from '@postern/encryption';
 import { readSettings, type DataFiles } from '@postern/settings';
-import { connect, isApiError, type ApiClient } from '../client/api-client.js';
+import { connect, ignoring, isApiError, type ApiClient } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
 import { print, warn } from '../terminal/print.js';
@@ -76,5 +76,9 @@ async function reseal(api: ApiClient, keys: SealingKeys, keyMismatch: string, dr
   const path = api.pathOf(Resealing) + (dryRun ? '?dryRun=All' : '');
   const { status } = (await api.send('POST', path, {})) as Resealing;
   if (!status?.keyIDs.every((id) => id === keys.currentId)) throw new CommandError(keyMismatch);
+  if (!status.includesClusters && (await api.list(Cluster).catch(ignoring(403, 404)))?.length)
+    throw new CommandError(
+      'a replica of version 0.1 answered, which skips the credentials of clusters: upgrade every replica, and rotate again',
+    );
   return { resealed: status.resealed ?? 0, remaining: status.remaining ?? 0 };
 }

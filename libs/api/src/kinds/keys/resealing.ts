@@ -1,6 +1,6 @@
 import type { ObjectOf } from '../../kind.js';
 import { defineKind, POSTERN_API, REVIEW } from '../../schema/define-kind.js';
-import { count, reviewStatus, texts } from '../../schema/fields.js';
+import { count, flag, reviewStatus, texts } from '../../schema/fields.js';
 
 export const Resealing = defineKind({
   ...REVIEW,
@@ -14,6 +14,9 @@ export const Resealing = defineKind({
       keyIDs: texts('The keys with which the services seal. More than one means that their files differ.'),
       resealed: count('How many values were sealed again.'),
       remaining: count('How many still need an earlier key. Repeat the request until there are none.'),
+      includesClusters: flag(
+        'Set unless a replica of version 0.1 answered, which skips the credentials of clusters.',
+      ),
     }),
   },
 });
