@@ -11,6 +11,7 @@ import { addIdpCommand } from './idp/command.js';
 import { addImportCommand } from './import/command.js';
 import { addInitCommand } from './init/command.js';
 import { addKeysCommand } from './keys/command.js';
+import { addKubeconfigCommand } from './kubeconfig/command.js';
 import { addLoginCommands } from './login/command.js';
 import { addMigrateCommand } from './migrate/command.js';
 import { addProjectCommands } from './projects/command.js';
@@ -35,6 +36,7 @@ const commands = {
   ],
   'Using it:': [
     addLoginCommands,
+    addKubeconfigCommand,
     addCredentialCommand,
     addSessionsCommand,
     addProjectCommands,

@@ -5,6 +5,7 @@ import { warn } from '../terminal/print.js';
 import { type Connection, resolveConnection, withCredentials } from './connection.js';
 import type { ClientOptions } from './options.js';
 import { requirePostern } from './server-check.js';
+import { splitClusterUrl } from './server-url.js';
 import { parseJson, Transport } from './transport.js';
 
 const errorStatus = z.object({ message: z.string(), reason: z.string().default('') });
@@ -49,8 +50,8 @@ export function pathOf(kind: Kind, name?: string, namespace?: string): string {
   return `/${kind.group ? 'apis' : 'api'}/${apiVersionOf(kind)}/${segments.join('/')}`;
 }
 
-export async function connect(options: ClientOptions): Promise<ApiClient> {
-  return ApiClient.open(await resolveConnection(options));
+export async function connect(options: ClientOptions, { mayBeNew = false } = {}): Promise<ApiClient> {
+  return ApiClient.open(await resolveConnection(options, process.env, { mayBeNew }));
 }
 
 /** Objects are read and written in the connection's project, unless their metadata names another. */
@@ -64,7 +65,9 @@ export class ApiClient {
   ) {}
 
   /** Every client that can write starts here, so that no command writes to a server that is not Postern. */
-  static async open(connection: Connection): Promise<ApiClient> {
+  static async open(given: Connection): Promise<ApiClient> {
+    // Under a cluster's path, a role binding would be the cluster's, and not Postern's.
+    const connection = { ...given, ...splitClusterUrl(given.server) };
     const transport = new Transport(connection.tls);
     await requirePostern(connection, transport);
     const client = new ApiClient(connection, transport);

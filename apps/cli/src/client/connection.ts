@@ -10,6 +10,8 @@ import { serverUrl } from './server-url.js';
 
 export interface Connection {
   server: string;
+  /** In an ApiClient: the connected cluster that the address named. `server` is then Postern's own. */
+  cluster?: string;
   /** The context that the server came from. Unset if it came from a flag. */
   context?: string;
   namespace: string;
@@ -22,8 +24,12 @@ export interface Connection {
 }
 
 /** Resolves flags and kubeconfigs as kubectl does: a flag wins, and then the first file that has an entry. */
-export async function resolveConnection(options: ClientOptions, env = process.env): Promise<Connection> {
-  const files = await readKubeconfigs(options, env);
+export async function resolveConnection(
+  options: ClientOptions,
+  env = process.env,
+  { mayBeNew = false } = {},
+): Promise<Connection> {
+  const files = await readKubeconfigs(options, env, { mayBeNew });
   const { name, context } = currentContext(files, options) ?? {};
   const cluster = findEntry(files, ({ clusters }) => clusters, context?.cluster);
   const user = findEntry(files, ({ users }) => users, context?.user);

@@ -47,6 +47,9 @@ function pluginOf({ name, exec }: ExecUser): z.infer<typeof plugin> {
 /** The account whose login `postern credential` keeps for this user, if that is the plugin. */
 export const accountOf = (user: ExecUser) => ownPlugin(pluginOf(user))?.account;
 
+/** How `postern credential` logs this user in, if that is the plugin. */
+export const methodOf = (user: ExecUser) => ownPlugin(pluginOf(user))?.method;
+
 /** Gets credentials from a kubeconfig's `exec` plugin, as kubectl does. No error quotes what the plugin printed. */
 export async function runExecPlugin(
   user: ExecUser,

@@ -63,17 +63,16 @@ export function primaryKubeconfig(options: ClientOptions, env = process.env): st
   return paths.find((path) => existsSync(path)) ?? paths[0];
 }
 
+/** kubectl reads YAML 1.1, in which a project named "no" is a boolean. */
+export const kubeconfigText = (config: object) => stringify(config, { compat: 'yaml-1.1', lineWidth: 0 });
+
 /** Rewrites or creates one file, under the lock that kubectl uses. */
 export async function editKubeconfig(path: string, edit: (config: Kubeconfig) => Kubeconfig): Promise<void> {
   try {
     await mkdir(dirname(path), { recursive: true, mode: 0o700 });
     await withLock(`${path}.lock`, async () => {
       const edited = edit(parseKubeconfig((await readTextIfPresent(path)) ?? '', path));
-      // kubectl reads YAML 1.1, in which a project named "no" is a boolean.
-      const text = stringify(
-        { apiVersion: 'v1', kind: 'Config', ...edited },
-        { compat: 'yaml-1.1', lineWidth: 0 },
-      );
+      const text = kubeconfigText({ apiVersion: 'v1', kind: 'Config', ...edited });
       await replaceFile(existsSync(path) ? await realpath(path) : path, text);
     });
   } catch (error) {

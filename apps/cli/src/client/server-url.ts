@@ -8,3 +8,12 @@ export function serverUrl(given: string | undefined): string {
     throw new CommandError(`the server must be an https:// URL, not "${given}"`);
   return url.href.replace(/\/$/, '');
 }
+
+/** Splits the address of a connected cluster, `<Postern>/clusters/<name>`. Any other address has no `cluster`. */
+export function splitClusterUrl(url: string): { server: string; cluster?: string } {
+  const [, server = url, cluster] = /^(https:\/\/.+)\/clusters\/([^/?#]+)\/?$/.exec(url) ?? [];
+  return { server, cluster };
+}
+
+/** Postern's own address, also if `given` is that of a connected cluster. */
+export const posternUrl = (given: string | undefined) => splitClusterUrl(serverUrl(given)).server;

@@ -1,12 +1,12 @@
 // kubectl waits for this file's imports before every command, so none of them loads a package.
-import { serverUrl } from '../client/server-url.js';
+import { posternUrl } from '../client/server-url.js';
 import type { LoginMethod } from '../login/login-method.js';
 import { type AccessToken, recentlyCheckedToken, recordCheck } from './checked-token.js';
 import { readExecInfo, requireServedBy } from './exec-info.js';
 
 /** Implements client-go's ExecCredential protocol. Only the credential goes to standard output. */
 export async function printCredential(address: string, user: string, method: LoginMethod): Promise<void> {
-  const account = { server: serverUrl(address), user };
+  const account = { server: posternUrl(address), user };
   const { apiVersion, interactive, cluster } = readExecInfo(process.env.KUBERNETES_EXEC_INFO);
   if (cluster) requireServedBy(account, cluster.server);
 

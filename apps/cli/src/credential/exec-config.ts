@@ -2,10 +2,10 @@
 import { realpathSync } from 'node:fs';
 import { basename, delimiter, isAbsolute, join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { serverUrl } from '../client/server-url.js';
+import { pluginEntry } from '@postern/clusters/kubeconfig';
+import { posternUrl } from '../client/server-url.js';
 import { type LoginMethod, loginMethodArguments } from '../login/login-method.js';
 import type { Account } from './account.js';
-import { EXEC_API_VERSION } from './exec-info.js';
 
 const OPTIONS = {
   username: { type: 'string', short: 'u' },
@@ -13,21 +13,12 @@ const OPTIONS = {
   device: { type: 'boolean' },
 } as const;
 
-/** It has no `interactiveMode`, which kubectl 1.20 does not know. The default is IfAvailable. */
 export function execConfig({ server, user }: Account, method: LoginMethod, program = thisProgram()) {
-  const [command, ...script] = program;
-  const account = user.startsWith('-') ? ['--', server, user] : [server, user];
-  return {
-    apiVersion: EXEC_API_VERSION,
-    command,
-    args: [...script, 'credential', ...loginMethodArguments(method), ...account],
-    provideClusterInfo: true,
-    installHint: 'Postern or Node.js has moved. Run postern login --exec again.',
-  };
+  return pluginEntry({ server, username: user, loginArguments: loginMethodArguments(method), program });
 }
 
 /** `postern` if that is this program. npm and npx put `node_modules/.bin` on PATH only while they run. */
-function thisProgram(): string[] {
+export function thisProgram(): string[] {
   const script = realpathSync(process.argv[1] ?? '');
   const folders = (process.env.PATH ?? '').split(delimiter);
   const installed = folders
@@ -59,7 +50,7 @@ export function ownPlugin(exec: {
     const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
     const [server, user, ...extra] = positionals;
     if (user === undefined || extra.length > 0) return undefined;
-    return { account: { server: serverUrl(server), user }, method: { ...values } };
+    return { account: { server: posternUrl(server), user }, method: { ...values } };
   } catch {
     // Run as a process, it will say what is wrong with its arguments.
     return undefined;

@@ -1,10 +1,9 @@
 import { isatty } from 'node:tty';
+import { EXEC_API_VERSION } from '@postern/clusters/kubeconfig';
 import type { Connection } from '../client/connection.js';
 import { CommandError } from '../command-error.js';
 import type { Account } from './account.js';
 
-/** kubectl 1.20 knows no later version, and later releases still accept it. */
-export const EXEC_API_VERSION = 'client.authentication.k8s.io/v1beta1';
 const API_VERSIONS = [EXEC_API_VERSION, 'client.authentication.k8s.io/v1'];
 
 interface ExecInfo {

@@ -20,16 +20,20 @@ export async function beginLogin(
 ): Promise<CachedLogin> {
   const { server, tls } = api.connection;
   const oauth = await OAuthServer.of(api);
-  const endpoints = {
-    token: oauth.metadata.token_endpoint,
-    info: oauth.metadata.issuer + OAUTH_PATHS.info,
-    revocation: await oauth.endpoint('revocation_endpoint', '--exec'),
-  };
+  const endpoints = await endpointsOf(oauth);
   const tokens = await obtainTokens(oauth, method, { offline: true });
   if (!tokens.refreshToken)
     warn('the server issued no refresh token, so you must log in again when the token expires');
   const { username } = await fetchCaller(api.withToken(tokens.accessToken));
   return withTokens({ server, user: username, tls, endpoints }, tokens);
+}
+
+export async function endpointsOf(oauth: OAuthServer): Promise<CachedLogin['endpoints']> {
+  return {
+    token: oauth.metadata.token_endpoint,
+    info: oauth.metadata.issuer + OAUTH_PATHS.info,
+    revocation: await oauth.endpoint('revocation_endpoint', '--exec'),
+  };
 }
 
 /** Replaces the account's login. The earlier one is revoked, because no logout could find it any more. */
@@ -39,7 +43,7 @@ export async function saveLogin(login: CachedLogin): Promise<void> {
     await writeLogin(login);
     return replaced;
   });
-  if (earlier)
+  if (earlier && earlier.accessToken !== login.accessToken)
     await revokeLogin({ ...earlier, tls: login.tls }).catch((error: unknown) =>
       warn(`the earlier login is not revoked: ${error instanceof Error ? error.message : String(error)}`),
     );

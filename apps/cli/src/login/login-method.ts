@@ -7,10 +7,11 @@ export interface LoginMethod {
   device?: boolean;
 }
 
-export function withLoginMethodOptions(command: Command): Command {
-  const others = ['token', 'username', 'password', 'passwordStdin'];
+/** `alternatives` are the options that make a login unnecessary. */
+export function withLoginMethodOptions(command: Command, alternatives = ['token']): Command {
+  const others = [...alternatives, 'username', 'password', 'passwordStdin'];
   return command
-    .addOption(new Option('-u, --username <name>', 'log in with a password').conflicts('token'))
+    .addOption(new Option('-u, --username <name>', 'log in with a password').conflicts(alternatives))
     .addOption(new Option('-w, --web', 'log in with a browser').conflicts(others))
     .addOption(
       new Option('--device', 'log in with a browser on another machine').conflicts([...others, 'web']),

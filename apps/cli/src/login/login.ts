@@ -1,19 +1,21 @@
 import { Project } from '@postern/api';
+import { contextName } from '@postern/clusters/kubeconfig';
 import { ApiClient, ignoring, isApiError } from '../client/api-client.js';
 import { type Connection, tlsOptions } from '../client/connection.js';
 import { currentContext, editKubeconfig, findEntry, primaryKubeconfig } from '../client/kubeconfig-files.js';
 import { readKubeconfigs, type KubeconfigFile } from '../client/kubeconfig-files.js';
 import type { ClientOptions } from '../client/options.js';
-import { serverUrl } from '../client/server-url.js';
+import { serverUrl, splitClusterUrl } from '../client/server-url.js';
 import { CommandError } from '../command-error.js';
 import { execConfig } from '../credential/exec-config.js';
 import { beginLogin, saveLogin } from '../credential/logins.js';
-import { print } from '../terminal/print.js';
+import { usableClusters } from '../kubeconfig/usable-clusters.js';
+import { print, warn } from '../terminal/print.js';
 import type { PasswordOptions } from '../terminal/prompt.js';
 import type { LoginMethod } from './login-method.js';
 import { loginFailed, OAuthServer } from './oauth-server.js';
 import { obtainTokens } from './obtain-tokens.js';
-import { contextName, withLogin } from './saved-login.js';
+import { withLogin } from './saved-login.js';
 import { fetchCaller } from './whoami.js';
 
 export interface LoginOptions extends ClientOptions, PasswordOptions, LoginMethod {
@@ -54,9 +56,19 @@ export async function logIn(options: LoginOptions): Promise<void> {
     print(
       `Using project "${namespace}".${projects.length > 1 ? ` You can see ${projects.length}: postern projects` : ''}`,
     );
+  await warnOfUnusableCluster(api);
 }
 
-/** Uses no saved credentials, and only the TLS settings that were saved for this same server. */
+/** The login is Postern's, so it succeeds whatever cluster the address names. */
+async function warnOfUnusableCluster(api: ApiClient): Promise<void> {
+  const { cluster } = api.connection;
+  if (cluster === undefined) return;
+  const usable = await usableClusters(api).catch(ignoring(403));
+  if (usable && !usable.includes(cluster))
+    warn(`you have no grant on a cluster "${cluster}" yet, or there is no such cluster`);
+}
+
+/** Uses no saved credentials, and only the TLS settings that were saved for this same Postern. */
 async function anonymousConnection(
   files: readonly KubeconfigFile[],
   options: LoginOptions,
@@ -65,7 +77,12 @@ async function anonymousConnection(
   const current = findEntry(files, ({ clusters }) => clusters, context?.cluster);
   const server = serverUrl(options.server ?? current?.cluster.server);
   const saved = files.flatMap(({ path, config }) => config.clusters.map((entry) => ({ ...entry, path })));
-  const known = [current, ...saved].find((entry) => entry?.cluster.server?.replace(/\/$/, '') === server);
+  const addressOf = (entry: typeof current) => entry?.cluster.server?.replace(/\/$/, '') ?? '';
+  const postern = splitClusterUrl(server).server;
+  const ofPostern = [current, ...saved].filter(
+    (entry) => splitClusterUrl(addressOf(entry)).server === postern,
+  );
+  const known = ofPostern.find((entry) => addressOf(entry) === server) ?? ofPostern[0];
   return {
     server,
     context: options.server === undefined ? name : undefined,

@@ -1,4 +1,4 @@
-import { ANNOTATIONS, apiVersionOf, Project, ProjectRequest } from '@postern/api';
+import { ANNOTATIONS, apiVersionOf, clusterPath, Project, ProjectRequest, typeMetaOf } from '@postern/api';
 import { connect, ignoring } from '../client/api-client.js';
 import { resolveConnection } from '../client/connection.js';
 import { currentContext, editKubeconfig, readKubeconfigs } from '../client/kubeconfig-files.js';
@@ -16,7 +16,11 @@ interface NewProjectOptions extends ClientOptions {
 export async function newProject(name: string, options: NewProjectOptions): Promise<void> {
   const { displayName, description, output, skipConfigWrite } = options;
   const api = await connect(options);
-  const project = await api.create(ProjectRequest, { metadata: { name }, displayName, description });
+  const { cluster } = api.connection;
+  // Under a cluster's path, the response waits for the namespace, or warns that there will be none.
+  const path = (cluster === undefined ? '' : clusterPath(cluster)) + api.pathOf(ProjectRequest);
+  const request = { ...typeMetaOf(ProjectRequest), metadata: { name }, displayName, description };
+  const project = await api.send('POST', path, request);
   if (output === 'json') printJson(project);
   else print(`Created project "${name}".`);
   // With these flags, the project belongs to a different user or server than the context does.

@@ -1,0 +1,16 @@
+import type { Command } from 'commander';
+import { outputOption, withClientOptions } from '../client/options.js';
+import { lazyAction } from '../lazy-action.js';
+import { withLoginMethodOptions } from '../login/login-method.js';
+
+export function addKubeconfigCommand(program: Command): void {
+  const command = withLoginMethodOptions(withClientOptions(program.command('kubeconfig')), [])
+    .summary('add a context for each cluster that you can use')
+    .description(
+      'Adds a context for each connected cluster on which you have a grant. All of them share one login, which ' +
+        '"postern credential" keeps, so they hold no secret. -u, --web and --device say how it logs in again.\n' +
+        'With -o, it prints a complete kubeconfig instead, and changes no file.',
+    )
+    .addOption(outputOption('yaml'));
+  command.action(lazyAction(async () => (await import('./kubeconfig.js')).kubeconfig));
+}
