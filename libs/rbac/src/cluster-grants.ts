@@ -12,10 +12,13 @@ export class GrantsOnCluster implements ReadonlyMultiMap<Grant> {
   constructor(
     private readonly all: ReadonlyMultiMap<Grant>,
     private readonly cluster: string,
+    /** Leaves out further grants. */
+    private readonly keeps?: (grant: Grant) => boolean,
   ) {}
 
   get(namespace: string): readonly Grant[] {
-    return grantsOn(this.all.get(namespace), this.cluster);
+    const grants = grantsOn(this.all.get(namespace), this.cluster);
+    return this.keeps ? grants.filter(this.keeps) : grants;
   }
 
   keys(): string[] {
@@ -27,8 +30,8 @@ export class GrantsOnCluster implements ReadonlyMultiMap<Grant> {
   }
 
   *[Symbol.iterator](): Iterator<[string, readonly Grant[]]> {
-    for (const [namespace, all] of this.all) {
-      const grants = grantsOn(all, this.cluster);
+    for (const namespace of this.all.keys()) {
+      const grants = this.get(namespace);
       if (grants.length > 0) yield [namespace, grants];
     }
   }

@@ -1,6 +1,8 @@
 export { aggregate } from './aggregation.js';
 export { type Decision, authorize } from './authorize.js';
 export { Budget, RulesTooComplexError, withinBudget, weightOfText } from './budget.js';
+export { SEES_PROJECT } from './built-in-roles.js';
+export { GrantsOnCluster } from './cluster-grants.js';
 export { cover, covers } from './cover.js';
 export { EXPIRES_AT, NEVER, expiryOf } from './expiry.js';
 export { Grantee, grantsOf, localGrantsOf, rolesOf, rulesOf } from './grants.js';

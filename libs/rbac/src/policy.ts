@@ -20,6 +20,12 @@ export const scopeOf = ({ metadata }: { metadata: Metadata }) => metadata.namesp
 /** The role whose holders' group a binding's subjects join, if any. */
 export const heldRoleOf = (binding: Binding) => heldRoleIn(scopeOf(binding), binding.roleRef);
 
+/** What `on` makes a policy from. */
+interface SharedContent {
+  index: PolicyIndex;
+  cluster: string | undefined;
+}
+
 /**
  * All roles and bindings, indexed so that no decision walks them. It keeps a compact copy of a binding. Of a
  * role it keeps the rules themselves, which must not change afterwards.
@@ -27,12 +33,14 @@ export const heldRoleOf = (binding: Binding) => heldRoleIn(scopeOf(binding), bin
  * The methods that return bindings return all of them. Those that return grants depend on `cluster`.
  */
 export class Policy {
-  constructor(
-    objects: Iterable<Role | Binding> = [],
-    private readonly index = new PolicyIndex(),
-    /** The connected cluster that it decides for. Without one, it decides for Postern's own API. */
-    readonly cluster?: string,
-  ) {
+  private readonly index: PolicyIndex;
+  /** The connected cluster that it decides for. Without one, it decides for Postern's own API. */
+  readonly cluster: string | undefined;
+
+  /** With another policy as `base`, it starts with that one's content, never changes it, and decides for the same cluster. */
+  constructor(objects: Iterable<Role | Binding> = [], base?: Policy | SharedContent) {
+    this.index = base && !(base instanceof Policy) ? base.index : new PolicyIndex(base?.index);
+    this.cluster = base?.cluster;
     for (const object of objects) this.put(object);
   }
 
@@ -41,12 +49,12 @@ export class Policy {
    * that name only others. Both share their content, so a change to either shows in both.
    */
   on(cluster: string | undefined): Policy {
-    return cluster === this.cluster ? this : new Policy([], this.index, cluster);
+    return cluster === this.cluster ? this : new Policy([], { index: this.index, cluster });
   }
 
   /** A policy to try changes on, created without copying. It is invalid once this one changes. */
   fork(): Policy {
-    return new Policy([], new PolicyIndex(this.index), this.cluster);
+    return new Policy([], this);
   }
 
   /** Calls `use` with a snapshot. Nothing is copied until this policy changes, and then only that part. */
