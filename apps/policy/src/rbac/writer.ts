@@ -2,6 +2,7 @@ import { GROUPS } from '@postern/api';
 import type { RequestContext } from '@postern/contracts';
 import { NEVER, authorize, cover, rulesOf } from '@postern/rbac';
 import type { Attributes, Budget, Policy, PolicyReader, Rule, User } from '@postern/rbac';
+import { rightsOnCluster } from './rights-on-cluster.js';
 
 export type WriterPolicy = PolicyReader & Pick<Policy, 'binding' | 'bindingsOf'>;
 
@@ -22,6 +23,16 @@ export class Writer {
   /** The same writer just before `expiry`. Rights only expire, so one that is held then is held until then. */
   until(expiry: number): Writer {
     return new Writer(this.policy, this.caller, Math.max(this.now, expiry - 1), this.budget);
+  }
+
+  /** The same writer in a project's namespace on a connected cluster, where the grants for that cluster count too. */
+  on(cluster: string): Writer {
+    return new Writer(rightsOnCluster(this.policy, cluster, false), this.caller, this.now, this.budget);
+  }
+
+  /** The same writer with only the rights that reach all of a connected cluster, `kube-system` included. */
+  onAllOf(cluster: string): Writer {
+    return new Writer(rightsOnCluster(this.policy, cluster, true), this.caller, this.now, this.budget);
   }
 
   get user(): User {

@@ -7,6 +7,7 @@ import { type AnyBinding, type AnyRole, type RbacObject, kindOf, roleKindIn } fr
 import type { WritableObjects } from '../rbac/writable-objects.js';
 import type { Writer } from '../rbac/writer.js';
 import { grantsNoMore, whyNotWriteBinding, whyNotWriteRole } from './escalation.js';
+import { whyNotWidenOnClusters } from './whole-cluster-roles.js';
 
 /** Whether all of a default binding is in effect, or will be once Postern has restored it. */
 function isInEffect(wanted: AnyBinding, stored: AnyBinding | undefined): boolean {
@@ -27,15 +28,24 @@ function mayRestoreBinding(
   return !whyNotWriteBinding(writer, wanted);
 }
 
-function mayRestoreRole(writer: Writer, named: AnyRole, previous?: AnyRole, role?: AnyRole): boolean {
+function mayRestoreRole(
+  writer: Writer,
+  objects: WritableObjects,
+  named: AnyRole,
+  previous?: AnyRole,
+  role?: AnyRole,
+): boolean {
   const wanted = defaultRoleOf(named.metadata.name, named.metadata.namespace);
   if (!wanted || (previous && !isExempt(previous)) || (role && isExempt(role))) return true;
-  return !whyNotWriteRole(writer, wanted, previous);
+  return (
+    !whyNotWriteRole(writer, wanted, previous) && !whyNotWidenOnClusters(writer, objects, wanted, previous)
+  );
 }
 
 /** `previous` is absent for a creation, and `object` for a deletion. */
 export function whyNotRestore(
   writer: Writer,
+  objects: WritableObjects,
   previous?: RbacObject,
   object?: RbacObject,
 ): StatusError | undefined {
@@ -44,7 +54,13 @@ export function whyNotRestore(
   const allowed =
     'roleRef' in named
       ? mayRestoreBinding(writer, named, previous as AnyBinding | undefined, object as AnyBinding | undefined)
-      : mayRestoreRole(writer, named, previous as AnyRole | undefined, object as AnyRole | undefined);
+      : mayRestoreRole(
+          writer,
+          objects,
+          named,
+          previous as AnyRole | undefined,
+          object as AnyRole | undefined,
+        );
   if (allowed) return undefined;
   const why = `Postern would then restore the default of this name, which user ${JSON.stringify(writer.user.name)} could not grant for ever`;
   return forbidden(kindOf(named), named.metadata.name, why);

@@ -2,12 +2,13 @@
 import { ClusterRole, RBAC_GROUP, RoleBinding, type StatusError, forbidden, isSameJson } from '@postern/api';
 import { isProtected } from '../defaults/standard-bindings.js';
 import { reaggregate, withAggregatedRules } from '../rbac/aggregation.js';
-import { type AnyBinding, type RbacObject, kindOf } from '../rbac/kinds.js';
+import { type AnyBinding, type AnyRole, type RbacObject, kindOf } from '../rbac/kinds.js';
 import type { WritableObjects } from '../rbac/writable-objects.js';
 import type { Writer } from '../rbac/writer.js';
 import { whyNotWriteBinding, whyNotWriteRole } from './escalation.js';
 import { whyNotBindRestored, whyNotRestore } from './restored-defaults.js';
 import { whyNotRevoke } from './revocation.js';
+import { whyNotWidenOnClusters } from './whole-cluster-roles.js';
 
 /** A project's own admins cannot lock the dedicated administrators out. */
 function whyProtected(writer: Writer, verb: string, binding: AnyBinding): StatusError | undefined {
@@ -24,7 +25,11 @@ function contentOf({ metadata: { labels, annotations }, ...fields }: RbacObject)
 }
 
 function whyNotGrant(writer: Writer, objects: WritableObjects, object: RbacObject, previous?: RbacObject) {
-  if (!('roleRef' in object)) return whyNotWriteRole(writer, object, previous);
+  if (!('roleRef' in object))
+    return (
+      whyNotWriteRole(writer, object, previous) ??
+      whyNotWidenOnClusters(writer, objects, object, previous as AnyRole | undefined)
+    );
   const former = previous as AnyBinding | undefined;
   return (
     whyProtected(writer, previous ? 'update' : 'create', object) ??
@@ -46,7 +51,7 @@ function whyNotWrite(
   return (
     whyNotGrant(writer, objects, object, previous) ??
     (previous && whyNotRevoke(writer, previous, object)) ??
-    whyNotRestore(writer, previous, object)
+    whyNotRestore(writer, objects, previous, object)
   );
 }
 
@@ -70,7 +75,7 @@ export function deleteRbacObject(objects: WritableObjects, writer: Writer, objec
   const denial =
     ('roleRef' in object ? whyProtected(writer, 'delete', object) : undefined) ??
     whyNotRevoke(writer, object) ??
-    whyNotRestore(writer, object);
+    whyNotRestore(writer, objects, object);
   if (denial) throw denial;
   objects.delete(kind, object);
   if (kind === ClusterRole) reaggregate(objects);
