@@ -1,6 +1,7 @@
 export * from './authorization.js';
 export * from './clusters.js';
 export * from './deletion.js';
+export * from './event-form.js';
 export * from './event-types.js';
 export * from './events.js';
 export * from './granted-uids.js';

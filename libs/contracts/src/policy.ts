@@ -1,5 +1,6 @@
 import { RESERVED_PROJECT_WORDS, SYSTEM_PROJECTS } from '@postern/api';
 import { message, type RequestContext } from './message.js';
+import type { ResourceCommand, ResourceReply } from './resources.js';
 
 /**
  * Whether rights in a namespace lead to cluster-wide ones. The secrets of the system projects decide who can log in,
@@ -29,6 +30,12 @@ export const checkSubjectEscalation = message<
   },
   { allowed: true; reliesOn?: { kind: string; name: string }[] } | { allowed: false; reason: string }
 >('policy', 'may-confer-subjects');
+
+/** As `runResourceCommand`. No replica of version 0.1 takes it, which would store a grant for everywhere. */
+export const writeBindingForClusters = message<ResourceCommand, ResourceReply>(
+  'policy',
+  'binding-for-clusters',
+);
 
 /** Warnings about the bindings and Groups that name these users or groups, as far as the caller may read them. */
 export const describeNameHoldings = message<

@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { QueriesModule } from '../queries/queries.module.js';
 import { RbacModule } from '../rbac/rbac.module.js';
+import { BindingsForClustersController } from './bindings-for-clusters.controller.js';
 import { DeletionCheckController } from './deletion-check.controller.js';
 import { EscalationCheckController } from './escalation-check.controller.js';
 import { ExpiredBindingsCleanup } from './expired-bindings.reconciler.js';
@@ -9,7 +10,12 @@ import { RolesAndBindingsHandlers } from './roles-and-bindings.handlers.js';
 
 @Module({
   imports: [QueriesModule, RbacModule],
-  controllers: [DeletionCheckController, EscalationCheckController, NameHoldingsController],
+  controllers: [
+    BindingsForClustersController,
+    DeletionCheckController,
+    EscalationCheckController,
+    NameHoldingsController,
+  ],
   providers: [RolesAndBindingsHandlers, ExpiredBindingsCleanup],
 })
 export class RolesAndBindingsModule {}

@@ -5,7 +5,7 @@ import { writeSealedRows } from '@postern/encryption';
 import pg from 'pg';
 import { assignPositions, type Append } from './append.js';
 import { cursorOf, START } from './cursor.js';
-import { parseEvent } from './event-log.js';
+import { parseEvent, stringifyEvent } from './event-log.js';
 import { isStillValid } from './read-set.js';
 import { readRecent } from './recent-events.js';
 
@@ -103,7 +103,7 @@ export class Appender {
       if (!append.authorization.every((reads) => isStillValid(reads, recent))) return 'stale-authorization';
       if (!isStillValid(append.reads, recent)) return 'conflict';
       return assignPositions(append, recent.at(-1) ?? START, this.source, time).map((event) => {
-        const row = { event, json: JSON.stringify(event) };
+        const row = { event, json: stringifyEvent(event) };
         const { object } = event.data;
         const {
           kind,

@@ -1,5 +1,5 @@
 import { StatusError, unavailable } from '@postern/api';
-import type { PosternEvent } from '@postern/contracts';
+import { fromEventForm, toEventForm, type PosternEvent } from '@postern/contracts';
 import type { Queryable } from '@postern/database';
 import { LogDiverged, START, type Cursor } from './cursor.js';
 import { recordSize } from './object-size.js';
@@ -35,10 +35,15 @@ export class UnknownDataVersion extends StatusError {
 export function parseEvent(json: string): PosternEvent {
   const event = JSON.parse(json) as PosternEvent;
   if ((event.dataversion as unknown) !== DATA_VERSION) throw new UnknownDataVersion(event);
+  event.data.object = fromEventForm(event.data.object);
   recordSize(event.data.object, json.length);
   recordOwnerLinks(event.data.object, event.data.owners);
   return event;
 }
+
+/** An event's text in the log and in JetStream. */
+export const stringifyEvent = (event: PosternEvent) =>
+  JSON.stringify({ ...event, data: { ...event.data, object: toEventForm(event.data.object) } });
 
 /** Reads the log. */
 export class EventLog {

@@ -9,6 +9,7 @@ import {
   type StreamInfo,
 } from 'nats';
 import { LogDiverged, START, type Cursor } from '../log/cursor.js';
+import { stringifyEvent } from '../log/event-log.js';
 
 const STREAM_NOT_FOUND = 10059;
 const WRONG_LAST_SEQUENCE = 10071;
@@ -65,7 +66,7 @@ export class EventStream {
     for (const event of events) {
       const message = [
         eventSubject(event.type),
-        JSON.stringify(event),
+        stringifyEvent(event),
         { headers: expectedSequenceOf(event) },
       ] as const;
       if (event === events.at(-1)) await this.manager.jetstream().publish(...message);

@@ -7,6 +7,7 @@ import type { ApiRequest } from '../../request/api-request.js';
 import type { Caller } from '../../request/call.js';
 import { requireOwnIfPersonal } from '../../storage/personal-objects.js';
 import { ProjectUsage } from '../../storage/project-usage.js';
+import { mayNameClusters, sendBindingForClusters } from './bindings-for-clusters.js';
 import { DependentsWaiter } from './dependents-waiter.js';
 import { awaitNewProject } from './new-project.js';
 
@@ -38,7 +39,11 @@ export class Forwarder {
   async send(kind: Kind, owner: Owner, command: ResourceCommand): Promise<ResourceReply> {
     const propagationPolicy = command.deleteOptions?.propagationPolicy ?? ('Default' as const);
     const context = { ...command.context, propagationPolicy };
-    const run = () => this.rpc.sendRaw(runResourceCommand(owner), { ...command, context });
+    const sent = { ...command, context };
+    const run = () =>
+      mayNameClusters(kind, sent)
+        ? sendBindingForClusters(this.rpc, sent)
+        : this.rpc.sendRaw(runResourceCommand(owner), sent);
     if (propagationPolicy === 'Foreground' || propagationPolicy === 'Orphan')
       return this.dependents.after(context.requestId, run);
     const reply = await run();

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { badRequest, GROUPS, Namespace, Project, type Kind, type UserInfo } from '@postern/api';
-import { EVENT_TYPES, type PosternEvent } from '@postern/contracts';
+import { EVENT_TYPES, type PosternEvent, toEventForm } from '@postern/contracts';
 import { LogReplay } from '@postern/event-store';
 import { timeSlices, type Share } from '@postern/flow-control';
 import { canSeeProject } from '@postern/rbac';
@@ -98,7 +98,7 @@ export class EventService {
     for await (const { from, objects } of this.chunker.split(call, stored)) {
       yield events.slice(from, from + objects.length).map((event) => ({
         position: event.data.position,
-        event: eventMessageOf(event, this.serializer.serialize(event.data.object)),
+        event: eventMessageOf(event, this.serializer.serialize(toEventForm(event.data.object))),
       }));
     }
   }

@@ -1,0 +1,28 @@
+import { ANNOTATIONS, ClusterRoleBinding, isStatusError, RoleBinding, storedKindOf } from '@postern/api';
+import { type Kind, unavailable } from '@postern/api';
+import { type ResourceCommand, type ResourceReply, writeBindingForClusters } from '@postern/contracts';
+import { JsonText, type RpcClient } from '@postern/runtime';
+
+/** As a key, and as a part of a JSON patch's path. */
+const SPELLINGS = [ANNOTATIONS.clusters, ANNOTATIONS.clusters.replace('/', '~1')];
+
+/** Whether a write may give a binding the annotation that names clusters. A false alarm does no harm. */
+export function mayNameClusters(kind: Kind, { body }: ResourceCommand): boolean {
+  const stored = storedKindOf(kind);
+  if (body === undefined || (stored !== RoleBinding && stored !== ClusterRoleBinding)) return false;
+  const text = body instanceof JsonText ? body.bytes : JSON.stringify(body);
+  return SPELLINGS.some((spelling) => text.includes(spelling));
+}
+
+export async function sendBindingForClusters(
+  rpc: RpcClient,
+  command: ResourceCommand,
+): Promise<ResourceReply> {
+  try {
+    return await rpc.sendRaw(writeBindingForClusters, command);
+  } catch (error) {
+    // The owner's own errors have no cause.
+    if (!isStatusError(error, 'ServiceUnavailable') || !error.cause) throw error;
+    throw unavailable(`${error.message}, or it is of a version that has no grants for one cluster`, error);
+  }
+}
