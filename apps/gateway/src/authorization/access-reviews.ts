@@ -26,13 +26,17 @@ export function statusOf(decision: Decision): NonNullable<SubjectAccessReview['s
   };
 }
 
+export function subjectOfOpenShiftReview(caller: UserInfo, review: OpenShiftReview): UserInfo {
+  const named = isAboutCaller(review) ? caller : subjectOf(review);
+  return review.scopes ? withScopes(withoutScopes(named), review.scopes) : named;
+}
+
 export function decideOpenShiftReview(authorizer: Authorizer, caller: UserInfo, review: OpenShiftReview) {
-  const { namespace, scopes } = review;
+  const { namespace } = review;
   if (!isAboutCaller(review))
     authorizer.require(caller, { verb: 'create', resource: 'localsubjectaccessreviews', namespace });
 
-  const named = isAboutCaller(review) ? caller : subjectOf(review);
-  const subject = scopes ? withScopes(withoutScopes(named), scopes) : named;
+  const subject = subjectOfOpenShiftReview(caller, review);
   const { allowed, reason } = statusOf(authorizer.decide(subject, openShiftActionOf(review)));
   const apiVersion = apiVersionOf(OpenShiftSubjectAccessReview);
   return { apiVersion, kind: 'SubjectAccessReviewResponse', namespace, allowed, reason };

@@ -52,8 +52,8 @@ export class ResourceHandler {
   private async forward(caller: Caller, kind: Kind, request: ApiRequest): Promise<ResourceReply> {
     const { owner, command, usage } = await this.forwarder.prepare(caller, kind, request);
     const { authorization, mayCreate } = this.writeAuthorizer.authorize(caller, kind, request, command.verb);
-    const { requestId, position, user, impersonator } = caller;
-    const context = { requestId, position, user, impersonator, authorization: { ...authorization, usage } };
+    const { requestId, position, user, impersonator, cluster } = caller;
+    const context = { requestId, position, user, impersonator, cluster, authorization: { ...authorization, usage } };
     return this.forwarder.send(kind, owner, { context, mayCreate, ...command });
   }
 }

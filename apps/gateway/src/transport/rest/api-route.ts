@@ -1,10 +1,10 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import { StatusError } from '@postern/api';
+import type { ResourceReply } from '@postern/contracts';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Authorizer } from '../../authorization/authorizer.js';
 import type { ApiRequest, Conversion, Target } from '../../request/api-request.js';
-import { noSuchPath } from '../../request/routing.js';
+import type { Call } from '../../request/call.js';
 import { BodyParser, type Body } from '../http/body-parser.js';
 import { HttpRequest } from '../http/http-request.js';
 import { sendError, sendReply } from '../http/replies.js';
@@ -14,7 +14,7 @@ import { Pipeline } from '../pipeline/pipeline.js';
 import { ResourceHandler } from '../pipeline/resource-handler.js';
 import { acceptsGzip, errorFormatOf, negotiate } from './accept.js';
 import { contentOf } from './content.js';
-import { documentAt, sendDocument } from './documents.js';
+import { documentAt, requireReadable, sendDocument } from './documents.js';
 import { readOptionsOf } from './read-options.js';
 import { routeUpgrades } from './upgrades.js';
 import { parseUrl, type ParsedUrl } from './url.js';
@@ -23,6 +23,19 @@ import { WatchRoute } from './watch-route.js';
 /** Whether a person has opened the API's own address. `oc` sends HEAD there, and fails if it gets HTML. */
 const isBrowserAtRoot = ({ method, url, headers }: FastifyRequest) =>
   url === '/' && method === 'GET' && headers.accept?.startsWith('text/html') === true;
+
+/** A function is called once the request counts against its own caller alone, and so may wait for another server. */
+export type Answer = ResourceReply | (() => Promise<ResourceReply>);
+
+/** Authorizes and answers a request about a resource, other than a watch. */
+export type Responder = (call: Call, request: ApiRequest) => Promise<Answer>;
+
+interface Exchange {
+  incoming: HttpRequest;
+  reply: FastifyReply;
+  body: Body;
+  respond: Responder;
+}
 
 /** Serves every path that no controller has. It is a raw Fastify route: Nest's would slow each decision. */
 @Injectable()
@@ -38,6 +51,8 @@ export class ApiRoute implements OnModuleInit {
     private readonly errors: ErrorReporter,
   ) {}
 
+  private readonly respond: Responder = (call, request) => this.resources.handle(call, request);
+
   onModuleInit(): void {
     const serve = (request: FastifyRequest, reply: FastifyReply) =>
       void (isBrowserAtRoot(request) ? reply.redirect('/console/') : this.handle(request, reply));
@@ -50,24 +65,30 @@ export class ApiRoute implements OnModuleInit {
   private async handle(request: FastifyRequest, reply: FastifyReply): Promise<void> {
     const incoming = new HttpRequest(request);
     reply.header('audit-id', incoming.requestId).header('cache-control', 'no-store');
+    await this.serve(incoming, reply, request.url, this.respond);
+  }
+
+  /** Serves a request as one for `url`, and sends any error too. */
+  async serve(incoming: HttpRequest, reply: FastifyReply, url: string, respond: Responder): Promise<void> {
     let body: Body | undefined;
     try {
       body = await this.bodies.read(incoming);
-      await this.serve(incoming, body, reply);
+      await this.route({ incoming, reply, body, respond }, url);
     } catch (error) {
-      sendError(reply, this.errors.report(error, incoming), errorFormatOf(request.headers.accept));
+      sendError(reply, this.errors.report(error, incoming), errorFormatOf(incoming.request.headers.accept));
     } finally {
       body?.release?.();
     }
   }
 
-  private serve(incoming: HttpRequest, body: Body, reply: FastifyReply): Promise<unknown> {
+  private route(exchange: Exchange, rawUrl: string): Promise<unknown> {
+    const { incoming, reply } = exchange;
     let url: ParsedUrl | undefined;
     try {
-      url = parseUrl(incoming.request.method, incoming.request.url);
+      url = parseUrl(incoming.request.method, rawUrl);
       const { path, query, target } = url;
       return target
-        ? this.serveResource(incoming, target, query, body, reply)
+        ? this.serveResource(exchange, target, query)
         : this.serveDocument(incoming, path, reply);
     } catch (error) {
       // An invalid credential is 401 and a missing right 403, whatever else is wrong.
@@ -82,11 +103,9 @@ export class ApiRoute implements OnModuleInit {
   }
 
   private serveResource(
-    incoming: HttpRequest,
+    { incoming, reply, body, respond }: Exchange,
     target: Target,
     query: URLSearchParams,
-    body: Body,
-    reply: FastifyReply,
   ): Promise<unknown> {
     const { headers } = incoming.request;
     const { format, conversion } = negotiate(target, query, headers.accept);
@@ -94,10 +113,11 @@ export class ApiRoute implements OnModuleInit {
     if (request.verb === 'watch') return this.watches.serve(incoming, request, query, reply);
     return this.pipeline.run(incoming, {
       cost: this.costs.estimate(request, body.length, incoming.credentials.token),
-      handle: (call) => this.resources.handle(call, request),
-      send: (result) => {
+      handle: (call) => respond(call, request),
+      send: (answer) => {
         const gzipShare = acceptsGzip(headers['accept-encoding']) ? incoming.share : undefined;
-        return sendReply(reply, result, { format, gzipShare });
+        const send = (result: ResourceReply) => sendReply(reply, result, { format, gzipShare });
+        return typeof answer === 'function' ? answer().then(send) : send(answer);
       },
     });
   }
@@ -107,11 +127,7 @@ export class ApiRoute implements OnModuleInit {
     return this.pipeline.run(incoming, {
       handle: ({ caller }) => {
         this.authorizer.require(caller.user, { verb: method.toLowerCase(), path });
-        const document = documentAt(path, headers.accept);
-        if (!document) throw noSuchPath();
-        if (method !== 'GET' && method !== 'HEAD')
-          throw new StatusError('MethodNotAllowed', 'this path can only be read');
-        return document;
+        return requireReadable(documentAt(path, headers.accept), method);
       },
       send: (document) => sendDocument(reply, document, headers),
     });

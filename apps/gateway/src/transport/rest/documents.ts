@@ -2,19 +2,25 @@ import { createHash } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { AGGREGATED_DISCOVERY, aggregatedDiscoveryDocuments, discoveryDocuments } from '@postern/api';
-import { openApiV2, openApiV3Documents } from '@postern/api';
+import { openApiV2, openApiV3Documents, StatusError } from '@postern/api';
 import type { FastifyReply } from 'fastify';
+import { noSuchPath } from '../../request/routing.js';
 import { MIN_GZIP_BYTES } from '../http/gzip.js';
 import { JsonToYaml } from '../http/json-to-yaml.js';
 import { acceptsGzip, negotiateDiscovery } from './accept.js';
 
-function once<T>(create: () => T): () => T {
+const { group, version, kind } = AGGREGATED_DISCOVERY;
+export const AGGREGATED_TYPE = `application/json;g=${group};v=${version};as=${kind}`;
+/** For OpenAPI v2. The type that clients ask for has an `@` in it, which they cannot parse in a response. */
+export const PROTOBUF_TYPE = 'application/octet-stream';
+
+export function once<T>(create: () => T): () => T {
   let value: T | undefined;
   return () => (value ??= create());
 }
 
 /** It is the same for every caller, so each of its forms is built once. */
-class Document {
+export class Document {
   readonly gzipped = once(() => gzipSync(this.content));
   readonly digest = once(() => createHash('sha256').update(this.content).digest('hex'));
   readonly asYaml = once((): Document => {
@@ -28,10 +34,10 @@ class Document {
   ) {}
 }
 
-const asJson = (document: object, type = 'application/json') =>
+export const asJson = (document: object, type = 'application/json') =>
   new Document(type, Buffer.from(JSON.stringify(document)));
 
-const serialized = (documents: Map<string, object>, type?: string) =>
+export const serialized = (documents: Map<string, object>, type?: string) =>
   new Map([...documents].map(([path, document]) => [path, asJson(document, type)]));
 
 const discovery = once(() => {
@@ -40,15 +46,11 @@ const discovery = once(() => {
     documents.set('/', { paths: [...documents.keys(), '/openapi/v2', '/openapi/v3'].sort() }),
   );
 });
-const aggregated = once(() => {
-  const { group, version, kind } = AGGREGATED_DISCOVERY;
-  return serialized(aggregatedDiscoveryDocuments(), `application/json;g=${group};v=${version};as=${kind}`);
-});
+const aggregated = once(() => serialized(aggregatedDiscoveryDocuments(), AGGREGATED_TYPE));
 const v3 = once(() => serialized(openApiV3Documents()));
 const v2 = once(() => {
   const { json, protobuf } = openApiV2();
-  // The type that clients ask for has an `@` in it, which they cannot parse in a response.
-  return { json: asJson(json), protobuf: new Document('application/octet-stream', protobuf) };
+  return { json: asJson(json), protobuf: new Document(PROTOBUF_TYPE, protobuf) };
 });
 
 /** The discovery and OpenAPI documents. Each is built on its first request. */
@@ -61,6 +63,13 @@ export function documentAt(path: string, accept = ''): Document | undefined {
   const { format, isAggregated } = negotiateDiscovery(accept, aggregated().has(trimmed));
   const document = isAggregated ? aggregated().get(trimmed) : plain;
   return format === 'yaml' ? document?.asYaml() : document;
+}
+
+export function requireReadable<T>(document: T | undefined, method: string): T {
+  if (!document) throw noSuchPath();
+  if (method !== 'GET' && method !== 'HEAD')
+    throw new StatusError('MethodNotAllowed', 'this path can only be read');
+  return document;
 }
 
 /** A client may keep a document, but must ask again before each use: it may have lost the right to read it. */
