@@ -31,8 +31,9 @@ export const NAMESPACES: AdmissionPolicy = {
       message: `'only a cluster-admin may change the labels ${projectUid} and ${createdFor}'`,
     },
     {
-      holds: `!variables.isManaged || ${keeps("key.startsWith('pod-security.kubernetes.io/')")} || variables.isClusterAdmin`,
-      message: `'only a cluster-admin may change the Pod Security labels of a namespace that Postern manages'`,
+      holds: `!variables.isManaged || ${keeps("key.startsWith('pod-security.kubernetes.io/') || key.startsWith('postern.io/')")}
+        || variables.isClusterAdmin`,
+      message: `'only a cluster-admin may change the pod-security.kubernetes.io and postern.io labels of a namespace that Postern manages'`,
     },
     {
       holds: `!variables.isManaged || request.operation != 'DELETE' || has(oldObject.metadata.deletionTimestamp)

@@ -15,6 +15,9 @@ const variablesFor = (cluster: string) => ({
     : object.subjects.filter(s, oldObject == null || !has(oldObject.subjects) || !(s in oldObject.subjects))`,
   people: "variables.added.filter(s, s.kind != 'ServiceAccount')",
   isThroughPostern: `request.userInfo.username.startsWith('${PREFIX}')`,
+  // Only `oc adm policy` writes under oc's own name. Its other commands name a field manager of kubectl.
+  isFromOcAdm: `has(object.metadata.managedFields) && object.metadata.managedFields.exists(entry,
+      entry.manager in ['oc', 'oc.exe'] && has(entry.fieldsV1) && 'f:subjects' in entry.fieldsV1)`,
   advice: `'To give a person access, run: postern grant ' + object.roleRef.name
     + (variables.people[0].kind == 'Group' ? ' --group ' : ' ') + variables.people[0].name
     + (object.roleRef.kind == 'Role' ? ' --local-role' : '')
@@ -32,9 +35,6 @@ export const subjectsPolicy = (cluster: string): AdmissionPolicy => ({
       || (request.userInfo.username.startsWith('system:serviceaccount:' + variables.project + ':')
         && namespaceObject != null && has(namespaceObject.metadata.labels)
         && '${MANAGED_LABELS.projectUid}' in namespaceObject.metadata.labels)`,
-    // Only `oc adm policy` writes under oc's own name. Its other commands name a field manager of kubectl.
-    isFromOcAdm: `has(object.metadata.managedFields) && object.metadata.managedFields.exists(entry,
-      entry.manager in ['oc', 'oc.exe'] && has(entry.fieldsV1) && 'f:subjects' in entry.fieldsV1)`,
   },
   validations: [
     {
@@ -63,7 +63,7 @@ export const subjectsWarning = (cluster: string): AdmissionPolicy => ({
   validations: [
     {
       holds: `!variables.isThroughPostern || variables.people.all(s, s.name.startsWith('system:'))
-        || !variables.isClusterAdmin`,
+        || variables.isFromOcAdm || !variables.isClusterAdmin`,
       message: `'this binding names a user or group of the cluster, and gives nothing to a user of Postern. ' + variables.advice`,
     },
   ],
