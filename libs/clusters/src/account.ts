@@ -1,7 +1,7 @@
 import { RBAC_GROUP } from '@postern/api';
 import { can, CORE, MANAGE } from '@postern/default-rules';
 import type { Manifest } from './manifest.js';
-import { ACCOUNT, POD_SECURITY_LABEL, PREFIX, SCOPED_EXTRA } from './names.js';
+import { ACCOUNT, EXPIRING_EXTRA, POD_SECURITY_LABEL, PREFIX, SCOPED_EXTRA } from './names.js';
 
 const RBAC = `${RBAC_GROUP}/v1`;
 const { namespace } = ACCOUNT;
@@ -13,7 +13,7 @@ const roleRef = (kind: string) => ({ apiGroup: RBAC_GROUP, kind, name });
 /** Impersonation makes this as much as cluster-admin. The rules only keep a mistake from touching workloads. */
 const CLUSTER_RULES = [
   can('impersonate', CORE, 'users groups'),
-  can('impersonate', 'authentication.k8s.io', `uids userextras/${SCOPED_EXTRA}`),
+  can('impersonate', 'authentication.k8s.io', `uids userextras/${SCOPED_EXTRA} userextras/${EXPIRING_EXTRA}`),
   can(MANAGE, CORE, 'namespaces'),
   can(`${MANAGE} bind escalate`, RBAC_GROUP, 'roles rolebindings clusterroles clusterrolebindings'),
   can(

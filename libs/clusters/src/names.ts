@@ -20,5 +20,8 @@ export const POD_SECURITY_LABEL = 'pod-security.kubernetes.io/enforce';
 /** An extra attribute of a user whose token lacks `user:full`. The admission policy treats no such user as a cluster-admin. */
 export const SCOPED_EXTRA = 'postern.io/scoped';
 
+/** An extra attribute of a user who writes a role or binding by a right that expires. The admission policy then allows no addition. */
+export const EXPIRING_EXTRA = 'postern.io/expiring';
+
 /** Who a person is in the cluster. The prefix keeps the cluster's own bindings from applying to them. */
 export const userInCluster = (name: string) => PREFIX + name;

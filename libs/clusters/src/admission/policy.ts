@@ -17,7 +17,10 @@ export interface AdmissionPolicy {
   validations: { holds: string; message: string }[];
 }
 
-const IS_CLUSTER_ADMIN = `!(has(request.userInfo.extra) && '${SCOPED_EXTRA}' in request.userInfo.extra)
+export const hasExtra = (key: string) =>
+  `(has(request.userInfo.extra) && '${key}' in request.userInfo.extra)`;
+
+const IS_CLUSTER_ADMIN = `!${hasExtra(SCOPED_EXTRA)}
   && authorizer.group('*').resource('*').check('*').allowed()`;
 
 const oneLine = (expression: string) => expression.replace(/\s*\n\s*/g, ' ');
