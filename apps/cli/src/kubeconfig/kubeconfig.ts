@@ -2,7 +2,7 @@ import { clusterUrl, contextName, kubeconfigOf } from '@postern/clusters/kubecon
 import { type ApiClient, connect } from '../client/api-client.js';
 import { methodOf } from '../client/exec-plugin.js';
 import { currentContext, editKubeconfig, kubeconfigText } from '../client/kubeconfig-files.js';
-import { primaryKubeconfig, readKubeconfigs } from '../client/kubeconfig-files.js';
+import { findEntry, primaryKubeconfig, readKubeconfigs } from '../client/kubeconfig-files.js';
 import { upsert } from '../client/kubeconfig.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
@@ -32,7 +32,8 @@ export async function kubeconfig(options: KubeconfigOptions): Promise<void> {
   const [{ username }, clusters] = await Promise.all([fetchCaller(api), usableClusters(api)]);
   if (clusters.length === 0) note(`"${username}" has no grant on any connected cluster.`);
   const access = { api, username, clusters };
-  await (options.output ? printKubeconfig(access, options) : saveContexts(access, options));
+  if (options.output) printKubeconfig(access, options);
+  else await saveContexts(access, options);
 }
 
 function printKubeconfig({ api, username, clusters }: Access, options: KubeconfigOptions): void {
@@ -71,8 +72,10 @@ async function saveContexts(access: Access, options: KubeconfigOptions): Promise
 
   const ownEntry = options.token === undefined ? current?.context.user : undefined;
   const hasLogin = pluginMethod(api) !== undefined || (await adoptToken(api, username));
-  // The plugin cannot stand in for a certificate, an account's token or a scoped token.
-  const reused = hasLogin ? undefined : ownEntry;
+  // The plugin cannot stand in for a certificate, an account's token or a scoped token, and must not replace one.
+  const reused = hasLogin
+    ? undefined
+    : (ownEntry ?? findEntry(files, ({ users }) => users, wanted.user)?.name);
   if (!reused) requirePerson(username);
   const exec = execConfig({ server, user: username }, chosenMethod(api, options));
   const path = primaryKubeconfig(options);
