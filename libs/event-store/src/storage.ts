@@ -21,8 +21,8 @@ export interface Storage {
   cacheBytes?: number;
   /** For its tables other than the projection. */
   migrations?: readonly Migration[];
-  /** Runs in the transaction of `postern restore`, after the last row. It must name the schema of each table. */
-  afterRestore?: (transaction: Queryable) => Promise<void>;
+  /** Runs at the end of the transaction of `postern restore`, outside its own schema. It may return a note to print. */
+  afterRestore?: (transaction: Queryable) => Promise<string | undefined>;
 }
 
 export const isObjectTable = (table: Table): table is ObjectTable => table instanceof ObjectTable;

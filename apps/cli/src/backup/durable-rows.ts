@@ -57,11 +57,11 @@ interface Import {
   beforeCommit: () => Promise<void>;
 }
 
-/** Imports all the rows, or none, into a database that has no events. Returns the log's position. */
+/** Imports all the rows, or none, into a database that has no events. */
 export function importRows(
   maintenance: Maintenance,
   { rows, storageOf, beforeCommit }: Import,
-): Promise<number> {
+): Promise<{ position: number; notes: string[] }> {
   return withLogDatabase(maintenance, undefined, async (database) => {
     await requireNoEvents(database);
     for (const owner of ALL_OWNERS) {
@@ -80,9 +80,13 @@ export function importRows(
         );
       }
       await transaction.query(`analyze ${tables.join(', ')}`);
-      for (const owner of ALL_OWNERS) await (await storageOf(owner)).afterRestore?.(transaction);
+      const notes: string[] = [];
+      for (const owner of ALL_OWNERS) {
+        const note = await (await storageOf(owner)).afterRestore?.(transaction);
+        if (note) notes.push(note);
+      }
       await beforeCommit();
-      return (await new EventLog(transaction).head()).position;
+      return { position: (await new EventLog(transaction).head()).position, notes };
     });
   });
 }

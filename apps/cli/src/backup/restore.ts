@@ -28,12 +28,13 @@ export async function restore(file: string, { replaceKeys }: { replaceKeys?: boo
     const [found] = await contentsOf(dataDir);
     if (found && !replaceKeys)
       throw new CommandError(`${dataDir} is not empty (it has ${found}): restore into an empty directory`);
-    const position = await load(settings, archive).catch(async (error: unknown) => {
+    const { position, notes } = await load(settings, archive).catch(async (error: unknown) => {
       if (!found)
         for (const name of await contentsOf(dataDir)) await rm(join(dataDir, name), { recursive: true });
       throw error;
     });
     console.log(`Restored ${position} events, and the keys in ${dataDir}.`);
+    for (const note of notes) console.log(note);
   } finally {
     await release();
   }
@@ -44,7 +45,7 @@ async function contentsOf(dataDir: string): Promise<string[]> {
   return (await readdir(dataDir)).filter((name) => name !== 'run' && name !== 'lost+found');
 }
 
-async function load(settings: Settings, { files, rows }: Archive): Promise<number> {
+async function load(settings: Settings, { files, rows }: Archive) {
   const { dataDir } = settings;
   const markUnfinished = () => replaceFile(unfinishedRestoreFile(dataDir), '');
   // Existing keys stay untouched until the database has accepted every row.
@@ -61,13 +62,13 @@ async function load(settings: Settings, { files, rows }: Archive): Promise<numbe
   try {
     if (!settings.databaseUrl) await markUnfinished();
     const url = settings.databaseUrl ?? (await lifetime.add(startPostgresOnFreePort(settings))).url;
-    const position = await importRows(maintenanceOf(url, settings), {
+    const imported = await importRows(maintenanceOf(url, settings), {
       rows,
       storageOf,
       beforeCommit: writeKeys,
     });
     await rm(unfinishedRestoreFile(dataDir));
-    return position;
+    return imported;
   } finally {
     await lifetime.shutdown();
   }
