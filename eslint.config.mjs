@@ -30,6 +30,9 @@ const boundaries = (allow = []) => ({
 // The gateway's folders, in the direction of a request. A file imports only from its own folder and later ones.
 const gatewayFolders = [
   '.',
+  'transport/clusters',
+  'transport/clusters/front',
+  'transport/clusters/proxy',
   'transport/rest',
   'transport/grpc',
   'transport/webhooks',
@@ -41,6 +44,7 @@ const gatewayFolders = [
   'transport/http',
   'transport/pipeline',
   'authentication',
+  'dispatch/clusters',
   'authorization',
   'dispatch/watches',
   'dispatch/reads',

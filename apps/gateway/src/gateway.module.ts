@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { STORAGE } from './storage/tables.js';
+import { ClustersModule } from './transport/clusters/clusters.module.js';
 import { ConsoleModule } from './transport/console/console.module.js';
 import { GrpcModule } from './transport/grpc/grpc.module.js';
 import { HealthModule } from './transport/health/health.module.js';
@@ -13,6 +14,7 @@ import { WellKnownModule } from './transport/well-known/well-known.module.js';
 @Module({
   imports: [
     RestModule,
+    ClustersModule,
     GrpcModule,
     WebhooksModule,
     RegistryModule,

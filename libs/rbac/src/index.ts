@@ -29,7 +29,7 @@ export {
   scopeOf,
 } from './policy.js';
 export { RuleSet, ruleAllows } from './rule-set.js';
-export { EVERYTHING, narrowToScopes } from './scopes/evaluate.js';
+export { EVERYTHING, narrowToScopes, scopesAllow } from './scopes/evaluate.js';
 export { forbiddenScopes } from './scopes/restrictions.js';
 export { isOpenIDScope, OPENID_SCOPES, type OpenIDScope } from './scopes/scope.js';
 export { parseScope, scopeProblems, scopesOf, withScopes, withoutScopes } from './scopes/scope.js';

@@ -77,7 +77,7 @@ async function sendFragments(
 }
 
 /** A warning may quote a user's text, and a header holds only printable ASCII. */
-function warningHeader(text: string): string {
+export function warningHeader(text: string): string {
   const printable = text
     .slice(0, MAX_WARNING_LENGTH)
     .replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);

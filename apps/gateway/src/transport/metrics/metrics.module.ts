@@ -1,7 +1,8 @@
 import { Module } from '@nestjs/common';
+import { ForwardingModule } from '../../dispatch/clusters/forwarding.module.js';
 import { HttpModule } from '../http/http.module.js';
 import { MetricsController } from './metrics.controller.js';
 import { Metrics } from './metrics.js';
 
-@Module({ imports: [HttpModule], controllers: [MetricsController], providers: [Metrics] })
+@Module({ imports: [ForwardingModule, HttpModule], controllers: [MetricsController], providers: [Metrics] })
 export class MetricsModule {}

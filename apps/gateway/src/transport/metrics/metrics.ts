@@ -7,6 +7,7 @@ import { EventStream, Projection, View } from '@postern/event-store';
 import { EventConnection, RpcClient, Logger } from '@postern/runtime';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Counter, Gauge, Histogram, Registry, collectDefaultMetrics } from 'prom-client';
+import { TrafficMetrics } from '../../dispatch/clusters/traffic-metrics.js';
 import { PolicyEvaluator } from '../../storage/policy-evaluator.js';
 import { loggedAction } from '../http/http-request.js';
 import { ErrorReporter } from '../pipeline/error-reporter.js';
@@ -25,7 +26,7 @@ export class Metrics implements OnModuleInit {
 
   private readonly durations = new Histogram({
     name: 'postern_request_duration_seconds',
-    help: 'Time from the arrival of an HTTP request to the end of its response. Watches are left out.',
+    help: 'Time from the arrival of an HTTP request to the end of its response. Watches and /clusters/ are left out.',
     labelNames: ['method', 'code'],
     buckets: BUCKETS,
     registers: this.registers,
@@ -84,10 +85,12 @@ export class Metrics implements OnModuleInit {
     private readonly rpc: RpcClient,
     private readonly nats: EventConnection,
     private readonly host: HttpAdapterHost,
+    private readonly traffic: TrafficMetrics,
     private readonly logger: Logger,
   ) {}
 
   onModuleInit(): void {
+    this.traffic.registerIn(this.registry);
     this.host.httpAdapter.getInstance<FastifyInstance>().addHook('onResponse', (request, reply, done) => {
       this.observe(request, reply);
       done();
@@ -130,7 +133,8 @@ export class Metrics implements OnModuleInit {
   /** Times an HTTP request, and logs it when debugging. */
   private observe({ method, url }: FastifyRequest, reply: FastifyReply): void {
     const { statusCode: code, elapsedTime: ms } = reply;
-    if (!WATCH.test(url)) this.durations.observe({ method, code }, ms / 1000);
+    if (!WATCH.test(url) && !url.startsWith('/clusters/'))
+      this.durations.observe({ method, code }, ms / 1000);
     if (!this.logger.isLevelEnabled('debug')) return;
     const action = loggedAction(method, url);
     this.logger.debug({ requestId: reply.getHeader('audit-id'), action, code, ms }, 'answered a request');

@@ -1,0 +1,112 @@
+import { Injectable } from '@nestjs/common';
+import { Cluster, forbidden, GROUPS, notFound, StatusError, USERS, type UserInfo } from '@postern/api';
+import { reachOf, rolesHeld, selects, type HeldRole, type ProjectIdentity } from '@postern/clusters';
+import { View } from '@postern/event-store';
+import { CLUSTER, describeDenial, isOpenIDScope, scopesAllow, scopesOf } from '@postern/rbac';
+import type { Attributes, Decision, Grant } from '@postern/rbac';
+import { isDiscovery, rightsFor, type ClusterAction } from '../request/cluster-action.js';
+import { PolicyEvaluator } from '../storage/policy-evaluator.js';
+import { PROJECT_INDEX } from '../storage/project-index.js';
+import { Authorizer, denialError } from './authorizer.js';
+
+interface SelectedProject extends ProjectIdentity {
+  /** The position of its last event. */
+  position: number;
+}
+
+/** What a caller brings to a cluster for one request. The cluster's RBAC decides the rest. */
+export interface ClusterAccess {
+  cluster: Cluster;
+  user: UserInfo;
+  /** Set if the request's namespace is that of a project which the cluster selects. */
+  project: SelectedProject | undefined;
+  roles: HeldRole[];
+}
+
+const NO_GRANT: Decision = { allowed: false, because: 'no-grant', missingRoles: [] };
+
+/** Decides whether a request is forwarded to a cluster, and with which roles. Pass the read barrier first. */
+@Injectable()
+export class ClusterAuthorizer {
+  constructor(
+    private readonly view: View,
+    private readonly evaluator: PolicyEvaluator,
+    private readonly authorizer: Authorizer,
+  ) {}
+
+  /** Throws 403, or 404 if there is no such cluster. */
+  authorize(user: UserInfo, action: ClusterAction): ClusterAccess {
+    const { attributes, namespace } = action;
+    const cluster = this.view.get(Cluster, action.cluster);
+    if (!cluster) throw notFound(Cluster, action.cluster);
+    for (const right of rightsFor(action)) {
+      const denial = this.denialByScopes(user, right);
+      if (denial) throw denialError(user, right, denial);
+    }
+    if (isDiscovery(attributes) && this.authorizer.decide(user, { ...attributes, verb: 'get' }).allowed)
+      return { cluster, user, project: undefined, roles: [] };
+
+    const access = this.accessOf(user, cluster, namespace);
+    const why = this.whyNotForwarded(access);
+    if (why) throw refusal(user, attributes, why);
+    return access;
+  }
+
+  /** Scopes are not looked at. */
+  accessOf(user: UserInfo, cluster: Cluster, namespace?: string): ClusterAccess {
+    const { name } = cluster.metadata;
+    const project = namespace ? this.selectedProject(cluster, namespace) : undefined;
+    const roles = rolesHeld(this.evaluator.policy().on(name), user, { cluster: name, project }, Date.now());
+    return { cluster, user, project, roles };
+  }
+
+  /** The cluster gives `system:authenticated` to everyone who is forwarded, so not everyone may be. */
+  whyNotForwarded({ cluster, user, project, roles }: ClusterAccess): string | undefined {
+    const { name } = cluster.metadata;
+    if (user.name === USERS.anonymous) return `log in to use the cluster "${name}"`;
+    if (roles.length > 0) return undefined;
+    if (project) return `the user has no role in the project "${project.name}" on the cluster "${name}"`;
+    return this.hasGrantOn(user, cluster) ? undefined : `the user has no role on the cluster "${name}"`;
+  }
+
+  denialByScopes(user: UserInfo, attributes: Attributes): Decision | undefined {
+    const scopes = scopesOf(user);
+    const isAllowed = !scopes.some(isOpenIDScope) && scopesAllow(this.evaluator.policy(), scopes, attributes);
+    return isAllowed ? undefined : { allowed: false, because: 'scopes', scopes };
+  }
+
+  /** It stops at the first grant, so that a member of many projects costs no more than others. */
+  hasGrantOn(user: UserInfo, cluster: Cluster): boolean {
+    if (user.name === USERS.anonymous) return false;
+    if (user.groups.includes(GROUPS.masters)) return true;
+    const { name } = cluster.metadata;
+    const policy = this.evaluator.policy().on(name);
+    const now = Date.now();
+    const applies = ({ expiresAt, binding, roleKey }: Grant) =>
+      now < expiresAt && reachOf(binding, name) !== undefined && policy.roleByKey(roleKey) !== undefined;
+    const sources = [
+      policy.grantsTo('user', user.name),
+      ...[...new Set(user.groups)].map((group) => policy.grantsTo('group', group)),
+    ];
+    if (sources.some((source) => source.get(CLUSTER).some(applies))) return true;
+    for (const source of sources)
+      for (const [project, grants] of source)
+        if (this.selectedProject(cluster, project) && grants.some(applies)) return true;
+    return false;
+  }
+
+  private selectedProject(cluster: Cluster, name: string): SelectedProject | undefined {
+    const summary = this.view.index(PROJECT_INDEX).get(name);
+    if (!summary?.isActive || !summary.uid) return undefined;
+    const project = { name, uid: summary.uid, labels: summary.labels, position: summary.position };
+    return selects(cluster, project) ? project : undefined;
+  }
+}
+
+/** In the words of Kubernetes, followed by the reason. */
+export function refusal(user: UserInfo, attributes: Attributes, why: string): StatusError {
+  const message = `${describeDenial(user, attributes, NO_GRANT)}: ${why}`;
+  if ('path' in attributes) return new StatusError('Forbidden', `forbidden: ${message}`, {});
+  const { group = '', resource: plural, name = '' } = attributes;
+  return forbidden({ group, plural }, name, message);
+}
