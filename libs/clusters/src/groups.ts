@@ -12,3 +12,5 @@ export const projectGroup = (project: ProjectIdentity, { digest }: RoleCopy) =>
   `${PREFIX}${isLabelled(project) ? 'labelled-project' : 'project'}:${project.uid}:${digest}`;
 
 export const clusterGroup = ({ digest }: RoleCopy) => `${PREFIX}cluster:${digest}`;
+
+export const isClusterGroup = (group: string) => group.startsWith(`${PREFIX}cluster:`);

@@ -14,3 +14,9 @@ export const awaitRoleCopies = message<
   Traced & { cluster: string; project?: string; groups: string[] },
   { ready: string[]; problem?: string }
 >('clusters', 'await-role-copies');
+
+/** Whether every cluster that selects a terminating project has deleted the namespace that was created for it. */
+export const namespacesDeleted = message<Traced & { name: string; uid: string }, { deleted: boolean }>(
+  'clusters',
+  'namespaces-deleted',
+);

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { Namespace, OWNERS } from '@postern/api';
-import { emptyProject, systemOrigin } from '@postern/contracts';
+import { Cluster, Namespace, OWNERS } from '@postern/api';
+import { selects } from '@postern/clusters';
+import { emptyProject, namespacesDeleted, systemOrigin } from '@postern/contracts';
 import { EventStore, View, type UnitOfWork } from '@postern/event-store';
 import { pauseAfter } from '@postern/flow-control';
 import { on, Reconciler } from '@postern/reconcilers';
@@ -9,6 +10,16 @@ import { RpcClient } from '@postern/runtime';
 import { PROJECTS, ROLE_BINDINGS, ROLES } from '../storage.js';
 
 const OTHER_OWNERS = OWNERS.filter((owner) => owner !== 'policy');
+
+/** The clusters service answers from memory. A longer wait would hold up the removal of other projects. */
+const CLUSTERS_TIMEOUT_MS = 2_000;
+const FIRST_POLL_MS = 100;
+const LAST_POLL_MS = 10_000;
+
+/** A namespace takes seconds to delete, or days in a paused cluster, so an older deletion is asked about less often. */
+function nextPoll({ metadata: { deletionTimestamp = '' } }: Namespace, now: number): number {
+  return now + Math.min(Math.max((now - Date.parse(deletionTimestamp)) / 10, FIRST_POLL_MS), LAST_POLL_MS);
+}
 
 const isTerminating = ({ status }: Namespace) => status.phase === 'Terminating';
 
@@ -53,6 +64,12 @@ export class ProjectRemovalReconciler implements Reconciler {
       OTHER_OWNERS.map((owner) => this.rpc.send(emptyProject(owner), request)),
     );
     if (!replies.every(({ empty }) => empty)) return afterPause();
+
+    // Once the project is gone, nothing may delete its namespaces. Without a Cluster, the service need not run.
+    if (this.view.list(Cluster).some((cluster) => selects(cluster, namespace.metadata))) {
+      const { deleted } = await this.rpc.send(namespacesDeleted, request, CLUSTERS_TIMEOUT_MS);
+      if (!deleted) return { againAt: nextPoll(namespace, Date.now()) };
+    }
 
     const { result: done } = await this.store.decide(systemOrigin(this.name), (uow) =>
       removeBatch(uow, name, uid),

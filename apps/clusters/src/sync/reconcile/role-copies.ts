@@ -1,0 +1,97 @@
+import type { Manifest, RoleCopy } from '@postern/clusters';
+import { nameOf, pathOf, type ClusterObject } from '../rules/cluster-object.js';
+import { bindingManifests, isGenuineBinding, roleManifest } from '../rules/copy-manifests.js';
+import { KEEP_UNUSED_MS, keptUnused, type UnusedSince } from '../rules/unused-copies.js';
+import type { Changes, Found, Target } from './changes.js';
+import { concurrently } from './concurrently.js';
+import type { Outcome } from './outcome.js';
+
+interface Wanted {
+  /** Unset for the whole cluster. */
+  namespace?: string;
+  copies: readonly RoleCopy[];
+  groupOf(copy: RoleCopy): string;
+  /** Cluster roles that are to exist without a binding here, because namespaces bind them. */
+  unbound?: readonly RoleCopy[];
+}
+
+const keyOf = ({ kind, object }: Found) => nameOf(kind, object.metadata);
+const isForged = ({ kind, object }: Found) => kind.endsWith('Binding') && !isGenuineBinding(object);
+
+/** Keeps the copies of roles, and their bindings, in one cluster. */
+export class RoleCopies {
+  /** The ClusterRoles that have been seen to be right, by name, so that not every project has to read them. */
+  private readonly clusterRoles = new Map<string, 'right' | 'in doubt'>();
+  private readonly unused = new Map<string | undefined, UnusedSince>();
+
+  constructor(private readonly target: Target) {}
+
+  /** Whether a binding has needed this copy of a cluster role. */
+  wasNeeded({ name }: RoleCopy): boolean {
+    return this.clusterRoles.has(name);
+  }
+
+  /** `found` must have been read before Postern's state was, or it could hold a faster replica's newer work. */
+  async reconcile(changes: Changes, wanted: Wanted, found: readonly Found[]): Promise<Outcome> {
+    const { namespace, copies, unbound = [] } = wanted;
+    const byName = new Map(found.map((each) => [keyOf(each), each.object]));
+    const needed = new Set<string>();
+    const take = ({ object }: Manifest) => {
+      const name = nameOf(object.kind, object.metadata);
+      needed.add(name);
+      return byName.get(name);
+    };
+    const putRole = async (copy: RoleCopy) => {
+      const manifest = roleManifest(copy, namespace);
+      if (copy.kind === 'Role') return changes.put(manifest, take(manifest));
+      if (!namespace) return this.putClusterRole(changes, manifest, take(manifest));
+      if (this.clusterRoles.get(copy.name) === 'right') return true;
+      const { client, signal } = this.target;
+      const path = pathOf(manifest.collection, manifest.object);
+      return this.putClusterRole(changes, manifest, await client.get<ClusterObject>(path, { signal }));
+    };
+
+    const bound = new Map<string, RoleCopy>();
+    await concurrently(unbound, putRole);
+    await concurrently(copies, async (copy) => {
+      const group = wanted.groupOf(copy);
+      const bindings = bindingManifests(copy, group, namespace).map((each) => [each, take(each)] as const);
+      // An object of the copy's name that could not be corrected may hold any rules.
+      if (!(await putRole(copy))) return;
+      for (const [manifest, existing] of bindings) if (!(await changes.put(manifest, existing))) return;
+      bound.set(group, copy);
+    });
+    const unneeded = found.filter((each) => !needed.has(keyOf(each)));
+    return { bound, againAt: await this.prune(changes, namespace, unneeded) };
+  }
+
+  /** Deletes all of them at once, from a namespace that is no longer a project's. */
+  async removeAll(changes: Changes, namespace: string, found: readonly Found[]): Promise<void> {
+    this.unused.delete(namespace);
+    await concurrently(found, (each) => changes.delete(each));
+  }
+
+  private async putClusterRole(changes: Changes, manifest: Manifest, found: ClusterObject | undefined) {
+    const isRight = await changes.put(manifest, found);
+    this.clusterRoles.set(manifest.object.metadata.name, isRight ? 'right' : 'in doubt');
+    return isRight;
+  }
+
+  /** Returns when the next of those that stay is due. */
+  private async prune(changes: Changes, namespace: string | undefined, unneeded: readonly Found[]) {
+    const uids = unneeded.filter((each) => !isForged(each)).map(({ object }) => object.metadata.uid);
+    const kept = keptUnused(uids, this.unused.get(namespace), Date.now());
+    if (kept.size > 0) this.unused.set(namespace, kept);
+    else this.unused.delete(namespace);
+
+    await concurrently(unneeded, async (each) => {
+      const { name, uid } = each.object.metadata;
+      // If it is needed again, it may have been changed in the meantime.
+      if (each.kind === 'ClusterRole') this.clusterRoles.delete(name);
+      if (kept.has(uid) || (this.target.isPaused && !isForged(each))) return;
+      if ((await changes.delete(each)) && isForged(each))
+        changes.repairs.push(`${keyOf(each)} had Postern's label, and was not made by it`);
+    });
+    return kept.size > 0 ? Math.min(...kept.values()) + KEEP_UNUSED_MS : undefined;
+  }
+}

@@ -1,0 +1,31 @@
+import { quote } from '@postern/api';
+import { MAX_ROLES } from '@postern/clusters';
+
+/** A project's admins write its Roles, and each copy costs this service memory and the cluster storage. */
+export const MAX_ROLE_BYTES = 128 * 1024;
+const MAX_NAMED = 3;
+
+function listed(roles: readonly { name: string }[]): string {
+  const named = roles.slice(0, MAX_NAMED).map(({ name }) => quote(name, 100));
+  return named.join(', ') + (roles.length > MAX_NAMED ? ` and ${roles.length - MAX_NAMED} more` : '');
+}
+
+/** Chooses the roles to copy for a project. The first ones win. Only a project's own Role has `bytes`. */
+export function withinLimits<Role extends { name: string; bytes?: number }>(
+  project: string,
+  roles: readonly Role[],
+): { chosen: Role[]; problems: string[] } {
+  const isTooLarge = ({ bytes = 0 }: Role) => bytes > MAX_ROLE_BYTES;
+  const fitting = roles.filter((role) => !isTooLarge(role));
+  const problem = (left: Role[], why: string) =>
+    left.length > 0
+      ? [`project "${project}" ${why}. These give nothing in the cluster: ${listed(left)}`]
+      : [];
+  return {
+    chosen: fitting.slice(0, MAX_ROLES),
+    problems: [
+      ...problem(roles.filter(isTooLarge), `binds Roles of more than ${MAX_ROLE_BYTES / 1024} KiB`),
+      ...problem(fitting.slice(MAX_ROLES), `binds more than ${MAX_ROLES} roles`),
+    ],
+  };
+}
