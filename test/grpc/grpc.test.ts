@@ -245,6 +245,52 @@ describe('roles', () => {
     expect((await admin.revokeRole(grant)).bindings).toEqual([]);
   });
 
+  it('are compared by their clusters, and a revocation says what remains', async () => {
+    const onClusters = (...names) => ({
+      ...view({ user: 'gil' }),
+      scope: { onClusters: { project, names } },
+    });
+    const stream = admin.watchEvents({ types: ['role-binding.created'], project });
+    await eventually(() => stream.responses.length === 1);
+    const annotations = {
+      'postern.io/clusters': 'east,west',
+      'postern.io/expires-at': '2999-01-01T00:00:00Z',
+    };
+    const subjects = ['gil', 'eve'].map((name) => ({ kind: 'User', name }));
+    const shared = { ...binding('', 'view', ''), metadata: { name: 'shared', annotations }, subjects };
+    await stack.admin.create(roleBindings(project), shared);
+    await eventually(() => stream.responses.length === 2);
+    expect(JSON.parse(stream.responses[1].event.objectJson).roleRef.name).toBe('view%only-on-named-clusters');
+
+    const expireTime = { seconds: Date.parse('2998') / 1000 };
+    expect(await admin.grantRole({ ...onClusters('west'), expireTime })).toEqual({
+      binding: 'shared',
+      created: false,
+    });
+    const north = await admin.grantRole(onClusters('north'));
+    expect([north.created, await mayGetPods('gil')]).toEqual([true, false]);
+    const everywhere = await admin.grantRole(view({ user: 'gil' }));
+    expect(await admin.revokeRole(onClusters('west'))).toEqual({
+      bindings: ['shared'],
+      remaining: [everywhere.binding],
+    });
+
+    const { items } = (await stack.admin.get(roleBindings(project))).body;
+    expect(
+      items
+        .filter(({ metadata }) => metadata.name.startsWith('shared'))
+        .map(({ metadata, subjects }) => [subjects.map(({ name }) => name), metadata.annotations]),
+    ).toEqual([
+      [['eve'], annotations],
+      [['gil'], { ...annotations, 'postern.io/clusters': 'east' }],
+    ]);
+    for (const names of [[], [''], ['east,west']])
+      await expect(admin.grantRole(onClusters(...names))).rejects.toMatchObject({
+        code: status.INVALID_ARGUMENT,
+      });
+    expect((await admin.revokeRole(view({ user: 'gil' }))).bindings).toHaveLength(3);
+  });
+
   it('are all revoked when several callers change one binding together', async () => {
     const names = ['a', 'b', 'c', 'd', 'e'];
     const subjects = names.map((name) => ({ kind: 'User', name }));

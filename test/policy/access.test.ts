@@ -1,4 +1,5 @@
 import { useStack } from '@postern/testing';
+import { clusterGrants } from './cluster-grants.suite.js';
 import { commands } from './commands.suite.js';
 import { escalation } from './escalation.suite.js';
 import { expiry } from './expiry.suite.js';
@@ -17,4 +18,5 @@ describe('commands', () => commands(stack));
 describe('escalation', () => escalation(stack));
 describe('removing access', () => takingAway(stack));
 describe('owner references', () => owners(stack));
+describe('grants for one cluster', () => clusterGrants(stack));
 describe('expiring grants', () => expiry(stack));

@@ -8,6 +8,7 @@ export const PROJECTS = '/apis/project.openshift.io/v1/projects';
 export const PROJECT_REQUESTS = '/apis/project.openshift.io/v1/projectrequests';
 export const USERS = '/apis/user.openshift.io/v1';
 export const EXPIRES_AT = 'postern.io/expires-at';
+export const CLUSTERS = 'postern.io/clusters';
 
 export const user = (name) => ({ kind: 'User', apiGroup: RBAC_GROUP, name });
 export const group = (name) => ({ kind: 'Group', apiGroup: RBAC_GROUP, name });
@@ -35,6 +36,12 @@ export function binding(place, granted, subjects, expiresAt) {
   const roleRef = { apiGroup: RBAC_GROUP, kind, name };
   return manifest('RoleBinding', place, { roleRef, subjects: [subjects].flat() }, metadata);
 }
+
+/** The same binding, only on these clusters. */
+export const on = (clusters, { metadata, ...fields }) => ({
+  ...fields,
+  metadata: { ...metadata, annotations: { ...metadata.annotations, [CLUSTERS]: clusters } },
+});
 
 export const storedGroup = (name, users) => ({
   apiVersion: 'user.openshift.io/v1',

@@ -11,7 +11,7 @@ interface Annotated {
 }
 
 /** The escalation check runs once for each. */
-const MAX_CLUSTERS_OF_BINDING = 50;
+export const MAX_CLUSTERS_OF_BINDING = 50;
 
 const namesIn = (text: string) => text.split(',', MAX_CLUSTERS_OF_BINDING + 1).map((name) => name.trim());
 

@@ -1,5 +1,6 @@
 export { ACCOUNT_MANIFESTS } from './account.js';
 export { admissionManifests } from './admission/index.js';
+export * from './binding-clusters.js';
 export * from './groups.js';
 export type { Manifest } from './manifest.js';
 export * from './names.js';

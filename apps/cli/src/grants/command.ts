@@ -10,6 +10,7 @@ function roleCommand(program: Command, name: string): Command {
     .option('-z, --serviceaccount <[project:]name>', 'a service account; may be repeated', collect)
     .option('--local-role', "the role is one of the project's own")
     .addOption(new Option('--cluster', 'in all projects, through a cluster binding').conflicts('localRole'))
+    .option('--on <cluster>', 'only on this connected cluster; may be repeated', collect)
     .addOption(outputOption());
 }
 

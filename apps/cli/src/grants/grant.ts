@@ -1,10 +1,14 @@
 import { ANNOTATIONS, ClusterRole, Group, type Kind, Role, type RoleBinding } from '@postern/api';
 import { ServiceAccount, type Subject, timestamp, User } from '@postern/api';
+import { apiVersionOf, Cluster, clustersOf } from '@postern/api';
+import { limitAnnotations, reachesNoFurther } from '@postern/clusters';
+import { expiryOf, NEVER } from '@postern/rbac';
 import { ignoring, isApiError } from '../client/api-client.js';
 import { parseDuration, parseTime } from '../client/duration.js';
 import { CommandError } from '../command-error.js';
 import { note, printJson, print, warn } from '../terminal/print.js';
 import {
+  describeClusters,
   describeSubject,
   matchingSubjects,
   readRoleRequest,
@@ -19,11 +23,12 @@ interface GrantOptions extends RoleOptions {
 
 const SUBJECT_KINDS: Record<Subject['kind'], Kind> = { User, Group, ServiceAccount };
 
-const expiryOf = ({ metadata }: RoleBinding) => metadata.annotations?.[ANNOTATIONS.expiresAt];
-
-const expiresAfter = (other: RoleBinding, binding: RoleBinding) =>
-  other.metadata.uid !== binding.metadata.uid &&
-  Date.parse(expiryOf(other) ?? '') > Date.parse(expiryOf(binding) ?? '');
+/** Whether `other` gives the role for longer, in a place where `binding` gives it. */
+function outlasts(other: RoleBinding, binding: RoleBinding): boolean {
+  const clusters = clustersOf(binding);
+  const overlaps = clustersOf(other)?.some((cluster) => clusters?.includes(cluster) ?? true) ?? true;
+  return overlaps && other.metadata.uid !== binding.metadata.uid && expiryOf(other) > expiryOf(binding);
+}
 
 /** Each subject gets a binding of its own, so that each grant has its own expiry and history. */
 export async function grant(role: string, users: string[], options: GrantOptions): Promise<void> {
@@ -38,24 +43,50 @@ export async function grant(role: string, users: string[], options: GrantOptions
       throw new CommandError(`${error.message}; for a Role of the project, add --local-role`);
     });
 
+  const { api, roleRef, clusters } = request;
+  if (clusters) await requireClusterSupport(request);
+  else if (api.connection.cluster)
+    warn(`this applies on every cluster; to limit it, use --on ${api.connection.cluster}`);
+
+  const namespace = options.cluster ? undefined : api.connection.namespace;
+  const wanted = { metadata: { name: '', namespace, annotations: limitAnnotations(clusters) }, roleRef };
   const report = options.output === 'json' ? note : print;
   const items: RoleBinding[] = [];
   for (const subject of request.subjects) {
-    const existing = request.bindings.filter((binding) => matchingSubjects(subject, binding).length > 0);
-    const permanent = existing.find((binding) => !expiryOf(binding));
+    const held = request.bindings.filter((binding) => matchingSubjects(subject, binding).length > 0);
+    const existing = held.filter((binding) => reachesNoFurther(wanted, binding));
+    const permanent = existing.find((binding) => expiryOf(binding) === NEVER);
     const binding = permanent ?? (await bind(request, subject, existing, expiresAt));
     items.push(binding);
     const [who, how] = [describeSubject(subject), `(${binding.kind} ${binding.metadata.name})`];
-    if (!permanent)
-      report(`Granted ${request.what} to ${who}${expiresAt ? ` until ${expiresAt}` : ''} ${how}.`);
-    else if (!expiresAt) report(`Unchanged: ${who} already has ${request.what} ${how}.`);
-    else warn(`${who} already has ${request.what} with no end ${how}; revoke it first to set one`);
+    const what = request.what + describeClusters(clustersOf(binding));
+    if (!permanent) report(`Granted ${what} to ${who}${expiresAt ? ` until ${expiresAt}` : ''} ${how}.`);
+    else if (clusters && !clustersOf(permanent))
+      warn(`${who} already has ${what} on every cluster, with no end ${how}; revoke it first to limit it`);
+    else if (!expiresAt) report(`Unchanged: ${who} already has ${what} ${how}.`);
+    else warn(`${who} already has ${what} with no end ${how}; revoke it first to set one`);
     if (permanent) continue;
-    for (const { metadata } of existing.filter((other) => expiresAfter(other, binding)))
-      warn(`${who} keeps it for longer, through the binding ${metadata.name}`);
+    for (const other of held.filter((each) => outlasts(each, binding)))
+      warn(
+        `${who} keeps it for longer${describeClusters(clustersOf(other))}, through the binding ${other.metadata.name}`,
+      );
+    const general = clusters && held.find((other) => !clustersOf(other));
+    if (general)
+      warn(`${who} also has it on the other clusters, through the binding ${general.metadata.name}`);
     await warnIfUnknown(request, subject);
   }
   if (options.output === 'json') printJson({ apiVersion: 'v1', kind: 'List', items });
+}
+
+/** An earlier server would store the annotation, ignore it, and so grant the role everywhere. */
+async function requireClusterSupport({ api }: RoleRequest): Promise<void> {
+  const { resources } = (await api.send('GET', `/apis/${apiVersionOf(Cluster)}`)) as {
+    resources: { name: string }[];
+  };
+  if (!resources.some(({ name }) => name === Cluster.plural))
+    throw new CommandError(
+      `${api.connection.server} runs a version of Postern that has no grants for one cluster`,
+    );
 }
 
 function requestedExpiry(options: GrantOptions): string | undefined {
@@ -66,14 +97,16 @@ function requestedExpiry(options: GrantOptions): string | undefined {
   return until;
 }
 
-/** If the subject already has an expiring binding of its own, this changes its expiry. */
+/** If the subject already has an expiring binding of its own for the same clusters, this changes its expiry. */
 async function bind(
-  { api, kind, roleRef }: RoleRequest,
+  { api, kind, roleRef, clusters }: RoleRequest,
   subject: Subject,
   existing: readonly RoleBinding[],
   expiresAt: string | undefined,
 ): Promise<RoleBinding> {
-  const own = existing.find(({ subjects }) => subjects.length === 1);
+  const own = existing.find(
+    (binding) => binding.subjects.length === 1 && clustersOf(binding)?.join() === clusters?.join(),
+  );
   if (own) {
     const { name, resourceVersion } = own.metadata;
     const metadata = { resourceVersion, annotations: { [ANNOTATIONS.expiresAt]: expiresAt ?? null } };
@@ -82,7 +115,7 @@ async function bind(
     if (updated) return updated as RoleBinding;
   }
   const generateName = `${roleRef.name}-${subject.name}-`.toLowerCase().replace(/[^a-z0-9.]+/g, '-');
-  const annotations = expiresAt ? { [ANNOTATIONS.expiresAt]: expiresAt } : undefined;
+  const annotations = limitAnnotations(clusters, expiresAt);
   return api.create(kind, { metadata: { generateName, annotations }, roleRef, subjects: [subject] });
 }
 

@@ -1,7 +1,10 @@
-import { ANNOTATIONS, type RoleBinding, type Subject } from '@postern/api';
+import { ANNOTATIONS, clustersOf, type RoleBinding, type Subject } from '@postern/api';
+import { isRevocableOn, revokeOn } from '@postern/clusters';
+import { expiryOf } from '@postern/rbac';
 import { CommandError } from '../command-error.js';
 import { note, printJson, print, warn } from '../terminal/print.js';
 import {
+  describeClusters,
   describeSubject,
   matchingSubjects,
   readRoleRequest,
@@ -9,42 +12,84 @@ import {
   type RoleRequest,
 } from './role-request.js';
 
+interface Named {
+  binding: string;
+  subjects: Subject[];
+}
+
+const namedIn = (binding: RoleBinding, subjects: readonly Subject[]) =>
+  subjects.filter((subject) => matchingSubjects(subject, binding).length > 0);
+
 export async function revoke(role: string, users: string[], options: RoleOptions): Promise<void> {
   const request = await readRoleRequest(role, users, options);
-  const { subjects, bindings, what } = request;
+  const { subjects, clusters, bindings, what } = request;
   const report = options.output === 'json' ? note : print;
-  const revoked: { binding: string; subjects: Subject[] }[] = [];
+  const revoked: Named[] = [];
 
   for (const binding of bindings) {
-    const named = subjects.filter((subject) => matchingSubjects(subject, binding).length > 0);
-    if (named.length === 0) continue;
-    await removeFrom(request, binding, named);
+    const named = namedIn(binding, subjects);
+    if (named.length === 0 || !isRevocableOn(binding, clusters)) continue;
+    const keptOn = await removeFrom(request, binding, named);
     const { name, annotations } = binding.metadata;
     revoked.push({ binding: name, subjects: named });
-    report(`Revoked ${what} from ${named.map(describeSubject).join(', ')} (${binding.kind} ${name}).`);
+    const where = describeClusters(clustersOf(binding)?.filter((cluster) => !keptOn.includes(cluster)));
+    const kept = keptOn.length > 0 ? ` It stays${describeClusters(keptOn)}.` : '';
+    report(
+      `Revoked ${what}${where} from ${named.map(describeSubject).join(', ')} (${binding.kind} ${name}).${kept}`,
+    );
     if (annotations?.[ANNOTATIONS.autoupdate] === 'true')
       warn(
         `the next start restores the default subjects of ${name}, unless it has ${ANNOTATIONS.autoupdate}=false`,
       );
   }
-  if (options.output === 'json') printJson({ revoked });
+  const remaining = remainingOf(request);
+  if (options.output === 'json') printJson({ revoked, ...(clusters && { remaining }) });
+
+  if (remaining.length > 0) {
+    const through = remaining.map(
+      (each) => `${each.binding} (${each.subjects.map(describeSubject).join(', ')})`,
+    );
+    throw new CommandError(
+      `${what} is still granted${describeClusters(clusters)}, by what applies everywhere: ${through.join(', ')}; revoke it without --on, and grant it again on the other clusters`,
+    );
+  }
 
   const untouched = subjects.filter((subject) => !revoked.some((each) => each.subjects.includes(subject)));
   if (untouched.length > 0) {
     const who = untouched.map(describeSubject).join(', ');
     const hint = options.localRole || options.cluster ? '' : ', and a Role of the project needs --local-role';
     throw new CommandError(
-      `no binding gives ${what} to ${who}; postern why shows where a right comes from${hint}`,
+      `no binding gives ${what}${describeClusters(clusters)} to ${who}; postern why shows where a right comes from${hint}`,
     );
   }
 }
 
-async function removeFrom({ api, kind }: RoleRequest, binding: RoleBinding, named: readonly Subject[]) {
+/** Returns the clusters on which the subjects keep the role. */
+async function removeFrom(
+  { api, kind, clusters }: RoleRequest,
+  binding: RoleBinding,
+  named: readonly Subject[],
+): Promise<string[]> {
   const removed = named.flatMap((subject) => matchingSubjects(subject, binding));
-  const subjects = binding.subjects.filter((subject) => !removed.includes(subject));
+  const { changed, keptOn, rest } = revokeOn(binding, removed, clusters);
   const { name, uid, resourceVersion, annotations } = binding.metadata;
   // A deleted default binding would come back with all its subjects at the next start.
-  if (subjects.length > 0 || annotations?.[ANNOTATIONS.autoupdate] !== undefined)
-    await api.send('PUT', api.pathOf(kind, name), { ...binding, subjects });
+  if (changed.subjects.length > 0 || annotations?.[ANNOTATIONS.autoupdate] !== undefined)
+    await api.send('PUT', api.pathOf(kind, name), changed);
   else await api.send('DELETE', api.pathOf(kind, name), { preconditions: { uid, resourceVersion } });
+  if (rest)
+    await api.create(kind, rest).catch((error: Error) => {
+      const lost = `${named.map(describeSubject).join(', ')} lost the role${describeClusters(keptOn)} too`;
+      throw new CommandError(`${lost}, because it could not be granted again there: ${error.message}`);
+    });
+  return keptOn;
+}
+
+/** What `--on` cannot take away: the bindings of these subjects that apply everywhere. */
+function remainingOf({ clusters, subjects, bindings }: RoleRequest): Named[] {
+  if (!clusters) return [];
+  return bindings
+    .filter((binding) => !clustersOf(binding) && Date.now() < expiryOf(binding))
+    .map((binding) => ({ binding: binding.metadata.name, subjects: namedIn(binding, subjects) }))
+    .filter((each) => each.subjects.length > 0);
 }

@@ -1,5 +1,18 @@
-import { ClusterRoleBinding, subjectOfUser, type Kind, RoleBinding } from '@postern/api';
-import { type RoleRef, serviceAccountUserName, type Subject } from '@postern/api';
+import {
+  ANNOTATIONS,
+  ClusterRoleBinding,
+  clustersOf,
+  subjectOfUser,
+  type Kind,
+  RoleBinding,
+} from '@postern/api';
+import {
+  MAX_CLUSTERS_OF_BINDING,
+  quote,
+  type RoleRef,
+  serviceAccountUserName,
+  type Subject,
+} from '@postern/api';
 import { type ApiClient, connect } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
@@ -9,6 +22,7 @@ export interface RoleOptions extends ClientOptions {
   serviceaccount?: string[];
   localRole?: boolean;
   cluster?: boolean;
+  on?: string[];
 }
 
 /** The arguments of `grant` or `revoke`, and the bindings that currently give the role. */
@@ -17,6 +31,8 @@ export interface RoleRequest {
   kind: Kind<RoleBinding>;
   roleRef: Omit<RoleRef, 'apiGroup'>;
   subjects: Subject[];
+  /** From `--on`. */
+  clusters: string[] | undefined;
   bindings: RoleBinding[];
   /** Such as `"edit" in project "shop"`. */
   what: string;
@@ -27,6 +43,7 @@ export async function readRoleRequest(
   users: string[],
   options: RoleOptions,
 ): Promise<RoleRequest> {
+  const clusters = clustersIn(options);
   const api = await connect(options);
   const { namespace } = api.connection;
   const subjects = subjectsOf(users, options, namespace);
@@ -37,7 +54,24 @@ export async function readRoleRequest(
     (binding) => binding.roleRef.kind === roleRef.kind && binding.roleRef.name === role,
   );
   const what = `"${role}" ${options.cluster ? 'cluster-wide' : `in project "${namespace}"`}`;
-  return { api, kind, roleRef, subjects, bindings, what };
+  return { api, kind, roleRef, subjects, clusters, bindings, what };
+}
+
+function clustersIn({ on }: RoleOptions): string[] | undefined {
+  const text = on?.join(',');
+  if (text === undefined) return undefined;
+  const clusters = clustersOf({ metadata: { annotations: { [ANNOTATIONS.clusters]: text } } });
+  if (clusters?.length) return clusters;
+  throw new CommandError(
+    `--on takes up to ${MAX_CLUSTERS_OF_BINDING} names of clusters, in lower case, not ${quote(text)}`,
+  );
+}
+
+/** Such as ` on cluster "west"`, or nothing for everywhere. */
+export function describeClusters(clusters: readonly string[] | undefined): string {
+  if (!clusters) return '';
+  if (clusters.length === 0) return ' on no cluster';
+  return ` on cluster${clusters.length > 1 ? 's' : ''} ${clusters.map((name) => quote(name)).join(', ')}`;
 }
 
 /** Reads `[project:]name`. */

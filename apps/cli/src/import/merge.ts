@@ -1,7 +1,7 @@
 /** Decides what becomes of an object that exists both in the source and here. */
 import { isDeepStrictEqual } from 'node:util';
 import { ANNOTATIONS, type ApiObject, Group, GROUPS, Identity, Namespace, RoleBinding } from '@postern/api';
-import { isSameJson, ServiceAccount, type Subject, User } from '@postern/api';
+import { clustersOf, isSameJson, ServiceAccount, type Subject, User } from '@postern/api';
 import { expiryOf } from '@postern/rbac';
 import { describeSubject } from '../reviews/format.js';
 import { lacking } from './aggregation.js';
@@ -73,6 +73,8 @@ function addSubjects(wanted: Binding, existing: Binding): Merged {
   if (added.length === 0) return { object: existing };
   if (expiryOf(wanted) !== expiryOf(existing))
     return { conflict: 'the binding of this name here has another expiry: rename the one in the source' };
+  if (!isDeepStrictEqual(clustersOf(wanted), clustersOf(existing)))
+    return { conflict: 'the binding of this name here is for other clusters: rename the one in the source' };
   return { object: { ...existing, subjects: [...existing.subjects, ...added] } as Binding };
 }
 

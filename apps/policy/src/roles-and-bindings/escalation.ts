@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ClusterRole, RBAC_GROUP, Role, type StatusError, forbidden, notFound } from '@postern/api';
 import { clustersOf, quote } from '@postern/api';
-import { reachOf } from '@postern/clusters';
+import { reachesNoFurther } from '@postern/clusters';
 import type { Binding, Role as RoleShape, Rule } from '@postern/rbac';
 import { CLUSTER, EVERYTHING, EXPIRES_AT, NEVER, SEES_PROJECT } from '@postern/rbac';
 import { cover, covers, describeEscalation, expiryOf, heldRoleOf } from '@postern/rbac';
@@ -74,13 +74,6 @@ function whyNotBindIn(
   if (!role) return notFound(roleKind, roleRef.name);
   const lacking = writer.lacks(rules ?? role.rules, namespace);
   return lacking.length > 0 ? deny(describeEscalation(writer.user, lacking)) : undefined;
-}
-
-/** Naming a cluster can widen a ClusterRoleBinding, from the namespaces that Postern manages there to all of it. */
-function reachesNoFurther(binding: Binding, previous: Binding): boolean {
-  const clusters = clustersOf(binding);
-  if (!clusters) return !clustersOf(previous);
-  return clusters.every((cluster) => reachOf(binding, cluster) === reachOf(previous, cluster));
 }
 
 /** Whether `binding` has no new subject, applies in no new place, and expires no later than `previous`. */

@@ -1,4 +1,5 @@
-import { badRequest, ClusterRoleBinding, RoleBinding, type Kind } from '@postern/api';
+import { badRequest, clusterNames, ClusterRoleBinding, RoleBinding, type Kind } from '@postern/api';
+import { MAX_CLUSTERS_OF_BINDING } from '@postern/api';
 import {
   CLUSTER,
   principalOf,
@@ -8,24 +9,37 @@ import {
   type Subject,
 } from '@postern/rbac';
 
+interface Scope {
+  project?: string;
+  cluster?: boolean;
+}
+
 /** The fields that GrantRoleRequest and RevokeRoleRequest share. */
 export interface GrantMessage {
-  scope: { project?: string; cluster?: boolean } | null;
+  scope: (Scope & { onClusters?: Scope & { names: string[] } }) | null;
   role: { clusterRole?: string; role?: string } | null;
   subject: { user?: string; group?: string; serviceAccount?: { project: string; name: string } } | null;
 }
 
-/** One role for one subject, in a project or everywhere. */
+export const scopeIn = ({ scope }: GrantMessage): Scope => scope?.onClusters ?? scope ?? {};
+
+/** One role for one subject, in a project or everywhere, and perhaps only on some clusters. */
 export class RoleGrant {
   readonly namespace: string | undefined;
+  readonly clusters: string[] | undefined;
   readonly kind: Kind;
   readonly roleRef: RoleRef;
   readonly subject: Subject;
   private readonly principal: Principal | undefined;
 
-  constructor({ scope, role, subject }: GrantMessage) {
-    if (!scope?.project === !scope?.cluster) throw badRequest('scope must name a project, or set cluster');
-    this.namespace = scope?.project || undefined;
+  constructor(message: GrantMessage) {
+    const { scope, role, subject } = message;
+    const { project, cluster } = scopeIn(message);
+    if (scope?.onClusters && (scope.project || scope.cluster))
+      throw badRequest('with scope.on_clusters, name the project or set cluster inside it');
+    if (!project === !cluster) throw badRequest('scope must name a project, or set cluster');
+    this.namespace = project || undefined;
+    this.clusters = scope?.onClusters && clustersIn(scope.onClusters.names);
     this.kind = this.namespace ? RoleBinding : ClusterRoleBinding;
     this.roleRef = roleRefOf(role, this.namespace);
     this.subject = subjectOf(subject, this.namespace);
@@ -42,6 +56,12 @@ export class RoleGrant {
     const other = principalOf(subject, this.namespace ?? CLUSTER);
     return other?.type === this.principal?.type && other?.name === this.principal?.name;
   }
+}
+
+function clustersIn(names: string[]): string[] {
+  if (names.some((name) => /[,\s]/.test(name)) || clusterNames(names.join(',')))
+    throw badRequest(`scope.on_clusters.names must be 1 to ${MAX_CLUSTERS_OF_BINDING} names of clusters`);
+  return [...new Set(names)].sort();
 }
 
 function roleRefOf(role: GrantMessage['role'], namespace: string | undefined): RoleRef {

@@ -2,12 +2,14 @@ import { Injectable } from '@nestjs/common';
 import {
   ANNOTATIONS,
   badRequest,
+  clustersOf,
   conflict,
   isStatusError,
   timestamp,
   RoleBinding,
   type Verb,
 } from '@postern/api';
+import { isRevocableOn, limitAnnotations, reachesNoFurther, revokeOn } from '@postern/clusters';
 import { EventStore } from '@postern/event-store';
 import { timeSlices } from '@postern/flow-control';
 import { expiryOf, NEVER, type Binding } from '@postern/rbac';
@@ -18,14 +20,15 @@ import { PolicyEvaluator } from '../../storage/policy-evaluator.js';
 import { ResourceHandler } from '../pipeline/resource-handler.js';
 import { GrpcMethod } from './grpc-method.js';
 import type { Timestamp } from './messages.js';
-import { RoleGrant, type GrantMessage } from './role-grant.js';
+import { RoleGrant, scopeIn, type GrantMessage } from './role-grant.js';
 
 const ATTEMPTS = 10;
 const LAST_SECOND_OF_9999 = 253_402_300_799;
 
-const bindingRequest =
-  (verb: Verb) =>
-  ({ scope }: GrantMessage) => ({ ...targetFor(RoleBinding, verb), namespace: scope?.project });
+const bindingRequest = (verb: Verb) => (message: GrantMessage) => ({
+  ...targetFor(RoleBinding, verb),
+  namespace: scopeIn(message).project,
+});
 
 @Injectable()
 export class RoleService {
@@ -40,11 +43,14 @@ export class RoleService {
   async grantRole(call: Call, request: GrantMessage & { expireTime: Timestamp | null }) {
     const grant = new RoleGrant(request);
     const expiresAt = expiryFrom(request.expireTime);
-    const existing = (await this.bindingsWith(call, grant)).find((binding) => expiryOf(binding) >= expiresAt);
+    const { roleRef, subject, namespace, clusters } = grant;
+    const annotations = limitAnnotations(clusters, expiresAt === NEVER ? undefined : timestamp(expiresAt));
+    const wanted = { metadata: { name: '', namespace, annotations }, roleRef };
+    const existing = (await this.bindingsWith(call, grant)).find(
+      (binding) => expiryOf(binding) >= expiresAt && reachesNoFurther(wanted, binding),
+    );
     if (existing) return { binding: existing.metadata.name, created: false };
 
-    const annotations = expiresAt === NEVER ? undefined : { [ANNOTATIONS.expiresAt]: timestamp(expiresAt) };
-    const { roleRef, subject } = grant;
     const body = {
       metadata: { generateName: `${roleRef.name}-`, annotations },
       roleRef,
@@ -60,11 +66,15 @@ export class RoleService {
     const changed = new Set<string>();
     for (let attempt = 1; ; attempt++, call = { ...call, caller: await call.revalidate() }) {
       try {
-        for (const binding of await this.bindingsWith(call, grant)) {
+        const bindings = await this.bindingsWith(call, grant);
+        for (const binding of bindings.filter((each) => isRevocableOn(each, grant.clusters))) {
           await this.removeSubject(call, grant, binding);
           changed.add(binding.metadata.name);
         }
-        return { bindings: [...changed] };
+        const remaining = bindings.filter(
+          (each) => grant.clusters && !clustersOf(each) && Date.now() < expiryOf(each),
+        );
+        return { bindings: [...changed], remaining: remaining.map(({ metadata }) => metadata.name) };
       } catch (error) {
         if (attempt === ATTEMPTS || !isStatusError(error, 'Conflict', 'NotFound')) throw error;
       }
@@ -72,17 +82,19 @@ export class RoleService {
   }
 
   /** Fails if someone has changed the binding since it was listed. */
-  private async removeSubject(call: Call, grant: RoleGrant, { metadata: listed }: Binding): Promise<unknown> {
+  private async removeSubject(call: Call, grant: RoleGrant, { metadata: listed }: Binding): Promise<void> {
     const binding = (await this.store.get(grant.kind, listed.name, grant.namespace)) as
       RoleBinding | undefined;
     if (!binding || binding.metadata.resourceVersion !== listed.resourceVersion)
       throw conflict(grant.kind, listed.name, 'the binding has been modified');
     const { name, uid, resourceVersion, annotations } = binding.metadata;
-    const subjects = binding.subjects.filter((subject) => !grant.isForSubject(subject));
+    const removed = binding.subjects.filter((subject) => grant.isForSubject(subject));
+    const { changed, rest } = revokeOn(binding, removed, grant.clusters);
     // A default binding that has opted out of reconciliation would come back if it were deleted.
-    return subjects.length > 0 || annotations?.[ANNOTATIONS.autoupdate] === 'false'
-      ? this.run(call, grant, 'update', { body: { ...binding, subjects } }, name)
-      : this.run(call, grant, 'delete', { preconditions: { uid, resourceVersion } }, name);
+    if (changed.subjects.length > 0 || annotations?.[ANNOTATIONS.autoupdate] === 'false')
+      await this.run(call, grant, 'update', { body: changed }, name);
+    else await this.run(call, grant, 'delete', { preconditions: { uid, resourceVersion } }, name);
+    if (rest) await this.run(call, grant, 'create', { body: rest });
   }
 
   private async bindingsWith(call: Call, grant: RoleGrant): Promise<Binding[]> {
