@@ -131,6 +131,21 @@ it("serves Secrets' metadata while NATS is stopped, because it does not fetch th
   await expectHealth();
 });
 
+it('needs no clusters service, and says so if a write does', async () => {
+  const east = { metadata: { name: 'east' }, spec: { server: 'https://localhost:1' }, token: 'token' };
+  expect(await admin.post('/apis/postern.io/v1/clusters', east)).toMatchObject({
+    status: 503,
+    body: { message: expect.stringContaining('the clusters service is not running') },
+  });
+  expect((await admin.get('/apis/postern.io/v1/clusters')).body.items).toEqual([]);
+  expect((await admin.create('/apis/postern.io/v1/resealings', {})).status).toMatchObject({ remaining: 0 });
+  expect((await admin.get('/metrics')).text).not.toContain('service="clusters"');
+
+  await admin.create(USERS, named('owner'));
+  const { status, headers } = await admin.delete(`${USERS}/owner`, { propagationPolicy: 'Foreground' });
+  expect({ status, warning: headers.warning }).toEqual({ status: 200 });
+});
+
 it('decides while an owner is down, and shows it in the metrics', async () => {
   const [identity] = cluster.services.identity;
   expect(await identity.process.stop()).toBe(0);

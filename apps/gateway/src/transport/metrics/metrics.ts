@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import { OWNERS, type Owner } from '@postern/api';
+import { Cluster, OWNERS, type Owner } from '@postern/api';
 import { projectionPosition, recheckStatuses } from '@postern/contracts';
 import { EventStream, Projection, View } from '@postern/event-store';
 import { EventConnection, RpcClient, Logger } from '@postern/runtime';
@@ -11,6 +11,7 @@ import { TrafficMetrics } from '../../dispatch/clusters/traffic-metrics.js';
 import { PolicyEvaluator } from '../../storage/policy-evaluator.js';
 import { loggedAction } from '../http/http-request.js';
 import { ErrorReporter } from '../pipeline/error-reporter.js';
+import { ClusterStatusMetrics } from './cluster-status-metrics.js';
 
 const RPC_TIMEOUT_MS = 2_000;
 const BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
@@ -76,6 +77,7 @@ export class Metrics implements OnModuleInit {
     labelNames: ['provider', 'state'],
     registers: this.registers,
   });
+  private readonly clusterStatus = new ClusterStatusMetrics(this.registers);
 
   constructor(
     private readonly evaluator: PolicyEvaluator,
@@ -106,10 +108,12 @@ export class Metrics implements OnModuleInit {
     const head = this.view.position;
     const relaying = this.relayedPosition();
     const counting = this.countRechecks();
+    const observing = this.observeClusters();
     const positions = await Promise.all([
       ...OWNERS.map(async (service) => ({ service, position: await this.positionOf(service) })),
       this.projection.position().then((position) => ({ service: 'gateway', position })),
     ]);
+    const optional = await observing;
     const relayed = await relaying;
     await counting;
     this.head.set(head);
@@ -118,7 +122,8 @@ export class Metrics implements OnModuleInit {
     if (relayed === undefined) this.relayLag.remove();
     else this.relayLag.set(Math.max(0, head - relayed));
     this.lag.reset();
-    for (const { service, position } of positions) {
+    this.up.reset();
+    for (const { service, position } of [...positions, ...optional]) {
       this.up.set({ service }, Number(position !== undefined));
       if (position !== undefined) this.lag.set({ service }, Math.max(0, head - position));
     }
@@ -138,6 +143,14 @@ export class Metrics implements OnModuleInit {
     if (!this.logger.isLevelEnabled('debug')) return;
     const action = loggedAction(method, url);
     this.logger.debug({ requestId: reply.getHeader('audit-id'), action, code, ms }, 'answered a request');
+  }
+
+  /** Returns the position of the `clusters` service, unless it is neither there nor needed: an alert would then fire. */
+  private async observeClusters() {
+    const position = await this.positionOf('clusters');
+    const clusters = this.view.list(Cluster);
+    this.clusterStatus.set(clusters, position !== undefined);
+    return position === undefined && clusters.length === 0 ? [] : [{ service: 'clusters', position }];
   }
 
   private async countRechecks(): Promise<void> {
