@@ -1,8 +1,11 @@
 import { KUBERNETES_PROGRAMS, needs } from '@postern/testing';
+import { registrationSuite } from './registration.suite.js';
 import { useWorld } from './world.js';
 
 needs(...KUBERNETES_PROGRAMS).describe('connected clusters', () => {
   const world = useWorld();
+
+  registrationSuite(world);
 
   // Suites that stop the service, or that remove or restore something, come last.
   it('has two control planes', async () => expect((await world.west()).url).not.toBe(world.east.url));

@@ -4,6 +4,7 @@ import manifest from '../../../package.json' with { type: 'json' };
 import { addAppCommand } from './app/command.js';
 import { addBackupCommands } from './backup/command.js';
 import { addCertCommand } from './cert/command.js';
+import { addClusterCommand } from './cluster/command.js';
 import { CommandError } from './command-error.js';
 import { addCredentialCommand } from './credential/command.js';
 import { addGrantCommands } from './grants/command.js';
@@ -44,6 +45,7 @@ const commands = {
     addReviewCommands,
   ],
   'Administering it:': [
+    addClusterCommand,
     addImportCommand,
     addIdpCommand,
     addAppCommand,

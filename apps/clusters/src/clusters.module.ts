@@ -2,6 +2,10 @@ import { Module } from '@nestjs/common';
 import { EventStoreModule } from '@postern/event-store';
 import { ReconcilersModule } from '@postern/reconcilers';
 import { ResourcesModule } from '@postern/resources';
+import { CredentialsModule } from './credentials/credentials.module.js';
+import { HealthModule } from './health/health.module.js';
+import { RegistrationModule } from './registration/registration.module.js';
+import { RemovalModule } from './removal/removal.module.js';
 import { RestoreModule } from './restore/restore.module.js';
 import { STORAGE } from './storage.js';
 
@@ -11,6 +15,10 @@ import { STORAGE } from './storage.js';
     ResourcesModule.of('clusters'),
     RestoreModule,
     ReconcilersModule,
+    RegistrationModule,
+    CredentialsModule,
+    HealthModule,
+    RemovalModule,
   ],
 })
 export class ClustersModule {

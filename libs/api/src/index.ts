@@ -50,6 +50,7 @@ export * from './kinds/authorization/reviews.js';
 export * from './kinds/certificates/certificates.js';
 export * from './kinds/clusters/cluster.js';
 export * from './kinds/clusters/self-review.js';
+export * from './kinds/clusters/subresources.js';
 export * from './kinds/config/duration.js';
 export { syncsGroups } from './kinds/config/group-mapping-rules.js';
 export * from './kinds/config/ldap-url.js';

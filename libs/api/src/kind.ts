@@ -48,6 +48,8 @@ interface Logged<T> {
   describeSealed?(object: T): Omit<SealedReference, 'id'>;
   /** Removes the secret fields that never leave the owner, such as a private key. */
   redact?(object: T): T;
+  /** Set if `redact` removes all of them. A read then works while the owner is down. */
+  isWriteOnly?: boolean;
 }
 
 /** Another representation of a stored kind, as a Project is of a Namespace. */

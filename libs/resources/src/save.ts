@@ -7,7 +7,7 @@ import {
   generateName,
   mergeApply,
 } from '@postern/api';
-import { notFound, ownershipAfterUpdate, servedAs, storedKindOf, toStored } from '@postern/api';
+import { notFound, ownershipAfterUpdate, redacted, servedAs, storedKindOf, toStored } from '@postern/api';
 import type { ApiObject, Kind, MergedApply } from '@postern/api';
 import type { ResourceCommand } from '@postern/contracts';
 import type { UnitOfWork } from '@postern/event-store';
@@ -32,7 +32,8 @@ export function save(kind: Kind, hooks: Hooks<ApiObject>, command: ResourceComma
   const storedKind = storedKindOf(kind);
   const { context, namespace, fieldManager: manager = UNKNOWN_MANAGER } = command;
   const previous = replacedBy(kind, command, uow);
-  const served = previous && servedAs(kind, previous);
+  // A JSON patch could otherwise copy a secret field to where it is shown, or test its value.
+  const served = previous && servedAs(kind, redacted(kind, previous));
   const apply = command.verb === 'apply' ? applyOf(kind, command, manager, previous) : undefined;
   const body = apply ? apply.body : bodyOf(kind, command, served, uow);
   // A manager cannot own a field that does not exist, so an apply is always strict.

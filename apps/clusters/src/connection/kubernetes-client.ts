@@ -45,6 +45,7 @@ const withQuery = (path: string, query: Query) => `${path}?${new URLSearchParams
 /** A client for one cluster's API. It verifies TLS, follows no redirect, and limits each response's time and size. */
 export class KubernetesClient {
   private readonly dispatcher: Agent;
+  private closedBecause?: string;
 
   constructor(
     private readonly endpoint: Endpoint,
@@ -142,8 +143,9 @@ export class KubernetesClient {
     }
   }
 
-  /** Ends its requests and watches too. */
-  close(): Promise<void> {
+  /** Ends its requests and watches too. They and all later ones fail, and give `why` as the cause. */
+  close(why = 'the connection was closed'): Promise<void> {
+    this.closedBecause ??= why;
     return this.dispatcher.destroy();
   }
 
@@ -180,7 +182,7 @@ export class KubernetesClient {
 
   private explained(error: unknown, signal: AbortSignal): Error {
     if (error instanceof KubernetesError || isStatusError(error)) return error;
-    const why = signal.aborted ? 'it did not answer in time' : causeOf(error);
+    const why = this.closedBecause ?? (signal.aborted ? 'it did not answer in time' : causeOf(error));
     return new ClusterUnreachable(`cannot reach ${this.endpoint.server}: ${why}`);
   }
 }

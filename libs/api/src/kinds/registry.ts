@@ -15,6 +15,7 @@ import {
 } from './certificates/certificates.js';
 import { Cluster } from './clusters/cluster.js';
 import { SelfSubjectClustersReview } from './clusters/self-review.js';
+import { ClusterCheck, ClusterCredentialRotation } from './clusters/subresources.js';
 import { OAuthConfig } from './config/oauth-config.js';
 import { IdentityProviderReview } from './config/provider-review.js';
 import { ConfigMap } from './core/config-map.js';
@@ -106,6 +107,8 @@ export const KINDS: readonly Kind[] = [
   WhatIfReview,
   Subscriber,
   Cluster,
+  ClusterCheck,
+  ClusterCredentialRotation,
   SelfSubjectClustersReview,
   ...ABSENT_KINDS,
 ];

@@ -21,8 +21,8 @@ function tableConverter(kind: Kind, conversion: Conversion & { kind: 'Table' }):
   const optionsFor = ({ metadata: { resourceVersion } }: ApiObject) => optionsWith({ resourceVersion });
   return {
     emptyList: (metadata) => toTable(kind, [], optionsWith(metadata)),
-    entry: (object) => toTable(kind, [object], optionsWith({})).rows[0],
-    single: (object) => toTable(kind, [object], optionsFor(object)),
+    entry: ({ sealed, ...object }) => toTable(kind, [object], optionsWith({})).rows[0],
+    single: ({ sealed, ...object }) => toTable(kind, [object], optionsFor(object)),
     bookmark: (object) => bookmarkTable(kind, object, optionsFor(object)),
   };
 }
@@ -44,8 +44,12 @@ function metadataConverter({ version }: Conversion): Converter {
 }
 
 /** Metadata and a Table's cells come from the stored form, so secret fields are not even fetched for them. */
-export const needsSecrets = (conversion: Conversion | undefined) =>
+const needsSecrets = (conversion: Conversion | undefined) =>
   !conversion || (conversion.kind === 'Table' && conversion.includeObject === 'Object');
+
+/** Whether a read must ask the kind's owner for secret fields. */
+export const showsSecrets = ({ storage }: Kind, conversion: Conversion | undefined) =>
+  needsSecrets(conversion) && !(storage.type === 'log' && storage.isWriteOnly);
 
 /** Converts what an owner or a review has answered. A Status stays as it is. */
 export function convertReply(kind: Kind, conversion: Conversion, reply: ResourceReply): ResourceReply {

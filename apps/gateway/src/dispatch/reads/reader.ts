@@ -6,7 +6,7 @@ import { EventStore, LogReplay, type Snapshot, MAX_TAIL_EVENTS, View } from '@po
 import type { AuthorizedRead } from '../../request/call.js';
 import { requireOwnIfPersonal } from '../../storage/personal-objects.js';
 import { Chunker, type SecretFields } from './chunker.js';
-import { converterOf, needsSecrets } from './conversions.js';
+import { converterOf, showsSecrets } from './conversions.js';
 import { currentUser } from './current-user.js';
 import { JsonStream, type JsonFragment } from './json-stream.js';
 import { ObjectSerializer } from './object-serializer.js';
@@ -138,7 +138,7 @@ export class Reader {
 
   private secretsFor(read: AuthorizedRead): SecretFields {
     return {
-      isNeeded: () => needsSecrets(read.request.conversion),
+      isNeeded: () => showsSecrets(read.kind, read.request.conversion),
       fetch: async (stored) => {
         const fetched = await this.secrets.fetch(read, stored);
         const isNewer = (object: ApiObject | null, at: number) =>

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { servedAs } from '@postern/api';
 import type { AuthorizedRead } from '../../request/call.js';
 import { Chunker, type SecretFields } from '../reads/chunker.js';
-import { converterOf, needsSecrets } from '../reads/conversions.js';
+import { converterOf, showsSecrets } from '../reads/conversions.js';
 import { ObjectSerializer } from '../reads/object-serializer.js';
 import { SecretFetcher } from '../reads/secret-fetcher.js';
 import { SecretEvents } from './secret-events.js';
@@ -25,7 +25,8 @@ export class WatchEncoder {
   private async *encodeBatch(watch: AuthorizedRead, secretEvents: SecretEvents, events: WatchEvent[]) {
     const stored = events.map(({ object }) => object);
     const secrets: SecretFields = {
-      isNeeded: (_, index) => needsSecrets(watch.request.conversion) && events[index]?.type !== 'DELETED',
+      isNeeded: (_, index) =>
+        showsSecrets(watch.kind, watch.request.conversion) && events[index]?.type !== 'DELETED',
       fetch: (sealed) => this.secrets.fetch(watch, sealed),
     };
     for await (const { from, objects } of this.chunker.split(watch, stored, secrets)) {

@@ -4,6 +4,7 @@ import { condition, count, flag, optionalList, optionalText, optionalTexts } fro
 import { struct, text, time } from '../../schema/fields.js';
 import { AGE } from '../../tables/age.js';
 import { dnsLabel } from '../../validation/name-rules.js';
+import { normalServer, validateCluster } from './cluster-rules.js';
 
 export const Cluster = defineKind({
   ...POSTERN_API,
@@ -12,9 +13,10 @@ export const Cluster = defineKind({
   owner: 'clusters',
   storage: {
     type: 'log',
-    events: eventsOf('cluster'),
+    events: eventsOf('cluster', 'checked', 'credential-renewed', 'credential-rotated'),
     sealedFields: [['token']],
     redact: ({ token, ...open }) => open,
+    isWriteOnly: true,
   },
   description: 'A Kubernetes cluster that the gateway serves at /clusters/<name>.',
   nameRule: dnsLabel,
@@ -31,16 +33,27 @@ export const Cluster = defineKind({
       id: optionalText('The UID of its namespace kube-system.'),
       version: optionalText('Its version of Kubernetes.'),
       credentialExpiresAt: time("When Postern's credential expires, unless it is renewed."),
+      credentialSecret: optionalText('The Secret in postern-system whose deletion revokes that credential.'),
       namespaces: count('How many namespaces Postern manages there.'),
       drift: optionalTexts('What differs from what Postern wants, and is not repaired yet.'),
       conditions: optionalList(condition, 'Its health.'),
     }).optional(),
     token: optionalText("A token of Postern's account in the cluster. It is never shown."),
   },
-  textFormats: { 'spec.certificateAuthority': 'lines', token: 'data' },
+  textFormats: { spec: { certificateAuthority: 'lines' }, token: 'data' },
+  complete: (cluster) => ({
+    ...cluster,
+    spec: { ...cluster.spec, server: normalServer(cluster.spec.server) },
+  }),
+  validate: validateCluster,
   columns: [
     { name: 'Server', cell: ({ spec }) => spec.server },
     { name: 'Version', cell: ({ status }) => status?.version ?? '' },
+    {
+      name: 'Health',
+      cell: ({ status }) => status?.conditions?.find(({ type }) => type === 'Ready')?.reason ?? '',
+    },
+    { name: 'Paused', cell: ({ spec }) => String(spec.paused ?? false) },
     AGE,
   ],
 });

@@ -1,0 +1,38 @@
+import { Cluster, ClusterCheck, typeMetaOf } from '@postern/api';
+import PQueue from 'p-queue';
+import { type ApiClient, connect, isApiError } from '../client/api-client.js';
+import type { ClientOptions } from '../client/options.js';
+import { note, print, printJson, warn } from '../terminal/print.js';
+import { printTable } from '../terminal/table.js';
+import { type Check, HEADINGS, problemsOf, reportOf, rowOf } from './report.js';
+
+/** Below a caller's share of the gateway. */
+const CHECKS_AT_ONCE = 8;
+
+export async function listClusters(options: ClientOptions): Promise<void> {
+  const api = await connect(options);
+  const clusters = await api.list(Cluster);
+  const limit = new PQueue({ concurrency: CHECKS_AT_ONCE });
+  const checks = await Promise.all(
+    clusters.map((cluster) => limit.add(() => check(api, cluster), { throwOnTimeout: true })),
+  );
+  const reports = clusters.map((cluster, index) => reportOf(cluster, checks[index], Date.now()));
+  if (checks.includes(undefined))
+    warn('you may not check clusters now, so this is their last recorded health');
+  if (options.output === 'json') return printJson(reports);
+  if (reports.length === 0) return note('No clusters. Connect one with: postern cluster add');
+  printTable(HEADINGS, reports.map(rowOf));
+  const problems = reports.flatMap(problemsOf);
+  for (const line of problems.length > 0 ? ['', ...problems] : []) print(line);
+}
+
+async function check(api: ApiClient, { metadata }: Cluster): Promise<Check | undefined> {
+  try {
+    const path = `${api.pathOf(Cluster, metadata.name)}/check`;
+    return ((await api.send('POST', path, typeMetaOf(ClusterCheck))) as ClusterCheck).status;
+  } catch (error) {
+    if (isApiError(error, 403)) return undefined;
+    if (!isApiError(error, 404, 429, 500, 503)) throw error;
+    return { ready: false, reason: 'Unknown', message: `it could not be checked: ${error.message}` };
+  }
+}

@@ -1,0 +1,64 @@
+import type { Cluster, ClusterCheck } from '@postern/api';
+import { selectorOf } from './selection.js';
+
+export type Check = NonNullable<ClusterCheck['status']>;
+
+/** What `cluster list` shows of a cluster. Without a check, its health is that of its stored status. */
+export function reportOf(cluster: Cluster, check: Check | undefined, now: number) {
+  const { metadata, spec, status = {} } = cluster;
+  const conditionOf = (wanted: string) => status.conditions?.find(({ type }) => type === wanted);
+  const [recorded, synced] = [conditionOf('Ready'), conditionOf('Synced')];
+  const credentialExpiresAt = check?.credentialExpiresAt ?? status.credentialExpiresAt;
+  const hasExpired = !!credentialExpiresAt && Date.parse(credentialExpiresAt) <= now;
+  const { ready, reason, message } = check ?? {
+    ready: recorded?.status === 'True' && !hasExpired,
+    reason: hasExpired ? 'CredentialExpired' : (recorded?.reason ?? 'Unknown'),
+    message: recorded?.message,
+  };
+  const drift = status.drift ?? [];
+  // An empty list says nothing while nobody compares the cluster with what it should be.
+  const isDriftKnown = drift.length > 0 || (ready && !spec.paused && synced?.status === 'True');
+  return {
+    name: metadata.name,
+    server: spec.server,
+    version: check?.version ?? status.version,
+    ready,
+    health: reason,
+    message,
+    paused: spec.paused ?? false,
+    projectSelector: selectorOf(cluster),
+    allProjects: spec.allProjects ?? false,
+    namespaces: status.namespaces,
+    drift: isDriftKnown ? drift : null,
+    syncProblem:
+      ready && !spec.paused && synced?.status === 'False' && drift.length === 0 ? synced.message : undefined,
+    credentialExpiresAt,
+  };
+}
+
+type Report = ReturnType<typeof reportOf>;
+
+export const HEADINGS = [
+  'NAME',
+  'SERVER',
+  'VERSION',
+  'HEALTH',
+  'PROJECTS',
+  'NAMESPACES',
+  'DRIFT',
+  'CREDENTIAL EXPIRES',
+];
+
+export const rowOf = (report: Report) => [
+  report.name,
+  report.server,
+  report.version ?? '',
+  report.health + (report.paused ? ',Paused' : ''),
+  report.projectSelector ?? 'all',
+  String(report.namespaces ?? ''),
+  report.drift ? String(report.drift.length || 'none') : 'unknown',
+  report.credentialExpiresAt ?? 'unknown',
+];
+
+export const problemsOf = ({ name, message, syncProblem, drift }: Report) =>
+  [message, syncProblem, ...(drift ?? [])].flatMap((problem) => (problem ? `${name}: ${problem}` : []));
