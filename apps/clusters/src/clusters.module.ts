@@ -8,6 +8,7 @@ import { RegistrationModule } from './registration/registration.module.js';
 import { RemovalModule } from './removal/removal.module.js';
 import { RestoreModule } from './restore/restore.module.js';
 import { STORAGE } from './storage.js';
+import { SyncModule } from './sync/sync.module.js';
 
 @Module({
   imports: [
@@ -19,6 +20,7 @@ import { STORAGE } from './storage.js';
     CredentialsModule,
     HealthModule,
     RemovalModule,
+    SyncModule,
   ],
 })
 export class ClustersModule {
