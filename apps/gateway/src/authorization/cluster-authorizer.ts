@@ -1,9 +1,27 @@
 import { Injectable } from '@nestjs/common';
-import { Cluster, forbidden, GROUPS, notFound, StatusError, USERS, type UserInfo } from '@postern/api';
+import {
+  Cluster,
+  forbidden,
+  GROUPS,
+  notFound,
+  RBAC_GROUP,
+  StatusError,
+  USERS,
+  type UserInfo,
+} from '@postern/api';
 import { reachOf, rolesHeld, selects, type HeldRole, type ProjectIdentity } from '@postern/clusters';
 import { View } from '@postern/event-store';
-import { CLUSTER, describeDenial, isOpenIDScope, scopesAllow, scopesOf } from '@postern/rbac';
+import {
+  authorize,
+  CLUSTER,
+  describeDenial,
+  isOpenIDScope,
+  NEVER,
+  scopesAllow,
+  scopesOf,
+} from '@postern/rbac';
 import type { Attributes, Decision, Grant } from '@postern/rbac';
+import type { Caller } from '../request/call.js';
 import { isDiscovery, rightsFor, type ClusterAction } from '../request/cluster-action.js';
 import { PolicyEvaluator } from '../storage/policy-evaluator.js';
 import { PROJECT_INDEX } from '../storage/project-index.js';
@@ -21,9 +39,16 @@ export interface ClusterAccess {
   /** Set if the request's namespace is that of a project which the cluster selects. */
   project: SelectedProject | undefined;
   roles: HeldRole[];
+  /** Set for a write of a role or a binding that only a temporary right allows. */
+  isExpiring?: boolean;
 }
 
 const NO_GRANT: Decision = { allowed: false, because: 'no-grant', missingRoles: [] };
+
+const writesRbac = (attributes: Attributes) =>
+  'resource' in attributes &&
+  attributes.group === RBAC_GROUP &&
+  ['create', 'update', 'patch'].includes(attributes.verb);
 
 /** Decides whether a request is forwarded to a cluster, and with which roles. Pass the read barrier first. */
 @Injectable()
@@ -35,7 +60,8 @@ export class ClusterAuthorizer {
   ) {}
 
   /** Throws 403, or 404 if there is no such cluster. */
-  authorize(user: UserInfo, action: ClusterAction): ClusterAccess {
+  authorize(caller: Caller, action: ClusterAction): ClusterAccess {
+    const { user } = caller;
     const { attributes, namespace } = action;
     const cluster = this.view.get(Cluster, action.cluster);
     if (!cluster) throw notFound(Cluster, action.cluster);
@@ -49,14 +75,14 @@ export class ClusterAuthorizer {
     const access = this.accessOf(user, cluster, namespace);
     const why = this.whyNotForwarded(access);
     if (why) throw refusal(user, attributes, why);
-    return access;
+    return writesRbac(attributes) ? this.forLastingWrite(caller, action, access) : access;
   }
 
   /** Scopes are not looked at. */
-  accessOf(user: UserInfo, cluster: Cluster, namespace?: string): ClusterAccess {
+  accessOf(user: UserInfo, cluster: Cluster, namespace?: string, now = Date.now()): ClusterAccess {
     const { name } = cluster.metadata;
     const project = namespace ? this.selectedProject(cluster, namespace) : undefined;
-    const roles = rolesHeld(this.evaluator.policy().on(name), user, { cluster: name, project }, Date.now());
+    const roles = rolesHeld(this.evaluator.policy().on(name), user, { cluster: name, project }, now);
     return { cluster, user, project, roles };
   }
 
@@ -93,6 +119,19 @@ export class ClusterAuthorizer {
       for (const [project, grants] of source)
         if (this.selectedProject(cluster, project) && grants.some(applies)) return true;
     return false;
+  }
+
+  /** A binding in the cluster never expires, so the cluster's escalation check must not see a role that does. */
+  private forLastingWrite(caller: Caller, action: ClusterAction, access: ClusterAccess): ClusterAccess {
+    const { holder, impersonationRights = [] } = caller.authentication;
+    const mayAlways = (right: Attributes) =>
+      authorize(this.evaluator.policy(), holder.user, right, NEVER - 1).allowed;
+    if (!impersonationRights.every(mayAlways)) return { ...access, isExpiring: true };
+    const lasting = this.accessOf(access.user, access.cluster, action.namespace, NEVER - 1);
+    const groups = new Set(lasting.roles.map(({ group }) => group));
+    if (access.roles.every(({ group }) => groups.has(group))) return access;
+    const isEnough = rightsFor(action).every((right) => lasting.roles.some(({ role }) => role.allows(right)));
+    return isEnough ? lasting : { ...access, isExpiring: true };
   }
 
   private selectedProject(cluster: Cluster, name: string): SelectedProject | undefined {

@@ -2,8 +2,9 @@ import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import { unavailable } from '@postern/api';
 import type { Release } from '@postern/flow-control';
+import type { Attributes } from '@postern/rbac';
 import { ClusterAuthorizer, refusal, type ClusterAccess } from '../../authorization/cluster-authorizer.js';
-import type { Call } from '../../request/call.js';
+import type { Call, Caller } from '../../request/call.js';
 import { rightsFor, type ClusterAction } from '../../request/cluster-action.js';
 import type { ClusterResponse, OutgoingRequest } from './cluster-client.js';
 import { ClusterConnections, type ClusterConnection } from './cluster-connections.js';
@@ -59,7 +60,7 @@ export class ClusterForwarder {
     let admitted = this.admit(call.caller, action);
     const exchange = new Exchange(async () => {
       try {
-        admitted = await this.readmit(call, action, admitted);
+        admitted = await this.readmit(call, request, admitted);
       } catch (error) {
         this.metrics.cutOff.inc({ cluster: action.cluster });
         throw error;
@@ -88,8 +89,8 @@ export class ClusterForwarder {
     }
   }
 
-  private admit({ user }: Call['caller'], action: ClusterAction): Admitted {
-    const access = this.authorizer.authorize(user, action);
+  private admit(caller: Caller, action: ClusterAction): Admitted {
+    const access = this.authorizer.authorize(caller, action);
     return { access, connection: this.connections.of(access.cluster) };
   }
 
@@ -155,21 +156,26 @@ export class ClusterForwarder {
   }
 
   /** A request that has lost one of its roles goes on only if the cluster allows it with the remaining ones. */
-  private async readmit(call: Call, action: ClusterAction, before: Admitted): Promise<Admitted> {
+  private async readmit(call: Call, request: ForwardedRequest, before: Admitted): Promise<Admitted> {
+    const { action, body, isStream } = request;
     const caller = await call.revalidate();
     const now = this.admit(caller, action);
     const { access, connection } = now;
     if (connection !== before.connection)
       throw unavailable(`the cluster "${action.cluster}" has been replaced`);
     const groups = new Set(groupsOf(access));
-    if (groupsOf(before.access).every((group) => groups.has(group))) return before;
+    const hasAll = groupsOf(before.access).every((group) => groups.has(group));
+    if (hasAll && (before.access.isExpiring || !access.isExpiring)) return before;
+    const revoked = (right: Attributes) =>
+      refusal(access.user, right, 'a role that allowed it has been revoked or changed');
+    // Admission decides a write by the caller's groups too, and no review can say what it would do.
+    if (body && !isStream) throw revoked(action.attributes);
 
     await this.connections.pendingCredential(access.cluster);
     await this.copies.pending(access, caller);
     for (const right of rightsFor(action)) {
       const review = () => clusterAllows(connection.client, identityHeaders(now), right);
-      if (!(await connection.limiter.reviews.run(call.share.group, review)))
-        throw refusal(access.user, right, 'a role that allowed it has been revoked or changed');
+      if (!(await connection.limiter.reviews.run(call.share.group, review))) throw revoked(right);
     }
     return now;
   }
@@ -185,6 +191,6 @@ function identityHeaders({ access, connection: { credential } }: Admitted): Outg
     );
   return {
     authorization: `Bearer ${credential.token}`,
-    ...impersonationHeaders(access.user, groupsOf(access)),
+    ...impersonationHeaders(access.user, groupsOf(access), access.isExpiring),
   };
 }

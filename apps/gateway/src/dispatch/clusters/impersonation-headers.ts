@@ -1,9 +1,9 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import { GROUPS, USERS, type UserInfo } from '@postern/api';
-import { SCOPED_EXTRA, userInCluster } from '@postern/clusters';
+import { EXPIRING_EXTRA, SCOPED_EXTRA, userInCluster } from '@postern/clusters';
 import { scopesOf } from '@postern/rbac';
 
-const SCOPED_HEADER = `impersonate-extra-${encodeURIComponent(SCOPED_EXTRA)}`;
+const extraHeader = (key: string) => `impersonate-extra-${encodeURIComponent(key)}`;
 
 /** A header cannot hold these, or would lose them. With `%` among them, no two names become the same. */
 const NOT_CARRIED = /[%\p{Cc}\p{Cs}]|^ | $/gu;
@@ -15,13 +15,18 @@ function headerValue(text: string): string {
 }
 
 /** Makes the cluster treat a request as this user's, with these synthetic groups and none of the user's own. */
-export function impersonationHeaders(user: UserInfo, groups: string[]): OutgoingHttpHeaders {
+export function impersonationHeaders(
+  user: UserInfo,
+  groups: string[],
+  isExpiring = false,
+): OutgoingHttpHeaders {
   const headers: OutgoingHttpHeaders = { 'impersonate-user': headerValue(userInCluster(user.name)) };
   // The cluster adds `system:authenticated`, unless it is given the opposite.
   if (user.name === USERS.anonymous) headers['impersonate-group'] = GROUPS.unauthenticated;
   else if (groups.length > 0) headers['impersonate-group'] = groups;
   if (user.uid) headers['impersonate-uid'] = headerValue(user.uid);
   const scopes = scopesOf(user);
-  if (scopes.length > 0 && !scopes.includes('user:full')) headers[SCOPED_HEADER] = 'true';
+  if (scopes.length > 0 && !scopes.includes('user:full')) headers[extraHeader(SCOPED_EXTRA)] = 'true';
+  if (isExpiring) headers[extraHeader(EXPIRING_EXTRA)] = 'true';
   return headers;
 }

@@ -53,5 +53,6 @@ export const upgradeResponseHeaders = (headers: IncomingHttpHeaders): OutgoingHt
 function locationOf(location: string, { cluster, server, url }: Origin): string | undefined {
   const { origin } = new URL(server);
   const target = URL.parse(location, origin + url);
-  return target?.origin === origin ? `/clusters/${cluster}${target.pathname}${target.search}` : undefined;
+  const isOwn = target?.protocol === 'https:' && target.origin === origin;
+  return isOwn ? `/clusters/${cluster}${target.pathname}${target.search}` : undefined;
 }
