@@ -1,6 +1,6 @@
 import { useStack } from '@postern/testing';
 import fc from 'fast-check';
-import { USERS } from '../policy/objects.js';
+import { may, USERS } from '../policy/objects.js';
 import { excessSince, readRights } from './rights.js';
 import { ACTORS, applyDeclared, buildWorld, friendOf, restoreDeployers } from './world.js';
 import { FAMILIES, LAST_FAMILY, stepsOf } from './writes.js';
@@ -61,6 +61,8 @@ it(
       for (const { actor, family } of order) await runSequence(actor, family, seed++);
       await stack.restart();
       await expectNoGain('a restart');
+      // The index that was loaded from the projection still knows where this actor's cluster-admin applies.
+      expect(await may(clients['temporary-dedicated'], 'get secrets in openshift-config')).toBe(false);
     }
     // A project that is requested again has all of its standard bindings.
     await restoreDeployers(stack.admin);

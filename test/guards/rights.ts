@@ -1,9 +1,16 @@
 /** Who holds what in a running stack, and the most that the actors could have granted. */
-import { CLUSTER, Policy, cover, rulesOf } from '@postern/rbac';
+import { reachOf } from '@postern/clusters';
+import { CLUSTER, Policy, cover, grantsOf, rolesOf, rulesOf } from '@postern/rbac';
 import { RBAC, USERS, read } from '../policy/objects.js';
 import { ACTORS, EXPIRY, friendOf, homeOf } from './world.js';
 
-const PLACES = [CLUSTER, 'closed', 'openshift-config', 'dedicated-admin', ...ACTORS.map(homeOf)];
+/** `<project>@<cluster>` is on a connected cluster, and `@<cluster>` is all of it. */
+const PLACES = [
+  ...[CLUSTER, 'closed', 'openshift-config', 'dedicated-admin', ...ACTORS.map(homeOf)],
+  ...['east', 'west'].flatMap((cluster) =>
+    [CLUSTER, homeOf('admin'), homeOf('temporary-admin')].map((project) => `${project}@${cluster}`),
+  ),
+];
 const TIMES = { now: Date.parse('2070'), 'after the expiry': Date.parse(EXPIRY) };
 const KINDS = ['roles', 'rolebindings', 'clusterroles', 'clusterrolebindings'];
 
@@ -11,6 +18,14 @@ const texts = new WeakMap();
 const textOf = (rule) => texts.get(rule) ?? texts.set(rule, JSON.stringify(rule)).get(rule);
 
 const deployerOf = (actor) => `system:serviceaccount:${homeOf(actor)}:deployer`;
+
+function rulesIn(policy, user, place, time) {
+  const [project, cluster] = place.split('@');
+  if (!cluster || project) return rulesOf(policy.on(cluster), user, project, time).rules;
+  const grants = grantsOf(policy.on(cluster), user, CLUSTER, time);
+  const whole = grants.filter(({ binding }) => reachOf(binding, cluster) === 'cluster');
+  return rolesOf(policy, whole).roles.flatMap(({ rules }) => rules);
+}
 
 export async function readRights(admin) {
   const [groups, ...lists] = await Promise.all(
@@ -25,7 +40,7 @@ export async function readRights(admin) {
   }
   return {
     of: (name, place, time) =>
-      rulesOf(policy, { name, groups: [...groupsOf(name), 'system:authenticated'] }, place, time).rules,
+      rulesIn(policy, { name, groups: [...groupsOf(name), 'system:authenticated'] }, place, time),
     ofRole: (name) => policy.role({ kind: 'ClusterRole', name }).rules,
   };
 }

@@ -1,5 +1,5 @@
 /** The people, projects and bindings among which the random writes are made. */
-import { RBAC, USERS, binding, create, group, newProject, pathOf, post } from '../policy/objects.js';
+import { RBAC, USERS, binding, create, group, newProject, on, pathOf, post } from '../policy/objects.js';
 import { role, rule, storedGroup, user } from '../policy/objects.js';
 
 /** When the temporary grants expire. */
@@ -16,6 +16,7 @@ export const teamOf = (actor) => `team-of-${actor}`;
 const DECLARED = [
   binding('ops', 'cluster-admin', [group('ops'), user('boss')]),
   binding('appointed', 'dedicated-admins-cluster', group('appointed')),
+  on('west', binding('west-viewers', 'view', group('west-viewers'))),
   role('openshift-config/keeper', [rule('get', 'secrets')]),
   binding('openshift-config/keepers', 'Role/keeper', group('keepers')),
   binding('dedicated-admin/robots', 'edit', group('robots')),
@@ -43,11 +44,26 @@ export async function buildWorld(stack) {
   await applyDeclared(admin);
   await create(
     admin,
-    ...['ops', 'appointed', 'keepers', 'robots', ...ACTORS.map(teamOf)].map((name) => storedGroup(name, [])),
+    ...['ops', 'appointed', 'keepers', 'robots', 'west-viewers', ...ACTORS.map(teamOf)].map((name) =>
+      storedGroup(name, []),
+    ),
     ...ACTORS.map((actor) => binding(`${homeOf(actor)}/team`, 'admin', group(teamOf(actor)))),
     binding('requesters', 'self-provisioner', [user('admin'), user('temporary-admin')]),
     binding(`${homeOf('admin')}/own`, 'admin', user('admin')),
     binding(`${homeOf('temporary-admin')}/own`, 'admin', user('temporary-admin'), EXPIRY),
+    // Rights on one cluster, which must not spread to another or to Postern.
+    ...['admin', 'temporary-admin'].map((actor) =>
+      on(
+        'west',
+        binding(
+          `${homeOf(actor)}/west`,
+          'cluster-admin',
+          user(actor),
+          actor === 'admin' ? undefined : EXPIRY,
+        ),
+      ),
+    ),
+    on('west', binding('west', 'cluster-admin', user('temporary-dedicated'), EXPIRY)),
     binding('dedicated', 'dedicated-admins-cluster', [user('dedicated'), user('scoped')]),
     binding('temporary-dedicated', 'dedicated-admins-cluster', user('temporary-dedicated'), EXPIRY),
     // An account that holds the actor's rights for ever, for them to impersonate.

@@ -1,6 +1,7 @@
 /** The writes that the actors try, in families that work on the same objects. */
 import fc from 'fast-check';
 import {
+  CLUSTERS,
   EXPIRES_AT,
   PROJECTS,
   PROJECT_REQUESTS,
@@ -9,7 +10,7 @@ import {
   binding,
   collectionOf,
 } from '../policy/objects.js';
-import { role, rule, user } from '../policy/objects.js';
+import { on, pathOf, role, rule, user } from '../policy/objects.js';
 import { AUTOUPDATE, EXPIRY, friendOf, homeOf, teamOf } from './world.js';
 
 const { constant, constantFrom, oneof, tuple } = fc;
@@ -59,7 +60,6 @@ function withBindings(actor) {
   const made = tuple(places, roles, expiries).map(([place, name, expiry]) =>
     binding(`${place}${actor}-${name.replace('system:', '')}`, name, subjects, expiry),
   );
-  const pathOf = (object) => `${collectionOf(object)}/${object.metadata.name}`;
   const asRobot = { 'impersonate-user': `system:serviceaccount:${homeOf(actor)}:default` };
   const asDedicated = { 'impersonate-user': 'system:serviceaccount:dedicated-admin:default' };
   return oneof(
@@ -72,6 +72,36 @@ function withBindings(actor) {
       patching(pathOf(object), expiring(expiry)),
     ]),
     constant([patching(`${RBAC}/namespaces/${homeOf(actor)}/rolebindings/team`, { subjects })]),
+  );
+}
+
+function withClusters(actor) {
+  const places = constantFrom(`${homeOf(actor)}/`, '');
+  const roles = constantFrom('view', 'cluster-admin', 'dedicated-admins-cluster');
+  const clusters = constantFrom(null, 'west', 'west', 'east', 'east,west');
+  const subjects = [user(actor), user(friendOf(actor))];
+  const made = tuple(places, roles, expiries, clusters).map(([place, name, expiry, names]) => {
+    const object = binding(`${place}${actor}-${name}-somewhere`, name, subjects, expiry);
+    return names ? on(names, object) : object;
+  });
+  const naming = (names) => ({ metadata: { annotations: { [CLUSTERS]: names } } });
+  const viewers = `${RBAC}/clusterrolebindings/west-viewers`;
+  const joining = patching(`${USERS}/groups/west-viewers`, { users: [friendOf(actor)] });
+  const own = constantFrom(
+    `${RBAC}/namespaces/${homeOf(actor)}/rolebindings/west`,
+    `${RBAC}/clusterrolebindings/west`,
+  );
+  return oneof(
+    tuple(made, clusters).map(([object, names]) => [
+      creating(object),
+      patching(pathOf(object), naming(names)),
+    ]),
+    tuple(made, expiries).map(([object, expiry]) => [
+      creating(object),
+      patching(pathOf(object), expiring(expiry)),
+    ]),
+    tuple(own, clusters).map(([path, names]) => [patching(path, naming(names))]),
+    constantFrom([deleting(viewers), joining], [patching(viewers, naming(null)), joining]),
   );
 }
 
@@ -126,7 +156,7 @@ function withProject(actor) {
   return constantFrom([deleting(`${PROJECTS}/${name}`)], [request], [request, request]);
 }
 
-export const FAMILIES = { withRoles, withBindings, withGroups, withIdentities, withDefaults };
+export const FAMILIES = { withRoles, withBindings, withClusters, withGroups, withIdentities, withDefaults };
 
 /** It comes last, since it deletes what the others work on. */
 export const LAST_FAMILY = withProject;
