@@ -1,10 +1,12 @@
 import { KUBERNETES_PROGRAMS, needs } from '@postern/testing';
 import { registrationSuite } from './registration.suite.js';
+import { syncSuite } from './sync.suite.js';
 import { useWorld } from './world.js';
 
 needs(...KUBERNETES_PROGRAMS).describe('connected clusters', () => {
   const world = useWorld();
 
+  syncSuite(world);
   registrationSuite(world);
 
   // Suites that stop the service, or that remove or restore something, come last.

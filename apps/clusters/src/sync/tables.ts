@@ -1,5 +1,6 @@
-import { ClusterRoleBinding, clustersOf, Namespace, Role, RoleBinding } from '@postern/api';
-import { column, indexed, ObjectTable, type Query, type RowOf } from '@postern/event-store';
+import { ClusterRoleBinding, clustersOf, Namespace, Role, RoleBinding, type Cluster } from '@postern/api';
+import { DEFAULT_PROJECT_SELECTOR } from '@postern/clusters';
+import { column, indexed, ObjectTable, selectionQuery, type Query, type RowOf } from '@postern/event-store';
 
 type AnyBinding = RoleBinding | ClusterRoleBinding;
 
@@ -15,7 +16,7 @@ const BINDING_COLUMNS = {
 const clusterRoleOf = ({ roleRef }: AnyBinding) =>
   roleRef.kind === 'ClusterRole' ? roleRef.name : undefined;
 
-export const PROJECTS = new ObjectTable(Namespace);
+const PROJECTS = new ObjectTable(Namespace);
 export const ROLES = new ObjectTable(Role);
 export const ROLE_BINDINGS = new ObjectTable(RoleBinding, {
   ...BINDING_COLUMNS,
@@ -25,7 +26,7 @@ const CLUSTER_ROLE_BINDINGS = new ObjectTable(ClusterRoleBinding, BINDING_COLUMN
 
 export const SYNC_TABLES = [PROJECTS, ROLES, ROLE_BINDINGS, CLUSTER_ROLE_BINDINGS];
 
-export type BindingRow = RowOf<typeof CLUSTER_ROLE_BINDINGS>;
+type BindingRow = RowOf<typeof CLUSTER_ROLE_BINDINGS>;
 
 /** The bindings of a project, or the cluster bindings, that are not limited to other clusters. */
 export function bindingsFor(cluster: string, project?: string): Query<AnyBinding, BindingRow> {
@@ -35,4 +36,12 @@ export function bindingsFor(cluster: string, project?: string): Query<AnyBinding
     filters: [['(not is_restricted or clusters @> array[?])', cluster]],
     matches: (binding) => clustersOf(binding)?.includes(cluster) ?? true,
   };
+}
+
+/** All the projects that the cluster selects, and perhaps others. */
+export function candidatesFor({ spec }: Cluster): Query {
+  const labelSelector = spec.projectSelector?.trim() || DEFAULT_PROJECT_SELECTOR;
+  // No project stores the label with its name.
+  if (spec.allProjects || labelSelector.includes('kubernetes.io/metadata.name')) return PROJECTS.where({});
+  return selectionQuery(PROJECTS, Namespace, { labelSelector });
 }

@@ -8,7 +8,7 @@ import {
   type ClusterObject,
 } from '../rules/cluster-object.js';
 import { planNamespace } from '../rules/namespace-plan.js';
-import { PROJECTS } from '../tables.js';
+import { candidatesFor } from '../tables.js';
 import type { Changes, Found } from './changes.js';
 import type { SyncContext } from './context.js';
 import { copiesIn, labelled } from './listing.js';
@@ -40,9 +40,9 @@ export class Projects {
     return deletion?.uid === uid ? deletion.isDone : undefined;
   }
 
-  /** Every name that is a project's, or that Postern has left something under. */
+  /** Every name that may be a selected project's, or that Postern has left something under. */
   async allNames(): Promise<Set<string>> {
-    const { client, signal, store } = this.context;
+    const { client, signal, store, cluster } = this.context;
     const { projectUid, roleCopy } = MANAGED_LABELS;
     for await (const { metadata } of labelled(client, NAMESPACES, projectUid, signal))
       this.mark(metadata.name);
@@ -50,7 +50,7 @@ export class Projects {
       for await (const { metadata } of labelled(client, rbacCollection(kind), roleCopy, signal))
         if (metadata.namespace) this.mark(metadata.namespace);
     await store.barrier();
-    const rows = await store.snapshot().rows(PROJECTS.where({}));
+    const rows = await store.snapshot().rows(candidatesFor(cluster));
     return new Set([...rows.map(({ name }) => name), ...this.marked]);
   }
 

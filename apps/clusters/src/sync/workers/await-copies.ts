@@ -10,7 +10,10 @@ import type { ClusterWorker } from './cluster-worker.js';
 type Reply = ReplyOf<typeof awaitRoleCopies>;
 
 const REVIEWS = '/apis/authorization.k8s.io/v1/subjectaccessreviews';
-const WAIT_MS = 10_000;
+/** A gateway waits for 5 s. */
+const WAIT_MS = 4_000;
+/** The request will probably fail too, and should do so quickly. */
+const WAIT_IN_OUTAGE_MS = 250;
 /** About 2.5 s in all. */
 const PROBE_DELAYS_MS = [5, 10, 20, 40, 80, 160, 320, 640, 1280];
 
@@ -55,7 +58,7 @@ export async function awaitCopies(worker: ClusterWorker, groups: string[], proje
       : []),
   ].map((wait) => wait.catch(() => nothing));
 
-  const deadline = new Deadline(WAIT_MS, worker.context.signal);
+  const deadline = new Deadline(worker.isInOutage ? WAIT_IN_OUTAGE_MS : WAIT_MS, worker.context.signal);
   const late = new Promise<Reply>((resolve) => (deadline.signal.onabort = () => resolve(nothing)));
   const replies = await Promise.all(waits.map((wait) => Promise.race([wait, late])));
   deadline.clear();

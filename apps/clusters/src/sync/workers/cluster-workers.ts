@@ -48,7 +48,7 @@ export class ClusterWorkers implements OnApplicationBootstrap, OnModuleDestroy {
   private followClusters(): void {
     const { store, view, clients, logger, workers } = this;
     for (const [name, worker] of workers) {
-      if (isSame(worker.cluster, view.get(Cluster, name))) continue;
+      if (isSame(worker.context.cluster, view.get(Cluster, name))) continue;
       worker.stop();
       workers.delete(name);
     }
