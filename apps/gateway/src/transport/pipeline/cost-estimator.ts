@@ -1,6 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { CertificateRevocation, findKind, OAuthAccessToken, oauthTokenName } from '@postern/api';
-import { ProjectRequest, storedKindOf, WhatIfReview, type Kind } from '@postern/api';
+import {
+  ProjectRequest,
+  SelfSubjectClustersReview,
+  storedKindOf,
+  WhatIfReview,
+  type Kind,
+} from '@postern/api';
 import { EventStore, type Located } from '@postern/event-store';
 import type { ApiRequest } from '../../request/api-request.js';
 import { isPersonal } from '../../storage/personal-objects.js';
@@ -31,6 +37,7 @@ export class CostEstimator {
   estimate(request: ApiRequest, bodyBytes = 0, token?: string): Estimate {
     const { verb, group, version, resource, subresource, name, namespace } = request;
     const kind = findKind(group, version, resource, subresource);
+    if (kind === SelfSubjectClustersReview) return costOfBatch(bodyBytes);
     if (!kind || kind.owner === 'gateway') return costOfReview(bodyBytes);
     const { type } = kind.storage;
     if (type !== 'computed' && (verb === 'list' || verb === 'watch')) return costOfList(kind, request);

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { AuthenticationModule } from '../../authentication/authentication.module.js';
+import { OwnClusters } from '../../authorization/own-clusters.js';
 import { ReadsModule } from '../../dispatch/reads/reads.module.js';
 import { WritesModule } from '../../dispatch/writes/writes.module.js';
 import { CostEstimator } from './cost-estimator.js';
@@ -11,7 +12,7 @@ import { Reviews } from './reviews.js';
 
 @Module({
   imports: [AuthenticationModule, ReadsModule, WritesModule],
-  providers: [CostEstimator, ErrorReporter, Pipeline, RequestQueues, ResourceHandler, Reviews],
+  providers: [CostEstimator, ErrorReporter, OwnClusters, Pipeline, RequestQueues, ResourceHandler, Reviews],
   exports: [AuthenticationModule, CostEstimator, ErrorReporter, Pipeline, ResourceHandler],
 })
 export class PipelineModule {}

@@ -33,7 +33,7 @@ export class ResourceHandler {
     if (isAbsent || (isRead && kind.storage.type !== 'computed'))
       return this.reader.read(this.authorizer.reauthorizing(call, kind, request));
     const isReview = kind.storage.type === 'computed' && kind.owner === 'gateway';
-    const reply = isReview ? this.reviews.create(caller, kind, request) : this.forward(caller, kind, request);
+    const reply = isReview ? this.reviews.create(call, kind, request) : this.forward(caller, kind, request);
     const { conversion } = request;
     return conversion ? reply.then((plain) => convertReply(kind, conversion, plain)) : reply;
   }
@@ -53,7 +53,14 @@ export class ResourceHandler {
     const { owner, command, usage } = await this.forwarder.prepare(caller, kind, request);
     const { authorization, mayCreate } = this.writeAuthorizer.authorize(caller, kind, request, command.verb);
     const { requestId, position, user, impersonator, cluster } = caller;
-    const context = { requestId, position, user, impersonator, cluster, authorization: { ...authorization, usage } };
+    const context = {
+      requestId,
+      position,
+      user,
+      impersonator,
+      cluster,
+      authorization: { ...authorization, usage },
+    };
     return this.forwarder.send(kind, owner, { context, mayCreate, ...command });
   }
 }
