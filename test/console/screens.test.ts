@@ -44,7 +44,7 @@ needs('chromium').describe('the screens of the console', () => {
       await ana.heading('No projects yet');
       expect(
         await ana.page.getByRole('navigation', { name: 'Console' }).getByRole('link').allInnerTexts(),
-      ).toEqual(['Projects', 'Roles', 'Explain access', 'Your sessions', 'Your tokens']);
+      ).toEqual(['Projects', 'Clusters', 'Roles', 'Explain access', 'Your sessions', 'Your tokens']);
       await ana.expectSound('projects-empty');
     });
 

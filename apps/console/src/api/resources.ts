@@ -39,6 +39,8 @@ export const providerReviews = postern<Api.IdentityProviderReview>('identityprov
 export const selfReviews = inGroup('authentication.k8s.io')<Api.SelfSubjectReview>('selfsubjectreviews');
 export const selfAccessReviews =
   inGroup('authorization.k8s.io')<Api.SelfSubjectAccessReview>('selfsubjectaccessreviews');
+export const clusters = postern<Api.Cluster>('clusters');
+export const ownClustersReviews = postern<Api.SelfSubjectClustersReview>('selfsubjectclustersreviews');
 export const explanations = postern<Api.AccessExplanation>('accessexplanations');
 export const whoCanReviews = postern<Api.WhoCanReview>('whocanreviews');
 export const changeHistories = postern<Api.ChangeHistory>('changehistories');

@@ -94,6 +94,7 @@ function Sidebar() {
         <Nav aria-label="Console">
           <NavGroup title="Access">
             {item('/projects', 'Projects')}
+            {item('/clusters', 'Clusters')}
             {item('/roles', 'Roles')}
             {item('/explain', 'Explain access')}
           </NavGroup>

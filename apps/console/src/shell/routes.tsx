@@ -1,4 +1,5 @@
 import { Link, Redirect, Route, Switch } from 'wouter';
+import { ClustersScreen } from '../clusters/clusters-screen.js';
 import { ExplainScreen } from '../explain/explain-screen.js';
 import { GroupScreen } from '../people/group-screen.js';
 import { GroupsScreen } from '../people/groups-screen.js';
@@ -29,6 +30,7 @@ export function Routes() {
       <Route path="/projects/:name/:tab?">
         {({ name, tab }) => <ProjectScreen key={name} name={decodeName(name)} tab={tab} />}
       </Route>
+      <Route path="/clusters" component={ClustersScreen} />
       <Route path="/roles" component={RolesScreen} />
       <Route path="/roles/:name">{({ name }) => <RoleScreen name={decodeName(name)} />}</Route>
       <Route path="/explain" component={ExplainScreen} />

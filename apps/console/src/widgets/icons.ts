@@ -14,6 +14,7 @@ import { OutlinedQuestionCircleIcon } from '@patternfly/react-icons/dist/esm/ico
 import { PlugIcon } from '@patternfly/react-icons/dist/esm/icons/plug-icon.js';
 import { RobotIcon } from '@patternfly/react-icons/dist/esm/icons/robot-icon.js';
 import { SearchIcon } from '@patternfly/react-icons/dist/esm/icons/search-icon.js';
+import { ServerIcon } from '@patternfly/react-icons/dist/esm/icons/server-icon.js';
 import { UserIcon } from '@patternfly/react-icons/dist/esm/icons/user-icon.js';
 import { UsersIcon } from '@patternfly/react-icons/dist/esm/icons/users-icon.js';
 
@@ -22,6 +23,7 @@ export const Icons = {
   binding: LinkIcon,
   check: CheckIcon,
   clock: OutlinedClockIcon,
+  cluster: ServerIcon,
   group: UsersIcon,
   history: HistoryIcon,
   key: KeyIcon,
