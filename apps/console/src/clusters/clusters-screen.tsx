@@ -31,7 +31,7 @@ const FOR_EVERYONE: Column<Row>[] = [
 const FOR_READERS: Column<Row>[] = [
   ...FOR_EVERYONE,
   { title: 'Your access', cell: ({ isUsable }) => (isUsable ? 'Yes' : 'None') },
-  { title: 'Health', cell: ({ cluster }) => cluster && <Health {...cluster} /> },
+  { title: 'Last known health', cell: ({ cluster }) => cluster && <Health {...cluster} /> },
   { title: 'Version', cell: ({ cluster }) => cluster?.status?.version },
   { title: 'Namespaces', cell: ({ cluster }) => cluster?.status?.namespaces },
   { title: 'Credential expires', cell: ({ cluster }) => <Time at={cluster?.status?.credentialExpiresAt} /> },

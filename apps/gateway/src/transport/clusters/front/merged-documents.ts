@@ -12,7 +12,7 @@ const JSON_TYPE = 'application/json';
 const V2_PROTOBUF = 'application/com.github.proto-openapi.spec.v2@v1.0+protobuf';
 
 /** Without categories: `oc get all` is about the cluster, and must not need a right in Postern. */
-const KINDS = POSTERN_KINDS.map((kind) => ({ ...kind, categories: undefined }));
+const KINDS = POSTERN_KINDS.map((kind) => (kind.categories ? { ...kind, categories: undefined } : kind));
 
 /** Whether a path is at or below `/apis/<group>` or `/openapi/v3/apis/<group>` of one of Postern's groups. */
 export function isPosternPath(path: string): boolean {
