@@ -1,4 +1,7 @@
 import { KUBERNETES_PROGRAMS, needs } from '@postern/testing';
+import { gatewayFaultsSuite } from './gateway-faults.suite.js';
+import { gatewayRequestsSuite } from './gateway-requests.suite.js';
+import { gatewayStreamsSuite } from './gateway-streams.suite.js';
 import { registrationSuite } from './registration.suite.js';
 import { syncSuite } from './sync.suite.js';
 import { useWorld } from './world.js';
@@ -8,6 +11,9 @@ needs(...KUBERNETES_PROGRAMS).describe('connected clusters', () => {
 
   syncSuite(world);
   registrationSuite(world);
+  gatewayRequestsSuite(world);
+  gatewayStreamsSuite(world);
+  gatewayFaultsSuite(world);
 
   // Suites that stop the service, or that remove or restore something, come last.
   it('has two control planes', async () => expect((await world.west()).url).not.toBe(world.east.url));
