@@ -1,8 +1,9 @@
 // `npm run bench [-- <part>...]`, where `cost:<row or size>,...` runs some of that part.
-// BENCH_PROJECTS=300 tries `decisions`, `scale`, `large`, `objects` and `log` small.
+// BENCH_PROJECTS=300 tries `decisions`, `scale`, `large`, `objects`, `log` and `clusters` small.
 // docs/performance.md says what each row measures.
 import { withStack } from './api.js';
 import { closeOnInterruption } from './closing.js';
+import { measureClusters } from './clusters.js';
 import { COST_CHOICES, measureCost } from './cost/cost.js';
 import { measureDecisions } from './decisions.js';
 import { diskProblem } from './disk.js';
@@ -28,6 +29,7 @@ const PARTS = new Map([
   ['log', measureLog],
   ['logins', withHundredProjects(measureTokenIssue)],
   ['history', withHundredProjects(measureHistory)],
+  ['clusters', measureClusters],
   ['cost', measureCost],
   ['large', measureLarge],
 ]);

@@ -18,10 +18,10 @@ export function reviewRequest(token: string, spec): Buffer {
 }
 
 /**
- * Sends one review at a time on a connection that stays open, and returns each decision.
+ * Sends one request at a time on a connection that stays open, and returns each response, which must state its length.
  * Node's own HTTP client is slower than the servers under test, and would set the rate of both.
  */
-export async function openReviewConnection(port: number, ca: string) {
+export async function openConnection(port: number, ca: string) {
   const socket = connect({ host: '127.0.0.1', port, ca }).setNoDelay().setEncoding('latin1');
   await once(socket, 'secureConnect');
   let received = '';
@@ -35,13 +35,21 @@ export async function openReviewConnection(port: number, ca: string) {
     received = '';
   });
 
-  async function ask(request: Buffer): Promise<boolean> {
-    const response = await new Promise<string>((resolve) => {
+  const send = (request: Buffer) =>
+    new Promise<string>((resolve) => {
       answer = resolve;
       socket.write(request);
     });
+  return { send, close: () => socket.destroy() };
+}
+
+/** Returns each review's decision. */
+export async function openReviewConnection(port: number, ca: string) {
+  const { send, close } = await openConnection(port, ca);
+  async function ask(request: Buffer): Promise<boolean> {
+    const response = await send(request);
     assert.ok(response.startsWith('HTTP/1.1 201'), response);
     return response.includes('"allowed":true');
   }
-  return { ask, close: () => socket.destroy() };
+  return { ask, close };
 }

@@ -123,15 +123,11 @@ export function gatewayStreamsSuite(world) {
       expect([socket.protocol, await echo(socket, 'ls')]).toEqual(['v4.channel.k8s.io', 'ls']);
       expect(kubelet.requests.at(-1).rawHeaders.join()).not.toMatch(/bearer|impersonate/i);
 
-      const late = [];
-      const closed = once(
-        socket.on('message', (message) => late.push(String(message))),
-        'close',
-      );
+      const closed = once(socket, 'close');
       await revoke();
       socket.send('rm -rf');
       await closed;
-      expect(late).toEqual([]);
+      expect(kubelet.inputs).toEqual(['ls']);
     });
 
     it("passes on the cluster's refusal of an upgrade", async () => {

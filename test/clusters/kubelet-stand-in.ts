@@ -23,6 +23,7 @@ const EXIT_3 = JSON.stringify({
 export async function startKubelet() {
   const webSockets = new WebSocketServer({ noServer: true });
   const logs = [];
+  const inputs = [];
   const { server, ...kubelet } = await startServer((_request, response) => {
     logs.push(response);
     response.write('first\n');
@@ -31,10 +32,12 @@ export async function startKubelet() {
     kubelet.requests.push(request);
     if (request.headers.upgrade.toLowerCase() !== 'websocket') return speakSpdy(request, socket);
     webSockets.handleUpgrade(request, socket, head, (client) =>
-      client.on('message', (data) => client.send(data)).on('error', () => undefined),
+      client
+        .on('message', (data) => [inputs.push(String(data)), client.send(data)])
+        .on('error', () => undefined),
     );
   });
-  return { ...kubelet, logs };
+  return { ...kubelet, logs, inputs };
 }
 
 function frame(first: number, flags: number, payload: Buffer): Buffer {

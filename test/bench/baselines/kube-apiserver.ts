@@ -5,7 +5,7 @@ import { progressBar } from '../report.js';
 import { inParallel } from '../timing.js';
 import { binding, bindingsOfProject, bindingsPath, reviewerBinding, ROLES_PATH } from '../workload.js';
 
-const FLAGS = ['--enable-priority-and-fairness=false', '--watch-cache=true'];
+export const FLAGS = ['--enable-priority-and-fairness=false', '--watch-cache=true'];
 /** Enough that etcd commits many writes together. */
 const CALLERS = 64;
 

@@ -3,9 +3,10 @@ import { unavailable } from '@postern/api';
 import { View } from '@postern/event-store';
 import type { Exchange } from './exchange.js';
 
-/** How often each is checked again while the log moves, and while it does not. */
 const RECHECK_MS = 500;
+/** For streams, while the log does not move. */
 const IDLE_RECHECK_MS = 5_000;
+const MS_PER_STREAM = 1;
 
 const shuttingDown = () => unavailable('this replica is shutting down');
 
@@ -44,10 +45,14 @@ export class OpenExchanges implements OnModuleInit, OnModuleDestroy {
 
   /** Without NATS the view still moves, because it polls the log. */
   private recheck(): void {
+    for (const exchange of this.responses) void exchange.check();
     const { position } = this.view;
     const at = performance.now();
-    if (position === this.rechecked.position && at < this.rechecked.at + IDLE_RECHECK_MS) return;
+    // A stream's data has checks of its own, so closing an idle one can wait while there are many.
+    const pauseMs =
+      position === this.rechecked.position ? IDLE_RECHECK_MS : this.streams.size * MS_PER_STREAM;
+    if (at < this.rechecked.at + Math.min(pauseMs, IDLE_RECHECK_MS)) return;
     this.rechecked = { position, at };
-    for (const exchange of [...this.streams, ...this.responses]) void exchange.check();
+    for (const exchange of this.streams) void exchange.check();
   }
 }

@@ -6,6 +6,7 @@ import { sendError } from '../http/replies.js';
 import { ErrorReporter } from '../pipeline/error-reporter.js';
 import { ClusterFront } from './front/cluster-front.js';
 import { parseClusterUrl } from './proxy/cluster-url.js';
+import { addWarnings, impersonationWarnings } from './proxy/warnings.js';
 
 /** Serves `/clusters/<name>`. It is a raw Fastify route, because bodies are streamed and never parsed. */
 @Injectable()
@@ -24,6 +25,7 @@ export class ClusterRoute implements OnModuleInit {
   private async handle(request: FastifyRequest, reply: FastifyReply): Promise<void> {
     const incoming = new HttpRequest(request);
     reply.header('audit-id', incoming.requestId).header('cache-control', 'no-store');
+    addWarnings(reply, impersonationWarnings(request.headers));
     try {
       await this.front.serve({ incoming, reply, ...parseClusterUrl(request.method, request.url) });
     } catch (error) {

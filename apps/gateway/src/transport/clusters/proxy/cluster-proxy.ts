@@ -7,7 +7,6 @@ import type { Forwarded, ForwardedRequest } from '../../../dispatch/clusters/clu
 import { hasBody } from '../../../dispatch/clusters/request-body.js';
 import { readBody } from '../../../dispatch/clusters/response-body.js';
 import type { Call } from '../../../request/call.js';
-import { warningHeader } from '../../http/replies.js';
 import { ErrorReporter } from '../../pipeline/error-reporter.js';
 import { Pipeline } from '../../pipeline/pipeline.js';
 import { upgradeHeadOf } from '../../rest/upgrades.js';
@@ -19,7 +18,7 @@ import { relayResponse, relayTunnel } from './relay.js';
 import { checkOrigin, checkUpgrade } from './request-checks.js';
 import { headersToFetch, headersToRelay, headersToUpgrade } from './request-headers.js';
 import { responseHeaders, upgradeResponseHeaders } from './response-headers.js';
-import { warningsFor } from './warnings.js';
+import { addWarnings, roleCopyWarnings } from './warnings.js';
 
 const DEFAULT_MAX_BYTES = 4 * 1024 * 1024;
 
@@ -122,8 +121,7 @@ export class ClusterProxy {
       exchange.end();
       throw unavailable(`the cluster "${action.cluster}" ${problem}`);
     }
-    const own = warningsFor(call.caller, forwarded).map(warningHeader);
-    if (own.length > 0) reply.header('warning', [reply.getHeader('warning') ?? [], own].flat());
+    addWarnings(reply, roleCopyWarnings(forwarded));
     return forwarded;
   }
 
