@@ -1,5 +1,6 @@
 import { useStack } from '@postern/testing';
 import { agreement } from './agreement.suite.js';
+import { explainingClusters } from './explaining-clusters.suite.js';
 import { explanations } from './explanations.suite.js';
 import { history } from './history.suite.js';
 import { whatIfAndApply } from './what-if-and-apply.suite.js';
@@ -12,3 +13,4 @@ describe('history', () => history(stack));
 describe('what-if', () => whatIf(stack));
 describe('what-if beside kubectl', () => whatIfAndApply(stack));
 describe('over a series of changes', () => agreement(stack));
+describe('a question about a cluster', () => explainingClusters(stack));

@@ -1,6 +1,8 @@
 export { ACCOUNT_MANIFESTS } from './account.js';
 export { admissionManifests } from './admission/index.js';
 export * from './binding-clusters.js';
+export * from './caveats.js';
+export * from './cluster-policy.js';
 export * from './groups.js';
 export type { Manifest } from './manifest.js';
 export * from './names.js';

@@ -31,10 +31,10 @@ export const checkSubjectEscalation = message<
   { allowed: true; reliesOn?: { kind: string; name: string }[] } | { allowed: false; reason: string }
 >('policy', 'may-confer-subjects');
 
-/** As `runResourceCommand`. No replica of version 0.1 takes it, which would store a grant for everywhere. */
-export const writeBindingForClusters = message<ResourceCommand, ResourceReply>(
+/** As `runResourceCommand`. No replica of version 0.1 takes it, which would ignore the clusters that it names. */
+export const runCommandForClusters = message<ResourceCommand, ResourceReply>(
   'policy',
-  'binding-for-clusters',
+  'command-for-clusters',
 );
 
 /** Warnings about the bindings and Groups that name these users or groups, as far as the caller may read them. */

@@ -38,6 +38,7 @@ export {
   DEDICATED_READER,
   HELD_ROLES,
   type Principal,
+  accountProjectOf,
   holdersGroupAppliesIn,
   holdersGroup,
   principalKey,

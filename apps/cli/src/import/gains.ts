@@ -1,5 +1,5 @@
 import { type AccessChange, ANNOTATIONS, Group, GROUPS, Namespace, subjectOfUser } from '@postern/api';
-import { ClusterRole, type PolicyRule, Role, SYSTEM_PROJECTS } from '@postern/api';
+import { ClusterRole, clustersOf, type PolicyRule, Role, SYSTEM_PROJECTS } from '@postern/api';
 import { abbreviate, describeRule, describeSubject, shortTime } from '../reviews/format.js';
 import { accessTree } from '../reviews/what-if.js';
 import { formatTable } from '../terminal/table.js';
@@ -17,8 +17,8 @@ const DEDICATED_ADMINS = [
 const STANDARD_GAINS =
   'Each new project also gets the standard bindings, for its accounts and the dedicated administrators.';
 
-const rowKey = (subject: AccessChange['subject'], project = '') =>
-  `${project} ${describeSubject(subject.kind === 'User' ? subjectOfUser(subject.name) : subject)}`;
+const rowKey = (subject: AccessChange['subject'], project = '', cluster = '') =>
+  `${cluster} ${project} ${describeSubject(subject.kind === 'User' ? subjectOfUser(subject.name) : subject)}`;
 
 /** The binding that a step writes, with only the subjects that are new in it. */
 function addedBy({ object, existing }: Step): Binding[] {
@@ -45,14 +45,13 @@ function rolesIn(bindings: readonly Binding[], outcome: ObjectSet): Map<string, 
     const named = isLocal ? keyFor(Role, roleRef.name, metadata.namespace) : roleRef.name;
     const expiry = metadata.annotations?.[ANNOTATIONS.expiresAt];
     const role = expiry ? `${named} until ${shortTime(expiry)}` : named;
+    const rowsOf = (subject: AccessChange['subject']) =>
+      (clustersOf({ metadata }) ?? ['']).map((cluster) => rowKey(subject, metadata.namespace, cluster));
     for (const subject of subjects) {
-      add(rowKey(subject, metadata.namespace), role);
+      for (const key of rowsOf(subject)) add(key, role);
       const members = subject.kind === 'Group' ? outcome.find(Group, subject.name)?.users : undefined;
-      for (const name of members ?? [])
-        add(
-          rowKey({ kind: 'User', name }, metadata.namespace),
-          `${role}, through ${describeSubject(subject)}`,
-        );
+      for (const key of (members ?? []).flatMap((name) => rowsOf({ kind: 'User', name })))
+        add(key, `${role}, through ${describeSubject(subject)}`);
     }
   }
   return roles;
@@ -85,8 +84,8 @@ export function formatGains(changes: readonly AccessChange[], plan: Plan, verbos
   const rulesOf = (key: string) =>
     [granted, usual].flatMap((each) => [...(each.get(key)?.values() ?? [])].flat());
   const rows = changes.flatMap((change) => {
-    const { subject, namespace, gained, lost } = change;
-    const key = rowKey(subject, namespace);
+    const { subject, namespace, cluster, gained, lost } = change;
+    const key = rowKey(subject, namespace, cluster);
     const roles = [...(granted.get(key)?.keys() ?? [])].join('; ');
     const isUsual = usual.has(key) || (subject.kind === 'Group' && DEDICATED_ADMINS.includes(subject.name));
     if (!roles && isUsual && isNew(namespace)) return [];
@@ -99,7 +98,7 @@ export function formatGains(changes: readonly AccessChange[], plan: Plan, verbos
     const losses = lost.length > 0 ? [`- ${summarize(lost)}`] : [];
     return [...gains, ...losses].map((text) => [
       holderOf(change, outcome),
-      namespace ?? '(everywhere)',
+      (namespace ?? '(everywhere)') + (cluster ? ` on ${cluster}` : ''),
       text,
     ]);
   });

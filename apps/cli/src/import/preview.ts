@@ -20,9 +20,11 @@ class Changes {
   /** Most rules are the same for many people, and a large import would otherwise hold each thousands of times. */
   private readonly rules = new Map<string, TimedRule>();
 
-  add({ subject, namespace, ...lists }: AccessChange): void {
-    const key = JSON.stringify([namespace ?? '', describeSubject(subject)]);
-    const change = this.bySubject.get(key) ?? { subject, namespace, gained: [], lost: [] };
+  add({ gained, lost, ...place }: AccessChange): void {
+    const { subject, namespace = '', cluster = '', managedNamespaces = false } = place;
+    const key = JSON.stringify([namespace, describeSubject(subject), cluster, managedNamespaces]);
+    const lists = { gained, lost };
+    const change = this.bySubject.get(key) ?? { ...place, gained: [], lost: [] };
     this.bySubject.set(key, change);
     for (const list of ['gained', 'lost'] as const)
       change[list] = [...new Set([...change[list], ...lists[list].map((rule) => this.shared(rule))])];

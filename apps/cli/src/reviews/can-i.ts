@@ -5,9 +5,10 @@ import { printTable } from '../terminal/table.js';
 import { CommandError } from '../command-error.js';
 import { printJson, print, warn } from '../terminal/print.js';
 import { actionOf, type ActionOptions, type ActionArguments } from './action.js';
+import { type ClusterOptions, selfReviewOn } from './cluster.js';
 import { resourcesOf } from './format.js';
 
-export interface CanIOptions extends ClientOptions, ActionOptions {
+export interface CanIOptions extends ClientOptions, ActionOptions, ClusterOptions {
   list?: boolean;
   quiet?: boolean;
 }
@@ -18,7 +19,12 @@ export async function canI(args: ActionArguments, options: CanIOptions): Promise
   const api = await connect(options);
   if (options.list) return listRules(api, options);
 
-  const review = await api.review(SelfSubjectAccessReview, actionOf(args, options, api.connection.namespace));
+  const review = await selfReviewOn(
+    api,
+    SelfSubjectAccessReview,
+    actionOf(args, options, api.connection.namespace),
+    options,
+  );
   const { allowed = false, reason } = review.status;
   if (options.quiet) return allowed;
   if (options.output === 'json') printJson(review);
@@ -26,11 +32,16 @@ export async function canI(args: ActionArguments, options: CanIOptions): Promise
   return allowed;
 }
 
-async function listRules(api: ApiClient, { output }: CanIOptions): Promise<true> {
-  const review = await api.review(SelfSubjectRulesReview, { namespace: api.connection.namespace });
+async function listRules(api: ApiClient, options: CanIOptions): Promise<true> {
+  const review = await selfReviewOn(
+    api,
+    SelfSubjectRulesReview,
+    { namespace: api.connection.namespace },
+    options,
+  );
   const { resourceRules, nonResourceRules, evaluationError } = review.status;
   if (evaluationError) warn(evaluationError);
-  if (output === 'json') printJson(review);
+  if (options.output === 'json') printJson(review);
   else printTable(['RESOURCE', 'NAMES', 'VERBS'], ruleRows([...resourceRules, ...nonResourceRules]));
   return true;
 }

@@ -10,6 +10,7 @@ import type { WhyOptions } from './why.js';
 
 const EXIT = { yes: 0, no: 1, failed: 2 };
 const AT = ['--at <time>', 'as of 2030-01-31T17:00:00Z, "2h ago" or "in 1d"'] as const;
+const ON = ['--on <cluster>', "on this Kubernetes cluster, in place of Postern's own API"] as const;
 const RESOURCE = 'such as pods, secrets/db, deployments.apps or /healthz';
 
 /** Exits with 2 on a usage error, so that a script can tell a failure from "no". */
@@ -33,6 +34,7 @@ function withExitCode<Args extends unknown[]>(run: (...args: Args) => Promise<bo
 
 function withActionOptions(command: Command): Command {
   return command
+    .option(...ON)
     .option('--subresource <name>', 'such as log')
     .addOption(new Option('-A, --all-namespaces', 'in all projects at once').conflicts('namespace'));
 }
@@ -94,6 +96,7 @@ export function addReviewCommands(program: Command): void {
     .option('-f, --filename <path>', 'manifests to apply: a file, a folder or -; may be repeated', collect)
     .option('-d, --delete <path>', 'manifests to delete; may be repeated', collect)
     .option('-R, --recursive', 'also read the folders within a folder')
+    .option(...ON)
     .option('--server-side', 'predict a server-side apply, as by Helm')
     .option('--field-manager <name>', 'with --server-side, the manager that applies (default: kubectl)')
     .option('--force-conflicts', 'with --server-side, take over the fields that conflict')

@@ -13,6 +13,8 @@ export const qualified = ({ name = '', namespace }: { name?: string; namespace?:
 
 export const describeSubject = (subject: SubjectReference) => `${subject.kind} ${qualified(subject)}`;
 
+export const describeCluster = (name: string | undefined) => (name ? ` on cluster "${name}"` : '');
+
 export function describeBinding({ binding, hidden }: Pick<AccessPath, 'binding' | 'hidden'>): string {
   return hidden ? `a ${binding.kind} that you may not read` : `${binding.kind} ${qualified(binding)}`;
 }

@@ -3,11 +3,12 @@ import type { ManifestOutcome } from '@postern/api';
 import { type ApiClient, isApiError } from '../client/api-client.js';
 import { CommandError } from '../command-error.js';
 import type { Manifest } from '../manifests/parse.js';
+import { type ClusterOptions, reviewOn } from './cluster.js';
 
 type Status = NonNullable<WhatIfReview['status']>;
 type Manifests = Record<'apply' | 'delete', Manifest[]>;
 
-interface TryOptions {
+interface TryOptions extends ClusterOptions {
   /** The one that `-n` names. */
   project?: string;
   serverSide?: Partial<WhatIfReview['spec']['serverSide']>;
@@ -37,7 +38,7 @@ function namingFiles(error: unknown, sent: Manifests): never {
 export async function tryManifests(
   api: ApiClient,
   manifests: Manifests,
-  { project, serverSide }: TryOptions,
+  { project, serverSide, on }: TryOptions,
 ): Promise<Status> {
   const isSent = (manifest: Manifest) => !localOutcome(manifest, project);
   const sent = { apply: manifests.apply.filter(isSent), delete: manifests.delete.filter(isSent) };
@@ -49,8 +50,8 @@ export async function tryManifests(
   };
   const { status }: { status: Status } =
     spec.apply.length + spec.delete.length === 0
-      ? { status: { objects: [], changes: [] } }
-      : await api.review(WhatIfReview, spec).catch((error: unknown) => namingFiles(error, sent));
+      ? { status: { objects: [], changes: [], notes: [] } }
+      : await reviewOn(api, WhatIfReview, spec, { on }).catch((error: unknown) => namingFiles(error, sent));
 
   const answers = status.objects.values();
   const objects = [...manifests.apply, ...manifests.delete].flatMap((manifest) => {

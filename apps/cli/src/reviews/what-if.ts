@@ -6,10 +6,11 @@ import { CommandError } from '../command-error.js';
 import { readManifests } from '../manifests/read.js';
 import { note, printJson } from '../terminal/print.js';
 import { formatTree, type Tree } from '../terminal/tree.js';
-import { describeRule, describeSubject, qualified, shortTime } from './format.js';
+import { type ClusterOptions, notesOf } from './cluster.js';
+import { describeCluster, describeRule, describeSubject, qualified, shortTime } from './format.js';
 import { tryManifests } from './try-manifests.js';
 
-interface WhatIfOptions extends ClientOptions {
+interface WhatIfOptions extends ClientOptions, ClusterOptions {
   filename?: string[];
   delete?: string[];
   recursive?: boolean;
@@ -34,6 +35,7 @@ export async function whatIf(options: WhatIfOptions): Promise<boolean> {
   const status = await tryManifests(await connect(options), manifests, {
     project: options.namespace,
     serverSide,
+    on: options.on,
   });
   const { objects, changes, truncated } = status;
 
@@ -47,22 +49,33 @@ export async function whatIf(options: WhatIfOptions): Promise<boolean> {
       object.message?.replace(/\s*\n\s*/g, ' ') ?? '',
     ]);
     const trees = changes.map((change) => formatTree(accessTree(change)));
-    const rights = trees.length > 0 || truncated ? trees : ['Nobody would gain or lose a right.'];
+    const rights =
+      trees.length > 0 || truncated
+        ? trees
+        : [`Nobody would gain or lose a right${describeCluster(options.on)}.`];
     console.log([formatTable(['KIND', 'NAME', 'WOULD BE', 'WHY'], rows), ...rights].join('\n\n'));
+    notesOf(status).forEach(note);
   }
   if (truncated) note('This answer is incomplete: there may be more changes than are listed.');
   return objects.every(({ outcome }) => outcome !== 'refused');
 }
 
-export function accessTree({ subject, namespace, gained, lost }: AccessChange): Tree {
+function placeOf({ namespace, cluster, managedNamespaces }: AccessChange): string {
+  const wide = managedNamespaces ? 'in every namespace that Postern manages' : 'cluster-wide';
+  return (namespace ? `in project "${namespace}"` : wide) + describeCluster(cluster);
+}
+
+export function accessTree(change: AccessChange): Tree {
+  const { subject, gained, lost } = change;
   const line = (sign: string) => (rule: TimedRule) => {
     const from = rule.from ? ` from ${shortTime(rule.from)}` : '';
     return {
       label: `${sign} ${describeRule(rule)}${from}${rule.until ? ` until ${shortTime(rule.until)}` : ''}`,
     };
   };
+  const children = [...gained.map(line('+')), ...lost.map(line('-'))];
   return {
-    label: `${describeSubject(subject)}, ${namespace ? `in project "${namespace}"` : 'cluster-wide'}`,
-    children: [...gained.map(line('+')), ...lost.map(line('-'))],
+    label: `${describeSubject(subject)}, ${placeOf(change)}`,
+    children: children.length > 0 ? children : [{ label: 'no change' }],
   };
 }

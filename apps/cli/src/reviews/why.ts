@@ -6,16 +6,17 @@ import { parseAccount } from '../grants/role-request.js';
 import { printJson } from '../terminal/print.js';
 import { formatTree, type Tree } from '../terminal/tree.js';
 import { type Action, actionOf, type ActionOptions, type ActionArguments, describeAction } from './action.js';
-import { describeBinding, describeRule, describeSubject, describeTime } from './format.js';
+import { type ClusterOptions, notesOf, reviewOn } from './cluster.js';
+import { describeBinding, describeCluster, describeRule, describeSubject, describeTime } from './format.js';
 
-export interface WhyOptions extends ClientOptions, ActionOptions {
+export interface WhyOptions extends ClientOptions, ActionOptions, ClusterOptions {
   user?: string;
   group?: string[];
   serviceaccount?: string;
   at?: string;
 }
 
-type Spec = Action & { groups?: string[]; at?: string };
+type Spec = Action & { groups?: string[]; at?: string; cluster?: string | undefined };
 type Status = NonNullable<AccessExplanation['status']>;
 
 const MAX_RESOURCES_SHOWN = 4;
@@ -32,17 +33,21 @@ export async function why(args: ActionArguments, { as, asGroup, ...options }: Wh
     groups: [...(options.group ?? []), ...(asGroup ?? [])],
     at: options.at === undefined ? undefined : parseTime('--at', options.at),
   };
-  const explanation = await api.review(AccessExplanation, spec);
+  const explanation = await reviewOn(api, AccessExplanation, spec, options);
   if (options.output === 'json') printJson(explanation);
-  else console.log(formatTree(explanationTree(spec, explanation.status, Date.now())));
+  else
+    console.log(
+      formatTree(explanationTree({ ...spec, cluster: options.on }, explanation.status, Date.now())),
+    );
   return explanation.status.allowed;
 }
 
 export function explanationTree(spec: Spec, status: Status, now: number): Tree {
   const { allowed, reason, user, grants, nearMisses, smallestRole } = status;
+  const notes = notesOf(status);
   const who = user ?? `a member of ${spec.groups?.join(', ') ?? ''}`;
   const when = spec.at ? `, as of ${spec.at}` : '';
-  const label = `${allowed ? 'yes' : 'no'}: ${who} ${allowed ? 'may' : 'may not'} ${describeAction(spec)}${when}`;
+  const label = `${allowed ? 'yes' : 'no'}: ${who} ${allowed ? 'may' : 'may not'} ${describeAction(spec)}${describeCluster(spec.cluster)}${when}`;
   const resource = 'resourceAttributes' in spec ? spec.resourceAttributes.resource : undefined;
   const draw = (path: AccessPath) => pathTree(path, resource, now);
   const children: Tree[] = [
@@ -54,7 +59,7 @@ export function explanationTree(spec: Spec, status: Status, now: number): Tree {
   ];
   if (children.length === 0) children.push({ label: reason });
   if (smallestRole) children.push({ label: `the smallest default role that allows it is ${smallestRole}` });
-  return { label, children };
+  return { label, children: [...children, ...notes.map((text) => ({ label: `note: ${text}` }))] };
 }
 
 function pathTree({ through, rule, ...link }: AccessPath, resource: string | undefined, now: number): Tree {
@@ -78,10 +83,11 @@ function linkTree(link: NonNullable<AccessPath['through']>, below: Tree[], now: 
 }
 
 function factsOf(binding: AccessPath['binding'], now: number): string[] {
-  const { createdBy, createdAt, subjectAddedBy, subjectAddedAt, expiresAt } = binding;
+  const { createdBy, createdAt, subjectAddedBy, subjectAddedAt, expiresAt, clusters } = binding;
   const fact = (what: string, actor: string | undefined, time: string | undefined) =>
     time ? [`${what}${actor ? ` by ${actor}` : ''} at ${describeTime(time, now)}`] : [];
   return [
+    ...(clusters ? [`grants its role only on ${clusters.join(', ')}`] : []),
     ...fact('created', createdBy, createdAt),
     ...fact('subject added', subjectAddedBy, subjectAddedAt),
     ...fact(Date.parse(expiresAt ?? '') > now ? 'expires' : 'expired', undefined, expiresAt),

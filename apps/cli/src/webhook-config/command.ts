@@ -9,7 +9,7 @@ export function addWebhookConfigCommand(program: Command): void {
       'Creates a service account that may do nothing but call the two webhooks, writes the configuration ' +
         'that holds its token, and prints the flags for the kube-apiserver. It may be run again.',
     )
-    .option('--name <cluster>', 'tells apart the accounts of several clusters', 'default')
+    .option('--name <cluster>', "the cluster's name, for its account and for --on", 'default')
     .option('--output-dir <directory>', 'where to write the files', 'postern-webhooks')
     .option('--install-dir <directory>', 'where the kube-apiserver will find them', '/etc/kubernetes/postern')
     .option('--url <url>', "the API as the kube-apiserver reaches it, in place of this command's server")

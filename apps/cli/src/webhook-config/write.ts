@@ -1,5 +1,5 @@
 import { join, posix } from 'node:path';
-import { dnsLabel, KUBERNETES_LABEL } from '@postern/api';
+import { dnsLabel, KUBERNETES_LABEL, webhookAccountOf } from '@postern/api';
 import { replaceFile } from '@postern/files';
 import { stringify } from 'yaml';
 import { connect } from '../client/api-client.js';
@@ -7,7 +7,7 @@ import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
 import { cannotWrite } from '../file-errors.js';
 import { printLines } from '../terminal/print.js';
-import { ACCOUNT_PROJECT, accountNameOf, webhookToken } from './credential.js';
+import { webhookToken } from './credential.js';
 import { documentsOf, flagsOf } from './documents.js';
 
 interface WebhookConfigOptions extends ClientOptions {
@@ -30,6 +30,7 @@ export async function writeWebhookConfig(options: WebhookConfigOptions): Promise
     const yaml = stringify(document, { lineWidth: 0, aliasDuplicateObjects: false });
     await replaceFile(path, yaml).catch(cannotWrite(path));
   }
+  const account = webhookAccountOf(name);
   printLines(`Copy the files in ${outputDir} to ${installDir}, and give the kube-apiserver these flags
 in place of --authorization-mode:
 
@@ -41,7 +42,7 @@ To let a project's bindings and accounts apply in the cluster:
 
 To revoke the token in these files:
 
-  kubectl delete serviceaccount ${accountNameOf(name)} -n ${ACCOUNT_PROJECT}`);
+  kubectl delete serviceaccount ${account.name} -n ${account.namespace}`);
 }
 
 function validate({ name, installDir, url }: WebhookConfigOptions): void {

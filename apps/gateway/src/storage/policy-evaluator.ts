@@ -30,8 +30,9 @@ export class PolicyEvaluator implements OnModuleInit {
     return this.view.index(POLICY_INDEX);
   }
 
-  decide(user: UserInfo, attributes: Attributes): Decision {
-    const decision = authorize(this.policy(), user, attributes, Date.now());
+  /** With a cluster, the grants that name it apply too. */
+  decide(user: UserInfo, attributes: Attributes, cluster?: string): Decision {
+    const decision = authorize(this.policy().on(cluster), user, attributes, Date.now());
     this.decisions[decision.allowed ? 'allowed' : 'denied']++;
     return decision;
   }

@@ -53,6 +53,7 @@ export async function describePaths(
         subjectAddedBy: origin.added?.actor,
         subjectAddedAt: origin.added?.time,
         expiresAt: annotations?.[EXPIRES_AT],
+        clusters: grant.clusters && [...grant.clusters],
         truncated: origin.isIncomplete || undefined,
       },
       role: { kind: roleRef.kind as AnyBinding['roleRef']['kind'], name: roleRef.name },

@@ -1,3 +1,4 @@
+import type { ClusterPolicy } from '@postern/clusters';
 import type { Attributes, Decision, Grant, Policy, Rule, User } from '@postern/rbac';
 import { Budget, CLUSTER, authorize, grantsOf, namespaceOf } from '@postern/rbac';
 import { limitCount } from '../queries/size-limits.js';
@@ -5,7 +6,9 @@ import { limitCount } from '../queries/size-limits.js';
 export const MAX_PATHS = 1_000;
 
 export interface AccessRequest {
+  /** If there is a cluster, this is its policy. */
   policy: Policy;
+  cluster?: ClusterPolicy | undefined;
   user: User;
   attributes: Attributes;
   now: number;
@@ -19,14 +22,15 @@ export interface Path {
 
 /** The grants whose role allows the request. Each role is evaluated once. */
 export function* allowing(
-  { policy, attributes }: Pick<AccessRequest, 'policy' | 'attributes'>,
+  { policy, cluster, attributes }: Pick<AccessRequest, 'policy' | 'cluster' | 'attributes'>,
   grants: Iterable<Grant>,
   budget: Budget,
 ): Generator<Path> {
   const rules = new Map<string, Rule | undefined>();
   for (const grant of grants) {
+    if (cluster?.whyNot(grant, namespaceOf(attributes))) continue;
     if (!rules.has(grant.roleKey)) {
-      const role = policy.roleByKey(grant.roleKey);
+      const role = (cluster ?? policy).roleByKey(grant.roleKey);
       budget.spend(role?.stepsToFind(attributes) ?? 1);
       rules.set(grant.roleKey, role?.find(attributes));
     }
@@ -35,17 +39,21 @@ export function* allowing(
   }
 }
 
+/** The user's grants that apply where the request is made. */
 export function* ownGrants(
-  { policy, user, attributes, now }: AccessRequest,
+  { policy, cluster, user, attributes, now }: AccessRequest,
   budget: Budget,
 ): Generator<Grant> {
-  yield* grantsOf(policy, user, namespaceOf(attributes), now, budget);
+  const namespace = namespaceOf(attributes);
+  yield* cluster?.grantsOf(user, namespace, now, budget) ?? grantsOf(policy, user, namespace, now, budget);
 }
+
+export const decide = ({ policy, cluster, user, attributes, now }: AccessRequest): Decision =>
+  cluster ? cluster.decide(user, attributes, now) : authorize(policy, user, attributes, now);
 
 /** The decision and, if the request is allowed, the paths that allow it. */
 export function explain(request: AccessRequest): { decision: Decision; paths: Path[]; hasMore: boolean } {
-  const { policy, user, attributes, now } = request;
-  const decision = authorize(policy, user, attributes, now);
+  const decision = decide(request);
   if (!decision.allowed) return { decision, paths: [], hasMore: false };
   const budget = new Budget();
   const { items, hasMore } = limitCount(allowing(request, ownGrants(request, budget), budget), MAX_PATHS);
@@ -62,7 +70,7 @@ const GENERAL = ['cluster-status', 'basic-user', 'view'];
 const IN_A_PROJECT = [...NARROW, ...GENERAL, 'edit', 'admin', 'cluster-reader', 'cluster-admin'];
 const CLUSTER_WIDE = [...NARROW, ...GENERAL, 'cluster-reader', 'edit', 'admin', 'cluster-admin'];
 
-export function smallestRoleFor({ policy, attributes }: AccessRequest): string | undefined {
+export function smallestRoleFor({ policy, cluster, attributes }: AccessRequest): string | undefined {
   const candidates = namespaceOf(attributes) === CLUSTER ? CLUSTER_WIDE : IN_A_PROJECT;
-  return candidates.find((name) => policy.role({ kind: 'ClusterRole', name })?.allows(attributes));
+  return candidates.find((name) => (cluster ?? policy).roleByKey(name)?.allows(attributes));
 }

@@ -1,19 +1,31 @@
 import { Injectable } from '@nestjs/common';
 import { AccessExplanation, Group, GROUPS, type Membership, WhoCanReview } from '@postern/api';
+import { caveatsOfDecision } from '@postern/clusters';
 import type { ResourceCommand } from '@postern/contracts';
 import { storedGroupsOf } from '@postern/decision-index';
 import { type Attributes, Budget, type Decision, type User } from '@postern/rbac';
-import { describeGrant, describeDenial, namespaceOf, scopesOf, whoCan } from '@postern/rbac';
-import { authorize, withoutScopes } from '@postern/rbac';
+import { describeGrant, describeDenial, namespaceOf, scopesOf } from '@postern/rbac';
+import { withoutScopes } from '@postern/rbac';
 import { OnPost } from '@postern/resources';
 import { type QueryContext, QueryRunner } from '../queries/query-runner.js';
-import { MAX_LIST_BYTES, limitCount, limitBytes, limitNames } from '../queries/size-limits.js';
+import { MAX_LIST_BYTES, limitCount, limitBytes } from '../queries/size-limits.js';
 import { type Disclosure, describePaths } from './access-paths.js';
 import { readableBy, withOwnGrants } from './disclosure.js';
-import { MAX_PATHS, type Path, type AccessRequest, allowing, explain, smallestRoleFor } from './explain.js';
+import {
+  MAX_PATHS,
+  type Path,
+  type AccessRequest,
+  allowing,
+  decide,
+  explain,
+  smallestRoleFor,
+} from './explain.js';
 import { subjectOf } from './memberships.js';
 import { nearMisses } from './near-misses.js';
 import { PointInTimePolicy } from './point-in-time-policy.js';
+import { grantsOnClusters } from './restricted-grants.js';
+import { TargetCluster } from './target-cluster.js';
+import { whoCanOn } from './who-can-on.js';
 
 type Spec = AccessExplanation['spec'];
 
@@ -27,17 +39,19 @@ function attributesOf({ resourceAttributes, nonResourceAttributes }: Spec): Attr
 /** A spec that names only the caller is about their own access too, though not about their current token. */
 const isAbout = ({ name }: User, { user, groups }: Spec) => !groups && (user ?? name) === name;
 
-function reasonFor({ user, attributes }: AccessRequest, decision: Decision, shown: Path | undefined): string {
+function reasonFor(request: AccessRequest, decision: Decision, shown: Path | undefined): string {
+  const { user, attributes, cluster } = request;
   if (decision.because === 'masters')
     return `allowed to the group "${GROUPS.masters}", which needs no binding`;
   if (decision.allowed)
     return `RBAC: allowed by ${shown ? describeGrant(shown.grant) : 'a binding that you may not read'}`;
   // Missing roles are among the near misses, where their bindings may be known.
-  return describeDenial(
+  const denial = describeDenial(
     user,
     attributes,
     decision.because === 'no-grant' ? { ...decision, missingRoles: [] } : decision,
   );
+  return cluster ? `On the cluster "${cluster.name}": ${denial}` : denial;
 }
 
 async function describeNearMisses(
@@ -46,7 +60,7 @@ async function describeNearMisses(
   pointInTime: PointInTimePolicy,
   discloses: Disclosure,
 ) {
-  const { policy, user, attributes, now } = request;
+  const { user, attributes } = request;
   const removed = await pointInTime.expiredBindings(user, namespaceOf(attributes));
   const mayKnow = ({ grant }: Path) => discloses.binding(grant) && discloses.role(grant);
   const { items: misses, isExhausted } = limitCount(
@@ -64,8 +78,7 @@ async function describeNearMisses(
     })),
     MAX_LIST_BYTES,
   );
-  const onlyScopes =
-    scopesOf(user).length > 0 && authorize(policy, withoutScopes(user), attributes, now).allowed;
+  const onlyScopes = scopesOf(user).length > 0 && decide({ ...request, user: withoutScopes(user) }).allowed;
   return {
     nearMisses: listed,
     smallestRole: onlyScopes ? undefined : smallestRoleFor(request),
@@ -85,12 +98,14 @@ async function explainAccess(context: QueryContext, spec: Spec): Promise<AccessE
   const stored = { atTime: await pointInTime.storedGroupsOf(name), today: storedGroupsOf(view, name) };
   const { user, memberships } = subjectOf(caller.user, spec, stored);
   const discloses = isOwn ? withOwnGrants(readableBy(caller), user) : readableBy(caller);
-  const request = {
-    policy: await pointInTime.policyFor(user, namespace),
-    user,
-    attributes,
-    now: pointInTime.now,
-  };
+  const policy = await pointInTime.policyFor(user, namespace);
+  const target = await TargetCluster.find(context, pointInTime, spec.cluster, attributes);
+  await target.loadProjectsOf([
+    { type: 'user', name: user.name },
+    ...user.groups.map((name) => ({ type: 'group', name }) as const),
+  ]);
+  const cluster = target.applying(policy);
+  const request = { policy: cluster?.policy ?? policy, cluster, user, attributes, now: pointInTime.now };
   await pause();
   const { decision, paths, hasMore } = explain(request);
   await pause();
@@ -115,6 +130,7 @@ async function explainAccess(context: QueryContext, spec: Spec): Promise<AccessE
     grants,
     nearMisses: [],
     ...hints,
+    notes: cluster ? caveatsOfDecision(cluster, request, decision) : target.notes,
     truncated:
       hasMore ||
       grants.length < paths.length ||
@@ -135,15 +151,30 @@ async function explainWhoCan(
   const pointInTime = await PointInTimePolicy.of(context, WhoCanReview, spec.at, namespace);
 
   const policy = await pointInTime.policyOn(attributes);
-  const found = whoCan(policy, attributes, pointInTime.now);
+  const target = await TargetCluster.find(context, pointInTime, spec.cluster, attributes);
+  const found = await whoCanOn(target, policy, attributes, pointInTime.now);
   await pause();
-  const { users, groups, hasMore } = limitNames(found);
-  const paths = limitCount(allowing({ policy, attributes }, found.grants, new Budget()), MAX_PATHS).items;
+  const restricted = spec.cluster
+    ? undefined
+    : grantsOnClusters(policy, attributes, pointInTime.now, found.grants);
+  const all = [...found.grants, ...(restricted?.grants ?? [])];
+  await pause();
+  const request = { policy, cluster: target.applying(policy), attributes };
+  const paths = limitCount(allowing(request, all, new Budget()), MAX_PATHS).items;
   await pause();
   const described = await describePaths(past, paths, { ...readableBy(caller), subject: () => true });
-  const grants = limitBytes(described, MAX_LIST_BYTES);
-  const incomplete = found.isIncomplete || hasMore || undefined;
-  return { users, groups, grants, truncated: grants.length < found.grants.length || incomplete, incomplete };
+  const listed = limitBytes(described, MAX_LIST_BYTES);
+  const onClusters = listed.slice(found.grants.length);
+  const incomplete = found.isIncomplete || undefined;
+  return {
+    users: found.users,
+    groups: found.groups,
+    grants: listed.slice(0, found.grants.length),
+    onClusters: onClusters.length > 0 ? onClusters : undefined,
+    notes: [...found.notes, ...(restricted?.notes ?? [])],
+    truncated: listed.length < all.length || restricted?.isIncomplete || incomplete,
+    incomplete,
+  };
 }
 
 /** Explains why a request is allowed or denied, and who may make it, now or at another time. */

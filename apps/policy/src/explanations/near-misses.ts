@@ -1,10 +1,11 @@
 /** Each finder looks for grants that would allow the request if one thing were different. */
 import { GROUPS, type NearMiss } from '@postern/api';
-import type { Attributes, Binding, Rule, RuleSet } from '@postern/rbac';
-import { Budget, CLUSTER, Grantee, Policy, authorize, grantsOf, localGrantsOf } from '@postern/rbac';
+import type { Attributes, Binding, Grant, Rule, RuleSet } from '@postern/rbac';
+import { Budget, CLUSTER, Grantee, grantsOf, localGrantsOf } from '@postern/rbac';
 import { describeGrant, holdersGroupAppliesIn, listed, truncated } from '@postern/rbac';
 import { namespaceOf, resourcePathOf, ruleAllows, scopeOf, weightOfText, withoutScopes } from '@postern/rbac';
-import { type Path, type AccessRequest, allowing, ownGrants } from './explain.js';
+import { type Path, type AccessRequest, allowing, decide, ownGrants } from './explain.js';
+import { isRestricted } from './restricted-grants.js';
 
 interface FoundMiss {
   type: NearMiss['type'];
@@ -31,10 +32,10 @@ const miss = (type: FoundMiss['type'], path: Path, mismatch: string): FoundMiss 
   path,
 });
 
-function* deniedByScope({ policy, user, attributes, now }: AccessRequest): Generator<FoundMiss> {
-  const decision = authorize(policy, user, attributes, now);
+function* deniedByScope(request: AccessRequest): Generator<FoundMiss> {
+  const decision = decide(request);
   if (decision.because !== 'scopes') return;
-  const rest = authorize(policy, withoutScopes(user), attributes, now).allowed
+  const rest = decide({ ...request, user: withoutScopes(request.user) }).allowed
     ? 'though the user may do it'
     : 'and neither do the roles of the user';
   const scopes = listed(decision.scopes, ' ', truncated);
@@ -43,10 +44,10 @@ function* deniedByScope({ policy, user, attributes, now }: AccessRequest): Gener
 
 function* expired(request: AccessRequest, removed: readonly Binding[], budget: Budget): Generator<FoundMiss> {
   const { policy, user, attributes, now } = request;
-  const withRemoved = new Policy(
-    removed.filter(({ metadata }) => !policy.binding(metadata.name, metadata.namespace)),
-    policy,
-  );
+  const withRemoved = policy.fork();
+  for (const binding of removed) {
+    if (!policy.binding(binding.metadata.name, binding.metadata.namespace)) withRemoved.put(binding);
+  }
   const grants = grantsOf(withRemoved, user, namespaceOf(attributes), BEFORE_ANY_EXPIRY, budget);
   for (const path of allowing(
     request,
@@ -104,12 +105,49 @@ function* otherProject(request: AccessRequest, budget: Budget): Generator<FoundM
         yield grant;
     }
   }
-  for (const path of allowing(request, elsewhere(), budget)) {
+  for (const path of allowing({ policy, attributes }, elsewhere(), budget)) {
     yield miss(
       'OtherProject',
       path,
       `allows this only in the project ${quoted([scopeOf(path.grant.binding)])}`,
     );
+  }
+}
+
+function* otherCluster(request: AccessRequest, budget: Budget): Generator<FoundMiss> {
+  const { policy, user, attributes, now } = request;
+  const grantsOn = (name?: string) => grantsOf(policy.on(name), user, namespaceOf(attributes), now, budget);
+  const names = grantsOn().flatMap(({ clusters = [] }) => clusters);
+  const found = new Set<Binding>();
+  for (const name of new Set(names)) {
+    const isElsewhere = (grant: Grant) =>
+      isRestricted(grant) && !(policy.cluster && grant.on(policy.cluster));
+    for (const path of allowing({ policy, attributes }, grantsOn(name).filter(isElsewhere), budget)) {
+      if (found.has(path.grant.binding)) continue;
+      found.add(path.grant.binding);
+      const { clusters = [] } = path.grant.through?.clusters ? path.grant.through : path.grant;
+      yield miss('OtherCluster', path, `allows this only on ${quoted(clusters)}`);
+    }
+  }
+}
+
+function* notOnCluster(request: AccessRequest, budget: Budget): Generator<FoundMiss> {
+  const { policy, cluster, user, attributes, now } = request;
+  if (!cluster) return;
+  const namespace = namespaceOf(attributes);
+  for (const path of allowing(
+    { policy, attributes },
+    grantsOf(policy, user, namespace, now, budget),
+    budget,
+  )) {
+    const reason = cluster.whyNot(path.grant, namespace);
+    if (reason) yield miss('NotOnCluster', path, reason);
+    else if (!cluster.roleByKey(path.grant.roleKey)?.allows(attributes))
+      yield miss(
+        'NotOnCluster',
+        path,
+        "does not allow this in a cluster, because the role's copy leaves it out",
+      );
   }
 }
 
@@ -157,11 +195,11 @@ function mismatchesOf(role: RuleSet, attributes: Attributes): (Mismatch & { rule
 }
 
 function* nearRules(request: AccessRequest, budget: Budget): Generator<FoundMiss> {
-  const { policy, attributes } = request;
+  const { policy, cluster, attributes } = request;
   const factor = MISMATCH_FACTOR * weightOfText(JSON.stringify(attributes).length);
   const known = new Map<RuleSet, ReturnType<typeof mismatchesOf>>();
   for (const grant of ownGrants(request, budget)) {
-    const role = policy.roleByKey(grant.roleKey);
+    const role = (cluster ?? policy).roleByKey(grant.roleKey);
     if (!role) continue;
     if (!known.has(role)) {
       budget.spend(factor * (1 + role.steps));
@@ -181,6 +219,8 @@ export function* nearMisses(
   const budget = new Budget();
   const finders = [
     deniedByScope(request),
+    notOnCluster(request, budget),
+    otherCluster(request, budget),
     expired(request, removed, budget),
     temporaryHolder(request, budget),
     otherLetterCase(request, budget),

@@ -35,6 +35,10 @@ export class PointInTimePolicy {
     private readonly position: number,
   ) {}
 
+  static current(context: QueryContext): PointInTimePolicy {
+    return new PointInTimePolicy(context, context.now, context.position);
+  }
+
   /** Rejects a time at which the caller's name, or the project's, belonged to someone else. */
   static async of(
     context: QueryContext,
@@ -89,6 +93,14 @@ export class PointInTimePolicy {
     const { policy, clusterRoles } = await this.rolesAndProject(namespaceOf(attributes));
     const allowing = clusterRoles.filter((name) => policy.roleByKey(name)?.allows(attributes));
     return this.addClusterBindings(policy, [...allowing, ...HELD_ROLES].map(mentionOfRole));
+  }
+
+  /** Those of these cluster-wide objects that existed then. */
+  async objectsNamed<T extends ApiObject>(kind: Kind<T>, names: readonly string[]): Promise<T[]> {
+    const headers = await this.context.past.lastOf(kind, CLUSTER, names, this.position);
+    const objects: T[] = [];
+    for await (const object of this.objectsOf<T>(headers)) objects.push(object);
+    return objects;
   }
 
   /** Bindings that may concern the user, and that had expired and been deleted by then. */

@@ -133,6 +133,16 @@ export class PastEvents {
     return this.lastOf(kind, CLUSTER, [...names], position);
   }
 
+  /** The last event, until a position, of each of these objects. */
+  async lastOf(kind: Kind, namespace: string, names: readonly string[], until: number) {
+    const headers: EventHeader[] = [];
+    for (const some of chunksOf(names, HEADERS_PER_QUERY)) {
+      const streams = some.map((name) => ({ ...streamOf(kind, name, namespace), until }));
+      headers.push(...(await this.latest(streams, 1)).flat());
+    }
+    return headers;
+  }
+
   /** The RoleBinding events among a project's latest events. */
   async recentOfBindings(project: string, from: number, to: number): Promise<EventHeader[]> {
     const rows = await this.log.query<HeaderRow>(
@@ -201,14 +211,5 @@ export class PastEvents {
       [kind, namespace, after],
     );
     return rows.map(({ name }) => name);
-  }
-
-  private async lastOf(kind: Kind, namespace: string, names: readonly string[], until: number) {
-    const headers: EventHeader[] = [];
-    for (const some of chunksOf(names, HEADERS_PER_QUERY)) {
-      const streams = some.map((name) => ({ ...streamOf(kind, name, namespace), until }));
-      headers.push(...(await this.latest(streams, 1)).flat());
-    }
-    return headers;
   }
 }

@@ -13,7 +13,7 @@ import type { ResourceCommand } from '@postern/contracts';
 import { OnPost } from '@postern/resources';
 import { QueryRunner, type ReviewContext } from '../queries/query-runner.js';
 import { reviewOwnRules, reviewOwnScopedRules, reviewSubjectRules } from './rules.js';
-import { reviewWhoCan } from './who-can.js';
+import { reviewWhoCan, reviewWhoCanOn } from './who-can.js';
 
 type Review<T> = (context: ReviewContext, review: T) => object;
 
@@ -24,7 +24,12 @@ export class ReviewsHandlers {
 
   @OnPost(ResourceAccessReview, LocalResourceAccessReview)
   whoCan(review: ResourceAccessReview, command: ResourceCommand) {
-    return this.evaluate(reviewWhoCan, review, command);
+    const { user, cluster } = command.context;
+    if (cluster === undefined) return this.evaluate(reviewWhoCan, review, command);
+    const kind = kindById(command.kind);
+    return this.queries.run(kind, user, async (context) =>
+      servedAs(kind, (await reviewWhoCanOn(context, review, cluster)) as ApiObject),
+    );
   }
 
   @OnPost(SelfSubjectRulesReview)

@@ -1,5 +1,5 @@
 import { Controller } from '@nestjs/common';
-import { type ResourceCommand, type ResourceReply, writeBindingForClusters } from '@postern/contracts';
+import { type ResourceCommand, type ResourceReply, runCommandForClusters } from '@postern/contracts';
 import { Resources } from '@postern/resources';
 import { MessageHandler } from '@postern/runtime';
 
@@ -7,7 +7,7 @@ import { MessageHandler } from '@postern/runtime';
 export class BindingsForClustersController {
   constructor(private readonly resources: Resources) {}
 
-  @MessageHandler(writeBindingForClusters)
+  @MessageHandler(runCommandForClusters)
   write(command: ResourceCommand): Promise<ResourceReply> {
     return this.resources.run(command);
   }

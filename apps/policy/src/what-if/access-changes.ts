@@ -1,12 +1,16 @@
 import { subjectOfUser, type AccessChange, Group, type SubjectReference, WhatIfReview } from '@postern/api';
+import { caveatsOfLists } from '@postern/clusters';
 import { storedGroupsOf } from '@postern/decision-index';
 import type { InMemoryObjects } from '@postern/event-store';
 import { Budget, type Principal, type User, grantsOf, withinBudget, weightOfText } from '@postern/rbac';
+import { accountProjectOf, RulesTooComplexError } from '@postern/rbac';
 import { virtualGroupsOf } from '../explanations/memberships.js';
 import { QueryCaller } from '../queries/query-caller.js';
 import type { QueryContext } from '../queries/query-runner.js';
 import { MAX_LIST_BYTES, jsonBytes } from '../queries/size-limits.js';
 import { type Affected, affectedBy } from './affected.js';
+import { changesOn, type Difference, exceptionsOn, isChange } from './cluster-changes.js';
+import { ClusterComparisons } from './cluster-comparisons.js';
 import type { Overlay } from './overlay.js';
 import { RightsDifference } from './rights-difference.js';
 
@@ -39,51 +43,74 @@ function usersOf(
   };
 }
 
+function ignoringBudget(error: unknown): undefined {
+  if (!(error instanceof RulesTooComplexError)) throw error;
+}
+
 /** Who would gain and lose what. `hasMore` is set if anyone was left out, or could not be compared. */
 export async function accessChanges(
-  { caller, view, policy, now, pause }: QueryContext,
+  context: QueryContext,
   overlay: Overlay,
-): Promise<{ changes: AccessChange[]; hasMore: boolean }> {
+  cluster: string | undefined,
+): Promise<{ changes: AccessChange[]; hasMore: boolean; notes: string[] }> {
+  const { caller, view, policy, now, pause } = context;
   const difference = new RightsDifference(now);
   const beforeAndAfter = usersOf(view, overlay);
   // Whoever requests a project becomes its admin, and nothing that is stored is in that project.
   const callerAfterwards = new QueryCaller(overlay.policy, caller.user, WhatIfReview, now);
 
-  function compare({ namespace, ...principal }: Affected, budget: Budget): AccessChange {
+  const clusters = new ClusterComparisons(context, overlay);
+  if (cluster !== undefined) clusters.require(cluster);
+
+  async function compare({ namespace, ...principal }: Affected, budget: Budget): Promise<Difference[]> {
     budget.spend(STEPS_PER_COMPARISON);
-    const [earlier, later] = beforeAndAfter(principal, budget);
-    const before = { policy, grants: grantsOf(policy, earlier, namespace, now, budget) };
-    const after = { policy: overlay.policy, grants: grantsOf(overlay.policy, later, namespace, now, budget) };
-    return {
-      subject: referenceTo(principal),
-      namespace: namespace || undefined,
-      gained: difference.subtract(after, before, namespace, budget),
-      lost: difference.subtract(before, after, namespace, budget),
+    const users = beforeAndAfter(principal, budget);
+    const comparison = { users, namespace, now, difference, budget };
+    const loadProjects = () => clusters.load([namespace, accountProjectOf(principal)], budget);
+    if (cluster !== undefined) {
+      await loadProjects();
+      return changesOn(clusters.of(cluster), comparison);
+    }
+
+    const before = { policy, grants: grantsOf(policy, users[0], namespace, now, budget) };
+    const after = {
+      policy: overlay.policy,
+      grants: grantsOf(overlay.policy, users[1], namespace, now, budget),
     };
+    const general = difference.between(before, after, namespace, budget);
+    const named = [...before.grants, ...after.grants].flatMap((grant) => grant.clusters ?? []);
+    const names = [...new Set([...named, ...clusters.reselecting(namespace)])].sort();
+    if (names.length > 0) await loadProjects();
+    const exceptions = names.flatMap((name) => exceptionsOn(clusters.of(name), general, comparison));
+    return isChange(general) ? [general, ...exceptions] : exceptions;
   }
 
   const budget = new Budget(MAX_STEPS);
   const compared = new Set<string>();
   const changes: AccessChange[] = [];
   let [bytes, hasMore] = [0, false];
-  for (const affected of affectedBy(view, policy, overlay, (group) => caller.mayRead(Group, group))) {
+  const notes = cluster === undefined ? [] : caveatsOfLists(clusters.of(cluster)[0]);
+  const mayListMembers = (group: string) => caller.mayRead(Group, group);
+  const isReselected = (project: string) => clusters.reselecting(project).length > 0;
+  for (const affected of affectedBy(view, policy, overlay, mayListMembers, isReselected)) {
     await pause();
     const pair = JSON.stringify([affected.type, affected.name, affected.namespace]);
     withinBudget(() => budget.spend(STEPS_PER_MENTION * weightOfText(pair.length)));
-    if (budget.isExhausted) return { changes, hasMore: true };
+    if (budget.isExhausted) return { changes, hasMore: true, notes };
     if (compared.has(pair)) continue;
     compared.add(pair);
     (overlay.isNewProject(affected.namespace) ? callerAfterwards : caller).requireReviewer(
       affected.namespace,
     );
 
-    const change = withinBudget(() => compare(affected, budget.part()));
-    if (!change) hasMore = true;
-    else if (change.gained.length + change.lost.length > 0) {
+    const found = await compare(affected, budget.part()).catch(ignoringBudget);
+    if (!found) hasMore = true;
+    for (const each of found ?? []) {
+      const change = { subject: referenceTo(affected), namespace: affected.namespace || undefined, ...each };
       bytes += jsonBytes(change);
-      if (bytes > MAX_LIST_BYTES) return { changes, hasMore: true };
+      if (bytes > MAX_LIST_BYTES) return { changes, hasMore: true, notes };
       changes.push(change);
     }
   }
-  return { changes, hasMore };
+  return { changes, hasMore, notes };
 }

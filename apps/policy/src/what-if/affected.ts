@@ -1,4 +1,4 @@
-import { ClusterRole, ClusterRoleBinding, Group, Role, RoleBinding } from '@postern/api';
+import { ClusterRole, ClusterRoleBinding, Group, Namespace, Role, RoleBinding } from '@postern/api';
 import type { InMemoryObjects } from '@postern/event-store';
 import { type Binding, type Policy, type Principal } from '@postern/rbac';
 import { CLUSTER, HELD_ROLES, heldRoleOf, principalsOf, scopeOf } from '@postern/rbac';
@@ -36,6 +36,7 @@ export function* affectedBy(
   current: Policy,
   overlay: Overlay,
   mayListMembers: (group: string) => boolean,
+  isReselected: (project: string) => boolean,
 ): Generator<Affected> {
   const policies = [current, overlay.policy];
 
@@ -82,7 +83,9 @@ export function* affectedBy(
     const users = joinedOrLeft(edit);
     if (users.length === 0) return;
     const grants = policies.map((policy) => policy.grantsTo('group', edit.name));
-    const held = new Set(grants.flatMap((lists) => lists.get(CLUSTER).map(({ heldRole }) => heldRole)));
+    const held = new Set(
+      grants.flatMap((lists) => lists.get(CLUSTER).map(({ binding }) => heldRoleOf(binding))),
+    );
     const namespaces = new Set([
       ...grants.flatMap((lists) => lists.keys()),
       ...[...held].flatMap(throughHolders),
@@ -100,4 +103,9 @@ export function* affectedBy(
   yield* subjectsOf(bindingsOfEditedRoles(current, overlay), (binding) => [scopeOf(binding)]);
   for (const edit of overlay.editsOf(Group)) yield* movedBy(edit);
   yield* subjectsOf(edited, (binding) => throughHolders(heldRoleOf(binding)));
+  // When a cluster gains or loses a project, so does everyone whose bindings apply in that project.
+  for (const { name } of overlay.editsOf(Namespace).filter((edit) => isReselected(edit.name))) {
+    const bindings = [name, CLUSTER].flatMap((scope) => current.bindingsIn(scope).values().flat());
+    yield* subjectsOf(bindings, () => [name]);
+  }
 }

@@ -89,7 +89,7 @@ export async function preview(
     overlay,
     spec,
   );
-  const { changes, hasMore } = await accessChanges(context, overlay);
+  const { changes, hasMore, notes } = await accessChanges(context, overlay, spec.cluster);
   const objects = listedOutcomes(outcomes);
-  return { objects, changes, truncated: hasMore || objects.length < outcomes.length || undefined };
+  return { objects, changes, notes, truncated: hasMore || objects.length < outcomes.length || undefined };
 }

@@ -14,14 +14,16 @@ const STEPS_PER_ROLE = 10;
 const STEPS_PER_RULE = 20;
 const BYTES_PER_STEP = 4;
 
+type RoleSource = Pick<Policy, 'roleByKey'>;
+
 /** Someone's grants in one namespace, under one policy. */
 export interface Rights {
-  policy: Policy;
+  policy: RoleSource;
   grants: readonly Grant[];
 }
 
 interface RoleKeys {
-  policy: Policy;
+  policy: RoleSource;
   keys: readonly string[];
 }
 
@@ -41,12 +43,19 @@ const instant = (time: number) => new Date(time).toISOString();
 
 /** Compares rights from now on. Most people share their roles with others, so each comparison is cached. */
 export class RightsDifference {
-  private readonly known = new Map<Policy, Map<string, Rule[]>>();
+  private readonly known = new Map<RoleSource, Map<string, Rule[]>>();
 
   constructor(private readonly now: number) {}
 
+  between(before: Rights, after: Rights, namespace: string, budget: Budget) {
+    return {
+      gained: this.subtract(after, before, namespace, budget),
+      lost: this.subtract(before, after, namespace, budget),
+    };
+  }
+
   /** What `more` allows and `less` does not, and when. */
-  subtract(more: Rights, less: Rights, namespace: string, budget: Budget): TimedRule[] {
+  private subtract(more: Rights, less: Rights, namespace: string, budget: Budget): TimedRule[] {
     budget.spend(STEPS_PER_ROLE * (more.grants.length + less.grants.length));
     const [moreRoles, lessRoles] = [rolesOf(more), rolesOf(less)];
     const expiries = [...moreRoles, ...lessRoles].map(([, until]) => until);

@@ -18,6 +18,6 @@ export class WhatIfHandlers {
       preview(context, caller, this.quotas, spec),
     );
     // The manifests are not sent back: they may be large, and hold a Secret.
-    return { ...review, spec: { namespace: spec.namespace }, status };
+    return { ...review, spec: { namespace: spec.namespace, cluster: spec.cluster }, status };
   }
 }

@@ -1,6 +1,6 @@
 import { ANNOTATIONS, ClusterRoleBinding, isStatusError, RoleBinding, storedKindOf } from '@postern/api';
 import { type Kind, unavailable } from '@postern/api';
-import { type ResourceCommand, type ResourceReply, writeBindingForClusters } from '@postern/contracts';
+import { type ResourceCommand, type ResourceReply, runCommandForClusters } from '@postern/contracts';
 import { JsonText, type RpcClient } from '@postern/runtime';
 
 /** As a key, and as a part of a JSON patch's path. */
@@ -14,12 +14,9 @@ export function mayNameClusters(kind: Kind, { body }: ResourceCommand): boolean 
   return SPELLINGS.some((spelling) => text.includes(spelling));
 }
 
-export async function sendBindingForClusters(
-  rpc: RpcClient,
-  command: ResourceCommand,
-): Promise<ResourceReply> {
+export async function sendForClusters(rpc: RpcClient, command: ResourceCommand): Promise<ResourceReply> {
   try {
-    return await rpc.sendRaw(writeBindingForClusters, command);
+    return await rpc.sendRaw(runCommandForClusters, command);
   } catch (error) {
     // The owner's own errors have no cause.
     if (!isStatusError(error, 'ServiceUnavailable') || !error.cause) throw error;

@@ -7,9 +7,10 @@ import type { ApiRequest } from '../../request/api-request.js';
 import type { Caller } from '../../request/call.js';
 import { requireOwnIfPersonal } from '../../storage/personal-objects.js';
 import { ProjectUsage } from '../../storage/project-usage.js';
-import { mayNameClusters, sendBindingForClusters } from './bindings-for-clusters.js';
+import { mayNameClusters, sendForClusters } from './bindings-for-clusters.js';
 import { DependentsWaiter } from './dependents-waiter.js';
 import { awaitNewProject } from './new-project.js';
+import { mayAskAboutCluster } from './reviews-for-clusters.js';
 
 /** Sends a request to the service that owns its kind. */
 @Injectable()
@@ -41,8 +42,8 @@ export class Forwarder {
     const context = { ...command.context, propagationPolicy };
     const sent = { ...command, context };
     const run = () =>
-      mayNameClusters(kind, sent)
-        ? sendBindingForClusters(this.rpc, sent)
+      mayNameClusters(kind, sent) || mayAskAboutCluster(kind, sent)
+        ? sendForClusters(this.rpc, sent)
         : this.rpc.sendRaw(runResourceCommand(owner), sent);
     if (propagationPolicy === 'Foreground' || propagationPolicy === 'Orphan')
       return this.dependents.after(context.requestId, run);

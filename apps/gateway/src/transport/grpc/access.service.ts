@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { badRequest, LocalResourceAccessReview, LocalSubjectAccessReview } from '@postern/api';
+import { badRequest, dnsLabel, LocalResourceAccessReview, LocalSubjectAccessReview } from '@postern/api';
 import { ResourceAccessReview, SelfSubjectAccessReview, SelfSubjectReview } from '@postern/api';
 import { SubjectAccessReview, TokenReview, type Kind, type UserInfo } from '@postern/api';
 import { View } from '@postern/event-store';
@@ -10,13 +10,18 @@ import { attributesOf, targetFor, type ApiRequest } from '../../request/api-requ
 import type { Call, Caller } from '../../request/call.js';
 import { ResourceHandler } from '../pipeline/resource-handler.js';
 import { decideAll } from './batch.js';
+import { checkOnCluster } from './cluster-check.js';
 import { GrpcMethod } from './grpc-method.js';
 import type { UserMessage } from './messages.js';
 
 type Action = Record<'verb' | 'project' | 'apiGroup' | 'resource' | 'subresource' | 'name' | 'path', string>;
 
-interface CheckRequest {
+interface Question {
   action: Action | null;
+  onCluster: { cluster: string; action: Action | null } | null;
+}
+
+interface CheckRequest extends Question {
   user: UserMessage | null;
 }
 
@@ -25,6 +30,7 @@ interface Check {
   subject: UserInfo | null;
   attributes: Attributes;
   project: string;
+  cluster: string | undefined;
 }
 
 interface WhoCanResult {
@@ -66,8 +72,8 @@ export class AccessService {
   }
 
   @GrpcMethod({ name: 'AccessService/WhoCan', type: whoCanRequestOf })
-  async whoCan(call: Call, { action }: Pick<CheckRequest, 'action'>) {
-    const right = attributesFrom(action);
+  async whoCan(call: Call, question: Question) {
+    const { attributes: right, cluster } = targetOf(question);
     const { verb } = right;
     const review =
       'path' in right
@@ -75,7 +81,12 @@ export class AccessService {
         : { verb, resourceAPIGroup: right.group, resource: resourcePathOf(right), resourceName: right.name };
     const namespace = namespaceOf(right) || undefined;
     const kind = namespace ? LocalResourceAccessReview : ResourceAccessReview;
-    const result = (await this.post(call, kind, review, namespace)) as WhoCanResult;
+    const result = (await this.post(
+      { ...call, caller: { ...call.caller, cluster } },
+      kind,
+      review,
+      namespace,
+    )) as WhoCanResult;
     return { users: result.users, groups: result.groups, evaluationError: result.evalutionError };
   }
 
@@ -92,7 +103,8 @@ export class AccessService {
     return { user: userMessageOf(status?.userInfo) };
   }
 
-  private decide({ user }: Caller, { subject, attributes }: Check) {
+  private decide({ user }: Caller, { subject, attributes, cluster }: Check) {
+    if (cluster) return checkOnCluster(this.view, cluster, subject ?? user, attributes);
     const decision = this.authorizer.decide(subject ?? user, attributes);
     return { allowed: decision.allowed, reason: reasonOf(decision) };
   }
@@ -122,14 +134,25 @@ export class AccessService {
   }
 }
 
-function whoCanRequestOf({ action }: Pick<CheckRequest, 'action'>): ApiRequest {
-  return { ...targetFor(LocalResourceAccessReview, 'create'), namespace: action?.project };
+function whoCanRequestOf({ action, onCluster }: Question): ApiRequest {
+  return {
+    ...targetFor(LocalResourceAccessReview, 'create'),
+    namespace: (onCluster?.action ?? action)?.project,
+  };
 }
 
-function checkFrom({ user, action }: CheckRequest): Check {
-  const subject = user && userInfoOf(user);
-  const attributes = attributesFrom(action);
-  return { subject, attributes, project: namespaceOf(attributes) };
+function checkFrom(request: CheckRequest): Check {
+  const subject = request.user && userInfoOf(request.user);
+  const { attributes, cluster } = targetOf(request);
+  return { subject, attributes, project: namespaceOf(attributes), cluster };
+}
+
+function targetOf({ action, onCluster }: Question): Pick<Check, 'attributes' | 'cluster'> {
+  if (!onCluster) return { attributes: attributesFrom(action), cluster: undefined };
+  if (action) throw badRequest('with on_cluster, put the action inside it');
+  const problem = dnsLabel(onCluster.cluster);
+  if (problem) throw badRequest(`on_cluster.cluster: ${problem}`);
+  return { attributes: attributesFrom(onCluster.action), cluster: onCluster.cluster };
 }
 
 function attributesFrom(action: Action | null): Attributes {

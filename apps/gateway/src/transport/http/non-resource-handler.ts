@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { Authorizer } from '../../authorization/authorizer.js';
+import type { Caller } from '../../request/call.js';
 import { Pipeline } from '../pipeline/pipeline.js';
 import type { Cost } from '../pipeline/request-queues.js';
 import { incomingOf } from './http-request.js';
@@ -14,13 +15,13 @@ export class NonResourceHandler {
   ) {}
 
   /** Passes the read barrier, and calls `respond` if the caller may use this method on this path. */
-  handle<T>(request: FastifyRequest, respond: () => Promise<T> | T, cost?: Cost): Promise<T> {
+  handle<T>(request: FastifyRequest, respond: (caller: Caller) => Promise<T> | T, cost?: Cost): Promise<T> {
     const { method, routeOptions } = request;
     return this.pipeline.run(incomingOf(request), {
       cost,
       handle: ({ caller }) => {
         this.authorizer.require(caller.user, { verb: method.toLowerCase(), path: routeOptions.url ?? '' });
-        return respond();
+        return respond(caller);
       },
     });
   }

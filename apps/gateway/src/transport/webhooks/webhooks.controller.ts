@@ -1,13 +1,14 @@
 import { Controller, HttpCode, Post, Req } from '@nestjs/common';
-import { KUBERNETES_WEBHOOKS, SubjectAccessReview, TokenReview } from '@postern/api';
-import type { ApiObject, Kind } from '@postern/api';
+import { KUBERNETES_WEBHOOKS, SubjectAccessReview, TokenReview, webhookClusterOf } from '@postern/api';
+import type { ApiObject, Kind, UserInfo } from '@postern/api';
 import { View } from '@postern/event-store';
 import type { FastifyRequest } from 'fastify';
 import { TokenAuthenticator } from '../../authentication/token-authenticator.js';
 import { describeUser } from '../../authentication/token-reviews.js';
 import { actionOf, subjectOf } from '../../authorization/access-reviews.js';
-import { Authorizer } from '../../authorization/authorizer.js';
 import { parsedBody } from '../../request/body-limits.js';
+import type { Caller } from '../../request/call.js';
+import { PolicyEvaluator } from '../../storage/policy-evaluator.js';
 import { BodyParser } from '../http/body-parser.js';
 import { incomingOf } from '../http/http-request.js';
 import { NonResourceHandler } from '../http/non-resource-handler.js';
@@ -22,7 +23,7 @@ export class WebhooksController {
     private readonly bodies: BodyParser,
     private readonly handler: NonResourceHandler,
     private readonly tokens: TokenAuthenticator,
-    private readonly authorizer: Authorizer,
+    private readonly evaluator: PolicyEvaluator,
     private readonly view: View,
   ) {}
 
@@ -35,21 +36,22 @@ export class WebhooksController {
   @Post(KUBERNETES_WEBHOOKS.authorize)
   @HttpCode(200)
   authorize(@Req() request: FastifyRequest) {
-    return this.review(SubjectAccessReview, request, ({ spec }) => {
+    return this.review(SubjectAccessReview, request, ({ spec }, caller) => {
       const user = subjectOf(spec);
-      return statusForCluster(this.view, user, this.authorizer.decide(user, actionOf(spec)));
+      const decision = this.evaluator.decide(user, actionOf(spec), webhookClusterOf(caller.name));
+      return statusForCluster(this.view, user, decision);
     });
   }
 
   private async review<T extends ApiObject>(
     kind: Kind<T>,
     request: FastifyRequest,
-    statusOf: (review: T) => Promise<object> | object,
+    statusOf: (review: T, caller: UserInfo) => Promise<object> | object,
   ) {
     const body = await this.bodies.read(incomingOf(request));
-    const respond = async () => {
+    const respond = async ({ user }: Caller) => {
       const { apiVersion, review } = readReview(kind, parsedBody(body.decoded()));
-      return { apiVersion, kind: kind.kind, status: await statusOf(review) };
+      return { apiVersion, kind: kind.kind, status: await statusOf(review, user) };
     };
     return this.handler.handle(request, respond, costOfReview(body.length)).finally(body.release);
   }

@@ -12,7 +12,7 @@ import {
   text,
 } from '../../schema/fields.js';
 import { actionOfSubject, checkExtra, checkAction } from '../authorization/reviews.js';
-import { POLICY_REVIEW, accessPath, at } from './shared-fields.js';
+import { POLICY_REVIEW, accessPath, at, checkCluster, cluster, notes } from './shared-fields.js';
 
 const membership = z.object({
   name: text('The group.'),
@@ -32,6 +32,8 @@ const nearMiss = z.object({
       'LetterCase',
       'MissingRole',
       'OtherProject',
+      'OtherCluster',
+      'NotOnCluster',
       'Verb',
       'Subresource',
       'Name',
@@ -56,6 +58,7 @@ export const AccessExplanation = defineKind({
         ),
         groups: optionalReviewTexts("Groups beside the user's stored and virtual ones."),
         at,
+        cluster,
       })
       .describe('The request.')
       .prefault({}),
@@ -67,11 +70,16 @@ export const AccessExplanation = defineKind({
       grants: list(accessPath, 'Every path that grants the permission. Empty in a denial.'),
       nearMisses: list(nearMiss, 'In a denial, what comes close.'),
       smallestRole: optionalText('In a denial, the smallest default cluster role that would do.'),
+      notes,
       truncated: flag(
         'Set if groups, grants or near misses were too many to find or list. The decision is still correct.',
       ),
     }),
   },
-  validate: ({ metadata, spec }) => [...checkAction(metadata, spec), ...checkExtra(spec)],
+  validate: ({ metadata, spec }) => [
+    ...checkAction(metadata, spec),
+    ...checkExtra(spec),
+    ...checkCluster(spec),
+  ],
 });
 export type AccessExplanation = ObjectOf<typeof AccessExplanation>;

@@ -1,7 +1,9 @@
 /** The fields that the access reviews of `postern.io/v1` share. */
 import { z } from 'zod';
 import { POSTERN_API, REVIEW } from '../../schema/define-kind.js';
-import { flag, oneOf, optionalText, struct, text, time } from '../../schema/fields.js';
+import { flag, oneOf, optionalText, optionalTexts, struct, text, texts, time } from '../../schema/fields.js';
+import { invalidValue } from '../../validation/field-errors.js';
+import { dnsLabel } from '../../validation/name-rules.js';
 import { policyRule } from '../rbac/roles.js';
 
 export const POLICY_REVIEW = { ...REVIEW, ...POSTERN_API, owner: 'policy' } as const;
@@ -9,6 +11,15 @@ export const POLICY_REVIEW = { ...REVIEW, ...POSTERN_API, owner: 'policy' } as c
 export const at = time(
   'Answers as of this time. A future one applies the expiries until then to the present policy.',
 );
+
+export const cluster = optionalText("Answers for this Kubernetes cluster, and not for Postern's own API.");
+
+export function checkCluster({ cluster: name }: { cluster?: string | undefined }) {
+  const problem = name === undefined ? undefined : dnsLabel(name);
+  return problem ? [invalidValue('spec.cluster', name, problem)] : [];
+}
+
+export const notes = texts('What this answer cannot take into account, for people.');
 
 export const subjectReference = struct('Who a binding names.', {
   kind: oneOf(['User', 'Group', 'ServiceAccount'], 'What the name stands for.'),
@@ -29,6 +40,7 @@ const link = {
     subjectAddedBy: optionalText('Who added the subject, if that happened later.'),
     subjectAddedAt: time('When the subject was added, if that happened later.'),
     expiresAt: time('When it expires.'),
+    clusters: optionalTexts('If it names clusters, it grants its role only on those.'),
     truncated: flag('Set if its history is too long to tell who created it or added the subject.'),
   }),
   role: struct('The role that it grants.', {

@@ -16,7 +16,14 @@ import {
 } from '../../schema/fields.js';
 import { errorIf, required } from '../../validation/field-errors.js';
 import { policyRule } from '../rbac/roles.js';
-import { POLICY_REVIEW, objectIdentity, subjectReference } from './shared-fields.js';
+import {
+  POLICY_REVIEW,
+  checkCluster,
+  cluster,
+  notes,
+  objectIdentity,
+  subjectReference,
+} from './shared-fields.js';
 
 const manifestOutcome = objectIdentity.extend({
   outcome: oneOf(
@@ -36,6 +43,10 @@ export type TimedRule = z.output<typeof timedRule>;
 const accessChange = z.object({
   subject: subjectReference,
   namespace: optionalText('The project. Absent where the change is cluster-wide.'),
+  cluster: optionalText(
+    'Set if the change is on this cluster. It then replaces, for that cluster, a change without this field.',
+  ),
+  managedNamespaces: flag('Set if the change is in each namespace that Postern manages in the cluster.'),
   gained: list(timedRule, 'What the subject could do only afterwards.'),
   lost: list(timedRule, 'What the subject could no longer do.'),
 });
@@ -56,15 +67,18 @@ export const WhatIfReview = defineKind({
       }).optional(),
       delete: list(z.unknown(), 'Objects to delete afterwards. Only their kinds and names are used.'),
       namespace: optionalText('The project of the objects that name none.'),
+      cluster,
     }).prefault({}),
     status: reviewStatus({
       objects: list(manifestOutcome, 'One for each manifest, in order.'),
       changes: list(accessChange, 'By subject and project.'),
+      notes,
       truncated: flag('Set if there are more changes than are listed.'),
     }),
   },
   validate: ({ spec }) => [
     ...checkManager('spec.serverSide.fieldManager', spec.serverSide?.fieldManager ?? ''),
+    ...checkCluster(spec),
     ...errorIf(
       spec.apply.length + spec.delete.length === 0 && !spec.replace?.length,
       required('spec.apply', 'give something to apply or delete'),

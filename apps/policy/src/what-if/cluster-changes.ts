@@ -1,0 +1,63 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { AccessChange, TimedRule } from '@postern/api';
+import { type ClusterPolicy, ConnectedPolicy } from '@postern/clusters';
+import { type Budget, CLUSTER, type Grant, type User } from '@postern/rbac';
+import type { BeforeAndAfter } from './cluster-comparisons.js';
+import type { RightsDifference } from './rights-difference.js';
+
+export type Difference = Omit<AccessChange, 'subject' | 'namespace'>;
+
+export interface Comparison {
+  users: readonly [before: User, after: User];
+  namespace: string;
+  now: number;
+  difference: RightsDifference;
+  budget: Budget;
+}
+
+export const isChange = ({ gained, lost }: Difference) => gained.length + lost.length > 0;
+
+const withoutPaths = (rules: readonly TimedRule[]) => rules.filter(({ nonResourceURLs }) => !nonResourceURLs);
+
+/** What changes for one subject on one cluster. A cluster binding may change only the managed namespaces. */
+export function changesOn([before, after]: BeforeAndAfter, comparison: Comparison): Difference[] {
+  const { users, namespace, now, difference, budget } = comparison;
+  const compare = (grantsOf: (cluster: ClusterPolicy, user: User) => Grant[]) => ({
+    cluster: before.name,
+    ...difference.between(
+      { policy: before, grants: grantsOf(before, users[0]) },
+      { policy: after, grants: grantsOf(after, users[1]) },
+      namespace,
+      budget,
+    ),
+  });
+  const change = compare((cluster, user) => cluster.grantsOf(user, namespace, now, budget));
+  if (namespace !== CLUSTER || !(before instanceof ConnectedPolicy)) return [change].filter(isChange);
+
+  const { gained, lost } = compare((cluster, user) =>
+    (cluster as ConnectedPolicy).grantsInEveryProject(user, now, budget),
+  );
+  const managed = {
+    ...change,
+    managedNamespaces: true,
+    gained: withoutPaths(gained),
+    lost: withoutPaths(lost),
+  };
+  const isSame = isDeepStrictEqual(
+    [managed.gained, managed.lost],
+    [change.gained, change.lost].map(withoutPaths),
+  );
+  return (isSame ? [change] : [change, managed]).filter(isChange);
+}
+
+/** The changes on one cluster, if the general change does not say the same. A loss that spares the cluster shows too. */
+export function exceptionsOn(
+  cluster: BeforeAndAfter,
+  general: Difference,
+  comparison: Comparison,
+): Difference[] {
+  const changes = changesOn(cluster, comparison);
+  const unchanged = { cluster: cluster[0].name, gained: [], lost: [] };
+  if (changes.length === 0) return general.lost.length > 0 ? [unchanged] : [];
+  return isDeepStrictEqual(changes, [{ ...unchanged, ...general }]) ? [] : changes;
+}
