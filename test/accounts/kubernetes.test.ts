@@ -1,7 +1,8 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Client, eventually, needs, useStack } from '@postern/testing';
+import { Client, eventually, KUBERNETES_PROGRAMS, needs, useStack } from '@postern/testing';
 import { parse } from 'yaml';
+import { kubeApiServer } from './kube-apiserver.suite.js';
 import { binding, newProject, projectOf, RBAC } from './project.js';
 
 const MARK = 'postern.io/kubernetes';
@@ -263,3 +264,5 @@ describe('postern webhook-config', () => {
     expect(await writeConfig(flag, value)).toMatchObject({ code: 1, stderr: expect.stringContaining(flag) });
   });
 });
+
+needs(...KUBERNETES_PROGRAMS).describe('a real kube-apiserver', () => kubeApiServer(stack));

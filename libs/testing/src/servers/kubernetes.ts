@@ -53,7 +53,7 @@ export async function startKubernetesApi(flags: readonly string[] = []): Promise
     return child;
   };
   const etcd = start('etcd', etcdFlags(site));
-  const apiServer = start('kube-apiserver', [...apiFlags(site), ...flags]);
+  const apiServer = start('kube-apiserver', [...apiFlags(site), ...withAuthorizers(flags)]);
   const servers = [etcd, apiServer];
   async function close() {
     await Promise.all(servers.map(kill));
@@ -142,13 +142,18 @@ const apiFlags = (site: Site) => [
   '--tls-cert-file=tls.crt',
   '--tls-private-key-file=tls.key',
   '--token-auth-file=tokens.csv',
-  '--authorization-mode=RBAC',
   '--service-account-issuer=https://kubernetes.default.svc',
   '--service-account-key-file=accounts.key',
   '--service-account-signing-key-file=accounts.key',
   // With etcd 3.4, watches from the cache fail now and then.
   '--watch-cache=false',
 ];
+
+/** kube-apiserver refuses to have both flags. */
+const withAuthorizers = (flags: readonly string[]) =>
+  flags.some((flag) => flag.startsWith('--authorization-config='))
+    ? flags
+    : ['--authorization-mode=RBAC', ...flags];
 
 const managerFlags = (kubeconfig: string, controllers: readonly string[]) => [
   `--kubeconfig=${kubeconfig}`,
