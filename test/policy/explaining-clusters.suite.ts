@@ -27,74 +27,74 @@ export function explainingClusters(stack: Stack) {
     );
   }
 
-  const onNorth = on('north', binding('mill/tia', 'edit', user('tia')));
-  let una;
+  const onNorth = on('north', binding('quarry/tiana', 'edit', user('tiana')));
+  let ursa;
 
   beforeAll(async () => {
     const directory = join(stack.site.directory, 'webhooks');
     await stack.admin.postern(['webhook-config', '--name', 'north', '--output-dir', directory]);
     const south = account('kubernetes-south', 'openshift-authentication');
-    una = await stack.user('una');
-    for (const name of ['mill', 'barn']) await newProject(una, name);
-    await label('mill', 'true');
+    ursa = await stack.user('ursa');
+    for (const name of ['quarry', 'silo']) await newProject(ursa, name);
+    await label('quarry', 'true');
     await create(stack.admin, binding('south', 'postern:kubernetes-webhook', south), onNorth);
   });
 
   it('allows on the named cluster, and elsewhere shows the grant as a near miss', async () => {
-    const words = 'delete pods in mill';
-    expect(await why('tia', words, { cluster: 'north' })).toMatchObject({
+    const words = 'delete pods in quarry';
+    expect(await why('tiana', words, { cluster: 'north' })).toMatchObject({
       allowed: true,
-      grants: [{ binding: { name: 'tia', clusters: ['north'] }, role: { name: 'edit' } }],
+      grants: [{ binding: { name: 'tiana', clusters: ['north'] }, role: { name: 'edit' } }],
     });
     for (const cluster of ['south', undefined]) {
-      const status = await why('tia', words, { cluster });
-      expect([status.allowed, missesOf(status)]).toEqual([false, ['OtherCluster tia']]);
+      const status = await why('tiana', words, { cluster });
+      expect([status.allowed, missesOf(status)]).toEqual([false, ['OtherCluster tiana']]);
       expect(status.nearMisses[0].message).toMatch(/allows this only on "north"$/);
     }
   });
 
   it('says that a project does not apply in the cluster, as of the time in question', async () => {
-    const words = 'delete pods in barn';
-    await label('barn', 'true');
-    const { changes } = await answer(stack.admin, 'changehistories', { project: 'barn', limit: 1 });
-    await label('barn', null);
-    const status = await why('una', words, { cluster: 'north' });
+    const words = 'delete pods in silo';
+    await label('silo', 'true');
+    const { changes } = await answer(stack.admin, 'changehistories', { project: 'silo', limit: 1 });
+    await label('silo', null);
+    const status = await why('ursa', words, { cluster: 'north' });
     expect([status.allowed, missesOf(status)[0]]).toEqual([false, 'NotOnCluster admin']);
     expect(status.notes).toEqual([expect.stringContaining("cluster's own bindings")]);
-    expect((await why('una', words, { cluster: 'north', at: changes[0].time })).allowed).toBe(true);
+    expect((await why('ursa', words, { cluster: 'north', at: changes[0].time })).allowed).toBe(true);
   });
 
   it("lists on a cluster only who has the right there, and without one also the clusters' grants", async () => {
-    await create(una, binding('mill/robot', 'edit', account('default', 'barn')));
-    const robot = 'system:serviceaccount:barn:default';
+    await create(ursa, binding('quarry/robot', 'edit', account('default', 'silo')));
+    const robot = 'system:serviceaccount:silo:default';
     const listed = async (cluster?) => {
-      const { users, onClusters: others = [] } = await whoCan('delete pods in mill', { cluster });
+      const { users, onClusters: others = [] } = await whoCan('delete pods in quarry', { cluster });
       return [
-        ['tia', 'una', robot].filter((name) => users.includes(name)),
+        ['tiana', 'ursa', robot].filter((name) => users.includes(name)),
         others.map(({ subject }) => subject.name),
       ];
     };
-    expect(await listed('north')).toEqual([['tia', 'una'], []]);
-    expect(await listed('south')).toEqual([['una'], []]);
-    expect(await listed()).toEqual([['una', robot], ['tia']]);
+    expect(await listed('north')).toEqual([['tiana', 'ursa'], []]);
+    expect(await listed('south')).toEqual([['ursa'], []]);
+    expect(await listed()).toEqual([['ursa', robot], ['tiana']]);
   });
 
   it("tells OpenShift's who-can that further grants exist", async () => {
-    const path = '/apis/authorization.openshift.io/v1/namespaces/mill/localresourceaccessreviews';
-    const { users, evalutionError } = await una.create(path, { verb: 'delete', resource: 'pods' });
-    expect(users).not.toContain('tia');
+    const path = '/apis/authorization.openshift.io/v1/namespaces/quarry/localresourceaccessreviews';
+    const { users, evalutionError } = await ursa.create(path, { verb: 'delete', resource: 'pods' });
+    expect(users).not.toContain('tiana');
     expect(evalutionError).toBe('Further grants allow this only on some clusters: "north".');
   });
 
   it('finds a dedicated administrator of one cluster', async () => {
-    const held = on('south', binding('vic', 'dedicated-admins-cluster', user('vic')));
+    const held = on('south', binding('victor', 'dedicated-admins-cluster', user('victor')));
     await create(stack.admin, held);
-    const words = 'delete pods in mill';
-    expect((await why('vic', words, { cluster: 'south' })).allowed).toBe(true);
-    expect(missesOf(await why('vic', words))).toContain('OtherCluster dedicated-admins-project');
+    const words = 'delete pods in quarry';
+    expect((await why('victor', words, { cluster: 'south' })).allowed).toBe(true);
+    expect(missesOf(await why('victor', words))).toContain('OtherCluster dedicated-admins-project');
     expect((await whoCan(words)).onClusters).toContainEqual(
       expect.objectContaining({
-        through: expect.objectContaining({ subject: { kind: 'User', name: 'vic' } }),
+        through: expect.objectContaining({ subject: { kind: 'User', name: 'victor' } }),
       }),
     );
     await stack.admin.delete(pathOf(held));
@@ -103,41 +103,48 @@ export function explainingClusters(stack: Stack) {
   it.each([
     [
       'a grant for one cluster',
-      { apply: [on('north', binding('mill/wes', 'edit', user('wes')))] },
-      ['wes mill postern', 'wes mill north +'],
+      { apply: [on('north', binding('quarry/wesley', 'edit', user('wesley')))] },
+      ['wesley quarry postern', 'wesley quarry north +'],
     ],
     [
       'one for a cluster that is yet to come',
-      { apply: [on('new', binding('wes', 'edit', user('wes')))] },
-      ['wes * new +'],
+      { apply: [on('new', binding('wesley', 'edit', user('wesley')))] },
+      ['wesley * new +'],
     ],
-    ['its removal', { delete: [onNorth] }, ['tia mill postern', 'tia mill north -']],
-    ['moving it', { apply: [on('south', onNorth)] }, ['tia mill north -', 'tia mill south +']],
-    ['making it general', { replace: [binding('mill/tia', 'edit', user('tia'))] }, ['tia mill postern +']],
+    ['its removal', { delete: [onNorth] }, ['tiana quarry postern', 'tiana quarry north -']],
+    ['moving it', { apply: [on('south', onNorth)] }, ['tiana quarry north -', 'tiana quarry south +']],
+    [
+      'making it general',
+      { replace: [binding('quarry/tiana', 'edit', user('tiana'))] },
+      ['tiana quarry postern +'],
+    ],
     [
       'the same, on that cluster',
-      { replace: [binding('mill/tia', 'edit', user('tia'))], cluster: 'north' },
+      { replace: [binding('quarry/tiana', 'edit', user('tiana'))], cluster: 'north' },
       [],
     ],
     [
       'joining a group',
       {
-        apply: [storedGroup('crew', ['wes']), on('north', binding('mill/crew', 'edit', group('crew')))],
+        apply: [
+          storedGroup('diggers', ['wesley']),
+          on('north', binding('quarry/crew', 'edit', group('diggers'))),
+        ],
         cluster: 'north',
       },
-      ['crew mill north +', 'wes mill north +'],
+      ['diggers quarry north +', 'wesley quarry north +'],
     ],
     [
       'a grant in a project that the cluster lacks',
-      { apply: [binding('barn/wes', 'edit', user('wes'))], cluster: 'north' },
+      { apply: [binding('silo/wesley', 'edit', user('wesley'))], cluster: 'north' },
       [],
     ],
   ])('predicts %s', async (_, spec, expected) => expect(await whatIf(spec)).toEqual(expected));
 
   it('predicts that a loss spares the cluster for which a grant remains', async () => {
-    const general = binding('mill/tia-everywhere', 'edit', user('tia'));
+    const general = binding('quarry/tiana-everywhere', 'edit', user('tiana'));
     await create(stack.admin, general);
-    expect(await whatIf({ delete: [general] })).toEqual(['tia mill postern -', 'tia mill north']);
+    expect(await whatIf({ delete: [general] })).toEqual(['tiana quarry postern -', 'tiana quarry north']);
     await stack.admin.delete(pathOf(general));
   });
 
@@ -145,40 +152,40 @@ export function explainingClusters(stack: Stack) {
     const labelled = {
       apiVersion: 'v1',
       kind: 'Namespace',
-      metadata: { name: 'barn', labels: { [LABEL]: 'true' } },
+      metadata: { name: 'silo', labels: { [LABEL]: 'true' } },
     };
     const changes = await whatIf({ apply: [labelled] });
-    expect(changes.filter((change) => change.startsWith('una'))).toEqual([
-      'una barn north +',
-      'una barn south +',
+    expect(changes.filter((change) => change.startsWith('ursa'))).toEqual([
+      'ursa silo north +',
+      'ursa silo south +',
     ]);
   });
 
   it('refuses a cluster that does not exist, and does not answer another question', async () => {
-    const resourceAttributes = action('get pods in mill');
+    const resourceAttributes = action('get pods in quarry');
     for (const [plural, spec] of [
       ['accessexplanations', { resourceAttributes }],
       ['whocanreviews', { resourceAttributes }],
       ['whatifreviews', { delete: [onNorth] }],
     ]) {
-      expect(outcomeOf(await ask(una, plural, { ...spec, cluster: 'nrth' }))).toMatch(
+      expect(outcomeOf(await ask(ursa, plural, { ...spec, cluster: 'nrth' }))).toMatch(
         /^404 .*"nrth" not found/,
       );
-      expect(outcomeOf(await ask(una, plural, { ...spec, cluster: 'north,south' }))).toMatch(
+      expect(outcomeOf(await ask(ursa, plural, { ...spec, cluster: 'north,south' }))).toMatch(
         /^422 .*spec.cluster/,
       );
     }
   });
 
   it('is shown by the commands', async () => {
-    const run = (...args) => una.postern([...args, '-n', 'mill']);
-    const explained = await run('why', 'delete', 'pods', '--user', 'tia', '--on', 'north');
+    const run = (...args) => ursa.postern([...args, '-n', 'quarry']);
+    const explained = await run('why', 'delete', 'pods', '--user', 'tiana', '--on', 'north');
     expect(explained.stdout).toMatch(
-      /^yes: tia may delete pods in project "mill" on cluster "north"\n[^]*only on north/,
+      /^yes: tiana may delete pods in project "quarry" on cluster "north"\n[^]*only on north/,
     );
     const listed = await run('who-can', 'delete', 'pods');
     expect(listed.stdout).toMatch(
-      /ROLE ONLY ON\n[^]*\nUser +tia +edit +RoleBinding\/tia +system:admin +north\n/,
+      /ROLE ONLY ON\n[^]*\nUser +tiana +edit +RoleBinding\/tiana +system:admin +north\n/,
     );
     expect(await run('can-i', 'get', 'pods', '--on', 'north')).toMatchObject({
       code: 2,

@@ -10,9 +10,6 @@ export interface ClusterOptions {
 
 type Answered<T extends { status?: object }> = Omit<T, 'status'> & { status: NonNullable<T['status']> };
 
-/** A server of version 0.1 sends none. */
-export const notesOf = ({ notes = [] }: { notes?: readonly string[] }) => notes;
-
 function check({ connection }: ApiClient, { on, quiet }: ClusterOptions & { quiet?: boolean }): void {
   const problem = on === undefined ? undefined : dnsLabel(on);
   if (problem) throw new CommandError(`--on takes the name of one cluster: ${problem}`);

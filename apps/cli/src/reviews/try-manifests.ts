@@ -50,7 +50,7 @@ export async function tryManifests(
   };
   const { status }: { status: Status } =
     spec.apply.length + spec.delete.length === 0
-      ? { status: { objects: [], changes: [], notes: [] } }
+      ? { status: { objects: [], changes: [] } }
       : await reviewOn(api, WhatIfReview, spec, { on }).catch((error: unknown) => namingFiles(error, sent));
 
   const answers = status.objects.values();

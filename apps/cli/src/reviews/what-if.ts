@@ -6,7 +6,7 @@ import { CommandError } from '../command-error.js';
 import { readManifests } from '../manifests/read.js';
 import { note, printJson } from '../terminal/print.js';
 import { formatTree, type Tree } from '../terminal/tree.js';
-import { type ClusterOptions, notesOf } from './cluster.js';
+import type { ClusterOptions } from './cluster.js';
 import { describeCluster, describeRule, describeSubject, qualified, shortTime } from './format.js';
 import { tryManifests } from './try-manifests.js';
 
@@ -54,7 +54,7 @@ export async function whatIf(options: WhatIfOptions): Promise<boolean> {
         ? trees
         : [`Nobody would gain or lose a right${describeCluster(options.on)}.`];
     console.log([formatTable(['KIND', 'NAME', 'WOULD BE', 'WHY'], rows), ...rights].join('\n\n'));
-    notesOf(status).forEach(note);
+    status.notes?.forEach(note);
   }
   if (truncated) note('This answer is incomplete: there may be more changes than are listed.');
   return objects.every(({ outcome }) => outcome !== 'refused');

@@ -5,7 +5,7 @@ import type { ClientOptions } from '../client/options.js';
 import { printTable } from '../terminal/table.js';
 import { note, printJson } from '../terminal/print.js';
 import { actionOf, type ActionOptions, type ActionArguments } from './action.js';
-import { type ClusterOptions, notesOf, reviewOn } from './cluster.js';
+import { type ClusterOptions, reviewOn } from './cluster.js';
 import { qualified, shortTime } from './format.js';
 
 export interface WhoCanOptions extends ClientOptions, ActionOptions, ClusterOptions {
@@ -27,7 +27,7 @@ export async function whoCan(args: ActionArguments, options: WhoCanOptions): Pro
   if (options.output === 'json') printJson(review);
   else {
     printGrants([...grants, ...onClusters]);
-    notesOf(review.status).forEach(note);
+    review.status.notes?.forEach(note);
   }
   if (incomplete) note('This answer is incomplete: too many users and groups are bound to list them all.');
   else if (truncated)

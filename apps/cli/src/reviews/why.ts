@@ -6,7 +6,7 @@ import { parseAccount } from '../grants/role-request.js';
 import { printJson } from '../terminal/print.js';
 import { formatTree, type Tree } from '../terminal/tree.js';
 import { type Action, actionOf, type ActionOptions, type ActionArguments, describeAction } from './action.js';
-import { type ClusterOptions, notesOf, reviewOn } from './cluster.js';
+import { type ClusterOptions, reviewOn } from './cluster.js';
 import { describeBinding, describeCluster, describeRule, describeSubject, describeTime } from './format.js';
 
 export interface WhyOptions extends ClientOptions, ActionOptions, ClusterOptions {
@@ -43,8 +43,7 @@ export async function why(args: ActionArguments, { as, asGroup, ...options }: Wh
 }
 
 export function explanationTree(spec: Spec, status: Status, now: number): Tree {
-  const { allowed, reason, user, grants, nearMisses, smallestRole } = status;
-  const notes = notesOf(status);
+  const { allowed, reason, user, grants, nearMisses, smallestRole, notes = [] } = status;
   const who = user ?? `a member of ${spec.groups?.join(', ') ?? ''}`;
   const when = spec.at ? `, as of ${spec.at}` : '';
   const label = `${allowed ? 'yes' : 'no'}: ${who} ${allowed ? 'may' : 'may not'} ${describeAction(spec)}${describeCluster(spec.cluster)}${when}`;

@@ -31,6 +31,8 @@ type Spec = AccessExplanation['spec'];
 
 const MAX_NEAR_MISSES = 10;
 
+const unlessEmpty = <T>(items: T[]) => (items.length > 0 ? items : undefined);
+
 function attributesOf({ resourceAttributes, nonResourceAttributes }: Spec): Attributes {
   if (nonResourceAttributes) return { verb: '', path: '', ...nonResourceAttributes };
   return { verb: '', resource: '', ...resourceAttributes };
@@ -130,7 +132,7 @@ async function explainAccess(context: QueryContext, spec: Spec): Promise<AccessE
     grants,
     nearMisses: [],
     ...hints,
-    notes: cluster ? caveatsOfDecision(cluster, request, decision) : target.notes,
+    notes: unlessEmpty(cluster ? caveatsOfDecision(cluster, request, decision) : target.notes),
     truncated:
       hasMore ||
       grants.length < paths.length ||
@@ -164,14 +166,13 @@ async function explainWhoCan(
   await pause();
   const described = await describePaths(past, paths, { ...readableBy(caller), subject: () => true });
   const listed = limitBytes(described, MAX_LIST_BYTES);
-  const onClusters = listed.slice(found.grants.length);
   const incomplete = found.isIncomplete || undefined;
   return {
     users: found.users,
     groups: found.groups,
     grants: listed.slice(0, found.grants.length),
-    onClusters: onClusters.length > 0 ? onClusters : undefined,
-    notes: [...found.notes, ...(restricted?.notes ?? [])],
+    onClusters: unlessEmpty(listed.slice(found.grants.length)),
+    notes: unlessEmpty([...found.notes, ...(restricted?.notes ?? [])]),
     truncated: listed.length < all.length || restricted?.isIncomplete || incomplete,
     incomplete,
   };

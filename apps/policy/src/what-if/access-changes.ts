@@ -52,7 +52,7 @@ export async function accessChanges(
   context: QueryContext,
   overlay: Overlay,
   cluster: string | undefined,
-): Promise<{ changes: AccessChange[]; hasMore: boolean; notes: string[] }> {
+): Promise<{ changes: AccessChange[]; hasMore: boolean; notes: string[] | undefined }> {
   const { caller, view, policy, now, pause } = context;
   const difference = new RightsDifference(now);
   const beforeAndAfter = usersOf(view, overlay);
@@ -89,7 +89,7 @@ export async function accessChanges(
   const compared = new Set<string>();
   const changes: AccessChange[] = [];
   let [bytes, hasMore] = [0, false];
-  const notes = cluster === undefined ? [] : caveatsOfLists(clusters.of(cluster)[0]);
+  const notes = cluster === undefined ? undefined : caveatsOfLists(clusters.of(cluster)[0]);
   const mayListMembers = (group: string) => caller.mayRead(Group, group);
   const isReselected = (project: string) => clusters.reselecting(project).length > 0;
   for (const affected of affectedBy(view, policy, overlay, mayListMembers, isReselected)) {

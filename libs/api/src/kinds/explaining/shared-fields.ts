@@ -1,7 +1,7 @@
 /** The fields that the access reviews of `postern.io/v1` share. */
 import { z } from 'zod';
 import { POSTERN_API, REVIEW } from '../../schema/define-kind.js';
-import { flag, oneOf, optionalText, optionalTexts, struct, text, texts, time } from '../../schema/fields.js';
+import { flag, oneOf, optionalText, optionalTexts, struct, text, time } from '../../schema/fields.js';
 import { invalidValue } from '../../validation/field-errors.js';
 import { dnsLabel } from '../../validation/name-rules.js';
 import { policyRule } from '../rbac/roles.js';
@@ -19,7 +19,7 @@ export function checkCluster({ cluster: name }: { cluster?: string | undefined }
   return problem ? [invalidValue('spec.cluster', name, problem)] : [];
 }
 
-export const notes = texts('What this answer cannot take into account, for people.');
+export const notes = optionalTexts('What this answer cannot take into account, for people.');
 
 export const subjectReference = struct('Who a binding names.', {
   kind: oneOf(['User', 'Group', 'ServiceAccount'], 'What the name stands for.'),
