@@ -18,5 +18,7 @@ it('takes each rule from the side that serves its resources', () => {
 });
 
 it("narrows Postern's rule for every group to its own groups", () => {
-  expect(mergeResourceRules([], [rule(['*'], ['*'])])).toEqual(POSTERN_GROUPS.map((group) => rule([group], ['*'])));
+  expect(mergeResourceRules([], [rule(['*'], ['*'])])).toEqual(
+    POSTERN_GROUPS.map((group) => rule([group], ['*'])),
+  );
 });

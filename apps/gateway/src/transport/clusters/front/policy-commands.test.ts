@@ -3,7 +3,10 @@ import { policyStepOf, refusalToChange, standInOf } from './policy-commands.js';
 
 const RBAC = '/apis/rbac.authorization.k8s.io/v1';
 const SHOP = `${RBAC}/namespaces/shop/rolebindings`;
-const OC = { 'user-agent': 'oc/4.20.0 (linux/amd64)', accept: 'application/vnd.kubernetes.protobuf,application/json' };
+const OC = {
+  'user-agent': 'oc/4.20.0 (linux/amd64)',
+  accept: 'application/vnd.kubernetes.protobuf,application/json',
+};
 
 it.each([
   ['list', 'GET', SHOP, {}],
@@ -37,7 +40,9 @@ const accounts = [
 
 it("has a stand-in that names a binding's people, and not its accounts", () => {
   const ops = { kind: 'Group', name: 'ops' };
-  expect(standInOf(binding({ 'postern.io/clusters': 'east,west' }, [ben, ops, ...accounts]), 'east', 0)).toEqual({
+  expect(
+    standInOf(binding({ 'postern.io/clusters': 'east,west' }, [ben, ops, ...accounts]), 'east', 0),
+  ).toEqual({
     metadata: { name: 'stored-in-postern:team', namespace: 'shop' },
     roleRef: { kind: 'ClusterRole', name: 'edit' },
     subjects: [ben, ops],
@@ -54,7 +59,10 @@ it.each([
 
 it.each([
   ['postern revoke edit <user> -n shop,', binding()],
-  ['postern revoke edit <user> -n shop --on east,west,', binding({ 'postern.io/clusters': 'east,west' })],
+  [
+    'postern revoke edit <user> -n shop --on east --on west,',
+    binding({ 'postern.io/clusters': 'east,west' }),
+  ],
   ['postern revoke edit <user> --cluster,', { ...binding(), metadata: { name: 'team' } }],
   ['postern revoke <role> <user> -n shop --local-role,', binding({}, [ben], { kind: 'Role', name: 'a; b' })],
 ])('says to use %s', (command, stored) => {

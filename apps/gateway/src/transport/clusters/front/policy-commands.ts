@@ -50,11 +50,10 @@ const placeOf = (namespace: string | undefined) => (namespace ? `-n ${namespace}
 
 export function refusalToChange(binding: Binding): StatusError {
   const { metadata, roleRef } = binding;
-  const clusters = clustersOf(binding);
   const flags = [
     placeOf(metadata.namespace),
     ...(roleRef.kind === 'Role' ? ['--local-role'] : []),
-    ...(clusters ? [`--on ${clusters.join(',')}`] : []),
+    ...(clustersOf(binding) ?? []).map((cluster) => `--on ${cluster}`),
   ].join(' ');
   // The name may be another user's text, and the command is meant to be pasted.
   const role = /^\w[\w.:-]*$/.test(roleRef.name) ? roleRef.name : '<role>';

@@ -7,7 +7,7 @@ import {
   SelfSubjectAccessReview,
   SelfSubjectRulesReview,
 } from '@postern/api';
-import type { Kind } from '@postern/api';
+import { badRequest, Cluster, User, type Kind } from '@postern/api';
 import type { ResourceReply } from '@postern/contracts';
 import { View } from '@postern/event-store';
 import type { ApiRequest } from '../../../request/api-request.js';
@@ -22,6 +22,9 @@ import { ProjectNamespaces } from './project-namespaces.js';
 import { requireCluster } from './require-cluster.js';
 
 const ROUTE_WARNING = 'this Route is stored in Postern and routes no traffic; use an Ingress in the cluster';
+
+const asksWhoAmI = ({ group, resource, name }: ApiRequest) =>
+  group === User.group && resource === User.plural && name === '~';
 
 const withWarning = (reply: ResourceReply, warning: string | undefined): ResourceReply =>
   warning ? { ...reply, warnings: [warning, ...(reply.warnings ?? [])] } : reply;
@@ -47,6 +50,9 @@ export class PosternResources {
   }
 
   private async respond(call: Call, request: ClusterRequest, asked: ApiRequest): Promise<Answer> {
+    // After a 403 or a 404 here, `oc login` reports success, and takes the token for the user's name.
+    if (asksWhoAmI(asked) && !this.view.get(Cluster, request.cluster))
+      throw badRequest(`Postern has no cluster "${request.cluster}"`);
     const cluster = requireCluster(this.view, request.cluster);
     // The rules review is to list Postern's side alone, since the cluster lists its own.
     const isRulesReview =

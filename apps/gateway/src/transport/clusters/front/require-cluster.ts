@@ -1,7 +1,7 @@
 import { Cluster, notFound } from '@postern/api';
 import type { View } from '@postern/event-store';
 
-/** Pass the read barrier first. Without this, `oc login` to a misspelt cluster would succeed. */
+/** Pass the read barrier first. */
 export function requireCluster(view: View, name: string): Cluster {
   const cluster = view.get(Cluster, name);
   if (!cluster) throw notFound(Cluster, name);
