@@ -1,4 +1,5 @@
 import { KUBERNETES_PROGRAMS, needs } from '@postern/testing';
+import { contextSuite } from './context.suite.js';
 import { gatewayFaultsSuite } from './gateway-faults.suite.js';
 import { gatewayRequestsSuite } from './gateway-requests.suite.js';
 import { gatewayStreamsSuite } from './gateway-streams.suite.js';
@@ -9,6 +10,7 @@ import { useWorld } from './world.js';
 needs(...KUBERNETES_PROGRAMS).describe('connected clusters', () => {
   const world = useWorld();
 
+  contextSuite(world);
   syncSuite(world);
   registrationSuite(world);
   gatewayRequestsSuite(world);
