@@ -63,6 +63,7 @@ export function clusterGrants(stack) {
 
     const attempts = {
       create: await post(dedicated, on('west', binding('split-mine', 'view', user('split-dedicated')))),
+      reader: await post(dedicated, binding('split-reader', 'cluster-reader', user('split-dedicated'))),
       annotate: await dedicated.patch(pathOf(ordinary), naming('west')),
       append: await dedicated.patch(pathOf(whole), { subjects: [...subjects, user('split-dedicated')] }),
       unannotate: await dedicated.patch(pathOf(whole), naming(null)),
@@ -81,6 +82,7 @@ export function clusterGrants(stack) {
     const whyActAs = expect.stringMatching(/^403 .*could not create/);
     expect(Object.fromEntries(Object.entries(attempts).map(([way, got]) => [way, outcomeOf(got)]))).toEqual({
       create: whyWhole,
+      reader: expect.stringMatching(/^403 .*not currently held/),
       annotate: whyWhole,
       append: whyWhole,
       unannotate: whyRevoke,

@@ -78,7 +78,8 @@ async function removeFrom(
     await api.send('PUT', api.pathOf(kind, name), changed);
   else await api.send('DELETE', api.pathOf(kind, name), { preconditions: { uid, resourceVersion } });
   if (rest)
-    await api.create(kind, rest).catch((error: Error) => {
+    await api.create(kind, rest).catch((error: unknown) => {
+      if (!(error instanceof CommandError)) throw error;
       const lost = `${named.map(describeSubject).join(', ')} lost the role${describeClusters(keptOn)} too`;
       throw new CommandError(`${lost}, because it could not be granted again there: ${error.message}`);
     });

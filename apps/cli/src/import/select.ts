@@ -1,6 +1,7 @@
 /** Chooses what to import, and says why the rest is not. */
 import { ANNOTATIONS, type ApiObject, ClusterRole, ClusterRoleBinding, Group, Identity } from '@postern/api';
 import { Namespace, parseObject, Role, RoleBinding, ServiceAccount, type Subject, User } from '@postern/api';
+import { ACCOUNT, ACCOUNT_MANIFESTS, MANAGED_LABELS } from '@postern/clusters';
 import { expiryOf } from '@postern/rbac';
 import { describeSubject } from '../reviews/format.js';
 import { withParts } from './aggregation.js';
@@ -20,6 +21,10 @@ export interface Scope {
 const OUT_OF_SCOPE = 'the chosen projects do not need it';
 const CONTROL_PLANE = "it belongs to the source's control plane";
 const RESERVED = 'it is in a reserved project: to import it, pass --include-reserved or --project';
+/** The roles and bindings of Postern's account in a connected cluster. */
+const ACCOUNT_KEYS = ACCOUNT_MANIFESTS.filter(({ object }) => object.apiVersion !== 'v1').map(({ object }) =>
+  keyFor(object, object.metadata.name, object.metadata.namespace),
+);
 
 export class Selection {
   private readonly chosen = new ObjectSet();
@@ -54,7 +59,9 @@ export class Selection {
   private isInScope(object: ApiObject): boolean {
     const [key, project] = [keyOf(object), projectOf(object)];
     const namespace = project === undefined ? undefined : this.source.objects.find(Namespace, project);
-    if (project !== undefined && !this.includes(project)) {
+    if (this.isMadeByPostern(object))
+      this.findings.add('omitted', key, 'Postern keeps it in a connected cluster');
+    else if (project !== undefined && !this.includes(project)) {
       if (this.scope.projects) this.findings.add('omitted', key, OUT_OF_SCOPE);
       else if (this.isMadeBySource(object)) this.findings.add('omitted', key, CONTROL_PLANE);
       else this.findings.add('skipped', key, RESERVED);
@@ -64,6 +71,13 @@ export class Selection {
       this.findings.add('omitted', key, `its ${ANNOTATIONS.expiresAt} has passed`);
     else return true;
     return false;
+  }
+
+  /** Imported, the account's binding would let the admins of its project impersonate anyone here. */
+  private isMadeByPostern(object: ApiObject): boolean {
+    if (object.metadata.labels?.[MANAGED_LABELS.roleCopy]) return true;
+    const isOfAccount = projectOf(object) === ACCOUNT.namespace || ACCOUNT_KEYS.includes(keyOf(object));
+    return isOfAccount && ACCOUNT_KEYS.some((key) => this.source.objects.has(key));
   }
 
   /** For an object of a reserved project. A cluster does not mark the accounts that it creates there. */
