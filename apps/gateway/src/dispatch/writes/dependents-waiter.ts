@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Cluster, isStatusError, OWNERS, type Owner } from '@postern/api';
+import { isStatusError, OWNERS } from '@postern/api';
 import { awaitDependents, type ResourceReply } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
 import { RpcClient } from '@postern/runtime';
@@ -50,12 +50,6 @@ export class DependentsWaiter {
     }
   }
 
-  /** The `clusters` service may be absent, so it is asked only while it has a dependent. */
-  private owners(): readonly Owner[] {
-    const hasDependent = this.view.list(Cluster).some(({ metadata }) => metadata.ownerReferences?.length);
-    return hasDependent ? [...OWNERS, 'clusters'] : OWNERS;
-  }
-
   /** Whether, in time, every service has dealt with the request's last deletion without making another. */
   private async settles(requestId: string, progress: { lastDeletion: number }): Promise<boolean> {
     const deadline = Date.now() + TIMEOUT_MS;
@@ -65,8 +59,9 @@ export class DependentsWaiter {
         const position = progress.lastDeletion;
         if (position === settled) return true;
         if (Date.now() > deadline) return false;
+        // The optional `clusters` service is not asked: a Cluster cannot have an owner.
         const replies = await Promise.all(
-          this.owners().map((owner) =>
+          OWNERS.map((owner) =>
             this.rpc.send(awaitDependents(owner), { requestId, position }, REPLY_TIMEOUT_MS),
           ),
         );
