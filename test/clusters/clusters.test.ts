@@ -3,13 +3,16 @@ import { contextSuite } from './context.suite.js';
 import { gatewayFaultsSuite } from './gateway-faults.suite.js';
 import { gatewayRequestsSuite } from './gateway-requests.suite.js';
 import { gatewayStreamsSuite } from './gateway-streams.suite.js';
+import { kubeconfigSuite } from './kubeconfig.suite.js';
 import { registrationSuite } from './registration.suite.js';
+import { restoreSuite } from './restore.suite.js';
 import { syncSuite } from './sync.suite.js';
 import { useWorld } from './world.js';
 
 needs(...KUBERNETES_PROGRAMS).describe('connected clusters', () => {
   const world = useWorld();
 
+  kubeconfigSuite(world);
   contextSuite(world);
   syncSuite(world);
   registrationSuite(world);
@@ -19,4 +22,5 @@ needs(...KUBERNETES_PROGRAMS).describe('connected clusters', () => {
 
   // Suites that stop the service, or that remove or restore something, come last.
   it('has two control planes', async () => expect((await world.west()).url).not.toBe(world.east.url));
+  restoreSuite(world);
 });
