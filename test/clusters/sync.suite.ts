@@ -161,6 +161,31 @@ export function syncSuite(world) {
       expect(await bindings('sync-theirs')).toEqual([]);
     });
 
+    it('catches up after an outage, and leaves the namespace of a project that is absent', async () => {
+      const { labels } = (await namespace('sync')).metadata;
+      const { metadata, ...binding } = await bindingOf('sync', 'view');
+      await world.withoutService(async () => {
+        await admin.create('/apis/project.openshift.io/v1/projectrequests', {
+          metadata: { name: 'sync-missed' },
+        });
+        await east().delete(`${bindingsPath('sync')}/${metadata.name}`);
+        await east().create(NAMESPACES, { metadata: { name: 'sync-absent', labels } });
+        await east().create(bindingsPath('sync-absent'), {
+          ...binding,
+          metadata: { name: metadata.name, labels: metadata.labels },
+        });
+      });
+      await bindingOf('sync-missed', 'admin');
+      await bindingOf('sync', 'view');
+      await eventually(
+        async () => !(await namespace('sync-absent')).metadata.labels['postern.io/project-uid'],
+      );
+      expect([(await namespace('sync-absent')).status.phase, await bindings('sync-absent')]).toEqual([
+        'Active',
+        [],
+      ]);
+    });
+
     it('changes nothing while paused, says what it would change, and then catches up', async () => {
       await world.project('sync-doomed', 'sync-admin');
       await postern().patch(EAST, { spec: { paused: true } });
@@ -171,7 +196,7 @@ export function syncSuite(world) {
         });
         await eventually(async () =>
           expect(await drift()).toMatch(
-            /does not delete Namespace sync-doomed\n.*does not create Namespace sync-late/,
+            /does not delete Namespace sync-doomed\n.*does not create Namespace sync-late/s,
           ),
         );
         expect((await namespace('sync-doomed')).status.phase).toBe('Active');

@@ -41,7 +41,6 @@ export function bindingsFor(cluster: string, project?: string): Query<AnyBinding
 /** All the projects that the cluster selects, and perhaps others. */
 export function candidatesFor({ spec }: Cluster): Query {
   const labelSelector = spec.projectSelector?.trim() || DEFAULT_PROJECT_SELECTOR;
-  // No project stores the label with its name.
-  if (spec.allProjects || labelSelector.includes('kubernetes.io/metadata.name')) return PROJECTS.where({});
+  if (spec.allProjects) return PROJECTS.where({});
   return selectionQuery(PROJECTS, Namespace, { labelSelector });
 }

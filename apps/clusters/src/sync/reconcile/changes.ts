@@ -88,7 +88,7 @@ export class Changes {
     const fields = differences(object, found);
     if (fields.length === 0) return true;
     const name = nameOf(object.kind, object.metadata);
-    const repaired = () => this.repairs.push(`${name} had other ${fields.join(' and ')}`);
+    const repaired = () => this.repairs.push(`${name} had a change in its ${fields.join(' and ')}`);
 
     // A binding's role cannot change. Postern must not delete its own account's binding, which it could not restore.
     if (fields.includes('roleRef') && isRoleCopy(object)) {

@@ -122,15 +122,14 @@ export class Projects {
   /** The cluster's watch says when the namespace is gone. */
   private wait(changes: Changes, { metadata }: ClusterObject, isNeeded: boolean): Outcome {
     const { name, deletionTimestamp = '' } = metadata;
-    const againAt = Date.parse(deletionTimestamp) + SLOW_DELETION_MS;
+    const now = Date.now();
     if (isNeeded)
       changes.problems.push(`namespace "${name}" is being deleted. Postern creates it again after that`);
-    else if (Date.now() < againAt) return { againAt };
-    else
+    else if (now >= Date.parse(deletionTimestamp) + SLOW_DELETION_MS)
       changes.problems.push(
         `project "${name}" stays Terminating until the cluster has deleted its namespace`,
       );
-    return {};
+    return { againAt: now + SLOW_DELETION_MS };
   }
 
   private nameTaken(name: string): string {

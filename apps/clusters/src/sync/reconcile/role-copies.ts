@@ -1,6 +1,6 @@
 import type { Manifest, RoleCopy } from '@postern/clusters';
 import { nameOf, pathOf, type ClusterObject } from '../rules/cluster-object.js';
-import { bindingManifests, isGenuineBinding, roleManifest } from '../rules/copy-manifests.js';
+import { bindingManifests, firstSubjectOf, isGenuineBinding, roleManifest } from '../rules/copy-manifests.js';
 import { KEEP_UNUSED_MS, keptUnused, type UnusedSince } from '../rules/unused-copies.js';
 import type { Changes, Found, Target } from './changes.js';
 import { concurrently } from './concurrently.js';
@@ -16,7 +16,6 @@ interface Wanted {
 }
 
 const keyOf = ({ kind, object }: Found) => nameOf(kind, object.metadata);
-const isForged = ({ kind, object }: Found) => kind.endsWith('Binding') && !isGenuineBinding(object);
 
 /** Keeps the copies of roles, and their bindings, in one cluster. */
 export class RoleCopies {
@@ -62,7 +61,15 @@ export class RoleCopies {
       bound.set(group, copy);
     });
     const unneeded = found.filter((each) => !needed.has(keyOf(each)));
-    return { bound, againAt: await this.prune(changes, namespace, unneeded) };
+    const groups = new Set(copies.map((copy) => wanted.groupOf(copy)));
+    const givesAccess = ({ kind, object }: Found) =>
+      kind.endsWith('Binding') && (!isGenuineBinding(object) || groups.has(firstSubjectOf(object)));
+    await concurrently(unneeded.filter(givesAccess), async (each) => {
+      if (await changes.delete(each))
+        changes.repairs.push(`${keyOf(each)} had Postern's label, and gave more access`);
+    });
+    const unused = unneeded.filter((each) => !givesAccess(each));
+    return { bound, againAt: await this.prune(changes, namespace, unused) };
   }
 
   /** Deletes all of them at once, from a namespace that is no longer a project's. */
@@ -78,20 +85,18 @@ export class RoleCopies {
   }
 
   /** Returns when the next of those that stay is due. */
-  private async prune(changes: Changes, namespace: string | undefined, unneeded: readonly Found[]) {
-    const uids = unneeded.filter((each) => !isForged(each)).map(({ object }) => object.metadata.uid);
+  private async prune(changes: Changes, namespace: string | undefined, unused: readonly Found[]) {
+    // If one is needed again, it may have been changed in the meantime.
+    for (const { kind, object } of unused)
+      if (kind === 'ClusterRole') this.clusterRoles.delete(object.metadata.name);
+    // What gives nobody anything is not worth a report.
+    if (this.target.isPaused) return undefined;
+    const uids = unused.map(({ object }) => object.metadata.uid);
     const kept = keptUnused(uids, this.unused.get(namespace), Date.now());
     if (kept.size > 0) this.unused.set(namespace, kept);
     else this.unused.delete(namespace);
-
-    await concurrently(unneeded, async (each) => {
-      const { name, uid } = each.object.metadata;
-      // If it is needed again, it may have been changed in the meantime.
-      if (each.kind === 'ClusterRole') this.clusterRoles.delete(name);
-      if (kept.has(uid) || (this.target.isPaused && !isForged(each))) return;
-      if ((await changes.delete(each)) && isForged(each))
-        changes.repairs.push(`${keyOf(each)} had Postern's label, and was not made by it`);
-    });
+    const due = unused.filter(({ object }) => !kept.has(object.metadata.uid));
+    await concurrently(due, (each) => changes.delete(each));
     return kept.size > 0 ? Math.min(...kept.values()) + KEEP_UNUSED_MS : undefined;
   }
 }

@@ -19,6 +19,7 @@ it.each([
   ["a group that is not Postern's", { ...own, subjects: [{ ...group, name: 'staff:abc1' }] }, false],
   ['a user', { ...own, subjects: [{ ...group, kind: 'User' }] }, false],
   ['a further subject', { ...own, subjects: [group, { ...group, name: 'staff' }] }, false],
+  ["a project's group, cluster-wide", { ...own, metadata: { name: own.metadata.name } }, false],
   ['no subject', { ...own, subjects: undefined }, false],
   ['another name', { ...own, metadata: { name: 'extra' }, roleRef: { name: 'extra' } }, false],
 ])('says whether Postern could have written %s', (_, binding, isGenuine) => {

@@ -1,6 +1,6 @@
 /** The objects that make a synthetic group hold a role. */
 import { isSameJson, RBAC_GROUP } from '@postern/api';
-import { MANAGED_LABELS, PREFIX, type Manifest, type RoleCopy } from '@postern/clusters';
+import { isClusterGroup, MANAGED_LABELS, PREFIX, type Manifest, type RoleCopy } from '@postern/clusters';
 import { RBAC_VERSION, rbacCollection, type ClusterObject } from './cluster-object.js';
 
 const BUILT_IN_SUFFIX = ':built-in';
@@ -28,14 +28,19 @@ export function bindingManifests(copy: RoleCopy, group: string, namespace?: stri
   return [...(builtInRole ? [binding(name + BUILT_IN_SUFFIX, builtInRole)] : []), binding(name, name)];
 }
 
+export const firstSubjectOf = ({ subjects }: ClusterObject) =>
+  (subjects as { name: string }[] | undefined)?.[0]?.name ?? '';
+
 /** Whether Postern could have written this binding: it gives one copy to a synthetic group of that same copy. */
-export function isGenuineBinding({ metadata, roleRef, subjects }: ClusterObject): boolean {
+export function isGenuineBinding(binding: ClusterObject): boolean {
+  const { metadata, roleRef, subjects } = binding;
   const { role, digest, builtIn } = COPY_NAME.exec(metadata.name)?.groups ?? {};
-  const name = (subjects as { name: string }[] | undefined)?.[0]?.name ?? '';
+  const name = firstSubjectOf(binding);
   return (
     digest !== undefined &&
     (roleRef as { name: string }).name === (builtIn ? role : metadata.name) &&
     name.startsWith(PREFIX) &&
+    isClusterGroup(name) === !metadata.namespace &&
     name.endsWith(`:${digest}`) &&
     isSameJson(subjects, [{ apiGroup: RBAC_GROUP, kind: 'Group', name }])
   );

@@ -26,6 +26,11 @@ it('lists each problem once, as a line of text, and counts those that do not fit
   expect(conditions[1]).toMatchObject({ status: 'False', reason: 'Drift', message: drift[0] });
 });
 
+it('lists the deletion of a namespace first', () => {
+  const deletion = 'the cluster is paused, so Postern does not delete Namespace shop';
+  expect(withSyncState(status, { problems: ['other', deletion] }, 0).drift).toEqual([deletion, 'other']);
+});
+
 it('keeps the latest repair of any replica', () => {
   const repaired = (before, message, at) =>
     withSyncState(before, { ...inStep, lastRepair: { message, at } }, at);

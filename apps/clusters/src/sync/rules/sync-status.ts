@@ -17,7 +17,9 @@ export interface SyncState {
 const asLine = (text: string) => maskControls(text.slice(0, MAX_LENGTH).toWellFormed(), 'displayLine');
 
 function driftOf(problems: readonly string[]): string[] {
-  const all = [...new Set(problems)];
+  // Whoever resumes a paused cluster must see what would lose data.
+  const deletions = problems.filter((problem) => problem.includes(' delete Namespace '));
+  const all = [...new Set([...deletions, ...problems])];
   const shown = all.slice(0, MAX_DRIFT).map(asLine);
   return all.length > MAX_DRIFT ? [...shown, `and ${all.length - MAX_DRIFT} more`] : shown;
 }
