@@ -4,6 +4,7 @@ import { gatewayFaultsSuite } from './gateway-faults.suite.js';
 import { gatewayRequestsSuite } from './gateway-requests.suite.js';
 import { gatewayStreamsSuite } from './gateway-streams.suite.js';
 import { kubeconfigSuite } from './kubeconfig.suite.js';
+import { operationSuite } from './operation.suite.js';
 import { registrationSuite } from './registration.suite.js';
 import { restoreSuite } from './restore.suite.js';
 import { syncSuite } from './sync.suite.js';
@@ -21,6 +22,7 @@ needs(...KUBERNETES_PROGRAMS).describe('connected clusters', () => {
   gatewayFaultsSuite(world);
 
   // Suites that stop the service, or that remove or restore something, come last.
+  operationSuite(world);
   it('has two control planes', async () => expect((await world.west()).url).not.toBe(world.east.url));
   restoreSuite(world);
 });

@@ -20,7 +20,7 @@ export const secretsIn = async (api) =>
   (await api.admin.get(SECRETS)).body.items.map(({ metadata }) => metadata.name);
 
 /** A copy of the administrator's kubeconfig, after `edit`. */
-export async function kubeconfigOf(api, name, edit, encode = (text) => text) {
+async function kubeconfigOf(api, name, edit, encode = (text) => text) {
   const original = await api.admin.kubeconfig();
   const config = JSON.parse(await readFile(original, 'utf8'));
   edit(config.clusters[0].cluster, config.users[0]);

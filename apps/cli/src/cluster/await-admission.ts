@@ -28,13 +28,13 @@ const bindingOf = (name: string, user: string) => ({
  * A cluster takes a moment to enforce a new policy, and never does if that admission plugin is off. So a user who
  * RBAC allows to bind a person tries that in a dry run, until the policy that was created last refuses it.
  */
-export async function awaitAdmission(admin: AdminClient, timeoutMs = TIMEOUT_MS): Promise<void> {
+export async function awaitAdmission(admin: AdminClient): Promise<void> {
   const rules = [{ apiGroups: [RBAC_GROUP], resources: ['rolebindings'], verbs: ['create'] }];
   const [role, binding] = [`${ROLES}/${ADMISSION_CHECK}`, `${BINDINGS}/${ADMISSION_CHECK}`];
   try {
     await admin.apply(role, { apiVersion, kind: 'Role', metadata: { name: ADMISSION_CHECK }, rules });
     await admin.apply(binding, bindingOf(ADMISSION_CHECK, USER));
-    const deadline = Date.now() + timeoutMs;
+    const deadline = Date.now() + TIMEOUT_MS;
     for (let problem; (problem = await whyNotEnforced(admin)); await sleep(RETRY_MS))
       if (Date.now() >= deadline)
         throw new CommandError(`the cluster does not enforce Postern's admission policy: ${problem}`);

@@ -4,7 +4,7 @@ import { type ApiClient, connect, isApiError } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { note, print, printJson, warn } from '../terminal/print.js';
 import { printTable } from '../terminal/table.js';
-import { type Check, HEADINGS, problemsOf, reportOf, rowOf } from './report.js';
+import { type Check, detailsOf, HEADINGS, reportOf, rowOf } from './report.js';
 
 /** Below a caller's share of the gateway. */
 const CHECKS_AT_ONCE = 8;
@@ -22,8 +22,8 @@ export async function listClusters(options: ClientOptions): Promise<void> {
   if (options.output === 'json') return printJson(reports);
   if (reports.length === 0) return note('No clusters. Connect one with: postern cluster add');
   printTable(HEADINGS, reports.map(rowOf));
-  const problems = reports.flatMap(problemsOf);
-  for (const line of problems.length > 0 ? ['', ...problems] : []) print(line);
+  const details = reports.flatMap((report) => detailsOf(report, Date.now()));
+  for (const line of details.length > 0 ? ['', ...details] : []) print(line);
 }
 
 async function check(api: ApiClient, { metadata }: Cluster): Promise<Check | undefined> {

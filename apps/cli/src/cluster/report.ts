@@ -1,13 +1,15 @@
 import type { Cluster, ClusterCheck } from '@postern/api';
 import { selectorOf } from './selection.js';
 
+const REPAIR_SHOWN_MS = 24 * 3_600_000;
+
 export type Check = NonNullable<ClusterCheck['status']>;
 
 /** What `cluster list` shows of a cluster. Without a check, its health is that of its stored status. */
 export function reportOf(cluster: Cluster, check: Check | undefined, now: number) {
   const { metadata, spec, status = {} } = cluster;
   const conditionOf = (wanted: string) => status.conditions?.find(({ type }) => type === wanted);
-  const [recorded, synced] = [conditionOf('Ready'), conditionOf('Synced')];
+  const [recorded, synced, repaired] = ['Ready', 'Synced', 'DriftRepaired'].map(conditionOf);
   const credentialExpiresAt = check?.credentialExpiresAt ?? status.credentialExpiresAt;
   const hasExpired = !!credentialExpiresAt && Date.parse(credentialExpiresAt) <= now;
   const { ready, reason, message } = check ?? {
@@ -17,7 +19,7 @@ export function reportOf(cluster: Cluster, check: Check | undefined, now: number
   };
   const drift = status.drift ?? [];
   // An empty list says nothing while nobody compares the cluster with what it should be.
-  const isDriftKnown = drift.length > 0 || (ready && !spec.paused && synced?.status === 'True');
+  const isDriftKnown = drift.length > 0 || (ready && synced?.status === 'True');
   return {
     name: metadata.name,
     server: spec.server,
@@ -30,8 +32,7 @@ export function reportOf(cluster: Cluster, check: Check | undefined, now: number
     allProjects: spec.allProjects ?? false,
     namespaces: status.namespaces,
     drift: isDriftKnown ? drift : null,
-    syncProblem:
-      ready && !spec.paused && synced?.status === 'False' && drift.length === 0 ? synced.message : undefined,
+    lastRepair: repaired && { at: repaired.lastTransitionTime, message: repaired.message },
     credentialExpiresAt,
   };
 }
@@ -56,9 +57,18 @@ export const rowOf = (report: Report) => [
   report.health + (report.paused ? ',Paused' : ''),
   report.projectSelector ?? 'all',
   String(report.namespaces ?? ''),
-  report.drift ? String(report.drift.length || 'none') : 'unknown',
+  describeDrift(report),
   report.credentialExpiresAt ?? 'unknown',
 ];
 
-export const problemsOf = ({ name, message, syncProblem, drift }: Report) =>
-  [message, syncProblem, ...(drift ?? [])].flatMap((problem) => (problem ? `${name}: ${problem}` : []));
+function describeDrift({ drift }: Report): string {
+  if (!drift) return 'unknown';
+  return drift.length > 0 ? 'yes' : 'none';
+}
+
+/** The lines below the table. */
+export function detailsOf({ name, message, drift, lastRepair }: Report, now: number): string[] {
+  const { at = '', message: what = '' } = lastRepair ?? {};
+  const repair = Date.parse(at) > now - REPAIR_SHOWN_MS ? `repaired at ${at}: ${what}` : undefined;
+  return [message, ...(drift ?? []), repair].flatMap((line) => (line ? `${name}: ${line}` : []));
+}

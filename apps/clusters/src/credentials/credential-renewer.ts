@@ -1,6 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { Cluster } from '@postern/api';
-import { claimsOf, type ClusterApi, renewalTime, requestToken } from '@postern/cluster-account';
+import {
+  claimsOf,
+  type ClusterApi,
+  renewalTime,
+  requestToken,
+  UnsuitableCluster,
+} from '@postern/cluster-account';
 import { systemOrigin } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
 import { withToken } from '../health/health.js';
@@ -17,6 +23,12 @@ export class CredentialRenewer {
     const claims = claimsOf(token);
     if (!claims || Date.now() < renewalTime(claims)) return;
     const renewed = await requestToken(api, claims.secret);
+    const next = claimsOf(renewed);
+    // Storing it would start the next renewal, without end.
+    if (!next || Date.now() >= renewalTime(next))
+      throw new UnsuitableCluster(
+        "the new token is about to expire too. Compare the cluster's clock with Postern's",
+      );
     await this.store.decide(systemOrigin('cluster-credentials'), (uow) => {
       const cluster = uow.reveal(Cluster, name);
       if (cluster?.token === token)

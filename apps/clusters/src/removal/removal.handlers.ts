@@ -8,6 +8,7 @@ import { isSameEndpoint } from '../connection/endpoint.js';
 import type { KubernetesClient } from '../connection/kubernetes-client.js';
 import { withClient } from '../connection/with-client.js';
 import { ClusterAdminCheck } from '../registration/cluster-admin-check.js';
+import { pruneCluster } from '../sync/prune-cluster.js';
 import { uninstall } from './uninstall.js';
 
 /** Together less than the 15 s for which the gateway waits. Nothing goes on afterwards, when the cluster may be added again. */
@@ -67,7 +68,9 @@ async function cleanUp(
       throw new UnsuitableCluster('another cluster answers at its address');
   });
   if (unusable) return accountIsLeft(unusable);
+  // The copies give nothing once the account is gone, so it is removed even if they are left.
+  const unpruned = await whyFailed(TIMEOUTS_MS.prune, pruneCluster);
   const installed = await whyFailed(TIMEOUTS_MS.uninstall, (client) => uninstall(client, metadata.name));
   if (installed) return accountIsLeft(installed);
-  return undefined;
+  return unpruned && `Postern's account is removed, but some of its roles and bindings are left: ${unpruned}`;
 }
