@@ -1,5 +1,6 @@
 import { KUBERNETES_PROGRAMS, needs } from '@postern/testing';
 import { contextSuite } from './context.suite.js';
+import { explainSuite } from './explain.suite.js';
 import { gatewayFaultsSuite } from './gateway-faults.suite.js';
 import { gatewayRequestsSuite } from './gateway-requests.suite.js';
 import { gatewayStreamsSuite } from './gateway-streams.suite.js';
@@ -16,6 +17,7 @@ needs(...KUBERNETES_PROGRAMS).describe('connected clusters', () => {
   kubeconfigSuite(world);
   contextSuite(world);
   syncSuite(world);
+  explainSuite(world);
   registrationSuite(world);
   gatewayRequestsSuite(world);
   gatewayStreamsSuite(world);

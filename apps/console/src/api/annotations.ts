@@ -5,6 +5,7 @@ export const DISPLAY_NAME: typeof ANNOTATIONS.displayName = 'openshift.io/displa
 export const DESCRIPTION: typeof ANNOTATIONS.description = 'openshift.io/description';
 const REQUESTER: typeof ANNOTATIONS.requester = 'openshift.io/requester';
 export const EXPIRES_AT: typeof ANNOTATIONS.expiresAt = 'postern.io/expires-at';
+export const CLUSTERS: typeof ANNOTATIONS.clusters = 'postern.io/clusters';
 const SESSION: typeof SESSION_ANNOTATION = 'postern.io/session';
 
 export const displayNameOf = ({ metadata }: ApiObject) =>

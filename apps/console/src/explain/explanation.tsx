@@ -4,13 +4,14 @@ import { Link } from 'wouter';
 import { links } from '../shell/links.js';
 import { NameList } from '../widgets/name-list.js';
 import { exactTime } from '../widgets/time.js';
+import { Notes } from './notes.js';
 import { PathDiagram } from './path-diagram.js';
 
 export function Explanation({ answer: { spec, status } }: { answer: AccessExplanation }) {
   if (!status) return null;
   const { allowed, reason, user, groups, grants, nearMisses, smallestRole } = status;
   const resource = spec.resourceAttributes?.resource ?? spec.nonResourceAttributes?.path;
-  const verdict = allowed ? 'Allowed' : 'Not allowed';
+  const verdict = (allowed ? 'Allowed' : 'Not allowed') + (spec.cluster ? ` on ${spec.cluster}` : '');
   return (
     <div className="answer">
       <Alert
@@ -28,6 +29,7 @@ export function Explanation({ answer: { spec, status } }: { answer: AccessExplan
           </p>
         )}
       </Alert>
+      <Notes notes={status.notes} />
       {grants.length > 0 && (
         <Title headingLevel="h3">
           {grants.length === 1 ? 'The path' : `${grants.length} paths`} to this right

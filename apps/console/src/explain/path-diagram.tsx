@@ -1,5 +1,6 @@
 import type { AccessPath, SubjectReference } from '@postern/api';
 import type { ComponentType, ReactNode } from 'react';
+import { ClustersLabel } from '../members/clusters-label.js';
 import { ExpiryLabel } from '../members/expiry-label.js';
 import { SUBJECT_ICONS } from '../members/subject-name.js';
 import { KIND_LABELS, subjectLabel } from '../members/subjects.js';
@@ -74,6 +75,7 @@ function BindingStep({ binding }: Pick<AccessPath, 'binding'>) {
           Added to it by {subjectAddedBy} <Time past at={subjectAddedAt} />
         </div>
       )}
+      <ClustersLabel names={binding.clusters} />
       {expiresAt && <ExpiryLabel at={expiresAt} />}
     </>
   );

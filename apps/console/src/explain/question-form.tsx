@@ -4,6 +4,7 @@ import { useState } from 'react';
 import { projects } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
 import { namesOf } from '../api/use-live-if-allowed.js';
+import { useClusterNames } from '../members/cluster-names.js';
 import { KIND_LABELS } from '../members/subjects.js';
 import { VERBS } from '../roles/matrix.js';
 import { ChoiceField, TextField } from '../widgets/fields.js';
@@ -30,6 +31,7 @@ export function QuestionForm({ initial, onSubmit }: Props) {
   const [time, setTime] = useState(localTime(initial.at));
   const resources = useQuery(knownResources).data ?? [];
   const projectNames = namesOf(useLive(projects).data);
+  const clusterNames = useClusterNames();
   const field = <Name extends keyof Question>(name: Name) => ({
     value: draft[name],
     onChange: (value: Question[Name]) => setDraft({ ...draft, [name]: value }),
@@ -66,6 +68,12 @@ export function QuestionForm({ initial, onSubmit }: Props) {
         placeholder="All projects"
         suggestions={projectNames}
         {...field('project')}
+      />
+      <TextField
+        label="Cluster"
+        placeholder="Postern itself"
+        suggestions={clusterNames}
+        {...field('cluster')}
       />
       <TextField label="Object name" placeholder="Any" {...field('name')} />
       <TextField label="As of" type="datetime-local" value={time} onChange={setTime} />

@@ -17,6 +17,8 @@ export interface Question {
   resource: string;
   name: string;
   project: string;
+  /** Empty is Postern's own API. */
+  cluster: string;
   /** RFC 3339. Empty is now. */
   at: string;
 }
@@ -41,6 +43,7 @@ export function parseQuestion(query: URLSearchParams): Question {
     resource: text('resource'),
     name: text('name'),
     project: text('project'),
+    cluster: text('cluster'),
     at: text('at'),
   };
 }
@@ -80,5 +83,6 @@ function subjectOf({ who, subject, project }: Question) {
 export const specOf = (question: Question, known: readonly KnownResource[]) => ({
   ...subjectOf(question),
   ...actionOf(question, known),
+  cluster: question.cluster || undefined,
   at: question.at || undefined,
 });

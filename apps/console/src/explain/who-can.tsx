@@ -1,4 +1,5 @@
 import type { AccessPath, WhoCanReview } from '@postern/api';
+import { ClustersLabel } from '../members/clusters-label.js';
 import { ExpiryLabel } from '../members/expiry-label.js';
 import { SubjectName } from '../members/subject-name.js';
 import { subjectLabel } from '../members/subjects.js';
@@ -8,12 +9,20 @@ import { Icons } from '../widgets/icons.js';
 import { Notice } from '../widgets/notice.js';
 import { Empty } from '../widgets/states.js';
 import { Time } from '../widgets/time.js';
+import { Notes } from './notes.js';
 
-type Row = AccessPath & { key: string; project?: string };
+type Row = AccessPath & { key: string; project?: string; clusters?: string[] };
 
 const COLUMNS: Column<Row>[] = [
   { title: 'Who', cell: ({ subject }) => subject && <SubjectName subject={subject} /> },
-  { title: 'Role', cell: ({ role, project }) => <RoleLink role={role} project={project} /> },
+  {
+    title: 'Role',
+    cell: ({ role, project, clusters }) => (
+      <>
+        <RoleLink role={role} project={project} /> <ClustersLabel names={clusters} />
+      </>
+    ),
+  },
   {
     title: 'Through',
     cell: ({ binding: { kind, name = '' } }) =>
@@ -41,16 +50,18 @@ const filterTexts = ({ subject, role, binding }: Row) => [
 ];
 
 export function WhoCan({ answer: { status } }: { answer: WhoCanReview }) {
-  const rows = (status?.grants ?? []).map((path, index) => ({
+  const rows = [...(status?.grants ?? []), ...(status?.onClusters ?? [])].map((path, index) => ({
     // A member of a role holders' group is shown with the binding that makes them a member.
     ...(path.through ?? path),
     role: path.role,
     project: path.binding.namespace,
+    clusters: path.through?.binding.clusters ?? path.binding.clusters,
     key: String(index),
   }));
   return (
     <>
       {status?.truncated && <Notice title="There are too many grants to list them all" />}
+      <Notes notes={status?.notes} />
       <DataTable
         label="grants"
         rows={rows}

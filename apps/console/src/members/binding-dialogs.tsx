@@ -6,8 +6,9 @@ import { useSession } from '../session/session.js';
 import { FormDialog } from '../widgets/dialogs.js';
 import { HOUR } from '../widgets/relative-time.js';
 import { exactTime } from '../widgets/time.js';
+import { ClustersLabel } from './clusters-label.js';
 import { useExpiryField } from './expiry-field.js';
-import { subjectsWithout } from './members.js';
+import { clustersOf, subjectsWithout } from './members.js';
 import { subjectLabel } from './subjects.js';
 
 export function RevokeDialog({ binding, subject }: { binding: RoleBinding; subject: SubjectReference }) {
@@ -29,8 +30,9 @@ export function RevokeDialog({ binding, subject }: { binding: RoleBinding; subje
       }
     >
       <p>
-        <strong>{subjectLabel(subject)}</strong> loses the role <strong>{binding.roleRef.name}</strong> from
-        the binding {name} at once. Access through other bindings stays.
+        <strong>{subjectLabel(subject)}</strong> loses the role <strong>{binding.roleRef.name}</strong>{' '}
+        <ClustersLabel names={clustersOf(binding)} /> from the binding {name} at once. Access through other
+        bindings stays.
       </p>
       {isSelf && <p>This is your own access. You may not be able to grant it again.</p>}
     </FormDialog>

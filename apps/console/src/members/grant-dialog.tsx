@@ -1,5 +1,5 @@
 import type { ClusterRole, Role } from '@postern/api';
-import { EXPIRES_AT, roleDescriptionOf } from '../api/annotations.js';
+import { CLUSTERS, EXPIRES_AT, roleDescriptionOf } from '../api/annotations.js';
 import { useState } from 'react';
 import { create } from '../api/request.js';
 import * as resources from '../api/resources.js';
@@ -7,7 +7,9 @@ import { useLive } from '../api/use-live.js';
 import { namesOf, useLiveIfAllowed } from '../api/use-live-if-allowed.js';
 import { FormDialog } from '../widgets/dialogs.js';
 import { ChoiceField, TextField } from '../widgets/fields.js';
+import { useClusterNames } from './cluster-names.js';
 import { useExpiryField } from './expiry-field.js';
+import { parseClusters } from './members.js';
 import { KIND_LABELS, parseSubject, type SubjectKind } from './subjects.js';
 
 const USUAL_ROLES = ['view', 'edit', 'admin'];
@@ -33,6 +35,8 @@ export function GrantDialog({ project }: { project: string }) {
   const [kind, setKind] = useState<SubjectKind>('User');
   const [name, setName] = useState('');
   const [role, setRole] = useState('ClusterRole/view');
+  const [clusters, setClusters] = useState('');
+  const clusterNames = useClusterNames();
   const expiry = useExpiryField('never');
   const local = useLiveIfAllowed(resources.roles, project).data ?? [];
   const clusterWide = useLive(resources.clusterRoles).data ?? [];
@@ -48,8 +52,13 @@ export function GrantDialog({ project }: { project: string }) {
 
   function submit() {
     const expiresAt = expiry.expiresAt();
+    // Text without a name, such as a comma, must not become a grant for everywhere. The server refuses it.
+    const annotations = {
+      [EXPIRES_AT]: expiresAt,
+      [CLUSTERS]: clusters.trim() ? parseClusters(clusters).join(',') : undefined,
+    };
     const binding = {
-      metadata: { generateName: `${roleName}-`, annotations: expiresAt && { [EXPIRES_AT]: expiresAt } },
+      metadata: { generateName: `${roleName}-`, annotations },
       roleRef: { apiGroup: resources.RBAC_GROUP, kind: roleKind, name: roleName },
       subjects: [parseSubject(kind, name, project)],
     };
@@ -78,6 +87,14 @@ export function GrantDialog({ project }: { project: string }) {
         value={role}
         onChange={setRole}
         hint={chosen && roleDescriptionOf(chosen)}
+      />
+      <TextField
+        label="Only on clusters"
+        placeholder="Everywhere"
+        value={clusters}
+        onChange={setClusters}
+        suggestions={clusterNames}
+        hint="Separate names with commas. In Postern itself, such a grant only shows the project."
       />
       {expiry.field}
     </FormDialog>

@@ -17,6 +17,7 @@ import { Icons } from '../widgets/icons.js';
 import { Notice } from '../widgets/notice.js';
 import { Empty, Loaded } from '../widgets/states.js';
 import { ExpiryDialog, RevokeDialog } from './binding-dialogs.js';
+import { ClustersLabel } from './clusters-label.js';
 import { ExpiryLabel } from './expiry-label.js';
 import { GrantDialog } from './grant-dialog.js';
 import { isStandard, membersOf, type Member } from './members.js';
@@ -25,7 +26,14 @@ import { subjectLabel } from './subjects.js';
 
 const columnsIn = (project: string): Column<Member>[] => [
   { title: 'Member', cell: ({ subject }) => <SubjectName subject={subject} /> },
-  { title: 'Role', cell: ({ role }) => <RoleLink role={role} project={project} /> },
+  {
+    title: 'Role',
+    cell: ({ role, clusters }) => (
+      <>
+        <RoleLink role={role} project={project} /> <ClustersLabel names={clusters} />
+      </>
+    ),
+  },
   {
     title: 'Through',
     cell: ({ binding, bindingName }) => (
@@ -48,7 +56,8 @@ const columnsIn = (project: string): Column<Member>[] => [
   },
 ];
 
-const filterTexts = ({ subject, role, bindingName }: Member) => [
+const filterTexts = ({ subject, role, bindingName, clusters = [] }: Member) => [
+  ...clusters,
   subjectLabel(subject),
   role?.name,
   bindingName,
@@ -78,7 +87,7 @@ export function MembersTab({ project }: { project: string }) {
   useRefetchOn(review, useLiveIfAllowed(clusterRoleBindings));
   const status = review.data?.status;
   const members = useMemo(
-    () => membersOf(bindings.data ?? [], status?.grants ?? []),
+    () => membersOf(bindings.data ?? [], [...(status?.grants ?? []), ...(status?.onClusters ?? [])]),
     [bindings.data, status],
   );
   const warning = review.error?.message ?? (status?.truncated && 'There are too many to list them all.');
@@ -103,8 +112,13 @@ function MemberTable({ project, members }: { project: string; members: readonly 
   const mayChange = useCan('patch', roleBindings, scope);
   const ordinary = members.filter((member) => !isStandard(member));
 
-  function actionsOf({ subject, binding }: Member) {
-    const about = { who: subject.kind, subject: subjectLabel(subject), project };
+  function actionsOf({ subject, binding, clusters }: Member) {
+    const about = {
+      who: subject.kind,
+      subject: subjectLabel(subject),
+      project,
+      cluster: clusters?.[0] ?? '',
+    };
     const editable = mayChange && binding;
     return [
       {

@@ -6,7 +6,7 @@ import type {
   Subject,
   SubjectReference,
 } from '@postern/api';
-import { EXPIRES_AT } from '../api/annotations.js';
+import { CLUSTERS, EXPIRES_AT } from '../api/annotations.js';
 
 /** One subject of one binding. */
 export interface Member {
@@ -16,6 +16,8 @@ export interface Member {
   role?: Pick<RoleRef, 'kind' | 'name'>;
   bindingName?: string;
   expiresAt?: string;
+  /** Set if the role is granted only on these clusters. */
+  clusters?: readonly string[];
   /** The project's own binding. Unset when the access comes from the cluster. */
   binding?: RoleBinding;
 }
@@ -27,6 +29,14 @@ const resolved = ({ kind, name, namespace }: Subject, { metadata }: RoleBinding)
 const isSame = (a: SubjectReference, b: SubjectReference) =>
   a.kind === b.kind && a.name === b.name && a.namespace === b.namespace;
 
+/** The names in a text that separates them with commas or spaces. */
+export const parseClusters = (text: string) => [...new Set(text.split(/[\s,]+/).filter(Boolean))].sort();
+
+export function clustersOf({ metadata }: RoleBinding): string[] | undefined {
+  const text = metadata.annotations?.[CLUSTERS];
+  return text === undefined ? undefined : parseClusters(text);
+}
+
 function localMembers(binding: RoleBinding): Member[] {
   const { name, annotations } = binding.metadata;
   return binding.subjects.map((subject, index) => ({
@@ -35,6 +45,7 @@ function localMembers(binding: RoleBinding): Member[] {
     role: binding.roleRef,
     bindingName: name,
     expiresAt: annotations?.[EXPIRES_AT],
+    clusters: clustersOf(binding),
     binding,
   }));
 }
@@ -42,9 +53,8 @@ function localMembers(binding: RoleBinding): Member[] {
 function clusterMembers(path: AccessPath, index: number): Member[] {
   const { subject, binding } = path.through ?? path;
   if (binding.kind !== 'ClusterRoleBinding' || !subject) return [];
-  return [
-    { key: String(index), subject, role: path.role, bindingName: binding.name, expiresAt: binding.expiresAt },
-  ];
+  const { name: bindingName, expiresAt, clusters = path.binding.clusters } = binding;
+  return [{ key: String(index), subject, role: path.role, bindingName, expiresAt, clusters }];
 }
 
 const bySubject = (a: Member, b: Member) => a.subject.name.localeCompare(b.subject.name);
@@ -73,7 +83,8 @@ const STANDARD_GROUPS = [
  * Whether every project has this member. It checks the subject and never the binding's name, so that no grant
  * can hide behind a system name.
  */
-export function isStandard({ subject: { kind, name, namespace }, role, binding }: Member): boolean {
+export function isStandard({ subject: { kind, name, namespace }, role, binding, clusters }: Member): boolean {
+  if (clusters) return false;
   if (kind === 'Group' && name.startsWith('system:holders:')) return true;
   if (!binding) {
     if (kind === 'Group') return STANDARD_GROUPS.includes(name);
