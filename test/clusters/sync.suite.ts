@@ -161,6 +161,32 @@ export function syncSuite(world) {
       expect(await bindings('sync-theirs')).toEqual([]);
     });
 
+    it('creates no namespace whose accounts would inherit a binding of the cluster', async () => {
+      await east().create(`${RBAC}/clusterrolebindings`, {
+        metadata: { name: 'left-behind' },
+        roleRef: { kind: 'ClusterRole', name: 'cluster-admin' },
+        subjects: [{ kind: 'ServiceAccount', namespace: 'sync-operator', name: 'default' }],
+      });
+      // The watch brings a later binding's event later, and its repair shows that it has come.
+      const { items } = (await east().get(`${RBAC}/clusterrolebindings${COPIES}`)).body;
+      const later = `${RBAC}/clusterrolebindings/${items.find(({ roleRef }) => roleRef.name === 'view').metadata.name}`;
+      await east().delete(later);
+      await eventually(async () => (await east().get(later)).status === 200);
+
+      await admin.create('/apis/project.openshift.io/v1/projectrequests', {
+        metadata: { name: 'sync-operator' },
+      });
+      const { status, headers } = await listPods(admin, 'sync-operator');
+      expect([status, headers.warning]).toEqual([
+        403,
+        expect.stringContaining('rights of a binding in the cluster'),
+      ]);
+      expect(await isGone(east(), 'sync-operator')).toBe(true);
+
+      await east().delete(`${RBAC}/clusterrolebindings/left-behind`);
+      await bindingOf('sync-operator', 'admin');
+    });
+
     it('catches up after an outage, and leaves the namespace of a project that is absent', async () => {
       const { labels } = (await namespace('sync')).metadata;
       const { metadata, ...binding } = await bindingOf('sync', 'view');

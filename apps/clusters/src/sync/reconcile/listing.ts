@@ -1,5 +1,5 @@
 import { MANAGED_LABELS } from '@postern/clusters';
-import type { KubernetesClient } from '../../connection/kubernetes-client.js';
+import type { KubernetesClient, RequestOptions } from '../../connection/kubernetes-client.js';
 import { rbacCollection, type ClusterObject } from '../rules/cluster-object.js';
 import type { Found, Target } from './changes.js';
 
@@ -13,15 +13,15 @@ interface Page {
   metadata: { continue?: string };
 }
 
-/** The metadata of all objects that have a label. Only one page is in memory at a time. */
+/** The objects that a label selector picks, by default only their metadata. Only one page is in memory at a time. */
 export async function* labelled(
   client: KubernetesClient,
   collection: string,
-  label: string,
-  signal?: AbortSignal,
+  labelSelector: string,
+  { signal, accept = metadataOnly('PartialObjectMetadataList') }: RequestOptions = {},
 ): AsyncGenerator<ClusterObject> {
-  const query = new URLSearchParams({ labelSelector: label, limit: String(PAGE_SIZE) });
-  const options = { accept: metadataOnly('PartialObjectMetadataList'), signal };
+  const query = new URLSearchParams({ labelSelector, limit: String(PAGE_SIZE) });
+  const options = { accept, signal };
   for (;;) {
     const { items, metadata } = await client.request<Page>(
       'GET',

@@ -1,12 +1,6 @@
 import { KUBERNETES_LABEL, Namespace } from '@postern/api';
-import { MANAGED_LABELS, POD_SECURITY_LABEL, projectGroup, selects } from '@postern/clusters';
-import {
-  NAMESPACES,
-  pathOf,
-  RBAC_KINDS,
-  rbacCollection,
-  type ClusterObject,
-} from '../rules/cluster-object.js';
+import { isLabelled, MANAGED_LABELS, POD_SECURITY_LABEL, projectGroup, selects } from '@postern/clusters';
+import { NAMESPACES, pathOf, rbacCollection, type ClusterObject } from '../rules/cluster-object.js';
 import { planNamespace } from '../rules/namespace-plan.js';
 import { candidatesFor } from '../tables.js';
 import type { Changes, Found } from './changes.js';
@@ -18,6 +12,14 @@ import type { Outcome } from './outcome.js';
 const SLOW_DELETION_MS = 60_000;
 
 const asFound = (object: ClusterObject): Found => ({ kind: 'Namespace', collection: NAMESPACES, object });
+
+const nameTaken = (name: string) =>
+  `namespace "${name}" exists in the cluster and was not made for this project, whose members have no access to it. ` +
+  `A cluster-admin can give it to them with the label ${KUBERNETES_LABEL}=true on the project`;
+
+const nameStillBound = (name: string, binding: string) =>
+  `project "${name}" gets no namespace, because its service accounts would inherit the rights of ${binding}. ` +
+  `A cluster-admin can remove that binding, or allow this with the label ${KUBERNETES_LABEL}=true on the project`;
 
 /** Keeps a namespace, with the project's roles bound in it, for each project that one cluster selects. */
 export class Projects {
@@ -44,10 +46,10 @@ export class Projects {
   async allNames(): Promise<Set<string>> {
     const { client, signal, store, cluster } = this.context;
     const { projectUid, roleCopy } = MANAGED_LABELS;
-    for await (const { metadata } of labelled(client, NAMESPACES, projectUid, signal))
+    for await (const { metadata } of labelled(client, NAMESPACES, projectUid, { signal }))
       this.mark(metadata.name);
-    for (const kind of RBAC_KINDS.filter((each) => !each.startsWith('Cluster')))
-      for await (const { metadata } of labelled(client, rbacCollection(kind), roleCopy, signal))
+    for (const kind of ['RoleBinding', 'Role'])
+      for await (const { metadata } of labelled(client, rbacCollection(kind), roleCopy, { signal }))
         if (metadata.namespace) this.mark(metadata.namespace);
     await store.barrier();
     const rows = await store.snapshot().rows(candidatesFor(cluster));
@@ -72,12 +74,7 @@ export class Projects {
     else this.deletions.delete(name);
     if (plan.action !== 'manage') this.managed.delete(name);
 
-    if (plan.action === 'create' && project) {
-      const object = { apiVersion: 'v1', kind: 'Namespace', metadata: { name, labels: plan.labels } };
-      return (await changes.create({ collection: NAMESPACES, object }))
-        ? this.bind(changes, project, [])
-        : {};
-    }
+    if (plan.action === 'create' && project) return this.create(changes, project, plan.labels);
     if (plan.action === 'manage' && project && namespace)
       return (await this.label(changes, namespace, plan.labels)) ? this.bind(changes, project, found) : {};
     if (plan.action === 'delete' && namespace) await changes.delete(asFound(namespace));
@@ -89,7 +86,7 @@ export class Projects {
     if (namespace?.metadata.labels?.[MANAGED_LABELS.projectUid] !== undefined && !changes.wasRefused)
       await changes.label(asFound(namespace), { [MANAGED_LABELS.projectUid]: null });
     if (!project && changes.problems.length === 0) this.marked.delete(name);
-    if (plan.action === 'release' && plan.isTaken) changes.problems.push(this.nameTaken(name));
+    if (plan.action === 'release' && plan.isTaken) changes.problems.push(nameTaken(name));
     return {};
   }
 
@@ -99,12 +96,27 @@ export class Projects {
     return project && selects(cluster, project.metadata) ? project : undefined;
   }
 
+  private async create(
+    changes: Changes,
+    project: Namespace,
+    labels: Record<string, string>,
+  ): Promise<Outcome> {
+    const { name } = project.metadata;
+    const [inherited] = isLabelled(project.metadata) ? [] : await this.context.foreign.namingAccountsOf(name);
+    if (inherited) {
+      changes.problems.push(nameStillBound(name, inherited));
+      return { notice: nameStillBound(name, 'a binding in the cluster') };
+    }
+    const object = { apiVersion: 'v1', kind: 'Namespace', metadata: { name, labels } };
+    return (await changes.create({ collection: NAMESPACES, object })) ? this.bind(changes, project, []) : {};
+  }
+
   private async label(changes: Changes, namespace: ClusterObject, labels: Record<string, string>) {
     if (Object.keys(labels).length === 0) return true;
-    const isLabelled = await changes.label(asFound(namespace), labels);
-    if (isLabelled && POD_SECURITY_LABEL in labels)
+    const isDone = await changes.label(asFound(namespace), labels);
+    if (isDone && POD_SECURITY_LABEL in labels)
       changes.repairs.push(`Namespace ${namespace.metadata.name} had no Pod Security level`);
-    return isLabelled;
+    return isDone;
   }
 
   private async bind(changes: Changes, { metadata }: Namespace, found: readonly Found[]): Promise<Outcome> {
@@ -130,12 +142,5 @@ export class Projects {
         `project "${name}" stays Terminating until the cluster has deleted its namespace`,
       );
     return { againAt: now + SLOW_DELETION_MS };
-  }
-
-  private nameTaken(name: string): string {
-    return (
-      `namespace "${name}" exists in the cluster and was not made for this project, whose members have no access to it. ` +
-      `A cluster-admin can give it to them with the label ${KUBERNETES_LABEL}=true on the project`
-    );
   }
 }

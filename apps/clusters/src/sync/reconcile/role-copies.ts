@@ -1,5 +1,5 @@
 import type { Manifest, RoleCopy } from '@postern/clusters';
-import { nameOf, pathOf, type ClusterObject } from '../rules/cluster-object.js';
+import { BINDING_KINDS, nameOf, pathOf, type ClusterObject } from '../rules/cluster-object.js';
 import { bindingManifests, firstSubjectOf, isGenuineBinding, roleManifest } from '../rules/copy-manifests.js';
 import { KEEP_UNUSED_MS, keptUnused, type UnusedSince } from '../rules/unused-copies.js';
 import type { Changes, Found, Target } from './changes.js';
@@ -63,7 +63,7 @@ export class RoleCopies {
     const unneeded = found.filter((each) => !needed.has(keyOf(each)));
     const groups = new Set(copies.map((copy) => wanted.groupOf(copy)));
     const givesAccess = ({ kind, object }: Found) =>
-      kind.endsWith('Binding') && (!isGenuineBinding(object) || groups.has(firstSubjectOf(object)));
+      BINDING_KINDS.includes(kind) && (!isGenuineBinding(object) || groups.has(firstSubjectOf(object)));
     await concurrently(unneeded.filter(givesAccess), async (each) => {
       if (await changes.delete(each))
         changes.repairs.push(`${keyOf(each)} had Postern's label, and gave more access`);

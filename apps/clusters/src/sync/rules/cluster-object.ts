@@ -16,7 +16,8 @@ export interface ClusterObject {
 
 export const RBAC_VERSION = `${RBAC_GROUP}/v1`;
 export const NAMESPACES = '/api/v1/namespaces';
-export const RBAC_KINDS = ['ClusterRoleBinding', 'RoleBinding', 'ClusterRole', 'Role'] as const;
+export const BINDING_KINDS: readonly string[] = ['ClusterRoleBinding', 'RoleBinding'];
+export const RBAC_KINDS = [...BINDING_KINDS, 'ClusterRole', 'Role'];
 
 /** Without a namespace, that of a Role or a RoleBinding spans all of them. */
 export const rbacCollection = (kind: string, namespace?: string) =>

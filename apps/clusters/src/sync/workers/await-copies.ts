@@ -38,12 +38,12 @@ async function untilAuthorized(
 }
 
 async function awaitIn(worker: ClusterWorker, groups: string[], project?: string): Promise<Reply> {
-  const { bound, problems } = await worker.reconcileNow(project);
+  const { bound, problems, notice } = await worker.reconcileNow(project);
   const ready = groups.filter((group) => bound?.has(group));
   await concurrently(bound ?? [], async ([group, copy]) => {
     if (ready.includes(group)) await untilAuthorized(worker.context, group, copy, project);
   });
-  return bound && ready.length === groups.length ? { ready } : { ready, problem: problems[0] };
+  return bound && ready.length === groups.length ? { ready } : { ready, problem: notice ?? problems[0] };
 }
 
 /** Says which of the groups the cluster's authorizer knows, after making the copies that are missing. */

@@ -1,17 +1,24 @@
 import { MANAGED_LABELS, PREFIX } from '@postern/clusters';
 import type { SyncContext } from '../reconcile/context.js';
 import { installationOf } from '../reconcile/whole-cluster.js';
-import { isRoleCopy, nameOf, NAMESPACES, RBAC_KINDS, rbacCollection } from '../rules/cluster-object.js';
+import {
+  BINDING_KINDS,
+  isRoleCopy,
+  nameOf,
+  NAMESPACES,
+  RBAC_KINDS,
+  rbacCollection,
+} from '../rules/cluster-object.js';
 import type { ClusterObject } from '../rules/cluster-object.js';
 import { watchCollection } from './collection-watch.js';
-import { CLUSTER_ROLES, INSTALLATION, WATCH_OF } from './keys.js';
+import { CLUSTER_ROLES, INSTALLATION, isProjectKey, WATCH_OF } from './keys.js';
 
 export interface ClusterChange {
   key: string;
   /** Whether the object has a label of Postern's. */
-  isMarked: boolean;
+  isMarked?: boolean;
   /** Its name in messages, if it has disappeared. */
-  deleted: string | undefined;
+  deleted?: string | undefined;
 }
 
 interface Listener {
@@ -20,7 +27,7 @@ interface Listener {
   failing(key: string, error: unknown): void;
 }
 
-/** Watches all that Postern keeps in a cluster, and the namespaces that could be in its way. */
+/** Watches all that Postern keeps in a cluster, and the namespaces and bindings that could be in its way. */
 export function watchCluster(context: SyncContext, listener: Listener): void {
   const collections = new Map([['Namespace', NAMESPACES]]);
   for (const kind of RBAC_KINDS) collections.set(kind, rbacCollection(kind));
@@ -30,9 +37,9 @@ export function watchCluster(context: SyncContext, listener: Listener): void {
     if (!collections.has(object.kind)) collections.set(object.kind, collection);
   }
 
-  function concernOf(kind: string, object: ClusterObject): Omit<ClusterChange, 'deleted'> | undefined {
+  function concernOf(kind: string, object: ClusterObject): ClusterChange | undefined {
     const { name, namespace, labels = {} } = object.metadata;
-    if (installed.has(nameOf(kind, object.metadata))) return { key: INSTALLATION, isMarked: false };
+    if (installed.has(nameOf(kind, object.metadata))) return { key: INSTALLATION };
     if (kind === 'Namespace') return { key: name, isMarked: MANAGED_LABELS.projectUid in labels };
     const isMarked = isRoleCopy(object);
     // A copy that has lost its label still has its name.
@@ -40,13 +47,20 @@ export function watchCluster(context: SyncContext, listener: Listener): void {
   }
 
   for (const [kind, collection] of collections) {
+    const isBinding = BINDING_KINDS.includes(kind);
     void watchCollection(context, collection, {
+      needsWholeObjects: isBinding,
       changed(object, isDeleted) {
+        const named = isBinding ? context.foreign.changed(kind, object, isDeleted) : [];
+        for (const key of named.filter(isProjectKey)) listener.changed({ key });
         const concern = concernOf(kind, object);
         if (concern)
           listener.changed({ ...concern, deleted: isDeleted ? nameOf(kind, object.metadata) : undefined });
       },
-      restarted: () => listener.restarted(),
+      restarted() {
+        if (isBinding) context.foreign.forget();
+        listener.restarted();
+      },
       failing: (error) => listener.failing(WATCH_OF + kind, error),
     });
   }

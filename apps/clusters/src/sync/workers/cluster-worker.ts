@@ -9,6 +9,7 @@ import type { KubernetesClient } from '../../connection/kubernetes-client.js';
 import { BoundRoles } from '../reconcile/bound-roles.js';
 import { Changes } from '../reconcile/changes.js';
 import type { SyncContext } from '../reconcile/context.js';
+import { ForeignBindings } from '../reconcile/foreign-bindings.js';
 import type { Outcome } from '../reconcile/outcome.js';
 import { Projects } from '../reconcile/projects.js';
 import { RoleCopies } from '../reconcile/role-copies.js';
@@ -74,7 +75,8 @@ export class ClusterWorker {
     setMaxListeners(0, signal);
     const target = { client, signal, isPaused: cluster.spec.paused === true };
     const roles = new BoundRoles(cluster.metadata.name, store, view);
-    this.context = { ...target, cluster, store, roles, copies: new RoleCopies(target) };
+    const [copies, foreign] = [new RoleCopies(target), new ForeignBindings(target)];
+    this.context = { ...target, cluster, store, roles, copies, foreign };
     this.projects = new Projects(this.context);
     this.findings = new Findings(cluster, logger);
     const state = () => ({

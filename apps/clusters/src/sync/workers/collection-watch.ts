@@ -9,7 +9,9 @@ const MAX_RETRY_MS = 10_000;
 /** A watch that has run for this long has connected and was not refused. */
 const ESTABLISHED_MS = 4_000;
 
-export interface WatchListener {
+interface WatchListener {
+  /** Otherwise it gets only their metadata. */
+  needsWholeObjects: boolean;
   changed(object: ClusterObject, isDeleted: boolean): void;
   /** Changes from before now may have been missed. */
   restarted(): void;
@@ -17,7 +19,7 @@ export interface WatchListener {
   failing(error?: unknown): void;
 }
 
-/** Follows the metadata of a collection's objects until the target's signal aborts. */
+/** Follows a collection's objects until the target's signal aborts. */
 export async function watchCollection(target: Target, collection: string, listener: WatchListener) {
   const { client, signal } = target;
   let version: string | undefined;
@@ -37,7 +39,7 @@ export async function watchCollection(target: Target, collection: string, listen
       }
       timer = setTimeout(established, ESTABLISHED_MS).unref();
       const query = { resourceVersion: version, allowWatchBookmarks: 'true' };
-      const accept = metadataOnly('PartialObjectMetadata');
+      const accept = listener.needsWholeObjects ? undefined : metadataOnly('PartialObjectMetadata');
       for await (const { type, object } of client.watch<ClusterObject>(collection, query, signal, accept)) {
         established();
         version = object.metadata.resourceVersion;
@@ -47,7 +49,7 @@ export async function watchCollection(target: Target, collection: string, listen
       // The cluster may have been restored or replaced, and its versions with it.
       if (isKubernetesError(error)) version = undefined;
       // One failure is usual: a version expires, or a load balancer drops the connection.
-      if (failures++ > 0 && !signal.aborted) listener.failing(error);
+      if (failures++ > 0 && !target.signal.aborted) listener.failing(error);
     }
     clearTimeout(timer);
     await sleep(Math.min(RETRY_MS * Math.max(1, failures), MAX_RETRY_MS), undefined, { ref: false });
