@@ -1,6 +1,6 @@
 /** A request waits for `urgent` work. `event` follows a change, and `background` is a pass over everything. */
 const PRIORITIES = ['urgent', 'event', 'background'] as const;
-export type Priority = (typeof PRIORITIES)[number];
+type Priority = (typeof PRIORITIES)[number];
 
 /** Work starts only while fewer keys than this are running, so a higher priority always has slots of its own. */
 const SLOTS: Record<Priority, number> = { urgent: 8, event: 4, background: 2 };
