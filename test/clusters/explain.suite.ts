@@ -109,6 +109,24 @@ export function explainSuite(world) {
       expect(await placesOf(wider, undefined)).toEqual(['east all']);
     });
 
+    it('predict a gain in a cluster of rights that the subject has in Postern anyway', async () => {
+      const everything = role('asked-everything', [
+        rule('*', '*', '*'),
+        { verbs: ['*'], nonResourceURLs: ['*'] },
+      ]);
+      const held = binding('asked-everything', 'asked-everything', user('asked-almost'));
+      await create(world.stack.admin, everything, held);
+      const apply = [binding('asked-new', 'cluster-admin', user('asked-almost'))];
+      const { changes } = await ask('whatifreviews', { apply, cluster: undefined });
+      await world.stack.admin.delete(pathOf(held));
+      expect(changes[0]).toEqual({
+        subject: { kind: 'User', name: 'asked-almost' },
+        cluster: 'east',
+        gained: expect.arrayContaining([rule('*', '*', '*')]),
+        lost: [],
+      });
+    });
+
     it('refuse over gRPC a cluster that does not exist, and two actions', async () => {
       const pods = { verb: 'list', resource: 'pods' };
       await expect(grpc.check({ onCluster: { cluster: 'nowhere', action: pods } })).rejects.toThrow(

@@ -53,6 +53,24 @@ export function explainingClusters(stack: Stack) {
     }
   });
 
+  it("keeps a grant's role and clusters in its history, and in questions about the past", async () => {
+    const gone = on('south', binding('yves', 'edit', user('yves')));
+    await create(stack.admin, gone);
+    const object = { resource: 'clusterrolebindings', name: 'yves' };
+    const [{ time: at, differences }] = (await answer(stack.admin, 'changehistories', { object })).changes;
+    await stack.admin.delete(pathOf(gone));
+    expect(differences).toEqual(
+      expect.arrayContaining([
+        { path: 'metadata.annotations[postern.io/clusters]', after: 'south' },
+        { path: 'roleRef', after: gone.roleRef },
+      ]),
+    );
+    const words = 'delete pods in quarry';
+    expect((await why('yves', words, { cluster: 'south', at })).allowed).toBe(true);
+    expect(missesOf(await why('yves', words, { at }))).toEqual(['OtherCluster yves']);
+    expect((await whoCan(words, { cluster: 'south', at })).users).toContain('yves');
+  });
+
   it('says that a project does not apply in the cluster, as of the time in question', async () => {
     const words = 'delete pods in silo';
     await label('silo', 'true');
@@ -97,6 +115,12 @@ export function explainingClusters(stack: Stack) {
         through: expect.objectContaining({ subject: { kind: 'User', name: 'victor' } }),
       }),
     );
+    const { onClusters } = await answer(ursa, 'whocanreviews', { resourceAttributes: action(words) });
+    expect(onClusters.find(({ through }) => through).through).toEqual({
+      hidden: true,
+      subject: { kind: 'User', name: 'victor' },
+      binding: { kind: 'ClusterRoleBinding', clusters: ['south'] },
+    });
     await stack.admin.delete(pathOf(held));
   });
 

@@ -35,12 +35,14 @@ export async function describePaths(
     const { metadata, roleRef } = grant.binding;
     const { name, namespace, annotations } = metadata;
     const kind = namespace ? 'RoleBinding' : 'ClusterRoleBinding';
+    // Also shown if the binding is hidden, or the grant would seem to apply everywhere.
+    const clusters = grant.clusters && [...grant.clusters];
     const origin = origins.get(grant);
     if (!origin)
       return {
         hidden: true,
         subject: discloses.subject(grant) ? subjectOf(grant) : undefined,
-        binding: { kind },
+        binding: { kind, clusters },
       };
     return {
       subject: subjectOf(grant),
@@ -53,7 +55,7 @@ export async function describePaths(
         subjectAddedBy: origin.added?.actor,
         subjectAddedAt: origin.added?.time,
         expiresAt: annotations?.[EXPIRES_AT],
-        clusters: grant.clusters && [...grant.clusters],
+        clusters,
         truncated: origin.isIncomplete || undefined,
       },
       role: { kind: roleRef.kind as AnyBinding['roleRef']['kind'], name: roleRef.name },

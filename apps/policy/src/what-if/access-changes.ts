@@ -9,7 +9,7 @@ import { QueryCaller } from '../queries/query-caller.js';
 import type { QueryContext } from '../queries/query-runner.js';
 import { MAX_LIST_BYTES, jsonBytes } from '../queries/size-limits.js';
 import { type Affected, affectedBy } from './affected.js';
-import { changesOn, type Difference, exceptionsOn, isChange } from './cluster-changes.js';
+import { changesOn, type Difference, exceptionsOn, isChange, reachAlike } from './cluster-changes.js';
 import { ClusterComparisons } from './cluster-comparisons.js';
 import type { Overlay } from './overlay.js';
 import { RightsDifference } from './rights-difference.js';
@@ -79,7 +79,10 @@ export async function accessChanges(
     };
     const general = difference.between(before, after, namespace, budget);
     const named = [...before.grants, ...after.grants].flatMap((grant) => grant.clusters ?? []);
-    const names = [...new Set([...named, ...clusters.reselecting(namespace)])].sort();
+    // Rights that someone has anyway may be new in a cluster, as when another role brings them to kube-system.
+    const isMasked = !isChange(general) && !reachAlike(before.grants, after.grants);
+    const others = [...clusters.reselecting(namespace), ...(isMasked ? clusters.connected : [])];
+    const names = [...new Set([...named, ...others])].sort();
     if (names.length > 0) await loadProjects();
     const exceptions = names.flatMap((name) => exceptionsOn(clusters.of(name), general, comparison));
     return isChange(general) ? [general, ...exceptions] : exceptions;

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { AccessChange, TimedRule } from '@postern/api';
-import { type ClusterPolicy, ConnectedPolicy } from '@postern/clusters';
+import { type ClusterPolicy, ConnectedPolicy, reachOf } from '@postern/clusters';
 import { type Budget, CLUSTER, type Grant, type User } from '@postern/rbac';
 import type { BeforeAndAfter } from './cluster-comparisons.js';
 import type { RightsDifference } from './rights-difference.js';
@@ -18,6 +18,17 @@ export interface Comparison {
 export const isChange = ({ gained, lost }: Difference) => gained.length + lost.length > 0;
 
 const withoutPaths = (rules: readonly TimedRule[]) => rules.filter(({ nonResourceURLs }) => !nonResourceURLs);
+
+/** Whether the same roles reach equally far into a connected cluster that no binding names. */
+export function reachAlike(before: readonly Grant[], after: readonly Grant[]): boolean {
+  const reaches = (grants: readonly Grant[]) =>
+    new Set(
+      grants.map(({ binding, roleKey, expiresAt }) =>
+        JSON.stringify([roleKey, reachOf(binding, ''), expiresAt]),
+      ),
+    );
+  return isDeepStrictEqual(reaches(before), reaches(after));
+}
 
 /** What changes for one subject on one cluster. A cluster binding may change only the managed namespaces. */
 export function changesOn([before, after]: BeforeAndAfter, comparison: Comparison): Difference[] {

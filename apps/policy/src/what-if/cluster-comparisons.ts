@@ -15,6 +15,7 @@ export type BeforeAndAfter = readonly [before: ClusterPolicy, after: ClusterPoli
 
 /** Each cluster's policy before and after a dry run, with the projects that have been loaded. */
 export class ClusterComparisons {
+  readonly connected: string[];
   private readonly known: Map<string, Cluster | string>;
   private readonly pairs = new Map<string, BeforeAndAfter>();
   private readonly projects = new Map<string, Namespace | undefined>();
@@ -24,7 +25,9 @@ export class ClusterComparisons {
     private readonly overlay: Overlay,
   ) {
     this.known = new Map(webhookClustersIn(context.policy).map((name) => [name, name]));
-    for (const cluster of context.view.list(Cluster)) this.known.set(cluster.metadata.name, cluster);
+    const clusters = context.view.list(Cluster);
+    for (const cluster of clusters) this.known.set(cluster.metadata.name, cluster);
+    this.connected = clusters.map(({ metadata }) => metadata.name);
     for (const { name, before } of overlay.editsOf(Namespace)) this.projects.set(name, before);
   }
 
