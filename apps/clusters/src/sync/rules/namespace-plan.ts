@@ -7,7 +7,7 @@ const { projectUid, createdFor } = MANAGED_LABELS;
 /** A project's admin could otherwise run a privileged pod, and become root on a node. */
 const POD_SECURITY_LEVEL = 'baseline';
 
-export type NamespacePlan =
+type NamespacePlan =
   | { action: 'create'; labels: Record<string, string> }
   /** Bind the project's roles in it, after adding these labels. */
   | { action: 'manage'; labels: Record<string, string> }
