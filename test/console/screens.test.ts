@@ -1,4 +1,7 @@
+import { randomUUID } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
 import { needs, useBrowser, useStack } from '@postern/testing';
+import { appendPastChecks } from '../api/log-writer.js';
 import { basic, oauthOf } from '../oauth/support/requests.js';
 import { registerApplication } from '../openid/support/application.js';
 import { ConsolePage } from './console-page.js';
@@ -16,7 +19,8 @@ const binding = (name, role, ...subjects) => ({
 const user = (name) => ({ kind: 'User', name });
 
 needs('chromium').describe('the screens of the console', () => {
-  const stack = useStack();
+  // The clusters below are only events, which the clusters service would find unreachable.
+  const stack = useStack({ env: { POSTERN_CLUSTERS_SERVICE: 'off' } });
   const browser = useBrowser();
   let ana, admin, benClient, wiki;
 
@@ -370,6 +374,59 @@ needs('chromium').describe('the screens of the console', () => {
       await admin.button('Delete').click();
       await admin.submit('Delete', { 'Type shop to confirm': 'shop' });
       await ana.heading('You cannot see this project');
+    });
+  });
+
+  describe('for clusters', () => {
+    const cluster = (name, spec, status) => ({
+      apiVersion: 'postern.io/v1',
+      kind: 'Cluster',
+      metadata: { name, uid: randomUUID() },
+      spec: { server: `https://${name}.invalid`, ...spec },
+      status,
+    });
+
+    it('list those where a member has a role, and offer her kubeconfig', async () => {
+      await ana.open('/clusters');
+      await ana.heading('You have no role on a cluster');
+
+      const ready = { type: 'Ready', status: 'True' };
+      const down = { type: 'Ready', status: 'False', message: MARKUP };
+      await appendPastChecks(stack, 'cluster.created', 'created', [
+        cluster('east', { allProjects: true }, { version: 'v1.34.1', namespaces: 1, conditions: [ready] }),
+        cluster('west', {}, { conditions: [down] }),
+      ]);
+      await (await stack.user('ana')).create(`${PROJECTS}/projectrequests`, { metadata: { name: 'depot' } });
+      await ana.page.reload();
+      const server = `${stack.url}/clusters/east`;
+      expect(await ana.cells('east')).toEqual(['east', server]);
+      expect(await ana.row('west').count()).toBe(0);
+
+      await ana.button('Download kubeconfig').click();
+      await ana.expectSound('kubeconfig');
+      const [download] = await Promise.all([ana.page.waitForEvent('download'), ana.submit('Download')]);
+      const { clusters, users, contexts } = JSON.parse(await readFile(await download.path(), 'utf8'));
+      const authority = await readFile(stack.settings.files.caCertificate, 'base64');
+      expect(clusters.map((each) => each.cluster)).toEqual([
+        { server, 'certificate-authority-data': authority },
+      ]);
+      expect(contexts).toHaveLength(1);
+      expect(users.map((each) => each.user)).toEqual([
+        {
+          exec: expect.objectContaining({
+            command: 'postern',
+            args: ['credential', '--web', stack.url, 'ana'],
+          }),
+        },
+      ]);
+    });
+
+    it('show an administrator all of them, with their health', async () => {
+      await admin.page.setViewportSize({ width: 1360, height: 800 });
+      await admin.open('/clusters');
+      expect((await admin.cells('Ready')).slice(2)).toEqual(['Yes', 'Ready', 'v1.34.1', '1', '']);
+      expect((await admin.cells('west'))[3]).toBe(`Failing ${MARKUP}`);
+      await admin.expectSound('clusters');
     });
   });
 });
