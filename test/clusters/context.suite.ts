@@ -310,10 +310,18 @@ export function contextSuite(world) {
           (await fay.get(`${RBAC}/namespaces/fair/rolebindings`)).body.items.flatMap(
             ({ metadata, subjects }) => (subjects.some(({ kind }) => kind !== 'Group') ? metadata.name : []),
           );
+        // Postern's account of this name is another one, which only remove-user concerns.
+        await world.stack.admin.create(`${RBAC}/namespaces/fair/rolebindings`, {
+          metadata: { name: 'robots' },
+          roleRef: { kind: 'ClusterRole', name: 'view' },
+          subjects: [{ kind: 'ServiceAccount', name: 'default', namespace: 'fair' }],
+        });
         expect((await fay.oc('adm policy add-role-to-user view -z default -n fair')).code).toBe(0);
         expect(await bound()).toEqual(['view']);
         expect((await fay.oc('adm policy remove-role-from-user view -z default -n fair')).code).toBe(0);
         expect(await bound()).toEqual([]);
+        const { stderr } = await fay.oc('adm policy remove-user system:serviceaccount:fair:default -n fair');
+        expect(stderr).toContain('postern revoke view');
       });
     });
   });

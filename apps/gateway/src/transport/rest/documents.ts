@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
-import { gzipSync } from 'node:zlib';
+import { promisify } from 'node:util';
+import { gzip, gzipSync } from 'node:zlib';
 import { AGGREGATED_DISCOVERY, aggregatedDiscoveryDocuments, discoveryDocuments } from '@postern/api';
 import { openApiV2, openApiV3Documents, StatusError } from '@postern/api';
 import type { FastifyReply } from 'fastify';
@@ -21,7 +22,7 @@ export function once<T>(create: () => T): () => T {
 
 /** It is the same for every caller, so each of its forms is built once. */
 export class Document {
-  readonly gzipped = once(() => gzipSync(this.content));
+  readonly gzipped = once(() => this.compressed ?? gzipSync(this.content));
   readonly digest = once(() => createHash('sha256').update(this.content).digest('hex'));
   readonly asYaml = once((): Document => {
     const yaml = new JsonToYaml().convert(this.content.toString());
@@ -31,7 +32,13 @@ export class Document {
   constructor(
     readonly type: string,
     readonly content: Buffer,
+    private readonly compressed?: Buffer,
   ) {}
+
+  /** For a large document, which would take too long to compress on the main thread. */
+  async precompressed(): Promise<Document> {
+    return new Document(this.type, this.content, await promisify(gzip)(this.content));
+  }
 }
 
 export const asJson = (document: object, type = 'application/json') =>

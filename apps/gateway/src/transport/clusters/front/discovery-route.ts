@@ -99,7 +99,7 @@ export class DiscoveryRoute {
     });
     if (known && fetched.status === 304) return known.document;
     await timeSlices.next(call.share);
-    const document = readAnswer(request.cluster, fetched, merge);
+    const document = await readAnswer(request.cluster, fetched, merge).precompressed();
     const { etag } = fetched.headers;
     if (etag) this.merged.set(key, { etag, document });
     return document;

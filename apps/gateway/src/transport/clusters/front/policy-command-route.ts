@@ -12,7 +12,7 @@ import { ApiRoute } from '../../rest/api-route.js';
 import { ClusterProxy } from '../proxy/cluster-proxy.js';
 import type { ClusterRequest } from '../proxy/cluster-request.js';
 import { parsedJson, readAnswer } from './cluster-answers.js';
-import { nameInPostern, refusalToChange, refusalToList, standInOf } from './policy-commands.js';
+import { nameInPostern, refusalToChange, refusalToList, standInsOf } from './policy-commands.js';
 import { requireCluster } from './require-cluster.js';
 
 const PAGE = { limit: 2_000, maxBytes: 2 * 1024 * 1024 };
@@ -35,7 +35,7 @@ export class PolicyCommandRoute {
     return this.api.serve(incoming, reply, url, async (call, apiRequest) => {
       requireCluster(this.view, cluster);
       const bindings = await this.bindingsInPostern(call, apiRequest);
-      const standIns = bindings.flatMap((binding) => standInOf(binding, cluster, Date.now()) ?? []);
+      const standIns = bindings.flatMap((binding) => standInsOf(binding, cluster, Date.now()));
       return async () => {
         const fetched = await this.proxy.fetch(call, request, { headers: { accept: 'application/json' } });
         if (fetched.status === 403)

@@ -1,5 +1,5 @@
 import { parseClusterUrl } from '../proxy/cluster-url.js';
-import { policyStepOf, refusalToChange, standInOf } from './policy-commands.js';
+import { policyStepOf, refusalToChange, standInsOf } from './policy-commands.js';
 
 const RBAC = '/apis/rbac.authorization.k8s.io/v1';
 const SHOP = `${RBAC}/namespaces/shop/rolebindings`;
@@ -14,6 +14,7 @@ it.each([
   ['list', 'GET', `${RBAC}/clusterrolebindings`, {}],
   ['change', 'DELETE', `${SHOP}/stored-in-postern:edit`, {}],
   ['change', 'PUT', `${RBAC}/clusterrolebindings/stored-in-postern:readers`, {}],
+  ['change', 'DELETE', `${SHOP}/accounts-in-postern:edit`, {}],
   [undefined, 'DELETE', `${SHOP}/edit`, {}],
   [undefined, 'POST', SHOP, {}],
   [undefined, 'GET', `${SHOP}?limit=500`, {}],
@@ -38,23 +39,32 @@ const accounts = [
   { kind: 'Group', name: 'system:serviceaccounts:shop' },
 ];
 
-it("has a stand-in that names a binding's people, and not its accounts", () => {
+it("has one stand-in for a binding's people, and one with another role for its accounts", () => {
   const ops = { kind: 'Group', name: 'ops' };
-  expect(
-    standInOf(binding({ 'postern.io/clusters': 'east,west' }, [ben, ops, ...accounts]), 'east', 0),
-  ).toEqual({
-    metadata: { name: 'stored-in-postern:team', namespace: 'shop' },
-    roleRef: { kind: 'ClusterRole', name: 'edit' },
-    subjects: [ben, ops],
-  });
+  const stored = binding({ 'postern.io/clusters': 'east,west' }, [ben, ops, ...accounts]);
+  expect(standInsOf(stored, 'east', 0)).toEqual([
+    {
+      metadata: { name: 'stored-in-postern:team', namespace: 'shop' },
+      roleRef: { kind: 'ClusterRole', name: 'edit' },
+      subjects: [ben, ops],
+    },
+    {
+      metadata: { name: 'accounts-in-postern:team', namespace: 'shop' },
+      roleRef: { kind: 'ClusterRole', name: 'accounts-in-postern:edit' },
+      subjects: accounts,
+    },
+  ]);
 });
 
 it.each([
   ['for another cluster', binding({ 'postern.io/clusters': 'west' })],
   ['that has expired', binding({ 'postern.io/expires-at': '2020-01-01T00:00:00Z' })],
-  ['of accounts alone', binding({}, accounts)],
+  [
+    'of accounts to a role that is not copied',
+    binding({}, accounts, { kind: 'ClusterRole', name: 'system:deployer' }),
+  ],
 ])('has no stand-in for a binding %s', (_, unused) => {
-  expect(standInOf(unused, 'east', Date.parse('2021-01-01'))).toBeUndefined();
+  expect(standInsOf(unused, 'east', Date.parse('2021-01-01'))).toEqual([]);
 });
 
 it.each([

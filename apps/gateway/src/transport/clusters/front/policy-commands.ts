@@ -5,10 +5,13 @@
  */
 import type { IncomingHttpHeaders } from 'node:http';
 import { clustersOf, GROUPS, RBAC_GROUP, StatusError } from '@postern/api';
+import { reachOf } from '@postern/clusters';
 import { expiryOf, type Binding, type Subject } from '@postern/rbac';
 import type { ClusterUrl } from '../proxy/cluster-url.js';
 
-const STAND_IN_PREFIX = 'stored-in-postern:';
+const OF_PEOPLE = 'stored-in-postern:';
+const OF_ACCOUNTS = 'accounts-in-postern:';
+const STAND_IN = new RegExp(`^(${OF_PEOPLE}|${OF_ACCOUNTS})`);
 const BINDINGS = ['rolebindings', 'clusterrolebindings'];
 /** What client-go's typed clients accept, from oc 4.19 and before it. `oc get` and `oc delete` do not use them. */
 const TYPED_CLIENT = /^application\/(vnd\.kubernetes\.protobuf,|json, \*\/\*$)/;
@@ -24,26 +27,27 @@ export function policyStepOf(
   if (!/^oc(\.exe)?\//.test(headers['user-agent'] ?? '') || !TYPED_CLIENT.test(headers.accept ?? ''))
     return undefined;
   if (verb === 'list') return [...query.keys()].every((key) => key === 'timeout') ? 'list' : undefined;
-  return (verb === 'update' || verb === 'delete') && name?.startsWith(STAND_IN_PREFIX) ? 'change' : undefined;
+  return (verb === 'update' || verb === 'delete') && STAND_IN.test(name ?? '') ? 'change' : undefined;
 }
 
-export const nameInPostern = (standIn: string) => standIn.slice(STAND_IN_PREFIX.length);
+export const nameInPostern = (standIn: string) => standIn.replace(STAND_IN, '');
 
-/** In a cluster's context, `-z` and `system:serviceaccounts` mean the cluster's accounts, and not Postern's. */
 const isPerson = ({ kind, name }: Subject) =>
   kind === 'User' || (kind === 'Group' && name.split(':', 2).join(':') !== GROUPS.serviceAccounts);
 
-/** Returns nothing for a binding that has expired, is for other clusters, or names no person. */
-export function standInOf(binding: Binding, cluster: string, now: number): object | undefined {
-  const { metadata, roleRef } = binding;
-  const subjects = binding.subjects?.filter(isPerson) ?? [];
-  if (subjects.length === 0 || expiryOf(binding) <= now || clustersOf(binding)?.includes(cluster) === false)
-    return undefined;
-  return {
-    metadata: { name: STAND_IN_PREFIX + metadata.name, namespace: metadata.namespace },
-    roleRef,
-    subjects,
+/** There are none for a binding that has expired, or that is for other clusters. */
+export function standInsOf(binding: Binding, cluster: string, now: number): object[] {
+  const { metadata, roleRef, subjects = [] } = binding;
+  if (expiryOf(binding) <= now || clustersOf(binding)?.includes(cluster) === false) return [];
+  const named = (prefix: string) => ({ name: prefix + metadata.name, namespace: metadata.namespace });
+  const people = { metadata: named(OF_PEOPLE), roleRef, subjects: subjects.filter(isPerson) };
+  // `-z` means an account of the cluster. With the role's own name here, oc would think that it has the role.
+  const accounts = {
+    metadata: named(OF_ACCOUNTS),
+    roleRef: { ...roleRef, name: OF_ACCOUNTS + roleRef.name },
+    subjects: reachOf(binding, cluster) ? subjects.filter((subject) => !isPerson(subject)) : [],
   };
+  return [people, accounts].filter((standIn) => standIn.subjects.length > 0);
 }
 
 const placeOf = (namespace: string | undefined) => (namespace ? `-n ${namespace}` : '--cluster');
@@ -59,7 +63,7 @@ export function refusalToChange(binding: Binding): StatusError {
   const role = /^\w[\w.:-]*$/.test(roleRef.name) ? roleRef.name : '<role>';
   const message =
     `this role is still granted, because it is stored in Postern and not in the cluster. ` +
-    `Use: postern revoke ${role} <user> ${flags}, or --group <group> in place of <user>`;
+    `Use: postern revoke ${role} <user> ${flags}, or --group <group> or -z <account> in place of <user>`;
   return new StatusError('Forbidden', message);
 }
 
