@@ -194,6 +194,24 @@ export function gatewayFaultsSuite(world) {
       expect(request.complete).toBe(false);
     });
 
+    it("queues a caller's 33rd request, serves others meanwhile, and authorizes it after its wait", async () => {
+      const busy = world.on('faulty', await world.stack.user('faults-busy'));
+      const grant = await world.grant('cluster-reader', 'faults-busy');
+      const held = [];
+      answer = (_request, response) => held.push(response);
+      const running = Array.from({ length: 32 }, () => busy.get(PATH).catch(() => undefined));
+      await eventually(() => held.length === 32);
+      answer = (_request, response) => response.end();
+      const queued = rawRequest(busy, 'GET', PATH).end();
+      const response = responseTo(queued);
+      await once(queued, 'finish');
+      expectStatus(await client.get(PATH), 200);
+      expectStatus(await world.stack.admin.delete(grant), 200);
+      for (const each of held) each.end();
+      await Promise.all(running);
+      expect((await response).resume().statusCode).toBe(403);
+    });
+
     it('gives up on a cluster that has gone silent, serves others meanwhile, and notices its return', async () => {
       answer = (_request, response) => response.end('back');
       await client.get(PATH);

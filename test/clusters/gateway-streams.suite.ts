@@ -53,6 +53,9 @@ export function gatewayStreamsSuite(world) {
     beforeAll(async () => {
       kubelet = await startKubelet();
       owner = world.on('east', await world.project(PROJECT));
+      // The label is part of each group's name, so a replica that starts later must have loaded it.
+      const labels = { 'postern.io/kubernetes': 'true' };
+      expectStatus(await world.stack.admin.patch(CORE, { metadata: { labels } }), 200);
       await runPod(world.east, kubelet.port);
     });
     afterAll(() => kubelet?.close());

@@ -19,7 +19,8 @@ export function relayResponse(
   response.once('finish', () => exchange.end());
   message.once('close', () => message.readableEnded || exchange.end());
   response.writeHead(message.statusCode ?? 500, headers);
-  if (!isStream) return void message.pipe(response);
+  // Most responses have arrived whole, and setting up a pipe would be a good part of their cost.
+  if (!isStream) return void (message.complete ? response.end(message.read()) : message.pipe(response));
   socket.setKeepAlive(true, KEEP_ALIVE_MS);
   response.flushHeaders();
   message.pipe(exchange.checkedStream()).pipe(response);
