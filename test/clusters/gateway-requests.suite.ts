@@ -92,6 +92,7 @@ export function gatewayRequestsSuite(world) {
       expect((await world.on('east', world.stack.anonymous).get(open)).body.message).toContain('log in');
       expect((await world.on('east', world.stack.as('sha256~wrong')).get('/apis/apps/v1')).status).toBe(401);
       expect((await world.on('nowhere', owner).get(open)).status).toBe(404);
+      await world.east.admin.delete(`${RBAC}/clusterrolebindings/requests-open`);
     });
 
     it("forwards nothing into another's project, whatever the cluster binds there", async () => {
