@@ -12,11 +12,7 @@ export const POSTERN_KINDS: readonly Kind[] = KINDS.filter(
 export const POSTERN_GROUPS: readonly string[] = [...new Set(POSTERN_KINDS.map(({ group }) => group))];
 
 /** A cluster has these too, but it knows neither the caller's name nor all of their rights. */
-export const SELF_REVIEWS: readonly Kind[] = [
-  SelfSubjectReview,
-  SelfSubjectAccessReview,
-  SelfSubjectRulesReview,
-];
+const SELF_REVIEWS: readonly Kind[] = [SelfSubjectReview, SelfSubjectAccessReview, SelfSubjectRulesReview];
 
 export function isServedByPostern({ group = '', resource }: { group?: string; resource: string }): boolean {
   return (

@@ -28,7 +28,7 @@ const isBrowserAtRoot = ({ method, url, headers }: FastifyRequest) =>
 export type Answer = ResourceReply | (() => Promise<ResourceReply>);
 
 /** Authorizes and answers a request about a resource, other than a watch. */
-export type Responder = (call: Call, request: ApiRequest) => Promise<Answer>;
+type Responder = (call: Call, request: ApiRequest) => Promise<Answer>;
 
 interface Exchange {
   incoming: HttpRequest;
@@ -87,9 +87,7 @@ export class ApiRoute implements OnModuleInit {
     try {
       url = parseUrl(incoming.request.method, rawUrl);
       const { path, query, target } = url;
-      return target
-        ? this.serveResource(exchange, target, query)
-        : this.serveDocument(incoming, path, reply);
+      return target ? this.serveResource(exchange, target, query) : this.serveDocument(incoming, path, reply);
     } catch (error) {
       // An invalid credential is 401 and a missing right 403, whatever else is wrong.
       return this.pipeline.run(incoming, {
