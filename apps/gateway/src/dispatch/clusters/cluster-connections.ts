@@ -108,8 +108,8 @@ export class ClusterConnections implements OnModuleInit, OnApplicationShutdown {
       await this.store.barrier();
       const current = this.view.get(Cluster, name);
       if (!current || endpointOf(current) !== connection.endpoint) return;
-      if (current.sealed?.id !== id) return await this.fetch(current, connection);
-      if (token) connection.credential = { id, token };
+      if (current.sealed?.id !== id) await this.fetch(current, connection);
+      else if (token) connection.credential = { id, token };
     } catch (err) {
       if (connection.failedFor !== id)
         this.logger.warn({ err, cluster: name }, "could not get a cluster's credential; trying again");

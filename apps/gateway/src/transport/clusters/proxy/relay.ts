@@ -19,11 +19,16 @@ export function relayResponse(
   response.once('finish', () => exchange.end());
   message.once('close', () => message.readableEnded || exchange.end());
   response.writeHead(message.statusCode ?? 500, headers);
-  // Most responses have arrived whole, and setting up a pipe would be a good part of their cost.
-  if (!isStream) return void (message.complete ? response.end(message.read()) : message.pipe(response));
-  socket.setKeepAlive(true, KEEP_ALIVE_MS);
-  response.flushHeaders();
-  message.pipe(exchange.checkedStream()).pipe(response);
+  if (isStream) {
+    socket.setKeepAlive(true, KEEP_ALIVE_MS);
+    response.flushHeaders();
+    message.pipe(exchange.checkedStream()).pipe(response);
+  } else if (message.complete) {
+    // Most responses have arrived whole, and setting up a pipe would be a good part of their cost.
+    response.end(message.read());
+  } else {
+    message.pipe(response);
+  }
 }
 
 /** Joins the client's connection to the cluster's. `head` is what the client sent after its headers. */
