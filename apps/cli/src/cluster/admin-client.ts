@@ -45,7 +45,7 @@ export class AdminClient implements ClusterApi {
     return this.send('POST', collection, body, headers);
   }
 
-  /** A server-side apply, as the same manager as the `clusters` service. */
+  /** A server-side apply, which takes over the fields of other managers. */
   apply(path: string, body: object): Promise<unknown> {
     const headers = { 'content-type': 'application/apply-patch+yaml' };
     return this.send('PATCH', `${path}?fieldManager=postern&force=true`, body, headers);

@@ -35,9 +35,13 @@ export async function awaitAdmission(admin: AdminClient): Promise<void> {
     await admin.apply(role, { apiVersion, kind: 'Role', metadata: { name: ADMISSION_CHECK }, rules });
     await admin.apply(binding, bindingOf(ADMISSION_CHECK, USER));
     const deadline = Date.now() + TIMEOUT_MS;
-    for (let problem; (problem = await whyNotEnforced(admin)); await sleep(RETRY_MS))
+    for (;;) {
+      const problem = await whyNotEnforced(admin);
+      if (!problem) return;
       if (Date.now() >= deadline)
         throw new CommandError(`the cluster does not enforce Postern's admission policy: ${problem}`);
+      await sleep(RETRY_MS);
+    }
   } finally {
     await admin.delete(binding);
     await admin.delete(role);

@@ -9,6 +9,7 @@ import { AdminClient, type ClusterKubeconfigOptions } from './admin-client.js';
 import { awaitAdmission } from './await-admission.js';
 import { type ClusterChange, requireAcceptable, storeWithToken } from './cluster-writes.js';
 import { Installation } from './installation.js';
+import { isAnother } from './owner.js';
 import { requireAdministrator, requirePrivateNamespace } from './preflight.js';
 import { describeSelection, selectionOf, type SelectionOptions } from './selection.js';
 
@@ -81,7 +82,7 @@ async function register(
     // The project `default` cannot be deleted, so its UID outlasts a restore and a new address.
     const self = { id: (await api.get(Namespace, 'default')).metadata.uid, url: api.connection.server };
     const owner = await installation.owner();
-    if (owner?.id && owner.id !== self.id && !takeOver)
+    if (owner && isAnother(owner, self, change.existing) && !takeOver)
       throw new CommandError(
         `this cluster is connected to another Postern, at ${owner.url ?? 'an unknown address'}. Remove it there, or ` +
           `run "postern cluster add" with --take-over, which revokes that one's credential`,

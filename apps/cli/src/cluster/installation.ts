@@ -2,14 +2,10 @@ import { ACCOUNT_PATH, manifestPath } from '@postern/cluster-account';
 import { ACCOUNT_MANIFESTS, admissionManifests } from '@postern/clusters';
 import { z } from 'zod';
 import type { AdminClient } from './admin-client.js';
+import type { Owner } from './owner.js';
 
 /** On the account: which Postern has connected the cluster. */
 const OWNER = { id: 'postern.io/connected-to-id', url: 'postern.io/connected-to' };
-
-export interface Owner {
-  id?: string;
-  url?: string;
-}
 
 const stored = z.object({
   metadata: z.object({

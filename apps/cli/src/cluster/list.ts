@@ -4,7 +4,7 @@ import { type ApiClient, connect, isApiError } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { note, print, printJson, warn } from '../terminal/print.js';
 import { printTable } from '../terminal/table.js';
-import { type Check, detailsOf, HEADINGS, reportOf, rowOf } from './report.js';
+import { type Check, detailsOf, HEADINGS, type Report, reportOf, rowOf } from './report.js';
 
 /** Below a caller's share of the gateway. */
 const CHECKS_AT_ONCE = 8;
@@ -19,8 +19,12 @@ export async function listClusters(options: ClientOptions): Promise<void> {
   const reports = clusters.map((cluster, index) => reportOf(cluster, checks[index], Date.now()));
   if (checks.includes(undefined))
     warn('you may not check clusters now, so this is their last recorded health');
-  if (options.output === 'json') return printJson(reports);
-  if (reports.length === 0) return note('No clusters. Connect one with: postern cluster add');
+  if (options.output === 'json') printJson(reports);
+  else if (reports.length === 0) note('No clusters. Connect one with: postern cluster add');
+  else printReports(reports);
+}
+
+function printReports(reports: readonly Report[]): void {
   printTable(HEADINGS, reports.map(rowOf));
   const details = reports.flatMap((report) => detailsOf(report, Date.now()));
   for (const line of details.length > 0 ? ['', ...details] : []) print(line);

@@ -37,7 +37,7 @@ export function reportOf(cluster: Cluster, check: Check | undefined, now: number
   };
 }
 
-type Report = ReturnType<typeof reportOf>;
+export type Report = ReturnType<typeof reportOf>;
 
 export const HEADINGS = [
   'NAME',
