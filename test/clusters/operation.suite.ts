@@ -1,3 +1,4 @@
+import { cleanupCommands } from '@postern/cluster-account';
 import { closedPort, eventually, startHttps, TestAuthority } from '@postern/testing';
 import { ACCOUNT, CLUSTERS, secretsIn, twinToken } from './registration.suite.js';
 import { RBAC } from './world.js';
@@ -168,7 +169,8 @@ export function operationSuite(world) {
       await eventually(async () => (await check('gone')).reason === 'Unreachable');
       const removed = await admin().delete(`${CLUSTERS}/gone`);
       expect(removed.status).toBe(200);
-      expect(warningsOf(removed)).toMatch(/are left in the cluster.*cannot reach[^]*kubectl delete/);
+      for (const command of cleanupCommands('gone')) expect(warningsOf(removed)).toContain(command);
+      expect(warningsOf(removed)).toMatch(/are left in the cluster.*cannot reach/);
     });
   });
 }

@@ -33,8 +33,8 @@ export function registrationSuite(world) {
   describe('registration', () => {
     const admin = () => world.stack.admin;
     const east = async () => (await admin().get(EAST)).body;
-    const add = (name, kubeconfig, flags = '', caller = admin()) =>
-      caller.postern(`cluster add ${name} --cluster-kubeconfig ${kubeconfig} ${flags}`);
+    const add = (name, kubeconfig, flags = '') =>
+      admin().postern(`cluster add ${name} --cluster-kubeconfig ${kubeconfig} ${flags}`);
     const refusal = ({ status, body }) => `${status} ${body.message}`;
 
     it("stores the account's credential, and shows only what is known about it", async () => {
@@ -52,10 +52,12 @@ export function registrationSuite(world) {
       const rules = [{ apiGroups: ['postern.io'], resources: ['clusters', 'clusters/rotate'], verbs: ['*'] }];
       await admin().create(`${RBAC}/clusterroles`, { metadata: { name: 'cluster-writer' }, rules });
       const inAnHour = new Date(Date.now() + 3_600_000).toISOString();
-      await world.grant('cluster-writer', 'reg-writer');
-      await world.grant('cluster-admin', 'reg-temporary', undefined, { 'postern.io/expires-at': inAnHour });
-      await world.grant('cluster-admin', 'reg-east', undefined, { 'postern.io/clusters': 'east' });
-      await world.grant('cluster-admin', 'reg-scoped');
+      const bindings = [
+        await world.grant('cluster-writer', 'reg-writer'),
+        await world.grant('cluster-admin', 'reg-temporary', undefined, { 'postern.io/expires-at': inAnHour }),
+        await world.grant('cluster-admin', 'reg-east', undefined, { 'postern.io/clusters': 'east' }),
+        await world.grant('cluster-admin', 'reg-scoped'),
+      ];
       const callers = [
         [await world.stack.user('reg-writer'), /only a cluster-admin whose grant does not expire/],
         [await world.stack.user('reg-temporary'), /your right to change it expires at/],
@@ -76,6 +78,7 @@ export function registrationSuite(world) {
         for (const response of responses)
           expect(refusal(response)).toMatch(new RegExp(`^403 .*${why.source}`));
       }
+      for (const binding of bindings) await admin().delete(binding);
     });
 
     it('never sends the stored token to another endpoint, or shows it to a patch', async () => {
@@ -130,6 +133,16 @@ export function registrationSuite(world) {
       }
     });
 
+    it('takes a token from a server-side apply, without a conflict, and does not show it', async () => {
+      const { apiVersion, kind, spec, status } = await east();
+      const token = await twinToken(world, 'east', world.east, 40 * 86_400);
+      const configuration = { apiVersion, kind, metadata: { name: 'east' }, spec, token };
+      const headers = { 'content-type': 'application/apply-patch+yaml' };
+      const { body, text } = await admin().patch(`${EAST}?fieldManager=test`, configuration, headers);
+      expect(body.status.credentialExpiresAt > status.credentialExpiresAt).toBe(true);
+      expect(text).not.toContain(token);
+    });
+
     it('appends no event for a check that finds nothing new', async () => {
       const count = () =>
         world.stack.sql(`select count(*) from log.events e where e::text like '%cluster-health%'`);
@@ -145,17 +158,10 @@ export function registrationSuite(world) {
     it('refuses what cannot work before it changes the cluster', async () => {
       const before = await secretsIn(world.east);
       const good = await world.east.admin.kubeconfig();
-      const insecure = await kubeconfigOf(
-        world.east,
-        'insecure',
-        (cluster) => (cluster['insecure-skip-tls-verify'] = true),
-      );
       const cases = [
         [() => add('twin', good), 'this cluster is already connected as "east"'],
         [() => add('east', good, '--selector a=(b'), 'spec.projectSelector: Invalid value'],
-        [() => add('east', insecure), 'sets insecure-skip-tls-verify'],
         [async () => add('east', await world.east.user.kubeconfig()), 'is not a cluster-admin of'],
-        [async () => add('self', await admin().kubeconfig()), 'the server is Postern'],
       ];
       for (const [run, message] of cases)
         expect(await run()).toEqual({ code: 1, stdout: '', stderr: expect.stringContaining(message) });

@@ -55,8 +55,9 @@ export async function newCredential(api: ClusterApi): Promise<NewCredential> {
     type: SECRET_TYPE,
   });
   const secret = parsed(named, created, 'a Secret').metadata;
-  const revoke = async ({ name }: { name: string }) =>
-    void (await api.delete(`${SECRETS}/${encodeURIComponent(name)}`));
+  const revoke = async ({ name }: { name: string }) => {
+    await api.delete(`${SECRETS}/${encodeURIComponent(name)}`);
+  };
   const discard = () => revoke(secret).catch(() => undefined);
   const token = await requestToken(api, secret).catch(async (error: unknown) => {
     await discard();

@@ -1,13 +1,22 @@
-import { ACCOUNT, ACCOUNT_MANIFESTS, admissionManifests, MANAGED_LABELS } from '@postern/clusters';
+import {
+  ACCOUNT,
+  ACCOUNT_MANIFESTS,
+  admissionManifests,
+  MANAGED_LABELS,
+  type Manifest,
+} from '@postern/clusters';
 
-/** The commands with which a cluster's administrator removes what Postern has put there, the account first. */
-export function cleanupCommands(cluster: string): string[] {
-  const clusterWide = [...ACCOUNT_MANIFESTS, ...admissionManifests(cluster)]
-    .map(({ object }) => object)
-    .filter(({ kind, metadata }) => kind !== 'Namespace' && !metadata.namespace)
-    .map(({ kind, metadata }) => `${kind.toLowerCase()}/${metadata.name}`);
-  return [
-    `kubectl delete --ignore-not-found namespace/${ACCOUNT.namespace} ${clusterWide.join(' ')}`,
-    `kubectl delete rolebindings,roles,clusterrolebindings,clusterroles -A -l ${MANAGED_LABELS.roleCopy}`,
-  ];
-}
+const namesOf = (manifests: readonly Manifest[], kind: string) =>
+  manifests.flatMap(({ object }) => (object.kind === kind ? object.metadata.name : [])).join(' ');
+
+/**
+ * The commands with which a cluster's administrator removes what Postern has put there, the account's rights first.
+ * Each is short enough for a Warning header.
+ */
+export const cleanupCommands = (cluster: string): string[] =>
+  [
+    `clusterrolebindings,clusterroles ${namesOf(ACCOUNT_MANIFESTS, 'ClusterRole')}`,
+    `namespace ${ACCOUNT.namespace}`,
+    `validatingadmissionpolicybindings,validatingadmissionpolicies ${namesOf(admissionManifests(cluster), 'ValidatingAdmissionPolicy')}`,
+    `rolebindings,roles,clusterrolebindings,clusterroles -A -l ${MANAGED_LABELS.roleCopy}`,
+  ].map((objects) => `kubectl delete --ignore-not-found ${objects}`);

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isStatusError } from '@postern/api';
-import { Agent, type Dispatcher, request } from 'undici';
+import { Agent, request } from 'undici';
 import { Deadline } from './deadline.js';
 import type { Endpoint } from './endpoint.js';
 import { ClusterUnreachable, isKubernetesError, KubernetesError } from './errors.js';
@@ -16,7 +16,8 @@ const PAGE_SIZE = 250;
 const MAX_PAGES = 4_000;
 const MAX_THROTTLED_RETRIES = 3;
 const THROTTLED_RETRY_MS = 1_000;
-const FIELD_MANAGER = 'postern';
+/** The cluster takes it as the name of the field manager. */
+const USER_AGENT = 'postern';
 
 /** Gives the bearer token. `rejected` is one that the cluster has just refused, and that may have been replaced. */
 export type TokenSource = (rejected?: string) => Promise<string> | string;
@@ -63,7 +64,11 @@ export class KubernetesClient {
   }
 
   /** Reads every page. A watch can go on from the `resourceVersion`. */
-  async list<T>(path: string, query: Query = {}, options?: RequestOptions) {
+  async list<T>(
+    path: string,
+    query: Query = {},
+    options?: RequestOptions,
+  ): Promise<{ items: T[]; resourceVersion: string }> {
     const items: T[] = [];
     let next: Query = {};
     for (let pages = 0; pages < MAX_PAGES; pages++) {
@@ -82,12 +87,6 @@ export class KubernetesClient {
 
   replace<T>(path: string, body: object, options?: RequestOptions): Promise<T> {
     return this.request('PUT', path, { ...options, body });
-  }
-
-  /** A server-side apply, which takes over the fields of other managers. */
-  apply<T>(path: string, body: object, options?: RequestOptions): Promise<T> {
-    const url = withQuery(path, { fieldManager: FIELD_MANAGER, force: 'true' });
-    return this.request('PATCH', url, { ...options, body, contentType: 'application/apply-patch+yaml' });
   }
 
   /** A JSON merge patch. */
@@ -166,11 +165,11 @@ export class KubernetesClient {
   private send(method: string, path: string, token: string, options: RequestOptions) {
     const { body, contentType = 'application/json', accept = 'application/json', signal } = options;
     return request(this.endpoint.server.replace(/\/$/, '') + path, {
-      method: method as Dispatcher.HttpMethod,
+      method,
       headers: {
         accept,
         authorization: `Bearer ${token}`,
-        'user-agent': FIELD_MANAGER,
+        'user-agent': USER_AGENT,
         ...(body !== undefined && { 'content-type': contentType }),
       },
       body: JSON.stringify(body),

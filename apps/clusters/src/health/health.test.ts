@@ -13,7 +13,7 @@ it.each([
   [new KubernetesError(403, 'Forbidden', ''), 0, 'Forbidden'],
   [new KubernetesError(502, '', ''), 0, 'UnexpectedResponse'],
   [new UnsuitableCluster('too old'), 0, 'UnexpectedResponse'],
-])('explains %s at %d as %s', (error, now, reason) => {
+])('gives failure %# its reason', (error, now, reason) => {
   expect(failed(cluster, error, now)).toMatchObject({ ready: false, reason });
 });
 

@@ -46,6 +46,8 @@ export const Cluster = defineKind({
     spec: { ...cluster.spec, server: normalServer(cluster.spec.server) },
   }),
   validate: validateCluster,
+  // Postern renews it.
+  withoutServerFields: ({ token, ...cluster }) => cluster,
   columns: [
     { name: 'Server', cell: ({ spec }) => spec.server },
     { name: 'Version', cell: ({ status }) => status?.version ?? '' },
