@@ -36,6 +36,11 @@ export interface WatchEvent<T> {
 
 type Query = Record<string, string>;
 
+interface List<T> {
+  items: T[];
+  resourceVersion: string;
+}
+
 interface Page<T> {
   items?: T[] | null;
   metadata?: { resourceVersion?: string; continue?: string };
@@ -64,11 +69,7 @@ export class KubernetesClient {
   }
 
   /** Reads every page. A watch can go on from the `resourceVersion`. */
-  async list<T>(
-    path: string,
-    query: Query = {},
-    options?: RequestOptions,
-  ): Promise<{ items: T[]; resourceVersion: string }> {
+  async list<T>(path: string, query: Query = {}, options?: RequestOptions): Promise<List<T>> {
     const items: T[] = [];
     let next: Query = {};
     for (let pages = 0; pages < MAX_PAGES; pages++) {
