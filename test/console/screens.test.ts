@@ -4,6 +4,7 @@ import { needs, useBrowser, useStack } from '@postern/testing';
 import { appendPastChecks } from '../api/log-writer.js';
 import { basic, oauthOf } from '../oauth/support/requests.js';
 import { registerApplication } from '../openid/support/application.js';
+import { clusterGrants } from './cluster-grants.suite.js';
 import { ConsolePage } from './console-page.js';
 
 const RBAC = '/apis/rbac.authorization.k8s.io/v1';
@@ -429,4 +430,6 @@ needs('chromium').describe('the screens of the console', () => {
       await admin.expectSound('clusters');
     });
   });
+
+  describe('for grants on one cluster', () => clusterGrants(stack, () => admin));
 });

@@ -49,7 +49,7 @@ export function explainingClusters(stack: Stack) {
     for (const cluster of ['south', undefined]) {
       const status = await why('tiana', words, { cluster });
       expect([status.allowed, missesOf(status)]).toEqual([false, ['OtherCluster tiana']]);
-      expect(status.nearMisses[0].message).toMatch(/allows this only on "north"$/);
+      expect(status.nearMisses[0].message).toMatch(/on cluster "north" allows this only there$/);
     }
   });
 

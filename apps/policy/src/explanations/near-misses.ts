@@ -125,8 +125,9 @@ function* otherCluster(request: AccessRequest, budget: Budget): Generator<FoundM
     for (const path of allowing({ policy, attributes }, grantsOn(name).filter(isElsewhere), budget)) {
       if (found.has(path.grant.binding)) continue;
       found.add(path.grant.binding);
-      const { clusters = [] } = path.grant.through?.clusters ? path.grant.through : path.grant;
-      yield miss('OtherCluster', path, `allows this only on ${quoted(clusters)}`);
+      // A grant's description names its own clusters, but not those of the grant that makes a holder.
+      const held = path.grant.through?.clusters;
+      yield miss('OtherCluster', path, `allows this only ${held ? `on ${quoted(held)}` : 'there'}`);
     }
   }
 }
