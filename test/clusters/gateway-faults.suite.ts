@@ -77,7 +77,6 @@ export function gatewayFaultsSuite(world) {
         'audit-id': headers['audit-id'],
         'x-forwarded-for': expect.stringMatching(/127\.0\.0\.1$|^::1$/),
         'impersonate-user': 'postern:faults',
-        'impersonate-uid': expect.any(String),
         'impersonate-group': expect.stringMatching(/^postern:cluster:\w+$/),
       });
     });

@@ -13,7 +13,7 @@ const roleRef = (kind: string) => ({ apiGroup: RBAC_GROUP, kind, name });
 /** Impersonation makes this as much as cluster-admin. The rules only keep a mistake from touching workloads. */
 const CLUSTER_RULES = [
   can('impersonate', CORE, 'users groups'),
-  can('impersonate', 'authentication.k8s.io', `uids userextras/${SCOPED_EXTRA} userextras/${EXPIRING_EXTRA}`),
+  can('impersonate', 'authentication.k8s.io', `userextras/${SCOPED_EXTRA} userextras/${EXPIRING_EXTRA}`),
   can(MANAGE, CORE, 'namespaces'),
   can(`${MANAGE} bind escalate`, RBAC_GROUP, 'roles rolebindings clusterroles clusterrolebindings'),
   can(

@@ -5,7 +5,7 @@ import { impersonationHeaders } from './impersonation-headers.js';
 
 const ana = { name: 'ana', uid: 'u1', groups: ['system:masters', 'staff'] };
 const scoped = (...scopes) => ({ ...ana, extra: { [SCOPES_KEY]: scopes, other: ['x'] } });
-const AS_ANA = { 'impersonate-user': 'postern:ana', 'impersonate-uid': 'u1', 'impersonate-group': ['g'] };
+const AS_ANA = { 'impersonate-user': 'postern:ana', 'impersonate-group': ['g'] };
 
 it.each([
   ['no scopes', ana, false, AS_ANA],

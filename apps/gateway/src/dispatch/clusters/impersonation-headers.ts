@@ -14,7 +14,10 @@ function headerValue(text: string): string {
   return Buffer.from(escaped).toString('latin1');
 }
 
-/** Makes the cluster treat a request as this user's, with these synthetic groups and none of the user's own. */
+/**
+ * Makes the cluster treat a request as this user's, with these synthetic groups and none of the user's own.
+ * The cluster authorizes each value separately, so the UID, which nothing there needs, is left out.
+ */
 export function impersonationHeaders(
   user: UserInfo,
   groups: string[],
@@ -24,7 +27,6 @@ export function impersonationHeaders(
   // The cluster adds `system:authenticated`, unless it is given the opposite.
   if (user.name === USERS.anonymous) headers['impersonate-group'] = GROUPS.unauthenticated;
   else if (groups.length > 0) headers['impersonate-group'] = groups;
-  if (user.uid) headers['impersonate-uid'] = headerValue(user.uid);
   const scopes = scopesOf(user);
   if (scopes.length > 0 && !scopes.includes('user:full')) headers[extraHeader(SCOPED_EXTRA)] = 'true';
   if (isExpiring) headers[extraHeader(EXPIRING_EXTRA)] = 'true';

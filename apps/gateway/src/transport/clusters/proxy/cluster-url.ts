@@ -57,7 +57,7 @@ function segmentsOf(path: string): string[] {
     const segment = decoded(encoded, 'path');
     if (segment === '') throw badRequest('the path has an empty segment');
     if (segment === '.' || segment === '..') throw badRequest(`the path has the segment "${segment}"`);
-    if (/[/%\p{Cc}]/u.test(segment))
+    if (segment !== encoded && /[/%\p{Cc}]/u.test(segment))
       throw badRequest('the path has an encoded slash, percent sign or control character');
     return segment;
   });
