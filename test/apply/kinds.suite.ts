@@ -83,8 +83,10 @@ export function kinds(stack) {
   ];
 
   it('has a manifest for each stored kind that can be patched', () => {
+    // A Cluster needs a control plane, so test/clusters applies one.
     const patchable = KINDS.filter(
-      ({ verbs, storage }) => verbs.includes('patch') && ['log', 'converted'].includes(storage.type),
+      ({ kind, verbs, storage }) =>
+        kind !== 'Cluster' && verbs.includes('patch') && ['log', 'converted'].includes(storage.type),
     );
     const ids = patchable.map(({ group, version, kind }) => `${group ? `${group}/` : ''}${version} ${kind}`);
     expect(new Set(MANIFESTS.map(([apiVersion, kind]) => `${apiVersion} ${kind}`))).toEqual(new Set(ids));

@@ -113,7 +113,7 @@ describe('checks', () => {
     const expected = [];
     for (const spec of questions) {
       const review = await stack.admin.create('/apis/authorization.k8s.io/v1/subjectaccessreviews', { spec });
-      expected.push({ allowed: review.status.allowed, reason: review.status.reason ?? '' });
+      expected.push({ allowed: review.status.allowed, reason: review.status.reason ?? '', notes: [] });
     }
     expect(expected.map(({ allowed }) => allowed)).toEqual([true, false, false, true, false, true, true]);
 

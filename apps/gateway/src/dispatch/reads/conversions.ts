@@ -21,8 +21,8 @@ function tableConverter(kind: Kind, conversion: Conversion & { kind: 'Table' }):
   const optionsFor = ({ metadata: { resourceVersion } }: ApiObject) => optionsWith({ resourceVersion });
   return {
     emptyList: (metadata) => toTable(kind, [], optionsWith(metadata)),
-    entry: ({ sealed, ...object }) => toTable(kind, [object], optionsWith({})).rows[0],
-    single: ({ sealed, ...object }) => toTable(kind, [object], optionsFor(object)),
+    entry: (object) => toTable(kind, [object], optionsWith({})).rows[0],
+    single: (object) => toTable(kind, [object], optionsFor(object)),
     bookmark: (object) => bookmarkTable(kind, object, optionsFor(object)),
   };
 }
