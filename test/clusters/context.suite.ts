@@ -98,6 +98,13 @@ export function contextSuite(world) {
         expect(Object.keys((await noa.get('/openapi/v2')).body.definitions)).toEqual(
           expect.arrayContaining(['io.k8s.api.apps.v1.Deployment', 'io.postern.v1.Cluster']),
         );
+        // The cluster's document may still be changing, for the custom resource above.
+        await eventually(async () => {
+          const { etag } = (await noa.get('/openapi/v2')).headers;
+          const again = await noa.get('/openapi/v2', { 'if-none-match': etag });
+          expect([again.status, again.headers.etag]).toEqual([304, etag]);
+        });
+        expect((await east(world.stack.anonymous).get('/openapi/v2')).status).toBe(403);
       });
     });
 

@@ -7,9 +7,11 @@ import { startServer } from './loopback-server.js';
 
 const CLUSTERS = '/apis/postern.io/v1/clusters';
 const PATH = '/apis/test.example/v1/things';
+const OPENAPI = '/openapi/v2';
 const MiB = 1024 * 1024;
 const FIXED = {
   '/version': { major: '1', minor: '34', gitVersion: 'v1.34.0' },
+  '/apis': { groups: [] },
   '/api/v1/namespaces/kube-system': { metadata: { uid: 'stand-in' } },
 };
 
@@ -36,7 +38,7 @@ export function gatewayFaultsSuite(world) {
 
     beforeAll(async () => {
       standIn = await startServer((request, response) => {
-        if (request.url.startsWith(PATH))
+        if (request.url.startsWith(PATH) || request.url === OPENAPI)
           return answer(
             request.on('error', () => undefined),
             response,
@@ -183,6 +185,30 @@ export function gatewayFaultsSuite(world) {
       expect(received).toBe(written);
     });
 
+    it('adds to an OpenAPI document of any size, no faster than its client reads', async () => {
+      const accept = { accept: 'application/com.github.proto-openapi.spec.v2@v1.0+protobuf' };
+      async function lengthOf(sent) {
+        let received = 0;
+        for await (const chunk of await sent) received += chunk.length;
+        return received;
+      }
+      answer = (_request, response) => response.end();
+      const added = await lengthOf(responseTo(rawRequest(client, 'GET', OPENAPI, accept).end()));
+      const arrival = nextRequest();
+      const sent = responseTo(rawRequest(client, 'GET', OPENAPI, accept).end());
+      const [, source] = await arrival;
+      const written = await fill(source, 256 * MiB);
+      expect(written).toBeLessThan(64 * MiB);
+      source.end(Buffer.alloc(33 * MiB));
+      expect([added > 0, await lengthOf(sent)]).toEqual([true, written + 33 * MiB + added]);
+    });
+
+    it('gives a 503 that no client keeps for an OpenAPI document that is none', async () => {
+      answer = (_request, response) => response.setHeader('etag', '"1"').end('<html>');
+      const { status, headers } = await client.get(OPENAPI);
+      expect([status, headers.etag, headers['cache-control']]).toEqual([503, undefined, 'no-store']);
+    });
+
     it('reads a body no faster than the cluster, and hangs up when the client does', async () => {
       const arrival = nextRequest();
       const sent = rawRequest(client, 'POST', PATH);
@@ -203,12 +229,17 @@ export function gatewayFaultsSuite(world) {
       answer = (_request, response) => response.end();
       const queued = rawRequest(busy, 'GET', PATH).end();
       const response = responseTo(queued);
-      await once(queued, 'finish');
+      const discovery = rawRequest(busy, 'GET', '/apis').end();
+      const discovered = responseTo(discovery);
+      await Promise.all([once(queued, 'finish'), once(discovery, 'finish')]);
       expectStatus(await client.get(PATH), 200);
+      expectStatus(await client.get('/apis'), 200);
       expectStatus(await world.stack.admin.delete(grant), 200);
       for (const each of held) each.end();
       await Promise.all(running);
       expect((await response).resume().statusCode).toBe(403);
+      // It would have got 429, if the other caller's discovery had waited for it.
+      expect((await discovered).resume().statusCode).toBe(200);
     });
 
     it('gives up on a cluster that has gone silent, serves others meanwhile, and notices its return', async () => {

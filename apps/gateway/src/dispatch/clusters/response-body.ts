@@ -1,18 +1,29 @@
 import type { IncomingMessage } from 'node:http';
-import { isStatusError, unavailable } from '@postern/api';
+import { unavailable } from '@postern/api';
+
+/** A cluster's response in chunks of more than `minBytes`, and a last one that may be empty. Throws 503 if it breaks off. */
+export async function* chunksOf(message: IncomingMessage, minBytes: number) {
+  let gathered: Buffer[] = [];
+  let length = 0;
+  try {
+    for await (const part of message as AsyncIterable<Buffer>) {
+      gathered.push(part);
+      if ((length += part.length) <= minBytes) continue;
+      const bytes = Buffer.concat(gathered);
+      [gathered, length] = [[], 0];
+      yield { bytes, isLast: false };
+    }
+  } catch {
+    throw unavailable("the cluster's response broke off");
+  }
+  yield { bytes: Buffer.concat(gathered), isLast: true };
+}
 
 /** The whole body of a cluster's response. Throws 503 if it is larger, or breaks off. */
 export async function readBody(message: IncomingMessage, maxBytes: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let length = 0;
-  try {
-    for await (const chunk of message as AsyncIterable<Buffer>) {
-      length += chunk.length;
-      if (length > maxBytes) throw unavailable(`the cluster's response is larger than ${maxBytes} bytes`);
-      chunks.push(chunk);
-    }
-  } catch (error) {
-    throw isStatusError(error) ? error : unavailable("the cluster's response broke off");
+  for await (const { bytes, isLast } of chunksOf(message, maxBytes)) {
+    if (!isLast) break;
+    return bytes;
   }
-  return Buffer.concat(chunks);
+  throw unavailable(`the cluster's response is larger than ${maxBytes} bytes`);
 }

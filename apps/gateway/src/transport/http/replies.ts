@@ -51,11 +51,11 @@ function sendValue(reply: FastifyReply, code: number, body: object, format: Form
 }
 
 /** Nothing is sent before the first fragment exists, so most failures still get a status of their own. */
-async function sendFragments(
+export async function sendFragments(
   reply: FastifyReply,
   code: number,
   fragments: AsyncIterable<JsonFragment> | JsonFragment[],
-  { format, gzipShare }: Encoding,
+  { format, gzipShare, type = `application/${format}` }: Encoding & { type?: string },
 ) {
   const { raw: response } = reply;
   const { socket } = reply.request.raw;
@@ -66,9 +66,10 @@ async function sendFragments(
     const formatted = yaml ? yaml.convert(text.toString()) : text;
     const content = gzip ? await gzip.compress(Buffer.from(formatted), isLast) : formatted;
     if (!response.headersSent) {
-      if (gzip) reply.header('content-encoding', 'gzip').header('vary', 'Accept-Encoding');
+      if (gzip)
+        reply.header('content-encoding', 'gzip').header('vary', reply.getHeader('vary') ?? 'Accept-Encoding');
       if (isLast) reply.header('content-length', Buffer.byteLength(content));
-      reply.header('content-type', `application/${format}`).hijack();
+      reply.header('content-type', type).hijack();
       response.writeHead(code, reply.getHeaders() as OutgoingHttpHeaders);
     }
     await flushed(socket, (done) => (isLast ? response.end(content, done) : response.write(content, done)));

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
-import { promisify } from 'node:util';
-import { gzip, gzipSync } from 'node:zlib';
+import { gzipSync } from 'node:zlib';
 import { AGGREGATED_DISCOVERY, aggregatedDiscoveryDocuments, discoveryDocuments } from '@postern/api';
 import { openApiV2, openApiV3Documents, StatusError } from '@postern/api';
 import type { FastifyReply } from 'fastify';
@@ -22,7 +21,7 @@ export function once<T>(create: () => T): () => T {
 
 /** It is the same for every caller, so each of its forms is built once. */
 export class Document {
-  readonly gzipped = once(() => this.compressed ?? gzipSync(this.content));
+  readonly gzipped = once(() => gzipSync(this.content));
   readonly digest = once(() => createHash('sha256').update(this.content).digest('hex'));
   readonly asYaml = once((): Document => {
     const yaml = new JsonToYaml().convert(this.content.toString());
@@ -32,13 +31,7 @@ export class Document {
   constructor(
     readonly type: string,
     readonly content: Buffer,
-    private readonly compressed?: Buffer,
   ) {}
-
-  /** For a large document, which would take too long to compress on the main thread. */
-  async precompressed(): Promise<Document> {
-    return new Document(this.type, this.content, await promisify(gzip)(this.content));
-  }
 }
 
 export const asJson = (document: object, type = 'application/json') =>
@@ -80,10 +73,12 @@ export function requireReadable<T>(document: T | undefined, method: string): T {
 }
 
 /** A client may keep a document, but must ask again before each use: it may have lost the right to read it. */
+export const REVALIDATED = { 'cache-control': 'no-cache, private', vary: 'Accept, Accept-Encoding' };
+
 export function sendDocument(reply: FastifyReply, document: Document, headers: IncomingHttpHeaders): void {
   const isGzipped = document.content.length >= MIN_GZIP_BYTES && acceptsGzip(headers['accept-encoding']);
   const etag = `"${document.digest()}${isGzipped ? '-gzip' : ''}"`;
-  reply.headers({ etag, 'cache-control': 'no-cache, private', vary: 'Accept, Accept-Encoding' });
+  reply.headers({ ...REVALIDATED, etag });
   if (headers['if-none-match']?.includes(etag)) return void reply.code(304).send();
   if (isGzipped) reply.header('content-encoding', 'gzip');
   reply.header('content-type', document.type).send(isGzipped ? document.gzipped() : document.content);

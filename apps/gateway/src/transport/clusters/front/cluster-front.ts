@@ -9,6 +9,7 @@ import { ClusterProxy } from '../proxy/cluster-proxy.js';
 import type { ClusterRequest } from '../proxy/cluster-request.js';
 import { DiscoveryRoute } from './discovery-route.js';
 import { isPosternPath, MERGED_PATHS } from './merged-documents.js';
+import { OPENAPI_V2_PATH, OpenApiRoute } from './openapi-route.js';
 import { PolicyCommandRoute } from './policy-command-route.js';
 import { policyStepOf } from './policy-commands.js';
 import { PosternResources } from './postern-resources.js';
@@ -35,6 +36,7 @@ export class ClusterFront {
   constructor(
     private readonly settings: Settings,
     private readonly discovery: DiscoveryRoute,
+    private readonly openApi: OpenApiRoute,
     private readonly resources: PosternResources,
     private readonly policyCommands: PolicyCommandRoute,
     private readonly proxy: ClusterProxy,
@@ -54,6 +56,7 @@ export class ClusterFront {
   private async servePath(request: ClusterRequest): Promise<unknown> {
     const { attributes, reply } = request;
     const path = request.path.replace(/(?<=.)\/$/, '');
+    if (path === OPENAPI_V2_PATH) return this.openApi.serve(request);
     if (MERGED_PATHS.includes(path)) return this.discovery.serveMerged(request, path);
     if (isPosternPath(path)) return this.discovery.serveOwn(request, path);
     const { oauthPublicUrl } = this.settings;

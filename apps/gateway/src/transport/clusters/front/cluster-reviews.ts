@@ -18,7 +18,7 @@ import { PolicyEvaluator } from '../../../storage/policy-evaluator.js';
 import { parseReview } from '../../pipeline/reviews.js';
 import { ClusterProxy } from '../proxy/cluster-proxy.js';
 import type { ClusterRequest } from '../proxy/cluster-request.js';
-import { parsedJson, readAnswer } from './cluster-answers.js';
+import { largeBody, parsedJson, readAnswer } from './cluster-answers.js';
 import { mergeResourceRules } from './merged-rules.js';
 
 /** A request in a cluster's context that Postern has authorized, and has answered as if it were its own. */
@@ -104,7 +104,7 @@ export class ClusterReviews {
       incomplete: here.incomplete || there?.incomplete === true,
       evaluationError: [here.evaluationError, there?.evaluationError].filter(Boolean).join('; ') || undefined,
     };
-    return { ...reply, body: { ...review, status } };
+    return { ...reply, body: largeBody({ ...review, status }) };
   }
 
   /** Returns nothing where Postern's own answer stands. */

@@ -13,10 +13,9 @@ import { readAnswer } from './cluster-answers.js';
 import { mergedFormOf, posternDocumentAt, type MergedForm } from './merged-documents.js';
 import { requireCluster } from './require-cluster.js';
 
-const MiB = 1024 * 1024;
-/** OpenAPI v2 is about 3 MiB without custom resources. */
-const MAX_DOCUMENT_BYTES = 32 * MiB;
-const CACHE_BYTES = 64 * MiB;
+const CACHE_BYTES = 32 * 1024 * 1024;
+/** A document also keeps its compressed and YAML forms, once they are asked for. */
+const BYTES_PER_BYTE = 3;
 
 interface Merged {
   /** The cluster's own, for the document before the merge. */
@@ -29,9 +28,8 @@ interface Merged {
 export class DiscoveryRoute {
   private readonly merged = new LRUCache<string, Merged>({
     maxSize: CACHE_BYTES,
-    sizeCalculation: ({ document }) => document.content.length + document.gzipped().length,
+    sizeCalculation: ({ document }) => document.content.length * BYTES_PER_BYTE,
   });
-  private readonly loading = new Map<string, Promise<Document>>();
 
   constructor(
     private readonly pipeline: Pipeline,
@@ -55,7 +53,7 @@ export class DiscoveryRoute {
     return this.serve(request, async (call, cluster) => {
       const form = requireReadable(mergedFormOf(path, headers.accept), method);
       const key = `${cluster.metadata.uid ?? ''} ${path} ${form.accept}`;
-      const document = await this.shared(key, () => this.load(call, request, { ...form, path, key }));
+      const document = await this.load(call, request, { ...form, path, key });
       if (form.isYaml) await timeSlices.next(call.share);
       return form.isYaml ? document.asYaml() : document;
     });
@@ -75,16 +73,7 @@ export class DiscoveryRoute {
     });
   }
 
-  /** A document is the same for everyone, so callers share a load. Its failure may be the first caller's own. */
-  private async shared(key: string, load: () => Promise<Document>): Promise<Document> {
-    const running = this.loading.get(key);
-    const loaded = running && (await running.catch(() => undefined));
-    if (loaded) return loaded;
-    const own = load().finally(() => this.loading.get(key) === own && this.loading.delete(key));
-    this.loading.set(key, own);
-    return own;
-  }
-
+  /** Each caller asks the cluster. A shared request would wait in one caller's queue, and make everyone wait with it. */
   private async load(
     call: Call,
     request: ClusterRequest,
@@ -95,11 +84,9 @@ export class DiscoveryRoute {
       method: 'GET',
       url: path,
       headers: { accept, ...(known && { 'if-none-match': known.etag }) },
-      maxBytes: MAX_DOCUMENT_BYTES,
     });
     if (known && fetched.status === 304) return known.document;
-    await timeSlices.next(call.share);
-    const document = await readAnswer(request.cluster, fetched, merge).precompressed();
+    const document = readAnswer(request.cluster, fetched, merge);
     const { etag } = fetched.headers;
     if (etag) this.merged.set(key, { etag, document });
     return document;

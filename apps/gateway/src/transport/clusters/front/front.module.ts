@@ -5,6 +5,7 @@ import { ClusterProxyModule } from '../proxy/cluster-proxy.module.js';
 import { ClusterFront } from './cluster-front.js';
 import { ClusterReviews } from './cluster-reviews.js';
 import { DiscoveryRoute } from './discovery-route.js';
+import { OpenApiRoute } from './openapi-route.js';
 import { PolicyCommandRoute } from './policy-command-route.js';
 import { PosternResources } from './postern-resources.js';
 import { ProjectNamespaces } from './project-namespaces.js';
@@ -15,6 +16,7 @@ import { ProjectNamespaces } from './project-namespaces.js';
     ClusterFront,
     ClusterReviews,
     DiscoveryRoute,
+    OpenApiRoute,
     PolicyCommandRoute,
     PosternResources,
     ProjectNamespaces,

@@ -1,18 +1,25 @@
-/** A cluster's discovery and OpenAPI documents, with Postern's groups added. */
+/** A cluster's discovery documents and its index of OpenAPI v3, with Postern's groups added. */
 import { aggregatedDiscoveryDocuments, discoveryDocuments } from '@postern/api';
-import { openApiV2Part, openApiV3Documents } from '@postern/api';
+import { openApiV3Documents } from '@postern/api';
 import { POSTERN_GROUPS, POSTERN_KINDS } from '@postern/clusters';
 import { z } from 'zod';
 import { negotiateDiscovery } from '../../rest/accept.js';
-import { AGGREGATED_TYPE, asJson, Document, documentAt, once } from '../../rest/documents.js';
-import { PROTOBUF_TYPE, serialized } from '../../rest/documents.js';
+import {
+  AGGREGATED_TYPE,
+  asJson,
+  documentAt,
+  once,
+  serialized,
+  type Document,
+} from '../../rest/documents.js';
 import { parsedJson } from './cluster-answers.js';
 
 const JSON_TYPE = 'application/json';
-const V2_PROTOBUF = 'application/com.github.proto-openapi.spec.v2@v1.0+protobuf';
 
 /** Without categories: `oc get all` is about the cluster, and must not need a right in Postern. */
-const KINDS = POSTERN_KINDS.map((kind) => (kind.categories ? { ...kind, categories: undefined } : kind));
+export const KINDS = POSTERN_KINDS.map((kind) =>
+  kind.categories ? { ...kind, categories: undefined } : kind,
+);
 
 /** Whether a path is at or below `/apis/<group>` or `/openapi/v3/apis/<group>` of one of Postern's groups. */
 export function isPosternPath(path: string): boolean {
@@ -28,20 +35,17 @@ export function posternDocumentAt(path: string, accept = ''): Document | undefin
   return negotiateDiscovery(accept, false).format === 'yaml' ? document?.asYaml() : document;
 }
 
-const entries = z.record(z.string(), z.unknown());
 const GroupList = z.looseObject({ groups: z.array(z.looseObject({ name: z.string() })) });
 const AggregatedList = z.looseObject({
   items: z.array(z.looseObject({ metadata: z.looseObject({ name: z.string() }) })),
 });
-const V3Index = z.looseObject({ paths: entries });
-const V2 = z.looseObject({ paths: entries, definitions: entries });
+const V3Index = z.looseObject({ paths: z.record(z.string(), z.unknown()) });
 
 const postern = once(() => ({
   groups: GroupList.parse(discoveryDocuments(KINDS).get('/apis')).groups,
   items: AggregatedList.parse(aggregatedDiscoveryDocuments(KINDS).get('/apis')).items,
   v3: V3Index.parse(openApiV3Documents(KINDS).get('/openapi/v3')).paths,
 }));
-const posternV2 = once(() => openApiV2Part(KINDS));
 
 const isClusters = (group: string) => !POSTERN_GROUPS.includes(group);
 
@@ -66,19 +70,6 @@ function mergeV3Index(body: Buffer): Document {
   return asJson({ ...index, paths: { ...Object.fromEntries(kept), ...postern().v3 } });
 }
 
-function mergeV2(body: Buffer): Document {
-  const document = V2.parse(parsedJson(body));
-  const { paths, definitions } = posternV2().json;
-  return asJson({
-    ...document,
-    paths: { ...document.paths, ...paths },
-    definitions: { ...document.definitions, ...definitions },
-  });
-}
-
-const mergeV2Protobuf = (body: Buffer) =>
-  new Document(PROTOBUF_TYPE, Buffer.concat([body, posternV2().protobuf]));
-
 export interface MergedForm {
   /** What to ask the cluster for. */
   accept: string;
@@ -87,15 +78,11 @@ export interface MergedForm {
   isYaml?: boolean;
 }
 
-export const MERGED_PATHS: readonly string[] = ['/apis', '/openapi/v2', '/openapi/v3'];
+export const MERGED_PATHS: readonly string[] = ['/apis', '/openapi/v3'];
 
 /** For one of those paths. */
 export function mergedFormOf(path: string, accept = ''): MergedForm {
   if (path === '/openapi/v3') return { accept: JSON_TYPE, merge: mergeV3Index };
-  if (path === '/openapi/v2')
-    return accept.includes('protobuf')
-      ? { accept: V2_PROTOBUF, merge: mergeV2Protobuf }
-      : { accept: JSON_TYPE, merge: mergeV2 };
   const { format, isAggregated } = negotiateDiscovery(accept, true);
   const isYaml = format === 'yaml';
   return isAggregated

@@ -11,7 +11,7 @@ import { ResourceHandler } from '../../pipeline/resource-handler.js';
 import { ApiRoute } from '../../rest/api-route.js';
 import { ClusterProxy } from '../proxy/cluster-proxy.js';
 import type { ClusterRequest } from '../proxy/cluster-request.js';
-import { parsedJson, readAnswer } from './cluster-answers.js';
+import { largeBody, parsedJson, readAnswer } from './cluster-answers.js';
 import { nameInPostern, refusalToChange, refusalToList, standInsOf } from './policy-commands.js';
 import { requireCluster } from './require-cluster.js';
 
@@ -41,7 +41,7 @@ export class PolicyCommandRoute {
         if (fetched.status === 403)
           throw refusalToList(apiRequest.namespace, "you may not list the cluster's bindings");
         const list = readAnswer(cluster, fetched, (body) => BindingList.parse(parsedJson(body)));
-        return { code: 200, body: { ...list, items: [...list.items, ...standIns] } };
+        return { code: 200, body: largeBody({ ...list, items: [...list.items, ...standIns] }) };
       };
     });
   }

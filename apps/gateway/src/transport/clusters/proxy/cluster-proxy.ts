@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeader } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import { unavailable } from '@postern/api';
+import { timeSlices } from '@postern/flow-control';
 import { Logger } from '@postern/runtime';
 import { ClusterForwarder } from '../../../dispatch/clusters/cluster-forwarder.js';
 import type { Forwarded, ForwardedRequest } from '../../../dispatch/clusters/cluster-forwarder.js';
@@ -20,7 +21,9 @@ import { headersToFetch, headersToRelay, headersToUpgrade } from './request-head
 import { responseHeaders, upgradeResponseHeaders } from './response-headers.js';
 import { addWarnings, roleCopyWarnings } from './warnings.js';
 
-const DEFAULT_MAX_BYTES = 4 * 1024 * 1024;
+/** Of a response that Postern parses. */
+const MAX_FETCHED_BYTES = 4 * 1024 * 1024;
+const SMALL_BYTES = 16 * 1024;
 
 /** Whatever is not given is taken from the request, except for the body. */
 interface FetchOptions {
@@ -30,7 +33,6 @@ interface FetchOptions {
   body?: Buffer;
   /** The namespace whose roles are sent, if the URL does not name it. */
   namespace?: string | undefined;
-  maxBytes?: number;
 }
 
 export interface Fetched {
@@ -50,7 +52,7 @@ export class ClusterProxy {
   ) {}
 
   /** Authenticates the request, forwards it, and streams the response. Throws only while nothing has been sent. */
-  async forward(request: ClusterRequest, { body }: { body?: Buffer } = {}): Promise<void> {
+  async forward(request: ClusterRequest): Promise<void> {
     const { raw } = request.incoming.request;
     const { method = 'GET', headers } = raw;
     const isUpgrade = upgradeHeadOf(raw) !== undefined;
@@ -62,7 +64,7 @@ export class ClusterProxy {
           method,
           url: request.url,
           headers: isUpgrade ? headersToUpgrade(headers) : headersToRelay(headers),
-          body: body ?? (hasBody(raw) ? raw : undefined),
+          body: hasBody(raw) ? raw : undefined,
           isStream: isUpgrade || isStream(request),
           signal: request.incoming.signal,
         });
@@ -78,8 +80,20 @@ export class ClusterProxy {
     });
   }
 
-  /** Makes a request in the caller's name, with the same checks, and reads the whole response. */
-  async fetch(call: Call, request: ClusterRequest, options: FetchOptions = {}): Promise<Fetched> {
+  /** Like `open`, and reads the whole response. A large one comes in one of the caller's time slices, to be parsed there. */
+  async fetch(call: Call, request: ClusterRequest, options: FetchOptions): Promise<Fetched> {
+    const { message, exchange } = await this.open(call, request, options);
+    try {
+      const body = await readBody(message, MAX_FETCHED_BYTES);
+      if (body.length > SMALL_BYTES) await timeSlices.next(call.share);
+      return { status: message.statusCode ?? 500, headers: message.headers, body };
+    } finally {
+      exchange.end();
+    }
+  }
+
+  /** Makes a request of Postern's own in the caller's name, with the same checks. */
+  open(call: Call, request: ClusterRequest, options: FetchOptions): Promise<Forwarded> {
     const { incoming, cluster } = request;
     const { method = incoming.request.method, url = request.url, body, namespace } = options;
     const headers = {
@@ -89,21 +103,7 @@ export class ClusterProxy {
     for (const [name, value] of Object.entries(headers)) if (!value) Reflect.deleteProperty(headers, name);
     const action = actionOf(parseClusterUrl(method, `/clusters/${cluster}${url}`), headers);
     action.namespace = namespace ?? action.namespace;
-    const { signal } = incoming;
-    const { message, exchange } = await this.send(call, request, {
-      action,
-      method,
-      url,
-      headers,
-      body,
-      signal,
-    });
-    try {
-      const whole = await readBody(message, options.maxBytes ?? DEFAULT_MAX_BYTES);
-      return { status: message.statusCode ?? 500, headers: message.headers, body: whole };
-    } finally {
-      exchange.end();
-    }
+    return this.send(call, request, { action, method, url, headers, body, signal: incoming.signal });
   }
 
   private async send(call: Call, { incoming, reply }: ClusterRequest, request: ForwardedRequest) {
