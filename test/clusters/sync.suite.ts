@@ -212,6 +212,20 @@ export function syncSuite(world) {
       ]);
     });
 
+    it("gives new projects a namespace, however large another project's own bindings are", async () => {
+      // In the cluster's JSON, each is 1.5 MB.
+      const annotations = { filler: '<'.repeat(250_000) };
+      const metadata = { generateName: 'large-', labels: { large: 'true' }, annotations };
+      const roleRef = { kind: 'ClusterRole', name: 'view' };
+      const create = () => world.on('east', admin).post(bindingsPath('sync'), { metadata, roleRef });
+      for (let count = 0; count < 12; count++) expect((await create()).status).toBe(201);
+      // A changed spec makes the service list the bindings anew.
+      await postern().patch(EAST, { spec: { paused: true } });
+      await postern().patch(EAST, { spec: { paused: false } });
+      await world.project('sync-after-large', 'sync-admin');
+      await east().delete(`${bindingsPath('sync')}?labelSelector=large`);
+    });
+
     it('changes nothing while paused, says what it would change, and then catches up', async () => {
       await world.project('sync-doomed', 'sync-admin');
       await postern().patch(EAST, { spec: { paused: true } });

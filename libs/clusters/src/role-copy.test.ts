@@ -1,5 +1,5 @@
 import { editing, viewing } from '@postern/default-rules';
-import { copyOf } from './role-copy.js';
+import { copyOf, MAX_ROLE_BYTES } from './role-copy.js';
 
 const copy = (name, rules, kind = 'ClusterRole') => copyOf({ kind, name }, { rules });
 const rule = (verbs, resources, resourceNames) => ({ verbs, apiGroups: [''], resources, resourceNames });
@@ -17,6 +17,13 @@ it('gives equal roles one digest, and any other role another', () => {
     copy('a', [pods, rule(['get'], ['secrets'])]),
   ];
   expect(new Set(different.map(({ digest }) => digest)).size).toBe(different.length);
+});
+
+it("takes a project's Role that is too large to copy for one without rules", () => {
+  const rules = (bytes) => [rule(['get'], ['pods'], ['x'.repeat(bytes)])];
+  expect(copy('a', rules(MAX_ROLE_BYTES), 'Role')).toEqual(copy('a', [], 'Role'));
+  expect(copy('a', rules(MAX_ROLE_BYTES - 100), 'Role').rules).toHaveLength(1);
+  expect(copy('a', rules(MAX_ROLE_BYTES)).rules).toHaveLength(1);
 });
 
 it('names a copy so that any role has a valid name', () => {

@@ -24,6 +24,9 @@ const DEFAULT_RULES = new Map<string, readonly Rule[]>([
 /** These are copied for every project, so that a first grant needs no controller. */
 export const ALWAYS_COPIED: readonly string[] = [...DEFAULT_RULES.keys()];
 
+/** A project's admins write its Roles, and each copy costs the `clusters` service memory and the cluster storage. */
+export const MAX_ROLE_BYTES = 128 * 1024;
+
 /** 160 bits, because a project's admin chooses the rules and so can search for a collision. */
 const DIGEST_LENGTH = 40;
 const MAX_NAME_LENGTH = 100;
@@ -41,12 +44,20 @@ function withoutWritingEndpoints(rule: Rule): Rule[] {
   ].filter((part) => part.verbs.length > 0 && part.resources.length > 0);
 }
 
+const listsOf = ({ verbs, apiGroups, resources, resourceNames, nonResourceURLs }: Rule) =>
+  [verbs, apiGroups, resources, resourceNames, nonResourceURLs].map((list) => list ?? []);
+
+/** It reads no more than the limit. Each text counts with the quotes that it has in JSON. */
+function isTooLarge(rules: readonly Rule[]): boolean {
+  let bytes = 0;
+  for (const rule of rules)
+    for (const list of listsOf(rule))
+      for (const text of list) if ((bytes += text.length + 2) > MAX_ROLE_BYTES) return true;
+  return false;
+}
+
 function digestOf({ kind, name }: RoleRef, rules: readonly Rule[]): string {
-  const lists = rules.map((rule) =>
-    [rule.verbs, rule.apiGroups, rule.resources, rule.resourceNames, rule.nonResourceURLs].map(
-      (list) => list ?? [],
-    ),
-  );
+  const lists = rules.map(listsOf);
   return createHash('sha256')
     .update(JSON.stringify([kind, name, lists]))
     .digest('hex')
@@ -68,7 +79,9 @@ const copies = new WeakMap<WithRules, RoleCopy>();
 export function copyOf(roleRef: RoleRef, role: WithRules): RoleCopy {
   let copy = copies.get(role);
   if (!copy) {
-    const { rules = [] } = role;
+    const { rules: all = [] } = role;
+    // No cluster gets such a Role, and the digests of a project full of them would hold the gateway's thread.
+    const rules = roleRef.kind === 'Role' && isTooLarge(all) ? [] : all;
     const digest = digestOf(roleRef, rules);
     const readable = roleRef.name.replace(/[^\w.:-]/g, '-').slice(0, MAX_NAME_LENGTH);
     copy = {

@@ -66,11 +66,41 @@ it('repeats a rejected request only with a newer token', async () => {
 
 it('reads every page of a list', async () => {
   answer = ({ url }) => ({
-    body: url.searchParams.has('continue')
-      ? { items: [2], metadata: { resourceVersion: '7' } }
-      : { items: [1], metadata: { continue: 'next' } },
+    body: url.searchParams.has('continue') ? { items: [2] } : { items: [1], metadata: { continue: 'next' } },
   });
-  expect(await use((client) => client.list('/'))).toEqual({ items: [1, 2], resourceVersion: '7' });
+  expect(await use((client) => collect(client.list('/')))).toEqual([1, 2]);
+  expect(await failureOf((client) => collect(client.list('/', {}, { maxBytes: 50 })))).toMatchObject({
+    message: 'the response is larger than 50 bytes',
+  });
+});
+
+describe('with a page that is too large', () => {
+  const tooLarge = { body: ' '.repeat(16 * 1024 * 1024 + 1) };
+  const limits = () => requests.map(({ url }) => Number(url.searchParams.get('limit')));
+
+  it('asks for fewer items, and then for more again', async () => {
+    answer = ({ url: { searchParams } }) => {
+      if (searchParams.has('continue')) return { body: { items: [2] } };
+      return searchParams.get('limit') > 100
+        ? tooLarge
+        : { body: { items: [1], metadata: { continue: 'a' } } };
+    };
+    expect(await use((client) => collect(client.list('/')))).toEqual([1, 2]);
+    expect(limits()).toEqual([250, 63, 126]);
+  });
+
+  it('gives up at one item, and does not call the cluster unreachable', async () => {
+    answer = () => tooLarge;
+    expect(await failureOf((client) => collect(client.list('/')))).toBeInstanceOf(KubernetesError);
+    expect(limits()).toEqual([250, 63, 16, 4, 1]);
+  });
+});
+
+it('watches the largest object that etcd stores, with each character escaped', async () => {
+  const size = 1.5 * 1024 * 1024;
+  answer = () => ({ body: `{"type":"ADDED","object":{"name":"${'\\u003c'.repeat(size)}"}}\n` });
+  const [event] = await use((client) => collect(client.watch('/', {}, new AbortController().signal)));
+  expect(event.object.name.length).toBe(size);
 });
 
 it('throws the error that ends a watch', async () => {

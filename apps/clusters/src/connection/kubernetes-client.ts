@@ -4,14 +4,14 @@ import { Agent, request } from 'undici';
 import { Deadline } from './deadline.js';
 import type { Endpoint } from './endpoint.js';
 import { ClusterUnreachable, isKubernetesError, KubernetesError } from './errors.js';
-import { errorOf, parseObject, readAll, readLines } from './responses.js';
+import { errorOf, parseObject, readAll, readLines, TOO_LARGE, tooLarge } from './responses.js';
 
 const CONNECT_TIMEOUT_MS = 3_000;
 const REQUEST_TIMEOUT_MS = 15_000;
 /** The cluster ends a watch after this long, so one that is silent for longer is broken. */
 const WATCH_SECONDS = 240;
-const MAX_RESPONSE_BYTES = 32 * 1024 * 1024;
-const MAX_EVENT_BYTES = 8 * 1024 * 1024;
+/** Any one object fits: etcd stores 1.5 MiB, and a character such as `<` takes six bytes in Go's JSON. */
+const MAX_RESPONSE_BYTES = 16 * 1024 * 1024;
 const PAGE_SIZE = 250;
 const MAX_PAGES = 4_000;
 const MAX_THROTTLED_RETRIES = 3;
@@ -36,14 +36,14 @@ export interface WatchEvent<T> {
 
 type Query = Record<string, string>;
 
-interface List<T> {
-  items: T[];
-  resourceVersion: string;
+export interface ListOptions extends RequestOptions {
+  /** Of all pages together, for a caller that keeps the items. */
+  maxBytes?: number;
 }
 
 interface Page<T> {
   items?: T[] | null;
-  metadata?: { resourceVersion?: string; continue?: string };
+  metadata?: { continue?: string };
 }
 
 const withQuery = (path: string, query: Query) => `${path}?${new URLSearchParams(query).toString()}`;
@@ -68,18 +68,31 @@ export class KubernetesClient {
     return this.request<T>('GET', path, options).catch(unlessNotFound);
   }
 
-  /** Reads every page. A watch can go on from the `resourceVersion`. */
-  async list<T>(path: string, query: Query = {}, options?: RequestOptions): Promise<List<T>> {
-    const items: T[] = [];
+  /**
+   * The items of every page, with one page in memory at a time. Whoever may write objects can make a page too large,
+   * so such a page is asked for again with fewer items.
+   */
+  async *list<T>(path: string, query: Query = {}, options: ListOptions = {}): AsyncGenerator<T> {
+    const { maxBytes = Infinity } = options;
+    let limit = PAGE_SIZE;
     let next: Query = {};
-    for (let pages = 0; pages < MAX_PAGES; pages++) {
-      const url = withQuery(path, { limit: String(PAGE_SIZE), ...query, ...next });
-      const { items: found, metadata } = await this.request<Page<T>>('GET', url, options);
-      for (const item of found ?? []) items.push(item);
-      if (!metadata?.continue) return { items, resourceVersion: metadata?.resourceVersion ?? '' };
+    for (let pages = 0, total = 0; pages < MAX_PAGES; pages++) {
+      const url = withQuery(path, { ...query, ...next, limit: String(limit) });
+      const page = await this.read('GET', url, options).catch((error: unknown) => {
+        if (limit === 1 || !isKubernetesError(error, TOO_LARGE)) throw error;
+      });
+      if (!page) {
+        limit = Math.ceil(limit / 4);
+        continue;
+      }
+      if ((total += page.bytes) > maxBytes) throw tooLarge(`${maxBytes} bytes`);
+      const { items, metadata } = page.object as Page<T>;
+      yield* items ?? [];
+      if (!metadata?.continue) return;
       next = { continue: metadata.continue };
+      if (page.bytes < MAX_RESPONSE_BYTES / 4) limit = Math.min(limit * 2, PAGE_SIZE);
     }
-    throw new ClusterUnreachable(`${path} has more than ${MAX_PAGES} pages`);
+    throw tooLarge(`${MAX_PAGES} pages`);
   }
 
   create<T>(collection: string, body: object, options?: RequestOptions): Promise<T> {
@@ -116,7 +129,7 @@ export class KubernetesClient {
     const deadline = new Deadline(WATCH_SECONDS * 1000 + REQUEST_TIMEOUT_MS, signal);
     try {
       const { body, token } = await this.open('GET', url, { accept, signal: deadline.signal });
-      for await (const line of readLines(body, MAX_EVENT_BYTES)) {
+      for await (const line of readLines(body, MAX_RESPONSE_BYTES)) {
         const event = parseObject(line) as { type?: string; object?: T } | undefined;
         if (!event?.object || event.type === 'ERROR') throw errorOf(200, event?.object, token);
         yield event as WatchEvent<T>;
@@ -130,17 +143,7 @@ export class KubernetesClient {
 
   /** Throws a {@link KubernetesError} or {@link ClusterUnreachable}. The body's shape is not checked. */
   async request<T>(method: string, path: string, options: RequestOptions = {}): Promise<T> {
-    const deadline = new Deadline(REQUEST_TIMEOUT_MS, options.signal);
-    try {
-      const { body, code, token } = await this.open(method, path, { ...options, signal: deadline.signal });
-      const object = parseObject(await readAll(body, MAX_RESPONSE_BYTES));
-      if (!object) throw errorOf(code, undefined, token);
-      return object as T;
-    } catch (error) {
-      throw this.explained(error, deadline.signal);
-    } finally {
-      deadline.clear();
-    }
+    return (await this.read(method, path, options)).object as T;
   }
 
   /** Ends its requests and watches too. They and all later ones fail, and give `why` as the cause. */
@@ -149,13 +152,28 @@ export class KubernetesClient {
     return this.dispatcher.destroy();
   }
 
+  private async read(method: string, path: string, options: RequestOptions) {
+    const deadline = new Deadline(REQUEST_TIMEOUT_MS, options.signal);
+    try {
+      const { body, code, token } = await this.open(method, path, { ...options, signal: deadline.signal });
+      const text = await readAll(body, MAX_RESPONSE_BYTES);
+      const object = parseObject(text);
+      if (!object) throw errorOf(code, undefined, token);
+      return { object, bytes: text.length };
+    } catch (error) {
+      throw this.explained(error, deadline.signal);
+    } finally {
+      deadline.clear();
+    }
+  }
+
   /** A request that got 401 or 429 had no effect, so any method can be sent again. */
   private async open(method: string, path: string, options: RequestOptions) {
     let token = await this.token();
     for (let throttled = 0; ;) {
       const { statusCode: code, body } = await this.send(method, path, token, options);
       if (code >= 200 && code < 300) return { code, body, token };
-      const error = errorOf(code, parseObject(await readAll(body, MAX_EVENT_BYTES)), token);
+      const error = errorOf(code, parseObject(await readAll(body, MAX_RESPONSE_BYTES)), token);
       const rejected = token;
       if (code === 429 && throttled++ < MAX_THROTTLED_RETRIES)
         await sleep(THROTTLED_RETRY_MS, undefined, { signal: options.signal });

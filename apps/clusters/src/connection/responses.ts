@@ -30,13 +30,17 @@ export function errorOf(code: number, body: unknown, token: string): KubernetesE
   return new KubernetesError(data.code ?? code, data.reason, message);
 }
 
-const tooLarge = (limit: number) => new Error(`the response is larger than ${limit} bytes`);
+export const TOO_LARGE = 'ResponseTooLarge';
+
+/** The cluster has answered, so this is no outage, which would hold up the work for every project. */
+export const tooLarge = (limit: string) =>
+  new KubernetesError(502, TOO_LARGE, `the response is larger than ${limit}`);
 
 export async function readAll(body: AsyncIterable<Buffer>, limit: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let bytes = 0;
   for await (const chunk of body) {
-    if ((bytes += chunk.length) > limit) throw tooLarge(limit);
+    if ((bytes += chunk.length) > limit) throw tooLarge(`${limit} bytes`);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
@@ -51,7 +55,7 @@ export async function* readLines(body: AsyncIterable<Buffer>, limit: number): As
       if (bytes + end > 0) yield Buffer.concat([...pending, chunk.subarray(0, end)]);
       [pending, bytes, chunk] = [[], 0, chunk.subarray(end + 1)];
     }
-    if ((bytes += chunk.length) > limit) throw tooLarge(limit);
+    if ((bytes += chunk.length) > limit) throw tooLarge(`${limit} bytes`);
     pending.push(chunk);
   }
 }

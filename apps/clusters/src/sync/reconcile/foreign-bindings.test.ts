@@ -8,11 +8,10 @@ const binding = (name, namespace, ...subjects) => ({
 });
 
 function clusterWith(...bindings) {
-  const request = async (_, url) => ({
-    items: bindings.filter(({ metadata }) => !metadata.namespace === url.includes('/clusterrolebindings')),
-    metadata: {},
-  });
-  return new ForeignBindings({ client: { request } });
+  async function* list(path) {
+    yield* bindings.filter(({ metadata }) => !metadata.namespace === path.includes('/clusterrolebindings'));
+  }
+  return new ForeignBindings({ client: { list } });
 }
 
 it("finds each way to name a namespace's accounts from outside it", async () => {

@@ -1,37 +1,23 @@
 import { MANAGED_LABELS } from '@postern/clusters';
-import type { KubernetesClient, RequestOptions } from '../../connection/kubernetes-client.js';
+import type { KubernetesClient, ListOptions } from '../../connection/kubernetes-client.js';
 import { rbacCollection, type ClusterObject } from '../rules/cluster-object.js';
 import type { Found, Target } from './changes.js';
 
-const PAGE_SIZE = 500;
+/** Far more than the copies of one project, or of the whole cluster, can be. */
+const MAX_COPIES_BYTES = 128 * 1024 * 1024;
 
 export const metadataOnly = (kind: 'PartialObjectMetadata' | 'PartialObjectMetadataList') =>
   `application/json;as=${kind};g=meta.k8s.io;v=v1`;
 
-interface Page {
-  items: ClusterObject[] | null;
-  metadata: { continue?: string };
-}
-
-/** The objects that a label selector picks, by default only their metadata. Only one page is in memory at a time. */
-export async function* labelled(
+/** The objects that a label selector picks, by default only their metadata. */
+export function labelled(
   client: KubernetesClient,
   collection: string,
   labelSelector: string,
-  { signal, accept = metadataOnly('PartialObjectMetadataList') }: RequestOptions = {},
+  options: ListOptions = {},
 ): AsyncGenerator<ClusterObject> {
-  const query = new URLSearchParams({ labelSelector, limit: String(PAGE_SIZE) });
-  const options = { accept, signal };
-  for (;;) {
-    const { items, metadata } = await client.request<Page>(
-      'GET',
-      `${collection}?${query.toString()}`,
-      options,
-    );
-    yield* items ?? [];
-    if (!metadata.continue) return;
-    query.set('continue', metadata.continue);
-  }
+  const accept = metadataOnly('PartialObjectMetadataList');
+  return client.list<ClusterObject>(collection, { labelSelector }, { accept, ...options });
 }
 
 /** Postern's bindings and then its roles, in one namespace or cluster-wide. */
@@ -39,9 +25,11 @@ export async function copiesIn({ client, signal }: Target, namespace?: string): 
   const kinds = namespace ? ['RoleBinding', 'Role'] : ['ClusterRoleBinding', 'ClusterRole'];
   const lists = kinds.map(async (kind) => {
     const collection = rbacCollection(kind, namespace);
-    const query = { labelSelector: MANAGED_LABELS.roleCopy };
-    const { items } = await client.list<ClusterObject>(collection, query, { signal });
-    return items.map((object) => ({ kind, collection, object }));
+    const options = { signal, accept: 'application/json', maxBytes: MAX_COPIES_BYTES };
+    const found: Found[] = [];
+    for await (const object of labelled(client, collection, MANAGED_LABELS.roleCopy, options))
+      found.push({ kind, collection, object });
+    return found;
   });
   return (await Promise.all(lists)).flat();
 }

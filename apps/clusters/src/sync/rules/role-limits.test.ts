@@ -1,5 +1,5 @@
-import { MAX_ROLES } from '@postern/clusters';
-import { MAX_ROLE_BYTES, withinLimits } from './role-limits.js';
+import { MAX_ROLE_BYTES, MAX_ROLES } from '@postern/clusters';
+import { withinLimits } from './role-limits.js';
 
 const roles = (count) => Array.from({ length: count }, (_, index) => ({ name: `r${index}` }));
 
@@ -17,5 +17,13 @@ it('leaves out a large role and the last ones, and names them', () => {
       'project "shop" binds Roles of more than 128 KiB. These give nothing in the cluster: "huge"',
       'project "shop" binds more than 100 roles. These give nothing in the cluster: "r100", "r101", "r102" and 2 more',
     ],
+  });
+});
+
+it('leaves out the Roles that come after the first 2 MiB', () => {
+  const all = roles(17).map((role) => ({ ...role, bytes: MAX_ROLE_BYTES }));
+  expect(withinLimits('shop', all)).toEqual({
+    chosen: all.slice(0, 16),
+    problems: ['project "shop" binds more than 2 MiB of Roles. These give nothing in the cluster: "r16"'],
   });
 });

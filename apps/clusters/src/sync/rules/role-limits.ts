@@ -1,8 +1,8 @@
 import { quote } from '@postern/api';
-import { MAX_ROLES } from '@postern/clusters';
+import { MAX_ROLE_BYTES, MAX_ROLES } from '@postern/clusters';
 
-/** A project's admins write its Roles, and each copy costs this service memory and the cluster storage. */
-export const MAX_ROLE_BYTES = 128 * 1024;
+/** Each reconciliation of the project reads all of its copies again. */
+const MAX_PROJECT_BYTES = 2 * 1024 * 1024;
 const MAX_NAMED = 3;
 
 function listed(roles: readonly { name: string }[]): string {
@@ -17,14 +17,22 @@ export function withinLimits<Role extends { name: string; bytes?: number }>(
 ): { chosen: Role[]; problems: string[] } {
   const isTooLarge = ({ bytes = 0 }: Role) => bytes > MAX_ROLE_BYTES;
   const fitting = roles.filter((role) => !isTooLarge(role));
+  const chosen: Role[] = [];
+  const overTotal: Role[] = [];
+  let total = 0;
+  for (const role of fitting.slice(0, MAX_ROLES)) {
+    total += role.bytes ?? 0;
+    (total > MAX_PROJECT_BYTES ? overTotal : chosen).push(role);
+  }
   const problem = (left: Role[], why: string) =>
     left.length > 0
       ? [`project "${project}" ${why}. These give nothing in the cluster: ${listed(left)}`]
       : [];
   return {
-    chosen: fitting.slice(0, MAX_ROLES),
+    chosen,
     problems: [
       ...problem(roles.filter(isTooLarge), `binds Roles of more than ${MAX_ROLE_BYTES / 1024} KiB`),
+      ...problem(overTotal, `binds more than ${MAX_PROJECT_BYTES / 1024 / 1024} MiB of Roles`),
       ...problem(fitting.slice(MAX_ROLES), `binds more than ${MAX_ROLES} roles`),
     ],
   };
