@@ -14,7 +14,8 @@ const REVIEWS = '/apis/authorization.k8s.io/v1/subjectaccessreviews';
 const WAIT_MS = 4_000;
 /** The request will probably fail too, and should do so quickly. */
 const WAIT_IN_OUTAGE_MS = 250;
-/** About 2.5 s in all. */
+/** For all groups together. Otherwise many of them would outlast each wait, and never be confirmed. */
+const PROBING_MS = 2_500;
 const PROBE_DELAYS_MS = [5, 10, 20, 40, 80, 160, 320, 640, 1280];
 
 /**
@@ -22,7 +23,7 @@ const PROBE_DELAYS_MS = [5, 10, 20, 40, 80, 160, 320, 640, 1280];
  * deny what RBAC allows, so a lasting refusal is no failure.
  */
 async function untilAuthorized(
-  { client, signal }: Target,
+  { client, signal }: Pick<Target, 'client' | 'signal'>,
   group: string,
   copy: RoleCopy,
   namespace?: string,
@@ -40,9 +41,17 @@ async function untilAuthorized(
 async function awaitIn(worker: ClusterWorker, groups: string[], project?: string): Promise<Reply> {
   const { bound, problems, notice } = await worker.reconcileNow(project);
   const ready = groups.filter((group) => bound?.has(group));
-  await concurrently(bound ?? [], async ([group, copy]) => {
-    if (ready.includes(group)) await untilAuthorized(worker.context, group, copy, project);
-  });
+  const probing = new Deadline(PROBING_MS, worker.context.signal);
+  const target = { client: worker.context.client, signal: probing.signal };
+  try {
+    await concurrently(bound ?? [], async ([group, copy]) => {
+      if (ready.includes(group)) await untilAuthorized(target, group, copy, project);
+    });
+  } catch (error) {
+    if (!probing.signal.aborted) throw error;
+  } finally {
+    probing.clear();
+  }
   return bound && ready.length === groups.length ? { ready } : { ready, problem: notice ?? problems[0] };
 }
 

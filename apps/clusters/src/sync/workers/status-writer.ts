@@ -7,6 +7,12 @@ import { withSyncState, type SyncState } from '../rules/sync-status.js';
 /** Most changes settle within this time, and then cause one event or none. */
 const SETTLE_MS = 500;
 const MIN_INTERVAL_MS = 2_000;
+/**
+ * Each change is an event in a log that never shrinks, and a project's admin or a cluster's varying error messages
+ * can cause changes without end. So after a burst there is one change a minute.
+ */
+const BURST = 150;
+const SUSTAINED_INTERVAL_MS = 60_000;
 /** Another replica may have written a problem, and stopped before it was solved. */
 const REFRESH_MS = 60_000;
 
@@ -14,6 +20,8 @@ const REFRESH_MS = 60_000;
 export class StatusWriter {
   private timer: NodeJS.Timeout | undefined;
   private attemptedAt = 0;
+  /** When the changes so far would have been written, at the sustained rate. */
+  private sustainedUntil = 0;
   private written = { state: '', at: 0 };
 
   constructor(
@@ -30,7 +38,11 @@ export class StatusWriter {
 
   schedule(): void {
     if (this.context.signal.aborted) return;
-    const delay = Math.max(SETTLE_MS, this.attemptedAt + MIN_INTERVAL_MS - Date.now());
+    const earliest = Math.max(
+      this.attemptedAt + MIN_INTERVAL_MS,
+      this.sustainedUntil - BURST * SUSTAINED_INTERVAL_MS,
+    );
+    const delay = Math.max(SETTLE_MS, earliest - Date.now());
     this.timer ??= setTimeout(() => void this.write(), delay).unref();
   }
 
@@ -49,6 +61,8 @@ export class StatusWriter {
         if (current && !signal.aborted)
           uow.put(Cluster, { ...current, status: withSyncState(current.status ?? {}, state, uow.now) });
       });
+      if (attempt.state !== this.written.state)
+        this.sustainedUntil = Math.max(this.sustainedUntil, attempt.at) + SUSTAINED_INTERVAL_MS;
       this.written = attempt;
     } catch (err) {
       this.logger.debug({ err, cluster: name }, "could not write a cluster's drift");
