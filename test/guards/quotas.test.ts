@@ -1,4 +1,4 @@
-import { eventually, useStack } from '@postern/testing';
+import { eventually, startHttps, TestAuthority, useStack } from '@postern/testing';
 import { EXPIRES_AT, PROJECTS, PROJECT_REQUESTS, binding, create, newProject } from '../policy/objects.js';
 import { outcomeOf, pathOf, post, read, role, user } from '../policy/objects.js';
 
@@ -36,6 +36,35 @@ it('gives a requester exactly so many projects, however many are asked for at on
 
   await ana.delete(`${PROJECTS}/${answers.find(({ status }) => status === 201).body.metadata.name}`);
   expect(outcomeOf(await request(ana, 'ana-again'))).toBe(201);
+});
+
+it('stops a requester whose deleted projects a cluster keeps from ending', async () => {
+  const authority = await TestAuthority.root('cluster');
+  const answers = {
+    '/version': { major: '1', minor: '34', gitVersion: 'v1.34.0' },
+    '/api/v1/namespaces/kube-system': { metadata: { uid: 'stand-in' } },
+  };
+  const cluster = await startHttps(await authority.server('127.0.0.1'), ({ url }) =>
+    answers[url.pathname] ? { body: answers[url.pathname] } : { status: 500 },
+  );
+  const clusters = '/apis/postern.io/v1/clusters';
+  const server = `https://127.0.0.1:${cluster.port}`;
+  const spec = { server, certificateAuthority: authority.cert, allProjects: true, paused: true };
+  await stack.admin.create(clusters, { metadata: { name: 'stuck' }, spec, token: 'any' });
+  const tom = await stack.user('tom');
+  try {
+    for (const n of upTo(6)) {
+      expect(outcomeOf(await request(tom, `tom-${n}`))).toBe(201);
+      await tom.delete(`${PROJECTS}/tom-${n}`);
+    }
+    expect(outcomeOf(await request(tom, 'tom-more'))).toMatch(
+      /^403 .* at most 3 projects, or 6 with those that are still terminating; wait/,
+    );
+  } finally {
+    await stack.admin.delete(`${clusters}/stuck`);
+    await cluster.close();
+  }
+  await eventually(async () => outcomeOf(await request(tom, 'tom-more')) === 201);
 });
 
 it('exempts a cluster-admin from the quota of projects', async () => {

@@ -13,15 +13,15 @@ export function quotaHolderOf(requester: string): string {
   return account ? `${GROUPS.serviceAccounts}:${account.namespace}` : requester;
 }
 
-/** Whose quota the project uses, if anyone's. */
+/** Whose quota the project counts against, if anyone's. */
 function quotaHolderOfProject({ metadata }: Namespace): string | undefined {
   const requester = metadata.annotations?.[ANNOTATIONS.requester];
-  return requester && !metadata.deletionTimestamp ? quotaHolderOf(requester) : undefined;
+  return requester ? quotaHolderOf(requester) : undefined;
 }
 
 export const PROJECTS = new ObjectTable(Namespace, {
   statusPhase: indexed(column.key(({ status }: Namespace) => status.phase)),
-  quotaHolder: indexed(column.key(quotaHolderOfProject)),
+  requestedBy: indexed(column.key(quotaHolderOfProject)),
 });
 
 export const ROLES = new ObjectTable(Role);

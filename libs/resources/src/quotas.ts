@@ -18,6 +18,14 @@ const QUOTAS: Record<Quota, { setting: string; byDefault: number; unit: string }
   tokensPerUser: { setting: 'POSTERN_MAX_TOKENS_PER_USER', byDefault: 10_000, unit: 'live tokens' },
 };
 
+interface Holder<T extends ApiObject> {
+  name: string;
+  /** The objects that count. */
+  query: Query<T>;
+  /** Those and the terminating ones, which may be twice as many. A finalizer in a cluster can hold a project for ever. */
+  withTerminating?: Query<T>;
+}
+
 const LOG_INTERVAL_MS = 60_000;
 
 export class QuotaExceeded extends StatusError {
@@ -37,14 +45,19 @@ export class Quotas {
     private readonly logger: Logger,
   ) {}
 
-  /** Call it before adding one more of the objects that match `query`. `name` is whose they are. */
+  /** Call it before adding one more of a holder's objects. */
   requireRoom<T extends ApiObject>(
     uow: QuotaReader,
     quota: Quota,
-    { query, name }: { query: Query<T>; name: string },
+    { name, query, withTerminating }: Holder<T>,
     warn?: Warn,
   ): void {
-    if (!uow.hasRoom(query, this.limitOf(quota))) this.exceeded(uow, quota, JSON.stringify(name), warn);
+    const [limit, holder] = [this.limitOf(quota), JSON.stringify(name)];
+    if (!uow.hasRoom(query, limit)) this.exceeded(uow, quota, holder, warn);
+    else if (withTerminating && !uow.hasRoom(withTerminating, 2 * limit)) {
+      const usage = `, or ${2 * limit} with those that are still terminating`;
+      this.exceeded(uow, quota, holder, warn, usage, 'wait until some are gone');
+    }
   }
 
   /** Call it after a request's writes. Only the gateway sees all of a project's objects, so it does the counting. */
@@ -76,11 +89,18 @@ export class Quotas {
     return this.settings.quotas[quota] ?? QUOTAS[quota].byDefault;
   }
 
-  private exceeded(uow: QuotaReader, quota: Quota, holder: string, warn: Warn | undefined, usage = ''): void {
+  private exceeded(
+    uow: QuotaReader,
+    quota: Quota,
+    holder: string,
+    warn: Warn | undefined,
+    usage = '',
+    advice = 'delete some',
+  ): void {
     const { setting, unit } = QUOTAS[quota];
     const message = `exceeded quota: ${holder} may have at most ${this.limitOf(quota)} ${unit}${usage}`;
     if (this.settings.quotas[quota] !== undefined || uow.prepared('quotas', () => this.enforcesDefaults()))
-      throw new QuotaExceeded(`${message}; delete some, or have an administrator raise ${setting}`);
+      throw new QuotaExceeded(`${message}; ${advice}, or have an administrator raise ${setting}`);
     const warning = `${message}; this is not enforced until an administrator sets ${setting}`;
     warn?.(warning);
     if (uow.now < (this.loggedAt.get(quota) ?? 0) + LOG_INTERVAL_MS) return;

@@ -14,7 +14,7 @@ const OTHER_OWNERS = OWNERS.filter((owner) => owner !== 'policy');
 /** The clusters service answers from memory. A longer wait would hold up the removal of other projects. */
 const CLUSTERS_TIMEOUT_MS = 2_000;
 const FIRST_POLL_MS = 100;
-const LAST_POLL_MS = 10_000;
+const LAST_POLL_MS = 60_000;
 
 /** A namespace takes seconds to delete, or days in a paused cluster, so an older deletion is asked about less often. */
 function nextPoll({ metadata: { deletionTimestamp = '' } }: Namespace, now: number): number {

@@ -55,8 +55,12 @@ export function requestProject(
   if (inherited) throw new NameStillBoundError(name, inherited);
 
   const warnings: string[] = [];
-  const quotaHolder = quotaHolderOf(requester.user.name);
-  const holder = { query: PROJECTS.where({ quotaHolder }), name: quotaHolder };
+  const requestedBy = quotaHolderOf(requester.user.name);
+  const holder = {
+    name: requestedBy,
+    query: PROJECTS.where({ requestedBy, statusPhase: 'Active' }),
+    withTerminating: PROJECTS.where({ requestedBy }),
+  };
   if (!requester.isClusterAdmin)
     quotas.requireRoom(uow, 'projectsPerUser', holder, (text) => warnings.push(text));
 

@@ -141,6 +141,7 @@ export class Projects {
       changes.problems.push(
         `project "${name}" stays Terminating until the cluster has deleted its namespace`,
       );
-    return { againAt: now + SLOW_DELETION_MS };
+    // A finalizer can hold it for ever, so it is not polled once it has been reported.
+    return changes.problems.length > 0 ? {} : { againAt: now + SLOW_DELETION_MS };
   }
 }
