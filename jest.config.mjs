@@ -23,6 +23,7 @@ const roots = ['<rootDir>/apps', '<rootDir>/libs'];
 export default {
   testTimeout: 90_000,
   maxWorkers: 2,
+  testSequencer: '<rootDir>/tools/test-sequencer.mjs',
   workerIdleMemoryLimit: '1GB',
   watchman: false,
   collectCoverageFrom: ['{apps,libs}/*/src/**/*.ts', '!**/*.{test,suite,d}.ts', '!libs/testing/**'],
