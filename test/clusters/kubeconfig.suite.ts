@@ -9,6 +9,24 @@ export function kubeconfigSuite(world) {
   const contextOf = (user) => `${user}@${host()}/clusters/east`;
   const configOf = async (client) => parse(await readFile(await client.kubeconfig(), 'utf8'));
 
+  describe('commands that name a cluster', () => {
+    it('grant nothing if --cluster is mistaken for --on', async () => {
+      const { admin } = world.stack;
+      expect(await admin.postern('grant edit kubeconfig-mia --cluster east')).toMatchObject({
+        code: 1,
+        stderr: expect.stringContaining('for one cluster, use --on east'),
+      });
+      expect((await admin.get(`${RBAC}/clusterrolebindings`)).text).not.toContain('kubeconfig-mia');
+    });
+
+    it('report no loss of access when all projects are selected', async () => {
+      expect(await world.stack.admin.postern('cluster select east --all-projects')).toMatchObject({
+        code: 0,
+        stderr: 'Every user project gets a namespace there.\n',
+      });
+    });
+  });
+
   needs('kubectl').describe('postern kubeconfig', () => {
     it("adds contexts without a secret, in which kubectl and Postern's own commands work", async () => {
       const kim = await world.project('kubeconfig-shop', 'kim');

@@ -12,7 +12,8 @@ export async function selectProjects(name: string, options: ClientOptions & Sele
   const cluster = await patchSpec(await connect(options), name, selection);
   print(`cluster "${name}" updated`);
   note(describeSelection(cluster));
-  note('The members of other projects have no access there. Their namespaces and workloads stay.');
+  if (!selection.allProjects)
+    note('The members of other projects have no access there. Their namespaces and workloads stay.');
 }
 
 export async function pauseCluster(name: string, options: ClientOptions): Promise<void> {

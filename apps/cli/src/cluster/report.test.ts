@@ -51,6 +51,12 @@ it.each([
   expect([row[3], row[6]]).toEqual([health, drift]);
 });
 
+it('says once what both the check and the drift report', () => {
+  const check = { ready: false, reason: 'Unreachable', message: 'cannot reach it' };
+  const report = reportOf(clusterOf({ drift: ['cannot reach it', 'a'] }), check, 0);
+  expect(detailsOf(report, 0)).toEqual(['east: cannot reach it', 'east: a']);
+});
+
 it('mentions a repair for a day', () => {
   const repaired = {
     type: 'DriftRepaired',

@@ -70,5 +70,8 @@ function describeDrift({ drift }: Report): string {
 export function detailsOf({ name, message, drift, lastRepair }: Report, now: number): string[] {
   const { at = '', message: what = '' } = lastRepair ?? {};
   const repair = Date.parse(at) > now - REPAIR_SHOWN_MS ? `repaired at ${at}: ${what}` : undefined;
-  return [message, ...(drift ?? []), repair].flatMap((line) => (line ? `${name}: ${line}` : []));
+  // The check and the drift both report a cluster that cannot be reached.
+  return [...new Set([message, ...(drift ?? []), repair])].flatMap((line) =>
+    line ? `${name}: ${line}` : [],
+  );
 }

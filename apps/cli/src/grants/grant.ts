@@ -1,6 +1,6 @@
 import { ANNOTATIONS, ClusterRole, Group, type Kind, Role, type RoleBinding } from '@postern/api';
 import { ServiceAccount, type Subject, timestamp, User } from '@postern/api';
-import { apiVersionOf, Cluster, clustersOf } from '@postern/api';
+import { apiVersionOf, Cluster, clustersOf, SelfSubjectClustersReview } from '@postern/api';
 import { limitAnnotations, reachesNoFurther } from '@postern/clusters';
 import { expiryOf, NEVER } from '@postern/rbac';
 import { ignoring, isApiError } from '../client/api-client.js';
@@ -43,6 +43,8 @@ export async function grant(role: string, users: string[], options: GrantOptions
       throw new CommandError(`${error.message}; for a Role of the project, add --local-role`);
     });
 
+  if (options.cluster) await refuseClusterAsUser(request, users);
+
   const { api, roleRef, clusters } = request;
   if (clusters) await requireClusterSupport(request);
   else if (api.connection.cluster)
@@ -76,6 +78,16 @@ export async function grant(role: string, users: string[], options: GrantOptions
     await warnIfUnknown(request, subject);
   }
   if (options.output === 'json') printJson({ apiVersion: 'v1', kind: 'List', items });
+}
+
+/** `--cluster east` reads like `--on east`, but would give the role everywhere, and to a user "east" too. */
+async function refuseClusterAsUser({ api }: RoleRequest, users: readonly string[]): Promise<void> {
+  const review = await api.review(SelfSubjectClustersReview).catch(ignoring(403, 404));
+  for (const { name } of review?.status.clusters ?? [])
+    if (users.includes(name) && !(await api.get(User, name).catch(ignoring(403, 404))))
+      throw new CommandError(
+        `"${name}" is a cluster, not a user. --cluster takes no name, and means all projects; for one cluster, use --on ${name}`,
+      );
 }
 
 /** An earlier server would store the annotation, ignore it, and so grant the role everywhere. */
