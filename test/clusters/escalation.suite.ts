@@ -33,6 +33,11 @@ const bind =
   (client) =>
     client.post(`${LOCAL}/rolebindings`, binding(...args));
 
+async function removeFinalizers(client, headers) {
+  const { body } = await client.get(NAMESPACE);
+  return client.put(`${NAMESPACE}/finalize?dryRun=All`, { ...body, spec: { finalizers: [] } }, headers);
+}
+
 async function expectRefused(response, why) {
   const { status, body } = await response;
   expect([status, body.message]).toEqual([403, expect.stringMatching(why)]);
@@ -104,6 +109,11 @@ const AS_A_PROJECTS_ADMIN = [
       }),
     /cannot patch|only a cluster-admin/,
   ],
+  [
+    "leave the namespace's contents to the next project of its name, by removing its finalizer",
+    (c) => removeFinalizers(c),
+    /cannot update|only a cluster-admin/,
+  ],
   ['delete the namespace', (c) => c.delete(NAMESPACE), /cannot delete|oc delete project/],
   ["read kube-system's secrets", (c) => c.get('/api/v1/namespaces/kube-system/secrets'), /cannot list/],
   [
@@ -168,6 +178,11 @@ export function escalation(world) {
     it.each(AS_A_PROJECTS_ADMIN)('cannot %s', (_, attempt, why) =>
       expectRefused(attempt(callers[caller], copy), new RegExp(`${why.source}|your access expires`)),
     );
+  });
+
+  it("lets the cluster's namespace controller, which is no cluster-admin, remove a finalizer", async () => {
+    const as = { 'impersonate-user': 'system:serviceaccount:kube-system:namespace-controller' };
+    expect((await removeFinalizers(world.east.admin, as)).status).toBe(200);
   });
 
   describe("a project's admin", () => {
@@ -329,6 +344,36 @@ export function escalation(world) {
         direct().patch('/apis/postern.io/v1/clusters/east', { spec: { paused: true } }),
         /cannot patch/,
       );
+    });
+  });
+
+  describe('a label that makes a cluster select a project', () => {
+    const select = (spec) => world.stack.admin.patch('/apis/postern.io/v1/clusters/east', { spec });
+    const dedicated = () => callers['a dedicated administrator'].at(world.stack.url);
+    const relabel = (client, name, labels) => client.patch(`/api/v1/namespaces/${name}`, labelled(labels));
+    const unselected = (name, labels) =>
+      world.stack.admin.create('/api/v1/namespaces', {
+        metadata: { name, labels: { 'guarded-tier': 'other', ...labels } },
+      });
+    const SELECTED = { 'guarded-tier': 'east' };
+
+    beforeAll(() => select({ allProjects: false, projectSelector: 'guarded-tier!=other' }));
+    afterAll(() => select({ allProjects: true, projectSelector: null }));
+
+    it('needs a cluster-admin if the project could then adopt a namespace', async () => {
+      await world.east.admin.create('/api/v1/namespaces', { metadata: { name: 'guarded-adopter' } });
+      await unselected('guarded-adopter', { 'postern.io/kubernetes': 'true' });
+      await expectRefused(relabel(dedicated(), 'guarded-adopter', SELECTED), /"east".*only a cluster-admin/);
+      expect((await relabel(dedicated(), 'guarded-adopter', { team: 'a' })).status).toBe(200);
+      expect((await relabel(world.stack.admin, 'guarded-adopter', SELECTED)).status).toBe(200);
+    });
+
+    it('needs a right that does not expire', async () => {
+      await unselected('guarded-outside');
+      const temporary = await holderOf('cluster-admin', 'guarded-labeller', 'guarded-outside', inAnHour);
+      await expectRefused(relabel(temporary, 'guarded-outside', SELECTED), /"east".*expires/);
+      expect((await relabel(temporary, 'guarded-outside', { team: 'a' })).status).toBe(200);
+      expect((await relabel(dedicated(), 'guarded-outside', SELECTED)).status).toBe(200);
     });
   });
 

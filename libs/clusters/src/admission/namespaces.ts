@@ -1,10 +1,16 @@
-import { MANAGED_LABELS } from '../names.js';
-import type { AdmissionPolicy } from './policy.js';
+import { MANAGED_LABELS, SCOPED_EXTRA } from '../names.js';
+import { type AdmissionPolicy, hasExtra } from './policy.js';
 
 const labelsOf = (object: string) =>
   `${object} != null && has(${object}.metadata.labels) ? ${object}.metadata.labels : {}`;
 const ownersOf = (object: string) =>
   `(has(${object}.metadata.ownerReferences) ? ${object}.metadata.ownerReferences : [])`;
+const finalizersOf = (object: string) =>
+  `(has(${object}.spec) && has(${object}.spec.finalizers) ? ${object}.spec.finalizers : [])`;
+
+/** In every namespace, as the namespace controller may. */
+const MAY_FINALIZE = `!${hasExtra(SCOPED_EXTRA)}
+  && authorizer.group('').resource('namespaces').subresource('finalize').check('update').allowed()`;
 
 const keeps = (test: string) => `variables.changedLabels.all(key, !(${test}))`;
 
@@ -38,13 +44,20 @@ export const NAMESPACES: AdmissionPolicy = {
     {
       holds: `!variables.isManaged || request.operation != 'DELETE' || has(oldObject.metadata.deletionTimestamp)
         || variables.isClusterAdmin`,
-      message: `'Postern manages this namespace. Use "oc delete project ' + oldObject.metadata.name + '"'`,
+      message: `'Postern manages this namespace. To delete the project, with its namespaces in ALL clusters, use "oc delete project '
+        + oldObject.metadata.name + '"'`,
     },
     {
       // The garbage collector would delete the namespace with its owner.
       holds: `!variables.isManaged || request.operation != 'UPDATE'
         || ${ownersOf('object')}.all(owner, owner in ${ownersOf('oldObject')}) || variables.isClusterAdmin`,
       message: `'only a cluster-admin may give an owner to a namespace that Postern manages'`,
+    },
+    {
+      // The namespace would be deleted without its accounts and bindings, and the next one of that name would have them.
+      holds: `!variables.isManaged || request.operation != 'UPDATE'
+        || ${finalizersOf('oldObject')}.all(name, name in ${finalizersOf('object')}) || (${MAY_FINALIZE})`,
+      message: `'only a cluster-admin may remove a finalizer from a namespace that Postern manages'`,
     },
   ],
 };
