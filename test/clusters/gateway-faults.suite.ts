@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { eventually, expectStatus } from '@postern/testing';
+import { eventually, expectStatus, needs } from '@postern/testing';
 import { collect, rawRequest, responseTo } from './gateway-clients.js';
 import { startServer } from './loopback-server.js';
 
@@ -108,6 +108,18 @@ export function gatewayFaultsSuite(world) {
         warning: expect.stringContaining('299 - "old"'),
       });
     });
+
+    needs('kubectl').it(
+      "does not let the cluster redirect a deletion to one of Postern's objects",
+      async () => {
+        const { admin } = world.stack;
+        const groups = '/apis/user.openshift.io/v1/groups';
+        await admin.create(groups, { metadata: { name: 'faults-kept' } });
+        answer = (_request, response) => response.writeHead(307, { location: `${groups}/faults-kept` }).end();
+        const { code } = await world.on('faulty', admin).kubectl(`delete --raw /clusters/faulty${PATH}/a`);
+        expect([code, (await admin.get(`${groups}/faults-kept`)).status]).toEqual([1, 200]);
+      },
+    );
 
     it("refuses another site's use of a client certificate, and unknown upgrades", async () => {
       const admin = world.on('faulty', world.stack.admin);

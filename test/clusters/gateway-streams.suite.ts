@@ -141,6 +141,19 @@ export function gatewayStreamsSuite(world) {
       ]);
     });
 
+    it('runs no command for someone who may only read everything', async () => {
+      await world.stack.admin.create(`${RBAC}/clusterroles`, {
+        metadata: { name: 'streams-reader' },
+        rules: [{ verbs: ['get'], apiGroups: [''], resources: ['*'] }],
+      });
+      const { client } = await member('streams-reader');
+      const socket = openCommand(client);
+      const [, response] = await Promise.race([once(socket, 'unexpected-response'), once(socket, 'open')]);
+      expect(response?.statusCode).toBe(403);
+      expect(await text(response)).toMatch(/cannot create resource .*pods\/exec/);
+      expectStatus(await client.get(POD), 200);
+    });
+
     it('follows a log, and closes it and its source when its token is deleted', async () => {
       const { client } = await member('view');
       const response = await responseTo(rawRequest(client, 'GET', `${POD}/log?follow=true`).end());

@@ -22,7 +22,7 @@ import {
 } from '@postern/rbac';
 import type { Attributes, Decision, Grant } from '@postern/rbac';
 import type { Caller } from '../request/call.js';
-import { isDiscovery, rightsFor, type ClusterAction } from '../request/cluster-action.js';
+import { entersPodByGet, isDiscovery, rightsFor, type ClusterAction } from '../request/cluster-action.js';
 import { PolicyEvaluator } from '../storage/policy-evaluator.js';
 import { PROJECT_INDEX } from '../storage/project-index.js';
 import { Authorizer, denialError } from './authorizer.js';
@@ -50,6 +50,16 @@ const writesRbac = (attributes: Attributes) =>
   attributes.group === RBAC_GROUP &&
   ['create', 'update', 'patch'].includes(attributes.verb);
 
+const someRoleAllows = ({ roles }: ClusterAccess, right: Attributes) =>
+  roles.some(({ role }) => role.allows(right));
+
+/** A role that reads everything must not run commands. Any other lack of rights is for the cluster to find. */
+function requireCreate(access: ClusterAccess, get: Attributes): void {
+  const create = { ...get, verb: 'create' };
+  if (someRoleAllows(access, get) && !someRoleAllows(access, create))
+    throw refusal(access.user, create, 'a WebSocket needs that right, although it opens with GET');
+}
+
 /** Decides whether a request is forwarded to a cluster, and with which roles. Pass the read barrier first. */
 @Injectable()
 export class ClusterAuthorizer {
@@ -75,6 +85,7 @@ export class ClusterAuthorizer {
     const access = this.accessOf(user, cluster, namespace);
     const why = this.whyNotForwarded(access);
     if (why) throw refusal(user, attributes, why);
+    if (entersPodByGet(action)) requireCreate(access, attributes);
     return writesRbac(attributes) ? this.forLastingWrite(caller, action, access) : access;
   }
 
@@ -130,7 +141,7 @@ export class ClusterAuthorizer {
     const lasting = this.accessOf(access.user, access.cluster, action.namespace, NEVER - 1);
     const groups = new Set(lasting.roles.map(({ group }) => group));
     if (access.roles.every(({ group }) => groups.has(group))) return access;
-    const isEnough = rightsFor(action).every((right) => lasting.roles.some(({ role }) => role.allows(right)));
+    const isEnough = rightsFor(action).every((right) => someRoleAllows(lasting, right));
     return isEnough ? lasting : { ...access, isExpiring: true };
   }
 

@@ -16,6 +16,16 @@ const DISCOVERY_PATH = /^\/(?:(?:api|apis|openapi\/v3)(?:\/|$)|(?:version|openap
 export const isDiscovery = (attributes: Attributes) =>
   'path' in attributes && ['get', 'head'].includes(attributes.verb) && DISCOVERY_PATH.test(attributes.path);
 
+const POD_CONNECTIONS = ['exec', 'attach', 'portforward'];
+
+/** Whether it is a WebSocket into a pod. Kubernetes 1.34 allows one to whoever may `get` the subresource. */
+export const entersPodByGet = ({ attributes, alsoCreates }: ClusterAction) =>
+  alsoCreates &&
+  'resource' in attributes &&
+  !attributes.group &&
+  attributes.resource === 'pods' &&
+  POD_CONNECTIONS.includes(attributes.subresource ?? '');
+
 /** Everything that the request must be allowed. */
 export function rightsFor({ attributes, alsoCreates }: ClusterAction): Attributes[] {
   return alsoCreates ? [attributes, { ...attributes, verb: 'create' }] : [attributes];

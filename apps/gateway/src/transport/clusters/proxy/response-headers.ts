@@ -1,4 +1,7 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders } from 'node:http';
+import { isStatusError } from '@postern/api';
+import { isServedByPostern } from '@postern/clusters';
+import { parseClusterUrl } from './cluster-url.js';
 import { pick } from './request-headers.js';
 
 /** Only listed headers reach a client. So a cluster cannot set a cookie, or any policy, for Postern's origin. */
@@ -54,5 +57,18 @@ function locationOf(location: string, { cluster, server, url }: Origin): string 
   const { origin } = new URL(server);
   const target = URL.parse(location, origin + url);
   const isOwn = target?.protocol === 'https:' && target.origin === origin;
-  return isOwn ? `/clusters/${cluster}${target.pathname}${target.search}` : undefined;
+  if (!isOwn) return undefined;
+  const rewritten = `/clusters/${cluster}${target.pathname}${target.search}`;
+  return isForwarded(rewritten) ? rewritten : undefined;
+}
+
+/** A 307 keeps the method, so it could turn the deletion of a pod into that of a project. */
+function isForwarded(url: string): boolean {
+  try {
+    const { attributes } = parseClusterUrl('GET', url);
+    return 'path' in attributes || !isServedByPostern(attributes);
+  } catch (error) {
+    if (isStatusError(error, 'BadRequest')) return false;
+    throw error;
+  }
 }
