@@ -4,6 +4,7 @@ import { action, answer, binding, create, on, pathOf, role, rule, user } from '.
 
 const PROJECT = 'asked';
 const REVIEWS = '/clusters/east/apis/authorization.k8s.io/v1/selfsubjectaccessreviews';
+const FOR_EVERYONE = expect.stringContaining('system:authenticated');
 
 const GRANTS = {
   'asked-editor': binding(`${PROJECT}/editor`, 'edit', user('asked-editor')),
@@ -88,12 +89,24 @@ export function explainSuite(world) {
       await eventually(() => clusterSays(clients['asked-here'], words));
       expect(await why('asked-here', words)).toMatchObject({
         allowed: false,
-        notes: [expect.stringContaining(`The cluster's own role "edit" is bound too`)],
+        notes: [expect.stringContaining(`The cluster's own role "edit" is bound too`), FOR_EVERYONE],
       });
-      expect((await why('asked-custom', words)).notes).toBeUndefined();
+      expect((await why('asked-custom', words)).notes).toEqual([FOR_EVERYONE]);
       const canI = ['can-i', 'get', 'riddles.example.org', '-n', PROJECT, '--on', 'east'];
       expect(await clients['asked-here'].postern(canI)).toMatchObject({ code: 0, stdout: 'yes\n' });
       await world.east.admin.delete(pathOf(extension));
+    });
+
+    it("admit that the cluster's own bindings to everyone apply, unless the gateway refuses", async () => {
+      const open = binding('kube-public/asked', 'view', { kind: 'Group', name: 'system:authenticated' });
+      await create(world.east.admin, open);
+      const words = 'list pods in kube-public';
+      await eventually(() => clusterSays(clients['asked-custom'], words));
+      await world.east.admin.delete(pathOf(open));
+      expect(await why('asked-custom', words)).toMatchObject({ allowed: false, notes: [FOR_EVERYONE] });
+      const { notes } = await ask('whocanreviews', { resourceAttributes: action(words) });
+      expect(notes).toContainEqual(FOR_EVERYONE);
+      expect((await why('asked-there', `list pods in ${PROJECT}`)).notes).toBeUndefined();
     });
 
     it('predict where a cluster binding would apply', async () => {

@@ -7,6 +7,8 @@ const READING = ['get', 'list', 'watch'];
 
 export const DECIDED_BY_POSTERN = "Postern decides this itself, also in a cluster's context.";
 const OWN_BINDINGS = "The cluster's own bindings apply too, and Postern cannot see them.";
+const FOR_EVERYONE =
+  "The cluster's own bindings to system:authenticated apply to everyone who has a role there, and Postern cannot see them.";
 const EXTENDED = 'Operators can add rules there that Postern cannot see';
 const OWN_ROLES = `Holders of view, edit or admin may also get the cluster's own role of that name. ${EXTENDED}.`;
 
@@ -36,16 +38,20 @@ export function caveatsOfDecision(
     return [
       'A cluster opens some paths to everyone, such as discovery, by bindings that Postern cannot see.',
     ];
-  const roles = cluster
-    .heldBy(user, namespaceOf(attributes), now)
-    .flatMap(({ copy }) => copy.builtInRole ?? []);
-  return roles.map(
-    (role) => `The cluster's own role "${role}" is bound too. ${EXTENDED}, so the cluster may allow this.`,
-  );
+  const namespace = namespaceOf(attributes);
+  const held = cluster.heldBy(user, namespace, now);
+  // The gateway refuses this itself.
+  if (held.length === 0 && cluster.hasProject(namespace)) return [];
+  const extended = held
+    .flatMap(({ copy }) => copy.builtInRole ?? [])
+    .map(
+      (role) => `The cluster's own role "${role}" is bound too. ${EXTENDED}, so the cluster may allow this.`,
+    );
+  return [...extended, FOR_EVERYONE];
 }
 
 /** Whom and what a list of subjects or of rules may lack. */
 export const caveatsOfLists = (cluster: ClusterPolicy): string[] =>
   cluster instanceof ConnectedPolicy
-    ? [OWN_ROLES, "The cluster's own users and service accounts are not listed."]
+    ? [OWN_ROLES, FOR_EVERYONE, "The cluster's own users and service accounts are not listed."]
     : [OWN_BINDINGS];

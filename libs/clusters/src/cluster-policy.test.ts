@@ -104,7 +104,8 @@ it.each([
   [{ status: { drift: ['a name is taken'] } }, { verb: 'get', resource: 'pods' }, true, [/drift/]],
   [{}, { verb: 'create', group: 'rbac.authorization.k8s.io', resource: 'rolebindings' }, true, [/admission/]],
   [{}, { verb: 'get', path: '/version' }, false, [/discovery/]],
-  [{}, { verb: 'get', resource: 'pods' }, false, []],
+  [{}, { verb: 'get', resource: 'pods' }, false, [/system:authenticated/]],
+  [{}, { verb: 'get', resource: 'pods', namespace: 'shop' }, false, []],
 ])('for a cluster with %j, and %j decided as %s, notes %j', (fields, attributes, allowed, expected) => {
   const request = { user: ANA, attributes, now: NOW };
   expect(caveatsOfDecision(applied({ ...EAST, ...fields }), request, { allowed, because: 'grant' })).toEqual(
