@@ -225,6 +225,14 @@ export function contextSuite(world) {
       expect((await fay.get('/apis/project.openshift.io/v1/projects/fair')).headers.warning).toBeUndefined();
     });
 
+    it('does not say that a project has no namespace while that is being deleted', async () => {
+      const owner = east(await world.project('leaving'));
+      const path = '/apis/project.openshift.io/v1/projects/leaving';
+      await owner.delete(path);
+      const { body, headers } = await owner.get(path);
+      expect([body.status.phase, headers.warning]).toEqual(['Terminating', undefined]);
+    });
+
     it('warns that a new project is not selected', async () => {
       const select = (spec) => world.stack.admin.patch(`${CLUSTERS}/east`, { spec });
       await select({ allProjects: false, projectSelector: 'kubernetes.io/metadata.name!=lone' });
@@ -232,7 +240,10 @@ export function contextSuite(world) {
         const { status, headers } = await vic.post('/apis/project.openshift.io/v1/projectrequests', {
           metadata: { name: 'lone' },
         });
-        expect([status, headers.warning]).toEqual([201, expect.stringContaining('which does not select it')]);
+        expect([status, headers.warning]).toEqual([
+          201,
+          expect.stringContaining('which selects only kubernetes.io/metadata.name!=lone'),
+        ]);
       } finally {
         await select({ allProjects: true, projectSelector: null });
       }

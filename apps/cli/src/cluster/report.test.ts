@@ -37,6 +37,14 @@ it.each([
     'CredentialExpired',
     'unknown',
   ],
+  [
+    'a cluster that cannot be reached',
+    clusterOf({ drift: ['cannot reach it'] }),
+    { ready: false, reason: 'Unreachable' },
+    0,
+    'Unreachable',
+    'unknown',
+  ],
   ['a cluster that is not compared yet', clusterOf({ conditions: [] }), connected, 0, 'Connected', 'unknown'],
   [
     'a pause with drift',

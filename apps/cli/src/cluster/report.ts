@@ -61,8 +61,8 @@ export const rowOf = (report: Report) => [
   report.credentialExpiresAt ?? 'unknown',
 ];
 
-function describeDrift({ drift }: Report): string {
-  if (!drift) return 'unknown';
+function describeDrift({ drift, ready }: Report): string {
+  if (!drift || !ready) return 'unknown';
   return drift.length > 0 ? 'yes' : 'none';
 }
 
