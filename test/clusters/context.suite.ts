@@ -244,6 +244,11 @@ export function contextSuite(world) {
           201,
           expect.stringContaining('which selects only kubernetes.io/metadata.name!=lone'),
         ]);
+        const refused = await vic.get('/api/v1/namespaces/lone/pods');
+        expect([refused.status, refused.headers.warning]).toEqual([
+          403,
+          expect.stringContaining('selects no active project'),
+        ]);
       } finally {
         await select({ allProjects: true, projectSelector: null });
       }

@@ -103,7 +103,9 @@ export class ClusterAuthorizer {
     if (user.name === USERS.anonymous) return `log in to use the cluster "${name}"`;
     if (roles.length > 0) return undefined;
     if (project) return `the user has no role in the project "${project.name}" on the cluster "${name}"`;
-    return this.hasGrantOn(user, cluster) ? undefined : `the user has no role on the cluster "${name}"`;
+    return this.hasGrantOn(user, cluster)
+      ? undefined
+      : `the user has no role on the cluster "${name}", or in a project that it selects`;
   }
 
   denialByScopes(user: UserInfo, attributes: Attributes): Decision | undefined {

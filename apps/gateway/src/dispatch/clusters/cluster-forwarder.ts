@@ -13,7 +13,7 @@ import { Exchange } from './exchange.js';
 import { impersonationHeaders } from './impersonation-headers.js';
 import { OpenExchanges } from './open-exchanges.js';
 import { outgoingBody } from './request-body.js';
-import { RoleCopies, type CopyState } from './role-copies.js';
+import { CopyConfirmations, type CopyState } from './copy-confirmations.js';
 import { TrafficMetrics } from './traffic-metrics.js';
 
 export interface ForwardedRequest extends Omit<OutgoingRequest, 'body'> {
@@ -29,6 +29,8 @@ export interface Forwarded extends ClusterResponse {
   /** The cluster's own URL. */
   server: string;
   copies: CopyState[];
+  /** Set if no role was sent, because the request's namespace is not that of a selected project. */
+  foreignNamespace: string | undefined;
 }
 
 /** What a request was allowed with, and on which connection. */
@@ -48,7 +50,7 @@ export class ClusterForwarder {
   constructor(
     private readonly authorizer: ClusterAuthorizer,
     private readonly connections: ClusterConnections,
-    private readonly copies: RoleCopies,
+    private readonly copies: CopyConfirmations,
     private readonly open: OpenExchanges,
     private readonly metrics: TrafficMetrics,
   ) {}
@@ -80,6 +82,7 @@ export class ClusterForwarder {
         exchange,
         server: access.cluster.spec.server,
         copies: this.copies.statesOf(access),
+        foreignNamespace: access.project || access.roles.length > 0 ? undefined : action.namespace,
         ...response,
       };
     } catch (error) {

@@ -18,8 +18,12 @@ export function impersonationWarnings({ 'impersonate-user': name }: IncomingHttp
   ];
 }
 
-/** Why the cluster may refuse what the caller's roles allow. */
-export function roleCopyWarnings({ copies, message }: Forwarded): string[] {
+/** Why the cluster may refuse what the caller's roles in Postern allow. */
+export function roleCopyWarnings({ copies, message, foreignNamespace }: Forwarded): string[] {
+  if (foreignNamespace && message.statusCode === 403)
+    return [
+      `Postern gives you no role in "${foreignNamespace}", because this cluster selects no active project of that name`,
+    ];
   const problems = copies.flatMap(({ problem }) => problem ?? []);
   if (problems.length > 0 || message.statusCode !== 403 || copies.every(({ isConfirmed }) => isConfirmed))
     return problems;

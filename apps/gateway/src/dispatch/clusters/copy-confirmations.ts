@@ -22,7 +22,7 @@ const UNCONFIRMED: CopyState = { isConfirmed: false };
 
 /** Lets the first use of a role wait until the cluster has its copy. That only avoids a wrong 403: it grants nothing. */
 @Injectable()
-export class RoleCopies {
+export class CopyConfirmations {
   private readonly states = new LRUCache<string, CopyState>({
     maxSize: REMEMBERED_GROUPS,
     sizeCalculation: () => 1,

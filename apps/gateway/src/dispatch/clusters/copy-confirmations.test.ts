@@ -1,5 +1,5 @@
 import { jest } from '@jest/globals';
-import { RoleCopies } from './role-copies.js';
+import { CopyConfirmations } from './copy-confirmations.js';
 
 const traced = { requestId: 'r', position: 1 };
 const clusterWith = (spec) => ({ metadata: { name: 'east', uid: 'c' }, spec });
@@ -15,7 +15,7 @@ function copiesWith(answer) {
     asked.push([project, ...groups]);
     return answer(groups);
   };
-  return { asked, copies: new RoleCopies({ send }) };
+  return { asked, copies: new CopyConfirmations({ send }) };
 }
 
 afterEach(() => jest.restoreAllMocks());
