@@ -30,7 +30,7 @@ export class GrantsOnCluster implements ReadonlyMultiMap<Grant> {
   }
 
   *[Symbol.iterator](): Iterator<[string, readonly Grant[]]> {
-    for (const namespace of this.all.keys()) {
+    for (const [namespace] of this.all) {
       const grants = this.get(namespace);
       if (grants.length > 0) yield [namespace, grants];
     }
