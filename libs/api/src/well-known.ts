@@ -60,4 +60,7 @@ export const SECRET_TYPES = {
   tls: 'kubernetes.io/tls',
 } as const;
 
+/** Every namespace has this label, with its name. */
+export const NAME_LABEL = 'kubernetes.io/metadata.name';
+
 export const RBAC_GROUP = 'rbac.authorization.k8s.io';

@@ -1,5 +1,3 @@
-import type { Manifest } from '@postern/clusters';
-
 /** A cluster's API, as the `postern` command or the `clusters` service reaches it. An error response is thrown. */
 export interface ClusterApi {
   /** `undefined` if there is no such object. */
@@ -11,6 +9,3 @@ export interface ClusterApi {
 
 /** The server answered, but Postern cannot use it. */
 export class UnsuitableCluster extends Error {}
-
-export const manifestPath = ({ collection, object }: Manifest) =>
-  `${collection}/${encodeURIComponent(object.metadata.name)}`;

@@ -8,3 +8,8 @@ export interface Manifest {
     [field: string]: unknown;
   };
 }
+
+export const pathOf = (collection: string, { metadata }: { metadata: { name: string } }) =>
+  `${collection}/${encodeURIComponent(metadata.name)}`;
+
+export const manifestPath = ({ collection, object }: Manifest) => pathOf(collection, object);

@@ -1,4 +1,10 @@
-import { isUserProject, KUBERNETES_LABEL, matchesLabelSelector, parseLabelSelector } from '@postern/api';
+import {
+  isUserProject,
+  KUBERNETES_LABEL,
+  matchesLabelSelector,
+  parseLabelSelector,
+  NAME_LABEL,
+} from '@postern/api';
 import type { Cluster, LabelRequirement } from '@postern/api';
 import { ACCOUNT } from './names.js';
 
@@ -9,18 +15,20 @@ export interface ProjectLabels {
 
 type ProjectSelection = Pick<Cluster['spec'], 'allProjects' | 'projectSelector'>;
 
-export const DEFAULT_PROJECT_SELECTOR = `${KUBERNETES_LABEL}=true`;
+/** The selector that applies unless the cluster has `allProjects`. */
+export const projectSelectorOf = ({ projectSelector }: ProjectSelection) =>
+  projectSelector?.trim() || `${KUBERNETES_LABEL}=true`;
 
 /** Only a cluster-admin can set this label. It lets a project adopt a namespace that exists. */
-export const isLabelled = ({ labels }: ProjectLabels) => labels?.[KUBERNETES_LABEL] === 'true';
+export const isLabelled = ({ labels }: Pick<ProjectLabels, 'labels'>) =>
+  labels?.[KUBERNETES_LABEL] === 'true';
 
 const selectors = new WeakMap<ProjectSelection, { matchExpressions: LabelRequirement[] }>();
 
 function selectorOf(spec: ProjectSelection) {
   let selector = selectors.get(spec);
   if (!selector) {
-    const text = spec.projectSelector?.trim() || DEFAULT_PROJECT_SELECTOR;
-    selectors.set(spec, (selector = { matchExpressions: parseLabelSelector(text) }));
+    selectors.set(spec, (selector = { matchExpressions: parseLabelSelector(projectSelectorOf(spec)) }));
   }
   return selector;
 }
@@ -30,5 +38,5 @@ export function selects({ spec }: { spec: ProjectSelection }, project: ProjectLa
   const { name, labels } = project;
   if (name === ACCOUNT.namespace || !(isUserProject(name) || isLabelled(project))) return false;
   if (spec.allProjects) return true;
-  return matchesLabelSelector(selectorOf(spec), { ...labels, 'kubernetes.io/metadata.name': name });
+  return matchesLabelSelector(selectorOf(spec), { ...labels, [NAME_LABEL]: name });
 }

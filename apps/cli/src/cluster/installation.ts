@@ -1,5 +1,5 @@
-import { ACCOUNT_PATH, manifestPath } from '@postern/cluster-account';
-import { ACCOUNT_MANIFESTS, admissionManifests } from '@postern/clusters';
+import { ACCOUNT_PATH } from '@postern/cluster-account';
+import { installationOf, manifestPath } from '@postern/clusters';
 import { z } from 'zod';
 import type { AdminClient } from './admin-client.js';
 import type { Owner } from './owner.js';
@@ -28,7 +28,7 @@ export class Installation {
     private readonly admin: AdminClient,
     name: string,
   ) {
-    this.manifests = [...ACCOUNT_MANIFESTS, ...admissionManifests(name)];
+    this.manifests = installationOf(name);
   }
 
   /** `undefined` if the cluster has no account. Its fields are unset after a `cluster add` that was interrupted. */

@@ -1,4 +1,4 @@
-import type { Cluster, ClusterCheck } from '@postern/api';
+import { type Cluster, type ClusterCheck, conditionOf } from '@postern/api';
 import { selectorOf } from './selection.js';
 
 const REPAIR_SHOWN_MS = 24 * 3_600_000;
@@ -8,8 +8,9 @@ export type Check = NonNullable<ClusterCheck['status']>;
 /** What `cluster list` shows of a cluster. Without a check, its health is that of its stored status. */
 export function reportOf(cluster: Cluster, check: Check | undefined, now: number) {
   const { metadata, spec, status = {} } = cluster;
-  const conditionOf = (wanted: string) => status.conditions?.find(({ type }) => type === wanted);
-  const [recorded, synced, repaired] = ['Ready', 'Synced', 'DriftRepaired'].map(conditionOf);
+  const recorded = conditionOf(cluster, 'Ready');
+  const synced = conditionOf(cluster, 'Synced');
+  const repaired = conditionOf(cluster, 'DriftRepaired');
   const credentialExpiresAt = check?.credentialExpiresAt ?? status.credentialExpiresAt;
   const hasExpired = !!credentialExpiresAt && Date.parse(credentialExpiresAt) <= now;
   const { ready, reason, message } = check ?? {

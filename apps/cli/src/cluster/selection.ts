@@ -1,5 +1,5 @@
 import type { Cluster } from '@postern/api';
-import { DEFAULT_PROJECT_SELECTOR } from '@postern/clusters';
+import { projectSelectorOf } from '@postern/clusters';
 
 export interface SelectionOptions {
   selector?: string;
@@ -11,8 +11,7 @@ export function selectionOf({ selector, allProjects }: SelectionOptions) {
   return selector === undefined && !allProjects ? undefined : { projectSelector: selector, allProjects };
 }
 
-export const selectorOf = ({ spec }: Cluster) =>
-  spec.allProjects ? undefined : (spec.projectSelector ?? DEFAULT_PROJECT_SELECTOR);
+export const selectorOf = ({ spec }: Cluster) => (spec.allProjects ? undefined : projectSelectorOf(spec));
 
 export function describeSelection(cluster: Cluster): string {
   const selector = selectorOf(cluster);

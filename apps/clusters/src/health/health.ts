@@ -1,4 +1,4 @@
-import { type Cluster, timestamp } from '@postern/api';
+import { type Cluster, timestamp, conditionOf } from '@postern/api';
 import { claimsOf, type ClusterIdentity, UnsuitableCluster } from '@postern/cluster-account';
 import { ClusterUnreachable, isKubernetesError } from '../connection/errors.js';
 
@@ -16,8 +16,6 @@ export const connected = (identity: ClusterIdentity): Health => ({
   ready: true,
   reason: 'Connected',
 });
-
-export const readyCondition = ({ status }: Cluster) => status?.conditions?.find(({ type }) => type === READY);
 
 /** Whether the cluster caused an error, and not Postern. */
 export const isClusterError = (error: unknown): error is Error =>
@@ -38,7 +36,7 @@ export function failed({ metadata, status }: Cluster, error: Error, now: number)
 /** A message may differ with every check, so it changes only with its reason. Otherwise each check would be an event. */
 export function withHealth(cluster: Cluster, health: Health, now: number): Cluster {
   const { ready, reason, message, version = cluster.status?.version } = health;
-  const before = readyCondition(cluster);
+  const before = conditionOf(cluster, READY);
   const status = ready ? 'True' : 'False';
   const lastTransitionTime = before?.status === status ? before.lastTransitionTime : timestamp(now);
   const condition =

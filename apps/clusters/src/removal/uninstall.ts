@@ -1,5 +1,4 @@
-import { manifestPath } from '@postern/cluster-account';
-import { ACCOUNT_MANIFESTS, admissionManifests } from '@postern/clusters';
+import { ACCOUNT_MANIFESTS, admissionManifests, manifestPath } from '@postern/clusters';
 import type { KubernetesClient } from '../connection/kubernetes-client.js';
 
 const ofKinds = (...kinds: string[]) =>

@@ -1,9 +1,9 @@
-import { MANAGED_LABELS } from '@postern/clusters';
+import { MANAGED_LABELS, pathOf } from '@postern/clusters';
 import { isKubernetesError } from '../connection/errors.js';
 import type { KubernetesClient } from '../connection/kubernetes-client.js';
 import { concurrently } from './reconcile/concurrently.js';
 import { labelled, metadataOnly } from './reconcile/listing.js';
-import { NAMESPACES, pathOf, RBAC_KINDS, rbacCollection } from './rules/cluster-object.js';
+import { NAMESPACES, RBAC_KINDS, rbacCollection } from './rules/cluster-object.js';
 
 const { roleCopy, projectUid } = MANAGED_LABELS;
 

@@ -1,5 +1,5 @@
 import { ClusterRoleBinding, clustersOf, Namespace, Role, RoleBinding, type Cluster } from '@postern/api';
-import { DEFAULT_PROJECT_SELECTOR } from '@postern/clusters';
+import { projectSelectorOf } from '@postern/clusters';
 import { column, indexed, ObjectTable, selectionQuery, type Query, type RowOf } from '@postern/event-store';
 
 type AnyBinding = RoleBinding | ClusterRoleBinding;
@@ -40,7 +40,7 @@ export function bindingsFor(cluster: string, project?: string): Query<AnyBinding
 
 /** All the projects that the cluster selects, and perhaps others. */
 export function candidatesFor({ spec }: Cluster): Query {
-  const labelSelector = spec.projectSelector?.trim() || DEFAULT_PROJECT_SELECTOR;
+  const labelSelector = projectSelectorOf(spec);
   if (spec.allProjects) return PROJECTS.where({});
   return selectionQuery(PROJECTS, Namespace, { labelSelector });
 }

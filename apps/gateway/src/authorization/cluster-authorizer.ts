@@ -1,14 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import {
-  Cluster,
-  forbidden,
-  GROUPS,
-  notFound,
-  RBAC_GROUP,
-  StatusError,
-  USERS,
-  type UserInfo,
-} from '@postern/api';
+import { Cluster, forbidden, GROUPS, RBAC_GROUP, StatusError, USERS, type UserInfo } from '@postern/api';
 import { reachOf, rolesHeld, selects, type HeldRole, type ProjectIdentity } from '@postern/clusters';
 import { View } from '@postern/event-store';
 import {
@@ -25,6 +16,7 @@ import type { Caller } from '../request/call.js';
 import { entersPodByGet, isDiscovery, rightsFor, type ClusterAction } from '../request/cluster-action.js';
 import { PolicyEvaluator } from '../storage/policy-evaluator.js';
 import { PROJECT_INDEX } from '../storage/project-index.js';
+import { requireCluster } from '../storage/require-cluster.js';
 import { Authorizer, denialError } from './authorizer.js';
 
 interface SelectedProject extends ProjectIdentity {
@@ -73,8 +65,7 @@ export class ClusterAuthorizer {
   authorize(caller: Caller, action: ClusterAction): ClusterAccess {
     const { user } = caller;
     const { attributes, namespace } = action;
-    const cluster = this.view.get(Cluster, action.cluster);
-    if (!cluster) throw notFound(Cluster, action.cluster);
+    const cluster = requireCluster(this.view, action.cluster);
     for (const right of rightsFor(action)) {
       const denial = this.denialByScopes(user, right);
       if (denial) throw denialError(user, right, denial);

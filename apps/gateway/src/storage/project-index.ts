@@ -1,4 +1,4 @@
-import { ANNOTATIONS, hasKubernetesLabel, Namespace } from '@postern/api';
+import { ANNOTATIONS, Namespace, NAME_LABEL } from '@postern/api';
 import { column, ObjectTable, type Columns, type MemoryIndex } from '@postern/event-store';
 import { LRUCache } from 'lru-cache';
 
@@ -10,7 +10,6 @@ export interface ProjectSummary {
   /** The position of its last event. */
   position: number;
   isActive: boolean;
-  hasKubernetesLabel: boolean;
   /** For the selectors of clusters. The label that only repeats the name is left out. */
   labels: Labels | undefined;
   requester: string | undefined;
@@ -19,7 +18,6 @@ export interface ProjectSummary {
 const requesterOf = ({ metadata }: Namespace) => metadata.annotations?.[ANNOTATIONS.requester];
 const isActive = ({ status }: Namespace) => status.phase === 'Active';
 
-const NAME_LABEL = 'kubernetes.io/metadata.name';
 /** How much text of distinct label sets is remembered, so that projects with equal labels share one object. */
 const SHARED_LABELS_LENGTH = 256 * 1024;
 
@@ -45,7 +43,6 @@ class ProjectIndex {
       uid,
       position: Number(resourceVersion),
       isActive: isActive(project),
-      hasKubernetesLabel: hasKubernetesLabel(project),
       labels: this.shared(labelsOf(project)),
       requester: requesterOf(project),
     });

@@ -1,8 +1,9 @@
 import { isSameJson } from '@postern/api';
 import type { Manifest } from '@postern/clusters';
+import { pathOf } from '@postern/clusters';
 import { isKubernetesError } from '../../connection/errors.js';
 import type { KubernetesClient } from '../../connection/kubernetes-client.js';
-import { isRoleCopy, nameOf, pathOf, type ClusterObject } from '../rules/cluster-object.js';
+import { isRoleCopy, nameOf, type ClusterObject } from '../rules/cluster-object.js';
 import { isGenuineBinding } from '../rules/copy-manifests.js';
 import { corrected, differences } from '../rules/differences.js';
 

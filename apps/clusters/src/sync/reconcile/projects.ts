@@ -1,6 +1,13 @@
 import { KUBERNETES_LABEL, Namespace } from '@postern/api';
-import { isLabelled, MANAGED_LABELS, POD_SECURITY_LABEL, projectGroup, selects } from '@postern/clusters';
-import { NAMESPACES, pathOf, rbacCollection, type ClusterObject } from '../rules/cluster-object.js';
+import {
+  isLabelled,
+  MANAGED_LABELS,
+  POD_SECURITY_LABEL,
+  projectGroup,
+  selects,
+  pathOf,
+} from '@postern/clusters';
+import { NAMESPACES, rbacCollection, type ClusterObject } from '../rules/cluster-object.js';
 import { planNamespace } from '../rules/namespace-plan.js';
 import { candidatesFor } from '../tables.js';
 import type { Changes, Found } from './changes.js';

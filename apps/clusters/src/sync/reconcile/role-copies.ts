@@ -1,5 +1,6 @@
 import type { Manifest, RoleCopy } from '@postern/clusters';
-import { BINDING_KINDS, nameOf, pathOf, type ClusterObject } from '../rules/cluster-object.js';
+import { pathOf } from '@postern/clusters';
+import { BINDING_KINDS, nameOf, type ClusterObject } from '../rules/cluster-object.js';
 import { bindingManifests, firstSubjectOf, isGenuineBinding, roleManifest } from '../rules/copy-manifests.js';
 import { KEEP_UNUSED_MS, keptUnused, type UnusedSince } from '../rules/unused-copies.js';
 import type { Changes, Found, Target } from './changes.js';

@@ -1,6 +1,6 @@
 /** The reconciliations of what belongs to no project. */
-import { ACCOUNT_MANIFESTS, admissionManifests, clusterGroup } from '@postern/clusters';
-import { nameOf, pathOf, type ClusterObject } from '../rules/cluster-object.js';
+import { clusterGroup, installationOf, pathOf } from '@postern/clusters';
+import { nameOf, type ClusterObject } from '../rules/cluster-object.js';
 import type { Changes } from './changes.js';
 import type { SyncContext } from './context.js';
 import { copiesIn } from './listing.js';
@@ -21,9 +21,6 @@ export async function reconcileClusterRoles(context: SyncContext, changes: Chang
     .filter((copy) => !bound.includes(copy) && (existing.has(copy.name) || copies.wasNeeded(copy)));
   return copies.reconcile(changes, { copies: bound, groupOf: clusterGroup, unbound }, found);
 }
-
-/** What `postern cluster add` has put into the cluster. */
-export const installationOf = (cluster: string) => [...ACCOUNT_MANIFESTS, ...admissionManifests(cluster)];
 
 /** Keeps Postern's account and admission policies as they were installed. */
 export async function reconcileInstallation(context: SyncContext, changes: Changes): Promise<Outcome> {

@@ -23,9 +23,6 @@ export const RBAC_KINDS = [...BINDING_KINDS, 'ClusterRole', 'Role'];
 export const rbacCollection = (kind: string, namespace?: string) =>
   `/apis/${RBAC_VERSION}${namespace ? `/namespaces/${namespace}` : ''}/${kind.toLowerCase()}s`;
 
-export const pathOf = (collection: string, { metadata }: { metadata: { name: string } }) =>
-  `${collection}/${encodeURIComponent(metadata.name)}`;
-
 export const isRoleCopy = ({ metadata }: { metadata: { labels?: Record<string, string> } }) =>
   metadata.labels?.[MANAGED_LABELS.roleCopy] !== undefined;
 

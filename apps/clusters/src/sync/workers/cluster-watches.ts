@@ -1,6 +1,5 @@
-import { MANAGED_LABELS, PREFIX } from '@postern/clusters';
+import { MANAGED_LABELS, PREFIX, installationOf } from '@postern/clusters';
 import type { SyncContext } from '../reconcile/context.js';
-import { installationOf } from '../reconcile/whole-cluster.js';
 import {
   BINDING_KINDS,
   isRoleCopy,

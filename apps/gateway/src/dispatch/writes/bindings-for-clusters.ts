@@ -1,7 +1,8 @@
 import { ANNOTATIONS, ClusterRoleBinding, isStatusError, RoleBinding, storedKindOf } from '@postern/api';
 import { type Kind, unavailable } from '@postern/api';
 import { type ResourceCommand, type ResourceReply, runCommandForClusters } from '@postern/contracts';
-import { JsonText, type RpcClient } from '@postern/runtime';
+import type { RpcClient } from '@postern/runtime';
+import { bodyMentions } from './body-mentions.js';
 
 /** As a key, and as a part of a JSON patch's path. */
 const SPELLINGS = [ANNOTATIONS.clusters, ANNOTATIONS.clusters.replace('/', '~1')];
@@ -9,9 +10,7 @@ const SPELLINGS = [ANNOTATIONS.clusters, ANNOTATIONS.clusters.replace('/', '~1')
 /** Whether a write may give a binding the annotation that names clusters. A false alarm does no harm. */
 export function mayNameClusters(kind: Kind, { body }: ResourceCommand): boolean {
   const stored = storedKindOf(kind);
-  if (body === undefined || (stored !== RoleBinding && stored !== ClusterRoleBinding)) return false;
-  const text = body instanceof JsonText ? body.bytes : JSON.stringify(body);
-  return SPELLINGS.some((spelling) => text.includes(spelling));
+  return (stored === RoleBinding || stored === ClusterRoleBinding) && bodyMentions(body, SPELLINGS);
 }
 
 export async function sendForClusters(rpc: RpcClient, command: ResourceCommand): Promise<ResourceReply> {

@@ -1,4 +1,4 @@
-import type { Cluster } from '@postern/api';
+import { type Cluster, conditionOf } from '@postern/api';
 import { Gauge, type Registry } from 'prom-client';
 
 interface Reading {
@@ -13,14 +13,13 @@ const READINGS: Reading[] = [
   {
     name: 'postern_cluster_ready',
     help: 'Whether the clusters service can reach the cluster with its credential.',
-    of: ({ status }) => Number(status?.conditions?.find(({ type }) => type === 'Ready')?.status === 'True'),
+    of: (cluster) => Number(conditionOf(cluster, 'Ready')?.status === 'True'),
     isObserved: true,
   },
   {
     name: 'postern_cluster_synced',
     help: 'Whether the cluster has all that Postern wants there. It is 0 while the cluster is paused.',
-    of: ({ spec, status }) =>
-      Number(!spec.paused && status?.conditions?.find(({ type }) => type === 'Synced')?.status === 'True'),
+    of: (cluster) => Number(!cluster.spec.paused && conditionOf(cluster, 'Synced')?.status === 'True'),
     isObserved: true,
   },
   {

@@ -3,6 +3,7 @@
  * control, its bindings and its service accounts, applies in a cluster only once a cluster-admin has labelled it.
  */
 import { KUBERNETES_LABEL, parseServiceAccountUserName, type UserInfo } from '@postern/api';
+import { isLabelled } from '@postern/clusters';
 import type { View } from '@postern/event-store';
 import type { Decision } from '@postern/rbac';
 import { statusOf } from '../../authorization/access-reviews.js';
@@ -24,6 +25,6 @@ export function statusForCluster(view: View, user: UserInfo, decision: Decision)
 function whyUnlabelled(view: View, name: string | undefined): string | undefined {
   if (name === undefined) return undefined;
   const project = view.index(PROJECT_INDEX).get(name);
-  if (project?.isActive && project.hasKubernetesLabel) return undefined;
+  if (project?.isActive && isLabelled(project)) return undefined;
   return `Postern has no active project "${name}" with the label ${KUBERNETES_LABEL}=true`;
 }

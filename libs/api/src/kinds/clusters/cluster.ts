@@ -6,6 +6,13 @@ import { AGE } from '../../tables/age.js';
 import { dnsLabel } from '../../validation/name-rules.js';
 import { normalServer, validateCluster } from './cluster-rules.js';
 
+export function conditionOf<Condition extends { type: string }>(
+  { status }: { status?: { conditions?: Condition[] } },
+  wanted: 'Ready' | 'Synced' | 'DriftRepaired',
+): Condition | undefined {
+  return status?.conditions?.find(({ type }) => type === wanted);
+}
+
 export const Cluster = defineKind({
   ...POSTERN_API,
   kind: 'Cluster',
@@ -53,7 +60,7 @@ export const Cluster = defineKind({
     { name: 'Version', cell: ({ status }) => status?.version ?? '' },
     {
       name: 'Health',
-      cell: ({ status }) => status?.conditions?.find(({ type }) => type === 'Ready')?.reason ?? '',
+      cell: (cluster) => conditionOf(cluster, 'Ready')?.reason ?? '',
     },
     { name: 'Paused', cell: ({ spec }) => String(spec.paused ?? false) },
     AGE,

@@ -6,7 +6,7 @@ import { condition, oneOf, optionalList, struct, texts } from '../../schema/fiel
 import { annotationFormats } from '../../schema/text-formats.js';
 import { AGE } from '../../tables/age.js';
 import { dnsLabel } from '../../validation/name-rules.js';
-import { ANNOTATIONS } from '../../well-known.js';
+import { ANNOTATIONS, NAME_LABEL } from '../../well-known.js';
 
 export const namespaceFields = {
   spec: struct('How the namespace is cleaned up.', {
@@ -23,7 +23,7 @@ export const namespaceFields = {
 /** Lets a label selector pick namespaces by name. */
 export function withNameLabel<T extends ApiObject>(object: T): T {
   const { metadata } = object;
-  const labels = { ...metadata.labels, 'kubernetes.io/metadata.name': metadata.name };
+  const labels = { ...metadata.labels, [NAME_LABEL]: metadata.name };
   return dnsLabel(metadata.name) ? object : { ...object, metadata: { ...metadata, labels } };
 }
 

@@ -3,6 +3,7 @@ import type { Cluster } from '@postern/api';
 import { View } from '@postern/event-store';
 import { timeSlices } from '@postern/flow-control';
 import { LRUCache } from 'lru-cache';
+import { requireCluster } from '../../../storage/require-cluster.js';
 import { Authorizer } from '../../../authorization/authorizer.js';
 import type { Call } from '../../../request/call.js';
 import { Pipeline } from '../../pipeline/pipeline.js';
@@ -11,7 +12,6 @@ import { ClusterProxy } from '../proxy/cluster-proxy.js';
 import type { ClusterRequest } from '../proxy/cluster-request.js';
 import { readAnswer } from './cluster-answers.js';
 import { mergedFormOf, posternDocumentAt, type MergedForm } from './merged-documents.js';
-import { requireCluster } from './require-cluster.js';
 
 const CACHE_BYTES = 32 * 1024 * 1024;
 /** A document also keeps its compressed and YAML forms, once they are asked for. */

@@ -3,6 +3,7 @@ import { notFound, type ApiObject } from '@postern/api';
 import { View } from '@postern/event-store';
 import type { Binding } from '@postern/rbac';
 import { z } from 'zod';
+import { requireCluster } from '../../../storage/require-cluster.js';
 import { Authorizer } from '../../../authorization/authorizer.js';
 import { attributesOf, type ApiRequest } from '../../../request/api-request.js';
 import type { Call } from '../../../request/call.js';
@@ -13,7 +14,6 @@ import { ClusterProxy } from '../proxy/cluster-proxy.js';
 import type { ClusterRequest } from '../proxy/cluster-request.js';
 import { largeBody, parsedJson, readAnswer } from './cluster-answers.js';
 import { nameInPostern, refusalToChange, refusalToList, standInsOf } from './policy-commands.js';
-import { requireCluster } from './require-cluster.js';
 
 const PAGE = { limit: 2_000, maxBytes: 2 * 1024 * 1024 };
 

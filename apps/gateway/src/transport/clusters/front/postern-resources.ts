@@ -10,6 +10,7 @@ import {
 import { badRequest, Cluster, User, type Kind } from '@postern/api';
 import type { ResourceReply } from '@postern/contracts';
 import { View } from '@postern/event-store';
+import { requireCluster } from '../../../storage/require-cluster.js';
 import type { ApiRequest } from '../../../request/api-request.js';
 import type { Call } from '../../../request/call.js';
 import { kindOf } from '../../../request/routing.js';
@@ -19,7 +20,6 @@ import { ApiRoute, type Answer } from '../../rest/api-route.js';
 import type { ClusterRequest } from '../proxy/cluster-request.js';
 import { ClusterReviews, type AnsweredRequest } from './cluster-reviews.js';
 import { ProjectNamespaces } from './project-namespaces.js';
-import { requireCluster } from './require-cluster.js';
 
 const ROUTE_WARNING = 'this Route is stored in Postern and routes no traffic; use an Ingress in the cluster';
 

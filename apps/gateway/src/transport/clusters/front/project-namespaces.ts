@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { ApiObject, Cluster } from '@postern/api';
-import { DEFAULT_PROJECT_SELECTOR, selects } from '@postern/clusters';
+import { selects, projectSelectorOf } from '@postern/clusters';
 import { awaitRoleCopies } from '@postern/contracts';
 import { View } from '@postern/event-store';
 import { JsonText, RpcClient } from '@postern/runtime';
@@ -14,7 +14,7 @@ const TIMEOUT_MS = 10_000;
 function notSelected({ metadata: { name }, spec }: Cluster, project: string): string {
   const fact = `the project "${project}" has no namespace in the cluster "${name}"`;
   if (spec.allProjects) return fact;
-  const selector = spec.projectSelector ?? DEFAULT_PROJECT_SELECTOR;
+  const selector = projectSelectorOf(spec);
   return `${fact}, which selects only ${selector}; a cluster-admin can run "oc label namespace ${project}" in Postern`;
 }
 
