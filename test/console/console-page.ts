@@ -70,15 +70,14 @@ export class ConsolePage {
     await this.page.getByRole('dialog').waitFor({ state: 'detached' });
   }
 
-  /** Expects no serious accessibility finding and no error so far. SCREENSHOTS names a folder for a picture. */
+  /** Expects no serious accessibility finding and no error so far. SCREENSHOTS names a folder for pictures. */
   async expectSound(screen) {
     // Text that is still fading in has too little contrast.
     await this.page.locator('body').evaluate((body) => {
       for (const animation of body.getAnimations({ subtree: true }))
         if (animation.effect.getComputedTiming().endTime !== Infinity) animation.finish();
     });
-    const folder = process.env.SCREENSHOTS;
-    if (folder) await this.page.screenshot({ path: `${folder}/${screen}.png` });
+    if (process.env.SCREENSHOTS) await this.saveScreenshots(`${process.env.SCREENSHOTS}/${screen}`);
     const { violations } = await new AxeBuilder({ page: this.page })
       .setLegacyMode()
       .options({ resultTypes: ['violations'], preload: false })
@@ -87,5 +86,19 @@ export class ConsolePage {
       .filter(({ impact }) => impact === 'serious' || impact === 'critical')
       .map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
     expect({ screen, serious, problems: this.problems }).toEqual({ screen, serious: [], problems: [] });
+  }
+
+  async saveScreenshots(path) {
+    const desktop = this.page.viewportSize();
+    await this.page.screenshot({ path: `${path}.png` });
+    await this.resize({ width: 390, height: 844 });
+    await this.page.screenshot({ path: `${path}.phone.png` });
+    await this.resize(desktop);
+  }
+
+  /** The navigation folds away some time after the width changes. */
+  async resize(size) {
+    await this.page.setViewportSize(size);
+    await this.page.waitForTimeout(600);
   }
 }

@@ -1,4 +1,4 @@
-import { Identity, OAuthConfig, Secret } from '@postern/api';
+import { DisabledUser, Identity, OAuthConfig, Secret } from '@postern/api';
 import type { Migration } from '@postern/database';
 import { GROUP_TABLE } from '@postern/decision-index';
 import { column, indexed, ObjectTable, type Storage } from '@postern/event-store';
@@ -21,6 +21,6 @@ const MIGRATIONS: Migration[] = [
 export const STORAGE: Storage = {
   tables: [GROUP_TABLE, IDENTITIES],
   inMemory: [OAuthConfig],
-  follows: [Secret],
+  follows: [Secret, DisabledUser],
   migrations: MIGRATIONS,
 };

@@ -1,4 +1,5 @@
 import {
+  DisabledUser,
   firstInactivityDeadline,
   Identity,
   IdTokenKey,
@@ -130,6 +131,6 @@ export const MIGRATIONS: Migration[] = [
 export const STORAGE: Storage = {
   tables: [TOKENS, CODES, CONSENTS, SESSIONS, REFRESH_TOKENS, GROUP_TABLE, IDENTITIES],
   inMemory: [OAuthConfig, IdTokenKey],
-  follows: [User, ServiceAccount],
+  follows: [User, ServiceAccount, DisabledUser],
   migrations: MIGRATIONS,
 };

@@ -1,4 +1,4 @@
-import { Cluster, Secret, SigningKey, secretPrefixesOf } from '@postern/api';
+import { AccountTokenRevocation, Cluster, Secret, SigningKey, secretPrefixesOf } from '@postern/api';
 import { column, indexed, ObjectTable, type RowOf, type Storage } from '@postern/event-store';
 import { accountUidOf, awaitsToken, isPullSecret, isPullToken, isToken } from './secrets/layout.js';
 import { owningAccountOf, registryHostsOf, tokenNameOf } from './secrets/layout.js';
@@ -21,4 +21,7 @@ export const SECRETS = new ObjectTable(Secret, {
 
 export type SecretRow = RowOf<typeof SECRETS>;
 
-export const STORAGE: Storage = { tables: [SECRETS], inMemory: [SigningKey, Cluster] };
+export const STORAGE: Storage = {
+  tables: [SECRETS],
+  inMemory: [SigningKey, Cluster, AccountTokenRevocation],
+};

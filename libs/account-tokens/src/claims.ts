@@ -22,6 +22,13 @@ export interface SecretToken extends AccountClaims {
   secretName: string;
 }
 
+/** Who requested a token, at which position of the log, and when. */
+interface Requesters {
+  users: string[];
+  position: number;
+  time: number;
+}
+
 /** A token from a TokenRequest, with an expiry and audiences. Times are in epoch milliseconds. */
 export interface RequestedToken extends AccountClaims {
   type: 'requested';
@@ -30,6 +37,8 @@ export interface RequestedToken extends AccountClaims {
   notBefore: number;
   expiresAt: number;
   boundSecret?: Reference;
+  /** Release 0.1 did not record them. */
+  requestedBy?: Requesters;
 }
 
 const referenceTo = ({ metadata: { name, uid = '' } }: ApiObject): Reference => ({ name, uid });
@@ -53,6 +62,7 @@ interface Request {
   audiences: string[];
   lifetimeSeconds: number;
   boundSecret?: ApiObject;
+  requestedBy: Omit<Requesters, 'time'>;
 }
 
 export function requestedClaims(account: ApiObject, request: Request, now: number) {
@@ -71,10 +81,13 @@ export function requestedClaims(account: ApiObject, request: Request, now: numbe
       serviceaccount: referenceTo(account),
       secret: request.boundSecret && referenceTo(request.boundSecret),
     },
+    'postern.io': { requestedBy: { ...request.requestedBy, time: now } },
   };
 }
 
 const reference = z.object({ name: z.string(), uid: z.string() });
+
+const requesters = z.object({ users: z.array(z.string()), position: z.number(), time: z.number() });
 
 const secretToken = z
   .object({
@@ -105,8 +118,9 @@ const requestedToken = z
       serviceaccount: reference,
       secret: reference.optional(),
     }),
+    'postern.io': z.object({ requestedBy: requesters }).optional(),
   })
-  .transform(({ aud, nbf, exp, jti, 'kubernetes.io': own }): RequestedToken => ({
+  .transform(({ aud, nbf, exp, jti, 'kubernetes.io': own, 'postern.io': added }): RequestedToken => ({
     type: 'requested',
     namespace: own.namespace,
     account: own.serviceaccount,
@@ -115,6 +129,7 @@ const requestedToken = z
     notBefore: nbf * 1000,
     expiresAt: exp * 1000,
     boundSecret: own.secret,
+    requestedBy: added?.requestedBy,
   }));
 
 const accountToken = z.union([secretToken, requestedToken]);

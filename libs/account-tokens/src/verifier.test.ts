@@ -19,6 +19,13 @@ const object = (kind, name, namespace?, fields = {}) => ({
 const sign = (claims, key = privateKey, alg = 'ES256') =>
   new SignJWT(claims).setProtectedHeader({ alg, kid: 'k1' }).sign(key);
 
+const offboard = (name, position, time) => (world) =>
+  (world.revocation = {
+    kind: 'AccountTokenRevocation',
+    metadata: { name, resourceVersion: String(position) },
+    revokedAt: new Date(time).toISOString(),
+  });
+
 let now;
 beforeEach(() => {
   now = NOW;
@@ -39,12 +46,17 @@ async function setUp() {
     }),
   };
   const list = (kind) => Object.values(world).filter((each) => each.kind === kind.kind);
-  const reader = {
-    list,
-    header: (kind, name, namespace) =>
-      list(kind).find(({ metadata }) => metadata.name === name && metadata.namespace === namespace),
+  const get = (kind, name, namespace) =>
+    list(kind).find(({ metadata }) => metadata.name === name && metadata.namespace === namespace);
+  const reader = { list, get, header: get };
+  const requestedBy = { users: ['ana', 'ben'], position: 50 };
+  const request = {
+    issuer: API,
+    audiences: [API, 'vault'],
+    lifetimeSeconds: 600,
+    boundSecret: world.secret,
+    requestedBy,
   };
-  const request = { issuer: API, audiences: [API, 'vault'], lifetimeSeconds: 600, boundSecret: world.secret };
   const claims = requestedClaims(account, request, NOW);
   const verifier = new AccountTokenVerifier({ read: (read) => read(reader) }, API);
   const nameOf = async (token) => (await verifier.verify(token))?.user.name;
@@ -74,6 +86,11 @@ it.each([
   ['the Secret holds another token', (world) => (world.secret.sealed.tokenDigest = 'new'), false, true],
   ['the key is gone', (world) => delete world.key, true, false],
   ['the key is another', (world) => (world.key.metadata.uid = 'new'), true, false],
+  ['a requester is offboarded', offboard('ben', 51, NOW + 1), true, false],
+  ['that happens on a slow clock', offboard('ana', 51, NOW - 9_000), true, false],
+  ['that happens after a restore', offboard('ana', 7, NOW + 1), true, false],
+  ['that happened before the request', offboard('ana', 50, NOW - 1), true, true],
+  ['someone else is offboarded', offboard('cy', 51, NOW + 1), true, true],
   ['the last millisecond has come', () => (now += 599_999), true, true],
   ['the time is up', () => (now += 600_000), true, false],
   ['this clock is a minute behind', () => (now -= 60_000), true, true],
@@ -96,6 +113,12 @@ it.each([
   const { verifier, stored, requested } = await setUp();
   expect((await verifier.verify(stored, wanted))?.audiences).toEqual(ofStored);
   expect((await verifier.verify(requested, wanted))?.audiences).toEqual(ofRequested);
+});
+
+it('accepts a token of release 0.1, which names no requester', async () => {
+  const { world, nameOf, claims } = await setUp();
+  offboard('ana', 51, NOW + 1)(world);
+  expect(await nameOf(await sign({ ...claims, 'postern.io': undefined }))).toBe(BOT);
 });
 
 it('refuses what Postern did not issue', async () => {

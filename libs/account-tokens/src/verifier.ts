@@ -1,7 +1,14 @@
-import { Namespace, Secret, ServiceAccount, SigningKey, tokenDigest } from '@postern/api';
+import {
+  AccountTokenRevocation,
+  Namespace,
+  Secret,
+  ServiceAccount,
+  SigningKey,
+  tokenDigest,
+} from '@postern/api';
 import { serviceAccountGroups, serviceAccountUserName, type Kind, type UserInfo } from '@postern/api';
 import type { HeaderReader } from '@postern/event-store';
-import type { Reference } from './claims.js';
+import type { Reference, RequestedToken } from './claims.js';
 import { isInSecret, verifyIssued, type IssuedToken, type Store } from './issued-token.js';
 
 /** Every JWT starts with `{"` in base64url. */
@@ -18,6 +25,8 @@ interface VerifiedAccount {
   audiences: string[];
   /** The Secret whose deletion revokes the token. */
   secretName: string | undefined;
+  /** The people whose offboarding revokes the token. */
+  requesters: readonly string[] | undefined;
 }
 
 type Audiences = readonly string[] | 'any';
@@ -60,9 +69,10 @@ export class AccountTokenVerifier {
     const audiences = meantFor.filter((audience) => wanted === 'any' || wanted.includes(audience));
     if (audiences.length === 0) return undefined;
     const secretName = claims.type === 'secret' ? claims.secretName : claims.boundSecret?.name;
+    const requesters = claims.type === 'requested' ? claims.requestedBy?.users : undefined;
     return this.store.read((reader): VerifiedAccount | undefined =>
       isStillValid(reader, claims, digest, Date.now())
-        ? { user: userOf(claims), audiences, secretName }
+        ? { user: userOf(claims), audiences, secretName, requesters }
         : undefined,
     );
   }
@@ -79,8 +89,22 @@ function isStillValid(reader: HeaderReader, claims: IssuedToken, digest: string,
     claims.notBefore <= now + CLOCK_SKEW_MS &&
     now < claims.expiresAt &&
     exists(SigningKey, claims.key) &&
+    !isRequesterOffboarded(reader, claims) &&
     (!claims.boundSecret || exists(Secret, claims.boundSecret, claims.namespace))
   );
+}
+
+/** Either comparison revokes, because clocks differ between replicas, and a restore takes positions back. */
+function isRequesterOffboarded(reader: HeaderReader, { requestedBy }: RequestedToken): boolean {
+  if (!requestedBy) return false;
+  return requestedBy.users.some((user) => {
+    const revocation = reader.get(AccountTokenRevocation, user);
+    if (!revocation) return false;
+    const { metadata, revokedAt } = revocation;
+    return (
+      requestedBy.position < Number(metadata.resourceVersion) || requestedBy.time <= Date.parse(revokedAt)
+    );
+  });
 }
 
 function userOf(claims: IssuedToken): UserInfo {

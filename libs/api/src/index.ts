@@ -98,6 +98,8 @@ export * from './kinds/oauth/refresh-token.js';
 export * from './kinds/oauth/sessions.js';
 export { MAX_CONSENTED_SCOPES } from './kinds/oauth/sizes.js';
 export * from './kinds/oauth/tokens.js';
+export * from './kinds/offboarding/account-token-revocation.js';
+export * from './kinds/offboarding/disabled-user.js';
 export * from './kinds/project/project.js';
 export * from './kinds/rbac/bindings.js';
 export { ClusterRole, Role, type LabelSelector, type PolicyRule } from './kinds/rbac/roles.js';

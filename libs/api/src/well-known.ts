@@ -4,6 +4,8 @@ export const ANNOTATIONS = {
   autoupdate: 'rbac.authorization.kubernetes.io/autoupdate',
   expiresAt: 'postern.io/expires-at',
   clusters: 'postern.io/clusters',
+  reason: 'postern.io/reason',
+  accessRequest: 'postern.io/access-request',
   displayName: 'openshift.io/display-name',
   description: 'openshift.io/description',
   requester: 'openshift.io/requester',

@@ -31,7 +31,7 @@ export function caveatsOfDecision(
   { user, attributes, now }: { user: User; attributes: Attributes; now: number },
   decision: { allowed: boolean; because: string },
 ): string[] {
-  if (decision.because === 'scopes') return [];
+  if (decision.because === 'scopes' || decision.because === 'disabled') return [];
   if (!(cluster instanceof ConnectedPolicy)) return decision.allowed ? [] : [OWN_BINDINGS];
   if (decision.allowed) return whyStillRefused(cluster, attributes);
   if ('path' in attributes)

@@ -114,7 +114,7 @@ export class ConnectedPolicy implements ClusterPolicy {
 
   decide(user: User, attributes: Attributes, now: number): Decision {
     const general = authorize(this.policy, user, attributes, now);
-    if (general.because === 'scopes' || general.because === 'masters') return general;
+    if (['disabled', 'scopes', 'masters'].includes(general.because)) return general;
     const namespace = namespaceOf(attributes);
     const untried = new Set(this.heldBy(user, namespace, now).map(({ role }) => role));
     for (const grant of this.grantsOf(user, namespace, now)) {

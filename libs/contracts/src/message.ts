@@ -1,4 +1,4 @@
-import type { Owner, UserInfo } from '@postern/api';
+import { parseServiceAccountUserName, type Owner, type UserInfo } from '@postern/api';
 import type { Authorization } from './authorization.js';
 import type { Actor, Origin } from './events.js';
 
@@ -30,12 +30,20 @@ export interface Traced {
 export interface RequestContext extends Traced {
   user: UserInfo;
   impersonator?: Actor;
+  /** For a service account's token from a TokenRequest: the people who requested it. */
+  tokenRequesters?: readonly string[];
   /** Unset by a gateway of an earlier version. */
   authorization?: Authorization;
   /** Unset by a gateway of version 0.1, which drops the policy that the caller asked for. */
   propagationPolicy?: Origin['propagationPolicy'];
   /** Set for a request to Postern's own API that came by way of `/clusters/<name>`. */
   cluster?: string;
+}
+
+/** The people behind a request: its user, the impersonator, and whoever requested the account token. */
+export function requestersOf({ user, impersonator, tokenRequesters = [] }: RequestContext): string[] {
+  const names = new Set([user.name, impersonator?.name ?? user.name, ...tokenRequesters]);
+  return [...names].filter((name) => !parseServiceAccountUserName(name));
 }
 
 export function originOf(context: RequestContext): Origin {

@@ -65,3 +65,9 @@ export const identifyAccountToken = message<Traced & { token: string }, { userNa
   'service-accounts',
   'identify-token',
 );
+
+/** Deletes the sessions, codes and tokens of a user who is disabled. It does nothing for one who is not. */
+export const revokeLoginsOf = message<Pick<Traced, 'requestId'> & { user: string }, object>(
+  'oauth-server',
+  'revoke-logins-of',
+);

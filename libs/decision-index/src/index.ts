@@ -1,5 +1,5 @@
 // What the gateway and the policy service both keep in memory to decide.
-import { ClusterRole, ClusterRoleBinding, Group, Role, RoleBinding } from '@postern/api';
+import { ClusterRole, ClusterRoleBinding, DisabledUser, Group, Role, RoleBinding } from '@postern/api';
 import { ANNOTATIONS, apiVersionOf, type Kind } from '@postern/api';
 import { column, indexOn, ObjectTable } from '@postern/event-store';
 import type { Columns, InMemoryObjects, MemoryIndex, UnitOfWork } from '@postern/event-store';
@@ -8,7 +8,7 @@ import { EXPIRES_AT, Policy } from '@postern/rbac';
 type AnyBinding = RoleBinding | ClusterRoleBinding;
 
 export const POLICY_INDEX: MemoryIndex<Policy> = {
-  kinds: [Role, ClusterRole, RoleBinding, ClusterRoleBinding],
+  kinds: [Role, ClusterRole, RoleBinding, ClusterRoleBinding, DisabledUser],
   create: () => new Policy(),
 };
 

@@ -11,6 +11,7 @@ import { scopesOf } from './scopes/scope.js';
 export type Decision =
   | { allowed: true; because: 'masters' }
   | { allowed: true; because: 'grant'; grant: Grant; rule: Rule }
+  | { allowed: false; because: 'disabled' }
   | { allowed: false; because: 'scopes'; scopes: readonly string[] }
   | { allowed: false; because: 'too-large'; project: string }
   | { allowed: false; because: 'no-grant'; missingRoles: readonly RoleRef[] };
@@ -26,6 +27,7 @@ export function authorize(
   now: number,
   budget?: Budget,
 ): Decision {
+  if (policy.isDisabled(user.name)) return { allowed: false, because: 'disabled' };
   const scopes = scopesOf(user);
   budget?.spend(STEPS_PER_GRANT * (user.groups.length + scopes.length));
   if (!scopesAllow(policy, scopes, attributes)) return { allowed: false, because: 'scopes', scopes };

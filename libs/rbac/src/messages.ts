@@ -68,6 +68,8 @@ export function reasonOf(decision: Decision): string {
       return '';
     case 'grant':
       return `RBAC: allowed by ${describeGrant(decision.grant)}`;
+    case 'disabled':
+      return 'the user is disabled';
     case 'scopes':
       return `scopes [${listed(decision.scopes, ' ', truncated)}] prevent this action`;
     case 'too-large':

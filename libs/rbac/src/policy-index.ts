@@ -14,6 +14,7 @@ export class PolicyIndex {
   readonly grants: Record<Principal['type'], GrantIndex>;
   /** The grants to names that have capitals, by the name in lower case. */
   readonly capitalized: GrantIndex;
+  readonly disabledUsers: LayeredMap<true>;
   /** The indexes based on this one that its changes must not reach. */
   readonly snapshots = new Set<PolicyIndex>();
 
@@ -27,6 +28,13 @@ export class PolicyIndex {
       holders: new GrantIndex(base?.grants.holders),
     };
     this.capitalized = new GrantIndex(base?.capitalized);
+    this.disabledUsers = new LayeredMap(base && (() => base.disabledUsers));
+  }
+
+  setDisabled(user: string, isDisabled: boolean): void {
+    for (const snapshot of this.snapshots) snapshot.disabledUsers.pin(user);
+    if (isDisabled) this.disabledUsers.set(user, true);
+    else this.disabledUsers.delete(user);
   }
 
   setRole(namespace: string, name: string, role: RuleSet | undefined): void {

@@ -13,7 +13,7 @@ import { type Principal, accountProjectOf, heldRoleIn, principalOf } from './sub
 export const STEPS_PER_GRANT = 4;
 
 /** What deciding for one user reads of a policy. */
-export type PolicyReader = Pick<Policy, 'role' | 'roleByKey' | 'grantsTo'>;
+export type PolicyReader = Pick<Policy, 'role' | 'roleByKey' | 'grantsTo' | 'isDisabled'>;
 
 export const scopeOf = ({ metadata }: { metadata: Metadata }) => metadata.namespace ?? CLUSTER;
 
@@ -27,7 +27,7 @@ interface SharedContent {
 }
 
 /**
- * All roles and bindings, indexed so that no decision walks them. It keeps a compact copy of a binding. Of a
+ * All roles, bindings and disabled users, indexed so that no decision walks them. It keeps a compact copy of a binding. Of a
  * role it keeps the rules themselves, which must not change afterwards.
  *
  * The methods that return bindings return all of them. Those that return grants depend on `cluster`.
@@ -68,20 +68,27 @@ export class Policy {
     }
   }
 
-  /** Adds or replaces a role or a binding. Objects of other kinds are ignored. */
+  /** Adds or replaces a role, a binding or a DisabledUser. Objects of other kinds are ignored. */
   put(object: Role | Binding): void {
     const [namespace, { name }] = [scopeOf(object), object.metadata];
     if ('roleRef' in object) this.index.setBinding(namespace, name, object);
+    else if (object.kind === DISABLED_USER) this.index.setDisabled(name, true);
     else if (isRoleKind(object.kind)) {
       this.index.setRole(namespace, name, new RuleSet(object.rules ?? [], namespace !== CLUSTER));
     }
   }
 
-  /** Removes the role or binding of this name. Its other fields are ignored. */
+  /** Removes the object of this kind and name. Its other fields are ignored. */
   remove(object: { kind: string; metadata: Metadata }): void {
     if (isRoleKind(object.kind)) this.index.setRole(scopeOf(object), object.metadata.name, undefined);
     else if (isBindingKind(object.kind))
       this.index.setBinding(scopeOf(object), object.metadata.name, undefined);
+    else if (object.kind === DISABLED_USER) this.index.setDisabled(object.metadata.name, false);
+  }
+
+  /** A disabled user keeps their grants, but is denied everything. */
+  isDisabled(user: string): boolean {
+    return this.index.disabledUsers.get(user) !== undefined;
   }
 
   /** The same object for as long as the binding is not replaced. */
@@ -149,6 +156,7 @@ export class Policy {
   }
 }
 
+const DISABLED_USER = 'DisabledUser';
 const isRoleKind = (kind: string) => kind === 'Role' || kind === 'ClusterRole';
 const isBindingKind = (kind: string) => kind === 'RoleBinding' || kind === 'ClusterRoleBinding';
 

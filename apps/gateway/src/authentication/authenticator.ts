@@ -1,9 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { CertificateRevocation, GROUPS, serialName, unavailable, USERS, type UserInfo } from '@postern/api';
+import { CertificateRevocation, forbidden, GROUPS, serialName, unavailable } from '@postern/api';
+import { User, USERS, type UserInfo } from '@postern/api';
 import type { Authorization } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
 import { Authorizer } from '../authorization/authorizer.js';
 import type { AuthenticatedUser, Caller } from '../request/call.js';
+import { PolicyEvaluator } from '../storage/policy-evaluator.js';
 import type { ClientCertificate } from './client-certificate.js';
 import { unauthorized, type Credentials } from './credentials.js';
 import { impersonated, rightsToImpersonate } from './impersonation.js';
@@ -20,6 +22,7 @@ export class Authenticator {
     private readonly view: View,
     private readonly tokens: TokenAuthenticator,
     private readonly authorizer: Authorizer,
+    private readonly evaluator: PolicyEvaluator,
   ) {}
 
   /** Passes the read barrier, and returns the caller. Throws 401, 403 or 503. */
@@ -44,20 +47,24 @@ export class Authenticator {
       found = token === undefined ? (certified ?? ANONYMOUS) : await this.tokens.authenticate(token);
       if (!found) throw unauthorized();
     } while (at !== this.view.cursor);
-    const { user, tokenName } = found;
+    const { user, tokenName, requesters: tokenRequesters } = found;
     const { position } = this.view;
     const serialNumber = certificate?.serialNumber;
     const authentication: Caller['authentication'] = { at, holder: found, serialNumber };
-    if (!impersonation) return { requestId, position, user, tokenName, authentication };
+    if (!impersonation) return { requestId, position, user, tokenName, tokenRequesters, authentication };
     authentication.impersonationRights = rightsToImpersonate(impersonation);
     for (const right of authentication.impersonationRights) this.authorizer.require(user, right);
+    if (this.evaluator.policy().isDisabled(impersonation.name))
+      throw forbidden(User, impersonation.name, 'the user is disabled, and cannot be impersonated');
     const impersonator = { name: user.name, uid: user.uid };
-    return { requestId, position, user: impersonated(impersonation), impersonator, authentication };
+    const actingAs = impersonated(impersonation);
+    return { requestId, position, user: actingAs, impersonator, tokenRequesters, authentication };
   }
 
   private holderOf({ trusted, user, groups, notAfter, serialNumber }: ClientCertificate): UserInfo {
     if (!(trusted && user && Date.now() <= notAfter)) throw unauthorized();
     if (this.view.get(CertificateRevocation, serialName(serialNumber))) throw unauthorized();
+    if (this.evaluator.policy().isDisabled(user)) throw unauthorized();
     return asAuthenticated({ name: user, groups });
   }
 }

@@ -5,6 +5,7 @@ import { EventStore } from '@postern/event-store';
 import { isOpenIDScope, scopesOf } from '@postern/rbac';
 import { Settings } from '@postern/settings';
 import type { AuthenticatedUser } from '../request/call.js';
+import { PolicyEvaluator } from '../storage/policy-evaluator.js';
 import { OAuthTokenVerifier } from './oauth-token-verifier.js';
 
 /** Authenticates the bearer tokens of users and of service accounts. Pass the read barrier first. */
@@ -14,6 +15,7 @@ export class TokenAuthenticator {
 
   constructor(
     private readonly oauthTokens: OAuthTokenVerifier,
+    private readonly evaluator: PolicyEvaluator,
     store: EventStore,
     { publicUrl }: Settings,
   ) {
@@ -25,9 +27,16 @@ export class TokenAuthenticator {
     const found: AuthenticatedUser | undefined =
       (await this.oauthTokens.verify(token, audiences)) ??
       (await this.accountTokens.verify(token, audiences?.length ? audiences : undefined));
-    if (!found) return undefined;
-    const { user, tokenName, sessionName, secretName } = found;
-    return { user: asAuthenticated(user), audiences: found.audiences, tokenName, sessionName, secretName };
+    if (!found || this.evaluator.policy().isDisabled(found.user.name)) return undefined;
+    const { user, audiences: validFor, tokenName, sessionName, secretName, requesters } = found;
+    return {
+      user: asAuthenticated(user),
+      audiences: validFor,
+      tokenName,
+      sessionName,
+      secretName,
+      requesters,
+    };
   }
 
   /** For another server, which may ignore scopes. So a token that has only OpenID's scopes is not valid. */

@@ -21,7 +21,7 @@ export function actionOf({ resourceAttributes, nonResourceAttributes }: ReviewSp
 export function statusOf(decision: Decision): NonNullable<SubjectAccessReview['status']> {
   return {
     allowed: decision.allowed,
-    denied: decision.because === 'scopes' || undefined,
+    denied: decision.because === 'scopes' || decision.because === 'disabled' || undefined,
     reason: reasonOf(decision) || undefined,
   };
 }

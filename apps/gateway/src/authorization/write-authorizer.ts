@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { BOOTSTRAP_SECRET, CertificateRevocation, ClusterRole, Group } from '@postern/api';
+import { AccountTokenRevocation, BOOTSTRAP_SECRET, CertificateRevocation } from '@postern/api';
+import { ClusterRole, DisabledUser, Group } from '@postern/api';
 import {
   LoginSession,
   Namespace,
@@ -20,13 +21,14 @@ import { denialError, isLogout } from './authorizer.js';
 
 /** The streams in which an event can revoke a credential, or change its groups. */
 function streamsOfCredential({ holder, serialNumber }: Caller['authentication']): string[] {
-  const { user, tokenName, sessionName, secretName } = holder;
+  const { user, tokenName, sessionName, secretName, requesters = [] } = holder;
   const streams = serialNumber ? [streamName(CertificateRevocation.kind, serialName(serialNumber))] : [];
   const account = parseServiceAccountUserName(user.name);
   if (account) {
     const { name, namespace } = account;
     streams.push(streamName(Namespace.kind, namespace), streamName(ServiceAccount.kind, name, namespace));
     if (secretName) streams.push(streamName(Secret.kind, secretName, namespace));
+    streams.push(...requesters.map((person) => streamName(AccountTokenRevocation.kind, person)));
   }
   if (!tokenName) return streams;
   if (sessionName) streams.push(streamName(LoginSession.kind, sessionName));
@@ -101,6 +103,7 @@ export class WriteAuthorizer {
     const grants = [...asHolder, ...this.grantsFor(user, rights)];
     const streams = new Set([
       ...streamsOfCredential(authentication),
+      ...[holder.user, user].map(({ name }) => streamName(DisabledUser.kind, name)),
       ...[holder.user, user].flatMap(streamsOfScopes),
       ...grants.flatMap(streamsOfGrant),
     ]);

@@ -15,6 +15,8 @@ export interface AuthenticatedUser {
   sessionName?: string;
   /** The Secret whose deletion revokes a service account's token. */
   secretName?: string;
+  /** The people whose offboarding revokes a service account's token. */
+  requesters?: readonly string[];
 }
 
 export interface Caller extends RequestContext {

@@ -5,7 +5,7 @@ import { POLICY_INDEX } from '@postern/decision-index';
 import { View } from '@postern/event-store';
 import { authorize, type Attributes, type Decision, type Policy } from '@postern/rbac';
 
-/** Whether the event changes a role or a binding. */
+/** Whether the event changes a role, a binding or who is disabled. */
 export const isPolicyChange = ({ data }: PosternEvent) =>
   POLICY_INDEX.kinds.some(({ kind }) => kind === data.object.kind);
 
@@ -14,7 +14,7 @@ export const isPolicyChange = ({ data }: PosternEvent) =>
 export class PolicyEvaluator implements OnModuleInit {
   /** Totals for the metrics. They are plain numbers, because every request adds to them. */
   readonly decisions = { allowed: 0, denied: 0 };
-  /** Increases whenever a role or a binding changes. */
+  /** Increases whenever the policy changes. */
   version = 0;
 
   constructor(private readonly view: View) {}

@@ -1,6 +1,6 @@
 import { CertificateRevocation, ClusterRoleBinding, Group, KINDS, Namespace } from '@postern/api';
 import { OAuthAccessToken, RoleBinding, SigningKey, storedSizeOf, type Kind } from '@postern/api';
-import { Cluster, LoginSession, RefreshToken } from '@postern/api';
+import { AccountTokenRevocation, Cluster, LoginSession, RefreshToken } from '@postern/api';
 import { bindingTable, POLICY_INDEX } from '@postern/decision-index';
 import { column, indexed, ObjectTable, POSITION, type Storage } from '@postern/event-store';
 import type { PersonalObject } from './personal-objects.js';
@@ -33,7 +33,7 @@ function tableOf(kind: Kind) {
 
 export const STORAGE: Storage = {
   tables: KINDS.filter(({ storage }) => storage.type === 'log').map(tableOf),
-  inMemory: [Group, CertificateRevocation, SigningKey, Cluster],
+  inMemory: [Group, CertificateRevocation, AccountTokenRevocation, SigningKey, Cluster],
   indexes: [POLICY_INDEX, PROJECT_INDEX],
   // Room for the tokens and users of about 4,000 callers.
   cacheBytes: 10 * 1024 * 1024,

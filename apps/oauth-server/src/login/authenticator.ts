@@ -81,7 +81,7 @@ export class Authenticator {
 
   private async isValid(login: Login): Promise<boolean> {
     if (await this.revocations.findBroken(dependenciesOf(login), login.since)) return false;
-    return this.providers.stillExists(login.user);
+    return this.providers.isActive(login.user);
   }
 
   private async byHeaders(ctx: HttpContext): Promise<AuthenticationResult> {

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import {
+  DisabledUser,
   BOOTSTRAP_SECRET,
   bootstrapUid,
   OAUTH_CONFIG_NAME,
@@ -84,10 +85,12 @@ export class IdentityProviders {
     return { outcome: 'authenticated', login: { user, identity, since, authTime, profile } };
   }
 
-  /** Whether the user of this name still has this UID. */
-  async stillExists({ name, uid }: LoggedInUser): Promise<boolean> {
-    if (name !== USERS.bootstrap) return (await this.store.get(User, name))?.metadata.uid === uid;
-    return (await this.bootstrapUid()) === uid;
+  /** Whether the user of this name still has this UID, and is not disabled. */
+  async isActive({ name, uid }: LoggedInUser): Promise<boolean> {
+    if (name === USERS.bootstrap) return (await this.bootstrapUid()) === uid;
+    return this.store.read(
+      (reader) => reader.header(User, name)?.metadata.uid === uid && !reader.get(DisabledUser, name),
+    );
   }
 
   async bootstrapUid(): Promise<string | undefined> {

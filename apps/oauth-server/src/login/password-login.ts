@@ -54,7 +54,7 @@ export class PasswordLogin {
   private async knownBrowser(ctx: HttpContext, account: string): Promise<string | undefined> {
     const known = this.cookies.get(ctx, KNOWN_BROWSER);
     if (known?.account !== account || !known.user) return undefined;
-    return (await this.providers.stillExists(known.user)) ? known.id : undefined;
+    return (await this.providers.isActive(known.user)) ? known.id : undefined;
   }
 
   private async check(ctx: HttpContext, providers: Candidate[], credentials: Credentials, browser?: string) {

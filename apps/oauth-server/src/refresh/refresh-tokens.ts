@@ -90,7 +90,7 @@ export class RefreshTokens {
     if (!presented || !token || !isGrantedTo(token, client)) return undefined;
     const session = await this.store.get(LoginSession, token.session);
     const login = session && loginOfSession(session);
-    if (!login || !(await this.providers.stillExists(login.user))) return undefined;
+    if (!login || !(await this.providers.isActive(login.user))) return undefined;
     const dependencies = [...dependenciesOf(login), consentDependency(token)];
     // Each rotation has checked the dependencies up to its own position.
     const since = Number(token.metadata.resourceVersion);

@@ -1,5 +1,6 @@
 import {
   DENIED_ANNOTATION,
+  DisabledUser,
   Identity,
   OAUTH_CONFIG_NAME,
   OAuthClientAuthorization,
@@ -63,10 +64,12 @@ export const consentDependency = (grant: { userName: string; clientName: string;
 export function dependenciesOf({ user, identity }: Login): Dependency[] {
   if (user.name === USERS.bootstrap) return [];
   const message = 'the login has been revoked';
+  const notDisabled = { kind: DisabledUser, name: user.name, message, survives: () => false };
   // Without the identity's name, any change to the User may have removed that identity.
-  if (!identity) return [{ kind: User, name: user.name, message, survives: () => false }];
+  if (!identity) return [notDisabled, { kind: User, name: user.name, message, survives: () => false }];
   const [provider] = identity.split(':');
   return [
+    notDisabled,
     dependency({
       kind: User,
       name: user.name,

@@ -36,7 +36,7 @@ export class AccessTokens {
       scopes.length > 0 &&
       (!sessionName || session) &&
       Date.now() < Math.min(tokenExpiry(token), await this.activity.deadlineOf(token)) &&
-      (await this.providers.stillExists({ name: token.userName, uid: token.userUID }));
+      (await this.providers.isActive({ name: token.userName, uid: token.userUID }));
     return isValid ? { token, scopes, client, session } : undefined;
   }
 

@@ -47,7 +47,7 @@ export class Codes {
     const found = await this.find(redemption.code);
     if (!found) return undefined;
     const { user, since } = loginOf(found);
-    if (!(await this.providers.stillExists(user))) throw new OAuthError('invalid_grant', USER_DELETED);
+    if (!(await this.providers.isActive(user))) throw new OAuthError('invalid_grant', USER_DELETED);
 
     const origin = originOfGrant(user, requestId);
     return this.revocations.decide(origin, dependenciesOfCode(found), since, (uow) => {

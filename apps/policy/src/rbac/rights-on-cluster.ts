@@ -11,6 +11,7 @@ export function rightsOnCluster(policy: WriterPolicy, cluster: string, isWhole: 
   return {
     role: (roleRef, namespace) => policy.role(roleRef, namespace),
     roleByKey: (key) => policy.roleByKey(key),
+    isDisabled: (user) => policy.isDisabled(user),
     binding: (name, namespace) => policy.binding(name, namespace),
     bindingsOf: (roleRef, namespace) => policy.bindingsOf(roleRef, namespace),
     grantsTo: (type, name) => new GrantsOnCluster(policy.grantsTo(type, name), cluster, keeps),

@@ -1,4 +1,4 @@
-import { ClusterRole, Role } from '@postern/api';
+import { ClusterRole, DisabledUser, Role } from '@postern/api';
 import type { Reads } from '@postern/event-store';
 import { Budget, CLUSTER, principalKey, principalsOf } from '@postern/rbac';
 import type { Binding, Grant, Policy, Principal, ReadonlyMultiMap, RoleRef, RuleSet } from '@postern/rbac';
@@ -50,6 +50,11 @@ export class TrackedPolicy implements WriterPolicy {
       return grants;
     };
     return { get, keys: notTracked, values: notTracked, [Symbol.iterator]: notTracked };
+  }
+
+  isDisabled(user: string): boolean {
+    this.reads.object(DisabledUser, user);
+    return this.policy.isDisabled(user);
   }
 
   binding(name: string, namespace = CLUSTER): Binding | undefined {

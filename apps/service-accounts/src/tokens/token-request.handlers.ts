@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { requestedClaims } from '@postern/account-tokens';
 import { badRequest, conflict, forbidden, invalid, invalidValue, notFound, timestamp } from '@postern/api';
 import { Secret, ServiceAccount, TokenRequest } from '@postern/api';
-import type { ResourceCommand } from '@postern/contracts';
+import { requestersOf, type ResourceCommand } from '@postern/contracts';
 import type { UnitOfWork, ObjectReader } from '@postern/event-store';
 import { RequestDecider, OnPost } from '@postern/resources';
 import { Settings } from '@postern/settings';
@@ -45,7 +45,10 @@ export class TokenRequestHandlers {
       impersonationSeconds,
     );
     const boundSecret = boundObjectRef && findBound(uow, boundObjectRef, namespace);
-    const claims = requestedClaims(account, { issuer, audiences, lifetimeSeconds, boundSecret }, now);
+    // The gateway's position, so that an offboarding since it authorized the request revokes this token too.
+    const requestedBy = { users: requestersOf(context), position: context.position };
+    const terms = { issuer, audiences, lifetimeSeconds, boundSecret, requestedBy };
+    const claims = requestedClaims(account, terms, now);
     return {
       ...request,
       metadata: {

@@ -43,6 +43,8 @@ import { OAuthClient, OAuthClientAuthorization } from './oauth/clients.js';
 import { RefreshToken } from './oauth/refresh-token.js';
 import { LoginSession, UserLoginSession } from './oauth/sessions.js';
 import { OAuthAccessToken, OAuthAuthorizeToken, UserOAuthAccessToken } from './oauth/tokens.js';
+import { AccountTokenRevocation } from './offboarding/account-token-revocation.js';
+import { DisabledUser } from './offboarding/disabled-user.js';
 import { Project, ProjectRequest } from './project/project.js';
 import { ClusterRoleBinding, RoleBinding } from './rbac/bindings.js';
 import { ClusterRole, Role } from './rbac/roles.js';
@@ -101,6 +103,8 @@ export const KINDS: readonly Kind[] = [
   ClientCertificateRequest,
   IssuedCertificate,
   CertificateRevocation,
+  DisabledUser,
+  AccountTokenRevocation,
   AccessExplanation,
   WhoCanReview,
   ChangeHistory,

@@ -26,7 +26,7 @@ const ESCALATING_TO_CHANGE = new Map<string, readonly string[]>([
   ['', OAUTH_CLIENTS],
   ['oauth.openshift.io', OAUTH_CLIENTS],
   ['config.openshift.io', ['oauths']],
-  ['postern.io', ['clientcertificaterequests', 'idtokenkeys', 'signingkeys', 'subscribers']],
+  ['postern.io', ['clientcertificaterequests', 'disabledusers', 'idtokenkeys', 'signingkeys', 'subscribers']],
 ]);
 
 /** Its ConfigMaps hold the authorities that identity providers trust. */

@@ -1,5 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { CertificateRevocation, findKind, OAuthAccessToken, oauthTokenName } from '@postern/api';
+import {
+  CertificateRevocation,
+  DisabledUser,
+  findKind,
+  OAuthAccessToken,
+  oauthTokenName,
+} from '@postern/api';
 import {
   ProjectRequest,
   SelfSubjectClustersReview,
@@ -60,7 +66,8 @@ export class CostEstimator {
       return { queue: 'questions', weight: weight * weightOfPolicyQuery(kind) };
     if (verb === 'deletecollection')
       return { queue: 'deletions', weight: WHOLE_SHARE, partition: 'credential' };
-    if (verb !== 'delete' && kind !== CertificateRevocation) return { queue: 'writes', weight };
+    if (verb !== 'delete' && kind !== CertificateRevocation && kind !== DisabledUser)
+      return { queue: 'writes', weight };
     const partition = revokesOwnToken(kind, request, token) ? 'logout' : 'credential';
     return { queue: 'deletions', weight, partition };
   }

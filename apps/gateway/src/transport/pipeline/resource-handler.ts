@@ -52,12 +52,13 @@ export class ResourceHandler {
   private async forward(caller: Caller, kind: Kind, request: ApiRequest): Promise<ResourceReply> {
     const { owner, command, usage } = await this.forwarder.prepare(caller, kind, request);
     const { authorization, mayCreate } = this.writeAuthorizer.authorize(caller, kind, request, command.verb);
-    const { requestId, position, user, impersonator, cluster } = caller;
+    const { requestId, position, user, impersonator, tokenRequesters, cluster } = caller;
     const context = {
       requestId,
       position,
       user,
       impersonator,
+      tokenRequesters,
       cluster,
       authorization: { ...authorization, usage },
     };

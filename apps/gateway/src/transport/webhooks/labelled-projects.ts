@@ -14,7 +14,7 @@ export function whyRejected(view: View, { name }: UserInfo): string | undefined 
   return whyUnlabelled(view, parseServiceAccountUserName(name)?.namespace);
 }
 
-/** A decision as a cluster gets it. Only a scope denies: any other "not allowed" is left to the cluster's own RBAC. */
+/** A decision as a cluster gets it. Only a scope or a disabled user denies: any other "not allowed" is left to the cluster's own RBAC. */
 export function statusForCluster(view: View, user: UserInfo, decision: Decision) {
   if (decision.because !== 'grant') return statusOf(decision);
   // A decision names a local binding only where no cluster-wide one allows.

@@ -20,7 +20,7 @@ export class KnownAddresses {
       'select user_name as name, user_uid as uid from familiar_addresses where key = $1 and expires_at > now()',
       [key],
     );
-    return !!user && this.providers.stillExists(user);
+    return !!user && this.providers.isActive(user);
   }
 
   async add(key: string, { name, uid }: LoggedInUser): Promise<void> {
