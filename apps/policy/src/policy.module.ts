@@ -10,6 +10,7 @@ import { ReviewsModule } from './reviews/reviews.module.js';
 import { RolesAndBindingsModule } from './roles-and-bindings/roles-and-bindings.module.js';
 import { STORAGE } from './storage.js';
 import { SubscribersModule } from './subscribers/subscribers.module.js';
+import { UsageModule } from './usage/usage.module.js';
 import { WhatIfModule } from './what-if/what-if.module.js';
 
 @Module({
@@ -25,6 +26,7 @@ import { WhatIfModule } from './what-if/what-if.module.js';
     ExplanationsModule,
     HistoryModule,
     WhatIfModule,
+    UsageModule,
   ],
 })
 export class PolicyModule {

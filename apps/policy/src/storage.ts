@@ -6,6 +6,7 @@ import { expiryOf, foreignAccountProjectsOf, NEVER } from '@postern/rbac';
 import { replacementOf } from './defaults/default-policy.js';
 import { HEADERS, MENTIONS } from './queries/history-tables.js';
 import type { AnyBinding } from './rbac/kinds.js';
+import { restartRecording, USAGE_MIGRATION } from './usage/tables.js';
 
 /** A project's service accounts share one quota, because its admins can create any number of them. */
 export function quotaHolderOf(requester: string): string {
@@ -42,4 +43,6 @@ export const STORAGE: Storage = {
   tables: [PROJECTS, ROLES, ROLE_BINDINGS, CLUSTER_ROLE_BINDINGS, HEADERS, MENTIONS],
   inMemory: [Cluster, ClusterRole, Group, Subscriber],
   indexes: [POLICY_INDEX],
+  migrations: [USAGE_MIGRATION],
+  afterRestore: restartRecording,
 };

@@ -1,5 +1,13 @@
 import { GROUPS } from '@postern/api';
-import { CLUSTER, grantsOf, type PolicyReader, type RoleRef, type RuleSet, type User } from '@postern/rbac';
+import {
+  CLUSTER,
+  grantsOf,
+  type Grant,
+  type PolicyReader,
+  type RoleRef,
+  type RuleSet,
+  type User,
+} from '@postern/rbac';
 import { clusterGroup, projectGroup, type ProjectIdentity } from './groups.js';
 import { reachOf } from './reach.js';
 import { copyOf, type RoleCopy } from './role-copy.js';
@@ -13,6 +21,8 @@ export interface HeldRole {
   /** The role as Postern has it. */
   role: RuleSet;
   isClusterWide: boolean;
+  /** The first grant of the role. A member of `system:masters` needs none. */
+  grant: Grant | undefined;
 }
 
 export interface Place {
@@ -33,27 +43,28 @@ export function rolesHeld(
   { cluster, project }: Place,
   now: number,
 ): HeldRole[] {
-  const clusterWide = new Map<string, RoleRef>();
-  const inProject = new Map<string, RoleRef>();
-  if (user.groups.includes(GROUPS.masters)) clusterWide.set(CLUSTER_ADMIN.name, CLUSTER_ADMIN);
-  for (const { binding, roleKey } of grantsOf(policy, user, project?.name ?? CLUSTER, now)) {
-    const reach = reachOf(binding, cluster);
-    if (reach) (reach === 'cluster' ? clusterWide : inProject).set(roleKey, binding.roleRef);
+  const clusterWide = new Map<string, Grant | undefined>();
+  const inProject = new Map<string, Grant>();
+  if (user.groups.includes(GROUPS.masters)) clusterWide.set(CLUSTER_ADMIN.name, undefined);
+  for (const grant of grantsOf(policy, user, project?.name ?? CLUSTER, now)) {
+    const reach = reachOf(grant.binding, cluster);
+    const grants = reach === 'cluster' ? clusterWide : inProject;
+    if (reach && !grants.has(grant.roleKey)) grants.set(grant.roleKey, grant);
   }
 
   const held: HeldRole[] = [];
-  const add = (roleKey: string, roleRef: RoleRef, where?: ProjectIdentity) => {
+  const add = (roleKey: string, grant: Grant | undefined, where?: ProjectIdentity) => {
     const role = policy.roleByKey(roleKey);
     if (!role || held.length === MAX_ROLES) return;
-    const copy = copyOf(roleRef, role);
+    const copy = copyOf(grant?.binding.roleRef ?? CLUSTER_ADMIN, role);
     const group = where ? projectGroup(where, copy) : clusterGroup(copy);
-    held.push({ group, copy, role, isClusterWide: !where });
+    held.push({ group, copy, role, isClusterWide: !where, grant });
   };
-  for (const [roleKey, roleRef] of clusterWide) add(roleKey, roleRef);
+  for (const [roleKey, grant] of clusterWide) add(roleKey, grant);
   if (!project) return held;
   // A project's admins write its Roles, and so must not be able to crowd out the cluster roles.
   for (const kind of ['ClusterRole', 'Role'])
-    for (const [roleKey, roleRef] of inProject)
-      if (roleRef.kind === kind && !clusterWide.has(roleKey)) add(roleKey, roleRef, project);
+    for (const [roleKey, grant] of inProject)
+      if (grant.binding.roleRef.kind === kind && !clusterWide.has(roleKey)) add(roleKey, grant, project);
   return held;
 }

@@ -4,6 +4,7 @@ export * from './deletion.js';
 export * from './event-form.js';
 export * from './event-types.js';
 export * from './events.js';
+export * from './grant-uses.js';
 export * from './granted-uids.js';
 export * from './identity.js';
 export * from './message.js';

@@ -19,6 +19,11 @@ export class Authorizer {
     return this.evaluator.decide(user, attributes);
   }
 
+  /** For "can I?", which the console asks about everything. It does not count as a use of a grant. */
+  evaluate(user: UserInfo, attributes: Attributes): Decision {
+    return this.evaluator.evaluate(user, attributes);
+  }
+
   /** Throws a 403 unless the user may. */
   require(user: UserInfo, attributes: Attributes): void {
     const decision = this.evaluator.decide(user, attributes);

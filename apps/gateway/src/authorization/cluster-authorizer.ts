@@ -17,6 +17,7 @@ import { entersPodByGet, isDiscovery, rightsFor, type ClusterAction } from '../r
 import { PolicyEvaluator } from '../storage/policy-evaluator.js';
 import { PROJECT_INDEX } from '../storage/project-index.js';
 import { requireCluster } from '../storage/require-cluster.js';
+import { UsageRecorder } from '../storage/usage-recorder.js';
 import { Authorizer, denialError } from './authorizer.js';
 
 interface SelectedProject extends ProjectIdentity {
@@ -59,6 +60,7 @@ export class ClusterAuthorizer {
     private readonly view: View,
     private readonly evaluator: PolicyEvaluator,
     private readonly authorizer: Authorizer,
+    private readonly usage: UsageRecorder,
   ) {}
 
   /** Throws 403, or 404 if there is no such cluster. */
@@ -77,6 +79,7 @@ export class ClusterAuthorizer {
     const why = this.whyNotForwarded(access);
     if (why) throw refusal(user, attributes, why);
     if (entersPodByGet(action)) requireCreate(access, attributes);
+    this.recordUse(access, attributes);
     return writesRbac(attributes) ? this.forLastingWrite(caller, action, access) : access;
   }
 
@@ -123,6 +126,13 @@ export class ClusterAuthorizer {
       for (const [project, grants] of source)
         if (this.selectedProject(cluster, project) && grants.some(applies)) return true;
     return false;
+  }
+
+  /** If none of Postern's rules allows the request, one that the cluster has added to its own roles may. */
+  private recordUse({ user, roles }: ClusterAccess, attributes: Attributes): void {
+    const allowing = roles.find(({ role }) => role.allows(attributes));
+    for (const { grant } of allowing ? [allowing] : roles.filter(({ copy }) => copy.builtInRole))
+      if (grant) this.usage.record(grant, user.name, Date.now());
   }
 
   /** A binding in the cluster never expires, so the cluster's escalation check must not see a role that does. */

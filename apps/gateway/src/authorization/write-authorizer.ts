@@ -69,11 +69,11 @@ export class WriteAuthorizer {
     // A project that does not exist yet cannot allow its own creation.
     const creating = { ...attributes, verb: 'create', namespace: request.namespace };
     const canCreate = verb === 'apply' || (verb === 'update' && kind.createOnUpdate === true);
-    const mayCreate = canCreate && this.evaluator.decide(caller.user, creating).allowed;
+    const mayCreate = canCreate && this.evaluator.evaluate(caller.user, creating).allowed;
     const rights = mayCreate ? [attributes, creating] : [attributes];
     const authorization = this.basisOf(caller, isLogout(caller, request) ? [] : rights);
     if (verb === 'deletecollection')
-      authorization.mayList = this.evaluator.decide(
+      authorization.mayList = this.evaluator.evaluate(
         caller.user,
         attributesOf({ ...request, verb: 'list' }),
       ).allowed;

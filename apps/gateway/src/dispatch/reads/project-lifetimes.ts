@@ -36,7 +36,7 @@ export class ProjectLifetimes {
   /** Throws a 410 if an authorized read would go back further than the right that allows it. */
   async requireWithinLifetime({ caller, share, request }: AuthorizedRead, position: number): Promise<void> {
     const { namespace, ...everywhere } = attributesOf(request);
-    if (!namespace || this.evaluator.decide(caller.user, everywhere).allowed) return;
+    if (!namespace || this.evaluator.evaluate(caller.user, everywhere).allowed) return;
     if (!(await this.existedAt(namespace, position + 1, share))) throw tooOld(position);
   }
 }

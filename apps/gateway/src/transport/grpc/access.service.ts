@@ -4,10 +4,11 @@ import { ResourceAccessReview, SelfSubjectAccessReview, SelfSubjectReview } from
 import { SubjectAccessReview, TokenReview, type Kind, type UserInfo } from '@postern/api';
 import { View } from '@postern/event-store';
 import { timeSlices } from '@postern/flow-control';
-import { namespaceOf, reasonOf, resourcePathOf, type Attributes } from '@postern/rbac';
+import { namespaceOf, reasonOf, resourcePathOf, type Attributes, type Decision } from '@postern/rbac';
 import { Authorizer } from '../../authorization/authorizer.js';
 import { attributesOf, targetFor, type ApiRequest } from '../../request/api-request.js';
 import type { Call, Caller } from '../../request/call.js';
+import { UsageRecorder } from '../../storage/usage-recorder.js';
 import { ResourceHandler } from '../pipeline/resource-handler.js';
 import { decideAll } from './batch.js';
 import { checkOnCluster } from './cluster-check.js';
@@ -47,6 +48,7 @@ export class AccessService {
     private readonly authorizer: Authorizer,
     private readonly resources: ResourceHandler,
     private readonly view: View,
+    private readonly usage: UsageRecorder,
   ) {}
 
   @GrpcMethod({ name: 'AccessService/Check', type: 'review' })
@@ -104,9 +106,11 @@ export class AccessService {
   }
 
   private decide({ user }: Caller, { subject, attributes, cluster }: Check) {
-    if (cluster) return checkOnCluster(this.view, cluster, subject ?? user, attributes);
-    const decision = this.authorizer.decide(subject ?? user, attributes);
-    return { allowed: decision.allowed, reason: reasonOf(decision) };
+    const about = subject ?? user;
+    if (!cluster) return resultOf(this.authorizer.decide(about, attributes));
+    const { decision, notes } = checkOnCluster(this.view, cluster, about, attributes);
+    if (decision.because === 'grant') this.usage.record(decision.grant, about.name, Date.now());
+    return { ...resultOf(decision), notes };
   }
 
   /** Checks the right to ask, once for each project. */
@@ -133,6 +137,8 @@ export class AccessService {
     return this.resources.write(call, { ...targetFor(kind, 'create'), namespace, content: () => ({ body }) });
   }
 }
+
+const resultOf = (decision: Decision) => ({ allowed: decision.allowed, reason: reasonOf(decision) });
 
 function whoCanRequestOf({ action, onCluster }: Question): ApiRequest {
   return {

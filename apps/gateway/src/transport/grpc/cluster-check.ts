@@ -8,7 +8,7 @@ import {
 import { isDecidedByPostern, webhookClustersIn } from '@postern/clusters';
 import { POLICY_INDEX } from '@postern/decision-index';
 import type { View } from '@postern/event-store';
-import { type Attributes, authorize, reasonOf } from '@postern/rbac';
+import { type Attributes, authorize } from '@postern/rbac';
 import { PROJECT_INDEX } from '../../storage/project-index.js';
 
 /** Decides as far as Postern knows the cluster, without asking it. Pass the read barrier first. */
@@ -29,5 +29,5 @@ export function checkOnCluster(view: View, name: string, user: UserInfo, attribu
   const notes = cluster
     ? caveatsOfDecision(cluster, { user, attributes, now }, decision)
     : [DECIDED_BY_POSTERN];
-  return { allowed: decision.allowed, reason: reasonOf(decision), notes };
+  return { decision, notes };
 }

@@ -47,11 +47,13 @@ export class Reviews {
     const caller = call.caller.user;
     switch (kind) {
       case SubjectAccessReview:
-      case LocalSubjectAccessReview:
+      case LocalSubjectAccessReview: {
+        const { spec } = review as SubjectAccessReview;
+        return withStatus(review, statusOf(this.authorizer.decide(subjectOf(spec), actionOf(spec))));
+      }
       case SelfSubjectAccessReview: {
         const { spec } = review as SubjectAccessReview;
-        const subject = kind === SelfSubjectAccessReview ? caller : subjectOf(spec);
-        return withStatus(review, statusOf(this.authorizer.decide(subject, actionOf(spec))));
+        return withStatus(review, statusOf(this.authorizer.evaluate(caller, actionOf(spec))));
       }
       case OpenShiftSubjectAccessReview:
       case OpenShiftLocalSubjectAccessReview:
