@@ -6,6 +6,7 @@ export { isSameJson, isJsonObject } from './json.js';
 export * from './kind.js';
 export * from './kubernetes-webhooks.js';
 export * from './limits.js';
+export { doubtsAbout } from './unknown-actions.js';
 export { didYouMean, nearestMatch } from './nearest-match.js';
 export * from './object.js';
 export * from './project-names.js';

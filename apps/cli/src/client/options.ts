@@ -14,10 +14,12 @@ export interface ClientOptions {
   output?: string;
 }
 
+export const CONNECTION_OPTIONS = 'Connection options:';
+
 /** Adds kubectl's flags for choosing a server, a user and a project. */
 export function withClientOptions(command: Command): Command {
   return command
-    .optionsGroup('Connection options:')
+    .optionsGroup(CONNECTION_OPTIONS)
     .option('--kubeconfig <file>', 'the kubeconfig, in place of KUBECONFIG or ~/.kube/config')
     .option('--context <name>', "the kubeconfig's context, in place of the current one")
     .option('-s, --server <url>', "the API's address")

@@ -1,7 +1,6 @@
 import { type Command, Option } from 'commander';
 import { collect, outputOption, withClientOptions } from '../client/options.js';
-import { CommandError } from '../command-error.js';
-import { printCrash } from '../terminal/print.js';
+import { reportError } from '../report-error.js';
 import { EXIT } from './findings.js';
 import type { ImportOptions } from './import.js';
 
@@ -27,8 +26,7 @@ export function addImportCommand(program: Command): void {
       try {
         process.exitCode = await (await import('./import.js')).runImport(options);
       } catch (error) {
-        if (error instanceof CommandError) console.error(`postern: ${error.message}`);
-        else printCrash(error);
+        await reportError(error);
         process.exitCode = EXIT.failed;
       }
     });

@@ -1,4 +1,4 @@
-import { ALL_VERBS, type Kind, KINDS, Namespace, storedKindOf } from '@postern/api';
+import { doubtsAbout, type Kind, KINDS, Namespace, storedKindOf } from '@postern/api';
 import { CommandError } from '../command-error.js';
 import { warn } from '../terminal/print.js';
 
@@ -34,8 +34,6 @@ interface Target {
   name?: string;
 }
 
-const KNOWN_VERBS = [...ALL_VERBS, '*', 'bind', 'escalate', 'impersonate', 'use'];
-
 const isInGroup = ({ group, version }: Kind, given: string) =>
   [`${group}.`, `${version}.${group}.`].some((full) => full.startsWith(`${given}.`));
 
@@ -64,10 +62,8 @@ export function actionOf(
     return { nonResourceAttributes: { verb, path: text } };
   }
   const target = parseTarget(text, separateName);
-  const { kind, group, resource, name } = target;
-  if (!kind && resource !== '*' && !group)
-    warn(`"${resource}" is not a resource that Postern knows; asking about it in the core API group`);
-  if (!KNOWN_VERBS.includes(verb)) warn(`"${verb}" is not one of the usual verbs: ${KNOWN_VERBS.join(', ')}`);
+  const { group, resource, name } = target;
+  doubtsAbout({ verb, group, resource }).forEach(warn);
   const namespace = allNamespaces ? undefined : projectOf(target, project);
   return { resourceAttributes: { verb, group, resource, subresource, name, namespace } };
 }

@@ -1,6 +1,7 @@
 /** Questions about one cluster. */
 import { type ApiObject, clusterPath, dnsLabel, type Kind, typeMetaOf } from '@postern/api';
 import { type ApiClient, isApiError } from '../client/api-client.js';
+import { warnOfUnknownProject } from '../client/unknown-names.js';
 import { CommandError } from '../command-error.js';
 import { note } from '../terminal/print.js';
 
@@ -10,18 +11,32 @@ export interface ClusterOptions {
 
 type Answered<T extends { status?: object }> = Omit<T, 'status'> & { status: NonNullable<T['status']> };
 
-function check({ connection }: ApiClient, { on, quiet }: ClusterOptions & { quiet?: boolean }): void {
+/** Where a question names its project: in an action, or as a rules review does. */
+interface Question {
+  resourceAttributes?: { namespace?: string | undefined };
+  namespace?: string;
+}
+
+async function check(
+  api: ApiClient,
+  question: Question,
+  { on, quiet }: ClusterOptions & { quiet?: boolean },
+) {
+  const { connection } = api;
   const problem = on === undefined ? undefined : dnsLabel(on);
   if (problem) throw new CommandError(`--on takes the name of one cluster: ${problem}`);
   if (on === undefined && connection.cluster && !quiet)
     note(`This is about Postern's own API. For the context's cluster, add --on ${connection.cluster}.`);
+  const { namespace } = question.resourceAttributes ?? question;
+  // A cluster has namespaces that are no projects.
+  if (namespace && !quiet) await warnOfUnknownProject(api, namespace, { onlyIfSimilar: on !== undefined });
 }
 
 /** Posts one of Postern's own reviews. */
 export async function reviewOn<
   T extends ApiObject & { spec: { cluster?: string | undefined }; status?: object },
 >(api: ApiClient, kind: Kind<T>, spec: object, options: ClusterOptions): Promise<Answered<T>> {
-  check(api, options);
+  await check(api, spec, options);
   const review = await api.review(kind, { ...spec, cluster: options.on });
   // An older server drops the field, and answers another question.
   if (review.spec.cluster !== options.on)
@@ -36,7 +51,7 @@ export async function selfReviewOn<T extends ApiObject & { status?: object }>(
   spec: object,
   options: ClusterOptions,
 ): Promise<Answered<T>> {
-  check(api, options);
+  await check(api, spec, options);
   const { on } = options;
   if (on === undefined) return api.review(kind, spec);
   try {

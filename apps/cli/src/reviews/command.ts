@@ -1,8 +1,7 @@
 import { type Command, Option } from 'commander';
 import { collect, outputOption, withClientOptions } from '../client/options.js';
-import { CommandError } from '../command-error.js';
 import { lazyAction } from '../lazy-action.js';
-import { printCrash } from '../terminal/print.js';
+import { reportError } from '../report-error.js';
 import type { ActionArguments } from './action.js';
 import type { CanIOptions } from './can-i.js';
 import type { WhoCanOptions } from './who-can.js';
@@ -25,8 +24,7 @@ function withExitCode<Args extends unknown[]>(run: (...args: Args) => Promise<bo
     try {
       process.exitCode = (await run(...args)) ? EXIT.yes : EXIT.no;
     } catch (error) {
-      if (error instanceof CommandError) console.error(`postern: ${error.message}`);
-      else printCrash(error);
+      await reportError(error);
       process.exitCode = EXIT.failed;
     }
   };

@@ -5,6 +5,8 @@ export const print = (line: string) => console.log(printable(line));
 
 export const printLines = (text: string) => console.log(printableLines(text));
 
+export const printError = (message: string) => console.error(`postern: ${printableLines(message)}`);
+
 /** An unexpected error, with its stack. Its message may quote a server. */
 export const printCrash = (error: unknown) => console.error(printableLines(inspect(error)));
 
