@@ -1,4 +1,5 @@
 import { useStack } from '@postern/testing';
+import { accessRequests } from './access-requests.suite.js';
 import { clusterGrants } from './cluster-grants.suite.js';
 import { commands } from './commands.suite.js';
 import { escalation } from './escalation.suite.js';
@@ -19,4 +20,5 @@ describe('escalation', () => escalation(stack));
 describe('removing access', () => takingAway(stack));
 describe('owner references', () => owners(stack));
 describe('grants for one cluster', () => clusterGrants(stack));
+describe('access requests', () => accessRequests(stack));
 describe('expiring grants', () => expiry(stack));

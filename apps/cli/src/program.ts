@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
+import { addAccessRequestCommands } from './access-requests/command.js';
 import { addAppCommand } from './app/command.js';
 import { addBackupCommands } from './backup/command.js';
 import { addCertCommand } from './cert/command.js';
@@ -41,6 +42,7 @@ const commands = {
     addSessionsCommand,
     addProjectCommands,
     addGrantCommands,
+    addAccessRequestCommands,
     addReviewCommands,
   ],
   'Administering it:': [

@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { EventStoreModule } from '@postern/event-store';
 import { ReconcilersModule } from '@postern/reconcilers';
 import { ResourcesModule } from '@postern/resources';
+import { AccessRequestsModule } from './access-requests/access-requests.module.js';
 import { DefaultsModule } from './defaults/defaults.module.js';
 import { ExplanationsModule } from './explanations/explanations.module.js';
 import { HistoryModule } from './history/history.module.js';
@@ -23,6 +24,7 @@ import { WhatIfModule } from './what-if/what-if.module.js';
     ProjectsModule,
     ReviewsModule,
     SubscribersModule,
+    AccessRequestsModule,
     ExplanationsModule,
     HistoryModule,
     WhatIfModule,

@@ -3,6 +3,7 @@ import { ANNOTATIONS, GROUPS, parseServiceAccountUserName, Subscriber } from '@p
 import { bindingTable, POLICY_INDEX } from '@postern/decision-index';
 import { column, indexed, ObjectTable, type Storage } from '@postern/event-store';
 import { expiryOf, foreignAccountProjectsOf, NEVER } from '@postern/rbac';
+import { ACCESS_REQUESTS } from './access-requests/table.js';
 import { replacementOf } from './defaults/default-policy.js';
 import { HEADERS, MENTIONS } from './queries/history-tables.js';
 import type { AnyBinding } from './rbac/kinds.js';
@@ -40,7 +41,7 @@ export const ROLE_BINDINGS = bindingTable(RoleBinding, BINDING_COLUMNS);
 export const CLUSTER_ROLE_BINDINGS = bindingTable(ClusterRoleBinding, BINDING_COLUMNS);
 
 export const STORAGE: Storage = {
-  tables: [PROJECTS, ROLES, ROLE_BINDINGS, CLUSTER_ROLE_BINDINGS, HEADERS, MENTIONS],
+  tables: [PROJECTS, ROLES, ROLE_BINDINGS, CLUSTER_ROLE_BINDINGS, HEADERS, MENTIONS, ACCESS_REQUESTS],
   inMemory: [Cluster, ClusterRole, Group, Subscriber],
   indexes: [POLICY_INDEX],
   migrations: [USAGE_MIGRATION],

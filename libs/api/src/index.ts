@@ -46,6 +46,9 @@ export * from './validation/parse-object.js';
 export * from './validation/to-stored.js';
 
 export * from './kinds/registry.js';
+export * from './kinds/access-requests/access-request.js';
+export * from './kinds/access-requests/decision.js';
+export * from './kinds/access-requests/self-review.js';
 export * from './kinds/authentication/reviews.js';
 export * from './kinds/authentication/token-request.js';
 export * from './kinds/authorization/reviews.js';

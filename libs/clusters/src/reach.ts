@@ -16,6 +16,8 @@ const NOT_COPIED = new Set([
   'cluster-status',
   'self-access-reviewer',
   'self-provisioner',
+  'postern:access-requester',
+  'postern:access-request-reviewer',
   'postern:explainer',
   'postern:own-session-manager',
   'system:basic-user',

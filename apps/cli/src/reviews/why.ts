@@ -1,4 +1,5 @@
 import { AccessExplanation, type AccessPath, serviceAccountUserName } from '@postern/api';
+import { requestCommandFor } from '../access-requests/format.js';
 import { connect } from '../client/api-client.js';
 import { parseTime } from '../client/duration.js';
 import type { ClientOptions } from '../client/options.js';
@@ -58,6 +59,7 @@ export function explanationTree(spec: Spec, status: Status, now: number): Tree {
   ];
   if (children.length === 0) children.push({ label: reason });
   if (smallestRole) children.push({ label: `the smallest default role that allows it is ${smallestRole}` });
+  if (status.offer) children.push({ label: `${who} can ask for it: ${requestCommandFor(status.offer)}` });
   return { label, children: [...children, ...notes.map((text) => ({ label: `note: ${text}` }))] };
 }
 

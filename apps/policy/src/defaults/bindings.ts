@@ -28,6 +28,8 @@ const clusterWide = [
   clusterBinding('system:oauth-token-deleters', 'system:oauth-token-deleter', authenticated),
   clusterBinding('postern:explainers', 'postern:explainer', authenticated),
   clusterBinding('postern:own-session-managers', 'postern:own-session-manager', loggedIn),
+  clusterBinding('postern:access-requesters', 'postern:access-requester', authenticated),
+  clusterBinding('postern:access-request-reviewers', 'postern:access-request-reviewer', authenticated),
   sameName('system:basic-user', authenticated),
   sameName('system:discovery', authenticated),
   sameName('system:public-info-viewer', authenticated, anonymous),

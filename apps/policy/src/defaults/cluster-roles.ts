@@ -55,6 +55,7 @@ const forOperators = [
     [
       ...readingTheCluster,
       ...reviewingOthers,
+      can(READ, 'postern.io', 'accessrequests'),
       can(READ, 'config.openshift.io', 'oauths'),
       can(READ, 'postern.io', 'clusters'),
       can('get', openshift('image'), 'imagestreams/layers'),
@@ -114,6 +115,14 @@ const forEveryone = [
   clusterRole('postern:own-session-manager', [can(`${READ} delete`, 'postern.io', 'userloginsessions')], {
     description: "Sees and revokes one's own login sessions.",
   }),
+  clusterRole('postern:access-requester', [can('create', 'postern.io', 'accessrequests')], {
+    description: 'Requests a role for a limited time.',
+  }),
+  clusterRole(
+    'postern:access-request-reviewer',
+    [can('create', 'postern.io', 'selfaccessrequestsreviews accessrequests/decision')],
+    { description: "Lists and withdraws one's own access requests, and decides those that one could grant." },
+  ),
   clusterRole('system:discovery', [canGet(`${HEALTH} ${DISCOVERY}`)]),
   clusterRole('system:public-info-viewer', [canGet(`${HEALTH} ${OAUTH_METADATA}`)]),
   clusterRole('system:oauth-token-deleter', [

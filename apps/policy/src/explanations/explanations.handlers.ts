@@ -7,6 +7,7 @@ import { type Attributes, Budget, type Decision, type User } from '@postern/rbac
 import { describeGrant, describeDenial, namespaceOf, scopesOf } from '@postern/rbac';
 import { withoutScopes } from '@postern/rbac';
 import { OnPost } from '@postern/resources';
+import { offerFor } from '../access-requests/offer.js';
 import { type QueryContext, QueryRunner } from '../queries/query-runner.js';
 import { MAX_LIST_BYTES, limitCount, limitBytes } from '../queries/size-limits.js';
 import { type Disclosure, describePaths } from './access-paths.js';
@@ -132,6 +133,7 @@ async function explainAccess(context: QueryContext, spec: Spec): Promise<AccessE
     grants,
     nearMisses: [],
     ...hints,
+    offer: spec.at ? undefined : await offerFor(context, request, { policy, target }, hints?.smallestRole),
     notes: unlessEmpty(cluster ? caveatsOfDecision(cluster, request, decision) : target.notes),
     truncated:
       hasMore ||

@@ -1,5 +1,8 @@
 import { type Kind, kindId, parentOrSelf } from '../kind.js';
 import { ABSENT_KINDS } from './absent.js';
+import { AccessRequest } from './access-requests/access-request.js';
+import { AccessRequestDecision } from './access-requests/decision.js';
+import { SelfAccessRequestsReview } from './access-requests/self-review.js';
 import { SelfSubjectReview, TokenReview } from './authentication/reviews.js';
 import { TokenRequest } from './authentication/token-request.js';
 import {
@@ -113,6 +116,9 @@ export const KINDS: readonly Kind[] = [
   Cluster,
   ClusterCheck,
   ClusterCredentialRotation,
+  AccessRequest,
+  AccessRequestDecision,
+  SelfAccessRequestsReview,
   SelfSubjectClustersReview,
   ...ABSENT_KINDS,
 ];

@@ -8,6 +8,7 @@ const OAUTH_TOKENS = ['oauthauthorizetokens', 'oauthaccesstokens'];
 const ACCOUNT_TOKENS = ['serviceaccounts/token', '*/token'];
 const PEOPLE = ['users', 'groups', 'identities', 'useridentitymappings'];
 const OAUTH_CLIENTS = ['oauthclients', 'oauthclientauthorizations'];
+const ACCESS_REQUESTS = ['accessrequests', 'accessrequests/decision', '*/decision'];
 
 /** By API group, the resources through which a token could obtain more than its scope. */
 const ESCALATING = new Map<string, readonly string[]>([
@@ -26,7 +27,17 @@ const ESCALATING_TO_CHANGE = new Map<string, readonly string[]>([
   ['', OAUTH_CLIENTS],
   ['oauth.openshift.io', OAUTH_CLIENTS],
   ['config.openshift.io', ['oauths']],
-  ['postern.io', ['clientcertificaterequests', 'disabledusers', 'idtokenkeys', 'signingkeys', 'subscribers']],
+  [
+    'postern.io',
+    [
+      'clientcertificaterequests',
+      'disabledusers',
+      'idtokenkeys',
+      'signingkeys',
+      'subscribers',
+      ...ACCESS_REQUESTS,
+    ],
+  ],
 ]);
 
 /** Its ConfigMaps hold the authorities that identity providers trust. */

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { kindId, type Kind, type Owner } from '@postern/api';
+import { AccessRequest, AccessRequestDecision, kindId, type Kind, type Owner } from '@postern/api';
 import { runResourceCommand, type ResourceCommand, type ResourceReply } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
 import { RpcClient } from '@postern/runtime';
@@ -29,12 +29,18 @@ export class Forwarder {
       throw new Error(`no owner serves ${verb} on ${kind.plural}`);
     // Someone else's token or session is not found, and so cannot be deleted.
     await requireOwnIfPersonal(this.store, user, kind, name);
-    const mayGrow = kind.storage.type !== 'computed' && verb !== 'delete' && verb !== 'deletecollection';
-    const usage = mayGrow && namespace !== undefined ? await this.usage.of(namespace) : undefined;
+    const growing = await this.projectThatMayGrow(kind, request);
+    const usage = growing === undefined ? undefined : await this.usage.of(growing);
     const target = { kind: kindId(kind), namespace, name, labelSelector, fieldSelector };
     const { patchType, ...content } = request.content?.() ?? {};
     const action = patchType === 'apply' ? { verb: 'apply' as const } : { verb, patchType };
     return { owner: kind.owner, command: { ...target, ...action, ...content }, usage };
+  }
+
+  private async projectThatMayGrow(kind: Kind, { verb, namespace, name = '' }: ApiRequest) {
+    if (kind === AccessRequestDecision) return (await this.store.get(AccessRequest, name))?.spec.project;
+    const mayGrow = kind.storage.type !== 'computed' && verb !== 'delete' && verb !== 'deletecollection';
+    return mayGrow ? namespace : undefined;
   }
 
   async send(kind: Kind, owner: Owner, command: ResourceCommand): Promise<ResourceReply> {

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import {
+  AccessRequestDecision,
   CertificateRevocation,
   DisabledUser,
   findKind,
@@ -62,7 +63,7 @@ export class CostEstimator {
         : undefined;
 
     const weight = 1 + touched + weightOfBytes(bodyBytes) + this.weightOfPolicy(kind, request.namespace);
-    if (isComputed && kind.owner === 'policy' && kind !== ProjectRequest)
+    if (isComputed && kind.owner === 'policy' && kind !== ProjectRequest && kind !== AccessRequestDecision)
       return { queue: 'questions', weight: weight * weightOfPolicyQuery(kind) };
     if (verb === 'deletecollection')
       return { queue: 'deletions', weight: WHOLE_SHARE, partition: 'credential' };

@@ -11,6 +11,7 @@ import {
   reviewStatus,
   text,
 } from '../../schema/fields.js';
+import { accessOffer } from '../access-requests/access-request.js';
 import { actionOfSubject, checkExtra, checkAction } from '../authorization/reviews.js';
 import { POLICY_REVIEW, accessPath, at, checkCluster, cluster, notes } from './shared-fields.js';
 
@@ -70,6 +71,9 @@ export const AccessExplanation = defineKind({
       grants: list(accessPath, 'Every path that grants the permission. Empty in a denial.'),
       nearMisses: list(nearMiss, 'In a denial, what comes close.'),
       smallestRole: optionalText('In a denial, the smallest default cluster role that would do.'),
+      offer: accessOffer
+        .optional()
+        .describe('In a denial, an AccessRequest that the user may make, and that would do.'),
       notes,
       truncated: flag(
         'Set if groups, grants or near misses were too many to find or list. The decision is still correct.',
