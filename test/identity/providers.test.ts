@@ -28,6 +28,7 @@ import {
 import { parse } from 'yaml';
 import { ISSUER_HOSTS, issuerLogins } from './issuers.suite.js';
 import { ldapLogins } from './ldap.suite.js';
+import { localUsers } from './local-users.suite.js';
 import { administering, example, me, OAUTH, refusal, USER_API } from './set-up.js';
 
 const APP = 'https://app.example.org/callback';
@@ -518,3 +519,5 @@ describe('the configuration', () => {
     expect((await ask(stack.admin, { provider: 'other' })).status).toBe(404);
   });
 });
+
+describe('local users', () => localUsers(stack));

@@ -24,6 +24,7 @@ import { addSessionsCommand } from './sessions/command.js';
 import { addStartCommand } from './start/command.js';
 import { addSubscriberCommand } from './subscriber/command.js';
 import { addTokenCommand } from './token/command.js';
+import { addUserCommand } from './user/command.js';
 import { addWebhookConfigCommand } from './webhook-config/command.js';
 
 const commands = {
@@ -49,6 +50,7 @@ const commands = {
     addClusterCommand,
     addImportCommand,
     addIdpCommand,
+    addUserCommand,
     addAppCommand,
     addCertCommand,
     addKeysCommand,

@@ -5,6 +5,7 @@ import { ResourcesModule } from '@postern/resources';
 import { ClientCertificatesModule } from './client-certificates/client-certificates.module.js';
 import { ConfigurationModule } from './configuration/configuration.module.js';
 import { GroupsModule } from './groups/groups.module.js';
+import { LocalUsersModule } from './local-users/local-users.module.js';
 import { LoginModule } from './login/login.module.js';
 import { RecheckModule } from './recheck/recheck.module.js';
 import { STORAGE } from './storage.js';
@@ -18,6 +19,7 @@ import { UsersModule } from './users/users.module.js';
     ClientCertificatesModule,
     ConfigurationModule,
     GroupsModule,
+    LocalUsersModule,
     LoginModule,
     RecheckModule,
     UsersModule,

@@ -61,6 +61,7 @@ export { syncsGroups } from './kinds/config/group-mapping-rules.js';
 export * from './kinds/config/ldap-url.js';
 export * from './kinds/config/oauth-config.js';
 export type { AllowedAccounts } from './kinds/config/openid-settings.js';
+export * from './kinds/config/password-file.js';
 export * from './kinds/config/password-providers.js';
 export * from './kinds/config/provider-review.js';
 export {

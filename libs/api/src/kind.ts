@@ -116,6 +116,14 @@ export interface Kind<T extends ApiObject = ApiObject> {
   updatableFields?: readonly (readonly string[])[];
   /** Dotted paths that a field selector may name, beside the name and the namespace. */
   selectableFields?: readonly string[];
+  /** For a computed kind that stands for a read or a write of another object: the right to that, which it needs too. */
+  alsoNeeds?(name?: string): {
+    verb: string;
+    group: string;
+    resource: string;
+    namespace?: string;
+    name?: string;
+  };
   /** Whether a PUT may create the object. */
   createOnUpdate?: boolean;
 }

@@ -70,7 +70,8 @@ export class WriteAuthorizer {
     const creating = { ...attributes, verb: 'create', namespace: request.namespace };
     const canCreate = verb === 'apply' || (verb === 'update' && kind.createOnUpdate === true);
     const mayCreate = canCreate && this.evaluator.evaluate(caller.user, creating).allowed;
-    const rights = mayCreate ? [attributes, creating] : [attributes];
+    const rights: Attributes[] = mayCreate ? [attributes, creating] : [attributes];
+    if (kind.alsoNeeds) rights.push(kind.alsoNeeds(request.name));
     const authorization = this.basisOf(caller, isLogout(caller, request) ? [] : rights);
     if (verb === 'deletecollection')
       authorization.mayList = this.evaluator.evaluate(

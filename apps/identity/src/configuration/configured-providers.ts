@@ -10,7 +10,7 @@ import { buildProvider } from '../providers/index.js';
 import type { PasswordProvider, Provider } from '../providers/provider.js';
 import type { Steps } from '../providers/steps.js';
 import { isSame } from './conditions.js';
-import { References } from './references.js';
+import { References, withValues } from './references.js';
 
 export function providersIn(objects: ObjectReader): readonly IdentityProvider[] {
   return objects.get(OAuthConfig, OAUTH_CONFIG_NAME)?.spec.identityProviders ?? [];
@@ -18,6 +18,19 @@ export function providersIn(objects: ObjectReader): readonly IdentityProvider[] 
 
 export const providerNamed = (objects: ObjectReader, name: string) =>
   providersIn(objects).find((provider) => provider.name === name);
+
+const READING = 'read the Secrets and ConfigMaps';
+
+/** If `flow` is given, it throws for a provider of another flow. */
+export function inFlow<Flow extends Provider['flow']>(
+  { type }: IdentityProvider,
+  built: Provider,
+  flow?: Flow,
+) {
+  const provider = flow === 'password' && built.flow === 'redirect' ? (built.passwordGrant ?? built) : built;
+  if (flow && provider.flow !== flow) throw new Error(`a ${type} provider has no ${flow} login`);
+  return provider as Provider & { flow: Flow };
+}
 
 interface Built {
   references: References;
@@ -44,20 +57,25 @@ export class ConfiguredProviders {
     steps: Steps,
     flow?: Flow,
   ): Promise<Provider & { flow: Flow }> {
-    const built = await steps.run('read the Secrets and ConfigMaps', () =>
+    const built = await steps.run(READING, () =>
       this.current(this.keyOf(settings), CONFIG_NAMESPACE, (references) =>
         buildProvider(settings, references),
       ),
     );
-    const provider =
-      flow === 'password' && built.flow === 'redirect' ? (built.passwordGrant ?? built) : built;
-    if (flow && provider.flow !== flow) throw new Error(`a ${settings.type} provider has no ${flow} login`);
-    return provider as Provider & { flow: Flow };
+    return inFlow(settings, built, flow);
+  }
+
+  /** Builds a provider that is not saved. It is not cached, so no login ever uses it. */
+  openDraft(settings: IdentityProvider, values: Record<string, string>, steps: Steps): Promise<Provider> {
+    const stored = new References(this.store, (name) => this.reveal(name));
+    return steps.run(READING, () =>
+      buildProvider(settings, withValues(stored, new Map(Object.entries(values)))),
+    );
   }
 
   /** Runs the checks that need no user's credentials. Throws the error of the step that failed. */
-  async probe(settings: IdentityProvider, steps: Steps): Promise<void> {
-    const provider = await this.open(settings, steps);
+  async probe(settings: IdentityProvider, steps: Steps, opened?: Provider): Promise<void> {
+    const provider = opened ?? (await this.open(settings, steps));
     await provider.probe(steps, callbackUrl(this.settings.oauthPublicUrl, settings.name));
   }
 
@@ -96,7 +114,7 @@ export class ConfiguredProviders {
     return provider;
   }
 
-  private async reveal(name: ObjectName): Promise<Secret | undefined> {
+  async reveal(name: ObjectName): Promise<Secret | undefined> {
     const { objects } = await this.rpc.send(revealObjects('service-accounts'), {
       requestId: 'identity-providers',
       position: this.view.position,

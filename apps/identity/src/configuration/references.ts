@@ -23,6 +23,32 @@ export function referencesOf(settings: IdentityProvider): string[] {
     .flatMap((field) => (isJsonObject(field) && typeof field.name === 'string' ? field.name : []));
 }
 
+function bundleOf(bytes: Buffer, place: string): string {
+  const message = `${place} is not a bundle of certificates in PEM`;
+  try {
+    const certificates = parseBundle(decodeText(bytes).replace(/^\s+|[^\S\n]+$/gm, ''));
+    if (certificates.length > 0) return certificates.join('');
+  } catch (cause) {
+    throw new Error(message, { cause });
+  }
+  // An empty bundle must not fall back to the system's roots.
+  throw new Error(message);
+}
+
+/** For a draft: `values` take the place of the Secrets and ConfigMaps of their names. */
+export function withValues(stored: Sources, values: ReadonlyMap<string, string>): Sources {
+  return {
+    async secret(reference, key) {
+      const value = values.get(reference.name);
+      return value === undefined ? stored.secret(reference, key) : Buffer.from(value);
+    },
+    async ca(reference) {
+      const value = reference && values.get(reference.name);
+      return value === undefined ? stored.ca(reference) : bundleOf(Buffer.from(value), 'the CA');
+    },
+  };
+}
+
 type RevealSecret = (name: ObjectName) => Promise<Secret | undefined>;
 
 /** Reads the Secrets and ConfigMaps of one provider, and remembers which versions those were. */
@@ -57,16 +83,8 @@ export class References implements Sources {
     // kubectl puts a file that is not UTF-8 into binaryData.
     const [text, binary] = [map?.data?.[CA_KEY], map?.binaryData?.[CA_KEY]];
     if (text === undefined && binary === undefined) throw this.missing(ConfigMap.kind, name, map && CA_KEY);
-    const pem = decodeText(text === undefined ? Buffer.from(binary ?? '', 'base64') : Buffer.from(text));
-    const message = `the key ${CA_KEY} of ConfigMap ${quote(name)} is not a bundle of certificates in PEM`;
-    try {
-      const certificates = parseBundle(pem.replace(/^\s+|[^\S\n]+$/gm, ''));
-      if (certificates.length > 0) return certificates.join('');
-    } catch (cause) {
-      throw new Error(message, { cause });
-    }
-    // An empty bundle must not fall back to the system's roots.
-    throw new Error(message);
+    const bytes = text === undefined ? Buffer.from(binary ?? '', 'base64') : Buffer.from(text);
+    return bundleOf(bytes, `the key ${CA_KEY} of ConfigMap ${quote(name)}`);
   }
 
   private read<T extends ApiObject>(kind: Kind<T>, name: string): Promise<T | undefined> {

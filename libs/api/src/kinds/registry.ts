@@ -20,7 +20,8 @@ import { Cluster } from './clusters/cluster.js';
 import { SelfSubjectClustersReview } from './clusters/self-review.js';
 import { ClusterCheck, ClusterCredentialRotation } from './clusters/subresources.js';
 import { OAuthConfig } from './config/oauth-config.js';
-import { IdentityProviderReview } from './config/provider-review.js';
+import { PasswordFile, PasswordFileChange } from './config/password-file.js';
+import { IdentityProviderDraftReview, IdentityProviderReview } from './config/provider-review.js';
 import { ConfigMap } from './core/config-map.js';
 import { Namespace } from './core/namespace.js';
 import { Secret } from './core/secret.js';
@@ -103,6 +104,9 @@ export const KINDS: readonly Kind[] = [
   IdTokenKey,
   Resealing,
   IdentityProviderReview,
+  IdentityProviderDraftReview,
+  PasswordFile,
+  PasswordFileChange,
   ClientCertificateRequest,
   IssuedCertificate,
   CertificateRevocation,

@@ -10,5 +10,5 @@ export const BOOTSTRAP_LOGIN = 'kubeadmin';
 export async function bootstrap(sources: Sources): Promise<PasswordProvider> {
   const hash = parseHash(await secretText(sources, BOOTSTRAP_SECRET, BOOTSTRAP_SECRET.key));
   if (!hash) throw new Error(`Secret ${BOOTSTRAP_SECRET.name} does not hold a bcrypt hash`);
-  return new HtpasswdProvider({ users: new Map([[BOOTSTRAP_LOGIN, hash]]), problems: [] });
+  return new HtpasswdProvider({ users: new Map([[BOOTSTRAP_LOGIN, hash]]), problems: [], lines: new Map() });
 }

@@ -1,4 +1,4 @@
-import { verify } from '@node-rs/bcrypt';
+import { hash as computeHash, verify } from '@node-rs/bcrypt';
 import { ConcurrencyLimiter } from '@postern/flow-control';
 
 /** One of the four threads of Node.js's pool stays free: connecting to PostgreSQL and verifying tokens need it. */
@@ -10,3 +10,6 @@ const limiter = new ConcurrencyLimiter({
 
 export const bcryptMatches = (password: string, hash: string) =>
   limiter.run('all', () => verify(password, hash));
+
+export const bcryptHash = (password: string, cost: number) =>
+  limiter.run('all', () => computeHash(password, cost));

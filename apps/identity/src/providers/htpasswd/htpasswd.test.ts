@@ -19,6 +19,7 @@ const withFile = (htpasswd) =>
   build({ type: 'HTPasswd', htpasswd: { fileData: { name: 'users' } } }, { htpasswd });
 const profile = (id) => ({ id, preferredUsername: id });
 const WRONG = { denied: 'check the password: the password is wrong' };
+const REPEATED = 'have the same user name, and only the last takes effect';
 const UNKNOWN = { denied: 'check the password: the file has no such user' };
 
 conforms('password', async () => ({
@@ -61,11 +62,18 @@ it('names the unusable lines without quoting them, and serves the others', async
   const provider = withFile(Buffer.from(lines.join('\n'), 'latin1'));
   const noHash = 'has no bcrypt, apr1 or SHA-1 hash (make one with htpasswd -B)';
   expect(await probe(provider)).toEqual({
-    error: `read the file: line 3 ${noHash}; line 4 is not of the form user:hash; line 5 is not UTF-8; line 6 ${noHash}`,
+    error: `read the file: line 3 ${noHash}; line 4 is not of the form user:hash; line 5 is not UTF-8; line 6 ${noHash}; lines 2 and 3 ${REPEATED}`,
   });
   expect(await check(provider, 'ana', PASSWORD)).toEqual(profile('ana'));
   expect(await check(provider, 'ben', PASSWORD)).toEqual(UNKNOWN);
   expect(await check(provider, 'ben', 'hunter2')).toEqual(UNKNOWN);
+});
+
+it('names both lines when one name is in the file twice', async () => {
+  const other = `{SHA}${'A'.repeat(27)}=`;
+  const provider = withFile(`ana:${other}\r\nben:${SHA}\r\n\r\n ana :${SHA}\r\n`);
+  expect(await probe(provider)).toEqual({ error: `read the file: lines 1 and 4 ${REPEATED}` });
+  expect(await check(provider, 'ana', PASSWORD)).toEqual(profile('ana'));
 });
 
 describe('a recheck', () => {
@@ -80,6 +88,7 @@ describe('a recheck', () => {
     ['is clean', clean],
     ['has a byte-order mark and CRLF', `\uFEFF${clean.replaceAll('\n', '\r\n')}`],
     ['is in UTF-16', Buffer.from(`\uFEFF${clean}`, 'utf16le')],
+    ['has another name twice', `${clean}ben:${SHA}\n`],
     ['has the line commented out', `${clean}# ana:${SHA}\n`],
   ])('finds who is in a file that %s, and denies who is not', async (_, file) => {
     expect(await recheck(file, 'zoë')).toEqual(profile('zoë'));

@@ -8,14 +8,14 @@ import {
   type Sources,
 } from '../provider.js';
 import type { Steps } from '../steps.js';
-import { type HtpasswdFile, parseHtpasswd } from './file.js';
+import { HTPASSWD_KEY, type HtpasswdFile, mistakesIn, parseHtpasswd } from './file.js';
 import type { Hash } from './hashes.js';
 
 export async function htpasswd(
   settings: ProviderSettings['htpasswd'],
   sources: Sources,
 ): Promise<PasswordProvider> {
-  return new HtpasswdProvider(parseHtpasswd(await sources.secret(settings.fileData, 'htpasswd')));
+  return new HtpasswdProvider(parseHtpasswd(await sources.secret(settings.fileData, HTPASSWD_KEY)));
 }
 
 export class HtpasswdProvider implements PasswordProvider {
@@ -31,7 +31,7 @@ export class HtpasswdProvider implements PasswordProvider {
     const { users } = this.file;
     await steps.run(
       'read the file',
-      () => this.requireIntact(),
+      () => this.requireUsable(mistakesIn(this.file)),
       () => (users.size === 1 ? '1 user' : `${users.size} users`),
     );
   }
@@ -40,7 +40,7 @@ export class HtpasswdProvider implements PasswordProvider {
   recheck({ id }: KnownUser, steps: Steps): Promise<Profile> {
     return steps.run('find the user', () => {
       if (this.file.users.has(id)) return { id, preferredUsername: id };
-      this.requireIntact();
+      this.requireUsable(this.file.problems);
       throw new AccessDenied('the file has no such user');
     });
   }
@@ -61,9 +61,8 @@ export class HtpasswdProvider implements PasswordProvider {
     });
   }
 
-  private requireIntact(): void {
-    const { users, problems } = this.file;
+  private requireUsable(problems: string[]): void {
     if (problems.length > 0) throw new Error(problems.join('; '));
-    if (users.size === 0) throw new Error('it has no users');
+    if (this.file.users.size === 0) throw new Error('it has no users');
   }
 }
