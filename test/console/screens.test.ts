@@ -6,6 +6,7 @@ import { basic, oauthOf } from '../oauth/support/requests.js';
 import { registerApplication } from '../openid/support/application.js';
 import { clusterGrants } from './cluster-grants.suite.js';
 import { ConsolePage } from './console-page.js';
+import { accessRequests } from './requests.suite.js';
 
 const RBAC = '/apis/rbac.authorization.k8s.io/v1';
 const BINDINGS = `${RBAC}/namespaces/shop/rolebindings`;
@@ -49,7 +50,15 @@ needs('chromium').describe('the screens of the console', () => {
       await ana.heading('No projects yet');
       expect(
         await ana.page.getByRole('navigation', { name: 'Console' }).getByRole('link').allInnerTexts(),
-      ).toEqual(['Projects', 'Clusters', 'Roles', 'Explain access', 'Your sessions', 'Your tokens']);
+      ).toEqual([
+        'Projects',
+        'Access requests',
+        'Clusters',
+        'Roles',
+        'Explain access',
+        'Your sessions',
+        'Your tokens',
+      ]);
       await ana.expectSound('projects-empty');
     });
 
@@ -431,5 +440,6 @@ needs('chromium').describe('the screens of the console', () => {
     });
   });
 
+  describe('for access requests', () => accessRequests(stack, () => ({ asker: ana, admin })));
   describe('for grants on one cluster', () => clusterGrants(stack, () => admin));
 });

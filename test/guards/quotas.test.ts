@@ -1,4 +1,5 @@
 import { eventually, startHttps, TestAuthority, useStack } from '@postern/testing';
+import { decide, submit } from '../policy/access-requests.js';
 import { EXPIRES_AT, PROJECTS, PROJECT_REQUESTS, binding, create, newProject } from '../policy/objects.js';
 import { outcomeOf, pathOf, post, read, role, user } from '../policy/objects.js';
 
@@ -143,4 +144,15 @@ it('lets a project that is over its quotas be read, shrunk, revoked from and del
   await stack.admin.delete(`${PROJECTS}/over`);
   await eventually(async () => (await stack.admin.get(`${PROJECTS}/over`)).status === 404);
   await strict.close();
+});
+
+it("counts an approval's binding against its project, but not the request", async () => {
+  await newProject(stack.admin, 'packed');
+  await create(stack.admin, ...upTo(10).map((n) => inProject('ConfigMap', 'packed', `filler-${n}`)));
+  const name = await submit(await stack.user('asker'), 'view', 'packed');
+  expect(outcomeOf(await decide(stack.admin, name, 'Approve'))).toEqual(
+    refusal('POSTERN_MAX_OBJECTS_PER_PROJECT'),
+  );
+  await stack.admin.delete('/api/v1/namespaces/packed/configmaps/filler-0');
+  expect(outcomeOf(await decide(stack.admin, name, 'Approve'))).toBe(201);
 });

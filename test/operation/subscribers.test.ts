@@ -1,10 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFile, rm, writeFile } from 'node:fs/promises';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
+import { json } from 'node:stream/consumers';
 import { EVENT_TYPES, posternEvent } from '@postern/contracts';
 import { eventually, useStack } from '@postern/testing';
 import { connect, credsAuthenticator } from 'nats';
+import { decide, submit } from '../policy/access-requests.js';
 import { allow, binding, GROUPS, named, PROJECT_REQUESTS, RBAC, SUBSCRIBERS, USERS } from './objects.js';
 
 const STREAM = 'POSTERN_EVENTS';
@@ -230,6 +233,36 @@ describe('the examples', () => {
       expect((await auditor.get('/api/v1/namespaces/audited/configmaps')).status).toBe(200),
     );
     expect((await auditor.get('/api/v1/namespaces/earlier/configmaps')).status).toBe(403);
+  });
+
+  it('post access requests to a chat, as text, and again after a failure', async () => {
+    const posted = [];
+    let calls = 0;
+    const chat = createServer(async (request, response) => {
+      const { text } = await json(request);
+      if (++calls > 1) posted.push(text);
+      response.writeHead(calls > 1 ? 200 : 503).end();
+    }).listen(0, '127.0.0.1');
+    leftovers.push(() => chat.close().closeAllConnections());
+    await once(chat, 'listening');
+    const NATS_CREDS = join(stack.site.directory, 'chat-requests.creds');
+    await writeFile(NATS_CREDS, await create('chat-requests', { eventTypes: ['access-request.*'] }));
+    const WEBHOOK_URL = `http://127.0.0.1:${chat.address().port}/`;
+    runExample('chat-requests.mjs', { NATS_URL: stack.natsUrl, NATS_CREDS, WEBHOOK_URL });
+
+    const bob = await stack.user('bob');
+    const first = await submit(bob, 'view', 'default', { reason: '` <!here> @all <http://x|y>' });
+    await decide(stack.admin, first, 'Deny', { comment: 'No' });
+    const second = await submit(bob, 'edit', 'default');
+    const { binding } = (await decide(stack.admin, second, 'Approve')).body.status;
+    await eventually(() => posted.length === 4);
+    expect(posted.sort()).toEqual([
+      `\`bob\` requests \`edit\` in \`default\` for 60 min: \`Incident 42\`\nTo grant it: \`postern approve ${second}\``,
+      "`bob` requests `view` in `default` for 60 min: `' &lt;!here&gt; @\u200ball &lt;http:/\u200b/\u200bx|y&gt;`" +
+        `\nTo grant it: \`postern approve ${first}\``,
+      `\`system:admin\` approved \`edit\` in \`default\` for \`bob\` until ${binding.expiresAt}`,
+      '`system:admin` denied `view` in `default` to `bob`: `No`',
+    ]);
   });
 
   it('guard a route', async () => {

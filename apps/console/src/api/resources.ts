@@ -41,6 +41,9 @@ export const selfAccessReviews =
   inGroup('authorization.k8s.io')<Api.SelfSubjectAccessReview>('selfsubjectaccessreviews');
 export const clusters = postern<Api.Cluster>('clusters');
 export const ownClustersReviews = postern<Api.SelfSubjectClustersReview>('selfsubjectclustersreviews');
+export const accessRequests = postern<Api.AccessRequest>('accessrequests');
+export const requestDecisions = postern<Api.AccessRequestDecision>('accessrequests/decision');
+export const ownRequestsReviews = postern<Api.SelfAccessRequestsReview>('selfaccessrequestsreviews');
 export const explanations = postern<Api.AccessExplanation>('accessexplanations');
 export const whoCanReviews = postern<Api.WhoCanReview>('whocanreviews');
 export const changeHistories = postern<Api.ChangeHistory>('changehistories');

@@ -1,6 +1,8 @@
 import { Alert, Title } from '@patternfly/react-core';
 import type { AccessExplanation } from '@postern/api';
 import { Link } from 'wouter';
+import { OfferButton } from '../requests/request-offer.js';
+import { useSession } from '../session/session.js';
 import { links } from '../shell/links.js';
 import { NameList } from '../widgets/name-list.js';
 import { exactTime } from '../widgets/time.js';
@@ -8,6 +10,7 @@ import { Notes } from './notes.js';
 import { PathDiagram } from './path-diagram.js';
 
 export function Explanation({ answer: { spec, status } }: { answer: AccessExplanation }) {
+  const { userName } = useSession();
   if (!status) return null;
   const { allowed, reason, user, groups, grants, nearMisses, smallestRole } = status;
   const resource = spec.resourceAttributes?.resource ?? spec.nonResourceAttributes?.path;
@@ -29,6 +32,11 @@ export function Explanation({ answer: { spec, status } }: { answer: AccessExplan
           </p>
         )}
       </Alert>
+      {status.offer && user === userName && (
+        <div>
+          <OfferButton offer={status.offer} />
+        </div>
+      )}
       <Notes notes={status.notes} />
       {grants.length > 0 && (
         <Title headingLevel="h3">

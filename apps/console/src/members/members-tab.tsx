@@ -10,6 +10,7 @@ import { useLive } from '../api/use-live.js';
 import { useLiveIfAllowed } from '../api/use-live-if-allowed.js';
 import { POLL_INTERVAL_MS, useRefetchOn } from '../api/use-refetch-on.js';
 import { explainLink } from '../explain/question.js';
+import { RequestOffer } from '../requests/request-offer.js';
 import { RoleLink } from '../roles/role-link.js';
 import { DataTable, type Column } from '../widgets/data-table.js';
 import { DialogButton } from '../widgets/dialogs.js';
@@ -66,10 +67,20 @@ const filterTexts = ({ subject, role, bindingName, clusters = [] }: Member) => [
 /** Whoever may do this can see the project. */
 const getProject = (name: string) => ({ verb: 'get', resource: 'namespaces', name });
 
-function AdminsOnly({ project }: { project: string }) {
+function AdminsOnly({ project, onAllowed }: { project: string; onAllowed: () => void }) {
+  const listing = {
+    verb: 'list',
+    group: roleBindings.group,
+    resource: roleBindings.plural,
+    namespace: project,
+  };
   const why = explainLink({ ...getProject(project), project });
   return (
-    <Empty title="Only the project's admins see its members" icon={Icons.lock}>
+    <Empty
+      title="Only the project's admins see its members"
+      icon={Icons.lock}
+      action={<RequestOffer action={listing} onAllowed={onAllowed} />}
+    >
       <Link href={why}>See how you have access</Link>
     </Empty>
   );
@@ -91,7 +102,7 @@ export function MembersTab({ project }: { project: string }) {
     [bindings.data, status],
   );
   const warning = review.error?.message ?? (status?.truncated && 'There are too many to list them all.');
-  if (isForbidden(bindings.error)) return <AdminsOnly project={project} />;
+  if (isForbidden(bindings.error)) return <AdminsOnly project={project} onAllowed={bindings.refetch} />;
   return (
     <Loaded from={bindings} what="members">
       {() => (

@@ -7,6 +7,7 @@ import { useCan } from '../api/queries.js';
 import { projects } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
 import { MembersTab } from '../members/members-tab.js';
+import { RequestOffer } from '../requests/request-offer.js';
 import { RolesTab } from '../roles/role-lists.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
@@ -41,7 +42,15 @@ export function ProjectScreen({ name, tab }: { name: string; tab?: string }) {
           project ? (
             <ProjectTabs project={project} tab={tab} />
           ) : (
-            <Empty title="You cannot see this project" icon={Icons.lock}>
+            <Empty
+              title="You cannot see this project"
+              icon={Icons.lock}
+              action={
+                <RequestOffer
+                  action={{ verb: 'get', group: projects.group, resource: projects.plural, namespace: name }}
+                />
+              }
+            >
               It does not exist, or you have no access to it.{' '}
               <Link href="/projects">Go to your projects</Link>
             </Empty>

@@ -20,6 +20,7 @@ import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { useCan } from '../api/queries.js';
 import { groups, oauthConfigs, users } from '../api/resources.js';
+import { PendingCount } from '../requests/pending-count.js';
 import { logOut } from '../session/logout.js';
 import { useSession } from '../session/session.js';
 import { Icons } from '../widgets/icons.js';
@@ -78,9 +79,12 @@ function Header() {
 
 function Sidebar() {
   const [path] = useLocation();
-  const item = (href: string, label: string) => (
+  const item = (href: string, label: string, badge?: ReactNode) => (
     <NavItem key={href} isActive={path.startsWith(href)}>
-      <Link href={href}>{label}</Link>
+      <Link href={href}>
+        {label}
+        {badge}
+      </Link>
     </NavItem>
   );
   const people = [
@@ -94,6 +98,7 @@ function Sidebar() {
         <Nav aria-label="Console">
           <NavGroup title="Access">
             {item('/projects', 'Projects')}
+            {item('/requests', 'Access requests', <PendingCount />)}
             {item('/clusters', 'Clusters')}
             {item('/roles', 'Roles')}
             {item('/explain', 'Explain access')}

@@ -8,6 +8,7 @@ import { UsersScreen } from '../people/users-screen.js';
 import { ProjectScreen } from '../projects/project-screen.js';
 import { ProjectsScreen } from '../projects/projects-screen.js';
 import { ProvidersScreen } from '../providers/providers-screen.js';
+import { RequestsScreen } from '../requests/requests-screen.js';
 import { RoleScreen } from '../roles/role-screen.js';
 import { RolesScreen } from '../roles/role-lists.js';
 import { SessionsScreen } from '../sessions/sessions-screen.js';
@@ -30,6 +31,7 @@ export function Routes() {
       <Route path="/projects/:name/:tab?">
         {({ name, tab }) => <ProjectScreen key={name} name={decodeName(name)} tab={tab} />}
       </Route>
+      <Route path="/requests" component={RequestsScreen} />
       <Route path="/clusters" component={ClustersScreen} />
       <Route path="/roles" component={RolesScreen} />
       <Route path="/roles/:name">{({ name }) => <RoleScreen name={decodeName(name)} />}</Route>

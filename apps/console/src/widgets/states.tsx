@@ -2,6 +2,8 @@ import { Button, EmptyState, EmptyStateBody, EmptyStateFooter, Spinner } from '@
 import type { ComponentType, ReactNode } from 'react';
 import { isForbidden, isPermanentError } from '../api/api-error.js';
 import type { Query } from '../api/use-live.js';
+import { deniedActionIn } from '../requests/denied-action.js';
+import { RequestOffer } from '../requests/request-offer.js';
 import { Icons } from './icons.js';
 import { Notice } from './notice.js';
 
@@ -51,13 +53,17 @@ export function Loaded<T>({ from: { data, error, refetch }, what, children }: Lo
   const look = isForbidden(error)
     ? { title: `You may not see ${what}`, icon: Icons.lock }
     : { title: `Cannot load ${what}`, status: 'danger' as const };
-  const retry = (
-    <Button variant="secondary" onClick={() => void refetch()}>
-      Try again
-    </Button>
+  const denied = isForbidden(error) && deniedActionIn(error.message);
+  const actions = (
+    <>
+      {denied && <RequestOffer action={denied} onAllowed={() => void refetch()} />}
+      <Button variant="secondary" onClick={() => void refetch()}>
+        Try again
+      </Button>
+    </>
   );
   return (
-    <Empty {...look} action={retry}>
+    <Empty {...look} action={actions}>
       {error.message}
     </Empty>
   );
