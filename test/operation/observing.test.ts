@@ -1,4 +1,5 @@
 import { eventually, projectionTables, useStack } from '@postern/testing';
+import { auditTrail } from './audit.suite.js';
 import { allow, binding, named, RBAC, USERS } from './objects.js';
 
 const stack = useStack({ env: { POSTERN_LOG_LEVEL: 'debug' } });
@@ -121,3 +122,5 @@ describe('/metrics', () => {
     await eventually(async () => expect(await metrics()).toMatchObject(current));
   });
 });
+
+auditTrail(stack);

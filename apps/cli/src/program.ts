@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
 import { addAccessRequestCommands } from './access-requests/command.js';
 import { addAppCommand } from './app/command.js';
+import { addAuditCommand } from './audit/command.js';
 import { addBackupCommands } from './backup/command.js';
 import { addCertCommand } from './cert/command.js';
 import { addClusterCommand } from './cluster/command.js';
@@ -47,6 +48,7 @@ const commands = {
     addReviewCommands,
   ],
   'Administering it:': [
+    addAuditCommand,
     addClusterCommand,
     addImportCommand,
     addIdpCommand,

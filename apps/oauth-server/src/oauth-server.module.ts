@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { EventStoreModule } from '@postern/event-store';
 import { ReconcilersModule } from '@postern/reconcilers';
 import { ResourcesModule } from '@postern/resources';
+import { LoginAuditModule } from './audit/login-audit.module.js';
 import { AuthorizeModule } from './authorize/authorize.module.js';
 import { CleanupModule } from './cleanup/cleanup.module.js';
 import { ClientsModule } from './clients/clients.module.js';
@@ -28,6 +29,7 @@ import { TokensModule } from './tokens/tokens.module.js';
     DeviceModule,
     HttpModule,
     KeysModule,
+    LoginAuditModule,
     LoginModule,
     LogoutModule,
     OpenIDModule,

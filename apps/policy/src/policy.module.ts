@@ -3,6 +3,7 @@ import { EventStoreModule } from '@postern/event-store';
 import { ReconcilersModule } from '@postern/reconcilers';
 import { ResourcesModule } from '@postern/resources';
 import { AccessRequestsModule } from './access-requests/access-requests.module.js';
+import { AuditModule } from './audit/audit.module.js';
 import { DefaultsModule } from './defaults/defaults.module.js';
 import { ExplanationsModule } from './explanations/explanations.module.js';
 import { HistoryModule } from './history/history.module.js';
@@ -27,6 +28,7 @@ import { WhatIfModule } from './what-if/what-if.module.js';
     AccessRequestsModule,
     ExplanationsModule,
     HistoryModule,
+    AuditModule,
     WhatIfModule,
     UsageModule,
   ],

@@ -4,6 +4,8 @@ import { bindingTable, POLICY_INDEX } from '@postern/decision-index';
 import { column, indexed, ObjectTable, type Storage } from '@postern/event-store';
 import { expiryOf, foreignAccountProjectsOf, NEVER } from '@postern/rbac';
 import { ACCESS_REQUESTS } from './access-requests/table.js';
+import { AUDIT_MIGRATION, resetAuditHorizon } from './audit/audit-migration.js';
+import { AUDIT_CHANGES } from './audit/changes-table.js';
 import { replacementOf } from './defaults/default-policy.js';
 import { HEADERS, MENTIONS } from './queries/history-tables.js';
 import type { AnyBinding } from './rbac/kinds.js';
@@ -41,9 +43,18 @@ export const ROLE_BINDINGS = bindingTable(RoleBinding, BINDING_COLUMNS);
 export const CLUSTER_ROLE_BINDINGS = bindingTable(ClusterRoleBinding, BINDING_COLUMNS);
 
 export const STORAGE: Storage = {
-  tables: [PROJECTS, ROLES, ROLE_BINDINGS, CLUSTER_ROLE_BINDINGS, HEADERS, MENTIONS, ACCESS_REQUESTS],
+  tables: [
+    PROJECTS,
+    ROLES,
+    ROLE_BINDINGS,
+    CLUSTER_ROLE_BINDINGS,
+    HEADERS,
+    MENTIONS,
+    ACCESS_REQUESTS,
+    AUDIT_CHANGES,
+  ],
   inMemory: [Cluster, ClusterRole, Group, Subscriber],
   indexes: [POLICY_INDEX],
-  migrations: [USAGE_MIGRATION],
-  afterRestore: restartRecording,
+  migrations: [USAGE_MIGRATION, AUDIT_MIGRATION],
+  afterRestore: (transaction) => resetAuditHorizon(transaction).then(() => restartRecording(transaction)),
 };

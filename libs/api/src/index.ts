@@ -49,6 +49,7 @@ export * from './kinds/registry.js';
 export * from './kinds/access-requests/access-request.js';
 export * from './kinds/access-requests/decision.js';
 export * from './kinds/access-requests/self-review.js';
+export * from './kinds/audit/audit-search.js';
 export * from './kinds/authentication/reviews.js';
 export * from './kinds/authentication/token-request.js';
 export * from './kinds/authorization/reviews.js';

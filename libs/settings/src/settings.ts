@@ -43,6 +43,7 @@ export function readSettings(environment: Environment = process.env) {
     postgresBin: set.POSTERN_POSTGRES_BIN,
     natsServerBin: set.POSTERN_NATS_SERVER_BIN,
     logLevel: set.POSTERN_LOG_LEVEL,
+    auditRetentionDays: set.POSTERN_AUDIT_RETENTION_DAYS,
     clustersService: set.POSTERN_CLUSTERS_SERVICE === 'on',
     routeDomain: set.POSTERN_ROUTE_DOMAIN,
     tokenAlgorithm: set.POSTERN_TOKEN_ALGORITHM,

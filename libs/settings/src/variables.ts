@@ -108,6 +108,12 @@ export const variables = z.object({
     .enum(['debug', 'info', 'warn', 'error'])
     .default('info')
     .describe('The lowest level that is logged.'),
+  POSTERN_AUDIT_RETENTION_DAYS: z
+    .string()
+    .regex(/^[1-9]\d{0,4}$/, 'must be a number of days, from 1 to 99999')
+    .transform(Number)
+    .default(90)
+    .describe('How long audit entries are kept.'),
   POSTERN_CLUSTERS_SERVICE: z
     .enum(['on', 'off'], 'must be on or off')
     .default('on')

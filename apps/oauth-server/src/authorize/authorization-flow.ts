@@ -7,7 +7,7 @@ import { Settings } from '@postern/settings';
 import { admits, NOT_IN_ALLOWED_GROUPS } from '../clients/allowed-groups.js';
 import type { Client } from '../clients/client.js';
 import { Clients } from '../clients/clients.js';
-import { auditRefusal } from '../http/audit.js';
+import { LoginAudit } from '../audit/login-audit.js';
 import type { HttpContext } from '../http/http-context.js';
 import { IdTokenKeys } from '../keys/id-token-keys.js';
 import { Authenticator, type SingleSignOn } from '../login/authenticator.js';
@@ -49,6 +49,7 @@ export class AuthorizationFlow {
     private readonly quotas: Quotas,
     private readonly revocations: Revocations,
     private readonly settings: Settings,
+    private readonly audit: LoginAudit,
     private readonly logger: Logger,
   ) {}
 
@@ -65,7 +66,7 @@ export class AuthorizationFlow {
     } catch (error) {
       if (!(error instanceof OAuthError)) throw error;
       const user = error instanceof UserRefused ? error.user : undefined;
-      auditRefusal(this.logger, ctx, error.message, { client: client.id, user });
+      this.audit.refused(ctx, error.message, { client: client.id, user });
       await this.reject(ctx, address, error);
       return undefined;
     }

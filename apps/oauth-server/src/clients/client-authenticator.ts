@@ -1,7 +1,6 @@
 import { unescape } from 'node:querystring';
 import { Injectable } from '@nestjs/common';
-import { Logger } from '@postern/runtime';
-import { auditRefusal } from '../http/audit.js';
+import { LoginAudit } from '../audit/login-audit.js';
 import type { HttpContext } from '../http/http-context.js';
 import { OAuthError } from '../oauth-error.js';
 import type { Client } from './client.js';
@@ -14,7 +13,7 @@ const WRONG_CREDENTIALS = 'the client is unknown, or its secret is wrong';
 export class ClientAuthenticator {
   constructor(
     private readonly clients: Clients,
-    private readonly logger: Logger,
+    private readonly audit: LoginAudit,
   ) {}
 
   /** Fails with RFC 6749's `invalid_client`, or with OpenShift's errors for a client that expects those. */
@@ -30,7 +29,7 @@ export class ClientAuthenticator {
       : 'client_id or Basic credentials are';
     const description = missing ? `${missing} required` : WRONG_CREDENTIALS;
     // An unknown id is not logged, because it may be a secret in the wrong field.
-    auditRefusal(this.logger, ctx, description, { client: client?.id });
+    this.audit.refused(ctx, description, { client: client?.id });
     if (!expectsOpenShiftErrors(client)) throw invalidClient(ctx, description);
     throw new OAuthError(missing ? 'invalid_request' : 'unauthorized_client', description);
   }

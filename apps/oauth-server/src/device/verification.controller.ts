@@ -1,13 +1,12 @@
 import { Get, Post } from '@nestjs/common';
 import { BUILT_IN_CLIENTS, OAUTH_PATHS } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
-import { Logger } from '@postern/runtime';
 import { Settings } from '@postern/settings';
+import { LoginAudit } from '../audit/login-audit.js';
 import { admits, NOT_IN_ALLOWED_GROUPS } from '../clients/allowed-groups.js';
 import { Clients } from '../clients/clients.js';
 import { consentSubject } from '../consent/consent.js';
 import { describeScope } from '../consent/scope-descriptions.js';
-import { auditRefusal } from '../http/audit.js';
 import { csrfToken, passesCsrfCheck } from '../http/csrf.js';
 import { Context, HttpContext } from '../http/http-context.js';
 import { OAuthController } from '../http/oauth-controller.js';
@@ -42,7 +41,7 @@ export class VerificationController {
     private readonly requests: DeviceRequests,
     private readonly approvals: DeviceApprovals,
     private readonly settings: Settings,
-    private readonly logger: Logger,
+    private readonly audit: LoginAudit,
   ) {}
 
   /** It asks even if the client needs no consent, because anyone can send a person this link (RFC 8628, 5.4). */
@@ -111,7 +110,7 @@ export class VerificationController {
     const grant = { user, client, scopes: request.scope.split(' '), redirectUri };
     const confirmation = { ...authenticated, request, userCode, grant };
     if (await admits(this.store, client, user.name)) return confirmation;
-    auditRefusal(this.logger, ctx, NOT_IN_ALLOWED_GROUPS, { client: client.id, user: user.name });
+    this.audit.refused(ctx, NOT_IN_ALLOWED_GROUPS, { client: client.id, user: user.name });
     await this.approvals.deny(ctx, confirmation);
     const problem = {
       title: `You may not use ${client.id}`,

@@ -13,13 +13,13 @@ import { listProviders } from '@postern/contracts';
 import type { LoggedInUser, LoginResult, Message, ProviderSummary, Traced } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
 import { ConcurrencyLimiter } from '@postern/flow-control';
-import { Logger, RpcClient } from '@postern/runtime';
+import { RpcClient } from '@postern/runtime';
+import { LoginAudit } from '../audit/login-audit.js';
 import type { HttpContext } from '../http/http-context.js';
 import type { DetailedLogin } from '../revocation/dependencies.js';
 
 /** Longer than a provider's own timeouts, so that its failure is the one reported. */
 const PROVIDER_TIMEOUT_MS = 45_000;
-const MAX_LOGGED_NAME_LENGTH = 256;
 
 export type FailedAttempt =
   Exclude<LoginResult, { outcome: 'authenticated' }> | { outcome: 'throttled'; retryAfterSeconds: number };
@@ -40,7 +40,7 @@ export class IdentityProviders {
     private readonly store: EventStore,
     private readonly view: View,
     private readonly rpc: RpcClient,
-    private readonly logger: Logger,
+    private readonly audit: LoginAudit,
   ) {}
 
   async list(requestId: string, method?: ProviderSummary['method']): Promise<ProviderSummary[]> {
@@ -82,6 +82,7 @@ export class IdentityProviders {
     if (this.view.position < (result.position ?? Infinity)) await this.store.barrier();
     const { user, identity = await this.identityAt(request.provider, user), profile = {} } = result;
     const authTime = Math.min(Math.max(result.authTime ?? Infinity, 0), Date.now());
+    this.audit.succeeded(ctx, user.name, request.provider);
     return { outcome: 'authenticated', login: { user, identity, since, authTime, profile } };
   }
 
@@ -98,15 +99,8 @@ export class IdentityProviders {
   }
 
   auditFailure(ctx: HttpContext, attempt: FailedAttempt, providers: string[], username?: string): void {
-    const entry = {
-      audit: 'login-failed',
-      requestId: ctx.id,
-      address: ctx.request.ip,
-      username: username?.slice(0, MAX_LOGGED_NAME_LENGTH),
-      providers,
-      reason: attempt.outcome === 'failed' ? attempt.reason : attempt.outcome,
-    };
-    this.logger.info(entry, 'a login failed');
+    const reason = attempt.outcome === 'failed' ? attempt.reason : attempt.outcome;
+    this.audit.failed(ctx, reason, providers, username);
   }
 
   /** For an identity service of release 0.1, which does not say which identity logged in. */

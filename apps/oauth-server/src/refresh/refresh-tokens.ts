@@ -3,7 +3,7 @@ import { lifetimeSeconds, LoginSession, OAuthAccessToken, oauthTokenName, Refres
 import { isGrantedTo, systemOrigin } from '@postern/contracts';
 import { EventStore, type UnitOfWork } from '@postern/event-store';
 import { Quotas } from '@postern/resources';
-import { Logger } from '@postern/runtime';
+import { LoginAudit } from '../audit/login-audit.js';
 import type { Client } from '../clients/client.js';
 import { currentClient } from '../clients/clients.js';
 import { IdentityProviders } from '../login/identity-providers.js';
@@ -44,7 +44,7 @@ export class RefreshTokens {
     private readonly providers: IdentityProviders,
     private readonly revocations: Revocations,
     private readonly quotas: Quotas,
-    private readonly logger: Logger,
+    private readonly audit: LoginAudit,
   ) {}
 
   async refresh(request: Refresh, requestId: string): Promise<Issued> {
@@ -61,8 +61,7 @@ export class RefreshTokens {
       const session = uow.get(LoginSession, token.session);
       if (session) revokeSession(uow, session, 'session.token-reused');
     });
-    const fields = { audit: 'refresh-token-reused', requestId, client: token.clientName, user: user.name };
-    this.logger.warn(fields, 'a refresh token was used twice, so its session is revoked');
+    this.audit.refreshTokenReused(requestId, token.clientName, user.name);
     throw new GrantRevoked('the refresh token was already used, so its session is revoked');
   }
 

@@ -63,6 +63,9 @@ const forOperators = [
     ],
     { labels: aggregateTo('cluster-reader') },
   ),
+  clusterRole('postern:auditor', [can('list', 'postern.io', 'auditsearches')], {
+    description: "Searches the audit trail. Bound in a project, searches that project's part.",
+  }),
   clusterRole('sudoer', [
     can('impersonate', openshift('user'), 'users systemusers', USERS.admin),
     can('impersonate', openshift('user'), 'groups systemgroups', GROUPS.masters),
@@ -106,7 +109,13 @@ const forEveryone = [
   ]),
   clusterRole(
     'postern:explainer',
-    [can('create', 'postern.io', 'accessexplanations whocanreviews changehistories whatifreviews')],
+    [
+      can(
+        'create',
+        'postern.io',
+        'accessexplanations whocanreviews changehistories auditsearches whatifreviews',
+      ),
+    ],
     {
       description:
         'Asks why, since when and what if. Questions about others also need the right to review them.',

@@ -3,6 +3,7 @@ import { ABSENT_KINDS } from './absent.js';
 import { AccessRequest } from './access-requests/access-request.js';
 import { AccessRequestDecision } from './access-requests/decision.js';
 import { SelfAccessRequestsReview } from './access-requests/self-review.js';
+import { AuditSearch } from './audit/audit-search.js';
 import { SelfSubjectReview, TokenReview } from './authentication/reviews.js';
 import { TokenRequest } from './authentication/token-request.js';
 import {
@@ -115,6 +116,7 @@ export const KINDS: readonly Kind[] = [
   AccessExplanation,
   WhoCanReview,
   ChangeHistory,
+  AuditSearch,
   WhatIfReview,
   Subscriber,
   Cluster,

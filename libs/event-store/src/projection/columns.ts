@@ -10,6 +10,8 @@ export interface Column<Source, Value = unknown> {
   type: 'text' | 'text[]' | 'bigint' | 'boolean' | 'jsonb';
   of(source: Source): Value;
   isIndexed?: boolean;
+  /** A second column of its index, which orders the rows that have one value. */
+  thenBy?: string;
   /** Whether queries leave it out of their rows. */
   isLarge?: boolean;
 }

@@ -39,9 +39,10 @@ function entityOf({ name, columns, primaryKey }: Table, tableName: string): Enti
   const all = Object.entries(columns);
   const indexes = all
     .filter(([, { isIndexed }]) => isIndexed)
-    .map(([property, { type }]) => {
+    .map(([property, { type, thenBy }]) => {
       const [field, method] = [snakeCase(property), type === 'text[]' ? 'gin' : 'btree'];
-      const expression = `create index on ${tableName} using ${method} ("${field}") where "${field}" is not null`;
+      const order = thenBy ? `, "${snakeCase(thenBy)}"` : '';
+      const expression = `create index on ${tableName} using ${method} ("${field}"${order}) where "${field}" is not null`;
       return { name: `${name}_${field}`, expression };
     });
   const properties = all.map(

@@ -27,7 +27,9 @@ export class ClusterRoute implements OnModuleInit {
     reply.header('audit-id', incoming.requestId).header('cache-control', 'no-store');
     addWarnings(reply, impersonationWarnings(request.headers));
     try {
-      await this.front.serve({ incoming, reply, ...parseClusterUrl(request.method, request.url) });
+      const url = parseClusterUrl(request.method, request.url);
+      incoming.target = url;
+      await this.front.serve({ incoming, reply, ...url });
     } catch (error) {
       sendError(reply, this.errors.report(error, incoming));
     }

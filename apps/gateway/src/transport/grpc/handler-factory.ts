@@ -69,7 +69,7 @@ export class HandlerFactory {
       const serve = async () => {
         const message = from.request;
         rejectIfTooLarge(incoming, message);
-        const cost = this.costOf(type, message);
+        const cost = this.costOf(type, message, incoming);
         await this.pipeline.run(incoming, {
           cost,
           handle: (call) => method(call, type === 'batch' ? message.split() : message.decode()),
@@ -84,10 +84,13 @@ export class HandlerFactory {
     };
   }
 
-  private costOf(type: UnaryType, message: Message): Estimate {
+  private costOf(type: UnaryType, message: Message, incoming: GrpcRequest): Estimate {
     const { length } = message.bytes;
     if (type === 'review') return costOfReview(length);
-    return type === 'batch' ? costOfBatch(length) : this.costs.estimate(type(message.decode()), length);
+    if (type === 'batch') return costOfBatch(length);
+    const request = type(message.decode());
+    incoming.target = { attributes: request };
+    return this.costs.estimate(request, length);
   }
 }
 

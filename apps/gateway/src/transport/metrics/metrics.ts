@@ -11,6 +11,7 @@ import { TrafficMetrics } from '../../dispatch/clusters/traffic-metrics.js';
 import { PolicyEvaluator } from '../../storage/policy-evaluator.js';
 import { loggedAction } from '../http/http-request.js';
 import { ErrorReporter } from '../pipeline/error-reporter.js';
+import { AuditMetrics } from './audit-metrics.js';
 import { ClusterStatusMetrics } from './cluster-status-metrics.js';
 
 const RPC_TIMEOUT_MS = 2_000;
@@ -88,11 +89,13 @@ export class Metrics implements OnModuleInit {
     private readonly nats: EventConnection,
     private readonly host: HttpAdapterHost,
     private readonly traffic: TrafficMetrics,
+    private readonly audit: AuditMetrics,
     private readonly logger: Logger,
   ) {}
 
   onModuleInit(): void {
     this.traffic.registerIn(this.registry);
+    this.audit.registerIn(this.registry);
     this.host.httpAdapter.getInstance<FastifyInstance>().addHook('onResponse', (request, reply, done) => {
       this.observe(request, reply);
       done();
@@ -107,7 +110,7 @@ export class Metrics implements OnModuleInit {
 
     const head = this.view.position;
     const relaying = this.relayedPosition();
-    const counting = this.countRechecks();
+    const counting = Promise.all([this.countRechecks(), this.audit.collect(RPC_TIMEOUT_MS)]);
     const observing = this.observeClusters();
     const positions = await Promise.all([
       ...OWNERS.map(async (service) => ({ service, position: await this.positionOf(service) })),

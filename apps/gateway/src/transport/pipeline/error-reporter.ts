@@ -2,14 +2,12 @@ import { Injectable } from '@nestjs/common';
 import type { StatusError } from '@postern/api';
 import { LimitExceeded } from '@postern/flow-control';
 import { toStatusError, Logger } from '@postern/runtime';
-import type { IncomingRequest } from './incoming-request.js';
+import { RequestAudit, type AuditInfo } from './request-audit.js';
 
 /** An error may quote what the caller sent, and writing a log line blocks the thread. */
 const MAX_LOGGED_LENGTH = 1_000;
 
 const shortened = (text: string | undefined) => text?.slice(0, MAX_LOGGED_LENGTH);
-
-type AuditInfo = Pick<IncomingRequest, 'requestId' | 'action' | 'address' | 'caller'>;
 
 /** Converts an error into the Status that the caller gets, and writes the audit log. */
 @Injectable()
@@ -17,7 +15,10 @@ export class ErrorReporter {
   /** Totals for the metrics. */
   readonly rejectionsByLimit = new Map<string, number>();
 
-  constructor(private readonly logger: Logger) {}
+  constructor(
+    private readonly logger: Logger,
+    private readonly audit: RequestAudit,
+  ) {}
 
   report(error: unknown, request: AuditInfo): StatusError {
     const { requestId, caller } = request;
@@ -35,6 +36,7 @@ export class ErrorReporter {
         { audit: 'request-refused', requestId, code, action: shortened(request.action), ...who },
         shortened(message),
       );
+      this.audit.refused(request, status);
     }
     return status;
   }

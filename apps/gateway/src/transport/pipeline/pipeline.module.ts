@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { AuditModule } from '@postern/audit';
 import { AuthenticationModule } from '../../authentication/authentication.module.js';
 import { OwnClusters } from '../../authorization/own-clusters.js';
 import { ReadsModule } from '../../dispatch/reads/reads.module.js';
@@ -6,13 +7,31 @@ import { WritesModule } from '../../dispatch/writes/writes.module.js';
 import { CostEstimator } from './cost-estimator.js';
 import { ErrorReporter } from './error-reporter.js';
 import { Pipeline } from './pipeline.js';
+import { RequestAudit } from './request-audit.js';
 import { RequestQueues } from './request-queues.js';
 import { ResourceHandler } from './resource-handler.js';
 import { Reviews } from './reviews.js';
 
 @Module({
-  imports: [AuthenticationModule, ReadsModule, WritesModule],
-  providers: [CostEstimator, ErrorReporter, OwnClusters, Pipeline, RequestQueues, ResourceHandler, Reviews],
-  exports: [AuthenticationModule, CostEstimator, ErrorReporter, Pipeline, ResourceHandler],
+  imports: [AuditModule, AuthenticationModule, ReadsModule, WritesModule],
+  providers: [
+    CostEstimator,
+    ErrorReporter,
+    OwnClusters,
+    Pipeline,
+    RequestAudit,
+    RequestQueues,
+    ResourceHandler,
+    Reviews,
+  ],
+  exports: [
+    AuditModule,
+    RequestAudit,
+    AuthenticationModule,
+    CostEstimator,
+    ErrorReporter,
+    Pipeline,
+    ResourceHandler,
+  ],
 })
 export class PipelineModule {}

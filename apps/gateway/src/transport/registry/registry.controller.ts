@@ -10,6 +10,7 @@ import { PROJECT_INDEX } from '../../storage/project-index.js';
 import { readSmallBody } from '../http/body-parser.js';
 import { incomingOf, type HttpRequest } from '../http/http-request.js';
 import { Pipeline } from '../pipeline/pipeline.js';
+import { RequestAudit } from '../pipeline/request-audit.js';
 import { grantedAccess } from './granted-access.js';
 import { fromForm, fromQuery, type RegistryTokenRequest } from './token-request.js';
 
@@ -22,6 +23,7 @@ export class RegistryController {
     private readonly store: EventStore,
     private readonly view: View,
     private readonly rpc: RpcClient,
+    private readonly audit: RequestAudit,
     private readonly logger: Logger,
   ) {}
 
@@ -55,11 +57,12 @@ export class RegistryController {
     incoming.credentials = { token: tokenRequest.token };
     return this.pipeline.run(incoming, {
       cost: { queue: 'registry tokens' },
-      handle: (call) => this.issue(call, tokenRequest, incoming.address),
+      handle: (call) => this.issue(call, tokenRequest, incoming),
     });
   }
 
-  private async issue({ caller }: Call, { service, wanted }: RegistryTokenRequest, address: string) {
+  private async issue({ caller }: Call, { service, wanted }: RegistryTokenRequest, incoming: HttpRequest) {
+    const { address } = incoming;
     const { user, position, requestId } = caller;
     const access = grantedAccess(wanted, {
       isActiveProject: (name) => this.view.index(PROJECT_INDEX).get(name)?.isActive ?? false,
@@ -70,6 +73,7 @@ export class RegistryController {
     // The registry's own log is all that records what the token is then used for.
     const line = { audit: 'registry-token', requestId, user: user.name, address, wanted, granted: access };
     this.logger.info(line, 'issued a registry token');
+    this.audit.registryToken(incoming, access);
     return { token, access_token: token, expires_in: lifetimeSeconds, issued_at: timestamp(issuedAt) };
   }
 }

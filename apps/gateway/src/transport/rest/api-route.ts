@@ -11,6 +11,7 @@ import { sendError, sendReply } from '../http/replies.js';
 import { CostEstimator } from '../pipeline/cost-estimator.js';
 import { ErrorReporter } from '../pipeline/error-reporter.js';
 import { Pipeline } from '../pipeline/pipeline.js';
+import { RequestAudit } from '../pipeline/request-audit.js';
 import { ResourceHandler } from '../pipeline/resource-handler.js';
 import { acceptsGzip, errorFormatOf, negotiate } from './accept.js';
 import { contentOf } from './content.js';
@@ -49,6 +50,7 @@ export class ApiRoute implements OnModuleInit {
     private readonly resources: ResourceHandler,
     private readonly watches: WatchRoute,
     private readonly errors: ErrorReporter,
+    private readonly audit: RequestAudit,
   ) {}
 
   private readonly respond: Responder = (call, request) => this.resources.handle(call, request);
@@ -87,6 +89,7 @@ export class ApiRoute implements OnModuleInit {
     try {
       url = parseUrl(incoming.request.method, rawUrl);
       const { path, query, target } = url;
+      if (target) incoming.target = { attributes: target };
       return target ? this.serveResource(exchange, target, query) : this.serveDocument(incoming, path, reply);
     } catch (error) {
       // An invalid credential is 401 and a missing right 403, whatever else is wrong.
@@ -113,6 +116,7 @@ export class ApiRoute implements OnModuleInit {
       cost: this.costs.estimate(request, body.length, incoming.credentials.token),
       handle: (call) => respond(call, request),
       send: (answer) => {
+        this.audit.answered(incoming, request);
         const gzipShare = acceptsGzip(headers['accept-encoding']) ? incoming.share : undefined;
         const send = (result: ResourceReply) => sendReply(reply, result, { format, gzipShare });
         return typeof answer === 'function' ? answer().then(send) : send(answer);

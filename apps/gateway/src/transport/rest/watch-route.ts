@@ -8,6 +8,7 @@ import { closeSignalOf } from '../http/connection.js';
 import { loggedAction, type HttpRequest } from '../http/http-request.js';
 import { ErrorReporter } from '../pipeline/error-reporter.js';
 import { Pipeline } from '../pipeline/pipeline.js';
+import { RequestAudit } from '../pipeline/request-audit.js';
 import { openChannel, rejectCrossOrigin } from './watch-channels.js';
 import { parseWatchOptions } from './watch-options.js';
 
@@ -22,6 +23,7 @@ export class WatchRoute {
     private readonly authorizer: Authorizer,
     private readonly watches: Watches,
     private readonly errors: ErrorReporter,
+    private readonly audit: RequestAudit,
   ) {}
 
   /** The watch keeps its slot until it has caught up. Throws only while nothing has been sent. */
@@ -36,6 +38,7 @@ export class WatchRoute {
         return this.watches.open({ options, ...this.authorizer.reauthorizing(call, kind, request) });
       },
       send: (watch) => {
+        this.audit.answered(incoming, request);
         reply.hijack();
         this.stream(watch, incoming, reply).catch((error: unknown) => {
           this.errors.report(error, incoming);
@@ -51,7 +54,7 @@ export class WatchRoute {
     incoming: HttpRequest,
     reply: FastifyReply,
   ) {
-    const { request, requestId, address, caller } = incoming;
+    const { request, requestId, address, caller, target } = incoming;
     const { socket } = request.raw;
     closeSignalOf(socket).addEventListener('abort', () => subscription.end());
     if (socket.destroyed) subscription.end();
@@ -64,7 +67,7 @@ export class WatchRoute {
         if (socket.destroyed) break;
       }
     } catch (error) {
-      const audit = { requestId, action: loggedAction('WATCH', request.url), address, caller };
+      const audit = { requestId, action: loggedAction('WATCH', request.url), address, caller, target };
       subscription.end();
       await channel.send([
         JSON.stringify({ type: 'ERROR', object: this.errors.report(error, audit).toStatus() }),

@@ -4,18 +4,22 @@ import type { ForwardedRequest } from '../../../dispatch/clusters/cluster-forwar
 import type { Caller } from '../../../request/call.js';
 import type { IncomingRequest } from '../../pipeline/incoming-request.js';
 
+/** Whether it may change something in the cluster. An upgrade, such as `exec`, may. */
+export function isWrite({ method, headers, action: { attributes } }: ForwardedRequest): boolean {
+  const isReview = 'resource' in attributes && attributes.group === 'authorization.k8s.io';
+  return !!headers.upgrade || !(method === 'GET' || method === 'HEAD' || isReview);
+}
+
 /** A forwarded request makes no event. So writes, upgrades, impersonation and the cluster's refusals are logged. */
 export function auditForwarded(
   logger: Logger,
   incoming: IncomingRequest,
   { user, impersonator }: Caller,
-  { method, headers, action }: ForwardedRequest,
+  request: ForwardedRequest,
   code: number | undefined,
 ): void {
-  const { cluster, attributes } = action;
-  const isReview = 'resource' in attributes && attributes.group === 'authorization.k8s.io';
-  const isRead = (method === 'GET' || method === 'HEAD' || isReview) && !headers.upgrade;
-  if (isRead && !impersonator && code !== 403) return;
+  const { cluster } = request.action;
+  if (!isWrite(request) && !impersonator && code !== 403) return;
   logger.info(
     {
       audit: 'request-forwarded',

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeader } from 'node:http';
 import { Injectable } from '@nestjs/common';
-import { unavailable } from '@postern/api';
+import { isStatusError, unavailable } from '@postern/api';
 import { timeSlices } from '@postern/flow-control';
 import { Logger } from '@postern/runtime';
 import { ClusterForwarder } from '../../../dispatch/clusters/cluster-forwarder.js';
@@ -10,8 +10,9 @@ import { readBody } from '../../../dispatch/clusters/response-body.js';
 import type { Call } from '../../../request/call.js';
 import { ErrorReporter } from '../../pipeline/error-reporter.js';
 import { Pipeline } from '../../pipeline/pipeline.js';
+import { RequestAudit } from '../../pipeline/request-audit.js';
 import { upgradeHeadOf } from '../../rest/upgrades.js';
-import { auditForwarded } from './audit.js';
+import { auditForwarded, isWrite } from './audit.js';
 import { actionOf, isStream } from './cluster-action.js';
 import type { ClusterRequest } from './cluster-request.js';
 import { parseClusterUrl } from './cluster-url.js';
@@ -48,6 +49,7 @@ export class ClusterProxy {
     private readonly pipeline: Pipeline,
     private readonly forwarder: ClusterForwarder,
     private readonly errors: ErrorReporter,
+    private readonly audit: RequestAudit,
     private readonly logger: Logger,
   ) {}
 
@@ -112,9 +114,15 @@ export class ClusterProxy {
     // The cluster's audit log then has the same ID as Postern's, and the client's address.
     headers['audit-id'] = incoming.requestId;
     headers['x-forwarded-for'] = incoming.address;
-    const forwarded = await this.forwarder.forward(call, request);
+    const forwarded = await this.forwarder.forward(call, request).catch((error: unknown) => {
+      // The cluster may have acted, although the client hung up or no response came.
+      const wasRejected = isStatusError(error) && error.code < 500 && !request.signal.aborted;
+      if (!wasRejected) this.audit.forwarded(incoming, action, isWrite(request), undefined);
+      throw error;
+    });
     const { message, tunnel, exchange } = forwarded;
     auditForwarded(this.logger, incoming, call.caller, request, message.statusCode);
+    this.audit.forwarded(incoming, action, isWrite(request), message.statusCode);
 
     const problem = problemOf(request, message.statusCode, tunnel !== undefined);
     if (problem) {
