@@ -77,7 +77,7 @@ it('marks a summary that leaves out a project as a gap', async () => {
   const { add, flush } = recording();
   times(60, (n) => add(refusal('eve', 'get pods', { project: `p${n}` })));
   expect((await flush()).filter(({ gap }) => gap)).toMatchObject([
-    { gap: 'summary', count: 10, details: { user: 'eve', project: undefined } },
+    { gap: 'summary', count: 10, details: { user: 'eve', summary: true } },
   ]);
 });
 

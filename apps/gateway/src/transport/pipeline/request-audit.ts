@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { AUDIT_ALL_PROJECTS, Cluster, GROUPS, Secret, type StatusError } from '@postern/api';
+import { AUDIT_ALL_PROJECTS, Cluster, GROUPS, isStatusError, Secret, type StatusError } from '@postern/api';
 import { AuditRecorder, type Occurrence } from '@postern/audit';
 import { isLabelled, selects } from '@postern/clusters';
 import { View } from '@postern/event-store';
@@ -62,14 +62,17 @@ export class RequestAudit {
     this.record(request, request.target, { type: 'refusal', code, reason: message });
   }
 
-  /** For a request to Postern's own API that has succeeded. */
-  answered(incoming: AuditInfo, request: ApiRequest): void {
+  /** For a request to Postern's own API, once its response is being sent. */
+  answered(incoming: AuditInfo, request: ApiRequest, sending?: Promise<void> | void): void {
     if (request.group !== '') return;
     const attributes = attributesOf(request);
-    if (readsSecrets(attributes))
-      this.record(incoming, { attributes }, { type: 'secret-read', kind: Secret.kind });
-    else if (requestsToken(attributes) && !request.content?.().dryRun)
+    if (requestsToken(attributes) && !request.content?.().dryRun)
       this.record(incoming, { attributes }, { type: 'token-issued' });
+    if (!readsSecrets(attributes)) return;
+    const record = () => this.record(incoming, { attributes }, { type: 'secret-read', kind: Secret.kind });
+    if (request.verb !== 'get') return record();
+    // Only sending shows whether the Secret exists. After any other error, a part of it may have been sent.
+    Promise.resolve(sending).then(record, (error: unknown) => isStatusError(error, 'NotFound') || record());
   }
 
   /** For a request that may have reached a cluster. Without a `code`, no response came. */

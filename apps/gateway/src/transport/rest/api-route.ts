@@ -116,10 +116,11 @@ export class ApiRoute implements OnModuleInit {
       cost: this.costs.estimate(request, body.length, incoming.credentials.token),
       handle: (call) => respond(call, request),
       send: (answer) => {
-        this.audit.answered(incoming, request);
         const gzipShare = acceptsGzip(headers['accept-encoding']) ? incoming.share : undefined;
         const send = (result: ResourceReply) => sendReply(reply, result, { format, gzipShare });
-        return typeof answer === 'function' ? answer().then(send) : send(answer);
+        const sending = typeof answer === 'function' ? answer().then(send) : send(answer);
+        this.audit.answered(incoming, request, sending);
+        return sending;
       },
     });
   }
