@@ -20,6 +20,8 @@ export const LIMITS = {
   protobufFields: 200_000,
   nameBytes: KiB,
   annotationBytes: 256 * KiB,
+  /** Why a role was granted. */
+  reasonCharacters: 1_000,
   /** The values of one Secret or ConfigMap. */
   dataBytes: MiB,
   selectorLength: 8 * KiB,

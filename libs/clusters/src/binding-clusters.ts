@@ -45,7 +45,11 @@ export function revokeOn(binding: RoleBinding, removed: Subject[], clusters: Clu
   const keptOn = (clusters && clustersOf(binding)?.filter((cluster) => !clusters.includes(cluster))) ?? [];
   if (keptOn.length === 0) return { changed: { ...binding, subjects }, keptOn };
 
-  const annotations = limitAnnotations(keptOn, metadata.annotations?.[ANNOTATIONS.expiresAt]) ?? {};
+  const { [ANNOTATIONS.expiresAt]: expiresAt, [ANNOTATIONS.reason]: reason } = metadata.annotations ?? {};
+  const annotations = {
+    ...limitAnnotations(keptOn, expiresAt),
+    ...(reason && { [ANNOTATIONS.reason]: reason }),
+  };
   if (subjects.length === 0) return { changed: annotated(binding, annotations), keptOn };
   // With the same owners and expiry, it ends when the original would have.
   const own = { generateName: `${metadata.name}-`, annotations, ownerReferences: metadata.ownerReferences };

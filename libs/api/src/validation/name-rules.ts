@@ -1,3 +1,4 @@
+import { CONTROLS } from '../control-characters.js';
 import { LIMITS } from '../limits.js';
 
 /** Returns what is wrong with a name, or undefined if it is valid. */
@@ -29,6 +30,13 @@ export const dnsSubdomain = matching(
 
 export const projectName: NameRule = (name) =>
   dnsLabel(name) ?? (name.length < 2 ? 'must be at least 2 characters long' : undefined);
+
+/** Why a role was granted. Tables and explanations show it. */
+export const reasonText: NameRule = (text) => {
+  if (text.length > LIMITS.reasonCharacters)
+    return `must be no more than ${LIMITS.reasonCharacters} characters`;
+  return text.search(CONTROLS.line) < 0 ? undefined : 'must be one line, without control characters';
+};
 
 /** A key of a Secret's or a ConfigMap's data. */
 export const dataKey = matching(

@@ -10,6 +10,7 @@ import { badRequest, invalid, MAX_CAUSES, type FieldError, type StatusError } fr
 import { fieldAt, invalidPatch, invalidValue, notSupported, required } from './field-errors.js';
 import { checkMetadata } from './metadata.js';
 import { rejectControlCharacters } from './control-characters.js';
+import { posternKeyWarnings } from './postern-keys.js';
 import { prune } from './prune.js';
 
 type FieldValidation = 'Strict' | 'Warn' | 'Ignore';
@@ -49,7 +50,11 @@ export function parseObject<T extends ApiObject>(
     ...(kind.validate?.(object, previous) ?? []),
   ];
   if (errors.length > 0) throw invalid(kind, object.metadata.name, errors);
-  const warnings = [...(fieldValidation === 'Warn' ? unknown : []), ...(kind.warnings?.(object) ?? [])];
+  const warnings = [
+    ...posternKeyWarnings(kind, object.metadata),
+    ...(fieldValidation === 'Warn' ? unknown : []),
+    ...(kind.warnings?.(object) ?? []),
+  ];
   return { object, warnings: warnings.slice(0, MAX_CAUSES) };
 }
 

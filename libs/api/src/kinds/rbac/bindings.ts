@@ -15,7 +15,13 @@ import {
   notSupported,
   required,
 } from '../../validation/field-errors.js';
-import { dnsSubdomain, pathSegment, printableName } from '../../validation/name-rules.js';
+import {
+  dnsSubdomain,
+  type NameRule,
+  pathSegment,
+  printableName,
+  reasonText,
+} from '../../validation/name-rules.js';
 import { ANNOTATIONS, RBAC_GROUP } from '../../well-known.js';
 import { RBAC } from './roles.js';
 
@@ -103,18 +109,15 @@ function checkBinding(binding: Binding, previous: Binding | undefined, namespace
       binding.metadata.annotations?.[ANNOTATIONS.expiresAt],
       rfc3339,
     ),
-    ...checkClusters(binding, previous),
+    ...checkIfChanged(ANNOTATIONS.clusters, clusterNames, binding, previous),
+    ...checkIfChanged(ANNOTATIONS.reason, reasonText, binding, previous),
   ];
 }
 
 /** A malformed value that is already stored may stay, so that a subject can still be removed. */
-function checkClusters(binding: Binding, previous: Binding | undefined): FieldError[] {
-  const [text, before] = [binding, previous].map(
-    (each) => each?.metadata.annotations?.[ANNOTATIONS.clusters],
-  );
-  return text === before
-    ? []
-    : checkName(`metadata.annotations[${ANNOTATIONS.clusters}]`, text, clusterNames);
+function checkIfChanged(key: string, rule: NameRule, binding: Binding, previous?: Binding): FieldError[] {
+  const [text, before] = [binding, previous].map((each) => each?.metadata.annotations?.[key]);
+  return text === before ? [] : checkName(`metadata.annotations[${key}]`, text, rule);
 }
 
 function checkSubject(
