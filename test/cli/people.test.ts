@@ -2,6 +2,8 @@ import { readFile, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { eventually, needs, postern, run, programPath, useBrowser, useStack } from '@postern/testing';
 import { parse } from 'yaml';
+import { completionSuite } from './completion.suite.js';
+import { plainAnswersSuite } from './plain-answers.suite.js';
 
 const RBAC = '/apis/rbac.authorization.k8s.io/v1';
 
@@ -185,7 +187,7 @@ describe('from a first login to a colleague with two hours of edit', () => {
   it('refuses a role that does not exist, or that the caller does not hold', async () => {
     expect(
       await Promise.all([stack.admin.postern('grant edti ben -n shop'), ana('grant cluster-admin ben')]),
-    ).toEqual([failed(1, /"edti" not found; .* --local-role/), failed(1, /not currently held/)]);
+    ).toEqual([failed(1, /no cluster role "edti"; did you mean "edit"/), failed(1, /not currently held/)]);
   });
 
   it('points out a typo in a verb or in a project', async () => {
@@ -206,6 +208,9 @@ describe('from a first login to a colleague with two hours of edit', () => {
     expect((await ana(['login', '-u', 'ana', '-p', 'pä:ss wörd'])).stdout).toMatch(/Using project "shop"/);
   });
 });
+
+plainAnswersSuite(stack);
+completionSuite(stack);
 
 describe('login', () => {
   it('takes a token, and keeps the other entries of the kubeconfig', async () => {

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import manifest from '../../../package.json' with { type: 'json' };
 import { addAccessRequestCommands } from './access-requests/command.js';
 import { addAppCommand } from './app/command.js';
 import { addAuditCommand } from './audit/command.js';
 import { addBackupCommands } from './backup/command.js';
 import { addCertCommand } from './cert/command.js';
 import { addClusterCommand } from './cluster/command.js';
+import { addCompletionCommands } from './completion/command.js';
 import { addCredentialCommand } from './credential/command.js';
 import { addGrantCommands } from './grants/command.js';
 import { withExamples } from './help/examples.js';
@@ -46,6 +46,7 @@ const commands = {
     addGrantCommands,
     addAccessRequestCommands,
     addReviewCommands,
+    addCompletionCommands,
   ],
   'Administering it:': [
     addAuditCommand,
@@ -63,7 +64,7 @@ const commands = {
 };
 
 export function createProgram(): Command {
-  const program = new PosternCommand('postern').description(manifest.description).version(manifest.version);
+  const program = new PosternCommand('postern');
   for (const [heading, group] of Object.entries(commands))
     for (const add of group) add(program.commandsGroup(heading));
   return withExamples(

@@ -5,6 +5,8 @@ import { readText } from '@postern/files';
 import { z } from 'zod';
 import { connect, isApiError, type ApiClient } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
+import { lookUp } from '../client/optional-reads.js';
+import { suggest } from '../client/unknown-names.js';
 import { CommandError } from '../command-error.js';
 import { cannotRead } from '../file-errors.js';
 import { note, print, printJson, warn } from '../terminal/print.js';
@@ -60,11 +62,11 @@ async function issuerOf(api: ApiClient): Promise<string> {
 /** Only a warning, because a directory's Group appears when its first member logs in. */
 async function missingGroups(api: ApiClient, names: readonly string[] = []): Promise<string[]> {
   const warnings: string[] = [];
-  for (const name of names) {
-    await api.get(Group, name).catch((error: unknown) => {
-      if (isApiError(error, 404)) warnings.push(`there is no Group "${name}" yet; check the spelling`);
-    });
-  }
+  for (const name of names)
+    if ((await lookUp(api, Group, name)) === 'missing')
+      warnings.push(
+        `there is no Group "${name}" yet${(await suggest(api, Group, name)) || '; check the spelling'}`,
+      );
   return warnings;
 }
 

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { CertificateRevocation, IssuedCertificate, serialName } from '@postern/api';
 import { readCertificates } from '@postern/pki';
 import { connect, ignoring } from '../client/api-client.js';
+import { lookUp } from '../client/optional-reads.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
 import { print, warn } from '../terminal/print.js';
@@ -17,13 +18,13 @@ export async function revokeCertificate(given: string, options: RevokeOptions): 
     throw new CommandError(`"${given}" is neither a file nor a serial number in hexadecimal`);
   const name = serialName(isFile ? await readSerialNumber(given) : given);
   const api = await connect(options);
-  const issued = await api.get(IssuedCertificate, name).catch(ignoring('NotFound', 'Forbidden'));
+  const issued = await lookUp(api, IssuedCertificate, name);
   const revocation = await api
     .create(CertificateRevocation, { metadata: { name }, reason: options.reason })
     .catch(ignoring('AlreadyExists'));
   print(`certificate ${name} ${revocation ? 'revoked' : 'was already revoked'}`);
   // Without this warning, a mistyped number would look like a successful revocation.
-  if (revocation && !issued && !isFile)
+  if (revocation && typeof issued === 'string' && !isFile)
     warn('no issued certificate has this serial number; check it against the certificate');
 }
 

@@ -2,6 +2,7 @@ import { durationSeconds, timestamp } from '@postern/api';
 import { z } from 'zod';
 import { CommandError } from '../command-error.js';
 import { note } from '../terminal/print.js';
+import { TIME_FORMATS } from './options.js';
 
 const WEEKS_AND_DAYS = /^(?=\d+[wd])(?:(\d{1,5})w)?(?:(\d{1,6})d)?/;
 const RELATIVE_TIME = /^(?:in (\S+)|(\S+) ago)$/;
@@ -9,9 +10,6 @@ const LOCAL_TIME = /^(yesterday|today|tomorrow|\d{4}-\d\d-\d\d)(?:[ t](\d\d?):([
 const DAYS_AHEAD: Record<string, number> = { yesterday: -1, today: 0, tomorrow: 1 };
 /** Some 3,000 years. RFC 3339 ends with the year 9999. */
 const MAX_SECONDS = 1e11;
-
-/** For the help of a flag that {@link parseTime} reads. */
-export const TIME_FORMATS = '2030-01-31, "2030-01-31 17:00", yesterday, "2h ago" or 2030-01-31T17:00:00Z';
 
 /** Converts a flag such as `1w`, `90d`, `12h` or `1h30m` to seconds. */
 export function parseDuration(flag: string, text: string): number {

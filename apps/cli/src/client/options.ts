@@ -14,6 +14,9 @@ export interface ClientOptions {
   output?: string;
 }
 
+/** For the help of a flag that `parseTime` reads. */
+export const TIME_FORMATS = '2030-01-31, "2030-01-31 17:00", yesterday, "2h ago" or 2030-01-31T17:00:00Z';
+
 export const CONNECTION_OPTIONS = 'Connection options:';
 
 /** Adds kubectl's flags for choosing a server, a user and a project. */

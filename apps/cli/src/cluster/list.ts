@@ -1,6 +1,7 @@
 import { Cluster, ClusterCheck, typeMetaOf } from '@postern/api';
 import PQueue from 'p-queue';
 import { type ApiClient, connect, isApiError } from '../client/api-client.js';
+import { may } from '../client/optional-reads.js';
 import type { ClientOptions } from '../client/options.js';
 import { note, print, printJson, warn } from '../terminal/print.js';
 import { printTable } from '../terminal/table.js';
@@ -31,6 +32,9 @@ function printReports(reports: readonly Report[]): void {
 }
 
 async function check(api: ApiClient, { metadata }: Cluster): Promise<Check | undefined> {
+  // A 403 would be audited as a refusal.
+  if ((await may(api, 'create', Cluster, { name: metadata.name, subresource: 'check' })) === false)
+    return undefined;
   try {
     const path = `${api.pathOf(Cluster, metadata.name)}/check`;
     return ((await api.send('POST', path, typeMetaOf(ClusterCheck))) as ClusterCheck).status;

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Unreachable } from '../client/transport.js';
 import { OAuthFailure, oauthTransport, requestTokens, type Tokens } from '../login/token-endpoint.js';
 import { type CachedLogin, deleteLogin, withTokens, writeLogin } from './cache.js';
@@ -6,6 +7,13 @@ import { type CachedLogin, deleteLogin, withTokens, writeLogin } from './cache.j
 const RETRY_WITHIN_MS = 5_000;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const MAX_SIGNAL_DELAY_MS = 3_000;
+
+let latest: Promise<unknown> = Promise.resolve();
+
+/** For a command that is about to exit early, and would lose a refresh token that is on its way. */
+export async function refreshSettled(): Promise<void> {
+  await Promise.race([latest, sleep(MAX_SIGNAL_DELAY_MS, undefined, { ref: false })]);
+}
 
 /**
  * Rotates the tokens and saves them. The caller holds the account's `cache` lock. Only `invalid_grant` deletes
@@ -50,5 +58,7 @@ async function delayingSignals<Result>(work: () => Promise<Result>): Promise<Res
     setTimeout(resume, MAX_SIGNAL_DELAY_MS);
   };
   for (const signal of SIGNALS) process.on(signal, delay);
-  return work().finally(resume);
+  const result = work().finally(resume);
+  latest = result.catch(() => undefined);
+  return result;
 }

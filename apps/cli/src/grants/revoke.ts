@@ -1,6 +1,7 @@
-import { ANNOTATIONS, clustersOf, type RoleBinding, type Subject } from '@postern/api';
+import { ANNOTATIONS, clustersOf, didYouMean, type RoleBinding, type Subject } from '@postern/api';
 import { isRevocableOn, revokeOn } from '@postern/clusters';
 import { expiryOf } from '@postern/rbac';
+import { requireRole } from '../client/unknown-names.js';
 import { CommandError } from '../command-error.js';
 import { note, printJson, print, warn } from '../terminal/print.js';
 import {
@@ -11,6 +12,7 @@ import {
   type RoleOptions,
   type RoleRequest,
 } from './role-request.js';
+import { howStillHeld } from './still-held.js';
 
 interface Named {
   binding: string;
@@ -43,7 +45,13 @@ export async function revoke(role: string, users: string[], options: RoleOptions
       );
   }
   const remaining = remainingOf(request);
-  if (options.output === 'json') printJson({ revoked, ...(clusters && { remaining }) });
+  const warnings: string[] = [];
+  for (const subject of subjects)
+    if (!remaining.some((each) => each.subjects.includes(subject)))
+      warnings.push(...(await howStillHeld(request, subject)));
+  if (options.output === 'json')
+    printJson({ revoked, ...(clusters && { remaining }), ...(warnings.length > 0 && { warnings }) });
+  warnings.forEach(warn);
 
   if (remaining.length > 0) {
     const through = remaining.map(
@@ -55,13 +63,22 @@ export async function revoke(role: string, users: string[], options: RoleOptions
   }
 
   const untouched = subjects.filter((subject) => !revoked.some((each) => each.subjects.includes(subject)));
-  if (untouched.length > 0) {
-    const who = untouched.map(describeSubject).join(', ');
-    const hint = options.localRole || options.cluster ? '' : ', and a Role of the project needs --local-role';
-    throw new CommandError(
-      `no binding gives ${what}${describeClusters(clusters)} to ${who}; postern why shows where a right comes from${hint}`,
-    );
-  }
+  if (untouched.length > 0) throw await nothingToRevoke(request, untouched, options);
+}
+
+async function nothingToRevoke(request: RoleRequest, subjects: Subject[], options: RoleOptions) {
+  const { api, roleRef, bindings, clusters, what } = request;
+  // A binding may name a role that does not exist.
+  if (bindings.length === 0) await requireRole(api, roleRef);
+  const holders = bindings.flatMap((binding) => binding.subjects);
+  const [similar] = subjects.flatMap(({ kind, name }) => {
+    const names = holders.filter((holder) => holder.kind === kind).map((holder) => holder.name);
+    return (!names.includes(name) && didYouMean(name, names)) || [];
+  });
+  const local = options.localRole || options.cluster ? '' : ', and a Role of the project needs --local-role';
+  const hint = similar ?? `; postern why shows where a right comes from${local}`;
+  const who = subjects.map(describeSubject).join(', ');
+  return new CommandError(`no binding gives ${what}${describeClusters(clusters)} to ${who}${hint}`);
 }
 
 /** Returns the clusters on which the subjects keep the role. */

@@ -15,6 +15,7 @@ import {
 } from '@postern/api';
 import { type ApiClient, connect } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
+import { requireProject } from '../client/unknown-names.js';
 import { CommandError } from '../command-error.js';
 
 export interface RoleOptions extends ClientOptions {
@@ -48,6 +49,7 @@ export async function readRoleRequest(
   const { namespace } = api.connection;
   const subjects = subjectsOf(users, options, namespace);
   if (subjects.length === 0) throw new CommandError('name a user, a --group or a --serviceaccount');
+  if (!options.cluster) await requireProject(api);
   const kind = options.cluster ? ClusterRoleBinding : RoleBinding;
   const roleRef = { kind: options.localRole ? 'Role' : 'ClusterRole', name: role } as const;
   const bindings = (await api.list(kind)).filter(

@@ -1,6 +1,7 @@
 import { type ApiObject, ClusterRole, ClusterRoleBinding, type Kind, Namespace } from '@postern/api';
 import { Group, RoleBinding, SelfSubjectAccessReview, SelfSubjectReview, typeMetaOf } from '@postern/api';
 import { type ApiClient, ignoring, pathOf } from '../client/api-client.js';
+import { may } from '../client/optional-reads.js';
 import { listAll } from '../client/paging.js';
 import { without } from './convert.js';
 import { inParallel } from './in-parallel.js';
@@ -45,6 +46,7 @@ export class Target {
       if (objects.length > MAX_GETS && !this.listed.has(kind)) await this.list(kind);
       if (this.listed.has(kind)) continue;
       await inParallel(objects, async (object) => {
+        if ((await may(this.api, 'get', kind, object.metadata)) === false) return;
         const found = await this.get(object).catch(ignoring(403));
         if (found) this.objects.add(found);
       });
@@ -60,6 +62,8 @@ export class Target {
   }
 
   private async list(kind: Kind): Promise<void> {
+    // A 403 would be audited as a refusal.
+    if ((await may(this.api, 'list', kind, { namespace: '' })) === false) return;
     const items = await listAll((path) => this.api.send('GET', path), pathOf(kind)).catch(ignoring(403));
     for (const item of items ?? []) this.objects.add(plain(kind, item as unknown as ApiObject));
     if (items) this.listed.add(kind);

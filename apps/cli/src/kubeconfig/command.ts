@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { outputOption, withClientOptions } from '../client/options.js';
+import { withExamples } from '../help/examples.js';
 import { lazyAction } from '../lazy-action.js';
 import { withLoginMethodOptions } from '../login/login-method.js';
 
@@ -12,5 +13,12 @@ export function addKubeconfigCommand(program: Command): void {
         'With -o, it prints a complete kubeconfig instead, and changes no file.',
     )
     .addOption(outputOption('yaml'));
-  command.action(lazyAction(async () => (await import('./kubeconfig.js')).kubeconfig));
+  withExamples(
+    command.action(lazyAction(async () => (await import('./kubeconfig.js')).kubeconfig)),
+    ['Add a context for each of your clusters', 'postern kubeconfig'],
+    [
+      'Write a kubeconfig without a secret, which logs in with a browser',
+      'postern kubeconfig --web -o yaml > postern.kubeconfig',
+    ],
+  );
 }

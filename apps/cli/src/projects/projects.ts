@@ -3,6 +3,7 @@ import { connect, ignoring } from '../client/api-client.js';
 import { resolveConnection } from '../client/connection.js';
 import { currentContext, editKubeconfig, readKubeconfigs } from '../client/kubeconfig-files.js';
 import type { ClientOptions } from '../client/options.js';
+import { suggest } from '../client/unknown-names.js';
 import { printTable } from '../terminal/table.js';
 import { CommandError } from '../command-error.js';
 import { note, printJson, print } from '../terminal/print.js';
@@ -35,7 +36,10 @@ export async function useProject(name: string | undefined, options: ClientOption
   }
   const api = await connect(options);
   const project = await api.get(Project, name).catch(ignoring(403, 404));
-  if (!project) throw new CommandError(`you have no project "${name}"; postern projects lists yours`);
+  if (!project) {
+    const hint = (await suggest(api, Project, name)) || '; postern projects lists yours';
+    throw new CommandError(`you have no project "${name}"${hint}`);
+  }
   await switchTo(name, options);
 }
 

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
-import { collect, outputOption, withClientOptions } from '../client/options.js';
+import { collect, outputOption, TIME_FORMATS, withClientOptions } from '../client/options.js';
+import { withExamples } from '../help/examples.js';
 import { lazyAction } from '../lazy-action.js';
 import { reportError } from '../report-error.js';
 import type { ActionArguments } from './action.js';
@@ -8,7 +9,7 @@ import type { WhoCanOptions } from './who-can.js';
 import type { WhyOptions } from './why.js';
 
 const EXIT = { yes: 0, no: 1, failed: 2 };
-const AT = ['--at <time>', 'as of 2030-01-31T17:00:00Z, "2h ago" or "in 1d"'] as const;
+const AT = ['--at <time>', `as of "in 1d", ${TIME_FORMATS}`] as const;
 const ON = ['--on <cluster>', "on this Kubernetes cluster, in place of Postern's own API"] as const;
 const RESOURCE = 'such as pods, secrets/db, deployments.apps or /healthz';
 
@@ -82,14 +83,14 @@ export function addReviewCommands(program: Command): void {
     ),
   );
 
-  reviewCommand(program, 'history')
+  const history = reviewCommand(program, 'history')
     .description('show who changed what in the project, or in one object')
     .argument('[resource]', 'such as rolebinding/admin or group/ops')
     .argument('[name]')
     .option('--limit <count>', 'the most changes to show; 0 shows all', '20')
     .action(withExitCode(lazyAction(async () => (await import('./history.js')).history)));
 
-  reviewCommand(program, 'what-if')
+  const whatIf = reviewCommand(program, 'what-if')
     .description('show who would gain and lose which rights, and change nothing')
     .option('-f, --filename <path>', 'manifests to apply: a file, a folder or -; may be repeated', collect)
     .option('-d, --delete <path>', 'manifests to delete; may be repeated', collect)
@@ -99,4 +100,33 @@ export function addReviewCommands(program: Command): void {
     .option('--field-manager <name>', 'with --server-side, the manager that applies (default: kubectl)')
     .option('--force-conflicts', 'with --server-side, take over the fields that conflict')
     .action(withExitCode(lazyAction(async () => (await import('./what-if.js')).whatIf)));
+
+  withExamples(
+    canI,
+    ['Ask about one action', 'postern can-i create secrets -n shop'],
+    ['List all your rights in the project', 'postern can-i --list'],
+  );
+  withExamples(
+    why,
+    ['Find out why you were refused', 'postern why get secrets/db -n shop'],
+    [
+      'Ask about someone else, at an earlier time',
+      'postern why delete pods --user ben --at "yesterday 14:00"',
+    ],
+  );
+  withExamples(
+    whoCan,
+    ['In one project', 'postern who-can get secrets -n shop'],
+    ['In every project, at the start of a day', 'postern who-can get secrets -A --at 2026-10-01'],
+  );
+  withExamples(
+    history,
+    ["Show the project's latest changes", 'postern history -n shop'],
+    ["Show all of one object's changes", 'postern history group/ops --limit 0'],
+  );
+  withExamples(
+    whatIf,
+    ['Preview an apply', 'postern what-if -f roles.yaml'],
+    ['Preview a deletion', 'postern what-if --delete old-bindings.yaml'],
+  );
 }
