@@ -3,6 +3,7 @@ import { agreement } from './agreement.suite.js';
 import { explainingClusters } from './explaining-clusters.suite.js';
 import { explanations } from './explanations.suite.js';
 import { history } from './history.suite.js';
+import { reports } from './reports.suite.js';
 import { whatIfAndApply } from './what-if-and-apply.suite.js';
 import { whatIf } from './what-if.suite.js';
 
@@ -14,3 +15,4 @@ describe('what-if', () => whatIf(stack));
 describe('what-if beside kubectl', () => whatIfAndApply(stack));
 describe('over a series of changes', () => agreement(stack));
 describe('a question about a cluster', () => explainingClusters(stack));
+describe('an access report', () => reports(stack));

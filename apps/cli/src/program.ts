@@ -18,6 +18,7 @@ import { addKubeconfigCommand } from './kubeconfig/command.js';
 import { addLoginCommands } from './login/command.js';
 import { addMigrateCommand } from './migrate/command.js';
 import { addProjectCommands } from './projects/command.js';
+import { addReportCommand } from './reports/command.js';
 import { addReviewCommands } from './reviews/command.js';
 import { addRebuildCommand } from './rebuild/command.js';
 import { addServeCommand } from './serve/command.js';
@@ -46,6 +47,7 @@ const commands = {
     addGrantCommands,
     addAccessRequestCommands,
     addReviewCommands,
+    addReportCommand,
     addCompletionCommands,
   ],
   'Administering it:': [

@@ -8,6 +8,7 @@ import { DefaultsModule } from './defaults/defaults.module.js';
 import { ExplanationsModule } from './explanations/explanations.module.js';
 import { HistoryModule } from './history/history.module.js';
 import { ProjectsModule } from './projects/projects.module.js';
+import { ReportsModule } from './reports/reports.module.js';
 import { ReviewsModule } from './reviews/reviews.module.js';
 import { RolesAndBindingsModule } from './roles-and-bindings/roles-and-bindings.module.js';
 import { STORAGE } from './storage.js';
@@ -28,6 +29,7 @@ import { WhatIfModule } from './what-if/what-if.module.js';
     AccessRequestsModule,
     ExplanationsModule,
     HistoryModule,
+    ReportsModule,
     AuditModule,
     WhatIfModule,
     UsageModule,

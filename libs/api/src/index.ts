@@ -110,6 +110,7 @@ export * from './kinds/offboarding/disabled-user.js';
 export * from './kinds/project/project.js';
 export * from './kinds/rbac/bindings.js';
 export { ClusterRole, Role, type LabelSelector, type PolicyRule } from './kinds/rbac/roles.js';
+export * from './kinds/reports/access-report.js';
 export * from './kinds/route/route.js';
 export * from './kinds/subscribers/subscriber.js';
 export * from './kinds/user/group-members.js';

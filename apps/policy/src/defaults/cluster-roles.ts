@@ -113,7 +113,7 @@ const forEveryone = [
       can(
         'create',
         'postern.io',
-        'accessexplanations whocanreviews changehistories auditsearches whatifreviews',
+        'accessexplanations accessreports whocanreviews changehistories auditsearches whatifreviews',
       ),
     ],
     {

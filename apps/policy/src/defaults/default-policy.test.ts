@@ -54,6 +54,7 @@ it.each([
   ['get /.well-known/oauth-authorization-server', `anonymous ${AUTHENTICATED}`],
   ['create selfsubjectaccessreviews.authorization.k8s.io', `anonymous ${AUTHENTICATED}`],
   ['create selfsubjectclustersreviews.postern.io', AUTHENTICATED],
+  ['create accessreports.postern.io', AUTHENTICATED],
   ['list clusters.postern.io', 'auditor'],
   ['list auditsearches.postern.io', ''],
   ['create clusters.postern.io', ''],

@@ -53,6 +53,7 @@ import { DisabledUser } from './offboarding/disabled-user.js';
 import { Project, ProjectRequest } from './project/project.js';
 import { ClusterRoleBinding, RoleBinding } from './rbac/bindings.js';
 import { ClusterRole, Role } from './rbac/roles.js';
+import { AccessReport } from './reports/access-report.js';
 import { Route } from './route/route.js';
 import { Subscriber } from './subscribers/subscriber.js';
 import { Identity, UserIdentityMapping } from './user/identities.js';
@@ -118,6 +119,7 @@ export const KINDS: readonly Kind[] = [
   ChangeHistory,
   AuditSearch,
   WhatIfReview,
+  AccessReport,
   Subscriber,
   Cluster,
   ClusterCheck,
