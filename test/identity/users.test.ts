@@ -1,5 +1,6 @@
 import { hash } from '@node-rs/bcrypt';
 import { needs, useStack } from '@postern/testing';
+import { offboarding } from './offboarding.suite.js';
 import { administering, me, refusal, USER_API } from './set-up.js';
 
 const MAPPINGS = `${USER_API}/useridentitymappings`;
@@ -382,3 +383,5 @@ it('lets kubeadmin in until its Secret is deleted, and revokes its tokens with e
   expect((await me(second)).code).toBe(401);
   expect(await refusal(stack.login('kubeadmin', 'another password'))).toBe('401');
 });
+
+describe('a person who leaves', () => offboarding(stack));

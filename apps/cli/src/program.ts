@@ -17,6 +17,7 @@ import { addKeysCommand } from './keys/command.js';
 import { addKubeconfigCommand } from './kubeconfig/command.js';
 import { addLoginCommands } from './login/command.js';
 import { addMigrateCommand } from './migrate/command.js';
+import { addOffboardingCommands } from './offboarding/command.js';
 import { addProjectCommands } from './projects/command.js';
 import { addReportCommand } from './reports/command.js';
 import { addReviewCommands } from './reviews/command.js';
@@ -52,6 +53,7 @@ const commands = {
   ],
   'Administering it:': [
     addAuditCommand,
+    addOffboardingCommands,
     addClusterCommand,
     addImportCommand,
     addIdpCommand,

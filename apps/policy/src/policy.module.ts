@@ -7,6 +7,7 @@ import { AuditModule } from './audit/audit.module.js';
 import { DefaultsModule } from './defaults/defaults.module.js';
 import { ExplanationsModule } from './explanations/explanations.module.js';
 import { HistoryModule } from './history/history.module.js';
+import { OffboardingModule } from './offboarding/offboarding.module.js';
 import { ProjectsModule } from './projects/projects.module.js';
 import { ReportsModule } from './reports/reports.module.js';
 import { ReviewsModule } from './reviews/reviews.module.js';
@@ -31,6 +32,7 @@ import { WhatIfModule } from './what-if/what-if.module.js';
     HistoryModule,
     ReportsModule,
     AuditModule,
+    OffboardingModule,
     WhatIfModule,
     UsageModule,
   ],

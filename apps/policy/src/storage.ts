@@ -7,6 +7,7 @@ import { ACCESS_REQUESTS } from './access-requests/table.js';
 import { AUDIT_MIGRATION, resetAuditHorizon } from './audit/audit-migration.js';
 import { AUDIT_CHANGES } from './audit/changes-table.js';
 import { replacementOf } from './defaults/default-policy.js';
+import { OFFBOARDING_TABLES } from './offboarding/tables.js';
 import { HEADERS, MENTIONS } from './queries/history-tables.js';
 import type { AnyBinding } from './rbac/kinds.js';
 import { restartRecording, USAGE_MIGRATION } from './usage/tables.js';
@@ -52,6 +53,7 @@ export const STORAGE: Storage = {
     MENTIONS,
     ACCESS_REQUESTS,
     AUDIT_CHANGES,
+    ...OFFBOARDING_TABLES,
   ],
   inMemory: [Cluster, ClusterRole, Group, Subscriber],
   indexes: [POLICY_INDEX],

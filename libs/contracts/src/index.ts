@@ -7,6 +7,7 @@ export * from './event-types.js';
 export * from './events.js';
 export * from './grant-uses.js';
 export * from './granted-uids.js';
+export * from './group-providers.js';
 export * from './identity.js';
 export * from './message.js';
 export * from './oauth.js';

@@ -28,7 +28,7 @@ export interface Removals {
 /** A kind's own rules. `save` and `remove` run inside a decider, so again after a conflict, and reject by throwing. */
 export interface Hooks<T extends ApiObject> {
   save?: (write: Write<T>, uow: UnitOfWork) => undefined;
-  afterSave?: (saved: T) => Promise<void>;
+  afterSave?: (saved: T, request: Pick<Write<T>, 'context' | 'warn'>) => Promise<void>;
   remove?: (removal: Removal<T>, uow: UnitOfWork) => undefined;
   afterRemove?: (removals: Removals) => Promise<string[]>;
 }

@@ -29,7 +29,8 @@ export async function runStoredCommand(
       const { result, events, warnings } = await decider.decide(command, (uow) =>
         save(kind, hooks, command, uow),
       );
-      if (events.length > 0) await hooks.afterSave?.(result.object);
+      const warn = (text: string) => void result.warnings.push(text);
+      if (events.length > 0) await hooks.afterSave?.(result.object, { context: command.context, warn });
       const body = servedAs(kind, versioned(redacted(kind, result.object), events));
       return { code: result.created ? 201 : 200, body, warnings: [...warnings, ...result.warnings] };
     }

@@ -4,6 +4,7 @@ import {
   isPrivilegedScope,
   checkSubjectEscalation,
   type GroupProvider,
+  groupProvidersOf,
   type RequestContext,
   type RequestOf,
 } from '@postern/contracts';
@@ -11,7 +12,6 @@ import { POLICY_INDEX } from '@postern/decision-index';
 import type { UnitOfWork } from '@postern/event-store';
 import { RpcClient } from '@postern/runtime';
 import { providersIn } from '../configuration/configured-providers.js';
-import { groupProvidersOf } from './group-providers.js';
 
 export type Subject = RequestOf<typeof checkSubjectEscalation>['subjects'][number];
 

@@ -21,6 +21,7 @@ export const readingTheCluster = [
     'clusterroles clusterrolebindings roles rolebindings',
   ),
   can(READ, openshift('user'), 'users groups identities useridentitymappings'),
+  can(READ, 'postern.io', 'disabledusers accounttokenrevocations'),
   can(READ, openshift('oauth'), 'oauthclientauthorizations'),
   can(READ, openshift('project'), 'projects'),
   can(READ, openshift('image'), 'images'),

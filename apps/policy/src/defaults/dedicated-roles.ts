@@ -34,6 +34,8 @@ export const DEDICATED_ROLES = [
       can(MANAGE, [RBAC_GROUP, ...openshift('authorization')], 'clusterrolebindings roles rolebindings'),
       can('bind', RBAC_GROUP, 'clusterroles', `${DEDICATED_ADMINS_CLUSTER} ${DEDICATED_READER}`),
       can('create update patch delete', openshift('user'), 'users groups identities useridentitymappings'),
+      can('create delete', 'postern.io', 'disabledusers'),
+      can('create', 'postern.io', 'offboardings'),
       can('delete', openshift('oauth'), 'oauthclientauthorizations'),
       can('create', openshift('project'), 'projectrequests'),
       can('update patch', CORE, 'namespaces'),

@@ -5,13 +5,13 @@
  */
 import { forbidden, type StatusError } from '@postern/api';
 import { isPrivilegedScope } from '@postern/contracts';
-import { expiryOf, scopeOf } from '@postern/rbac';
+import { type Binding, expiryOf, scopeOf } from '@postern/rbac';
 import { isDeepStrictEqual } from 'node:util';
 import { type AnyBinding, type AnyRole, type RbacObject, kindOf } from '../rbac/kinds.js';
 import type { Writer } from '../rbac/writer.js';
 import { addedBy, couldCreate, grantsNoMore, mayBind, whyNotWriteRole } from './escalation.js';
 
-function mayRevokeBinding(writer: Writer, previous: AnyBinding, binding?: AnyBinding): boolean {
+export function mayRevokeBinding(writer: Writer, previous: Binding, binding?: Binding): boolean {
   const expiry = expiryOf(previous);
   if (expiry <= writer.now || (binding && grantsNoMore(previous, binding))) return true;
   return mayBind(writer.until(expiry), previous) || couldCreate(writer, previous);

@@ -8,7 +8,7 @@ import { couldCreate } from './escalation.js';
 const DEFAULTS = new Policy(DEFAULT_BINDINGS);
 
 /** Includes default bindings that have been deleted, because the next start restores them. */
-function privilegedBindingsOf({ policy, now, budget }: Writer, { kind, name }: Subject): Binding[] {
+export function privilegedBindingsOf({ policy, now, budget }: Writer, { kind, name }: Subject): Binding[] {
   const type = kind === 'Group' ? 'group' : 'user';
   const grants = policy.grantsTo(type, name);
   const namespaces = grants.keys();

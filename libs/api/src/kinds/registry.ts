@@ -50,6 +50,7 @@ import { LoginSession, UserLoginSession } from './oauth/sessions.js';
 import { OAuthAccessToken, OAuthAuthorizeToken, UserOAuthAccessToken } from './oauth/tokens.js';
 import { AccountTokenRevocation } from './offboarding/account-token-revocation.js';
 import { DisabledUser } from './offboarding/disabled-user.js';
+import { Offboarding } from './offboarding/offboarding.js';
 import { Project, ProjectRequest } from './project/project.js';
 import { ClusterRoleBinding, RoleBinding } from './rbac/bindings.js';
 import { ClusterRole, Role } from './rbac/roles.js';
@@ -114,6 +115,7 @@ export const KINDS: readonly Kind[] = [
   CertificateRevocation,
   DisabledUser,
   AccountTokenRevocation,
+  Offboarding,
   AccessExplanation,
   WhoCanReview,
   ChangeHistory,

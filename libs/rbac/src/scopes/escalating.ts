@@ -33,6 +33,7 @@ const ESCALATING_TO_CHANGE = new Map<string, readonly string[]>([
       'clientcertificaterequests',
       'disabledusers',
       'idtokenkeys',
+      'offboardings',
       'signingkeys',
       'subscribers',
       ...ACCESS_REQUESTS,

@@ -6,6 +6,7 @@ import {
   findKind,
   OAuthAccessToken,
   oauthTokenName,
+  Offboarding,
 } from '@postern/api';
 import {
   ProjectRequest,
@@ -27,6 +28,7 @@ const POLICY_ENTRIES_PER_WEIGHT = 4_000;
 /** Stands for the size of secret fields that were stored without one. */
 const UNRECORDED_BYTES = 4 * BYTES_PER_WEIGHT;
 const POLICY_QUERY_WEIGHT = 3;
+const OFFBOARDING_WEIGHT = 8;
 const WHOLE_SHARE = Infinity;
 
 type Inputs = { bodyBytes: number; token?: string; stored?: Located };
@@ -63,6 +65,9 @@ export class CostEstimator {
         : undefined;
 
     const weight = 1 + touched + weightOfBytes(bodyBytes) + this.weightOfPolicy(kind, request.namespace);
+    // It revokes, so it does not wait behind questions.
+    if (kind === Offboarding)
+      return { queue: 'deletions', weight: OFFBOARDING_WEIGHT, partition: 'credential' };
     if (isComputed && kind.owner === 'policy' && kind !== ProjectRequest && kind !== AccessRequestDecision)
       return { queue: 'questions', weight: weight * weightOfPolicyQuery(kind) };
     if (verb === 'deletecollection')

@@ -2,7 +2,27 @@ import type { ObjectOf } from '../../kind.js';
 import { defineKind, eventsOf, POSTERN_API } from '../../schema/define-kind.js';
 import { optionalText } from '../../schema/fields.js';
 import { AGE } from '../../tables/age.js';
-import { pathSegment } from '../../validation/name-rules.js';
+import { parseServiceAccountUserName } from '../../user-info.js';
+import { errorIf, forbiddenField, tooLong } from '../../validation/field-errors.js';
+import { type NameRule, pathSegment } from '../../validation/name-rules.js';
+import { USERS } from '../../well-known.js';
+
+const MAX_REASON_LENGTH = 500;
+
+/** The name of someone who can be disabled. For any other, it says how to stop them. */
+export const personName: NameRule = (name) => {
+  const account = parseServiceAccountUserName(name);
+  if (account)
+    return `a service account cannot be disabled; to revoke its tokens, run: kubectl delete serviceaccount ${account.name} -n ${account.namespace}`;
+  if (name === USERS.bootstrap)
+    return 'kubeadmin cannot be disabled; to remove it, run: kubectl delete secret kubeadmin -n kube-system';
+  if (name.startsWith('system:'))
+    return 'a system user cannot be disabled; revoke its certificate with "postern cert revoke"';
+  return name === '~' ? 'may not equal "~"' : pathSegment(name);
+};
+
+export const checkDisablingReason = (field: string, reason = '') =>
+  errorIf(reason.length > MAX_REASON_LENGTH, tooLong(field, MAX_REASON_LENGTH, 'characters'));
 
 /** It is not a field of the User, because it must outlive the User, and a certificate's holder may have none. */
 export const DisabledUser = defineKind({
@@ -14,8 +34,15 @@ export const DisabledUser = defineKind({
   storage: { type: 'log', events: eventsOf('disabled-user') },
   description:
     'Stops every token, session, certificate and login of the user of this name. Deleting it enables the user.',
-  nameRule: pathSegment,
+  nameRule: personName,
   fields: { reason: optionalText('Why, for people.') },
+  validate: ({ metadata, reason }) => [
+    ...checkDisablingReason('reason', reason),
+    ...errorIf(
+      !!metadata.ownerReferences?.length,
+      forbiddenField('metadata.ownerReferences', 'deleting the owner would enable the user'),
+    ),
+  ],
   columns: [{ name: 'Reason', cell: ({ reason }) => reason ?? '' }, AGE],
 });
 export type DisabledUser = ObjectOf<typeof DisabledUser>;

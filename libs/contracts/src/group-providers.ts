@@ -1,5 +1,5 @@
 import { syncsGroups, type IdentityProvider } from '@postern/api';
-import type { GroupProvider } from '@postern/contracts';
+import type { GroupProvider } from './policy.js';
 
 /** The providers that can put a User with these identities in Groups. One that uses `add` can attach to any User. */
 export function groupProvidersOf(

@@ -1,0 +1,59 @@
+import { Injectable } from '@nestjs/common';
+import { ClusterRoleBinding, Group, type Kind, RoleBinding } from '@postern/api';
+import { asKey, Projection } from '@postern/event-store';
+import { MENTIONS } from '../queries/history-tables.js';
+import type { LogReader } from '../queries/log-reader.js';
+import { MADE_CREDENTIALS, mentionOfUser, PEOPLE_MENTIONS } from './tables.js';
+
+/**
+ * Rows are only ever added, so paging by offset may repeat one, but never skips one. And unlike a name, an offset
+ * reveals no object that the caller may not read.
+ */
+export interface Range {
+  offset: number;
+  limit: number;
+}
+
+/** Finds the objects that have ever named a person, including those that are gone. */
+@Injectable()
+export class PastMentions {
+  constructor(private readonly projection: Projection) {}
+
+  objectsNaming(log: LogReader, kind: Kind, user: string, { offset, limit }: Range) {
+    const [table, namespace] =
+      kind === Group || kind === ClusterRoleBinding ? [MENTIONS, "''"] : [PEOPLE_MENTIONS, 'namespace'];
+    return log.query<{ namespace: string; name: string }>(
+      `select ${namespace} as namespace, name from ${this.projection.nameOf(table)}
+       where mention = $1 and kind = $2 order by 1, 2 offset $3 limit $4`,
+      [asKey(mentionOfUser(user)), kind.kind, offset, limit],
+    );
+  }
+
+  async projectsWith(log: LogReader, mentions: readonly string[], { offset, limit }: Range) {
+    const rows = await log.query<{ namespace: string }>(
+      `select distinct namespace from ${this.projection.nameOf(PEOPLE_MENTIONS)}
+       where mention = any ($1) and kind = $2 order by 1 offset $3 limit $4`,
+      [mentions.map(asKey), RoleBinding.kind, offset, limit],
+    );
+    return rows.map(({ namespace }) => namespace);
+  }
+
+  async bindingsIn(log: LogReader, project: string, mentions: readonly string[]): Promise<string[]> {
+    // The limit is one more than what is left, so that `count` throws if there are too many.
+    const rows = await log.query<{ name: string }>(
+      `select name from ${this.projection.nameOf(PEOPLE_MENTIONS)}
+       where mention = any ($1) and kind = $2 and namespace = $3 limit $4`,
+      [mentions.map(asKey), RoleBinding.kind, project, Math.max(0, log.eventsLeft) + 1],
+    );
+    log.count(rows.length);
+    return [...new Set(rows.map(({ name }) => name))];
+  }
+
+  credentialsMadeBy(log: LogReader, user: string, { offset, limit }: Range) {
+    return log.query<{ kind: string; name: string; uid: string }>(
+      `select kind, name, uid from ${this.projection.nameOf(MADE_CREDENTIALS)}
+       where maker = $1 order by 1, 2, 3 offset $2 limit $3`,
+      [asKey(user), offset, limit],
+    );
+  }
+}
