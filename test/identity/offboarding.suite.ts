@@ -3,7 +3,7 @@ import { expectStatus } from '@postern/testing';
 import { appendPastChecks } from '../api/log-writer.js';
 import { binding, create, group, may, namesIn, newProject, on, outcomeOf } from '../policy/objects.js';
 import { pathOf, RBAC, read, role, rule, storedGroup, user } from '../policy/objects.js';
-import { USER_API } from './set-up.js';
+import { administering, USER_API } from './set-up.js';
 
 const POSTERN = '/apis/postern.io/v1';
 const DISABLED = `${POSTERN}/disabledusers`;
@@ -34,10 +34,11 @@ const firstSteps = (state, name) => [
   `${state} Disable ${name}`,
   `${state} RevokeLogins`,
   `${state} RevokeAccountTokens ${name}`,
+  `${state} WithdrawRequests`,
 ];
 
 export function offboarding(stack) {
-  let dana, temp;
+  let dora, temp;
 
   async function issue(client, name, groups = []) {
     const publicKey = generateKeyPairSync('ec', { namedCurve: 'P-256' }).publicKey.export({
@@ -60,7 +61,7 @@ export function offboarding(stack) {
     });
 
   beforeAll(async () => {
-    dana = await person('dana', binding('dana', 'dedicated-admins-cluster', user('dana')));
+    dora = await person('dora', binding('dora', 'dedicated-admins-cluster', user('dora')));
     temp = await person('temp', asAdmin('temp', IN_AN_HOUR));
     await newProject(stack.admin, 'depot');
   });
@@ -68,16 +69,16 @@ export function offboarding(stack) {
   describe('disabling', () => {
     it('keeps the roles, outlives the User, and revives no token when it is undone', async () => {
       const before = await person('pat', binding('depot/pat', 'view', user('pat')));
-      expect(await disable(dana, 'pat', { reason: 'laptop stolen' })).toBe(201);
+      expect(await disable(dora, 'pat', { reason: 'laptop stolen' })).toBe(201);
       expect(await statusOf(before)).toBe(401);
-      expect(await enable(dana, 'pat')).toBe(200);
+      expect(await enable(dora, 'pat')).toBe(200);
       expect(await statusOf(before)).toBe(401);
       expect(await may(await stack.user('pat'), 'list pods in depot')).toBe(true);
 
-      await disable(dana, 'pat');
+      await disable(dora, 'pat');
       await stack.admin.delete(`${USER_API}/users/pat`);
-      expect(await namesIn(dana, DISABLED)).toContain('pat');
-      expect(await enable(dana, 'pat')).toMatch(/^403 .*no User has this name/);
+      expect(await namesIn(dora, DISABLED)).toContain('pat');
+      expect(await enable(dora, 'pat')).toMatch(/^403 .*no User has this name/);
     });
 
     it('needs the right to grant what the person has in privileged scopes, however they hold it', async () => {
@@ -90,13 +91,13 @@ export function offboarding(stack) {
       await person('keeper', binding('openshift-config/keeper', 'edit', user('keeper')));
       await person('holder');
       await issue(stack.admin, 'holder', ['system:masters']);
-      for (const caller of [dana, temp])
+      for (const caller of [dora, temp])
         for (const name of ['direct', 'member', 'keeper', 'holder'])
           expect(await disable(caller, name)).toMatch(/^403 .*takes away access in a privileged scope/);
       expect(await disable(temp, 'nobody-yet')).toMatch(/^403 .*no User has this name/);
 
       await person('brief', asAdmin('brief', IN_AN_HOUR - 1000));
-      expect(await disable(dana, 'brief')).toMatch(/^403/);
+      expect(await disable(dora, 'brief')).toMatch(/^403/);
       expect(await disable(temp, 'brief')).toBe(201);
     });
 
@@ -106,13 +107,28 @@ export function offboarding(stack) {
       for (const name of ['plain', 'local', 'direct']) expect(await disable(stack.admin, name)).toBe(201);
       expect(await enable(temp, 'plain')).toMatch(/^403 .*your right to do it expires/);
       for (const name of ['local', 'direct'])
-        expect(await enable(dana, name)).toMatch(/^403 .*gives back access that user "dana" could not grant/);
-      expect(await enable(dana, 'plain')).toBe(200);
+        expect(await enable(dora, name)).toMatch(/^403 .*gives back access that user "dora" could not grant/);
+      expect(await enable(dora, 'plain')).toBe(200);
+    });
+
+    it('is not undone by someone who could not grant the groups that the next login may bring', async () => {
+      const ldap = {
+        url: 'ldap://127.0.0.1:1/dc=org',
+        attributes: { id: ['dn'] },
+        groups: { baseDN: 'dc=org' },
+      };
+      await administering(stack).providers({ name: 'hq', type: 'LDAP', ldap });
+      await person('synced', binding('hq-admins', 'cluster-admin', group('hq-admins')));
+      await stack.admin.patch(`${USER_API}/users/synced`, { identities: ['hq:synced'] });
+      expect(await disable(dora, 'synced')).toBe(201);
+      expect(await enable(dora, 'synced')).toMatch(/^403 .*their identity provider can add them to a group/);
+      await administering(stack).providers();
+      expect(await enable(dora, 'synced')).toBe(200);
     });
 
     it('cannot be undone by an owner, a patch or a deletecollection', async () => {
-      const { metadata } = await read(stack.admin, `${USER_API}/users/dana`);
-      const owner = { apiVersion: 'user.openshift.io/v1', kind: 'User', name: 'dana', uid: metadata.uid };
+      const { metadata } = await read(stack.admin, `${USER_API}/users/dora`);
+      const owner = { apiVersion: 'user.openshift.io/v1', kind: 'User', name: 'dora', uid: metadata.uid };
       const owned = { metadata: { name: 'plain', ownerReferences: [owner] } };
       expect(await disable(stack.admin, 'plain', owned)).toMatch(/^422 .*deleting the owner would enable/);
       expect((await stack.admin.patch(`${DISABLED}/direct`, owned)).status).toBe(405);
@@ -125,8 +141,8 @@ export function offboarding(stack) {
       expect(outcomeOf(await post(stack.admin, { user: 'system:serviceaccount:depot:builder' }))).toMatch(
         /^422 .*delete serviceaccount builder -n depot/,
       );
-      const { headers } = await stack.admin.post(DISABLED, { metadata: { name: 'dnaa' } });
-      expect(headers.warning).toMatch(/no User is named \\"dnaa\\"/);
+      const { headers } = await stack.admin.post(DISABLED, { metadata: { name: 'droa' } });
+      expect(headers.warning).toMatch(/no User is named \\"droa\\"/);
     });
 
     it('never locks out the last administrator, even if two disable each other at once', async () => {
@@ -136,6 +152,8 @@ export function offboarding(stack) {
         await stack.admin.patch(`${USER_API}/users/${name}`, { identities: [`local:${name}`] });
         return client;
       };
+      // An earlier suite's administrators.
+      await stack.admin.delete(`${RBAC}/clusterrolebindings/roots`);
       let first = await logInAs('first-admin');
       await create(stack.admin, asAdmin('first-admin'), binding('sudo', 'sudoer', user('first-admin')));
       expect(await disable(first, 'first-admin')).toMatch(LAST);
@@ -180,6 +198,9 @@ export function offboarding(stack) {
         spec: {},
       });
       const pipeline = stack.as(requested.status.token);
+      const request = await carla.create(`${POSTERN}/accessrequests`, {
+        spec: { role: { name: 'view' }, project: 'depot', durationSeconds: 60, reason: 'a last look' },
+      });
       const stepsAs = (state) => [
         ...firstSteps(state, 'carla'),
         `${state} RemoveFromBinding carla-status`,
@@ -214,6 +235,8 @@ export function offboarding(stack) {
       expect((await read(stack.admin, pathOf(synced))).users).toEqual(['ben']);
       expect(await namesIn(stack.admin, `${RBAC}/namespaces/solo/rolebindings`)).not.toContain('admin');
       expect(await namesIn(stack.admin, `${POSTERN}/certificaterevocations`)).toContain(serial);
+      const closed = await read(stack.admin, `${POSTERN}/accessrequests/${request.metadata.name}`);
+      expect(closed.status.state).toBe('Withdrawn');
       expect((await read(stack.admin, `${DISABLED}/carla`)).reason).toBe('left');
 
       await secret('solo', 'made-later');
@@ -254,15 +277,15 @@ export function offboarding(stack) {
     });
 
     it("goes on after changing the very group and binding that give the caller's rights", async () => {
-      const ops = storedGroup('ops', ['boss', 'exboss']);
-      const boss = await person('boss', ops, binding('ops', 'cluster-admin', [group('ops'), user('exboss')]));
-      const leaver = await person('exboss', storedGroup('zoo', ['exboss']));
+      const ops = storedGroup('ops', ['lena', 'otto']);
+      const lena = await person('lena', ops, binding('ops', 'cluster-admin', [group('ops'), user('otto')]));
+      const leaver = await person('otto', storedGroup('zoo', ['otto']));
       const serial = await issue(leaver, 'robot');
       await leaver.create('/apis/oauth.openshift.io/v1/oauthclients', {
         metadata: { name: 'intranet' },
         grantMethod: 'auto',
       });
-      const { lines, followUps } = await offboard(boss, { user: 'exboss', confirm: true });
+      const { lines, followUps } = await offboard(lena, { user: 'otto', confirm: true });
       expect(lines.slice(firstSteps().length)).toEqual([
         'Done RemoveFromBinding ops',
         'Done RemoveFromGroup ops',
@@ -278,8 +301,8 @@ export function offboarding(stack) {
     it('does nothing if the disabling is refused, or is of the caller', async () => {
       const head = await stack.head();
       for (const name of ['member', 'direct'])
-        expect(outcomeOf(await post(dana, { user: name, confirm: true }))).toMatch(/^403 .*privileged scope/);
-      expect(outcomeOf(await post(dana, { user: 'dana', confirm: true }))).toMatch(
+        expect(outcomeOf(await post(dora, { user: name, confirm: true }))).toMatch(/^403 .*privileged scope/);
+      expect(outcomeOf(await post(dora, { user: 'dora', confirm: true }))).toMatch(
         /^403 .*another administrator must offboard you/,
       );
       expect(await stack.head()).toBe(head);
@@ -296,24 +319,24 @@ export function offboarding(stack) {
         binding('default/sees', 'Role/sees', user('people-team')),
       );
       const grants = ['cellar', 'default', 'depot'].map((project) =>
-        binding(`${project}/eve`, 'edit', user('eve')),
+        binding(`${project}/yuki`, 'edit', user('yuki')),
       );
-      await person('eve', ...grants, storedGroup('cellar-crew', ['eve']));
+      await person('yuki', ...grants, storedGroup('cellar-crew', ['yuki']));
 
-      const result = await offboard(hr, { user: 'eve', confirm: true });
+      const result = await offboard(hr, { user: 'yuki', confirm: true });
       expect(result.lines.slice(firstSteps().length)).toEqual([
-        'Refused RemoveFromBinding default/eve',
-        'Done RemoveFromBinding depot/eve',
+        'Refused RemoveFromBinding default/yuki',
+        'Done RemoveFromBinding depot/yuki',
       ]);
       expect(result.hidden).toEqual(['RoleBinding', 'Group']);
       expect(result.followUps.map(({ namespace }) => namespace)).toEqual(['depot']);
       expect(result.notes[0]).toMatch(/only for the projects whose access you may review/);
       expect(JSON.stringify(result)).not.toMatch(/cellar/);
 
-      const command = await hr.postern('offboard eve --yes');
+      const command = await hr.postern('offboard yuki --yes');
       expect(command.code).toBe(1);
       expect(command.stderr).toMatch(
-        /user "eve" is disabled, but 1 of \d+ steps cannot be done, and objects that you may not read name them/,
+        /user "yuki" is disabled, but 1 of \d+ steps cannot be done, and objects that you may not read name them/,
       );
     });
 
@@ -336,7 +359,7 @@ export function offboarding(stack) {
       expect(await messagesOf('remote')).toEqual([
         'They could read every Secret in namespace "cellar" on cluster "far".',
       ]);
-      expect(await messagesOf('dana')).toEqual([
+      expect(await messagesOf('dora')).toEqual([
         'They could read every Secret in every user project, as a dedicated administrator.',
         `They could read every Secret in the projects' namespaces on cluster "far".`,
         expect.stringMatching(/^In project "dedicated-admin" they could read the tokens of/),
@@ -348,16 +371,16 @@ export function offboarding(stack) {
       const requested = await fay.create('/api/v1/namespaces/depot/serviceaccounts/default/token', {
         spec: {},
       });
-      const preview = await dana.postern('offboard fay');
+      const preview = await dora.postern('offboard fay');
       expect(preview.stdout).toMatch(/^Planned {2}Revoke "edit" in project "depot" \(RoleBinding "fay"\)$/m);
       expect(preview.stdout).toMatch(/Nothing was changed\. Add --yes/);
       expect(await statusOf(fay)).toBe(200);
 
-      expect(await dana.postern('disable fay')).toMatchObject({ code: 0, stdout: 'Disabled user "fay".\n' });
-      const done = await dana.postern('offboard fay --yes --keep-account-tokens -o json');
+      expect(await dora.postern('disable fay')).toMatchObject({ code: 0, stdout: 'Disabled user "fay".\n' });
+      const done = await dora.postern('offboard fay --yes --keep-account-tokens -o json');
       expect(JSON.parse(done.stdout)).toMatchObject({ user: 'fay', preview: false, complete: true });
       expect(await statusOf(stack.as(requested.status.token))).toBe(200);
-      expect(await dana.postern('enable fay')).toMatchObject({ code: 0, stdout: 'Enabled user "fay".\n' });
+      expect(await dora.postern('enable fay')).toMatchObject({ code: 0, stdout: 'Enabled user "fay".\n' });
       expect(await may(await stack.user('fay'), 'list pods in depot')).toBe(false);
     });
   });

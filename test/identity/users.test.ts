@@ -290,6 +290,7 @@ describe('a deletion warns of what the name still holds', () => {
   const JSMITH =
     'the next user named "jsmith" inherits what still names it: Group "payroll", ' +
     'ClusterRoleBinding "jsmith-status", RoleBinding "jsmith-edit" in project "ledger"';
+  const OFFBOARD = expect.stringMatching(/^deleting a User does not stop the person .*"postern offboard"/);
   const UNREAD =
     'the bindings and Groups that you may not read were not checked for the name of a deleted user';
 
@@ -306,7 +307,7 @@ describe('a deletion warns of what the name still holds', () => {
     await create('users', 'jsmith');
     expect(await stack.admin.kubectl('delete user jsmith')).toMatchObject({
       code: 0,
-      stderr: `Warning: ${JSMITH}\n`,
+      stderr: expect.stringContaining(`Warning: ${JSMITH}\nWarning: deleting a User`),
     });
   });
 
@@ -314,9 +315,9 @@ describe('a deletion warns of what the name still holds', () => {
     for (const name of ['jsmith', 'jdoe'])
       await stack.admin.create(`${USER_API}/users`, { metadata: { name, labels: { leaving: 'yes' } } });
     const remove = async (path) => warningsOf(await stack.admin.delete(`${USER_API}/${path}`));
-    expect(await remove('users/jsmith?dryRun=All')).toEqual([200, JSMITH]);
+    expect(await remove('users/jsmith?dryRun=All')).toEqual([200, JSMITH, OFFBOARD]);
     expect(await remove('users/jdoe?dryRun=All')).toEqual([200]);
-    expect(await remove('users?labelSelector=leaving')).toEqual([200, JSMITH]);
+    expect(await remove('users?labelSelector=leaving')).toEqual([200, JSMITH, OFFBOARD]);
     expect(await remove('groups/payroll?dryRun=All')).toEqual([
       200,
       'the next group named "payroll" inherits what still names it: RoleBinding "payroll-view" in project "vault"',
@@ -339,6 +340,7 @@ describe('a deletion warns of what the name still holds', () => {
     expect(await remove('kim')).toEqual([
       200,
       'the next user named "kim" inherits what still names it: RoleBinding "kim-view" in project "ledger"',
+      OFFBOARD,
       UNREAD,
     ]);
     expect([await remove('lee'), await remove('max')]).toEqual([

@@ -4,6 +4,7 @@ import { Offboarding, type OffboardingStep, quote, typeMetaOf } from '@postern/a
 import { requestersOf } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
 import { RequestDecider } from '@postern/resources';
+import { withdrawRequestsOf } from '../access-requests/decide.js';
 import { DisablingCheck } from './disabling-check.js';
 import { LoginRevoker } from './login-revoker.js';
 import type { Leaver, Run } from './run.js';
@@ -40,7 +41,8 @@ export class LockOut {
       const object = { kind: DisabledUser.kind, name };
       const tokens = keepAccountTokens ? [] : [await this.revokeAccountTokens(run, target, disabled)];
       const logins = await this.revokeLogins(run);
-      run.status.steps.push({ action: 'Disable', object, description, state }, logins, ...tokens);
+      const requests = await this.withdrawRequests(run, target);
+      run.status.steps.push({ action: 'Disable', object, description, state }, logins, ...tokens, requests);
     }
     if (!disabled) return { name, position: this.store.snapshot().at.position, time: Date.now() };
     const { resourceVersion, creationTimestamp = '' } = disabled.metadata;
@@ -62,6 +64,16 @@ export class LockOut {
     if (run.isPreview) return { ...step, state: 'Planned' };
     const message = await this.logins.revoke(run.spec.user, run.context);
     return { ...step, state: message ? 'Failed' : 'Done', message };
+  }
+
+  /** The right to disable is enough, because no request of a disabled user can be approved. */
+  private async withdrawRequests(run: Run, target: Target): Promise<OffboardingStep> {
+    const context = this.writer.authorize(run, target);
+    await this.decider.decide({ context, dryRun: run.isPreview }, (uow) =>
+      withdrawRequestsOf(uow, target.name, context.user.name, 'The requester was offboarded.'),
+    );
+    const description = 'Withdraw any access requests of theirs that are pending';
+    return { action: 'WithdrawRequests', description, state: run.isPreview ? 'Planned' : 'Done' };
   }
 
   private async revokeAccountTokens(

@@ -8,6 +8,9 @@ const MAX_WARNINGS = 10;
 /** So many usually fit in one warning. */
 const MAX_LISTED = 6;
 
+const USE_OFFBOARD =
+  'deleting a User does not stop the person from logging in again; "postern offboard" locks them out and removes their access';
+
 type SubjectKind = 'User' | 'Group';
 
 /**
@@ -33,6 +36,7 @@ export async function warningsAboutNames(
     const more = held.length > MAX_LISTED ? ' and more' : '';
     warnings.push(`the next ${noun} named ${quote(name)} inherits what still names it: ${list}${more}`);
   }
+  if (kind === 'User' && warnings.length > 0) warnings.push(USE_OFFBOARD);
   const kinds = [ClusterRoleBinding, RoleBinding, ...(kind === 'User' ? [Group] : [])];
   if (kinds.every((each) => caller.mayList(each, CLUSTER))) return warnings;
   const places = kind === 'User' ? 'bindings and Groups' : 'bindings';
