@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { hash } from '@node-rs/bcrypt';
 import { spellingsOf, tablesOf } from '../accounts/stored-data.js';
 import { administering, me, OAUTH, refusal } from './set-up.js';
@@ -92,6 +93,18 @@ export function localUsers(stack) {
     expect((await me(lou)).code).toBe(401);
     expect((await me(namesake)).metadata.name).toBe('lou');
     expect((await stack.admin.get(FILE)).body.problems).toEqual([]);
+  });
+
+  it('get no token from a login that is under way', async () => {
+    // Every login computes this hash too, which keeps it under way for long enough.
+    const slow = `slow:${line.replace('$04$', '$13$')}`;
+    await admin.secret('staff', 'htpasswd', (await stored()) + slow);
+    const login = stack.login('n2', PASSWORD).then(me, ({ answer }) => ({ code: answer.status }));
+    // If the login starts later or ends sooner, it must fail all the same.
+    await sleep(250);
+    await change('Remove', 'n2');
+    expect((await login).code).toBe(401);
+    await change('Remove', 'slow');
   });
 
   it('are removed with their tokens, but not in a dry run', async () => {

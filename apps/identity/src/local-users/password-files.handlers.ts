@@ -1,15 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { alreadyExists, forbidden, Identity, isStatusError, kindId, LoginSession } from '@postern/api';
 import { notFound, OAuthAccessToken, OAuthAuthorizeToken, PasswordFile } from '@postern/api';
-import { PasswordFileChange, quote, RefreshToken, typeMetaOf, unavailable, User } from '@postern/api';
+import { PasswordFileChange, quote, RefreshToken, typeMetaOf, unavailable } from '@postern/api';
 import { type RequestContext, type ResourceCommand, type ResourceReply } from '@postern/contracts';
-import { runResourceCommand } from '@postern/contracts';
-import { EventStore, type ObjectReader, View } from '@postern/event-store';
+import { originOf, runResourceCommand } from '@postern/contracts';
+import { EventStore, type ObjectReader, type UnitOfWork, View } from '@postern/event-store';
 import { OnPost, OnVerb } from '@postern/resources';
 import { RpcClient } from '@postern/runtime';
 import { providersIn } from '../configuration/configured-providers.js';
+import { clearDenial, markDenied } from '../mapping/denial.js';
 import { encodeId } from '../mapping/identity-of.js';
-import { isLinked } from '../mapping/mapping.js';
+import { type Link, linkOf } from '../mapping/links.js';
 import { bcryptHash } from '../providers/htpasswd/bcrypt.js';
 import { mistakesIn, parseHtpasswd } from '../providers/htpasswd/file.js';
 import { costFor, withLine } from './edit-file.js';
@@ -21,22 +22,27 @@ const MAX_PROBLEMS = 100;
 /** What can be exchanged for a token comes before the tokens. */
 const LOGINS = [LoginSession, OAuthAuthorizeToken, RefreshToken, OAuthAccessToken];
 
-/** The Users that a name in the file logs in as. Several providers may share one file. */
-function usersOf(objects: ObjectReader, secret: string, username: string) {
-  const identities = providersIn(objects)
+/** The Identities of a name in the file, with their Users. Several providers may share one file. */
+function linksOf(objects: ObjectReader, secret: string, username: string): Link[] {
+  return providersIn(objects)
     .filter(({ htpasswd }) => htpasswd?.fileData.name === secret)
-    .map(({ name }) => `${name}:${encodeId(username)}`);
-  const users = identities.flatMap((name) => {
-    const identity = objects.get(Identity, name);
-    const user = identity?.user.name ? objects.get(User, identity.user.name) : undefined;
-    // An Identity that was unmapped names no User, and then no password logs in through it.
-    return identity && user && isLinked(identity, user) ? [[user.metadata.name, user] as const] : [];
-  });
-  return [...new Map(users).values()].map(({ metadata: { name, uid = '' }, identities: all }) => ({
-    name,
-    uid,
-    hasOtherLogin: all.some((each) => !identities.includes(each)),
-  }));
+    .flatMap(({ name }) => linkOf(objects, `${name}:${encodeId(username)}`) ?? []);
+}
+
+function isOnlyLogin(links: Link[], uid: string | undefined): boolean {
+  const here = links.map(({ identity }) => identity.metadata.name);
+  return links.some(
+    ({ user }) => user.metadata.uid === uid && user.identities.every((each) => here.includes(each)),
+  );
+}
+
+/** A login that has already checked the old password would otherwise get a token after the others are revoked. */
+function stopLogins(uow: UnitOfWork, name: string, action: string): void {
+  // With the time, a second change is an event too.
+  const reason = `the password was ${action === 'Remove' ? 'removed' : 'changed'} at ${new Date(uow.now).toISOString()}`;
+  clearDenial(uow, name);
+  const identity = uow.get(Identity, name);
+  if (identity) markDenied(uow, identity, reason);
 }
 
 /** Serves `postern user`, and the console's local users. The gateway has checked the right to the Secret. */
@@ -71,10 +77,8 @@ export class PasswordFilesHandlers {
     const { context, name = '', dryRun } = command;
     const { password, ...shown } = spec;
     const { action, username, keepSessions } = shown;
-    const findUsers = () => this.store.read((objects) => usersOf(objects, name, username));
-    const isOwnLastLogin = ({ uid, hasOtherLogin }: { uid: string; hasOtherLogin: boolean }) =>
-      uid === context.user.uid && !hasOtherLogin;
-    if (action === 'Remove' && (await findUsers()).some(isOwnLastLogin))
+    const findLinks = (objects: ObjectReader) => linksOf(objects, name, username);
+    if (action === 'Remove' && isOnlyLogin(await this.store.read(findLinks), context.user.uid))
       throw forbidden(LOCAL_USERS, username, 'it is your only way to log in; ask another administrator');
 
     let hash: string | undefined;
@@ -87,17 +91,25 @@ export class PasswordFilesHandlers {
       return withLine(bytes, username, numbers, hash);
     });
 
+    const revokes = action !== 'Add' && !keepSessions;
     // The person may have logged in for the first time while the file was written.
     await this.store.barrier();
-    const users = await findUsers();
-    const loggedOut = action !== 'Add' && !keepSessions && users.length > 0;
-    if (loggedOut && !dryRun) for (const user of users) await this.logOut(user, context);
-    const status = { users: users.map((user) => user.name), loggedOut };
+    const { result: users } = await this.store.decide(
+      originOf(context),
+      (uow) => {
+        const links = findLinks(uow);
+        if (revokes) for (const { identity } of links) stopLogins(uow, identity.metadata.name, action);
+        return new Map(links.map(({ user: { metadata } }) => [metadata.name, metadata.uid ?? '']));
+      },
+      { dryRun },
+    );
+    if (revokes && !dryRun) for (const [user, uid] of users) await this.logOut(user, uid, context);
+    const status = { users: [...users.keys()], loggedOut: revokes && users.size > 0 };
     return { ...typeMetaOf(PasswordFileChange), metadata: { name }, spec: shown, status };
   }
 
   /** It needs no right of its own, since the caller could log in as this person and revoke them. */
-  private async logOut({ name, uid }: { name: string; uid: string }, request: RequestContext): Promise<void> {
+  private async logOut(name: string, uid: string, request: RequestContext): Promise<void> {
     // The caller's own token may be the first to go, which must not stop the rest.
     const context = { ...request, authorization: undefined, position: this.view.position };
     try {
