@@ -14,6 +14,7 @@ import { type Link, linkOf } from '../mapping/links.js';
 import { bcryptHash } from '../providers/htpasswd/bcrypt.js';
 import { mistakesIn, parseHtpasswd } from '../providers/htpasswd/file.js';
 import { costFor, withLine } from './edit-file.js';
+import { requireUsablePassword } from './password-rule.js';
 import { PasswordSecrets } from './password-secrets.js';
 
 const LOCAL_USERS = { group: '', plural: 'local user' };
@@ -77,6 +78,7 @@ export class PasswordFilesHandlers {
     const { context, name = '', dryRun } = command;
     const { password, ...shown } = spec;
     const { action, username, keepSessions } = shown;
+    if (password !== undefined) requireUsablePassword(password);
     const findLinks = (objects: ObjectReader) => linksOf(objects, name, username);
     if (action === 'Remove' && isOnlyLogin(await this.store.read(findLinks), context.user.uid))
       throw forbidden(LOCAL_USERS, username, 'it is your only way to log in; ask another administrator');

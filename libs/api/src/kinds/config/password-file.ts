@@ -2,15 +2,9 @@ import type { ObjectOf } from '../../kind.js';
 import { defineKind, POSTERN_API, REVIEW } from '../../schema/define-kind.js';
 import { count, flag, list, oneOf, optionalText } from '../../schema/fields.js';
 import { reviewStatus, struct, text, texts } from '../../schema/fields.js';
-import type { FieldError } from '../../status.js';
-import { checkName, errorIf, forbiddenField } from '../../validation/field-errors.js';
-import { invalidSecret, required } from '../../validation/field-errors.js';
+import { checkName, errorIf, forbiddenField, required } from '../../validation/field-errors.js';
 import { groupName, printableName, type NameRule } from '../../validation/name-rules.js';
 import { CONFIG_NAMESPACE } from './references.js';
-
-const MIN_PASSWORD_LENGTH = 8;
-/** bcrypt ignores the rest, so a longer password would be weaker than it looks. */
-const MAX_PASSWORD_BYTES = 72;
 
 const toSecret = (verb: string) => (name?: string) => ({
   verb,
@@ -51,21 +45,6 @@ const loginName: NameRule = (name) => {
     : groupName(name);
 };
 
-function checkPassword(password: string | undefined): FieldError[] {
-  const field = 'spec.password';
-  if (password === undefined) return [required(field)];
-  if (Buffer.byteLength(password) > MAX_PASSWORD_BYTES)
-    return [
-      invalidSecret(field, `may have at most ${MAX_PASSWORD_BYTES} bytes, since bcrypt ignores the rest`),
-    ];
-  if (printableName(password)) return [invalidSecret(field, 'must be one line, without control characters')];
-  if (password.includes('\uFFFD')) return [invalidSecret(field, 'is not valid UTF-8 or UTF-16')];
-  return errorIf(
-    Array.from(password.trim()).length < MIN_PASSWORD_LENGTH,
-    invalidSecret(field, `must have at least ${MIN_PASSWORD_LENGTH} characters`),
-  );
-}
-
 export const PasswordFileChange = defineKind({
   ...POSTERN_API,
   ...REVIEW,
@@ -99,7 +78,7 @@ export const PasswordFileChange = defineKind({
     ...checkName('spec.username', username, action === 'Add' ? loginName : printableName),
     ...(action === 'Remove'
       ? errorIf(password !== undefined, forbiddenField('spec.password', 'Remove takes no password'))
-      : checkPassword(password)),
+      : errorIf(password === undefined, required('spec.password'))),
   ],
 });
 export type PasswordFileChange = ObjectOf<typeof PasswordFileChange>;
