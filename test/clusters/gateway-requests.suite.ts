@@ -165,6 +165,27 @@ export function gatewayRequestsSuite(world) {
       );
     });
 
+    it('records writes, Secret reads and refusals in the audit trail, without any query', async () => {
+      const since = new Date().toISOString();
+      const secrets = `/api/v1/namespaces/${PROJECT}/secrets`;
+      await owner.post(`${secrets}?fieldManager=private`, { metadata: { name: 'audited' } });
+      await owner.get(`${secrets}/audited`);
+      await owner.get(CONFIG_MAPS);
+      await owner.get('/api/v1/namespaces/kube-system/secrets');
+      const spec = { user: `${PROJECT}-admin`, since };
+      await eventually(async () => {
+        const { status } = await world.stack.admin.create('/apis/postern.io/v1/auditsearches', { spec });
+        const entries = status.entries.filter(({ time }) => time >= since).reverse();
+        expect(
+          entries.map(({ type, cluster, project, action, code }) => [type, cluster, project, action, code]),
+        ).toEqual([
+          ['cluster-write', 'east', PROJECT, 'create secrets', 201],
+          ['secret-read', 'east', PROJECT, 'get secrets/audited', 200],
+          ['refusal', 'east', undefined, 'list secrets in namespace kube-system', 403],
+        ]);
+      });
+    });
+
     it('closes a connection on which an upgrade is pipelined behind a request, and goes on', async () => {
       const socket = connect({ port: world.stack.settings.port, ca: owner.endpoint.ca }).resume();
       const get = 'GET /clusters/east/version HTTP/1.1\r\nhost: localhost\r\n';

@@ -4,6 +4,7 @@ import { needs, useBrowser, useStack } from '@postern/testing';
 import { appendPastChecks } from '../api/log-writer.js';
 import { basic, oauthOf } from '../oauth/support/requests.js';
 import { registerApplication } from '../openid/support/application.js';
+import { auditScreens } from './audit.suite.js';
 import { clusterGrants } from './cluster-grants.suite.js';
 import { ConsolePage } from './console-page.js';
 import { accessRequests } from './requests.suite.js';
@@ -442,4 +443,6 @@ needs('chromium').describe('the screens of the console', () => {
 
   describe('for access requests', () => accessRequests(stack, () => ({ asker: ana, admin })));
   describe('for grants on one cluster', () => clusterGrants(stack, () => admin));
+
+  describe('for auditing', () => auditScreens(stack, () => ({ admin, ana })));
 });

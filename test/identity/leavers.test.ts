@@ -235,6 +235,9 @@ needs('slapd', 'kubectl').describe('rechecks', () => {
     const cause = await denial();
     expect(cause).toMatch(/^find the user: /);
     expect(auditOf('rita')).toMatchObject([{ identity: identityOf('rita'), reason: 'denied', cause }]);
+    expect((await stack.admin.postern(['history', 'user/rita'])).stdout).toContain(
+      `Identity ${identityOf('rita')} denied by`,
+    );
 
     await slapd.modify(dnOf('rita'), { l: 'directory' });
     const revoked = people.rita;

@@ -47,6 +47,38 @@ export function history(stack) {
     ]);
   });
 
+  it("shows people's changes, and a project's set-up only with --system", async () => {
+    await newProject(gus, 'fresh');
+    await gus.delete(pathOf(binding('fresh/system:deployers', 'view')));
+    const headings = async (...flags) => {
+      const { stdout, stderr } = await gus.postern(['history', '-n', 'fresh', ...flags]);
+      return { lines: stdout.match(/(?<=^\d\S+ {2}).*/gm), stderr };
+    };
+    const [short, whole] = await Promise.all([headings(), headings('--system', '--limit', '0')]);
+    expect(short.lines.filter((line) => !line.includes('system:deployers'))).toEqual([
+      'RoleBinding fresh/admin created by gus',
+      'Namespace fresh created by gus',
+    ]);
+    expect(short.lines).toContain('RoleBinding fresh/system:deployers deleted by gus');
+    expect(short.stderr).toMatch(/^Not shown: \d\d automatic changes\. Add --system to see them\.\n$/);
+    expect(whole.lines).toContain('RoleBinding fresh/system:image-pullers created by gus');
+  });
+
+  it("includes in a user's history when they were disabled and enabled", async () => {
+    const DISABLED = '/apis/postern.io/v1/disabledusers';
+    await stack.user('dora');
+    await stack.admin.create(DISABLED, { metadata: { name: 'dora' } });
+    await stack.admin.delete(`${DISABLED}/dora`);
+    const object = { resource: 'users', name: 'dora' };
+    const typesOf = async (spec) => (await changesOf(stack.admin, spec)).map(({ type }) => type);
+    expect(await typesOf({ object })).toEqual(['user.created']);
+    expect((await typesOf({ object, related: true })).filter((type) => !type.endsWith('.updated'))).toEqual([
+      'disabled-user.deleted',
+      'disabled-user.created',
+      'user.created',
+    ]);
+  });
+
   it("lists a project's changes in pages that miss and repeat nothing", async () => {
     const whole = await changesOf(gus, { project: 'mill' });
     expect(summary(whole.at(-1))).toBe('gus project.created mill');

@@ -88,6 +88,7 @@ export function addReviewCommands(program: Command): void {
     .argument('[resource]', 'such as rolebinding/admin or group/ops')
     .argument('[name]')
     .option('--limit <count>', 'the most changes to show; 0 shows all', '20')
+    .option('--system', "also show a project's standard bindings, accounts and secrets")
     .action(withExitCode(lazyAction(async () => (await import('./history.js')).history)));
 
   const whatIf = reviewCommand(program, 'what-if')

@@ -1,4 +1,4 @@
-import { ChangeHistory, type Difference, isJsonObject, type RecordedChange } from '@postern/api';
+import { ChangeHistory, type Difference, isJsonObject, type RecordedChange, User } from '@postern/api';
 import { systemOrigin } from '@postern/contracts';
 import { type ApiClient, connect } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
@@ -10,9 +10,11 @@ import { qualified, shortTime } from './format.js';
 
 interface HistoryOptions extends ClientOptions {
   limit: string;
+  system?: boolean;
 }
 
 const PAGE = 500;
+const EXPECTED_SYSTEM_CHANGES = 30;
 const MAX_VALUE_LENGTH = 200;
 
 export async function history(
@@ -24,14 +26,21 @@ export async function history(
     throw new CommandError(`--limit must be a number, not "${options.limit}"`);
   const api = await connect(options);
   const project = api.connection.namespace;
-  const spec = resource === undefined ? { project } : { object: objectOf(resource, name, project) };
-  const review = await fetchHistory(api, spec, Number(options.limit) || Infinity);
-  const { changes, continue: more } = review.status;
+  const object = resource === undefined ? undefined : objectOf(resource, name, project);
+  const isText = options.output !== 'json';
+  const related = (isText && object?.resource === User.plural) || undefined;
+  const hidesSystem = isText && !object && !options.system;
+  const spec = object ? { object, related } : { project };
+  const { review, hidden } = await fetchHistory(api, spec, Number(options.limit) || Infinity, hidesSystem);
+  const { changes, continue: more, notes = [] } = review.status;
 
   if (options.output === 'json') printJson(review);
   else
     for (const change of changes) console.log(formatTree(changeTree(resource ? change : inTimeline(change))));
   if (changes.length === 0) note('No changes found.');
+  if (hidden > 0)
+    note(`Not shown: ${hidden} automatic ${hidden === 1 ? 'change' : 'changes'}. Add --system to see them.`);
+  for (const text of notes) note(`Note: ${text}`);
   if (more) note('There are older changes: raise --limit.');
   return true;
 }
@@ -43,19 +52,25 @@ function objectOf(text: string, separateName: string | undefined, project: strin
   return { group, resource, name, namespace: kind.namespaced ? project : undefined };
 }
 
-/** Fetches and joins pages up to the limit. */
-async function fetchHistory(api: ApiClient, spec: object, limit: number) {
+/** Fetches and joins pages up to the limit. A change that is hidden does not count towards that. */
+async function fetchHistory(api: ApiClient, spec: object, limit: number, hidesSystem: boolean) {
   const changes: RecordedChange[] = [];
+  let hidden = 0;
   let next: string | undefined;
   while (true) {
-    const page = await api.review(ChangeHistory, {
-      ...spec,
-      limit: Math.min(limit - changes.length, PAGE),
-      continue: next,
-    });
-    changes.push(...page.status.changes);
+    const wanted = limit - changes.length + (hidesSystem ? EXPECTED_SYSTEM_CHANGES : 0);
+    const page = await api.review(ChangeHistory, { ...spec, limit: Math.min(wanted, PAGE), continue: next });
     next = page.status.continue;
-    if (!next || changes.length >= limit) return { ...page, spec, status: { changes, continue: next } };
+    for (const change of page.status.changes) {
+      if (hidesSystem && change.system) hidden++;
+      else if (changes.length < limit) changes.push(change);
+      else {
+        next = change.resourceVersion;
+        break;
+      }
+    }
+    if (!next || changes.length >= limit)
+      return { review: { ...page, spec, status: { ...page.status, changes, continue: next } }, hidden };
   }
 }
 

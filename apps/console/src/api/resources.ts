@@ -46,6 +46,7 @@ export const requestDecisions = postern<Api.AccessRequestDecision>('accessreques
 export const ownRequestsReviews = postern<Api.SelfAccessRequestsReview>('selfaccessrequestsreviews');
 export const explanations = postern<Api.AccessExplanation>('accessexplanations');
 export const whoCanReviews = postern<Api.WhoCanReview>('whocanreviews');
+export const auditSearches = postern<Api.AuditSearch>('auditsearches');
 export const changeHistories = postern<Api.ChangeHistory>('changehistories');
 
 export interface ObjectKey {

@@ -8,18 +8,11 @@ import { useClusterNames } from '../members/cluster-names.js';
 import { KIND_LABELS } from '../members/subjects.js';
 import { VERBS } from '../roles/matrix.js';
 import { ChoiceField, TextField } from '../widgets/fields.js';
-import { MINUTE } from '../widgets/relative-time.js';
+import { localTime } from '../widgets/local-time.js';
 import { knownResources } from './known-resources.js';
 import { isComplete, namesSubject, WHO, type Question } from './question.js';
 
 const WHO_CHOICES = Object.entries(WHO) as [Question['who'], string][];
-
-/** Formats a time for a `datetime-local` field. */
-function localTime(at: string): string {
-  const date = new Date(at);
-  if (Number.isNaN(date.getTime())) return '';
-  return new Date(date.getTime() - date.getTimezoneOffset() * MINUTE).toISOString().slice(0, 16);
-}
 
 interface Props {
   initial: Question;

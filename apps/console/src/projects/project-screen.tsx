@@ -6,6 +6,7 @@ import { descriptionOf, displayNameOf } from '../api/annotations.js';
 import { useCan } from '../api/queries.js';
 import { projects } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
+import { AuditSearch, useMayAudit } from '../audit/audit-screen.js';
 import { MembersTab } from '../members/members-tab.js';
 import { RequestOffer } from '../requests/request-offer.js';
 import { RolesTab } from '../roles/role-lists.js';
@@ -23,6 +24,7 @@ const TABS = [
   { key: 'accounts', title: 'Service accounts', Content: AccountsTab },
   { key: 'roles', title: 'Roles', Content: RolesTab },
   { key: 'timeline', title: 'Timeline', Content: TimelineTab },
+  { key: 'audit', title: 'Audit', Content: AuditSearch },
 ] as const;
 
 export function ProjectScreen({ name, tab }: { name: string; tab?: string }) {
@@ -83,11 +85,13 @@ function ProjectTabs({ project, tab }: { project: Project; tab?: string }) {
   const [, navigate] = useLocation();
   const { name } = project.metadata;
   const active = TABS.find(({ key }) => key === tab) ?? TABS[0];
+  const mayAudit = useMayAudit(name);
+  const tabs = TABS.filter(({ key }) => key !== 'audit' || mayAudit || key === tab);
   return (
     <>
       {project.status.phase === 'Terminating' && <Notice title="This project is being deleted" />}
       <Tabs activeKey={active.key} onSelect={(_, key) => navigate(links.project(name, String(key)))}>
-        {TABS.map(({ key, title, Content }) => (
+        {tabs.map(({ key, title, Content }) => (
           <Tab key={key} eventKey={key} title={<TabTitleText>{title}</TabTitleText>}>
             <div className="tab-content">{key === active.key && <Content project={name} />}</div>
           </Tab>

@@ -1,4 +1,5 @@
 import { Link, Redirect, Route, Switch } from 'wouter';
+import { AuditScreen } from '../audit/audit-screen.js';
 import { ClustersScreen } from '../clusters/clusters-screen.js';
 import { ExplainScreen } from '../explain/explain-screen.js';
 import { GroupScreen } from '../people/group-screen.js';
@@ -36,6 +37,7 @@ export function Routes() {
       <Route path="/roles" component={RolesScreen} />
       <Route path="/roles/:name">{({ name }) => <RoleScreen name={decodeName(name)} />}</Route>
       <Route path="/explain" component={ExplainScreen} />
+      <Route path="/audit" component={AuditScreen} />
       <Route path="/users" component={UsersScreen} />
       <Route path="/users/:name">{({ name }) => <UserScreen name={decodeName(name)} />}</Route>
       <Route path="/groups" component={GroupsScreen} />

@@ -2,6 +2,7 @@ import type { Difference, RecordedChange } from '@postern/api';
 
 const NOUNS: Record<string, string> = {
   Namespace: 'project',
+  DisabledUser: 'user',
   ConfigMap: 'config map',
   RoleBinding: 'binding',
   ServiceAccount: 'service account',
@@ -11,6 +12,9 @@ export const nounOf = ({ object: { kind } }: RecordedChange) => NOUNS[kind] ?? k
 
 /** What happened, as in "ana created the binding edit". */
 export function verbOf({ type, change }: RecordedChange): string {
+  if (type === 'disabled-user.created') return 'disabled the';
+  if (type === 'disabled-user.deleted') return 'enabled the';
+  if (type === 'identity.denied') return 'recorded that the provider denies the';
   if (type.endsWith('.expired')) return 'removed the expired';
   if (type.endsWith('.terminating')) return 'began to delete the';
   return `${change === 'updated' ? 'changed' : change} the`;
@@ -31,7 +35,3 @@ export function linesOf({ path, before, after }: Difference) {
     value === undefined ? [] : [{ added, field, text: valueText(value) }];
   return [...line(false, before), ...line(true, after)];
 }
-
-/** Whether Postern made the change itself, to reconcile service accounts and their secrets. */
-export const isAutomatic = ({ actor, object: { kind } }: RecordedChange) =>
-  actor.startsWith('system:postern:') && ['ServiceAccount', 'Secret'].includes(kind);

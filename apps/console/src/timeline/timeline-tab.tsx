@@ -4,7 +4,6 @@ import { projects, roleBindings, roles, serviceAccounts } from '../api/resources
 import { useLive } from '../api/use-live.js';
 import { useLiveIfAllowed } from '../api/use-live-if-allowed.js';
 import { Timeline } from './timeline.js';
-import { isAutomatic } from './format.js';
 
 export function TimelineTab({ project }: { project: string }) {
   const [showAll, setShowAll] = useState(false);
@@ -23,7 +22,7 @@ export function TimelineTab({ project }: { project: string }) {
           onChange={(_, checked) => setShowAll(checked)}
         />
       </div>
-      <Timeline of={{ project }} refetchOn={refetchOn} filter={(change) => showAll || !isAutomatic(change)} />
+      <Timeline of={{ project }} refetchOn={refetchOn} filter={(change) => showAll || !change.system} />
     </>
   );
 }

@@ -6,6 +6,7 @@ import { changeHistories, type Resource } from '../api/resources.js';
 import type { Query } from '../api/use-live.js';
 import { POLL_INTERVAL_MS, useRefetchOn } from '../api/use-refetch-on.js';
 import { Icons } from '../widgets/icons.js';
+import { Notice } from '../widgets/notice.js';
 import { Empty, Loaded } from '../widgets/states.js';
 import { Time } from '../widgets/time.js';
 import { linesOf, nounOf, verbOf } from './format.js';
@@ -37,6 +38,9 @@ export function Timeline({ of, refetchOn, filter = () => true }: Props) {
         const changes = pages.flatMap(({ status }) => status?.changes ?? []).filter(filter);
         return (
           <>
+            {pages[0]?.status?.notes && (
+              <Notice title="This is incomplete">{pages[0].status.notes.join(' ')}</Notice>
+            )}
             {changes.length === 0 ? (
               <Empty title="No changes to show" icon={Icons.history} />
             ) : (
@@ -70,7 +74,7 @@ export function HistorySection(props: { resource: Resource<unknown>; name: strin
       <Title headingLevel="h2" className="section">
         History
       </Title>
-      <Timeline of={{ object }} refetchOn={[live]} />
+      <Timeline of={{ object, related: true }} refetchOn={[live]} />
     </>
   );
 }

@@ -106,7 +106,15 @@ export function DataTable<Row>({ tools, empty, ...props }: Props<Row>) {
   );
 }
 
-function Rows<Row>({ label, rows, columns, keyOf, filterTexts, actionsOf }: Omit<Props<Row>, 'empty'>) {
+/** Only the table, for rows that the server has already filtered. */
+export function Rows<Row>({
+  label,
+  rows,
+  columns,
+  keyOf,
+  filterTexts,
+  actionsOf,
+}: Omit<Props<Row>, 'empty'>) {
   return (
     <Table aria-label={label} variant="compact" role="table" isStickyHeader>
       <Thead>

@@ -1,5 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { ChangeHistory, KINDS, KINDS_IN_PROJECTS, Namespace, badRequest, storedKindOf } from '@postern/api';
+import {
+  ChangeHistory,
+  KINDS,
+  KINDS_IN_PROJECTS,
+  Namespace,
+  User,
+  badRequest,
+  storedKindOf,
+} from '@postern/api';
 import type { Kind, RecordedChange } from '@postern/api';
 import type { PosternEvent, ResourceCommand } from '@postern/contracts';
 import { CLUSTER, truncated } from '@postern/rbac';
@@ -7,8 +15,10 @@ import { OnPost } from '@postern/resources';
 import { createdAt, ownNameSince } from '../queries/name-reuse.js';
 import { type Revision, streamOf } from '../queries/past-events.js';
 import { type QueryContext, QueryRunner } from '../queries/query-runner.js';
-import { MAX_LIST_BYTES, limitBytes } from '../queries/size-limits.js';
+import { MAX_LIST_BYTES, jsonBytes, limitBytes } from '../queries/size-limits.js';
 import { differencesOf } from './differences.js';
+import { concernsUser, relatedToUser } from './related.js';
+import { isSetUp } from './set-up.js';
 
 type Spec = ChangeHistory['spec'];
 
@@ -29,7 +39,12 @@ function objectOf({ project = '', object }: Spec): { kind: Kind; namespace: stri
   return { kind, namespace: kind.namespaced ? namespace : CLUSTER, name };
 }
 
-function recordOf({ time, type, data }: PosternEvent, earlier: PosternEvent | undefined): RecordedChange {
+function recordOf(
+  event: PosternEvent,
+  earlier: PosternEvent | undefined,
+  projectCreatedAt?: string,
+): RecordedChange {
+  const { time, type, data } = event;
   const { position, change, actor, impersonator, cause, object } = data;
   const { apiVersion, kind, metadata } = object;
   const before = { created: undefined, updated: earlier?.data.object, deleted: object }[change];
@@ -45,6 +60,7 @@ function recordOf({ time, type, data }: PosternEvent, earlier: PosternEvent | un
     deletedOwner: cause?.subject,
     object: { apiVersion, kind, name: metadata.name, namespace: metadata.namespace },
     differences,
+    system: isSetUp(event, projectCreatedAt) || undefined,
     truncated: differences.length < all.length || undefined,
   };
 }
@@ -64,20 +80,24 @@ async function knownSince(
   return Math.max(start ?? position + 1, own ?? position + 1, await ownNameSince(context));
 }
 
+/** One item for each revision. It is unset for an event that is not wanted. */
 async function recordsOf(
   { past, pause }: QueryContext,
   revisions: readonly Revision[],
-): Promise<RecordedChange[]> {
+  { projectCreatedAt, isWanted }: { projectCreatedAt?: string; isWanted: (event: PosternEvent) => boolean },
+): Promise<(RecordedChange | undefined)[]> {
   const sizes = new Map(revisions.map(({ position, bytes }) => [position, bytes]));
   for (const { previous, previousBytes } of revisions) if (previous) sizes.set(previous, previousBytes);
   const events = new Map<number | null, PosternEvent>();
   for await (const event of past.log.events([...sizes].map(([position, bytes]) => ({ position, bytes })))) {
     events.set(event.data.position, event);
   }
-  const records: RecordedChange[] = [];
+  const records: (RecordedChange | undefined)[] = [];
   for (const { position, previous } of revisions) {
     const event = events.get(position);
-    if (event) records.push(recordOf(event, events.get(previous)));
+    records.push(
+      event && isWanted(event) ? recordOf(event, events.get(previous), projectCreatedAt) : undefined,
+    );
     await pause();
   }
   return records;
@@ -104,13 +124,25 @@ async function list(context: QueryContext, spec: Spec): Promise<ChangeHistory['s
   const range = { ...known, ...(older && { from: older + 1 }), limit: spec.limit + 1 };
   const contents = spec.project ? { project, kinds } : undefined;
   const revisions = await past.revisions(streamOf(kind, name, namespace), range, contents);
+  const related = spec.related && kind === User ? await relatedToUser(context, name) : undefined;
+  for (const stream of related?.streams ?? []) revisions.push(...(await past.revisions(stream, range)));
+  revisions.sort((a, b) => b.position - a.position);
 
   // A single revision must always fit, or the next page would be this one again.
   const sizeOf = ({ bytes, previousBytes }: Revision) =>
     Math.min(bytes + previousBytes, EVENT_BYTES_PER_PAGE);
   const page = limitBytes(revisions.slice(0, spec.limit), EVENT_BYTES_PER_PAGE, sizeOf);
-  const changes = limitBytes(await recordsOf(context, page), MAX_LIST_BYTES);
-  return { changes, continue: (revisions[changes.length]?.position ?? older)?.toString() };
+  const creation = project
+    ? await past.lastChange(streamOf(Namespace, project), position, ['created'])
+    : undefined;
+  const isWanted = (event: PosternEvent) => !related || concernsUser(event, name);
+  const all = await recordsOf(context, page, { projectCreatedAt: creation?.time, isWanted });
+  const records = limitBytes(all, MAX_LIST_BYTES, (record) => (record ? jsonBytes(record) : 0));
+  return {
+    changes: records.filter((record) => record !== undefined),
+    continue: (revisions[records.length]?.position ?? older)?.toString(),
+    notes: related?.notes.length ? related.notes : undefined,
+  };
 }
 
 /** Lists the changes of an object or a project. */

@@ -13,7 +13,7 @@ import {
   textOr,
 } from '../../schema/fields.js';
 import { errorIf, forbiddenField, required } from '../../validation/field-errors.js';
-import { POLICY_REVIEW, objectIdentity } from './shared-fields.js';
+import { POLICY_REVIEW, notes, objectIdentity } from './shared-fields.js';
 
 const difference = z.object({
   path: text('The field, such as subjects or metadata.labels[team]. A list has an entry for each element.'),
@@ -32,6 +32,9 @@ const recordedChange = z.object({
   deletedOwner: optionalText('Set if the actor deleted an owner of the object: <kind>/<namespace>/<name>.'),
   object: objectIdentity.describe('The object.'),
   differences: list(difference, 'What changed. Secret values never appear.'),
+  system: flag(
+    "Set for a project's standard bindings, and for what Postern does to accounts and their secrets.",
+  ),
   truncated: flag('Set if some differences were too large to list.'),
 });
 export type RecordedChange = z.output<typeof recordedChange>;
@@ -49,6 +52,7 @@ export const ChangeHistory = defineKind({
         namespace: optionalText('Its project.'),
         name: text('Its name.'),
       }).optional(),
+      related: flag("For a user: also when they were disabled or enabled, and a provider's denials."),
       limit: z.int().min(1).max(500).default(100).describe('The most changes in one answer.'),
       continue: z
         .string()
@@ -59,6 +63,7 @@ export const ChangeHistory = defineKind({
     status: reviewStatus({
       changes: list(recordedChange, 'The newest first.'),
       continue: optionalText('Set if there are older changes.'),
+      notes,
     }),
   },
   validate: ({ spec: { project, object } }) => [
