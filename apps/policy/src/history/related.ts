@@ -31,4 +31,4 @@ export async function relatedToUser(
 
 /** Of an identity's events, only a denial belongs in its user's history. */
 export const concernsUser = ({ type, data: { object } }: PosternEvent, name: string) =>
-  object.kind !== Identity.kind || (type === 'identity.denied' && (object as Identity).user?.name === name);
+  object.kind !== Identity.kind || (type === 'identity.denied' && (object as Identity).user.name === name);
