@@ -46,7 +46,7 @@ export async function lookUp<T extends ApiObject>(
 ): Promise<T | 'missing' | 'hidden'> {
   if (!(await may(api, 'get', kind, { name, namespace }))) return 'hidden';
   return api.get(kind, name, namespace).catch((error: unknown) => {
-    if (!isApiError(error, 403, 404)) throw error;
+    if (!isApiError(error, 400, 403, 404)) throw error;
     return error.code === 404 ? 'missing' : 'hidden';
   });
 }

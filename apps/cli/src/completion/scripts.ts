@@ -30,7 +30,8 @@ if [[ $funcstack[1] == _postern ]]; then _postern; else compdef _postern postern
 const fish = (run: string) => `function __postern_complete
   set -l lines (${run} (commandline -cp | string collect) </dev/null 2>/dev/null)
   if test "$lines[1]" = files
-    __fish_complete_path (commandline -ct | string replace -r -- '^--[^=]*=' '')
+    set -l parts (string match -r -- '^(--[^=]*=|)(.*)' (commandline -ct))
+    string join -- \\n $parts[2](__fish_complete_path $parts[3])
   else
     string join -- \\n $lines[2..]
   end

@@ -93,14 +93,17 @@ async function grantTo(request: RoleRequest, subject: Subject, terms: Terms, rep
     );
   const general = clusters && held.find((other) => !clustersOf(other));
   if (general) warn(`${who} also has it on the other clusters, through the binding ${general.metadata.name}`);
-  await warnIfUnusable(request, subject);
+  // The role is granted, so a failed lookup must not fail the command.
+  await warnIfUnusable(request, subject).catch((error: unknown) => {
+    if (!(error instanceof CommandError)) throw error;
+  });
   return binding;
 }
 
 /** `--cluster east` reads like `--on east`, but would give the role everywhere, and to a user "east" too. */
 async function refuseClusterAsUser({ api }: RoleRequest, users: readonly string[]): Promise<void> {
-  if (!(await may(api, 'create', SelfSubjectClustersReview))) return;
-  const review = await api.review(SelfSubjectClustersReview).catch(ignoring(404));
+  if ((await may(api, 'create', SelfSubjectClustersReview)) === false) return;
+  const review = await api.review(SelfSubjectClustersReview).catch(ignoring(403, 404));
   for (const { name } of review?.status.clusters ?? [])
     if (users.includes(name) && typeof (await lookUp(api, User, name)) === 'string')
       throw new CommandError(

@@ -6,7 +6,15 @@ import { printableLines } from '../terminal/printable.js';
 export const fullName = (command: Command): string =>
   command.parent ? `${fullName(command.parent)} ${command.name()}` : command.name();
 
-class OwnOptionsFirst extends Help {
+class PosternHelp extends Help {
+  /** With the default, one long flag stops every description from wrapping at 80 columns. */
+  override minWidthToWrap = 30;
+
+  override subcommandTerm(command: Command): string {
+    return command.name();
+  }
+
+  /** A command's own flags come first. */
   override groupItems<T extends Command | Option>(all: T[], visible: T[], groupOf: (item: T) => string) {
     const rank = ([heading]: [string, T[]]) => Number(heading === CONNECTION_OPTIONS);
     return new Map([...super.groupItems(all, visible, groupOf)].sort((a, b) => rank(a) - rank(b)));
@@ -31,7 +39,7 @@ export class PosternCommand extends Command {
   }
 
   override createHelp(): Help {
-    return new OwnOptionsFirst();
+    return new PosternHelp();
   }
 
   override error(message: string, options?: ErrorOptions): never {
