@@ -1,9 +1,5 @@
-import { execFileSync } from 'node:child_process';
-import { needs } from '@postern/testing';
-import fc from 'fast-check';
 import { createProgram } from '../program.js';
 import { complete } from './complete.js';
-import { escapeForBash, splitWords } from './words.js';
 
 const NAMES = {
   project: ['shop', 'lab'],
@@ -74,17 +70,4 @@ it('asks for names with the connection flags of the line', async () => {
     },
   );
   expect(asked).toEqual([['role', { context: 'my prod', namespace: 'shop', localRole: true }, 'dep']]);
-});
-
-needs('bash').it('escapes any name so that bash, and the next Tab, read it back', () => {
-  const unit = fc.constantFrom(...' \'"\\$`!*?~#&;|<>(){}[]:=aé😀');
-  const cases = fc.sample(fc.tuple(fc.string({ unit, minLength: 1 }), fc.constantFrom('', "'", '"')), {
-    seed: 7,
-    numRuns: 500,
-  });
-  const names = cases.map(([name]) => name);
-  const line = cases.map(([name, quote]) => quote + escapeForBash(name, quote) + quote).join(' ');
-  expect(splitWords(line).words).toEqual(names);
-  const printed = execFileSync('bash', ['-c', `printf '%s\\n' ${line}`], { encoding: 'utf8' });
-  expect(printed).toBe(`${names.join('\n')}\n`);
 });

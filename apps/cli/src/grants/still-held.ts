@@ -39,7 +39,7 @@ export function typicalAction(
 async function rulesOf(api: ApiClient, { kind, name }: RoleRequest['roleRef']) {
   const role = await lookUp<ClusterRole | Role>(api, kind === 'Role' ? Role : ClusterRole, name);
   if (role === 'hidden') return undefined;
-  return role === 'missing' ? [] : (role.rules ?? []);
+  return role === 'missing' ? [] : role.rules;
 }
 
 function specOf({ kind, name, namespace = '' }: Subject) {
