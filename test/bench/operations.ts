@@ -43,6 +43,13 @@ export async function timeOperations(stack, projects: number) {
     const { grants } = await ask('accessexplanations', { resourceAttributes, at });
     assert.equal(grants[0].binding.createdBy, 'system:admin');
   }
+  const summaryOf = (spec, place) => async () => {
+    const { status } = await admin.create('/apis/postern.io/v1/accesssummaries', { spec });
+    assert.ok(
+      status.grants.some(({ binding }) => (binding.inUserProjects ? 'all' : binding.namespace) === place),
+    );
+    assert.ok(status.grants.length <= 3 && !status.continue);
+  };
   async function listHistory() {
     assert.equal((await ask('changehistories', { project: 'p7' })).changes.at(-1).type, 'project.created');
   }
@@ -55,6 +62,11 @@ export async function timeOperations(stack, projects: number) {
 
   return {
     'An explanation as of a past time': await medianMilliseconds(CALLS, explainThePast),
+    "A user's access": await medianMilliseconds(2 * CALLS, summaryOf({ user: 'owner7' }, 'p7')),
+    "The dedicated administrators' access": await medianMilliseconds(
+      2 * CALLS,
+      summaryOf({ group: 'dedicated-admins' }, 'all'),
+    ),
     "A project's history": await medianMilliseconds(CALLS, listHistory),
     'A what-if of one binding': await medianMilliseconds(CALLS, whatIf),
     "Listing one's own projects": await medianMilliseconds(5 * CALLS, listProjects),

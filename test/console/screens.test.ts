@@ -7,6 +7,7 @@ import { registerApplication } from '../openid/support/application.js';
 import { auditScreens } from './audit.suite.js';
 import { clusterGrants } from './cluster-grants.suite.js';
 import { ConsolePage } from './console-page.js';
+import { heldRoles } from './held-roles.suite.js';
 import { accessRequests } from './requests.suite.js';
 
 const RBAC = '/apis/rbac.authorization.k8s.io/v1';
@@ -57,6 +58,7 @@ needs('chromium').describe('the screens of the console', () => {
         'Clusters',
         'Roles',
         'Explain access',
+        'Your access',
         'Your sessions',
         'Your tokens',
       ]);
@@ -445,4 +447,5 @@ needs('chromium').describe('the screens of the console', () => {
   describe('for grants on one cluster', () => clusterGrants(stack, () => admin));
 
   describe('for auditing', () => auditScreens(stack, () => ({ admin, ana })));
+  describe('held roles', () => heldRoles(stack, () => ({ admin, ana })));
 });

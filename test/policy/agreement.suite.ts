@@ -88,10 +88,11 @@ export function agreement(stack) {
   });
 
   it('an answer as of a past time is the one that was given then', async () => {
+    const withoutLaterFacts = (key, value) => (key.startsWith('revoked') ? undefined : value);
     const essence = ({ allowed, groups, grants }) => ({
       allowed,
       groups,
-      grants: grants.map((grant) => JSON.stringify(grant)).sort(),
+      grants: grants.map((grant) => JSON.stringify(grant, withoutLaterFacts)).sort(),
     });
     for (const { at, explanations, who } of records.filter((_, index) => index % 4 === 3)) {
       expect((await explained(at)).map(essence)).toEqual(explanations.map(essence));

@@ -2,10 +2,13 @@ import { useStack } from '@postern/testing';
 import { agreement } from './agreement.suite.js';
 import { explainingClusters } from './explaining-clusters.suite.js';
 import { explanations } from './explanations.suite.js';
+import { grantHistory } from './grant-history.suite.js';
 import { history } from './history.suite.js';
 import { reports } from './reports.suite.js';
+import { summaries } from './summaries.suite.js';
 import { whatIfAndApply } from './what-if-and-apply.suite.js';
 import { whatIf } from './what-if.suite.js';
+import { whoCanEverywhere } from './who-can.suite.js';
 
 const stack = useStack();
 
@@ -16,3 +19,6 @@ describe('what-if beside kubectl', () => whatIfAndApply(stack));
 describe('over a series of changes', () => agreement(stack));
 describe('a question about a cluster', () => explainingClusters(stack));
 describe('an access report', () => reports(stack));
+describe('an access summary', () => summaries(stack));
+describe('who-can in all projects', () => whoCanEverywhere(stack));
+describe("a grant's history", () => grantHistory(stack));

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { addAccessCommand } from './access/command.js';
 import { addAccessRequestCommands } from './access-requests/command.js';
 import { addAppCommand } from './app/command.js';
 import { addAuditCommand } from './audit/command.js';
@@ -47,6 +48,7 @@ const commands = {
     addProjectCommands,
     addGrantCommands,
     addAccessRequestCommands,
+    addAccessCommand,
     addReviewCommands,
     addReportCommand,
     addCompletionCommands,

@@ -14,6 +14,7 @@ import { ReviewsModule } from './reviews/reviews.module.js';
 import { RolesAndBindingsModule } from './roles-and-bindings/roles-and-bindings.module.js';
 import { STORAGE } from './storage.js';
 import { SubscribersModule } from './subscribers/subscribers.module.js';
+import { SummariesModule } from './summaries/summaries.module.js';
 import { UsageModule } from './usage/usage.module.js';
 import { WhatIfModule } from './what-if/what-if.module.js';
 
@@ -29,6 +30,7 @@ import { WhatIfModule } from './what-if/what-if.module.js';
     SubscribersModule,
     AccessRequestsModule,
     ExplanationsModule,
+    SummariesModule,
     HistoryModule,
     ReportsModule,
     AuditModule,

@@ -10,6 +10,7 @@ import { replacementOf } from './defaults/default-policy.js';
 import { OFFBOARDING_TABLES } from './offboarding/tables.js';
 import { HEADERS, MENTIONS } from './queries/history-tables.js';
 import type { AnyBinding } from './rbac/kinds.js';
+import { HOLDER_BINDINGS } from './summaries/holder-bindings.js';
 import { restartRecording, USAGE_MIGRATION } from './usage/tables.js';
 
 /** A project's service accounts share one quota, because its admins can create any number of them. */
@@ -56,7 +57,7 @@ export const STORAGE: Storage = {
     ...OFFBOARDING_TABLES,
   ],
   inMemory: [Cluster, ClusterRole, Group, Subscriber],
-  indexes: [POLICY_INDEX],
+  indexes: [POLICY_INDEX, HOLDER_BINDINGS],
   migrations: [USAGE_MIGRATION, AUDIT_MIGRATION],
   afterRestore: (transaction) => resetAuditHorizon(transaction).then(() => restartRecording(transaction)),
 };

@@ -81,6 +81,7 @@ export { Namespace } from './kinds/core/namespace.js';
 export * from './kinds/core/secret.js';
 export * from './kinds/core/service-account.js';
 export * from './kinds/explaining/access-explanation.js';
+export * from './kinds/explaining/access-summary.js';
 export * from './kinds/explaining/change-history.js';
 export * from './kinds/explaining/manifests.js';
 export type { AccessPath, SubjectReference } from './kinds/explaining/shared-fields.js';

@@ -45,4 +45,4 @@ export {
   principalOf,
 } from './subjects.js';
 export { type VisibleProjects, canSeeProject, isVisible, visibleProjects } from './visible-projects.js';
-export { whoCan } from './who-can.js';
+export { type WhoCanSearch, whoCan } from './who-can.js';

@@ -22,6 +22,13 @@ interface WhoCan {
   isIncomplete: boolean;
 }
 
+/** Narrows a search to the bindings of one project, or to the cluster-wide ones. */
+export interface WhoCanSearch {
+  scope: string;
+  /** Leaves out a grant, before a holders' group is replaced by its members. */
+  skips: (grant: Grant) => boolean;
+}
+
 interface PrincipalGrant {
   principal: Principal;
   grant: Grant;
@@ -61,7 +68,13 @@ function* membersOf(
 }
 
 /** Everyone who may do something. Each bound role is evaluated once, and only bindings that allow are read. */
-export function whoCan(policy: Policy, attributes: Attributes, now: number, budget = new Budget()): WhoCan {
+export function whoCan(
+  policy: Policy,
+  attributes: Attributes,
+  now: number,
+  budget = new Budget(),
+  search?: WhoCanSearch,
+): WhoCan {
   const [users, groups] = [new Set<string>(), new Set([GROUPS.masters])];
   const grants: Grant[] = [];
   const missingRoles: RoleRef[] = [];
@@ -83,13 +96,14 @@ export function whoCan(policy: Policy, attributes: Attributes, now: number, budg
     const candidates = allows ? bindings : bindings.filter(({ clusters }) => clusters);
     for (const found of liveGrants(candidates, cluster, now, budget)) {
       if (!(found.grant.givesRole || (isSeeing && found.grant.roleKey === SEES_PROJECT_KEY))) continue;
+      if (search?.skips(found.grant)) continue;
       if (found.principal.type !== 'holders') add(found);
       else for (const member of membersOf(clusterWide, found, cluster, now, budget)) add(member);
     }
   }
 
   const isComplete = withinBudget(() => {
-    for (const scope of new Set([namespaceOf(attributes), CLUSTER])) {
+    for (const scope of search ? [search.scope] : new Set([namespaceOf(attributes), CLUSTER])) {
       for (const [roleKey, bindings] of policy.bindingsIn(scope)) addAllowedBy(roleKey, bindings);
     }
     return true;

@@ -74,9 +74,9 @@ export function addReviewCommands(program: Command): void {
     withExitCode(async () => (await import('./why.js')).why(argumentsOf(why), why.opts<WhyOptions>())),
   );
 
-  const whoCan = actionCommand('who-can').description(
-    'list who may do something, and through which bindings',
-  );
+  const whoCan = actionCommand('who-can')
+    .description('list who may do something, and through which bindings')
+    .option('--system', "also list Postern's default grants");
   whoCan.action(
     withExitCode(async () =>
       (await import('./who-can.js')).whoCan(argumentsOf(whoCan), whoCan.opts<WhoCanOptions>()),

@@ -19,6 +19,12 @@ export function describeBinding({ binding, hidden }: Pick<AccessPath, 'binding' 
   return hidden ? `a ${binding.kind} that you may not read` : `${binding.kind} ${qualified(binding)}`;
 }
 
+/** Where a binding applies, for a table's cell. */
+export function projectOfBinding({ kind, namespace, inUserProjects }: AccessPath['binding']): string {
+  if (inUserProjects) return '<user projects>';
+  return kind === 'ClusterRoleBinding' ? '<cluster-wide>' : (namespace ?? '<hidden>');
+}
+
 /** Such as `deployments.apps/scale`, for each group and resource. */
 export function resourcesOf({ apiGroups = [''], resources = [] }: Partial<PolicyRule>): string[] {
   return apiGroups.flatMap((group) =>

@@ -19,6 +19,8 @@ export interface WhyOptions extends ClientOptions, ActionOptions, ClusterOptions
 
 type Spec = Action & { groups?: string[]; at?: string; cluster?: string | undefined };
 type Status = NonNullable<AccessExplanation['status']>;
+/** `at` is the time that the question is about. */
+type Times = { now: number; at: number };
 
 const MAX_RESOURCES_SHOWN = 4;
 
@@ -49,7 +51,8 @@ export function explanationTree(spec: Spec, status: Status, now: number): Tree {
   const when = spec.at ? `, as of ${spec.at}` : '';
   const label = `${allowed ? 'yes' : 'no'}: ${who} ${allowed ? 'may' : 'may not'} ${describeAction(spec)}${describeCluster(spec.cluster)}${when}`;
   const resource = 'resourceAttributes' in spec ? spec.resourceAttributes.resource : undefined;
-  const draw = (path: AccessPath) => pathTree(path, resource, now);
+  const draw = (path: AccessPath) =>
+    pathTree(path, resource, { now, at: spec.at ? Date.parse(spec.at) : now });
   const children: Tree[] = [
     ...grants.map(draw),
     ...nearMisses.map(({ message, grant }) => ({
@@ -63,34 +66,43 @@ export function explanationTree(spec: Spec, status: Status, now: number): Tree {
   return { label, children: [...children, ...notes.map((text) => ({ label: `note: ${text}` }))] };
 }
 
-function pathTree({ through, rule, ...link }: AccessPath, resource: string | undefined, now: number): Tree {
+function pathTree({ through, rule, ...link }: AccessPath, resource: string | undefined, times: Times): Tree {
   // A long rule is cut short, so the resource in question comes first.
   const resources = rule?.resources?.toSorted((a, b) => Number(b === resource) - Number(a === resource));
   const path = linkTree(
     link,
     rule ? [{ label: describeRule({ ...rule, resources }, MAX_RESOURCES_SHOWN) }] : [],
-    now,
+    times,
   );
-  return through ? linkTree(through, [path], now) : path;
+  return through ? linkTree(through, [path], times) : path;
 }
 
 /** Draws subject, binding and role as nested nodes, with `below` under the role. */
-function linkTree(link: NonNullable<AccessPath['through']>, below: Tree[], now: number): Tree {
+function linkTree(link: NonNullable<AccessPath['through']>, below: Tree[], times: Times): Tree {
   const { subject, role } = link;
   const leadsTo = role ? [{ label: `${role.kind} ${role.name}`, children: below }] : below;
-  const facts = factsOf(link.binding, now).map((label) => ({ label }));
+  const facts = factsOf(link.binding, times).map((label) => ({ label }));
   const binding = { label: describeBinding(link), children: [...facts, ...leadsTo] };
   return subject ? { label: describeSubject(subject), children: [binding] } : binding;
 }
 
-function factsOf(binding: AccessPath['binding'], now: number): string[] {
+function factsOf(binding: AccessPath['binding'], { now, at }: Times): string[] {
   const { createdBy, createdAt, subjectAddedBy, subjectAddedAt, expiresAt, clusters } = binding;
+  const { reason, request, approvedBy, changedBy, changedAt, revokedBy, revokedAt, truncated } = binding;
+  const end = Date.parse(expiresAt ?? '');
+  // An answer about the past shows the expiry of that time, which may have changed since.
+  const ending = at < now && end > at ? 'was then set to expire' : end > now ? 'expires' : 'expired';
   const fact = (what: string, actor: string | undefined, time: string | undefined) =>
     time ? [`${what}${actor ? ` by ${actor}` : ''} at ${describeTime(time, now)}`] : [];
   return [
     ...(clusters ? [`grants its role only on ${clusters.join(', ')}`] : []),
-    ...fact('created', createdBy, createdAt),
+    ...(reason ? [`reason: ${reason}`] : []),
+    ...(approvedBy
+      ? fact(`request ${request ?? ''} approved`, approvedBy, createdAt)
+      : fact('created', createdBy, createdAt)),
     ...fact('subject added', subjectAddedBy, subjectAddedAt),
-    ...fact(Date.parse(expiresAt ?? '') > now ? 'expires' : 'expired', undefined, expiresAt),
+    ...fact('expiry, clusters or reason changed', changedBy, changedAt),
+    ...(revokedAt ? fact('revoked', revokedBy, revokedAt) : fact(ending, undefined, expiresAt)),
+    ...(truncated ? ['its history is too long to tell more'] : []),
   ];
 }

@@ -1,8 +1,10 @@
 import type { ServiceAccount } from '@postern/api';
+import { Link } from 'wouter';
 import { useCan } from '../api/queries.js';
 import { accountTokens, serviceAccounts } from '../api/resources.js';
 import { SubjectName } from '../members/subject-name.js';
 import { accountUserName } from '../members/subjects.js';
+import { links } from '../shell/links.js';
 import type { Column } from '../widgets/data-table.js';
 import { DialogButton } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
@@ -14,7 +16,11 @@ import { AccountTokenDialog, CreateAccountDialog, DeleteAccountDialog } from './
 const COLUMNS: Column<ServiceAccount>[] = [
   {
     title: 'Name',
-    cell: ({ metadata: { name } }) => <SubjectName subject={{ kind: 'ServiceAccount', name }} />,
+    cell: ({ metadata }) => (
+      <Link href={links.user(accountUserName(metadata))}>
+        <SubjectName subject={{ kind: 'ServiceAccount', name: metadata.name }} />
+      </Link>
+    ),
   },
   { title: 'User name', cell: ({ metadata }) => <code>{accountUserName(metadata)}</code> },
   {

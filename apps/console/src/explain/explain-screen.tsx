@@ -17,6 +17,7 @@ import { knownResources } from './known-resources.js';
 import { QuestionForm } from './question-form.js';
 import { explainLink, isComplete, parseQuestion, specOf, type Question } from './question.js';
 import { WhoCan } from './who-can.js';
+import { WhoCanInAllProjects } from './who-can-in-all-projects.js';
 
 export function ExplainScreen() {
   const [, navigate] = useLocation();
@@ -38,8 +39,10 @@ export function ExplainScreen() {
         <Empty title="Ask a question" icon={Icons.question}>
           The answer shows every binding, role and rule that leads to the right, or what comes close to it.
         </Empty>
+      ) : question.who === 'Anyone' && !question.project ? (
+        <WhoCanInAllProjects question={question} />
       ) : question.who === 'Anyone' ? (
-        <Answer from={whoCanReviews} question={question} show={(answer) => <WhoCan answer={answer} />} />
+        <Answer from={whoCanReviews} question={question} show={(answer) => <WhoCan pages={[answer]} />} />
       ) : (
         <Answer from={explanations} question={question} show={(answer) => <Explanation answer={answer} />} />
       )}

@@ -7,6 +7,7 @@ import { KIND_LABELS, subjectLabel } from '../members/subjects.js';
 import { RoleLink } from '../roles/role-link.js';
 import { Icons } from '../widgets/icons.js';
 import { Time } from '../widgets/time.js';
+import { RevokedLabel } from './revoked-label.js';
 import { ruleText } from './rule-text.js';
 
 interface Props {
@@ -65,9 +66,10 @@ function BindingStep({ binding }: Pick<AccessPath, 'binding'>) {
     );
   const details = (
     <>
+      {binding.reason && <div>Reason: {binding.reason}</div>}
       {createdBy && (
         <div>
-          Created by {createdBy} <Time past at={createdAt} />
+          {binding.approvedBy ? 'Request approved' : 'Created'} by {createdBy} <Time past at={createdAt} />
         </div>
       )}
       {subjectAddedBy && (
@@ -75,8 +77,13 @@ function BindingStep({ binding }: Pick<AccessPath, 'binding'>) {
           Added to it by {subjectAddedBy} <Time past at={subjectAddedAt} />
         </div>
       )}
+      {binding.changedBy && (
+        <div>
+          Changed by {binding.changedBy} <Time past at={binding.changedAt} />
+        </div>
+      )}
       <ClustersLabel names={binding.clusters} />
-      {expiresAt && <ExpiryLabel at={expiresAt} />}
+      {binding.revokedAt ? <RevokedLabel binding={binding} /> : expiresAt && <ExpiryLabel at={expiresAt} />}
     </>
   );
   return (

@@ -58,7 +58,7 @@ export function QuestionForm({ initial, onSubmit }: Props) {
       />
       <TextField
         label="Project"
-        placeholder="All projects"
+        placeholder={draft.who === 'Anyone' ? 'All projects' : 'Cluster-wide'}
         suggestions={projectNames}
         {...field('project')}
       />

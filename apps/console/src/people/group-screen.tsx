@@ -9,11 +9,17 @@ import { HistorySection } from '../timeline/timeline.js';
 import { DataTable } from '../widgets/data-table.js';
 import { DialogButton } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
+import { Notice } from '../widgets/notice.js';
 import { Empty, Loaded } from '../widgets/states.js';
 import { AddMemberDialog, DeleteGroupDialog, RemoveMemberDialog } from './group-dialogs.js';
+import { HeldRoles } from './held-roles.js';
+import { Section } from './section.js';
 
 export function GroupScreen({ name }: { name: string }) {
-  const live = useLive(groups, { name });
+  const mayRead = useCan('list', groups, { name }) === true;
+  // The system's groups have no object.
+  const isStored = mayRead && !name.includes(':');
+  const live = useLive(groups, { name, enabled: isStored });
   const group = live.data?.[0];
   const deleteButton = useCan('delete', groups, { name }) && group && (
     <DialogButton variant="secondary" isDanger dialog={<DeleteGroupDialog group={group} />}>
@@ -21,16 +27,22 @@ export function GroupScreen({ name }: { name: string }) {
     </DialogButton>
   );
   return (
-    <Screen title={name} breadcrumbs={[['Groups', '/groups']]} actions={deleteButton}>
-      <Loaded from={live} what="this group">
-        {() => (
-          <>
-            {group ? <Members group={group} /> : <Empty title="There is no such group" icon={Icons.group} />}
-
-            <HistorySection resource={groups} name={name} live={live} />
-          </>
-        )}
-      </Loaded>
+    <Screen title={name} breadcrumbs={mayRead ? [['Groups', '/groups']] : undefined} actions={deleteButton}>
+      {isStored && (
+        <Loaded from={live} what="this group">
+          {() =>
+            group ? (
+              <Members group={group} />
+            ) : (
+              <Notice title="There is no such group">Bindings can name it all the same.</Notice>
+            )
+          }
+        </Loaded>
+      )}
+      <Section title="Roles">
+        <HeldRoles group={name} />
+      </Section>
+      {live.data && <HistorySection resource={groups} name={name} live={live} />}
     </Screen>
   );
 }

@@ -7,6 +7,7 @@ import {
 import type { User } from '@postern/api';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
+import { useCan } from '../api/queries.js';
 import { users } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
 import { explainLink } from '../explain/question.js';
@@ -14,36 +15,55 @@ import { UserSessionsSection } from '../sessions/user-sessions.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
 import { HistorySection } from '../timeline/timeline.js';
-import { Icons } from '../widgets/icons.js';
 import { NameList } from '../widgets/name-list.js';
-import { Empty, Loaded } from '../widgets/states.js';
+import { Notice } from '../widgets/notice.js';
+import { Loaded } from '../widgets/states.js';
+import { AccountScreen } from './account-screen.js';
+import { HeldRoles } from './held-roles.js';
 import { useMemberships } from './memberships.js';
+import { Section } from './section.js';
+import { UserCredentials } from './user-credentials.js';
 
 export function UserScreen({ name }: { name: string }) {
-  const live = useLive(users, { name });
+  const [, namespace, account] = /^system:serviceaccount:([^:]+):([^:]+)$/.exec(name) ?? [];
+  return namespace && account ? (
+    <AccountScreen namespace={namespace} name={account} />
+  ) : (
+    <Person name={name} />
+  );
+}
+
+/** A project's admin may not read users, but sees this one's roles in their projects. */
+function Person({ name }: { name: string }) {
+  const mayRead = useCan('list', users, { name }) === true;
+  const live = useLive(users, { name, enabled: mayRead });
   const user = live.data?.[0];
   return (
     <Screen
       title={name}
-      breadcrumbs={[['Users', '/users']]}
+      breadcrumbs={mayRead ? [['Users', '/users']] : undefined}
       subtitle={user?.fullName}
       actions={<Link href={explainLink({ who: 'User', subject: name })}>Explain this user's access</Link>}
     >
-      <Loaded from={live} what="this user">
-        {() => (
-          <>
-            {user ? (
+      {mayRead && (
+        <Loaded from={live} what="this user">
+          {() =>
+            user ? (
               <Facts user={user} />
             ) : (
-              <Empty title="There is no such user" icon={Icons.user}>
+              <Notice title="There is no such user">
                 They have not logged in yet, or were deleted. Bindings and groups can name them all the same.
-              </Empty>
-            )}
-            {user && <UserSessionsSection user={user} />}
-            <HistorySection resource={users} name={name} live={live} />
-          </>
-        )}
-      </Loaded>
+              </Notice>
+            )
+          }
+        </Loaded>
+      )}
+      <Section title="Roles">
+        <HeldRoles user={name} />
+      </Section>
+      <UserCredentials name={name} />
+      {user && <UserSessionsSection user={user} />}
+      {live.data && <HistorySection resource={users} name={name} live={live} />}
     </Screen>
   );
 }

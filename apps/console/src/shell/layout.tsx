@@ -106,6 +106,7 @@ function Sidebar() {
           </NavGroup>
           {people.length > 0 && <NavGroup title="People">{people}</NavGroup>}
           <NavGroup title="You">
+            {item('/your-access', 'Your access')}
             {item('/sessions', 'Your sessions')}
             {item('/tokens', 'Your tokens')}
           </NavGroup>

@@ -4,6 +4,7 @@ import { ClustersScreen } from '../clusters/clusters-screen.js';
 import { ExplainScreen } from '../explain/explain-screen.js';
 import { GroupScreen } from '../people/group-screen.js';
 import { GroupsScreen } from '../people/groups-screen.js';
+import { OwnAccessScreen } from '../people/own-access-screen.js';
 import { UserScreen } from '../people/user-screen.js';
 import { UsersScreen } from '../people/users-screen.js';
 import { ProjectScreen } from '../projects/project-screen.js';
@@ -43,6 +44,7 @@ export function Routes() {
       <Route path="/groups" component={GroupsScreen} />
       <Route path="/groups/:name">{({ name }) => <GroupScreen name={decodeName(name)} />}</Route>
       <Route path="/providers" component={ProvidersScreen} />
+      <Route path="/your-access" component={OwnAccessScreen} />
       <Route path="/sessions" component={SessionsScreen} />
       <Route path="/tokens" component={TokensScreen} />
       <Route>

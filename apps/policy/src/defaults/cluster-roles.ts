@@ -114,7 +114,7 @@ const forEveryone = [
       can(
         'create',
         'postern.io',
-        'accessexplanations accessreports whocanreviews changehistories auditsearches whatifreviews',
+        'accessexplanations accesssummaries accessreports whocanreviews changehistories auditsearches whatifreviews',
       ),
     ],
     {

@@ -70,6 +70,7 @@ it.each([
   ['get users.user.openshift.io named ~', AUTHENTICATED],
   ['create selfsubjectreviews.authentication.k8s.io', AUTHENTICATED],
   ['create accessexplanations.postern.io', AUTHENTICATED],
+  ['create accesssummaries.postern.io', AUTHENTICATED],
   ['list projects.project.openshift.io', AUTHENTICATED],
   ['list clusterroles.rbac.authorization.k8s.io', AUTHENTICATED],
   ['get imagestreams/layers.image.openshift.io in openshift', AUTHENTICATED],

@@ -49,7 +49,7 @@ it('finds the update that last added each subject', async () => {
 it('reads each version once, for any number of subjects', async () => {
   const { origins, read } = historyOf([998, 999, 1_000]);
   await origins();
-  expect(read).toEqual({ headers: 3, events: 2 });
+  expect(read).toEqual({ headers: 3, events: 3 });
 });
 
 it('reports an incomplete origin for a binding with very many versions', async () => {
@@ -67,5 +67,5 @@ it('reports an incomplete origin for a binding with very large versions', async 
     [1, undefined, true],
     [1, 5, false],
   ]);
-  expect(read.events).toBe(2);
+  expect(read.events).toBe(3);
 });

@@ -1,3 +1,4 @@
+import { type AccessExplanation, doubtsAbout } from '@postern/api';
 import type { ClusterPolicy } from '@postern/clusters';
 import type { Attributes, Decision, Grant, Policy, Rule, User } from '@postern/rbac';
 import { Budget, CLUSTER, authorize, grantsOf, namespaceOf } from '@postern/rbac';
@@ -12,6 +13,14 @@ export interface AccessRequest {
   user: User;
   attributes: Attributes;
   now: number;
+}
+
+export function attributesOf({
+  resourceAttributes,
+  nonResourceAttributes,
+}: AccessExplanation['spec']): Attributes {
+  if (nonResourceAttributes) return { verb: '', path: '', ...nonResourceAttributes };
+  return { verb: '', resource: '', ...resourceAttributes };
 }
 
 /** A grant, with the rule of its role that is relevant to the request. */
@@ -72,5 +81,9 @@ const CLUSTER_WIDE = [...NARROW, ...GENERAL, 'cluster-reader', 'edit', 'admin', 
 
 export function smallestRoleFor({ policy, cluster, attributes }: AccessRequest): string | undefined {
   const candidates = namespaceOf(attributes) === CLUSTER ? CLUSTER_WIDE : IN_A_PROJECT;
-  return candidates.find((name) => (cluster ?? policy).roleByKey(name)?.allows(attributes));
+  const smallest = candidates.find((name) => (cluster ?? policy).roleByKey(name)?.allows(attributes));
+  // Its wildcards also allow a misspelt verb or resource.
+  return smallest === 'cluster-admin' && !('path' in attributes) && doubtsAbout(attributes).length > 0
+    ? undefined
+    : smallest;
 }

@@ -3,41 +3,26 @@ import { AccessExplanation, Group, GROUPS, type Membership, WhoCanReview } from 
 import { caveatsOfDecision } from '@postern/clusters';
 import type { ResourceCommand } from '@postern/contracts';
 import { storedGroupsOf } from '@postern/decision-index';
-import { type Attributes, Budget, type Decision, type User } from '@postern/rbac';
+import type { Decision, User } from '@postern/rbac';
 import { describeGrant, describeDenial, namespaceOf, scopesOf } from '@postern/rbac';
-import { withoutScopes } from '@postern/rbac';
+import { listed, withoutScopes } from '@postern/rbac';
 import { OnPost } from '@postern/resources';
 import { offerFor } from '../access-requests/offer.js';
 import { type QueryContext, QueryRunner } from '../queries/query-runner.js';
-import { MAX_LIST_BYTES, limitCount, limitBytes } from '../queries/size-limits.js';
+import { MAX_LIST_BYTES, limitCount, limitBytes, unlessEmpty } from '../queries/size-limits.js';
 import { type Disclosure, describePaths } from './access-paths.js';
 import { readableBy, withOwnGrants } from './disclosure.js';
-import {
-  MAX_PATHS,
-  type Path,
-  type AccessRequest,
-  allowing,
-  decide,
-  explain,
-  smallestRoleFor,
-} from './explain.js';
+import { type Path, type AccessRequest, attributesOf, decide, explain, smallestRoleFor } from './explain.js';
 import { subjectOf } from './memberships.js';
 import { nearMisses } from './near-misses.js';
 import { PointInTimePolicy } from './point-in-time-policy.js';
-import { grantsOnClusters } from './restricted-grants.js';
 import { TargetCluster } from './target-cluster.js';
-import { whoCanOn } from './who-can-on.js';
+import { explainWhoCan } from './who-can.js';
+import { whoCanInAllProjects } from './who-can-in-all-projects.js';
 
 type Spec = AccessExplanation['spec'];
 
 const MAX_NEAR_MISSES = 10;
-
-const unlessEmpty = <T>(items: T[]) => (items.length > 0 ? items : undefined);
-
-function attributesOf({ resourceAttributes, nonResourceAttributes }: Spec): Attributes {
-  if (nonResourceAttributes) return { verb: '', path: '', ...nonResourceAttributes };
-  return { verb: '', resource: '', ...resourceAttributes };
-}
 
 /** A spec that names only the caller is about their own access too, though not about their current token. */
 const isAbout = ({ name }: User, { user, groups }: Spec) => !groups && (user ?? name) === name;
@@ -72,8 +57,8 @@ async function describeNearMisses(
   );
   await pause();
   const paths = misses.flatMap(({ path }) => path ?? []);
-  const described = await describePaths(past, paths, discloses);
-  const listed = limitBytes(
+  const described = await describePaths(past, paths, discloses, pointInTime);
+  const kept = limitBytes(
     misses.map(({ type, message, path }) => ({
       type,
       message,
@@ -83,9 +68,9 @@ async function describeNearMisses(
   );
   const onlyScopes = scopesOf(user).length > 0 && decide({ ...request, user: withoutScopes(user) }).allowed;
   return {
-    nearMisses: listed,
+    nearMisses: kept,
     smallestRole: onlyScopes ? undefined : smallestRoleFor(request),
-    truncated: removed.hasMore || isExhausted || listed.length < misses.length,
+    truncated: removed.hasMore || isExhausted || kept.length < misses.length,
   };
 }
 
@@ -117,14 +102,18 @@ async function explainAccess(context: QueryContext, spec: Spec): Promise<AccessE
   const named = new Set(
     shown.flatMap(({ grant: { subject } }) => (subject.kind === 'Group' ? subject.name : [])),
   );
+  const today = new Set(stored.today);
   const mayKnow = ({ name, source }: Membership) =>
     isOwn || source !== 'Stored' || named.has(name) || caller.mayRead(Group, name);
   const known = memberships.filter(mayKnow);
   const groups = limitBytes(known, MAX_LIST_BYTES);
-  const grants = limitBytes(await describePaths(past, paths, discloses), MAX_LIST_BYTES);
-  const hints = decision.allowed
-    ? undefined
-    : await describeNearMisses(context, request, pointInTime, discloses);
+  const grants = limitBytes(await describePaths(past, paths, discloses, pointInTime), MAX_LIST_BYTES);
+  const left = stored.atTime.filter((group) => named.has(group) && !today.has(group));
+  // No role would help a disabled user.
+  const hints =
+    decision.allowed || decision.because === 'disabled'
+      ? undefined
+      : await describeNearMisses(context, request, pointInTime, discloses);
   return {
     allowed: decision.allowed,
     reason: reasonFor(request, decision, shown[0]),
@@ -134,49 +123,19 @@ async function explainAccess(context: QueryContext, spec: Spec): Promise<AccessE
     nearMisses: [],
     ...hints,
     offer: spec.at ? undefined : await offerFor(context, request, { policy, target }, hints?.smallestRole),
-    notes: unlessEmpty(cluster ? caveatsOfDecision(cluster, request, decision) : target.notes),
+    notes: unlessEmpty([
+      ...(cluster ? caveatsOfDecision(cluster, request, decision) : target.notes),
+      ...(left.length > 0 ? [`Since then, the user has left these groups: ${listed(left, ', ')}.`] : []),
+      ...(pointInTime.isPast && decision.allowed && context.policy.isDisabled(name)
+        ? ['Since then, the user has been disabled.']
+        : []),
+    ]),
     truncated:
       hasMore ||
       grants.length < paths.length ||
       groups.length < known.length ||
       hints?.truncated ||
       undefined,
-  };
-}
-
-async function explainWhoCan(
-  context: QueryContext,
-  spec: WhoCanReview['spec'],
-): Promise<WhoCanReview['status']> {
-  const { caller, past, pause } = context;
-  const attributes = attributesOf(spec);
-  const namespace = namespaceOf(attributes);
-  caller.requireReviewer(namespace);
-  const pointInTime = await PointInTimePolicy.of(context, WhoCanReview, spec.at, namespace);
-
-  const policy = await pointInTime.policyOn(attributes);
-  const target = await TargetCluster.find(context, pointInTime, spec.cluster, attributes);
-  const found = await whoCanOn(target, policy, attributes, pointInTime.now);
-  await pause();
-  const restricted = spec.cluster
-    ? undefined
-    : grantsOnClusters(policy, attributes, pointInTime.now, found.grants);
-  const all = [...found.grants, ...(restricted?.grants ?? [])];
-  await pause();
-  const request = { policy, cluster: target.applying(policy), attributes };
-  const paths = limitCount(allowing(request, all, new Budget()), MAX_PATHS).items;
-  await pause();
-  const described = await describePaths(past, paths, { ...readableBy(caller), subject: () => true });
-  const listed = limitBytes(described, MAX_LIST_BYTES);
-  const incomplete = found.isIncomplete || undefined;
-  return {
-    users: found.users,
-    groups: found.groups,
-    grants: listed.slice(0, found.grants.length),
-    onClusters: unlessEmpty(listed.slice(found.grants.length)),
-    notes: unlessEmpty([...found.notes, ...(restricted?.notes ?? [])]),
-    truncated: listed.length < all.length || restricted?.isIncomplete || incomplete,
-    incomplete,
   };
 }
 
@@ -196,7 +155,7 @@ export class ExplanationsHandlers {
   @OnPost(WhoCanReview)
   async whoCan(review: WhoCanReview, { context: { user } }: ResourceCommand) {
     const status = await this.queries.run(WhoCanReview, user, (context) =>
-      explainWhoCan(context, review.spec),
+      (review.spec.allProjects ? whoCanInAllProjects : explainWhoCan)(context, review.spec),
     );
     return { ...review, status };
   }

@@ -2,6 +2,7 @@ import {
   type ApiObject,
   ClusterRole,
   ClusterRoleBinding,
+  DisabledUser,
   Group,
   type Kind,
   Namespace,
@@ -10,7 +11,15 @@ import {
   forbidden,
 } from '@postern/api';
 import { storedGroupsOf } from '@postern/decision-index';
-import { type Attributes, type Binding, CLUSTER, HELD_ROLES, Policy, type User } from '@postern/rbac';
+import {
+  type Attributes,
+  type Binding,
+  CLUSTER,
+  type Grant,
+  HELD_ROLES,
+  Policy,
+  type User,
+} from '@postern/rbac';
 import { holdersGroup, namespaceOf } from '@postern/rbac';
 import { mentionOf, mentionOfRole } from '../queries/history-tables.js';
 import { type EventHeader, PastTooLargeError } from '../queries/log-reader.js';
@@ -19,6 +28,7 @@ import { streamOf } from '../queries/past-events.js';
 import type { QueryContext } from '../queries/query-runner.js';
 import { limitBytes } from '../queries/size-limits.js';
 import type { AnyBinding, RbacObject } from '../rbac/kinds.js';
+import { type Revocation, revocationsSince } from './revocations.js';
 
 const EXPIRED_BINDING_BYTES = 1024 * 1024;
 
@@ -61,7 +71,7 @@ export class PointInTimePolicy {
     return new PointInTimePolicy(context, now, position);
   }
 
-  private get isPast(): boolean {
+  get isPast(): boolean {
     return this.now < this.context.now;
   }
 
@@ -84,6 +94,7 @@ export class PointInTimePolicy {
   async policyFor(user: User, namespace: string): Promise<Policy> {
     if (!this.isPast) return this.context.policy;
     const { policy } = await this.rolesAndProject(namespace);
+    for (const disabled of await this.objectsNamed(DisabledUser, [user.name])) policy.put(disabled);
     return this.addClusterBindings(policy, mentionsOf(user));
   }
 
@@ -91,8 +102,26 @@ export class PointInTimePolicy {
   async policyOn(attributes: Attributes): Promise<Policy> {
     if (!this.isPast) return this.context.policy;
     const { policy, clusterRoles } = await this.rolesAndProject(namespaceOf(attributes));
+    const disabled = await this.context.past.lastIn(DisabledUser, CLUSTER, this.position);
+    for await (const user of this.objectsOf<DisabledUser>(disabled)) policy.put(user);
     const allowing = clusterRoles.filter((name) => policy.roleByKey(name)?.allows(attributes));
     return this.addClusterBindings(policy, [...allowing, ...HELD_ROLES].map(mentionOfRole));
+  }
+
+  /** Adds a project's roles and bindings to what `policyOn` gave. The current policy has them already. */
+  async addProject(policy: Policy, project: string): Promise<void> {
+    if (!this.isPast) return;
+    for await (const object of this.objectsOf<RbacObject>(await this.contentsOf(project))) policy.put(object);
+  }
+
+  /** Which of the grants of that time have been revoked since. */
+  async revocationsOf(grants: readonly Grant[]): Promise<Map<Grant, Revocation> | undefined> {
+    if (!this.isPast) return undefined;
+    return revocationsSince(
+      this.context,
+      this.position,
+      grants.filter(({ expiresAt }) => this.now < expiresAt),
+    );
   }
 
   /** Those of these cluster-wide objects that existed then. */
@@ -133,11 +162,10 @@ export class PointInTimePolicy {
   }
 
   private async rolesAndProject(namespace: string): Promise<{ policy: Policy; clusterRoles: string[] }> {
-    const { past } = this.context;
-    const headers = [await past.lastIn(ClusterRole, CLUSTER, this.position)];
-    for (const kind of namespace === CLUSTER ? [] : [Role, RoleBinding]) {
-      headers.push(await past.lastIn(kind, namespace, this.position));
-    }
+    const headers = [
+      await this.context.past.lastIn(ClusterRole, CLUSTER, this.position),
+      namespace === CLUSTER ? [] : await this.contentsOf(namespace),
+    ];
     const policy = new Policy();
     const clusterRoles: string[] = [];
     for await (const object of this.objectsOf<RbacObject>(headers.flat())) {
@@ -145,6 +173,12 @@ export class PointInTimePolicy {
       if (object.kind === ClusterRole.kind) clusterRoles.push(object.metadata.name);
     }
     return { policy, clusterRoles };
+  }
+
+  private async contentsOf(project: string): Promise<EventHeader[]> {
+    const { past } = this.context;
+    const roles = await past.lastIn(Role, project, this.position);
+    return roles.concat(await past.lastIn(RoleBinding, project, this.position));
   }
 
   private async addClusterBindings(policy: Policy, mentions: string[]): Promise<Policy> {

@@ -38,6 +38,10 @@ export class TargetCluster {
     return target;
   }
 
+  get isConnected(): boolean {
+    return typeof this.cluster === 'object';
+  }
+
   /** With the webhooks, whether a service account has any rights depends on its own project. */
   async loadProjectsOf(principals: readonly Principal[]): Promise<void> {
     if (typeof this.cluster === 'string')
@@ -49,7 +53,7 @@ export class TargetCluster {
     return cluster === undefined ? undefined : clusterPolicyOf(policy, cluster, (name) => projects.get(name));
   }
 
-  private async load(names: readonly string[]): Promise<void> {
+  async load(names: readonly string[]): Promise<void> {
     // A subject's name may be any text, which a query could not carry.
     const wanted = [...new Set(names)].filter((name) => !dnsLabel(name) && !this.projects.has(name));
     for (const project of await this.pointInTime.objectsNamed(Namespace, wanted))

@@ -1,6 +1,6 @@
 import { GROUPS } from '@postern/api';
 import { caveatsOfLists } from '@postern/clusters';
-import { type Attributes, Budget, type Grant, type Policy, whoCan } from '@postern/rbac';
+import { type Attributes, Budget, type Grant, type Policy, type WhoCanSearch, whoCan } from '@postern/rbac';
 import { limitCount, limitNames } from '../queries/size-limits.js';
 import { allowing } from './explain.js';
 import type { TargetCluster } from './target-cluster.js';
@@ -8,10 +8,16 @@ import type { TargetCluster } from './target-cluster.js';
 const principalsOf = (grants: readonly Grant[]) =>
   grants.flatMap((grant) => (grant.through ?? grant).principal ?? []);
 
-/** Who may do something in Postern, or on the target if it is a cluster. */
-export async function whoCanOn(target: TargetCluster, policy: Policy, attributes: Attributes, now: number) {
+/** Who may do something in Postern, or on the target if it is a cluster. Disabled users are only among the grants. */
+export async function whoCanOn(
+  target: TargetCluster,
+  policy: Policy,
+  attributes: Attributes,
+  now: number,
+  search?: WhoCanSearch,
+) {
   const cluster = target.applying(policy);
-  let found = whoCan(cluster?.policy ?? policy, attributes, now);
+  let found = whoCan(cluster?.policy ?? policy, attributes, now, new Budget(), search);
   if (cluster) {
     // A cluster gets only a part of Postern's grants and rules, never more.
     await target.loadProjectsOf(principalsOf(found.grants));
@@ -23,7 +29,17 @@ export async function whoCanOn(target: TargetCluster, policy: Policy, attributes
     const isIncomplete = found.isIncomplete || paths.hasMore;
     found = { ...found, users: namesOf('user'), groups: namesOf('group'), grants, isIncomplete };
   }
-  const { users, groups, hasMore } = limitNames(found);
+  const { users, groups, hasMore } = limitNames({
+    ...found,
+    users: found.users.filter((user) => !policy.isDisabled(user)),
+  });
   const notes = cluster ? caveatsOfLists(cluster) : target.notes;
-  return { ...found, users, groups, isIncomplete: found.isIncomplete || hasMore, notes };
+  return {
+    ...found,
+    users,
+    groups,
+    isCutShort: found.isIncomplete,
+    isIncomplete: found.isIncomplete || hasMore,
+    notes,
+  };
 }

@@ -197,7 +197,7 @@ export class PastEvents {
   }
 
   /** Each name is one step in the index, however many events it has. */
-  private async namesAfter({ kind }: Kind, namespace: string, after: string): Promise<string[]> {
+  async namesAfter({ kind }: Kind, namespace: string, after: string): Promise<string[]> {
     const rows = await this.log.query<{ name: string }>(
       `with recursive names (name, place) as (
          select $3::text, 0

@@ -27,6 +27,8 @@ export interface QueryContext {
   position: number;
   now: number;
   past: PastEvents;
+  /** Runs statements on the service's own tables, in turn with those of the other queries. */
+  database: Queryable;
   /** Yields the thread if the time slice is over. Call it between any two steps that may be long. */
   pause: () => Promise<void>;
 }
@@ -89,7 +91,7 @@ export class QueryRunner {
       return this.view.withSnapshot((view) =>
         live.withSnapshot((policy) => {
           const caller = new QueryCaller(policy, user, kind, now);
-          return execute({ caller, view, snapshot, policy, position, now, past, pause });
+          return execute({ caller, view, snapshot, policy, position, now, past, database: { query }, pause });
         }),
       );
     });

@@ -5,6 +5,8 @@ export const MAX_LIST_BYTES = 2 * 1024 * 1024;
 
 export const jsonBytes = (item: unknown) => Buffer.byteLength(JSON.stringify(item));
 
+export const unlessEmpty = <T>(items: T[]) => (items.length > 0 ? items : undefined);
+
 /** The first items that together stay within a size. It reads no further than that. */
 export function limitBytes<T>(
   items: Iterable<T>,

@@ -28,6 +28,7 @@ import { Namespace } from './core/namespace.js';
 import { Secret } from './core/secret.js';
 import { ServiceAccount } from './core/service-account.js';
 import { AccessExplanation } from './explaining/access-explanation.js';
+import { AccessSummary } from './explaining/access-summary.js';
 import { ChangeHistory } from './explaining/change-history.js';
 import { WhatIfReview } from './explaining/what-if-review.js';
 import { WhoCanReview } from './explaining/who-can-review.js';
@@ -118,6 +119,7 @@ export const KINDS: readonly Kind[] = [
   Offboarding,
   AccessExplanation,
   WhoCanReview,
+  AccessSummary,
   ChangeHistory,
   AuditSearch,
   WhatIfReview,

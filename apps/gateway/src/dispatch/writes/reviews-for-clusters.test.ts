@@ -7,6 +7,7 @@ const restricted = { metadata: { annotations: { 'postern.io/clusters': 'west' } 
 
 it.each([
   ['an explanation for a cluster', AccessExplanation, { spec: { cluster: 'west' } }, undefined, true],
+  ['who-can in all projects', WhoCanReview, { spec: { allProjects: true } }, undefined, true],
   ['who-can for a cluster', WhoCanReview, { spec: { cluster: 'west' } }, undefined, true],
   ['a large what-if for a cluster', WhatIfReview, large({ spec: { cluster: 'west' } }), undefined, true],
   ['a what-if of a grant for a cluster', WhatIfReview, { spec: { apply: [restricted] } }, undefined, true],

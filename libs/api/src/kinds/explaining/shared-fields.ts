@@ -28,20 +28,31 @@ export const subjectReference = struct('Who a binding names.', {
 });
 export type SubjectReference = z.output<typeof subjectReference>;
 
-const link = {
+export const link = {
   hidden: flag('Set if the caller may not read the binding. Its name, role and rule are then left out.'),
   subject: subjectReference.optional(),
+  default: flag(
+    'Set if Postern itself makes this grant, as a part of its default policy or of every project.',
+  ),
   binding: struct('The binding.', {
     kind: oneOf(['RoleBinding', 'ClusterRoleBinding'], 'Whether it applies in one project or everywhere.'),
     name: optionalText('Its name.'),
     namespace: optionalText('Its project.'),
+    inUserProjects: flag('Set if this stands for the binding of this name that every user project has.'),
     createdBy: optionalText('Who created it.'),
     createdAt: time('When it was created.'),
     subjectAddedBy: optionalText('Who added the subject, if that happened later.'),
     subjectAddedAt: time('When the subject was added, if that happened later.'),
     expiresAt: time('When it expires.'),
     clusters: optionalTexts('If it names clusters, it grants its role only on those.'),
-    truncated: flag('Set if its history is too long to tell who created it or added the subject.'),
+    reason: optionalText('Why it was granted, as its annotation postern.io/reason says.'),
+    request: optionalText('The AccessRequest whose approval gave it to the subject.'),
+    approvedBy: optionalText('Who approved that request, according to the log.'),
+    changedBy: optionalText('Who last changed its expiry, its clusters or its reason.'),
+    changedAt: time('When that happened.'),
+    revokedBy: optionalText('In an answer about the past: who has revoked the grant since.'),
+    revokedAt: time('When that took effect.'),
+    truncated: flag('Set if its history is too long to tell all of the above.'),
   }),
   role: struct('The role that it grants.', {
     kind: oneOf(['Role', 'ClusterRole'], 'A Role belongs to the project of the binding.'),
@@ -51,6 +62,7 @@ const link = {
 
 export const accessPath = struct('One way from a subject to a rule.', {
   ...link,
+  disabled: flag('In a who-can answer: set if the subject is a disabled user, who is denied for now.'),
   rule: policyRule.optional().describe('The rule of the role that applies.'),
   through: struct(
     "Where the subject is a holders' group: the cluster binding that makes a member.",
@@ -58,6 +70,14 @@ export const accessPath = struct('One way from a subject to a rule.', {
   ).optional(),
 });
 export type AccessPath = z.output<typeof accessPath>;
+
+export const continueToken = z
+  .string()
+  .regex(/^[\w-]{1,8192}$/, "must be an earlier answer's status.continue")
+  .optional()
+  .describe("An earlier answer's status.continue.");
+
+export const grantsPerPage = z.int().min(1).max(1_000).optional().describe('The most grants in one answer.');
 
 export const objectIdentity = z.object({
   apiVersion: text('Its group and version.'),

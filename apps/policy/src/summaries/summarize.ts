@@ -1,0 +1,149 @@
+import { type AccessSummary, Cluster, Group, GROUPS, type HeldRole, IssuedCertificate } from '@postern/api';
+import { CLUSTER, type Grant, NEVER } from '@postern/rbac';
+import { describePaths, type Disclosure } from '../explanations/access-paths.js';
+import { isInUserProjects, USER_PROJECTS } from '../explanations/dedicated-grants.js';
+import { isDefaultGrant } from '../explanations/default-grants.js';
+import { readableBy } from '../explanations/disclosure.js';
+import { cursorAfter, decodeCursor, encodeCursor, following } from '../explanations/grant-pages.js';
+import { GRANTS_PER_PAGE, isAhead } from '../explanations/grant-pages.js';
+import { ONLY_OWN_PROJECTS, reviewableProjects } from '../explanations/reviewable-projects.js';
+import type { QueryContext } from '../queries/query-runner.js';
+import { limitBytes, MAX_LIST_BYTES, unlessEmpty } from '../queries/size-limits.js';
+import { clustersApplying } from './applying-clusters.js';
+import { Holdings } from './holdings.js';
+import { existenceOf, isMaster, type SummarySubject, summarySubjectOf } from './summary-subject.js';
+
+type Spec = AccessSummary['spec'];
+
+const OWN: Disclosure = { binding: () => true, role: () => true, subject: () => true };
+const EVERYONE: readonly string[] = [GROUPS.authenticated, GROUPS.authenticatedOAuth, GROUPS.serviceAccounts];
+
+const HIDDEN_BINDINGS = 'Grants through bindings that you may not read are left out.';
+const MANY_MEMBERSHIPS =
+  'Of the many cluster bindings to the dedicated roles, only the longest were followed into projects.';
+const NO_CERTIFICATES =
+  'You may not list certificates, so groups that only a certificate gives were not looked for.';
+const MASTERS = `The group "${GROUPS.masters}" may do everything, whatever the bindings say.`;
+
+const isEveryones = (grant: Grant) =>
+  grant.principal?.type === 'group' && EVERYONE.includes(grant.subject.name) && isDefaultGrant(grant);
+
+/** The projects whose grants the caller may see. It throws if the caller may not ask at all. */
+async function visibleProjects(context: QueryContext, { isCaller }: SummarySubject, { project }: Spec) {
+  if (isCaller) return 'all';
+  if (!project) {
+    const projects = await reviewableProjects(context);
+    return projects === 'all' ? projects : new Set([CLUSTER, USER_PROJECTS, ...projects]);
+  }
+  context.caller.requireReviewer(project);
+  return 'all';
+}
+
+/** One grant more than a page holds, if there are that many. */
+async function findGrants(
+  context: QueryContext,
+  subject: SummarySubject,
+  spec: Spec,
+  discloses: Disclosure,
+  holderProjects: readonly string[],
+) {
+  const cursor = decodeCursor(spec.continue);
+  const visible = await visibleProjects(context, subject, spec);
+  const holdings = new Holdings(context.policy, context.now, spec.project);
+  for (const principal of subject.principals) {
+    holdings.add(principal);
+    await context.pause();
+  }
+  const gaps = new Set([
+    ...(visible === 'all' ? [] : [ONLY_OWN_PROJECTS]),
+    ...(holdings.isTruncated ? [MANY_MEMBERSHIPS] : []),
+  ]);
+  const mayKnow = (grant: Grant) => isInUserProjects(grant) || discloses.binding(grant);
+  const grants: Grant[] = [];
+  for (const scope of holdings.scopes(holderProjects)) {
+    if (!isAhead(scope, cursor) || !(visible === 'all' || visible.has(scope))) continue;
+    for (const { grant } of following(
+      holdings.grantsIn(scope).map((grant) => ({ grant })),
+      cursor,
+    )) {
+      if (subject.user && !spec.system && isEveryones(grant)) continue;
+      if (mayKnow(grant) && mayKnow(grant.through ?? grant)) grants.push(grant);
+      else gaps.add(HIDDEN_BINDINGS);
+      if (grants.length > (spec.limit ?? GRANTS_PER_PAGE)) return { grants, gaps };
+      await context.pause();
+    }
+  }
+  return { grants, gaps };
+}
+
+async function describeGrants(
+  context: QueryContext,
+  subject: SummarySubject,
+  grants: Grant[],
+  discloses: Disclosure,
+) {
+  const { caller, policy, past } = context;
+  const paths = await describePaths(
+    past,
+    grants.map((grant) => ({ grant })),
+    discloses,
+  );
+  const clusters = await clustersApplying(context, grants);
+  return grants.flatMap((grant, index): HeldRole[] => {
+    const { principal } = grant.through ?? grant;
+    const membership = principal?.type === 'group' ? subject.groups.get(principal.name) : undefined;
+    const until = Math.min(grant.expiresAt, membership?.until ?? NEVER);
+    // A project's admins can see its clusters anyway.
+    const mayKnow = (name: string) =>
+      subject.isCaller ||
+      (grant.scope !== CLUSTER && !isInUserProjects(grant)) ||
+      caller.mayRead(Cluster, name);
+    const isMissing = !policy.role(grant.binding.roleRef, grant.scope) && discloses.role(grant);
+    return paths.slice(index, index + 1).map((path) => ({
+      ...path,
+      membership: membership?.source,
+      until: until === NEVER ? undefined : new Date(until).toISOString(),
+      appliesOn: unlessEmpty(clusters[index]?.filter(mayKnow) ?? []),
+      missingRole: isMissing || undefined,
+    }));
+  });
+}
+
+/** `holderProjects` must be of the same moment as the context. */
+export async function summarize(
+  context: QueryContext,
+  spec: Spec,
+  holderProjects: readonly string[],
+): Promise<NonNullable<AccessSummary['status']>> {
+  const { caller, policy } = context;
+  const subject = await summarySubjectOf(context, spec);
+  const { user, isCaller } = subject;
+  const discloses = isCaller ? OWN : readableBy(caller);
+  const { grants, gaps } = await findGrants(context, subject, spec, discloses, holderProjects);
+  const page = grants.slice(0, spec.limit ?? GRANTS_PER_PAGE);
+  const listed = limitBytes(await describeGrants(context, subject, page, discloses), MAX_LIST_BYTES);
+  const last = grants[listed.length - 1];
+
+  const named = new Set(
+    page
+      .map((grant) => (grant.through ?? grant).principal)
+      .flatMap((principal) => (principal?.type === 'group' ? principal.name : [])),
+  );
+  const groups = [...subject.groups]
+    .map(([name, { source }]) => ({ name, source }))
+    .filter(
+      ({ name, source }) => isCaller || source !== 'Stored' || named.has(name) || caller.mayRead(Group, name),
+    );
+  const lacksCertificates = !!user && !isCaller && !caller.mayList(IssuedCertificate, CLUSTER);
+  const allGaps = [...gaps, ...subject.gaps, ...(lacksCertificates ? [NO_CERTIFICATES] : [])];
+  return {
+    subject: subject.reference,
+    exists: await existenceOf(context, subject),
+    disabled: (user !== undefined && policy.isDisabled(user)) || undefined,
+    groups: limitBytes(groups, MAX_LIST_BYTES),
+    grants: listed,
+    notes: unlessEmpty([...allGaps, ...(isMaster(subject) ? [MASTERS] : [])]),
+    partial: allGaps.length > 0 || undefined,
+    continue: last && listed.length < grants.length ? encodeCursor(cursorAfter(last)) : undefined,
+  };
+}

@@ -1,0 +1,63 @@
+import { binding, create, group, newProject, storedGroup, user } from '../policy/objects.js';
+
+/** `pages` gives the consoles of a cluster-admin, and of ana, who is the admin of the project shop. */
+export function heldRoles(stack, pages) {
+  beforeAll(async () => {
+    await stack.user('hedda');
+    await newProject(stack.admin, 'dairy');
+    const own = binding('dairy/hedda', 'edit', user('hedda'), Date.now() + 86_400_000);
+    own.metadata.annotations['postern.io/reason'] = 'Covers for <b>Ola</b>';
+    await create(
+      stack.admin,
+      own,
+      storedGroup('milkers', ['hedda']),
+      binding('shop/milkers', 'view', group('milkers')),
+    );
+  });
+
+  it("are a user's page, with the tokens, and a group's", async () => {
+    const { admin } = pages();
+    await admin.open('/users/hedda');
+    expect((await admin.cells('dairy')).slice(0, 4)).toEqual([
+      'dairy',
+      expect.stringMatching(/^edit/),
+      'Directly',
+      expect.stringMatching(/by system:admin Covers for <b>Ola<\/b>$/),
+    ]);
+    await admin.row('sha256~').waitFor();
+    await admin.expectSound('user-access');
+    await admin.rowAction('sha256~', 'Revoke');
+    await admin.submit('Revoke');
+    await admin.heading('No tokens or certificates');
+
+    await admin.follow('milkers');
+    await admin.heading('milkers');
+    expect((await admin.cells('Directly'))[0]).toBe('shop');
+  });
+
+  it("show a project's admin her part, and her own access", async () => {
+    const { ana } = pages();
+    await ana.open('/users/hedda');
+    expect((await ana.cells('milkers'))[0]).toBe('shop');
+    await ana.text(/covers only the projects/);
+    await ana.text(/you may not list them: tokens, refresh tokens, certificates, sessions/);
+    expect(await ana.row('dairy').count()).toBe(0);
+
+    await ana.follow('Your access');
+    await ana.page.getByText('Show the roles that everyone has').click();
+    expect((await ana.cells('self-provisioner')).slice(0, 3)).toEqual([
+      'Cluster-wide',
+      'self-provisioner',
+      'As everyone',
+    ]);
+    await ana.expectSound('own-access');
+  });
+
+  it('are listed for "All projects", people first', async () => {
+    const { admin } = pages();
+    await admin.open('/explain?who=Anyone&verb=get&resource=secrets');
+    expect((await admin.cells('hedda')).slice(0, 3)).toEqual(['hedda', 'dairy', 'edit']);
+    expect(await admin.row('system:masters').count()).toBe(0);
+    await admin.expectSound('who-can-all-projects');
+  });
+}
