@@ -27,10 +27,10 @@ const COLUMNS: Record<string, (row: ReportRow, at: string) => string | undefined
  * Where a spreadsheet could see the start of a formula. In many countries it splits a line at semicolons, and then
  * ignores quotes that began before one.
  */
-const FORMULA_START = /(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g;
+const FORMULA_START = /(?<=^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g;
 
 function cellOf(value = ''): string {
-  const text = value.replace(FORMULA_START, "$1'");
+  const text = value.replace(FORMULA_START, "'");
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
