@@ -8,6 +8,7 @@ import { auditScreens } from './audit.suite.js';
 import { clusterGrants } from './cluster-grants.suite.js';
 import { ConsolePage } from './console-page.js';
 import { heldRoles } from './held-roles.suite.js';
+import { accessReview } from './review.suite.js';
 import { accessRequests } from './requests.suite.js';
 
 const RBAC = '/apis/rbac.authorization.k8s.io/v1';
@@ -448,4 +449,5 @@ needs('chromium').describe('the screens of the console', () => {
 
   describe('for auditing', () => auditScreens(stack, () => ({ admin, ana })));
   describe('held roles', () => heldRoles(stack, () => ({ admin, ana })));
+  describe('for an access review', () => accessReview(stack, () => admin));
 });

@@ -41,6 +41,8 @@ export const providerReviews = postern<Api.IdentityProviderReview>('identityprov
 export const selfReviews = inGroup('authentication.k8s.io')<Api.SelfSubjectReview>('selfsubjectreviews');
 export const selfAccessReviews =
   inGroup('authorization.k8s.io')<Api.SelfSubjectAccessReview>('selfsubjectaccessreviews');
+export const accessReviews = inGroup('authorization.k8s.io')<unknown>('subjectaccessreviews');
+export const localAccessReviews = inGroup('authorization.k8s.io')<unknown>('localsubjectaccessreviews');
 export const clusters = postern<Api.Cluster>('clusters');
 export const ownClustersReviews = postern<Api.SelfSubjectClustersReview>('selfsubjectclustersreviews');
 export const accessRequests = postern<Api.AccessRequest>('accessrequests');
@@ -50,6 +52,7 @@ export const explanations = postern<Api.AccessExplanation>('accessexplanations')
 export const accessSummaries = postern<Api.AccessSummary>('accesssummaries');
 export const whoCanReviews = postern<Api.WhoCanReview>('whocanreviews');
 export const auditSearches = postern<Api.AuditSearch>('auditsearches');
+export const accessReports = postern<Api.AccessReport>('accessreports');
 export const changeHistories = postern<Api.ChangeHistory>('changehistories');
 
 export interface ObjectKey {

@@ -9,6 +9,7 @@ import { useLive } from '../api/use-live.js';
 import { AuditSearch, useMayAudit } from '../audit/audit-screen.js';
 import { MembersTab } from '../members/members-tab.js';
 import { RequestOffer } from '../requests/request-offer.js';
+import { ReviewButton } from '../review/review-button.js';
 import { RolesTab } from '../roles/role-lists.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
@@ -67,6 +68,7 @@ function ProjectActions({ project }: { project: Project }) {
   const scope = { name: project.metadata.name, namespace: project.metadata.name };
   return (
     <>
+      <ReviewButton project={project.metadata.name} />
       {useCan('patch', projects, scope) && (
         <DialogButton variant="secondary" dialog={<EditProjectDialog project={project} />}>
           Edit

@@ -19,7 +19,7 @@ import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { useCan } from '../api/queries.js';
-import { auditSearches, groups, oauthConfigs, users } from '../api/resources.js';
+import { accessReviews, auditSearches, groups, oauthConfigs, users } from '../api/resources.js';
 import { PendingCount } from '../requests/pending-count.js';
 import { logOut } from '../session/logout.js';
 import { useSession } from '../session/session.js';
@@ -102,6 +102,7 @@ function Sidebar() {
             {item('/clusters', 'Clusters')}
             {item('/roles', 'Roles')}
             {item('/explain', 'Explain access')}
+            {useCan('create', accessReviews) && item('/review', 'Access review')}
             {useCan('list', auditSearches) && item('/audit', 'Audit')}
           </NavGroup>
           {people.length > 0 && <NavGroup title="People">{people}</NavGroup>}

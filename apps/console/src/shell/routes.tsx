@@ -11,6 +11,7 @@ import { ProjectScreen } from '../projects/project-screen.js';
 import { ProjectsScreen } from '../projects/projects-screen.js';
 import { ProvidersScreen } from '../providers/providers-screen.js';
 import { RequestsScreen } from '../requests/requests-screen.js';
+import { ReviewScreen } from '../review/review-screen.js';
 import { RoleScreen } from '../roles/role-screen.js';
 import { RolesScreen } from '../roles/role-lists.js';
 import { SessionsScreen } from '../sessions/sessions-screen.js';
@@ -39,6 +40,7 @@ export function Routes() {
       <Route path="/roles/:name">{({ name }) => <RoleScreen name={decodeName(name)} />}</Route>
       <Route path="/explain" component={ExplainScreen} />
       <Route path="/audit" component={AuditScreen} />
+      <Route path="/review" component={ReviewScreen} />
       <Route path="/users" component={UsersScreen} />
       <Route path="/users/:name">{({ name }) => <UserScreen name={decodeName(name)} />}</Route>
       <Route path="/groups" component={GroupsScreen} />
