@@ -8,6 +8,7 @@ import { gatewayRequestsSuite } from './gateway-requests.suite.js';
 import { gatewayStreamsSuite } from './gateway-streams.suite.js';
 import { kubeconfigSuite } from './kubeconfig.suite.js';
 import { noStaleAllow } from './no-stale-allow.suite.js';
+import { offboarding } from './offboarding.suite.js';
 import { operationSuite } from './operation.suite.js';
 import { registrationSuite } from './registration.suite.js';
 import { restoreSuite } from './restore.suite.js';
@@ -20,6 +21,7 @@ needs(...KUBERNETES_PROGRAMS).describe('connected clusters', () => {
   needs('oc', 'helm').describe('first use', () => firstUse(world));
   describe('escalation', () => escalation(world));
   describe('no stale allow', () => noStaleAllow(world));
+  describe('offboarding', () => offboarding(world));
   kubeconfigSuite(world);
   contextSuite(world);
   syncSuite(world);
