@@ -36,7 +36,6 @@ export function accessRequests(stack, pages) {
     await asker.tab('Roles');
     await asker.heading(/You may not see/);
     await asker.button('Request admin in harbour').waitFor();
-    await asker.expectSound('request-offer');
 
     await asker.follow('Explain access');
     await asker.fill({ Verb: 'get', Resource: 'secrets', Project: 'harbour' });
@@ -51,5 +50,6 @@ export function accessRequests(stack, pages) {
     await asker.button('Withdraw').click();
     await asker.submit('Withdraw');
     await asker.text('Withdrawn');
+    await asker.expectSound('requests-own');
   });
 }

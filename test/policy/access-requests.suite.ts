@@ -1,4 +1,5 @@
 import { Client, eventually } from '@postern/testing';
+import { appendPastChecks } from '../api/log-writer.js';
 import { decide, requestBody, REQUESTS, submit, visibleTo } from './access-requests.js';
 import { account, action, answer, binding, create, may, newProject, outcomeOf } from './objects.js';
 import { pathOf, PROJECTS, RBAC, read, role, rule, user, USERS } from './objects.js';
@@ -22,18 +23,23 @@ export function accessRequests(stack) {
   }
   const stateOf = async (name) => (await read(stack.admin, `${REQUESTS}/${name}`)).status.state;
   const seenBy = async (client, name) => (await visibleTo(client, { name }))[0];
-  const lastEvents = async (count) =>
-    (
-      await stack.sql(
-        `select event from log.events where event like '%accessrequest%' or event like '%access-request%' order by position desc limit ${count}`,
-      )
-    )
-      .map(({ event }) => JSON.parse(event))
-      .reverse();
+  async function eventsAbout(...names) {
+    const rows = await stack.sql('select event from log.events where name = any ($1) order by position', [
+      names,
+    ]);
+    return rows.map(({ event }) => JSON.parse(event));
+  }
 
   beforeAll(async () => {
     olga = await stack.user('olga');
     await newProject(olga, 'dock');
+    const closed = async (daysAgo) => {
+      const { spec, ...request } = await olga.create(`${REQUESTS}?dryRun=All`, requestBody('view', 'dock'));
+      const closedAt = new Date(Date.now() - daysAgo * 24 * HOUR_MS).toISOString();
+      const metadata = { ...request.metadata, name: `closed-${daysAgo}` };
+      return { ...request, metadata, spec, status: { ...request.status, state: 'Withdrawn', closedAt } };
+    };
+    await appendPastChecks(stack, 'access-request.created', 'created', [await closed(29), await closed(31)]);
   });
 
   it('an approval creates the expiring binding in the same append, in the name of the approver', async () => {
@@ -48,7 +54,7 @@ export function accessRequests(stack) {
     expect(Date.parse(status.binding.expiresAt) - HOUR_MS).toBeGreaterThan(before - 1000);
     expect(Date.parse(status.binding.expiresAt) - HOUR_MS).toBeLessThanOrEqual(Date.now());
 
-    const events = await lastEvents(2);
+    const events = (await eventsAbout(name, status.binding.name)).slice(1);
     expect(events.map(({ type, data }) => [type, data.actor.name, data.appendEnd])).toEqual([
       ['role-binding.created', 'olga', events[1].data.position],
       ['access-request.approved', 'olga', events[1].data.position],
@@ -65,6 +71,10 @@ export function accessRequests(stack) {
       },
       subjects: [user(bob.name)],
     });
+    const { grants } = await answer(bob, 'accessexplanations', {
+      resourceAttributes: action('get secrets in dock'),
+    });
+    expect(grants[0].binding).toMatchObject({ reason: 'Incident 42', request: name, approvedBy: 'olga' });
     expect(outcomeOf(await decide(olga, name, 'Deny'))).toMatch(/^409 .*already approved by "olga"$/);
   });
 
@@ -210,6 +220,13 @@ export function accessRequests(stack) {
     expect(outcomeOf(await decide(olga, inDock, 'Deny', { uid: 'other' }))).toMatch(/^409 .*another request/);
   });
 
+  it("a disabled user's request cannot be approved", async () => {
+    const bob = await newcomer();
+    const name = await submit(bob, 'view', 'dock');
+    await stack.admin.create('/apis/postern.io/v1/disabledusers', { metadata: { name: bob.name } });
+    expect(outcomeOf(await decide(olga, name, 'Approve'))).toMatch(/^403 .*is disabled$/);
+  });
+
   it('a request that nobody decides expires', async () => {
     const bob = await newcomer();
     const name = await submit(bob, 'view', 'dock', { waitSeconds: 1 });
@@ -239,10 +256,11 @@ export function accessRequests(stack) {
   });
 
   it('a long list comes in pages', async () => {
-    const askers = await Promise.all(Array.from({ length: 11 }, () => newcomer()));
-    const names = await Promise.all(
-      askers.flatMap((client) => Array.from({ length: 10 }, (_, n) => submit(client, `Role/r${n}`, 'pier'))),
-    );
+    const { metadata, ...request } = await olga.create(`${REQUESTS}?dryRun=All`, requestBody('view', 'pier'));
+    const names = Array.from({ length: 110 }, (_, index) => `many-${index}`);
+    const status = { ...request.status, requester: { name: 'crowd' } };
+    const many = names.map((name) => ({ ...request, metadata: { ...metadata, name, uid: name }, status }));
+    await appendPastChecks(stack, 'access-request.created', 'created', many);
     const first = await answer(stack.admin, 'selfaccessrequestsreviews', { project: 'pier' });
     const second = await answer(stack.admin, 'selfaccessrequestsreviews', {
       project: 'pier',
@@ -322,11 +340,12 @@ export function accessRequests(stack) {
     );
     expect([
       await offerFor('get secrtes in dock'),
+      await offerFor('list nodes in dock'),
       await offerFor('list pods in dokc'),
       await offerFor('list pods in dock', olga),
       await offerFor('list pods in dock', bob, { at: new Date().toISOString() }),
       await offerFor('list pods in dock', olga, { user: 'system:serviceaccount:pier:default' }),
-    ]).toEqual(Array(5).fill(undefined));
+    ]).toEqual(Array(6).fill(undefined));
 
     const everyone = `${RBAC}/clusterrolebindings/postern:access-requesters`;
     const { subjects } = await read(stack.admin, everyone);
@@ -334,6 +353,13 @@ export function accessRequests(stack) {
     const whileOff = await offerFor('list pods in dock');
     await stack.admin.patch(everyone, { subjects });
     expect(whileOff).toBeUndefined();
+  });
+
+  it('a closed request is listed for a day, and kept for 30', async () => {
+    const old = async (spec) =>
+      (await visibleTo(olga, spec)).map(({ name }) => name).filter((name) => /^closed-/.test(name));
+    await eventually(async () => expect(await old({ all: true })).toEqual(['closed-29']));
+    expect(await old()).toEqual([]);
   });
 
   it('the commands lead from a refusal to access', async () => {

@@ -40,6 +40,15 @@ export function explainingClusters(stack: Stack) {
     await create(stack.admin, binding('south', 'postern:kubernetes-webhook', south), onNorth);
   });
 
+  it('offers a request for the cluster in question, where that would do', async () => {
+    expect((await why('tiana', 'delete pods in quarry', { cluster: 'south' })).offer).toEqual({
+      role: { kind: 'ClusterRole', name: 'edit' },
+      project: 'quarry',
+      clusters: ['south'],
+    });
+    expect((await why('tiana', 'delete pods in silo', { cluster: 'south' })).offer).toBeUndefined();
+  });
+
   it('allows on the named cluster, and elsewhere shows the grant as a near miss', async () => {
     const words = 'delete pods in quarry';
     expect(await why('tiana', words, { cluster: 'north' })).toMatchObject({

@@ -1,4 +1,4 @@
-import { quote, SelfAccessRequestsReview, type VisibleRequest } from '@postern/api';
+import { dnsSubdomain, quote, SelfAccessRequestsReview, type VisibleRequest } from '@postern/api';
 import { type ApiClient, isApiError } from '../client/api-client.js';
 import { CommandError } from '../command-error.js';
 
@@ -23,7 +23,7 @@ export async function visibleRequests(
 }
 
 export async function visibleRequest(api: ApiClient, name: string): Promise<VisibleRequest> {
-  const [request] = await visibleRequests(api, { name });
+  const [request] = dnsSubdomain(name) ? [] : await visibleRequests(api, { name });
   if (request) return request;
   throw new CommandError(`there is no request ${quote(name)} that you may see; postern requests lists them`);
 }

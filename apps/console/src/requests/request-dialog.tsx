@@ -85,16 +85,15 @@ export function RequestDialog({ offer }: { offer?: AccessOffer }) {
         onChange={setRole}
         hint={described && roleDescriptionOf(described)}
       />
-      {(clusterNames.length > 0 || offer?.clusters) && (
-        <TextField
-          label="Only on clusters"
-          placeholder="Everywhere"
-          value={clusters}
-          onChange={setClusters}
-          suggestions={clusterNames}
-          hint="Separate names with commas."
-        />
-      )}
+
+      <TextField
+        label="Only on clusters"
+        placeholder="Everywhere"
+        value={clusters}
+        onChange={setClusters}
+        suggestions={clusterNames}
+        hint="Separate names with commas."
+      />
       <ChoiceField
         label="For"
         choices={durationChoices()}

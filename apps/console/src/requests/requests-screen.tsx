@@ -5,6 +5,7 @@ import { useState } from 'react';
 import { useCan } from '../api/queries.js';
 import { accessRequests } from '../api/resources.js';
 import { useRefetchOn } from '../api/use-refetch-on.js';
+import { useSession } from '../session/session.js';
 import { Screen } from '../shell/screen.js';
 import { DialogButton } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
@@ -15,6 +16,9 @@ import { requestsQuery, useRecentRequests } from './use-requests.js';
 
 export function RequestsScreen() {
   const [showsAll, setShowsAll] = useState(false);
+  // kubeadmin is not a person, so the server refuses its requests.
+  const isPerson = useSession().userName !== 'kube:admin';
+  const mayRequest = useCan('create', accessRequests) && isPerson;
   const shown = useQuery(requestsQuery(showsAll));
   // The long list is loaded again only when the short one, which is polled, has changed.
   const recent = useRecentRequests();
@@ -23,11 +27,7 @@ export function RequestsScreen() {
     <Screen
       title="Access requests"
       subtitle="Ask for a role for a limited time. Anyone else who could grant it can approve."
-      actions={
-        useCan('create', accessRequests) && (
-          <DialogButton dialog={<RequestDialog />}>Request access</DialogButton>
-        )
-      }
+      actions={mayRequest && <DialogButton dialog={<RequestDialog />}>Request access</DialogButton>}
     >
       <Switch
         label="Show the last 30 days"

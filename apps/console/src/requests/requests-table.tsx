@@ -80,8 +80,11 @@ const COLUMNS: Column<VisibleRequest>[] = [
         </Label>
       ),
   },
-  { title: 'For', cell: ({ spec }) => formatDuration(spec.durationSeconds) },
-  { title: 'Reason', cell: ({ spec }) => <span className="clamped">{spec.reason}</span> },
+  {
+    title: 'For',
+    cell: ({ spec }) => <span className="request-duration">{formatDuration(spec.durationSeconds)}</span>,
+  },
+  { title: 'Reason', cell: ({ spec }) => <span className="request-reason">{spec.reason}</span> },
   { title: 'Requested', cell: ({ createdAt }) => <Time past at={createdAt} /> },
   { title: 'State', cell: (request) => <Outcome request={request} /> },
   { title: 'Actions', cell: (request) => <Actions request={request} /> },

@@ -1,4 +1,4 @@
-import { type AccessOffer, AccessRequest, doubtsAbout, Namespace } from '@postern/api';
+import { type AccessOffer, AccessRequest, doubtsAbout, KINDS, Namespace, storedKindOf } from '@postern/api';
 import { type Attributes, authorize, namespaceOf, type Policy } from '@postern/rbac';
 import { decide, type AccessRequest as Question } from '../explanations/explain.js';
 import type { TargetCluster } from '../explanations/target-cluster.js';
@@ -10,6 +10,14 @@ const REQUESTING = { verb: 'create', group: AccessRequest.group, resource: Acces
 
 /** `cluster-admin` also allows every typo, so it is offered only for an action that looks meant. */
 const isKnown = (attributes: Attributes) => !('path' in attributes) && doubtsAbout(attributes).length === 0;
+
+/** A review may name a project for nodes or users, but no real request does, so a role there would not help. */
+function isOutsideProjects(attributes: Attributes): boolean {
+  if ('path' in attributes) return true;
+  const { group = '', resource } = attributes;
+  const kind = KINDS.find((each) => each.group === group && each.plural === resource);
+  return !!kind && !kind.namespaced && storedKindOf(kind) !== Namespace;
+}
 
 /**
  * What a refused user could request. It is offered only if they may request it, and if the binding would turn the
@@ -26,7 +34,8 @@ export async function offerFor(
   if (!user.name || whyNotRequester(user.name)) return undefined;
   if (!authorize(current, user, REQUESTING, now).allowed) return undefined;
   const project = namespaceOf(attributes);
-  if (project && !(await snapshot.liveUid(Namespace, project))) return undefined;
+  if (project && (isOutsideProjects(attributes) || !(await snapshot.liveUid(Namespace, project))))
+    return undefined;
 
   const offer = {
     role: { kind: 'ClusterRole' as const, name: smallestRole },

@@ -6,8 +6,7 @@ import { deleteAll, Periodic } from '@postern/reconcilers';
 import { ACCESS_REQUESTS } from './table.js';
 
 const ORIGIN = systemOrigin('access-requests');
-const EXPIRE_EVERY_MS = 2_000;
-const DELETE_EVERY_MS = 3_600_000;
+const CHECK_EVERY_MS = 1_000;
 const KEPT_MS = 30 * 86_400_000;
 
 function expire(uow: UnitOfWork, name: string): void {
@@ -22,7 +21,7 @@ export class OldRequestsCleanup {
   constructor(private readonly store: EventStore) {}
 
   /** Tells subscribers of the expiry. An expired request cannot be approved even if this does not run. */
-  @Periodic('expired-access-requests', EXPIRE_EVERY_MS)
+  @Periodic('expired-access-requests', CHECK_EVERY_MS)
   async recordExpiries(): Promise<void> {
     for await (const rows of this.store.snapshot().scan(ACCESS_REQUESTS.upTo('pendingUntil', Date.now())))
       for (let done = 0; done < rows.length;) {
@@ -33,7 +32,7 @@ export class OldRequestsCleanup {
       }
   }
 
-  @Periodic('closed-access-requests', DELETE_EVERY_MS)
+  @Periodic('closed-access-requests', 5 * CHECK_EVERY_MS)
   async deleteClosed(): Promise<void> {
     await deleteAll(this.store, ORIGIN, ACCESS_REQUESTS.upTo('endsAt', Date.now() - KEPT_MS));
   }

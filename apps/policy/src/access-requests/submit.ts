@@ -1,5 +1,5 @@
 import { AccessRequest, type AccessRequestSpec, ClusterRole, forbidden, Namespace } from '@postern/api';
-import { formatAge, generateName, notFound, quote, Role, StatusError, User } from '@postern/api';
+import { formatAge, generateName, notFound, Project, quote, Role, StatusError, User } from '@postern/api';
 import type { RequestContext } from '@postern/contracts';
 import type { UnitOfWork } from '@postern/event-store';
 import { CLUSTER } from '@postern/rbac';
@@ -87,7 +87,7 @@ export function submitRequest(
   const clusters = sent.clusters && [...new Set(sent.clusters)].sort();
   const spec = { ...sent, clusters, reason: sent.reason.trim() };
   const projectUID = spec.project && uow.liveUid(Namespace, spec.project);
-  if (spec.project && !projectUID) throw notFound(Namespace, spec.project);
+  if (spec.project && !projectUID) throw notFound(Project, spec.project);
   requireRole(requester, spec);
 
   const status = {
