@@ -2,6 +2,7 @@ import { text } from 'node:stream/consumers';
 import { createGunzip } from 'node:zlib';
 import { needs, open, useBrowser, useStack } from '@postern/testing';
 import { ConsolePage } from './console-page.js';
+import { settingUp } from './setting-up.suite.js';
 
 const TOKENS = '/apis/oauth.openshift.io/v1/oauthaccesstokens';
 
@@ -162,4 +163,6 @@ needs('chromium').describe('a session of the console', () => {
     await again.heading('Log out of Postern?');
     expect(await sessionTokens()).toEqual([]);
   });
+
+  describe('that sets Postern up', () => settingUp(stack, browser));
 });

@@ -1,7 +1,13 @@
+import { faultOfUri, type UriFault, uriWarnings } from '@postern/api/application-uris';
 import { isOpenIDScope, OPENID_SCOPES, scopeProblems } from '@postern/rbac';
 import { CommandError } from '../command-error.js';
 
-const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
+const FAULTS: Record<UriFault, string> = {
+  wildcard: 'has a wildcard, but URIs are compared exactly; repeat the flag',
+  list: 'is a list; repeat the flag for each URI',
+  incomplete: 'must be a whole address, starting with https://',
+  scheme: 'must be https or http. Only a --public redirect may use a scheme such as org.example.app:',
+};
 
 export interface AppFlags {
   redirectUri?: string[];
@@ -46,21 +52,9 @@ export function registrationOf(flags: AppFlags) {
 
 /** Throws for a URI that can never work, and returns warnings. */
 function checkUri(flag: string, uri: string, mayHaveOwnScheme: boolean): string[] {
-  const refuse = (why: string) => new CommandError(`${flag} ${JSON.stringify(uri)} ${why}`);
-  if (uri.includes('*')) throw refuse('has a wildcard, but URIs are compared exactly; repeat the flag');
-  if (/[, ]\s*https?:\/\//i.test(uri)) throw refuse('is a list; repeat the flag for each URI');
-  // `wiki.example.org:8443/callback` would parse, with the host as its scheme.
-  if (!URL.canParse(uri) || /^[^/]*:\d+(?:\/|$)/.test(uri))
-    throw refuse('must be a whole address, starting with https://');
-  const { protocol, hostname } = new URL(uri);
-  if (protocol === 'https:') return [];
-  if (protocol === 'http:')
-    return LOOPBACK.test(hostname)
-      ? []
-      : [`${uri} is not https, so others on the network can read what goes there`];
-  if (mayHaveOwnScheme && protocol.includes('.')) return [];
-  // RFC 8252, 7.1.
-  throw refuse('must be https or http. Only a --public redirect may use a scheme such as org.example.app:');
+  const fault = faultOfUri(uri, mayHaveOwnScheme);
+  if (fault) throw new CommandError(`${flag} ${JSON.stringify(uri)} ${FAULTS[fault]}`);
+  return uriWarnings(uri);
 }
 
 function furtherScopes({ scope = [] }: AppFlags): string[] {

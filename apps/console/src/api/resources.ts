@@ -38,6 +38,13 @@ export const issuedCertificates = postern<Api.IssuedCertificate>('issuedcertific
 export const ownSessions = postern<Api.UserLoginSession>('userloginsessions');
 export const oauthConfigs = inGroup('config.openshift.io')<Api.OAuthConfig>('oauths');
 export const providerReviews = postern<Api.IdentityProviderReview>('identityproviderreviews');
+export const draftReviews = postern<Api.IdentityProviderDraftReview>('identityproviderdraftreviews');
+export const passwordFiles = postern<Api.PasswordFile>('passwordfiles');
+export const passwordChanges = postern<Api.PasswordFileChange>('passwordfiles/change');
+export const oauthClients = inGroup('oauth.openshift.io')<Api.OAuthClient>('oauthclients');
+export const secrets = core<Api.Secret>('secrets');
+export const configMaps = core<Api.ConfigMap>('configmaps');
+export const disabledUsers = postern<Api.DisabledUser>('disabledusers');
 export const selfReviews = inGroup('authentication.k8s.io')<Api.SelfSubjectReview>('selfsubjectreviews');
 export const selfAccessReviews =
   inGroup('authorization.k8s.io')<Api.SelfSubjectAccessReview>('selfsubjectaccessreviews');

@@ -1,4 +1,3 @@
-import { Alert, ProgressStep, ProgressStepper } from '@patternfly/react-core';
 import type { IdentityProvider, IdentityProviderReview } from '@postern/api';
 import { checksPasswords } from '@postern/api/password-providers';
 import { useState } from 'react';
@@ -6,6 +5,7 @@ import { create } from '../api/request.js';
 import { providerReviews } from '../api/resources.js';
 import { Dialog, FormDialog } from '../widgets/dialogs.js';
 import { TextField } from '../widgets/fields.js';
+import { TestSteps } from './test-steps.js';
 
 export function ProviderTestDialog({ provider }: { provider: IdentityProvider }) {
   const { name } = provider;
@@ -33,25 +33,7 @@ export function ProviderTestDialog({ provider }: { provider: IdentityProvider })
 function ProviderTestResult({ review: { spec, status } }: { review: IdentityProviderReview }) {
   return (
     <Dialog title={`Test of ${spec.provider}`}>
-      <Alert
-        className="spaced"
-        component="p"
-        isInline
-        variant={status?.passed ? 'success' : 'danger'}
-        title={status?.passed ? 'Every step passed' : 'A step failed'}
-      />
-      <ProgressStepper isVertical aria-label="Steps">
-        {status?.steps.map(({ name, passed, message }, index) => (
-          <ProgressStep
-            key={index}
-            variant={passed ? 'success' : 'danger'}
-            description={message}
-            aria-label={`${name}: ${passed ? 'passed' : 'failed'}`}
-          >
-            {name}
-          </ProgressStep>
-        ))}
-      </ProgressStepper>
+      <TestSteps {...status} />
     </Dialog>
   );
 }

@@ -19,7 +19,7 @@ import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { useCan } from '../api/queries.js';
-import { accessReviews, auditSearches, groups, oauthConfigs, users } from '../api/resources.js';
+import { accessReviews, auditSearches, groups, oauthClients, oauthConfigs, users } from '../api/resources.js';
 import { PendingCount } from '../requests/pending-count.js';
 import { logOut } from '../session/logout.js';
 import { useSession } from '../session/session.js';
@@ -90,7 +90,11 @@ function Sidebar() {
   const people = [
     useCan('list', users) && item('/users', 'Users'),
     useCan('list', groups) && item('/groups', 'Groups'),
+  ].filter(Boolean);
+  const settings = [
+    useCan('patch', oauthConfigs) && item('/setup', 'Set up'),
     useCan('list', oauthConfigs) && item('/providers', 'Identity providers'),
+    useCan('list', oauthClients) && item('/applications', 'Applications'),
   ].filter(Boolean);
   return (
     <PageSidebar>
@@ -106,6 +110,7 @@ function Sidebar() {
             {useCan('list', auditSearches) && item('/audit', 'Audit')}
           </NavGroup>
           {people.length > 0 && <NavGroup title="People">{people}</NavGroup>}
+          {settings.length > 0 && <NavGroup title="Settings">{settings}</NavGroup>}
           <NavGroup title="You">
             {item('/your-access', 'Your access')}
             {item('/sessions', 'Your sessions')}

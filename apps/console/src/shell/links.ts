@@ -7,6 +7,7 @@ export const links = {
   project: (name: string, tab = 'members') => `/projects/${segment(name)}/${tab}`,
   role: ({ kind, name }: Pick<RoleRef, 'name'> & { kind: string }, project = '') =>
     kind === 'Role' ? `/projects/${segment(project)}/roles/${segment(name)}` : `/roles/${segment(name)}`,
+  provider: (name: string, page: 'edit' | 'users') => `/providers/${segment(name)}/${page}`,
   user: (name: string) => `/users/${segment(name)}`,
   group: (name: string) => `/groups/${segment(name)}`,
 };
