@@ -117,6 +117,71 @@ export function whatIf(stack) {
     expect(status.changes).toEqual([]);
   });
 
+  it('names the roles behind a change on request, and only those that make a difference', async () => {
+    const named = async (spec) =>
+      (await tried(kim, { ...spec, nameRoles: true })).changes.map(({ gainedRoles, lostRoles }) => ({
+        gainedRoles,
+        lostRoles,
+      }));
+    const [view, edit] = ['view', 'edit'].map((name) => ({ kind: 'ClusterRole', name }));
+    const promotion = {
+      apply: [binding('yard/more', 'edit', user('nia'), '2080')],
+      delete: [binding('yard/nia', 'view', [])],
+    };
+    const instant = '2080-01-01T00:00:00.000Z';
+    expect(await named(promotion)).toEqual([
+      { gainedRoles: [{ ...edit, until: instant }], lostRoles: [view] },
+    ]);
+    expect(await named({ ...promotion, apply: [binding('yard/more', 'edit', user('nia'))] })).toEqual([
+      { gainedRoles: [edit] },
+    ]);
+    expect((await named({ apply: [role('yard/logs', [rule('get', 'pods/log secrets')])] }))[0]).toEqual({
+      gainedRoles: [{ kind: 'Role', name: 'logs', partly: true }],
+    });
+  });
+
+  it('prints "zed gains edit in yard", refuses a Rolebinding, and warns of the role eddit', async () => {
+    const items = [
+      binding('yard/zed', 'edit', user('zed')),
+      { ...binding('yard/slip', 'edit', user('zed')), kind: 'Rolebinding' },
+      binding('yard/typo', 'eddit', user('zed')),
+    ];
+    const input = JSON.stringify({ apiVersion: 'v1', kind: 'List', items });
+    const [short, long] = await Promise.all(
+      ['', ' --rules'].map((flag) => stack.admin.postern(`what-if -f -${flag}`, { input })),
+    );
+    expect(short.code).toBe(1);
+    expect(short.stdout).toMatch(
+      /^Rolebinding +slip +refused +the kind "Rolebinding" .* did you mean "RoleBinding"\?/m,
+    );
+    expect(short.stdout.split('\n\n')[1]).toBe('zed gains edit in yard\n');
+    expect(short.stderr).toContain(
+      'Warning: RoleBinding yard/typo: the ClusterRole "eddit" does not exist, so this binding grants nothing; did you mean "edit"?',
+    );
+    expect(long.stdout).toMatch(/^User zed, in project "yard"\n├─ \+ /m);
+  });
+
+  it.each([undefined, {}])('warns of a misspelt annotation, with serverSide %j', async (serverSide) => {
+    const slip = binding('yard/slip', 'view', user('zed'));
+    slip.metadata.annotations = { 'postern.io/expire-at': '2080-01-01T00:00:00Z' };
+    expect((await tried(kim, { apply: [slip], serverSide })).objects[0].warnings).toEqual([
+      expect.stringContaining(`did you mean "${EXPIRES_AT}"`),
+    ]);
+  });
+
+  it('warns of a missing role only if no later manifest creates it', async () => {
+    const apply = [
+      binding('yard/a', 'Role/late', user('zed')),
+      binding('yard/b', 'Role/view', user('zed')),
+      role('yard/late', []),
+    ];
+    expect((await tried(stack.admin, { apply })).objects.map(({ warnings }) => warnings)).toEqual([
+      undefined,
+      [expect.stringMatching(/Role "view" does not exist.*the ClusterRole of that name/)],
+      undefined,
+    ]);
+  });
+
   it("refuses a dedicated administrator's change of a powerful group, as the real write does", async () => {
     const chiefs = storedGroup('chiefs', []);
     await create(stack.admin, chiefs, binding('chiefs', 'cluster-admin', group('chiefs')));

@@ -12,6 +12,7 @@ interface TryOptions extends ClusterOptions {
   /** The one that `-n` names. */
   project?: string;
   serverSide?: Partial<WhatIfReview['spec']['serverSide']>;
+  nameRoles?: boolean;
 }
 
 /** The outcome of a manifest that is not sent. */
@@ -38,7 +39,7 @@ function namingFiles(error: unknown, sent: Manifests): never {
 export async function tryManifests(
   api: ApiClient,
   manifests: Manifests,
-  { project, serverSide, on }: TryOptions,
+  { project, serverSide, on, nameRoles }: TryOptions,
 ): Promise<Status> {
   const isSent = (manifest: Manifest) => !localOutcome(manifest, project);
   const sent = { apply: manifests.apply.filter(isSent), delete: manifests.delete.filter(isSent) };
@@ -47,6 +48,7 @@ export async function tryManifests(
     delete: sent.delete.map(({ body }) => body),
     namespace: api.connection.namespace,
     serverSide,
+    nameRoles,
   };
   const { status }: { status: Status } =
     spec.apply.length + spec.delete.length === 0

@@ -4,10 +4,11 @@ import type { ClientOptions } from '../client/options.js';
 import { formatTable } from '../terminal/table.js';
 import { CommandError } from '../command-error.js';
 import { readManifests } from '../manifests/read.js';
-import { note, printJson } from '../terminal/print.js';
+import { note, printJson, warn } from '../terminal/print.js';
 import { formatTree, type Tree } from '../terminal/tree.js';
+import { describeSpan, summaryOf } from './change-summary.js';
 import type { ClusterOptions } from './cluster.js';
-import { describeCluster, describeRule, describeSubject, qualified, shortTime } from './format.js';
+import { describeCluster, describeRule, describeSubject, qualified } from './format.js';
 import { tryManifests } from './try-manifests.js';
 
 interface WhatIfOptions extends ClientOptions, ClusterOptions {
@@ -17,6 +18,7 @@ interface WhatIfOptions extends ClientOptions, ClusterOptions {
   serverSide?: boolean;
   fieldManager?: string;
   forceConflicts?: boolean;
+  rules?: boolean;
 }
 
 /** Returns whether every manifest would be accepted. */
@@ -32,10 +34,12 @@ export async function whatIf(options: WhatIfOptions): Promise<boolean> {
     apply: await readManifests(filename, reading),
     delete: await readManifests(deleted, reading),
   };
+  const isShort = options.output !== 'json' && !options.rules;
   const status = await tryManifests(await connect(options), manifests, {
     project: options.namespace,
     serverSide,
     on: options.on,
+    nameRoles: isShort || undefined,
   });
   const { objects, changes, truncated } = status;
 
@@ -48,14 +52,17 @@ export async function whatIf(options: WhatIfOptions): Promise<boolean> {
       object.outcome,
       object.message?.replace(/\s*\n\s*/g, ' ') ?? '',
     ]);
-    const trees = changes.map((change) => formatTree(accessTree(change)));
-    const rights =
-      trees.length > 0 || truncated
-        ? trees
-        : [`Nobody would gain or lose a right${describeCluster(options.on)}.`];
-    console.log([formatTable(['KIND', 'NAME', 'WOULD BE', 'WHY'], rows), ...rights].join('\n\n'));
+    const rights = isShort
+      ? changes.flatMap(summaryOf).map(formatTree).join('\n')
+      : changes.map(accessTree).map(formatTree).join('\n\n');
+    const none = truncated ? '' : `Nobody would gain or lose a right${describeCluster(options.on)}.`;
+    const table = formatTable(['KIND', 'NAME', 'WOULD BE', 'WHY'], rows);
+    console.log([table, rights || none].filter(Boolean).join('\n\n'));
+    if (isShort && rights) note('--rules lists every rule.');
     status.notes?.forEach(note);
   }
+  for (const object of objects)
+    for (const warning of object.warnings ?? []) warn(`${object.kind} ${qualified(object)}: ${warning}`);
   if (truncated) note('This answer is incomplete: there may be more changes than are listed.');
   return objects.every(({ outcome }) => outcome !== 'refused');
 }
@@ -67,12 +74,9 @@ function placeOf({ namespace, cluster, managedNamespaces }: AccessChange): strin
 
 export function accessTree(change: AccessChange): Tree {
   const { subject, gained, lost } = change;
-  const line = (sign: string) => (rule: TimedRule) => {
-    const from = rule.from ? ` from ${shortTime(rule.from)}` : '';
-    return {
-      label: `${sign} ${describeRule(rule)}${from}${rule.until ? ` until ${shortTime(rule.until)}` : ''}`,
-    };
-  };
+  const line = (sign: string) => (rule: TimedRule) => ({
+    label: `${sign} ${describeRule(rule)}${describeSpan(rule)}`,
+  });
   const children = [...gained.map(line('+')), ...lost.map(line('-'))];
   return {
     label: `${describeSubject(subject)}, ${placeOf(change)}`,

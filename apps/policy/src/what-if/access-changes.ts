@@ -3,16 +3,17 @@ import { caveatsOfLists } from '@postern/clusters';
 import { storedGroupsOf } from '@postern/decision-index';
 import type { InMemoryObjects } from '@postern/event-store';
 import { Budget, type Principal, type User, grantsOf, withinBudget, weightOfText } from '@postern/rbac';
-import { accountProjectOf, RulesTooComplexError } from '@postern/rbac';
+import { accountProjectOf, type Grant, RulesTooComplexError } from '@postern/rbac';
 import { virtualGroupsOf } from '../explanations/memberships.js';
 import { QueryCaller } from '../queries/query-caller.js';
 import type { QueryContext } from '../queries/query-runner.js';
 import { MAX_LIST_BYTES, jsonBytes } from '../queries/size-limits.js';
+import { bindingKindIn } from '../rbac/kinds.js';
 import { type Affected, affectedBy } from './affected.js';
-import { changesOn, type Difference, exceptionsOn, isChange, reachAlike } from './cluster-changes.js';
+import { changesOn, exceptionsOn, isChange, reachAlike } from './cluster-changes.js';
 import { ClusterComparisons } from './cluster-comparisons.js';
 import type { Overlay } from './overlay.js';
-import { RightsDifference } from './rights-difference.js';
+import { type Difference, RightsDifference } from './rights-difference.js';
 
 /** A second or two of work, spread over many time slices. */
 const MAX_STEPS = 60_000_000;
@@ -43,6 +44,15 @@ function usersOf(
   };
 }
 
+/** Whether the caller may know which role a grant gives: they may read its binding, or have sent it. */
+function visibleTo(caller: QueryCaller, overlay: Overlay): (grant: Grant) => boolean {
+  return ({ binding: { metadata } }) => {
+    const { name, namespace } = metadata;
+    const kind = bindingKindIn(namespace);
+    return overlay.isEdited(kind, name, namespace) || caller.mayRead(kind, name, namespace);
+  };
+}
+
 function ignoringBudget(error: unknown): undefined {
   if (!(error instanceof RulesTooComplexError)) throw error;
 }
@@ -51,10 +61,10 @@ function ignoringBudget(error: unknown): undefined {
 export async function accessChanges(
   context: QueryContext,
   overlay: Overlay,
-  cluster: string | undefined,
+  { cluster, nameRoles }: WhatIfReview['spec'],
 ): Promise<{ changes: AccessChange[]; hasMore: boolean; notes: string[] | undefined }> {
   const { caller, view, policy, now, pause } = context;
-  const difference = new RightsDifference(now);
+  const difference = new RightsDifference(now, nameRoles ? visibleTo(caller, overlay) : undefined);
   const beforeAndAfter = usersOf(view, overlay);
   // Whoever requests a project becomes its admin, and nothing that is stored is in that project.
   const callerAfterwards = new QueryCaller(overlay.policy, caller.user, WhatIfReview, now);

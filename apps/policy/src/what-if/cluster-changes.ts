@@ -1,11 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { AccessChange, TimedRule } from '@postern/api';
+import type { TimedRule } from '@postern/api';
 import { type ClusterPolicy, ConnectedPolicy, reachOf } from '@postern/clusters';
 import { type Budget, CLUSTER, type Grant, type User } from '@postern/rbac';
 import type { BeforeAndAfter } from './cluster-comparisons.js';
-import type { RightsDifference } from './rights-difference.js';
-
-export type Difference = Omit<AccessChange, 'subject' | 'namespace'>;
+import type { Difference, RightsDifference } from './rights-difference.js';
 
 export interface Comparison {
   users: readonly [before: User, after: User];
@@ -16,6 +14,8 @@ export interface Comparison {
 }
 
 export const isChange = ({ gained, lost }: Difference) => gained.length + lost.length > 0;
+
+const rightsOf = ({ gained, lost, managedNamespaces }: Difference) => ({ gained, lost, managedNamespaces });
 
 const withoutPaths = (rules: readonly TimedRule[]) => rules.filter(({ nonResourceURLs }) => !nonResourceURLs);
 
@@ -45,11 +45,11 @@ export function changesOn([before, after]: BeforeAndAfter, comparison: Compariso
   const change = compare((cluster, user) => cluster.grantsOf(user, namespace, now, budget));
   if (namespace !== CLUSTER || !(before instanceof ConnectedPolicy)) return [change].filter(isChange);
 
-  const { gained, lost } = compare((cluster, user) =>
+  const { gained, lost, ...inEveryProject } = compare((cluster, user) =>
     (cluster as ConnectedPolicy).grantsInEveryProject(user, now, budget),
   );
   const managed = {
-    ...change,
+    ...inEveryProject,
     managedNamespaces: true,
     gained: withoutPaths(gained),
     lost: withoutPaths(lost),
@@ -70,5 +70,5 @@ export function exceptionsOn(
   const changes = changesOn(cluster, comparison);
   const unchanged = { cluster: cluster[0].name, gained: [], lost: [] };
   if (changes.length === 0) return general.lost.length > 0 ? [unchanged] : [];
-  return isDeepStrictEqual(changes, [{ ...unchanged, ...general }]) ? [] : changes;
+  return isDeepStrictEqual(changes.map(rightsOf), [rightsOf(general)]) ? [] : changes;
 }

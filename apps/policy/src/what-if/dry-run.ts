@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Group, Namespace, ProjectRequest, WHY_IGNORED, mayAddMembers, quote } from '@postern/api';
 import type { ApiObject, Kind, ManifestOutcome } from '@postern/api';
 import { badRequest, forbidden, isStatusError, notFound, parseObject } from '@postern/api';
-import { servedAs, storedKindOf, toStored } from '@postern/api';
+import { apiVersionOf, didYouMean, KINDS, servedAs, storedKindOf, toStored } from '@postern/api';
 import { RulesTooComplexError, Budget, authorize, describeDenial } from '@postern/rbac';
 import { checkOwnerChanges, type Quotas, requirePreconditions } from '@postern/resources';
 import { requestProject } from '../projects/project-request.js';
@@ -18,7 +18,7 @@ import type { Overlay } from './overlay.js';
 import { appliedOnServer, type ServerSide } from './server-side-apply.js';
 
 type Action = 'replace' | 'apply' | 'delete';
-type Result = Pick<ManifestOutcome, 'outcome' | 'message'>;
+type Result = Pick<ManifestOutcome, 'outcome' | 'message' | 'warnings'>;
 
 const WRITES_NOTHING: WritableObjects = {
   get: () => undefined,
@@ -42,7 +42,7 @@ export class DryRun {
     const refused = (message: string) => ({ ...identity, outcome: 'refused', message }) as const;
     if (!isTried) return { ...identity, outcome: 'ignored', message: WHY_IGNORED };
     if (!identity.apiVersion) return refused('it needs an apiVersion');
-    if (!served) return refused(`the kind ${quote(identity.kind)} of ${identity.apiVersion} is not served`);
+    if (!served) return refused(whyNotServed(identity));
     if (!identity.name) return refused('it needs a metadata.name that is text');
     try {
       const writer = new Writer(this.overlay.policy, this.caller, this.overlay.now, budget);
@@ -73,8 +73,8 @@ export class DryRun {
     if (action === 'apply' && this.serverSide) {
       this.require(writer, 'patch', served, manifest);
       if (!previous) this.require(writer, 'create', served, manifest);
-      const { object, message } = appliedOnServer(served, previous, manifest.body, this.serverSide);
-      return { outcome: this.store(writer, served, object, previous), message };
+      const { object, ...remarks } = appliedOnServer(served, previous, manifest.body, this.serverSide);
+      return { outcome: this.store(writer, served, object, previous), ...remarks };
     }
     const shown = previous && servedAs(served, previous);
     const { body, message } =
@@ -86,9 +86,16 @@ export class DryRun {
 
     const change = action === 'apply' ? 'patch' : 'update';
     this.require(writer, previous ? change : 'create', served, manifest);
-    const sent = parseObject(served, body, { fieldValidation: 'Strict', previous: shown }).object;
+    const { object: sent, warnings } = parseObject(served, body, {
+      fieldValidation: 'Strict',
+      previous: shown,
+    });
     if (previous) requirePreconditions(kind, previous, sent.metadata);
-    return { outcome: this.store(writer, served, toStored(served, sent, previous), previous), message };
+    return {
+      outcome: this.store(writer, served, toStored(served, sent, previous), previous),
+      message,
+      warnings,
+    };
   }
 
   private store(writer: Writer, served: Kind, sent: ApiObject, previous?: ApiObject): Result['outcome'] {
@@ -163,6 +170,11 @@ export class DryRun {
     if (project.metadata.deletionTimestamp)
       throw forbidden(kind, name, `the project ${namespace} is being terminated`);
   }
+}
+
+function whyNotServed({ apiVersion, kind }: Pick<Manifest, 'apiVersion' | 'kind'>): string {
+  const others = KINDS.filter((each) => apiVersionOf(each) === apiVersion).map((each) => each.kind);
+  return `the kind ${quote(kind)} of ${apiVersion} is not served${didYouMean(kind, others)}`;
 }
 
 /** An export carries what another server has set, and a write ignores that. */

@@ -9,10 +9,12 @@ import {
   type Kind,
   type ObjectMeta,
 } from '@postern/api';
-import { streamName } from '@postern/event-store';
+import { sizeOf, streamName } from '@postern/event-store';
 import type { InMemoryObjects, Query, Reference, Snapshot } from '@postern/event-store';
-import type { Binding, Policy } from '@postern/rbac';
+import type { Binding, Budget, Policy } from '@postern/rbac';
 import type { WritableObjects } from '../rbac/writable-objects.js';
+
+const STEPS_PER_LOADED_BYTE = 2;
 
 /** An object as it is, and as it would be. */
 export interface Edit<T = ApiObject> {
@@ -23,9 +25,22 @@ export interface Edit<T = ApiObject> {
 }
 
 /** Aborts an attempt that needs an object to be loaded. It is safe to retry: attempts read before they write. */
-export class NotLoadedError extends Error {
+class NotLoadedError extends Error {
   constructor(readonly load: () => Promise<ApiObject | undefined>) {
     super('an object of the dry run has not been loaded');
+  }
+}
+
+/** Retries `work` until the overlay has loaded all that it reads. */
+export async function withObjects<Result>(budget: Budget, work: () => Result): Promise<Result> {
+  for (;;) {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof NotLoadedError)) throw error;
+      const object = await error.load();
+      budget.spend(object ? sizeOf(object) * STEPS_PER_LOADED_BYTE : 0);
+    }
   }
 }
 

@@ -5,7 +5,6 @@ import {
   type WhatIfReview,
   storedKindOf,
 } from '@postern/api';
-import { sizeOf } from '@postern/event-store';
 import { Budget, truncated } from '@postern/rbac';
 import type { Quotas } from '@postern/resources';
 import type { QueryCaller } from '../queries/query-caller.js';
@@ -15,12 +14,12 @@ import type { CallerContext } from '../rbac/writer.js';
 import { accessChanges } from './access-changes.js';
 import { DryRun } from './dry-run.js';
 import { type Manifest, manifestsOf } from './manifests.js';
-import { Overlay, NotLoadedError } from './overlay.js';
+import { Overlay, withObjects } from './overlay.js';
+import { warnerOf } from './warnings.js';
 
 /** For the dry run of all manifests: a second or two of work, spread over many time slices. */
 const MAX_STEPS = 60_000_000;
 const STEPS_PER_STORED_BYTE = 8;
-const STEPS_PER_LOADED_BYTE = 2;
 
 /** A small manifest can be applied to a large object, which is then copied and checked as a whole. */
 function stepsToApply(caller: QueryCaller, overlay: Overlay, { served, name, namespace }: Manifest): number {
@@ -32,34 +31,31 @@ function stepsToApply(caller: QueryCaller, overlay: Overlay, { served, name, nam
   return jsonBytes(overlay.get(kind, name, namespace) ?? {}) * STEPS_PER_STORED_BYTE;
 }
 
-/** Retries `work` until the overlay has loaded all that it reads. */
-async function withObjects<Result>(budget: Budget, work: () => Result): Promise<Result> {
-  for (;;) {
-    try {
-      return work();
-    } catch (error) {
-      if (!(error instanceof NotLoadedError)) throw error;
-      const object = await error.load();
-      budget.spend(object ? sizeOf(object) * STEPS_PER_LOADED_BYTE : 0);
-    }
-  }
-}
-
 async function tryManifests(
-  { caller, pause }: QueryContext,
+  context: QueryContext,
   dryRun: DryRun,
   overlay: Overlay,
   { namespace = 'default', ...spec }: WhatIfReview['spec'],
 ): Promise<ManifestOutcome[]> {
+  const { caller, pause } = context;
   const budget = new Budget(MAX_STEPS);
-  const outcomes: ManifestOutcome[] = [];
+  const tried: [Manifest, ManifestOutcome][] = [];
   for (const action of ['replace', 'apply', 'delete'] as const) {
     for (const manifest of manifestsOf(spec[action] ?? [], `spec.${action}`, namespace)) {
       await pause();
       if (action !== 'delete')
         budget.spend(await withObjects(budget, () => stepsToApply(caller, overlay, manifest)));
-      outcomes.push(await withObjects(budget, () => dryRun.try(action, manifest, budget.part())));
+      tried.push([manifest, await withObjects(budget, () => dryRun.try(action, manifest, budget.part()))]);
     }
+  }
+  // A later manifest may create or delete a binding's role.
+  const warningsAbout = warnerOf(context, overlay);
+  const outcomes: ManifestOutcome[] = [];
+  for (const [manifest, outcome] of tried) {
+    await pause();
+    const isStored = ['created', 'updated', 'unchanged'].includes(outcome.outcome);
+    const warnings = isStored ? [...(outcome.warnings ?? []), ...warningsAbout(manifest)] : [];
+    outcomes.push({ ...outcome, warnings: warnings.length > 0 ? warnings : undefined });
   }
   return outcomes;
 }
@@ -71,6 +67,7 @@ function listedOutcomes(all: readonly ManifestOutcome[]): ManifestOutcome[] {
   const shortened = all.map(({ message, ...outcome }) => ({
     ...outcome,
     message: message && truncated(message),
+    warnings: outcome.warnings?.map((warning) => truncated(warning)),
   }));
   return limitBytes(shortened, MAX_LIST_BYTES);
 }
@@ -89,7 +86,7 @@ export async function preview(
     overlay,
     spec,
   );
-  const { changes, hasMore, notes } = await accessChanges(context, overlay, spec.cluster);
+  const { changes, hasMore, notes } = await accessChanges(context, overlay, spec);
   const objects = listedOutcomes(outcomes);
   return { objects, changes, notes, truncated: hasMore || objects.length < outcomes.length || undefined };
 }

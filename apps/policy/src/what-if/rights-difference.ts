@@ -1,4 +1,5 @@
-import type { PolicyRule, TimedRule } from '@postern/api';
+import { isDeepStrictEqual } from 'node:util';
+import type { AccessChange, ChangedRole, PolicyRule, TimedRule } from '@postern/api';
 import {
   type Budget,
   CLUSTER,
@@ -13,6 +14,10 @@ import {
 const STEPS_PER_ROLE = 10;
 const STEPS_PER_RULE = 20;
 const BYTES_PER_STEP = 4;
+/** More names are no shorter than the rules. */
+const MAX_NAMED_ROLES = 10;
+
+export type Difference = Omit<AccessChange, 'subject' | 'namespace'>;
 
 type RoleSource = Pick<Policy, 'roleByKey'>;
 
@@ -41,16 +46,76 @@ const keysAt = (roles: Roles, time: number) => roles.filter(([, until]) => time 
 
 const instant = (time: number) => new Date(time).toISOString();
 
+/** Only a cluster binding grants a path. */
+const appliesIn = (rule: Rule, namespace: string) => !rule.nonResourceURLs || namespace === CLUSTER;
+
+function isEdited(key: string, more: Rights, less: Rights, budget: Budget): boolean {
+  const [one, other] = [more.policy.roleByKey(key), less.policy.roleByKey(key)];
+  if (one === other) return false;
+  budget.spend(STEPS_PER_ROLE + (one?.steps ?? 0));
+  return !isDeepStrictEqual(one?.rules, other?.rules);
+}
+
 /** Compares rights from now on. Most people share their roles with others, so each comparison is cached. */
 export class RightsDifference {
   private readonly known = new Map<RoleSource, Map<string, Rule[]>>();
 
-  constructor(private readonly now: number) {}
+  /** With `mayName`, a difference also names the roles that it comes from. */
+  constructor(
+    private readonly now: number,
+    private readonly mayName?: (grant: Grant) => boolean,
+  ) {}
 
-  between(before: Rights, after: Rights, namespace: string, budget: Budget) {
+  between(before: Rights, after: Rights, namespace: string, budget: Budget): Difference {
+    const gained = this.subtract(after, before, namespace, budget);
+    const lost = this.subtract(before, after, namespace, budget);
     return {
-      gained: this.subtract(after, before, namespace, budget),
-      lost: this.subtract(before, after, namespace, budget),
+      gained,
+      lost,
+      gainedRoles: gained.length > 0 ? this.rolesBehind(after, before, namespace, budget) : undefined,
+      lostRoles: lost.length > 0 ? this.rolesBehind(before, after, namespace, budget) : undefined,
+    };
+  }
+
+  /** The roles of `more` that allow something that `less` does not. It names all of them, or none. */
+  private rolesBehind(
+    more: Rights,
+    less: Rights,
+    namespace: string,
+    budget: Budget,
+  ): ChangedRole[] | undefined {
+    const { mayName } = this;
+    if (!mayName) return undefined;
+    const lessRoles = rolesOf(less);
+    const heldUntil = new Map(lessRoles);
+    const roles: ChangedRole[] = [];
+    for (const [key, until] of rolesOf(more)) {
+      const edited = isEdited(key, more, less, budget);
+      const from = heldUntil.get(key) ?? this.now;
+      if (!edited && from >= until) continue;
+      // Rights only expire, so `less` is weakest just before the role does.
+      budget.spend(STEPS_PER_ROLE * (lessRoles.length + more.grants.length));
+      const others = { policy: less.policy, keys: keysAt(lessRoles, until - 1) };
+      const lacking = this.lacking({ policy: more.policy, keys: [key] }, others, budget);
+      if (!lacking.some((rule) => appliesIn(rule, namespace))) continue;
+
+      const grant = more.grants.find(
+        (each) => each.roleKey === key && each.expiresAt === until && mayName(each),
+      );
+      if (!grant || roles.length === MAX_NAMED_ROLES) return undefined;
+      const { kind, name } = grant.binding.roleRef;
+      // A built-in role stands in for the binding's own, whose rules do not apply here.
+      const isStandIn = key.startsWith('/');
+      const time = edited || isStandIn ? { partly: true } : this.span(from, until);
+      roles.push({ kind: kind === 'Role' ? kind : 'ClusterRole', name, ...time });
+    }
+    return roles;
+  }
+
+  private span(from: number, until: number) {
+    return {
+      ...(from > this.now && { from: instant(from) }),
+      ...(until < NEVER && { until: instant(until) }),
     };
   }
 
@@ -74,8 +139,7 @@ export class RightsDifference {
       for (const rule of lacking) {
         const identity = JSON.stringify(rule);
         budget.spend(STEPS_PER_RULE + identity.length / BYTES_PER_STEP);
-        // Only a cluster binding grants a path.
-        if (rule.nonResourceURLs && namespace !== CLUSTER) continue;
+        if (!appliesIn(rule, namespace)) continue;
         const open = latest.get(identity);
         if (open && open.until >= from) open.until = until;
         else {
@@ -85,11 +149,7 @@ export class RightsDifference {
         }
       }
     }
-    return spans.map(({ rule, from, until }) => ({
-      ...(rule as PolicyRule),
-      ...(from > this.now && { from: instant(from) }),
-      ...(until < NEVER && { until: instant(until) }),
-    }));
+    return spans.map(({ rule, from, until }) => ({ ...(rule as PolicyRule), ...this.span(from, until) }));
   }
 
   private lacking(more: RoleKeys, less: RoleKeys, budget: Budget): Rule[] {

@@ -16,11 +16,14 @@ export function appliedOnServer(
   function applyTo(previous: ApiObject | undefined) {
     const apply = mergeApply(kind, previous, { configuration, manager, force });
     const shown = previous && servedAs(kind, previous);
-    const sent = parseObject(kind, apply.body, { fieldValidation: 'Strict', previous: shown }).object;
+    const { object: sent, warnings } = parseObject(kind, apply.body, {
+      fieldValidation: 'Strict',
+      previous: shown,
+    });
     if (previous) requirePreconditions(kind, previous, sent.metadata);
     const object = toStored(kind, sent, previous);
     const metadata = { ...object.metadata, managedFields: apply.claim(object).proposed };
-    return { object: { ...object, metadata }, message: apply.warnings.join('; ') || undefined };
+    return { object: { ...object, metadata }, message: apply.warnings.join('; ') || undefined, warnings };
   }
 
   const first = applyTo(current);

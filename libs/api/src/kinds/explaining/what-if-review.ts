@@ -9,8 +9,10 @@ import {
   oneOf,
   optionalList,
   optionalText,
+  optionalTexts,
   reviewStatus,
   struct,
+  text,
   textOr,
   time,
 } from '../../schema/fields.js';
@@ -31,6 +33,7 @@ const manifestOutcome = objectIdentity.extend({
     'What would happen to it. A kind that grants nothing is ignored.',
   ),
   message: optionalText('Why it would be refused or is ignored, or what else to know.'),
+  warnings: optionalTexts('What is accepted but probably a mistake, such as a role that does not exist.'),
 });
 export type ManifestOutcome = z.output<typeof manifestOutcome>;
 
@@ -39,6 +42,15 @@ const timedRule = policyRule.extend({
   until: time('Set if the difference lasts only until this time.'),
 });
 export type TimedRule = z.output<typeof timedRule>;
+
+const changedRole = z.object({
+  kind: oneOf(['Role', 'ClusterRole'], 'A Role belongs to the project.'),
+  name: text('Its name.'),
+  partly: flag('Set if its name does not tell what changes, as when its own rules change.'),
+  from: time('Set if the subject has the role anyway until this time.'),
+  until: time('Set if the difference lasts only until this time.'),
+});
+export type ChangedRole = z.output<typeof changedRole>;
 
 const accessChange = z.object({
   subject: subjectReference,
@@ -49,6 +61,11 @@ const accessChange = z.object({
   managedNamespaces: flag('Set if the change is in each namespace that Postern manages in the cluster.'),
   gained: list(timedRule, 'What the subject could do only afterwards.'),
   lost: list(timedRule, 'What the subject could no longer do.'),
+  gainedRoles: optionalList(
+    changedRole,
+    'With spec.nameRoles: where all gained rules come from. Absent for more than ten roles, or a hidden binding.',
+  ),
+  lostRoles: optionalList(changedRole, 'The same for the lost rules.'),
 });
 export type AccessChange = z.output<typeof accessChange>;
 
@@ -68,6 +85,7 @@ export const WhatIfReview = defineKind({
       delete: list(z.unknown(), 'Objects to delete afterwards. Only their kinds and names are used.'),
       namespace: optionalText('The project of the objects that name none.'),
       cluster,
+      nameRoles: flag('Also names the roles behind each change.'),
     }).prefault({}),
     status: reviewStatus({
       objects: list(manifestOutcome, 'One for each manifest, in order.'),
