@@ -1,6 +1,6 @@
-import { Label, Switch } from '@patternfly/react-core';
+import { Label } from '@patternfly/react-core';
 import { useQuery } from '@tanstack/react-query';
-import { useMemo, useState } from 'react';
+import { useMemo } from 'react';
 import { Link, useLocation } from 'wouter';
 import { isForbidden } from '../api/api-error.js';
 import { useCan } from '../api/queries.js';
@@ -11,58 +11,28 @@ import { useLiveIfAllowed } from '../api/use-live-if-allowed.js';
 import { POLL_INTERVAL_MS, useRefetchOn } from '../api/use-refetch-on.js';
 import { explainLink } from '../explain/question.js';
 import { RequestOffer } from '../requests/request-offer.js';
-import { RoleLink } from '../roles/role-link.js';
 import { DataTable, type Column } from '../widgets/data-table.js';
 import { DialogButton } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
 import { Notice } from '../widgets/notice.js';
 import { Empty, Loaded } from '../widgets/states.js';
-import { ExpiryDialog, RevokeDialog } from './binding-dialogs.js';
-import { ClustersLabel } from './clusters-label.js';
-import { ExpiryLabel } from './expiry-label.js';
+import { useSystemSwitch } from '../widgets/system-switch.js';
 import { GrantDialog } from './grant-dialog.js';
+import { bindingActions, memberColumns, memberTexts } from './member-columns.js';
 import { isStandard, membersOf, type Member } from './members.js';
-import { SubjectName } from './subject-name.js';
 import { subjectLabel } from './subjects.js';
 
-const columnsIn = (project: string): Column<Member>[] => [
-  { title: 'Member', cell: ({ subject }) => <SubjectName subject={subject} /> },
-  {
-    title: 'Role',
-    cell: ({ role, clusters }) => (
-      <>
-        <RoleLink role={role} project={project} /> <ClustersLabel names={clusters} />
-      </>
-    ),
-  },
-  {
-    title: 'Through',
-    cell: ({ binding, bindingName }) => (
-      <>
-        <Label isCompact color={binding ? 'blue' : 'purple'}>
-          {binding ? 'This project' : 'Cluster binding'}
-        </Label>{' '}
-        <span className="subtle">{bindingName}</span>
-      </>
-    ),
-  },
-  {
-    title: 'Expires',
-    cell: ({ expiresAt, bindingName }) =>
-      expiresAt ? (
-        <ExpiryLabel inColumn at={expiresAt} />
-      ) : (
-        bindingName && <span className="subtle">Never</span>
-      ),
-  },
-];
-
-const filterTexts = ({ subject, role, bindingName, clusters = [] }: Member) => [
-  ...clusters,
-  subjectLabel(subject),
-  role?.name,
-  bindingName,
-];
+const THROUGH: Column<Member> = {
+  title: 'Through',
+  cell: ({ binding, bindingName }) => (
+    <>
+      <Label isCompact color={binding ? 'blue' : 'purple'}>
+        {binding ? 'This project' : 'Cluster binding'}
+      </Label>{' '}
+      <span className="subtle">{bindingName}</span>
+    </>
+  ),
+};
 
 /** Whoever may do this can see the project. */
 const getProject = (name: string) => ({ verb: 'get', resource: 'namespaces', name });
@@ -117,50 +87,40 @@ export function MembersTab({ project }: { project: string }) {
 
 function MemberTable({ project, members }: { project: string; members: readonly Member[] }) {
   const [, navigate] = useLocation();
-  const [withStandard, setWithStandard] = useState(false);
   const scope = { namespace: project };
   const mayGrant = useCan('create', roleBindings, scope);
   const mayChange = useCan('patch', roleBindings, scope);
-  const ordinary = members.filter((member) => !isStandard(member));
+  const { shown, toggle } = useSystemSwitch('standard members', members, isStandard);
 
-  function actionsOf({ subject, binding, clusters }: Member) {
+  function actionsOf(member: Member) {
+    const { subject, clusters } = member;
     const about = {
       who: subject.kind,
       subject: subjectLabel(subject),
       project,
       cluster: clusters?.[0] ?? '',
     };
-    const editable = mayChange && binding;
     return [
       {
         title: 'Explain access',
         onClick: () => navigate(explainLink({ ...about, ...getProject(project) })),
       },
-      editable && { title: 'Change expiry', dialog: <ExpiryDialog binding={editable} /> },
-      editable && {
-        title: 'Revoke',
-        isDanger: true,
-        dialog: <RevokeDialog binding={editable} subject={subject} />,
-      },
+      ...(mayChange ? bindingActions(member) : []),
     ];
   }
 
   return (
     <DataTable
       label="members"
-      rows={withStandard ? members : ordinary}
-      columns={columnsIn(project)}
+      rows={shown}
+      columns={memberColumns(THROUGH, project)}
       keyOf={({ key }) => key}
-      filterTexts={filterTexts}
+      filterTexts={memberTexts}
       actionsOf={actionsOf}
       tools={
         <>
           {mayGrant && <DialogButton dialog={<GrantDialog project={project} />}>Grant access</DialogButton>}
-          <Switch
-            label={`Show standard members (${members.length - ordinary.length})`}
-            isChecked={withStandard}
-            onChange={(_, checked) => setWithStandard(checked)}
-          />
+          {toggle}
         </>
       }
       empty={

@@ -1,4 +1,4 @@
-import { isStandard, membersOf, subjectsWithout } from './members.js';
+import { isStandard, membersOf, revocationOf } from './members.js';
 
 const user = (name) => ({ kind: 'User', name });
 const group = (name) => ({ kind: 'Group', name });
@@ -52,6 +52,34 @@ describe('the members of a project', () => {
       account('bot', 'lab'),
       user('bot'),
     );
-    expect(subjectsWithout(team, account('bot', 'shop'))).toEqual([account('bot', 'lab'), user('bot')]);
+    expect(revocationOf(team, account('bot', 'shop')).subjects).toEqual([account('bot', 'lab'), user('bot')]);
+  });
+});
+
+describe('a revocation from a cluster binding', () => {
+  const loggedIn = group('system:authenticated:oauth');
+
+  it.each([
+    ['deletes an ordinary one', undefined, user('ana'), { deletes: true, stopsRestoring: false }],
+    ['stops a default subject from coming back', 'true', loggedIn, { deletes: false, stopsRestoring: true }],
+    [
+      'leaves a default one updated for an added subject',
+      'true',
+      user('ana'),
+      { deletes: false, stopsRestoring: false },
+    ],
+    [
+      'keeps an exempt one, which would come back for everyone',
+      'false',
+      user('ana'),
+      { deletes: false, stopsRestoring: false },
+    ],
+  ])('%s', (_, autoupdate, subject, expected) => {
+    const metadata = {
+      name: 'self-provisioners',
+      annotations: { 'rbac.authorization.kubernetes.io/autoupdate': autoupdate },
+    };
+    const provisioners = { ...binding('', 'self-provisioner', subject), metadata };
+    expect(revocationOf(provisioners, subject)).toEqual({ subjects: [], ...expected });
   });
 });

@@ -1,12 +1,21 @@
 import type {
   AccessPath,
+  ClusterRoleBinding,
   PROJECT_ACCOUNTS,
   RoleBinding,
   RoleRef,
   Subject,
   SubjectReference,
 } from '@postern/api';
-import { CLUSTERS, EXPIRES_AT } from '../api/annotations.js';
+import { AUTOUPDATE, CLUSTERS, EXPIRES_AT, REASON } from '../api/annotations.js';
+import { clusterRoleBindings, type Resource, roleBindings } from '../api/resources.js';
+import { isDefaultGrant } from './default-grants.js';
+
+export type AnyBinding = RoleBinding | ClusterRoleBinding;
+
+/** A project's bindings, or the cluster bindings without a project. */
+export const bindingsIn = (project: string | undefined): Resource<AnyBinding> =>
+  project ? roleBindings : clusterRoleBindings;
 
 /** One subject of one binding. */
 export interface Member {
@@ -16,14 +25,15 @@ export interface Member {
   role?: Pick<RoleRef, 'kind' | 'name'>;
   bindingName?: string;
   expiresAt?: string;
+  reason?: string;
   /** Set if the role is granted only on these clusters. */
   clusters?: readonly string[];
-  /** The project's own binding. Unset when the access comes from the cluster. */
-  binding?: RoleBinding;
+  /** Unset for a project's member whose access comes from a cluster binding. */
+  binding?: AnyBinding;
 }
 
 // A service account without a namespace is in the binding's namespace.
-const resolved = ({ kind, name, namespace }: Subject, { metadata }: RoleBinding): SubjectReference =>
+const resolved = ({ kind, name, namespace }: Subject, { metadata }: AnyBinding): SubjectReference =>
   kind === 'ServiceAccount' ? { kind, name, namespace: namespace ?? metadata.namespace } : { kind, name };
 
 const isSame = (a: SubjectReference, b: SubjectReference) =>
@@ -32,12 +42,12 @@ const isSame = (a: SubjectReference, b: SubjectReference) =>
 /** The names in a text that separates them with commas or spaces. */
 export const parseClusters = (text: string) => [...new Set(text.split(/[\s,]+/).filter(Boolean))].sort();
 
-export function clustersOf({ metadata }: RoleBinding): string[] | undefined {
+export function clustersOf({ metadata }: AnyBinding): string[] | undefined {
   const text = metadata.annotations?.[CLUSTERS];
   return text === undefined ? undefined : parseClusters(text);
 }
 
-function localMembers(binding: RoleBinding): Member[] {
+function localMembers(binding: AnyBinding): Member[] {
   const { name, annotations } = binding.metadata;
   return binding.subjects.map((subject, index) => ({
     key: `${name}/${index}`,
@@ -45,6 +55,7 @@ function localMembers(binding: RoleBinding): Member[] {
     role: binding.roleRef,
     bindingName: name,
     expiresAt: annotations?.[EXPIRES_AT],
+    reason: annotations?.[REASON],
     clusters: clustersOf(binding),
     binding,
   }));
@@ -53,14 +64,14 @@ function localMembers(binding: RoleBinding): Member[] {
 function clusterMembers(path: AccessPath, index: number): Member[] {
   const { subject, binding } = path.through ?? path;
   if (binding.kind !== 'ClusterRoleBinding' || !subject) return [];
-  const { name: bindingName, expiresAt, clusters = path.binding.clusters } = binding;
-  return [{ key: String(index), subject, role: path.role, bindingName, expiresAt, clusters }];
+  const { name: bindingName, expiresAt, reason, clusters = path.binding.clusters } = binding;
+  return [{ key: String(index), subject, role: path.role, bindingName, expiresAt, reason, clusters }];
 }
 
 const bySubject = (a: Member, b: Member) => a.subject.name.localeCompare(b.subject.name);
 
 /** The project's own members sorted by name, then those whom `paths` show to have access through a cluster binding. */
-export function membersOf(bindings: readonly RoleBinding[], paths: readonly AccessPath[]): Member[] {
+export function membersOf(bindings: readonly AnyBinding[], paths: readonly AccessPath[]): Member[] {
   return [
     ...bindings.flatMap(localMembers).sort(bySubject),
     ...paths.flatMap(clusterMembers).sort(bySubject),
@@ -97,5 +108,20 @@ export function isStandard({ subject: { kind, name, namespace }, role, binding, 
   return kind === 'ServiceAccount' && namespace === project && STANDARD_ACCOUNTS[role.name] === name;
 }
 
-export const subjectsWithout = (binding: RoleBinding, removed: SubjectReference) =>
-  binding.subjects.filter((subject) => !isSame(resolved(subject, binding), removed));
+/** How to take one subject out of a binding so that neither they nor anyone else gets the role back. */
+export function revocationOf(binding: AnyBinding, removed: SubjectReference) {
+  const { name, namespace, annotations } = binding.metadata;
+  const subjects = binding.subjects.filter((subject) => !isSame(resolved(subject, binding), removed));
+  const autoupdate = annotations?.[AUTOUPDATE];
+  // A deleted default or standard binding is created again with its subjects, whereas an emptied one stays.
+  const isRecreated = !!autoupdate || name.startsWith('system:') || name === 'dedicated-admins-project';
+  // Unless it is exempt, a default binding also gets its default subjects back at each start.
+  const isDefaultSubject = namespace
+    ? removed.name.startsWith('system:')
+    : isDefaultGrant(binding.roleRef.name, removed);
+  return {
+    subjects,
+    deletes: subjects.length === 0 && !isRecreated,
+    stopsRestoring: autoupdate === 'true' && isDefaultSubject,
+  };
+}

@@ -4,14 +4,17 @@ import { Link } from 'wouter';
 import { descriptionOf, displayNameOf, requesterOf } from '../api/annotations.js';
 import { useCan } from '../api/queries.js';
 import { projectRequests, projects } from '../api/resources.js';
+import { useLive } from '../api/use-live.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
-import type { Column } from '../widgets/data-table.js';
+import { type Column, DataTable } from '../widgets/data-table.js';
 import { DialogButton } from '../widgets/dialogs.js';
 import { Icons } from '../widgets/icons.js';
-import { LiveTable } from '../widgets/live-table.js';
-import { Empty } from '../widgets/states.js';
+import { Empty, Loaded } from '../widgets/states.js';
+import { useSystemSwitch } from '../widgets/system-switch.js';
+import { Time } from '../widgets/time.js';
 import { CreateProjectDialog } from './project-dialogs.js';
+import { isSystemProject } from './system-projects.js';
 
 const COLUMNS: Column<Project>[] = [
   {
@@ -30,6 +33,7 @@ const COLUMNS: Column<Project>[] = [
   { title: 'Display name', cell: (project) => <span className="clamped">{displayNameOf(project)}</span> },
   { title: 'Description', cell: (project) => <span className="clamped">{descriptionOf(project)}</span> },
   { title: 'Requester', cell: requesterOf },
+  { title: 'Created', cell: ({ metadata }) => <Time past at={metadata.creationTimestamp} /> },
 ];
 
 const filterTexts = (project: Project) => [
@@ -39,7 +43,11 @@ const filterTexts = (project: Project) => [
   requesterOf(project),
 ];
 
+const isSystem = ({ metadata }: Project) => isSystemProject(metadata.name);
+
 export function ProjectsScreen() {
+  const live = useLive(projects);
+  const { shown, toggle } = useSystemSwitch('system projects', live.data, isSystem);
   const mayCreate = useCan('create', projectRequests);
   const empty = (
     <Empty title="No projects yet" icon={Icons.project}>
@@ -54,7 +62,19 @@ export function ProjectsScreen() {
       subtitle="Each project has its own members, roles and service accounts."
       actions={mayCreate && <DialogButton dialog={<CreateProjectDialog />}>Create project</DialogButton>}
     >
-      <LiveTable of={projects} label="projects" columns={COLUMNS} filterTexts={filterTexts} empty={empty} />
+      <Loaded from={live} what="projects">
+        {() => (
+          <DataTable
+            label="projects"
+            rows={shown}
+            columns={COLUMNS}
+            keyOf={({ metadata }) => metadata.name}
+            filterTexts={filterTexts}
+            tools={toggle}
+            empty={empty}
+          />
+        )}
+      </Loaded>
     </Screen>
   );
 }

@@ -1,6 +1,4 @@
-import { Switch } from '@patternfly/react-core';
-import type { ClusterRole, Role } from '@postern/api';
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { roleDescriptionOf } from '../api/annotations.js';
 import { clusterRoles, roles } from '../api/resources.js';
@@ -10,8 +8,10 @@ import { Screen } from '../shell/screen.js';
 import { DataTable, type Column } from '../widgets/data-table.js';
 import { Icons } from '../widgets/icons.js';
 import { Empty, Loaded } from '../widgets/states.js';
-
-type AnyRole = Role | ClusterRole;
+import { useSystemSwitch } from '../widgets/system-switch.js';
+import { CreateRoleButton } from './role-actions.js';
+import type { AnyRole } from './role-objects.js';
+import { isSystemRole } from './system-roles.js';
 
 const COLUMNS: Column<AnyRole>[] = [
   {
@@ -39,40 +39,34 @@ function RoleTable(props: { rows: readonly AnyRole[]; tools?: ReactNode; empty: 
   );
 }
 
+const isSystem = ({ metadata }: AnyRole) => isSystemRole(metadata.name);
+
 export function RolesScreen() {
-  const [withSystem, setWithSystem] = useState(false);
-  const toggle = (
-    <Switch
-      label="Show system roles"
-      isChecked={withSystem}
-      onChange={(_, checked) => setWithSystem(checked)}
-    />
-  );
+  const live = useLive(clusterRoles);
+  const { shown, toggle } = useSystemSwitch('system roles', live.data, isSystem);
   return (
-    <Screen title="Roles" subtitle="Cluster roles, which can be granted in any project.">
-      <Loaded from={useLive(clusterRoles)} what="roles">
-        {(all) => (
-          <RoleTable
-            rows={withSystem ? all : all.filter(({ metadata }) => !metadata.name.startsWith('system:'))}
-            tools={toggle}
-            empty={<Empty title="No roles" icon={Icons.role} />}
-          />
-        )}
+    <Screen
+      title="Roles"
+      subtitle="Cluster roles, which can be granted in any project."
+      actions={<CreateRoleButton />}
+    >
+      <Loaded from={live} what="roles">
+        {() => <RoleTable rows={shown} tools={toggle} empty={<Empty title="No roles" icon={Icons.role} />} />}
       </Loaded>
     </Screen>
   );
 }
 
 export function RolesTab({ project }: { project: string }) {
+  const create = <CreateRoleButton project={project} />;
   const empty = (
-    <Empty title="No roles of its own" icon={Icons.role}>
-      Most projects need only the <Link href="/roles">cluster roles</Link>. To add one here, use{' '}
-      <code>kubectl create role</code>.
+    <Empty title="No roles of its own" icon={Icons.role} action={create}>
+      Most projects need only the <Link href="/roles">cluster roles</Link>.
     </Empty>
   );
   return (
     <Loaded from={useLive(roles, { namespace: project })} what="this project's roles">
-      {(rows) => <RoleTable rows={rows} empty={empty} />}
+      {(rows) => <RoleTable rows={rows} tools={rows.length > 0 && create} empty={empty} />}
     </Loaded>
   );
 }

@@ -1,9 +1,7 @@
 import { Label } from '@patternfly/react-core';
-import type { ClusterRole, Role } from '@postern/api';
 import type { Rule } from '@postern/rbac';
 import { useMemo } from 'react';
 import { roleDescriptionOf } from '../api/annotations.js';
-import { clusterRoles, roles } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
@@ -11,11 +9,14 @@ import { DataTable, type Column } from '../widgets/data-table.js';
 import { Icons } from '../widgets/icons.js';
 import { Notice } from '../widgets/notice.js';
 import { Empty, Loaded } from '../widgets/states.js';
+import { Aggregation } from './aggregation.js';
 import { matrixRows, MAX_ROWS, targetKey, VERBS, verbsOn, type Target } from './matrix.js';
+import { RoleActions } from './role-actions.js';
+import { rolesIn } from './role-objects.js';
 
 /** Shows a cluster role, or a project's own role if `project` is set. */
 export function RoleScreen({ project, name }: { project?: string; name: string }) {
-  const live = useLive<Role | ClusterRole>(project ? roles : clusterRoles, { namespace: project, name });
+  const live = useLive(rolesIn(project), { namespace: project, name });
   const role = live.data?.[0];
   const breadcrumbs = project
     ? ([
@@ -24,11 +25,19 @@ export function RoleScreen({ project, name }: { project?: string; name: string }
       ] as const)
     : ([['Roles', '/roles']] as const);
   return (
-    <Screen title={name} breadcrumbs={breadcrumbs} subtitle={role && roleDescriptionOf(role)}>
+    <Screen
+      title={name}
+      breadcrumbs={breadcrumbs}
+      subtitle={role && roleDescriptionOf(role)}
+      actions={role && <RoleActions role={role} />}
+    >
       <Loaded from={live} what="this role">
         {() =>
           role ? (
-            <Matrix rules={role.rules} />
+            <>
+              {!project && <Aggregation role={role} />}
+              <Matrix rules={role.rules} />
+            </>
           ) : (
             <Empty title="There is no such role" icon={Icons.role}>
               A binding to it grants nothing.
