@@ -133,18 +133,18 @@ describe('from a first login to a colleague with two hours of edit', () => {
     const [accepted, refused] = await Promise.all(
       ['configmaps', 'nodes'].map((resource) => ana('what-if -f -', { input: manifests(resource) })),
     );
-    expect(accepted).toEqual(
-      printed(
-        [
-          'KIND          NAME          WOULD BE   WHY',
-          'Role          shop/reader   created',
-          'RoleBinding   shop/reader   created',
-          '',
-          'User carla, in project "shop"',
-          '└─ + get, list on configmaps\n',
-        ].join('\n'),
-      ),
-    );
+    expect(accepted).toEqual({
+      code: 0,
+      stdout: [
+        'KIND          NAME          WOULD BE   WHY',
+        'Role          shop/reader   created',
+        'RoleBinding   shop/reader   created',
+        '',
+        'carla gains rights in shop, through Role/reader',
+        '└─ get, list on configmaps\n',
+      ].join('\n'),
+      stderr: '--rules lists every rule.\n',
+    });
     expect(refused).toMatchObject({
       code: 1,
       stdout: expect.stringMatching(/^Role +shop\/reader +refused +.*nodes/m),

@@ -10,6 +10,7 @@ import { ConsolePage } from './console-page.js';
 import { heldRoles } from './held-roles.suite.js';
 import { accessReview } from './review.suite.js';
 import { accessRequests } from './requests.suite.js';
+import { rolesAndGrants } from './roles.suite.js';
 
 const RBAC = '/apis/rbac.authorization.k8s.io/v1';
 const BINDINGS = `${RBAC}/namespaces/shop/rolebindings`;
@@ -302,6 +303,9 @@ needs('chromium').describe('the screens of the console', () => {
         names.map((name) => stack.admin.create(`${PROJECTS}/projects`, { metadata: { name } })),
       );
       const { items } = (await stack.admin.get(`${PROJECTS}/projects`)).body;
+      await admin.row('team-24').waitFor();
+      expect(await admin.row('openshift').count()).toBe(0);
+      await admin.page.getByText(/^Show system projects/).click();
       await admin.page.getByRole('button', { name: `1 - 20 of ${items.length}` }).waitFor();
       await admin.expectSound('projects');
       await admin.button('Go to next page').click();
@@ -445,6 +449,7 @@ needs('chromium').describe('the screens of the console', () => {
   });
 
   describe('for access requests', () => accessRequests(stack, () => ({ asker: ana, admin })));
+  describe('for roles and grants', () => rolesAndGrants(stack, () => ({ admin, ana })));
   describe('for grants on one cluster', () => clusterGrants(stack, () => admin));
 
   describe('for auditing', () => auditScreens(stack, () => ({ admin, ana })));

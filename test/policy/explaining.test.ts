@@ -3,6 +3,7 @@ import { agreement } from './agreement.suite.js';
 import { explainingClusters } from './explaining-clusters.suite.js';
 import { explanations } from './explanations.suite.js';
 import { grantHistory } from './grant-history.suite.js';
+import { grantableRoles } from './grantable-roles.suite.js';
 import { history } from './history.suite.js';
 import { reports } from './reports.suite.js';
 import { summaries } from './summaries.suite.js';
@@ -14,6 +15,7 @@ const stack = useStack();
 
 describe('an explanation', () => explanations(stack));
 describe('history', () => history(stack));
+describe('the roles that one can grant', () => grantableRoles(stack));
 describe('what-if', () => whatIf(stack));
 describe('what-if beside kubectl', () => whatIfAndApply(stack));
 describe('over a series of changes', () => agreement(stack));

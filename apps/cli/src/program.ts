@@ -23,6 +23,7 @@ import { addProjectCommands } from './projects/command.js';
 import { addReportCommand } from './reports/command.js';
 import { addReviewCommands } from './reviews/command.js';
 import { addRebuildCommand } from './rebuild/command.js';
+import { addRolesCommand } from './roles/command.js';
 import { addServeCommand } from './serve/command.js';
 import { addSessionsCommand } from './sessions/command.js';
 import { addStartCommand } from './start/command.js';
@@ -46,6 +47,7 @@ const commands = {
     addCredentialCommand,
     addSessionsCommand,
     addProjectCommands,
+    addRolesCommand,
     addGrantCommands,
     addAccessRequestCommands,
     addAccessCommand,

@@ -6,6 +6,7 @@ import { AccessRequestsModule } from './access-requests/access-requests.module.j
 import { AuditModule } from './audit/audit.module.js';
 import { DefaultsModule } from './defaults/defaults.module.js';
 import { ExplanationsModule } from './explanations/explanations.module.js';
+import { GrantableRolesModule } from './grantable-roles/grantable-roles.module.js';
 import { HistoryModule } from './history/history.module.js';
 import { OffboardingModule } from './offboarding/offboarding.module.js';
 import { ProjectsModule } from './projects/projects.module.js';
@@ -35,6 +36,7 @@ import { WhatIfModule } from './what-if/what-if.module.js';
     ReportsModule,
     AuditModule,
     OffboardingModule,
+    GrantableRolesModule,
     WhatIfModule,
     UsageModule,
   ],

@@ -83,6 +83,7 @@ export * from './kinds/core/service-account.js';
 export * from './kinds/explaining/access-explanation.js';
 export * from './kinds/explaining/access-summary.js';
 export * from './kinds/explaining/change-history.js';
+export * from './kinds/explaining/grantable-roles-review.js';
 export * from './kinds/explaining/manifests.js';
 export type { AccessPath, SubjectReference } from './kinds/explaining/shared-fields.js';
 export * from './kinds/explaining/what-if-review.js';

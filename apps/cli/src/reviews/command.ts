@@ -97,6 +97,7 @@ export function addReviewCommands(program: Command): void {
     .option('-d, --delete <path>', 'manifests to delete; may be repeated', collect)
     .option('-R, --recursive', 'also read the folders within a folder')
     .option(...ON)
+    .option('--rules', 'list every rule that is gained or lost, in place of the roles')
     .option('--server-side', 'predict a server-side apply, as by Helm')
     .option('--field-manager <name>', 'with --server-side, the manager that applies (default: kubectl)')
     .option('--force-conflicts', 'with --server-side, take over the fields that conflict')

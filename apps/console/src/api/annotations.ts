@@ -6,6 +6,8 @@ export const DESCRIPTION: typeof ANNOTATIONS.description = 'openshift.io/descrip
 const REQUESTER: typeof ANNOTATIONS.requester = 'openshift.io/requester';
 export const EXPIRES_AT: typeof ANNOTATIONS.expiresAt = 'postern.io/expires-at';
 export const CLUSTERS: typeof ANNOTATIONS.clusters = 'postern.io/clusters';
+export const REASON: typeof ANNOTATIONS.reason = 'postern.io/reason';
+export const AUTOUPDATE: typeof ANNOTATIONS.autoupdate = 'rbac.authorization.kubernetes.io/autoupdate';
 const SESSION: typeof SESSION_ANNOTATION = 'postern.io/session';
 
 export const displayNameOf = ({ metadata }: ApiObject) =>

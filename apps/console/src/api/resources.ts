@@ -60,6 +60,8 @@ export const accessSummaries = postern<Api.AccessSummary>('accesssummaries');
 export const whoCanReviews = postern<Api.WhoCanReview>('whocanreviews');
 export const auditSearches = postern<Api.AuditSearch>('auditsearches');
 export const accessReports = postern<Api.AccessReport>('accessreports');
+export const whatIfReviews = postern<Api.WhatIfReview>('whatifreviews');
+export const grantableRolesReviews = postern<Api.GrantableRolesReview>('grantablerolesreviews');
 export const changeHistories = postern<Api.ChangeHistory>('changehistories');
 
 export interface ObjectKey {

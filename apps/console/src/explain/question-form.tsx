@@ -9,6 +9,7 @@ import { KIND_LABELS } from '../members/subjects.js';
 import { VERBS } from '../roles/matrix.js';
 import { ChoiceField, TextField } from '../widgets/fields.js';
 import { localTime } from '../widgets/local-time.js';
+import { splitNames } from '../widgets/names.js';
 import { knownResources } from './known-resources.js';
 import { isComplete, namesSubject, WHO, type Question } from './question.js';
 
@@ -47,7 +48,18 @@ export function QuestionForm({ initial, onSubmit }: Props) {
       }}
     >
       <ChoiceField label="Who" choices={WHO_CHOICES} {...field('who')} />
-      {namesSubject(draft.who) && <TextField label={KIND_LABELS[draft.who]} required {...field('subject')} />}
+      {namesSubject(draft.who) && (
+        <TextField
+          label={KIND_LABELS[draft.who]}
+          required
+          hint={
+            splitNames(draft.subject).length > 1
+              ? 'This is read as one name. Ask about one at a time.'
+              : undefined
+          }
+          {...field('subject')}
+        />
+      )}
       <TextField label="Verb" required placeholder="list" suggestions={VERBS} {...field('verb')} />
       <TextField
         label="Resource"

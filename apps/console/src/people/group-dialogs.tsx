@@ -7,6 +7,7 @@ import { namesOf, useLiveIfAllowed } from '../api/use-live-if-allowed.js';
 import { links } from '../shell/links.js';
 import { FormDialog } from '../widgets/dialogs.js';
 import { TextField } from '../widgets/fields.js';
+import { useNamesField } from '../widgets/names-field.js';
 
 export function CreateGroupDialog() {
   const [, navigate] = useLocation();
@@ -39,24 +40,23 @@ export function DeleteGroupDialog({ group }: { group: Group }) {
 }
 
 export function AddMemberDialog({ group }: { group: Group }) {
-  const [typed, setTyped] = useState('');
-  const name = typed.trim();
-  const problem = group.users.includes(name) ? `${name} is already a member.` : undefined;
+  const newIn = (names: readonly string[]) => names.filter((name) => !group.users.includes(name));
+  const { field, names, ready } = useNamesField({
+    label: 'User name',
+    known: namesOf(useLiveIfAllowed(users).data),
+    problemWith: (typed) =>
+      typed.length > 0 && newIn(typed).length === 0
+        ? `Already in the group: ${typed.join(', ')}.`
+        : undefined,
+  });
   return (
     <FormDialog
-      title={`Add a member to ${group.metadata.name}`}
+      title={`Add members to ${group.metadata.name}`}
       action="Add"
-      ready={!!name && !problem}
-      submit={() => patch(groups, group, { users: [...group.users, name] })}
+      ready={ready}
+      submit={() => patch(groups, group, { users: [...group.users, ...newIn(names)] })}
     >
-      <TextField
-        label="User name"
-        required
-        value={typed}
-        onChange={setTyped}
-        suggestions={namesOf(useLiveIfAllowed(users).data)}
-        problem={problem}
-      />
+      {field}
     </FormDialog>
   );
 }

@@ -19,7 +19,15 @@ import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { useCan } from '../api/queries.js';
-import { accessReviews, auditSearches, groups, oauthClients, oauthConfigs, users } from '../api/resources.js';
+import {
+  clusterRoleBindings,
+  accessReviews,
+  auditSearches,
+  groups,
+  oauthClients,
+  oauthConfigs,
+  users,
+} from '../api/resources.js';
 import { PendingCount } from '../requests/pending-count.js';
 import { logOut } from '../session/logout.js';
 import { useSession } from '../session/session.js';
@@ -87,6 +95,7 @@ function Sidebar() {
       </Link>
     </NavItem>
   );
+  const mayListGrants = useCan('list', clusterRoleBindings);
   const people = [
     useCan('list', users) && item('/users', 'Users'),
     useCan('list', groups) && item('/groups', 'Groups'),
@@ -105,6 +114,7 @@ function Sidebar() {
             {item('/requests', 'Access requests', <PendingCount />)}
             {item('/clusters', 'Clusters')}
             {item('/roles', 'Roles')}
+            {mayListGrants && item('/grants', 'Cluster-wide grants')}
             {item('/explain', 'Explain access')}
             {useCan('create', accessReviews) && item('/review', 'Access review')}
             {useCan('list', auditSearches) && item('/audit', 'Audit')}

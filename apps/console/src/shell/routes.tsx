@@ -4,6 +4,7 @@ import { AuditScreen } from '../audit/audit-screen.js';
 import { ClustersScreen } from '../clusters/clusters-screen.js';
 import { ExplainScreen } from '../explain/explain-screen.js';
 import { LocalUsersScreen } from '../local-users/local-users-screen.js';
+import { ClusterGrantsScreen } from '../members/cluster-grants-screen.js';
 import { GroupScreen } from '../people/group-screen.js';
 import { GroupsScreen } from '../people/groups-screen.js';
 import { OwnAccessScreen } from '../people/own-access-screen.js';
@@ -42,6 +43,7 @@ export function Routes() {
       <Route path="/clusters" component={ClustersScreen} />
       <Route path="/roles" component={RolesScreen} />
       <Route path="/roles/:name">{({ name }) => <RoleScreen name={decodeName(name)} />}</Route>
+      <Route path="/grants" component={ClusterGrantsScreen} />
       <Route path="/explain" component={ExplainScreen} />
       <Route path="/audit" component={AuditScreen} />
       <Route path="/review" component={ReviewScreen} />

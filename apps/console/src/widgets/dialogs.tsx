@@ -29,17 +29,18 @@ export function DialogButton({ dialog, ...button }: ComponentProps<typeof Button
 interface DialogProps {
   title: string;
   danger?: boolean;
+  wide?: boolean;
   footer?: ReactNode;
   children: ReactNode;
 }
 
-export function Dialog({ title, danger, footer, children }: DialogProps) {
+export function Dialog({ title, danger, wide, footer, children }: DialogProps) {
   const show = useDialog();
   const id = useId();
   return (
     <Modal
       isOpen
-      variant="small"
+      variant={wide ? 'medium' : 'small'}
       aria-labelledby={id}
       onClose={() => show(null)}
       elementToFocus={FIRST_FOCUS}
@@ -66,7 +67,7 @@ interface FormDialogProps<Result> extends Omit<DialogProps, 'footer'> {
 
 /** A dialog that submits one change. On an error it stays open and shows the message. */
 export function FormDialog<Result>(props: FormDialogProps<Result>) {
-  const { title, danger, action, ready = true, submit, next, children } = props;
+  const { title, danger, wide, action, ready = true, submit, next, children } = props;
   const show = useDialog();
   const id = useId();
   const { mutate, error, isPending } = useMutation({ mutationFn: submit, gcTime: 0 });
@@ -82,7 +83,7 @@ export function FormDialog<Result>(props: FormDialogProps<Result>) {
     </Button>
   );
   return (
-    <Dialog title={title} danger={danger} footer={button}>
+    <Dialog title={title} danger={danger} wide={wide} footer={button}>
       <Form
         id={id}
         noValidate={false}

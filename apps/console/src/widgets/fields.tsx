@@ -79,7 +79,7 @@ export function ChoiceField<Value extends string>({ choices, ...field }: ChoiceF
       <FormSelect
         id={id}
         value={field.value}
-        aria-describedby={field.hint && `${id}-hint`}
+        aria-describedby={(field.problem ?? field.hint) && `${id}-hint`}
         onChange={(_, value) => field.onChange(value as Value)}
       >
         {choices.map(([value, label]) => (

@@ -116,6 +116,7 @@ const forEveryone = [
         'postern.io',
         'accessexplanations accesssummaries accessreports whocanreviews changehistories auditsearches whatifreviews',
       ),
+      can('create', 'postern.io', 'grantablerolesreviews'),
     ],
     {
       description:

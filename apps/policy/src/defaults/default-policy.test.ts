@@ -55,6 +55,7 @@ it.each([
   ['create selfsubjectaccessreviews.authorization.k8s.io', `anonymous ${AUTHENTICATED}`],
   ['create selfsubjectclustersreviews.postern.io', AUTHENTICATED],
   ['create accessreports.postern.io', AUTHENTICATED],
+  ['create grantablerolesreviews.postern.io', AUTHENTICATED],
   ['list clusters.postern.io', 'auditor'],
   ['list auditsearches.postern.io', ''],
   ['create clusters.postern.io', ''],

@@ -24,7 +24,12 @@ function contentOf({ metadata: { labels, annotations }, ...fields }: RbacObject)
   return { ...fields, labels, annotations };
 }
 
-function whyNotGrant(writer: Writer, objects: WritableObjects, object: RbacObject, previous?: RbacObject) {
+export function whyNotGrant(
+  writer: Writer,
+  objects: WritableObjects,
+  object: RbacObject,
+  previous?: RbacObject,
+) {
   if (!('roleRef' in object))
     return (
       whyNotWriteRole(writer, object, previous) ??

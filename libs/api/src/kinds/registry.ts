@@ -30,6 +30,7 @@ import { ServiceAccount } from './core/service-account.js';
 import { AccessExplanation } from './explaining/access-explanation.js';
 import { AccessSummary } from './explaining/access-summary.js';
 import { ChangeHistory } from './explaining/change-history.js';
+import { GrantableRolesReview } from './explaining/grantable-roles-review.js';
 import { WhatIfReview } from './explaining/what-if-review.js';
 import { WhoCanReview } from './explaining/who-can-review.js';
 import { IdTokenKey } from './keys/id-token-key.js';
@@ -122,6 +123,7 @@ export const KINDS: readonly Kind[] = [
   AccessSummary,
   ChangeHistory,
   AuditSearch,
+  GrantableRolesReview,
   WhatIfReview,
   AccessReport,
   Subscriber,
