@@ -34,6 +34,21 @@ export function plainAnswersSuite(stack) {
       expect((await bindingOf('temp')).metadata.annotations).toEqual({ 'postern.io/reason': 'An audit' });
     });
 
+    it('grant leaves a binding from an access request as it was approved', async () => {
+      const annotations = {
+        'postern.io/expires-at': '2999-01-01T00:00:00Z',
+        'postern.io/access-request': 'a',
+      };
+      const approved = await rita.create(
+        BINDINGS,
+        binding('approved', 'view', 'User', 'asker', { annotations }),
+      );
+      expect((await rita.postern('grant view asker -n repro')).stdout).toMatch(
+        /RoleBinding view-asker-\w+\)\.\n$/,
+      );
+      expect((await rita.get(`${BINDINGS}/approved`)).body).toEqual(approved);
+    });
+
     it('revoke says how someone still has the role', async () => {
       await stack.admin.create('/apis/user.openshift.io/v1/groups', {
         metadata: { name: 'devs' },
@@ -91,6 +106,7 @@ export function plainAnswersSuite(stack) {
         'Warning: "secrtes" is not a resource that Postern knows; did you mean "secrets"?\n',
       );
       expect(why.stdout).toMatch(/^no: /);
+      expect(why.stdout).not.toContain('cluster-admin');
     });
 
     it('get a warning for a misspelt expiry annotation', async () => {

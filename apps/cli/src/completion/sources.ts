@@ -24,6 +24,7 @@ const NAMES: [RegExp, Source][] = [
   [/^postern sessions revoke$/, 'session'],
   [/^postern subscriber delete$/, 'subscriber'],
   [/^postern idp test$/, 'provider'],
+  [/^postern user (passwd|remove)$/, 'user'],
 ];
 
 const named = (word = '') => SOURCES.find((source) => source === word) ?? SYNONYMS[word];
