@@ -106,11 +106,12 @@ describe('from a first login to a colleague with two hours of edit', () => {
       ana('history --limit 1'),
     ]);
     expect(why.code).toBe(0);
-    expect(why.stdout.split('\n').slice(0, 6)).toEqual([
+    expect(why.stdout.split('\n').slice(0, 7)).toEqual([
       'yes: ben may create secrets in project "shop"',
       '└─ User ben',
       expect.stringMatching(/^ {3}└─ RoleBinding shop\/edit-ben-\w+$/),
       expect.stringMatching(/^ {6}├─ created by ana at /),
+      expect.stringMatching(/^ {6}├─ expiry, clusters or reason changed by ana at /),
       expect.stringMatching(/^ {6}├─ expires at .* \(in \d+m\)$/),
       '      └─ ClusterRole edit',
     ]);
