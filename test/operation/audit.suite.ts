@@ -79,7 +79,7 @@ export function auditTrail(stack) {
         'secret-read vera list secrets',
         'secret-read vera watch secrets',
         'secret-read vera patch secrets/db',
-        'change vera created role-binding viewer',
+        'change vera created role-binding viewer (view for vic)',
         'token-issued vera create serviceaccounts/builder/token',
         'refusal otto get secrets/db',
         'secret-read system:admin list secrets',
@@ -229,12 +229,17 @@ export function auditTrail(stack) {
       expect(await search({ ...spec, continue: first.continue })).toEqual({
         entries: [expect.objectContaining({ type: 'entries-lost', count: 3 })],
         recordedSince: expect.any(String),
-        notes: [
-          expect.stringMatching(/^Before .* complete only for changes/),
-          expect.stringContaining('were lost'),
-        ],
+        notes: [expect.stringContaining('were lost')],
       });
       expect((await search({ since: new Date().toISOString() })).notes).toEqual([]);
+    });
+
+    it('says when a period begins before the recording', async () => {
+      await stack.sql('update policy.audit_horizon set since = since + $1', [DAY_MS]);
+      const [all, changes] = await Promise.all([search({}), search({ types: ['change'] })]);
+      await stack.sql('update policy.audit_horizon set since = since - $1', [DAY_MS]);
+      expect(all.notes[0]).toMatch(`Before ${all.recordedSince}, the record is complete only for changes`);
+      expect(changes.notes).toEqual([]);
     });
 
     it('refuses a search that cannot match', async () => {

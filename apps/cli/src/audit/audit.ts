@@ -1,7 +1,8 @@
-import { AUDIT_TYPES, type AuditEntry, AuditSearch } from '@postern/api';
+import { AUDIT_TYPES, type AuditEntry, AuditSearch, User } from '@postern/api';
 import { type ApiClient, connect } from '../client/api-client.js';
 import { parseTime } from '../client/duration.js';
 import type { ClientOptions } from '../client/options.js';
+import { suggest, warnOfUnknownProject } from '../client/unknown-names.js';
 import { CommandError } from '../command-error.js';
 import { shortTime } from '../reviews/format.js';
 import { note, printJson } from '../terminal/print.js';
@@ -21,12 +22,15 @@ export async function audit(options: AuditOptions): Promise<void> {
   if (!/^\d{1,9}$/.test(options.limit))
     throw new CommandError(`--limit must be a number, not "${options.limit}"`);
   const spec = specOf(options);
-  const search = await fetchEntries(await connect(options), spec, Number(options.limit) || Infinity);
+  const api = await connect(options);
+  if (spec.project !== undefined) await warnOfUnknownProject(api, spec.project);
+  const search = await fetchEntries(api, spec, Number(options.limit) || Infinity);
   const { entries, notes, continue: more } = search.status;
 
   if (options.output === 'json') printJson(search);
   else if (entries.length > 0) printEntries(entries, options.output === 'wide');
-  if (entries.length === 0) note('No entries found.');
+  if (entries.length === 0)
+    note(`No entries found${(spec.user && (await suggest(api, User, spec.user))) || '.'}`);
   if (more) note('There may be older entries: raise --limit.');
   for (const text of notes) note(`Note: ${text}`);
 }

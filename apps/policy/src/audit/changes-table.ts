@@ -1,5 +1,5 @@
 import { IssuedCertificate, KINDS, LoginSession, Namespace, OAuthAccessToken } from '@postern/api';
-import { OAuthAuthorizeToken, RefreshToken } from '@postern/api';
+import { ClusterRoleBinding, OAuthAuthorizeToken, RefreshToken, RoleBinding } from '@postern/api';
 import { auditId, shortened } from '@postern/audit';
 import { type AuditDetails, type PosternEvent, systemOrigin } from '@postern/contracts';
 import { column, historyTable, indexed } from '@postern/event-store';
@@ -25,6 +25,15 @@ type Credential = Partial<
   Pick<OAuthAccessToken, 'userName' | 'clientName'> & Pick<IssuedCertificate, 'user'>
 >;
 
+const MAX_SUBJECTS = 5;
+
+/** Such as `(edit for ana, ops)`. A binding's name need not say what it grants. */
+function grantOf({ roleRef, subjects }: RoleBinding): string {
+  const names = subjects.slice(0, MAX_SUBJECTS).map(({ name }) => name);
+  const more = subjects.length > names.length ? ` and ${subjects.length - names.length} more` : '';
+  return `(${roleRef.name} for ${names.join(', ') || 'nobody'}${more})`;
+}
+
 /** Returns nothing for an event that the audit leaves out. */
 export function auditDetailsOf({ type, data }: PosternEvent): AuditDetails | undefined {
   const { actor, impersonator, requestId, object } = data;
@@ -39,6 +48,7 @@ export function auditDetailsOf({ type, data }: PosternEvent): AuditDetails | und
   const words = [
     `${verb} ${noun}`,
     !isCredential && metadata.name,
+    (kind === RoleBinding.kind || kind === ClusterRoleBinding.kind) && grantOf(object as RoleBinding),
     (isCredential || kind === IssuedCertificate.kind) && `of ${holder ?? ''}`,
     isCredential && clientName && `for ${clientName}`,
   ];

@@ -6,13 +6,16 @@ import { type Filter, firstIdFor } from './index-scans.js';
 
 /** Bounds the search for a gap of the wanted types. Beyond it, there is taken to be one. */
 const GAPS_EXAMINED = 1_000;
+/** A log that began this shortly before the recording is that of a new installation, which has missed nothing. */
+const FIRST_START_MS = 60_000;
 
 /** What the stored entries cannot say about a period. Every page of a search gets the same notes. */
 export async function coverageOf(
-  { past: { log }, now }: QueryContext,
+  { past, now }: QueryContext,
   { user, project, types, since }: Filter,
   until: number,
 ): Promise<{ recordedSince: string; notes: string[] }> {
+  const { log } = past;
   const hasGap = async (gap: AuditRecord['gap'], ofTypes?: Filter['types']) => {
     const [row] = await log.query<{ found: boolean | null }>(
       `select count(*) = ${GAPS_EXAMINED} or bool_or(last_time >= $4 and ($5::text[] is null or type = any ($5))) as found
@@ -28,7 +31,7 @@ export async function coverageOf(
   const notes: string[] = [];
   if (types?.every((type) => type === 'change')) return { recordedSince, notes };
 
-  if (since < start)
+  if (since < start && (await past.positionAt(start - FIRST_START_MS)) > 0)
     notes.push(
       `Before ${recordedSince}, the record is complete only for changes, OAuth tokens and certificates.`,
     );
