@@ -136,6 +136,10 @@ export function auditTrail(stack) {
 
     it('gives the same entries in pages', async () => {
       const all = await entriesOf({ project: 'vault' });
+      expect(all.slice(-2).map(summaryOf)).toEqual([
+        'change vera created role-binding admin (admin for vera)',
+        'change vera created project vault',
+      ]);
       const paged = [];
       let next;
       do {

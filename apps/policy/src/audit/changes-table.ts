@@ -1,8 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import { IssuedCertificate, KINDS, LoginSession, Namespace, OAuthAccessToken } from '@postern/api';
 import { ClusterRoleBinding, OAuthAuthorizeToken, RefreshToken, RoleBinding } from '@postern/api';
 import { auditId, shortened } from '@postern/audit';
 import { type AuditDetails, type PosternEvent, systemOrigin } from '@postern/contracts';
 import { column, historyTable, indexed } from '@postern/event-store';
+import { standardBindingOf } from '../defaults/standard-bindings.js';
 
 const SYSTEM_ACTOR = systemOrigin('').actor.name;
 
@@ -34,14 +36,25 @@ function grantOf({ roleRef, subjects }: RoleBinding): string {
   return `(${roleRef.name} for ${names.join(', ') || 'nobody'}${more})`;
 }
 
+/** Every project has these, and Postern would restore them, so creating one gives nobody anything. */
+function isStandard(binding: RoleBinding): boolean {
+  const grantsOf = ({ roleRef, subjects }: RoleBinding) => [
+    [roleRef.kind, roleRef.name],
+    subjects.map(({ kind, name, namespace }) => [kind, name, namespace]),
+  ];
+  const standard = standardBindingOf(binding);
+  return !!standard && isDeepStrictEqual(grantsOf(standard), grantsOf(binding));
+}
+
 /** Returns nothing for an event that the audit leaves out. */
-export function auditDetailsOf({ type, data }: PosternEvent): AuditDetails | undefined {
+function auditDetailsOf({ type, data }: PosternEvent): AuditDetails | undefined {
   const { actor, impersonator, requestId, object } = data;
   const { kind, metadata } = object;
   const { userName, clientName, user: holder = userName } = object as Credential;
   // A request can claim such a name, by impersonation or with a certificate.
   if (actor.name.startsWith(SYSTEM_ACTOR) && !requestId) return undefined;
   if (LOGIN_STEPS.includes(type) && userName === actor.name && !impersonator) return undefined;
+  if (type === 'role-binding.created' && isStandard(object as RoleBinding)) return undefined;
 
   const [noun = '', verb = ''] = type.split('.');
   const isCredential = CREDENTIAL_KINDS.includes(kind);
