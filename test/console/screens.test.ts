@@ -288,7 +288,8 @@ needs('chromium').describe('the screens of the console', () => {
         `${stack.url}/console/projects/shop`,
       );
       await ben.heading("Only the project's admins see its members");
-      expect(await ben.page.locator('main').getByRole('button').allInnerTexts()).toEqual([]);
+      await ben.button('Request admin in shop').waitFor();
+      expect(await ben.page.locator('main').getByRole('button').count()).toBe(1);
       await ben.follow('See how you have access');
       await ben.text('Expires in 2 hours');
       await ben.expectSound('explain-own');
