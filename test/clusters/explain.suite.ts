@@ -73,6 +73,21 @@ export function explainSuite(world) {
       expect(real.length > 0).toBe(!words.includes('endpoints'));
     });
 
+    it('find the same people in all projects at once, and in their access summaries', async () => {
+      const names = Object.keys(GRANTS);
+      const real = await Promise.all(
+        names.map((name) => clusterSays(clients[name], `list pods in ${PROJECT}`)),
+      );
+      const { users } = await ask('whocanreviews', {
+        resourceAttributes: action('list pods'),
+        allProjects: true,
+      });
+      expect(names.map((name) => users.includes(name))).toEqual(real);
+      const summaries = await Promise.all(names.map((name) => answer(clients[name], 'accesssummaries', {})));
+      const isOnEast = ({ membership, appliesOn = [] }) => !membership && appliesOn.includes('east');
+      expect(names.filter((_, index) => !summaries[index].grants.some(isOnEast))).toEqual(['asked-there']);
+    });
+
     it('say why a cluster binding stops at the namespaces that Postern manages', async () => {
       const { nearMisses } = await why('asked-viewer', 'list pods in kube-system');
       expect(nearMisses[0]).toMatchObject({

@@ -130,6 +130,12 @@ export function explainingClusters(stack: Stack) {
       subject: { kind: 'User', name: 'victor' },
       binding: { kind: 'ClusterRoleBinding', clusters: ['south'] },
     });
+    const inAll = (cluster?) => whoCan('delete pods', { allProjects: true, cluster });
+    const [own, north, south] = await Promise.all([inAll(), inAll('north'), inAll('south')]);
+    expect([own, north, south].map(({ users }) => users.includes('victor'))).toEqual([false, false, true]);
+    expect(own.onClusters.some(({ binding }) => binding.inUserProjects)).toBe(true);
+    const { grants } = await answer(stack.admin, 'accesssummaries', { user: 'victor' });
+    expect(grants.find(({ binding }) => binding.inUserProjects).appliesOn).toEqual(['south']);
     await stack.admin.delete(pathOf(held));
   });
 
@@ -218,7 +224,7 @@ export function explainingClusters(stack: Stack) {
     );
     const listed = await run('who-can', 'delete', 'pods');
     expect(listed.stdout).toMatch(
-      /ROLE ONLY ON\n[^]*\nUser +tiana +edit +RoleBinding\/tiana +system:admin +north\n/,
+      /ROLE ONLY ON\n(.*\n)*User +tiana +edit +RoleBinding\/tiana +system:admin +north\n/,
     );
     expect(await run('can-i', 'get', 'pods', '--on', 'north')).toMatchObject({
       code: 2,

@@ -161,6 +161,10 @@ export function summaries(stack) {
       'harbour: view, Certificate fishers',
     ]);
     expect([Date.parse(grants.at(-1).until), exists]).toEqual([Date.parse(notAfter), false]);
+    expect(await summary(await stack.user('ulla'), {})).toMatchObject({
+      partial: true,
+      notes: [expect.stringMatching(/^A certificate in your name/)],
+    });
     await stack.admin.delete(`${POSTERN}/issuedcertificates/${serialNumber}`);
     expect(ours(await held(stack.admin, { user: 'ulla', project: 'harbour' }))).toEqual([]);
   });

@@ -1,6 +1,6 @@
 import { instant } from './history.suite.js';
 import { action, answer, ask, binding, create, newProject, on, outcomeOf, pathOf } from './objects.js';
-import { group, user } from './objects.js';
+import { group, storedGroup, user } from './objects.js';
 
 /** Every page's answer to who may do this in any project. */
 export async function pagesOfWhoCan(client, words, spec) {
@@ -57,6 +57,19 @@ export function whoCanEverywhere(stack) {
     expect(
       (await lines(stack.admin, 'get secrets')).filter((line) => line.startsWith('dedicated-admins ')),
     ).toEqual(['dedicated-admins in user projects', 'dedicated-admins in dedicated-admin']);
+  });
+
+  it('marks their group as a default only while it has no members', async () => {
+    const marks = async () =>
+      (await answer(britt, 'whocanreviews', { resourceAttributes: action('get secrets in granary') })).grants
+        .filter(({ through }) => through?.subject.name === 'dedicated-admins')
+        .map((path) => path.default);
+    const admins = storedGroup('dedicated-admins', ['dagny']);
+    await stack.admin.delete(pathOf(admins));
+    expect(await marks()).toEqual([true]);
+    await create(stack.admin, admins);
+    expect(await marks()).toEqual([undefined]);
+    await stack.admin.delete(pathOf(admins));
   });
 
   it("does not count a project's binding for what no project decides", async () => {

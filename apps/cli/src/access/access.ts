@@ -4,7 +4,7 @@ import type { ClientOptions } from '../client/options.js';
 import { suggest, warnOfUnknownProject } from '../client/unknown-names.js';
 import { CommandError } from '../command-error.js';
 import { parseAccount } from '../grants/role-request.js';
-import { note, print, printJson } from '../terminal/print.js';
+import { note, print, printJson, printLines } from '../terminal/print.js';
 import { printTable } from '../terminal/table.js';
 import { credentialsOf } from './credentials.js';
 import { credentialTable, headingOf, roleTable, type Summary } from './format.js';
@@ -59,7 +59,10 @@ export async function access(user: string | undefined, options: AccessOptions): 
   const summary = await readSummary(api, spec);
   const { status } = summary;
   const credentials = await credentialsOf(api, status.subject, Date.now());
-  if (options.output === 'json') return printJson({ ...summary, credentials });
+  if (options.output === 'json') {
+    printJson({ ...summary, credentials });
+    return;
+  }
 
   headingOf(status, status.exists === false ? await similarTo(api, status.subject) : '').forEach(print);
   print('');
@@ -68,12 +71,17 @@ export async function access(user: string | undefined, options: AccessOptions): 
     print('');
     printTable(...credentialTable(credentials.items));
   } else if (credentials.searched.length > 0)
-    print(`No ${new Intl.ListFormat('en', { type: 'disjunction' }).format(credentials.searched)}.`);
+    printLines(
+      `\nNo ${new Intl.ListFormat('en', { type: 'disjunction' }).format(credentials.searched)} on record.`,
+    );
   [...(status.notes ?? []), ...credentials.notes].forEach(note);
 }
 
 function printRoles(status: Summary, { namespace, system, output }: AccessOptions): void {
-  if (status.grants.length > 0) return printTable(...roleTable(status, output === 'wide'));
+  if (status.grants.length > 0) {
+    printTable(...roleTable(status, output === 'wide'));
+    return;
+  }
   const where = namespace ? ` in project "${namespace}"` : '';
   const beyond = system || status.subject.kind === 'Group' ? '' : ' beyond those that everyone has';
   print(`No roles${where}${status.partial ? ' that you may see' : beyond}.`);

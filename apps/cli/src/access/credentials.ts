@@ -1,7 +1,7 @@
 /** Someone's tokens, sessions and certificates, from the lists that the caller may read. */
 import { type ApiObject, IssuedCertificate, type Kind, LoginSession, OAuthAccessToken } from '@postern/api';
 import { RefreshToken, SelfSubjectReview, ServiceAccount, type SubjectReference } from '@postern/api';
-import { timestamp, UserLoginSession, UserOAuthAccessToken } from '@postern/api';
+import { timestamp, UserLoginSession, UserOAuthAccessToken, USERS } from '@postern/api';
 import { type ApiClient, pathOf } from '../client/api-client.js';
 import { lookUp, may } from '../client/optional-reads.js';
 import { listAll } from '../client/paging.js';
@@ -115,7 +115,10 @@ async function credentialsOfUser(api: ApiClient, user: string, now: number): Pro
   return {
     items: items.filter(({ expiresAt }) => !expiresAt || Date.parse(expiresAt) > now),
     searched: plurals(true),
-    notes: hidden.length > 0 ? [`Not shown, because you may not list them: ${hidden.join(', ')}.`] : [],
+    notes: [
+      ...(hidden.length > 0 ? [`Not shown, because you may not list them: ${hidden.join(', ')}.`] : []),
+      ...(user === USERS.admin ? ['The certificate in admin.kubeconfig is not on record.'] : []),
+    ],
   };
 }
 

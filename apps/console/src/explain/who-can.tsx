@@ -119,7 +119,7 @@ export function WhoCan({ pages, more }: Props) {
   const systemRows = all.filter(isSystem).length;
   const showSystem = systemRows > 0 && (
     <Switch
-      label={`Show ${systemRows} of Postern's default grants`}
+      label={`Show Postern's default grants (${systemRows})`}
       isChecked={withSystem}
       onChange={(_, on) => setWithSystem(on)}
     />

@@ -154,7 +154,7 @@ export function HeldRoles(subject: Pick<AccessSummary['spec'], 'user' | 'group'>
               empty={<Empty title={isPartial ? 'No roles that you may see' : 'No roles'} icon={Icons.role} />}
             />
             {rows.length > 0 && (
-              <Content component="small">
+              <Content component="p" className="subtle">
                 The recording of uses began <Time past at={statuses[0]?.usesRecordedSince} />.
               </Content>
             )}

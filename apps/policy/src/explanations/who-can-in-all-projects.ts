@@ -50,6 +50,23 @@ async function projectsAfter({ context, pointInTime }: WhoCanQuery, after: strin
   return names.slice(0, limit);
 }
 
+/** The scopes that a page may cover. `lastProject` is set if more projects may follow them. */
+async function scopesOfPage(query: WhoCanQuery, reviewable: 'all' | string[], cursor: Cursor | undefined) {
+  const most = query.pointInTime.isPast ? PAST_PROJECTS_PER_PAGE : PROJECTS_PER_PAGE;
+  const after = !cursor || cursor.scope === USER_PROJECTS ? CLUSTER : cursor.scope;
+  const mayResume = reviewable === 'all' || reviewable.includes(after);
+  const begun = new Set([CLUSTER, USER_PROJECTS, ...(mayResume ? [after] : [])]);
+  // The database's own order decides which projects follow, and it may differ from JavaScript's.
+  const projects =
+    reviewable === 'all'
+      ? await projectsAfter(query, after, most)
+      : reviewable.filter((project) => project > after).slice(0, most);
+  return {
+    scopes: [...[...begun].filter((scope) => isAhead(scope, cursor)), ...projects],
+    lastProject: projects[most - 1],
+  };
+}
+
 /** One row for each dedicated administrator, in place of one in every user project. */
 function rowsInUserProjects({ policy, target, pointInTime }: WhoCanQuery, attributes: Attributes) {
   const cluster = target.applying(policy);
@@ -153,23 +170,14 @@ export async function whoCanInAllProjects(
   // The past has the earlier projects of each name.
   if (pointInTime.isPast) context.caller.requireReviewer(CLUSTER);
 
-  const most = pointInTime.isPast ? PAST_PROJECTS_PER_PAGE : PROJECTS_PER_PAGE;
-  const after = cursor?.scope ?? CLUSTER;
-  const projects =
-    reviewable === 'all'
-      ? await projectsAfter(query, after, most)
-      : reviewable.filter((project) => project > after).slice(0, most);
-  const mayResume = reviewable === 'all' || reviewable.includes(after);
-  const scopes = [...new Set([CLUSTER, USER_PROJECTS, ...(mayResume ? [after] : []), ...projects])].filter(
-    (scope) => isAhead(scope, cursor),
-  );
+  const { scopes, lastProject } = await scopesOfPage(query, reviewable, cursor);
   if (target.applying(policy)) await target.load(scopes);
 
   const limit = spec.limit ?? GRANTS_PER_PAGE;
   const { rows, tooLarge, end } = await fillPage(query, attributes, scopes, cursor, limit);
   const described = await describeWhoCan(query, rows.slice(0, limit));
   const shown = rows.slice(0, described.length);
-  const [last, lastProject] = [shown.at(-1), projects[most - 1]];
+  const last = shown.at(-1);
   const next =
     last && shown.length < rows.length
       ? cursorAfter(last.grant)

@@ -1,5 +1,12 @@
-import { type AccessPath, WhoCanReview } from '@postern/api';
-import { type Attributes, Budget, type Policy, type WhoCanSearch, namespaceOf } from '@postern/rbac';
+import { type AccessPath, Group, GROUPS, WhoCanReview } from '@postern/api';
+import {
+  type Attributes,
+  Budget,
+  type Policy,
+  type Principal,
+  type WhoCanSearch,
+  namespaceOf,
+} from '@postern/rbac';
 import type { QueryContext } from '../queries/query-runner.js';
 import { limitBytes, limitCount, MAX_LIST_BYTES, unlessEmpty } from '../queries/size-limits.js';
 import { describePaths } from './access-paths.js';
@@ -44,12 +51,17 @@ export async function describeWhoCan(query: WhoCanQuery, paths: readonly Path[])
   const { context, pointInTime, policy } = query;
   const discloses = { ...readableBy(context.caller), subject: () => true };
   const described = await describePaths(context.past, paths, discloses, pointInTime);
-  const marked = described.map((path, index) => {
-    const grant = paths[index]?.grant;
-    const principal = (grant?.through ?? grant)?.principal;
-    return principal?.type === 'user' && policy.isDisabled(principal.name)
-      ? { ...path, disabled: true }
-      : path;
+  const principals = paths.map(({ grant }) => (grant.through ?? grant).principal);
+  const isAdminGroup = (principal?: Principal) =>
+    principal?.type === 'group' && principal.name === GROUPS.dedicatedAdmins;
+  const [admins] = principals.some(isAdminGroup)
+    ? await pointInTime.objectsNamed(Group, [GROUPS.dedicatedAdmins])
+    : [];
+  const marked = described.map((path, index): AccessPath => {
+    const principal = principals[index];
+    if (principal?.type === 'user' && policy.isDisabled(principal.name)) return { ...path, disabled: true };
+    // Clients fold the default grants away, which must not hide the people in this group.
+    return isAdminGroup(principal) && admins?.users.length ? { ...path, default: undefined } : path;
   });
   return limitBytes(marked, MAX_LIST_BYTES);
 }

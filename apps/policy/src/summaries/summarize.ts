@@ -1,4 +1,4 @@
-import { type AccessSummary, Cluster, Group, GROUPS, type HeldRole, IssuedCertificate } from '@postern/api';
+import { type AccessSummary, Cluster, Group, GROUPS, type HeldRole } from '@postern/api';
 import { CLUSTER, type Grant, NEVER } from '@postern/rbac';
 import { describePaths, type Disclosure } from '../explanations/access-paths.js';
 import { isInUserProjects, USER_PROJECTS } from '../explanations/dedicated-grants.js';
@@ -21,8 +21,7 @@ const EVERYONE: readonly string[] = [GROUPS.authenticated, GROUPS.authenticatedO
 const HIDDEN_BINDINGS = 'Grants through bindings that you may not read are left out.';
 const MANY_MEMBERSHIPS =
   'Of the many cluster bindings to the dedicated roles, only the longest were followed into projects.';
-const NO_CERTIFICATES =
-  'You may not list certificates, so groups that only a certificate gives were not looked for.';
+const HIDDEN_CLUSTERS = 'Cluster-wide grants also apply on clusters that you may not read.';
 const MASTERS = `The group "${GROUPS.masters}" may do everything, whatever the bindings say.`;
 
 const isEveryones = (grant: Grant) =>
@@ -54,10 +53,9 @@ async function findGrants(
     holdings.add(principal);
     await context.pause();
   }
-  const gaps = new Set([
-    ...(visible === 'all' ? [] : [ONLY_OWN_PROJECTS]),
-    ...(holdings.isTruncated ? [MANY_MEMBERSHIPS] : []),
-  ]);
+  const { gaps } = subject;
+  if (visible !== 'all') gaps.add(ONLY_OWN_PROJECTS);
+  if (holdings.isTruncated) gaps.add(MANY_MEMBERSHIPS);
   const mayKnow = (grant: Grant) => isInUserProjects(grant) || discloses.binding(grant);
   const grants: Grant[] = [];
   for (const scope of holdings.scopes(holderProjects)) {
@@ -69,11 +67,11 @@ async function findGrants(
       if (subject.user && !spec.system && isEveryones(grant)) continue;
       if (mayKnow(grant) && mayKnow(grant.through ?? grant)) grants.push(grant);
       else gaps.add(HIDDEN_BINDINGS);
-      if (grants.length > (spec.limit ?? GRANTS_PER_PAGE)) return { grants, gaps };
+      if (grants.length > (spec.limit ?? GRANTS_PER_PAGE)) return grants;
       await context.pause();
     }
   }
-  return { grants, gaps };
+  return grants;
 }
 
 async function describeGrants(
@@ -98,6 +96,7 @@ async function describeGrants(
       subject.isCaller ||
       (grant.scope !== CLUSTER && !isInUserProjects(grant)) ||
       caller.mayRead(Cluster, name);
+    if (!clusters[index]?.every(mayKnow)) subject.gaps.add(HIDDEN_CLUSTERS);
     const isMissing = !policy.role(grant.binding.roleRef, grant.scope) && discloses.role(grant);
     return paths.slice(index, index + 1).map((path) => ({
       ...path,
@@ -119,7 +118,7 @@ export async function summarize(
   const subject = await summarySubjectOf(context, spec);
   const { user, isCaller } = subject;
   const discloses = isCaller ? OWN : readableBy(caller);
-  const { grants, gaps } = await findGrants(context, subject, spec, discloses, holderProjects);
+  const grants = await findGrants(context, subject, spec, discloses, holderProjects);
   const page = grants.slice(0, spec.limit ?? GRANTS_PER_PAGE);
   const listed = limitBytes(await describeGrants(context, subject, page, discloses), MAX_LIST_BYTES);
   const last = grants[listed.length - 1];
@@ -134,16 +133,14 @@ export async function summarize(
     .filter(
       ({ name, source }) => isCaller || source !== 'Stored' || named.has(name) || caller.mayRead(Group, name),
     );
-  const lacksCertificates = !!user && !isCaller && !caller.mayList(IssuedCertificate, CLUSTER);
-  const allGaps = [...gaps, ...subject.gaps, ...(lacksCertificates ? [NO_CERTIFICATES] : [])];
   return {
     subject: subject.reference,
     exists: await existenceOf(context, subject),
     disabled: (user !== undefined && policy.isDisabled(user)) || undefined,
     groups: limitBytes(groups, MAX_LIST_BYTES),
     grants: listed,
-    notes: unlessEmpty([...allGaps, ...(isMaster(subject) ? [MASTERS] : [])]),
-    partial: allGaps.length > 0 || undefined,
+    notes: unlessEmpty([...subject.gaps, ...(isMaster(subject) ? [MASTERS] : [])]),
+    partial: subject.gaps.size > 0 || undefined,
     continue: last && listed.length < grants.length ? encodeCursor(cursorAfter(last)) : undefined,
   };
 }

@@ -14,6 +14,10 @@ import { CERTIFICATES } from '../offboarding/tables.js';
 import type { QueryContext } from '../queries/query-runner.js';
 
 const MAX_CERTIFICATES = 500;
+const NO_CERTIFICATES =
+  'You may not list certificates, so groups that only a certificate gives were not looked for.';
+const OWN_CERTIFICATES =
+  'A certificate in your name has further groups. Their roles are left out, because you may not list certificates.';
 
 /** `until` is set for a group that only certificates give. */
 type Membership = Pick<HeldGroup, 'source'> & { until?: number };
@@ -26,8 +30,8 @@ export interface SummarySubject {
   isCaller: boolean;
   groups: Map<string, Membership>;
   principals: Principal[];
-  /** Why groups may be missing. */
-  gaps: string[];
+  /** Why grants may be missing. */
+  gaps: Set<string>;
 }
 
 async function addCertificates(
@@ -35,16 +39,22 @@ async function addCertificates(
   subject: SummarySubject,
   user: string,
 ) {
-  if (!caller.mayList(IssuedCertificate, CLUSTER)) return;
+  const mayList = caller.mayList(IssuedCertificate, CLUSTER);
+  if (!mayList && !subject.isCaller) {
+    subject.gaps.add(NO_CERTIFICATES);
+    return;
+  }
   const first = await snapshot.scan(CERTIFICATES.where({ user }), { limit: MAX_CERTIFICATES + 1 }).next();
   const rows = first.value ?? [];
   if (rows.length > MAX_CERTIFICATES)
-    subject.gaps.push(`Only ${MAX_CERTIFICATES} of the user's certificates were searched for groups.`);
+    subject.gaps.add(`Only ${MAX_CERTIFICATES} of the user's certificates were searched for groups.`);
   for (const certificate of await snapshot.bodies(IssuedCertificate, rows.slice(0, MAX_CERTIFICATES))) {
     const until = Date.parse(certificate?.notAfter ?? '');
     for (const name of certificate && until > now ? certificate.groups : []) {
       const known = subject.groups.get(name);
-      if (!known || until > (known.until ?? Infinity))
+      if (!mayList) {
+        if (!known && !caller.user.groups.includes(name)) subject.gaps.add(OWN_CERTIFICATES);
+      } else if (!known || until > (known.until ?? Infinity))
         subject.groups.set(name, { source: 'Certificate', until });
     }
   }
@@ -63,7 +73,7 @@ export async function summarySubjectOf(
       isCaller: false,
       groups,
       principals: [principalOf(reference, CLUSTER) ?? []].flat(),
-      gaps: [],
+      gaps: new Set(),
     };
   }
   const user = spec.user ?? caller.user.name;
@@ -74,7 +84,7 @@ export async function summarySubjectOf(
     isCaller,
     groups,
     principals: [],
-    gaps: [],
+    gaps: new Set(),
   };
   for (const name of storedGroupsOf(view, user)) groups.set(name, { source: 'Stored' });
   for (const name of virtualGroupsOf(user)) groups.set(name, { source: 'Virtual' });

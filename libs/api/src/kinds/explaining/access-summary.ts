@@ -54,7 +54,7 @@ export const AccessSummary = defineKind({
       grants: list(heldRole, 'The cluster-wide ones first, then by project.'),
       usesRecordedSince: time('Nothing is known of uses before this time.'),
       notes,
-      partial: flag('Set if there may be grants that no page lists. The notes say why.'),
+      partial: flag('Set if grants or clusters may be missing from all pages. The notes say why.'),
       continue: optionalText('Set if there are more pages.'),
     }),
   },
