@@ -377,6 +377,7 @@ export function offboarding(stack) {
       expect(await statusOf(fay)).toBe(200);
 
       expect(await dora.postern('disable fay')).toMatchObject({ code: 0, stdout: 'Disabled user "fay".\n' });
+      expect((await dora.postern('offboard yuik')).stderr).toMatch(/did you mean "yuki"/);
       const done = await dora.postern('offboard fay --yes --keep-account-tokens -o json');
       expect(JSON.parse(done.stdout)).toMatchObject({ user: 'fay', preview: false, complete: true });
       expect(await statusOf(stack.as(requested.status.token))).toBe(200);

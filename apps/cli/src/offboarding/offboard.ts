@@ -4,6 +4,7 @@ import { connect } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
 import { print, printJson, warn } from '../terminal/print.js';
+import { warnOfSimilarUser } from './similar-user.js';
 
 interface OffboardOptions extends ClientOptions {
   yes?: boolean;
@@ -22,6 +23,7 @@ export async function offboard(user: string, options: OffboardOptions): Promise<
   const { yes: confirm = false, keepAccountTokens, reason } = options;
   const isText = options.output !== 'json';
   const api = await connect(options);
+  await warnOfSimilarUser(api, user);
   const result = new OffboardingResult();
   let next: string | undefined;
   do {

@@ -62,6 +62,8 @@ export const auditSearches = postern<Api.AuditSearch>('auditsearches');
 export const accessReports = postern<Api.AccessReport>('accessreports');
 export const whatIfReviews = postern<Api.WhatIfReview>('whatifreviews');
 export const grantableRolesReviews = postern<Api.GrantableRolesReview>('grantablerolesreviews');
+export const disabledUsers = postern<Api.DisabledUser>('disabledusers');
+export const offboardings = postern<Api.Offboarding>('offboardings');
 export const changeHistories = postern<Api.ChangeHistory>('changehistories');
 
 export interface ObjectKey {

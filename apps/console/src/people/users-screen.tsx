@@ -1,6 +1,7 @@
 import type { User } from '@postern/api';
 import { Link } from 'wouter';
 import { users } from '../api/resources.js';
+import { DisabledLabel, useDisabledNames } from '../offboarding/disabled.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
 import type { Column } from '../widgets/data-table.js';
@@ -14,8 +15,16 @@ const filterTexts = ({ metadata, fullName, identities }: User) => [metadata.name
 
 export function UsersScreen() {
   const memberships = useMemberships();
+  const disabled = useDisabledNames();
   const columns: Column<User>[] = [
-    { title: 'Name', cell: ({ metadata: { name } }) => <Link href={links.user(name)}>{name}</Link> },
+    {
+      title: 'Name',
+      cell: ({ metadata: { name } }) => (
+        <>
+          <Link href={links.user(name)}>{name}</Link> {disabled.has(name) && <DisabledLabel />}
+        </>
+      ),
+    },
     { title: 'Full name', cell: ({ fullName }) => <span className="clamped">{fullName}</span> },
     { title: 'Identities', cell: ({ identities }) => <NameList label="Identities" names={identities} /> },
     {

@@ -3,11 +3,9 @@ import { defineKind, eventsOf, POSTERN_API } from '../../schema/define-kind.js';
 import { optionalText } from '../../schema/fields.js';
 import { AGE } from '../../tables/age.js';
 import { parseServiceAccountUserName } from '../../user-info.js';
-import { errorIf, forbiddenField, tooLong } from '../../validation/field-errors.js';
-import { type NameRule, pathSegment } from '../../validation/name-rules.js';
+import { checkName, errorIf, forbiddenField } from '../../validation/field-errors.js';
+import { type NameRule, pathSegment, reasonText } from '../../validation/name-rules.js';
 import { USERS } from '../../well-known.js';
-
-const MAX_REASON_LENGTH = 500;
 
 /** The name of someone who can be disabled. For any other, it says how to stop them. */
 export const personName: NameRule = (name) => {
@@ -20,9 +18,6 @@ export const personName: NameRule = (name) => {
     return 'a system user cannot be disabled; revoke its certificate with "postern cert revoke"';
   return name === '~' ? 'may not equal "~"' : pathSegment(name);
 };
-
-export const checkDisablingReason = (field: string, reason = '') =>
-  errorIf(reason.length > MAX_REASON_LENGTH, tooLong(field, MAX_REASON_LENGTH, 'characters'));
 
 /** It is not a field of the User, because it must outlive the User, and a certificate's holder may have none. */
 export const DisabledUser = defineKind({
@@ -37,7 +32,7 @@ export const DisabledUser = defineKind({
   nameRule: personName,
   fields: { reason: optionalText('Why, for people.') },
   validate: ({ metadata, reason }) => [
-    ...checkDisablingReason('reason', reason),
+    ...checkName('reason', reason, reasonText),
     ...errorIf(
       !!metadata.ownerReferences?.length,
       forbiddenField('metadata.ownerReferences', 'deleting the owner would enable the user'),

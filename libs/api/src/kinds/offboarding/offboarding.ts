@@ -4,7 +4,8 @@ import { defineKind, POSTERN_API, REVIEW } from '../../schema/define-kind.js';
 import { flag, list, oneOf, optionalText, optionalTexts, reviewStatus } from '../../schema/fields.js';
 import { struct, text, texts } from '../../schema/fields.js';
 import { checkName } from '../../validation/field-errors.js';
-import { checkDisablingReason, personName } from './disabled-user.js';
+import { reasonText } from '../../validation/name-rules.js';
+import { personName } from './disabled-user.js';
 
 const object = struct('The object that it is about.', {
   kind: text('Its kind.'),
@@ -74,7 +75,7 @@ export const Offboarding = defineKind({
   },
   validate: ({ spec }) => [
     ...checkName('spec.user', spec.user, personName),
-    ...checkDisablingReason('spec.reason', spec.reason),
+    ...checkName('spec.reason', spec.reason, reasonText),
   ],
 });
 export type Offboarding = ObjectOf<typeof Offboarding>;
