@@ -5,7 +5,6 @@ import { disabledUsers } from '../api/resources.js';
 import { namesOf, useLiveIfAllowed } from '../api/use-live-if-allowed.js';
 import { useLive } from '../api/use-live.js';
 import { Icons } from '../widgets/icons.js';
-import { Notice } from '../widgets/notice.js';
 import { Time } from '../widgets/time.js';
 
 /** The user's DisabledUser, or null if there is none. It is undefined while loading, or if it may not be read. */
@@ -25,14 +24,14 @@ export const DisabledLabel = () => (
   </Label>
 );
 
-export function DisabledNotice({ name }: { name: string }) {
+/** Since when a user is disabled, and why. */
+export function DisabledStatus({ name }: { name: string }) {
   const disabled = useDisabled(name);
   if (!disabled) return null;
   return (
-    <Notice title="This user is disabled">
-      Disabled <Time past at={disabled.metadata.creationTimestamp} />. None of their tokens, sessions,
-      certificates or logins work.
-      {disabled.reason && <div className="clamped">Reason: {disabled.reason}</div>}
-    </Notice>
+    <p className="spaced clamped">
+      <DisabledLabel /> <Time past at={disabled.metadata.creationTimestamp} />
+      {disabled.reason && `. Reason: ${disabled.reason}`}
+    </p>
   );
 }

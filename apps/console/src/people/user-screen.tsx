@@ -11,6 +11,8 @@ import { useCan } from '../api/queries.js';
 import { users } from '../api/resources.js';
 import { useLive } from '../api/use-live.js';
 import { explainLink } from '../explain/question.js';
+import { DisabledStatus } from '../offboarding/disabled.js';
+import { UserActions } from '../offboarding/user-actions.js';
 import { UserSessionsSection } from '../sessions/user-sessions.js';
 import { links } from '../shell/links.js';
 import { Screen } from '../shell/screen.js';
@@ -43,8 +45,14 @@ function Person({ name }: { name: string }) {
       title={name}
       breadcrumbs={mayRead ? [['Users', '/users']] : undefined}
       subtitle={user?.fullName}
-      actions={<Link href={explainLink({ who: 'User', subject: name })}>Explain this user's access</Link>}
+      actions={
+        <>
+          <Link href={explainLink({ who: 'User', subject: name })}>Explain this user's access</Link>
+          <UserActions name={name} />
+        </>
+      }
     >
+      <DisabledStatus name={name} />
       {mayRead && (
         <Loaded from={live} what="this user">
           {() =>
