@@ -62,6 +62,11 @@ function Actions({ request }: { request: VisibleRequest }) {
 
 const REQUESTER: Column<VisibleRequest> = { title: 'Requester', cell: ({ status }) => status.requester.name };
 
+const ACTIONS: Column<VisibleRequest> = {
+  title: 'Actions',
+  cell: (request) => <Actions request={request} />,
+};
+
 const COLUMNS: Column<VisibleRequest>[] = [
   {
     title: 'Role',
@@ -87,7 +92,6 @@ const COLUMNS: Column<VisibleRequest>[] = [
   { title: 'Reason', cell: ({ spec }) => <span className="request-reason">{spec.reason}</span> },
   { title: 'Requested', cell: ({ createdAt }) => <Time past at={createdAt} /> },
   { title: 'State', cell: (request) => <Outcome request={request} /> },
-  { title: 'Actions', cell: (request) => <Actions request={request} /> },
 ];
 
 const filterTexts = ({ name, spec, status }: VisibleRequest) => [
@@ -108,11 +112,12 @@ interface Props {
 }
 
 export function RequestsTable({ requests, showsRequester, ...table }: Props) {
+  const hasActions = requests.some(({ actions }) => actions.length > 0);
   return (
     <DataTable
       {...table}
       rows={requests.toSorted((a, b) => closedLast(a) - closedLast(b))}
-      columns={showsRequester ? [REQUESTER, ...COLUMNS] : COLUMNS}
+      columns={[...(showsRequester ? [REQUESTER] : []), ...COLUMNS, ...(hasActions ? [ACTIONS] : [])]}
       empty={null}
       keyOf={({ name }) => name}
       filterTexts={filterTexts}
