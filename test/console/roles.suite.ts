@@ -83,7 +83,7 @@ export function rolesAndGrants(stack, pages) {
     await ana.button('Preview').click();
     const changes = await ana.page.getByRole('list', { name: 'Changes in access' }).innerText();
     expect(changes.replace(/\s+/g, ' ')).toMatch(
-      /^erin in forge frank in forge Gains get on secrets until .* Loses get on configmaps until /,
+      /^erin in forge frank in forge Gains get on secrets until .* Loses get on configmaps which would expire /,
     );
     await ana.expectSound('role-preview');
     await ana.submit('Save');
@@ -117,6 +117,15 @@ export function rolesAndGrants(stack, pages) {
     await admin.text(/get, list, watch on widgets \(example.com\)/);
     await admin.submit('Delete');
     expect(await may(anaClient, 'list widgets.example.com in forge')).toBe(false);
+  });
+
+  it('warn an administrator who would delete their own role', async () => {
+    await admin.follow('Roles');
+    await admin.follow('cluster-admin');
+    await admin.button('Delete').click();
+    await admin.text('You, or a group of yours, would lose rights');
+    await admin.submit('Cancel');
+    expect((await stack.admin.get(`${RBAC}/clusterroles/cluster-admin`)).status).toBe(200);
   });
 
   it('grant a role cluster-wide, hide the defaults, and warn before one revokes their own', async () => {

@@ -5,7 +5,12 @@ import { parseJson } from '../client/transport.js';
 import { CommandError } from '../command-error.js';
 import { warn } from '../terminal/print.js';
 import { isSkippedByKubectl, parseAsKubectl } from './kubectl-yaml.js';
-import { describeSyntaxError } from './syntax-errors.js';
+import {
+  describeLooseJson,
+  describeOddSpace,
+  describeStrayInJson,
+  describeSyntaxError,
+} from './syntax-errors.js';
 
 type Body = Record<string, unknown>;
 
@@ -56,7 +61,11 @@ function jsonDocuments(text: string): unknown[] | undefined {
 }
 
 function yamlDocuments(text: string, file: string, isWanted: IsWanted): unknown[] {
+  const stray = describeStrayInJson(text, file);
+  if (stray) throw new CommandError(stray);
   const documents = parseAsKubectl(text);
+  const loose = documents.every(({ errors }) => errors.length === 0) && describeLooseJson(text, file);
+  if (loose) warn(loose);
   const concerns = (type: Body) => String(type.kind).endsWith('List') || isWanted(type);
   return documents.map((document, index) => {
     const header = headerOf(document);
@@ -64,6 +73,8 @@ function yamlDocuments(text: string, file: string, isWanted: IsWanted): unknown[
     const [error] = document.errors;
     if (!error) {
       if (isOther) return header;
+      const oddSpace = describeOddSpace(document, text, file);
+      if (oddSpace) throw new CommandError(oddSpace);
       const place = placeOf(index, file);
       const value = valueOf(document, place);
       if (value !== null && isSkippedByKubectl(text, document, documents[index - 1]))

@@ -92,6 +92,45 @@ it.each([
   expect(() => parse(content)).toThrow(new Error(message));
 });
 
+const NO_BREAK = 'it has a no-break space, which must be an ordinary one';
+const MISSING = 'a quote, a comma, a colon or a bracket is missing or too many, there or just before';
+
+it.each([
+  ['kind: Role\nmetadata:\n  name: a\n\u00a0\u00a0namespace: b', `line 4 of f would be misread: ${NO_BREAK}`],
+  ['kind: Group\nusers:\n- zed\u00a0', `line 3 of f would be misread: ${NO_BREAK}`],
+  ['kind: Group\nusers:\n  -\u00a0zed', `line 3 of f would be misread: ${NO_BREAK}`],
+  [
+    'kind: Group\nusers: [\u200bzed]',
+    'line 2 of f would be misread: it has an unusual or invisible space, which must be an ordinary one',
+  ],
+  ['{\n\u00a0 "kind": "Role"\n}', `line 2 of f is not valid JSON: ${NO_BREAK}`],
+  [
+    '{\n"kind": "Role",\n"a": “s3cret”\n}',
+    'line 3 of f is not valid JSON: it has curly quotes, which must be straight ones',
+  ],
+  ['{\n"a": "https://b", // c\n"kind": "Role"\n}', 'line 2 of f is not valid JSON: it has a comment'],
+  ['{\n"kind": "Role"\n"a": "s3cret"\n}', `line 3 of f is not valid JSON: ${MISSING}`],
+  ['{\n"kind": "Role",\n"a": ["s3cret"', `line 3 of f is not valid JSON: ${MISSING}`],
+])('names the line of a pasted space or of broken JSON, case %#', (content, message) => {
+  expect(() => parse(content)).toThrow(new Error(message));
+});
+
+it('reads JSON with a comma too many, and warns that kubectl may not', () => {
+  const warnings = jest.spyOn(console, 'error').mockImplementation(() => undefined);
+  expect(bodies('{\n"a": ["b,]", "c"],\n"kind": "Role",\n}')).toEqual([{ a: ['b,]', 'c'], kind: 'Role' }]);
+  expect(warnings.mock.calls).toEqual([
+    [expect.stringMatching(/^Warning: line 3 of f is not valid JSON: its last comma/)],
+  ]);
+  warnings.mockRestore();
+});
+
+it('keeps a no-break space that is in quotes, within a name, or in an annotation', () => {
+  const text = 'kind: Group\nusers: ["a\u00a0", b\u00a0c]\nmetadata:\n  annotations:\n    note: d\u00a0';
+  expect(bodies(text)).toEqual([
+    { kind: 'Group', users: ['a\u00a0', 'b\u00a0c'], metadata: { annotations: { note: 'd\u00a0' } } },
+  ]);
+});
+
 it('reads the manifests of a folder in order, and those below it on request', async () => {
   const folder = await mkdtemp(join(tmpdir(), 'postern-manifests-'));
   await mkdir(join(folder, 'c', 'empty'), { recursive: true });

@@ -22,6 +22,10 @@ it.each([
     { gained: pods, gainedRoles: [edit, { kind: 'Role', name: 'view', partly: true }] },
     ['zed gains rights in shop, through edit, Role/view', '└─ get on pods'],
   ],
+  [
+    { lost: pods, lostRoles: [{ ...edit, until: '2080-01-01T00:00:00.000Z' }] },
+    ['zed loses edit in shop (it would expire at 2080-01-01T00:00:00Z)'],
+  ],
   // An older server names no roles.
   [
     { gained: [...'abcdefg'].map(rule) },

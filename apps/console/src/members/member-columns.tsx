@@ -1,15 +1,22 @@
 import { RoleLink } from '../roles/role-link.js';
+import { links } from '../shell/links.js';
 import type { Column } from '../widgets/data-table.js';
 import { ExpiryDialog, RevokeDialog } from './binding-dialogs.js';
 import { ClustersLabel } from './clusters-label.js';
 import { ExpiryLabel } from './expiry-label.js';
 import type { Member } from './members.js';
 import { SubjectName } from './subject-name.js';
-import { subjectLabel } from './subjects.js';
+import { accountUserName, subjectLabel } from './subjects.js';
+
+/** The page with all that a user or an account holds. A project's admin may not be able to read a group. */
+function pageOf(subject: Member['subject']): string | undefined {
+  if (subject.kind === 'Group') return undefined;
+  return links.user(subject.kind === 'User' ? subject.name : accountUserName(subject));
+}
 
 /** The columns of a table of grants. `origin` names the binding. */
 export const memberColumns = (origin: Column<Member>, project?: string): Column<Member>[] => [
-  { title: 'Member', cell: ({ subject }) => <SubjectName subject={subject} /> },
+  { title: 'Member', cell: ({ subject }) => <SubjectName subject={subject} href={pageOf(subject)} /> },
   {
     title: 'Role',
     cell: ({ role, clusters }) => (

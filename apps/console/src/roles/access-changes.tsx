@@ -35,7 +35,6 @@ function describe({
   resourceNames,
   nonResourceURLs,
   from,
-  until,
 }: TimedRule) {
   const list = (values: readonly string[], all: string) =>
     values.map((value) => (value === '*' ? all : value)).join(', ');
@@ -46,18 +45,22 @@ function describe({
     resourceNames && `named ${resourceNames.join(', ')}`,
     apiGroups.some(Boolean) && `(${list(groups, 'every API group')})`,
     from && `from ${exactTime(from)}`,
-    until && `until ${exactTime(until)}`,
   ]
     .filter(Boolean)
     .join(' ');
 }
 
-const ruleLine = (verb: string, color: 'orange' | 'blue') => (rule: TimedRule) => (
+const ruleLine = (isGain: boolean) => (rule: TimedRule) => (
   <>
-    <Label isCompact color={color}>
-      {verb}
+    <Label isCompact color={isGain ? 'orange' : 'blue'}>
+      {isGain ? 'Gains' : 'Loses'}
     </Label>{' '}
-    {describe(rule)}
+    {describe(rule)}{' '}
+    {rule.until && (
+      <span className="subtle">
+        {isGain ? 'until' : 'which would expire'} {exactTime(rule.until)}
+      </span>
+    )}
   </>
 );
 
@@ -76,8 +79,8 @@ export function AccessChanges({ changes }: { changes: readonly AccessChange[] })
         render={({ changes: same, gained, lost }) => (
           <ul>
             <Items of={same} render={subjectLine} />
-            <Items of={gained} render={ruleLine('Gains', 'orange')} />
-            <Items of={lost} render={ruleLine('Loses', 'blue')} />
+            <Items of={gained} render={ruleLine(true)} />
+            <Items of={lost} render={ruleLine(false)} />
             {gained.length + lost.length === 0 && <li>No change there</li>}
           </ul>
         )}

@@ -4,6 +4,7 @@ import { useQuery } from '@tanstack/react-query';
 import { useId } from 'react';
 import { create } from '../api/request.js';
 import { whatIfReviews } from '../api/resources.js';
+import { useIncludesUser } from '../members/own-access.js';
 import { Notice } from '../widgets/notice.js';
 import { Loading } from '../widgets/states.js';
 import { AccessChanges } from './access-changes.js';
@@ -22,6 +23,7 @@ function refusalIn({ objects: [object] }: Status, action: RoleAction): string | 
 
 function Answer({ status, refusal }: { status: Status; refusal: string | undefined }) {
   const { changes, truncated } = status;
+  const losesOwn = useIncludesUser(changes.flatMap(({ subject, lost }) => (lost.length > 0 ? subject : [])));
   if (refusal)
     return (
       <Alert
@@ -38,8 +40,11 @@ function Answer({ status, refusal }: { status: Status; refusal: string | undefin
   return (
     <div>
       {truncated && <Notice title="This preview is incomplete">More may change than is listed here.</Notice>}
+      {losesOwn && (
+        <Notice title="You, or a group of yours, would lose rights">You may not be able to undo this.</Notice>
+      )}
       {changes.length > 0 && <AccessChanges changes={changes} />}
-      {changes.length === 0 && !truncated && <p>Nobody would gain or lose a right now.</p>}
+      {changes.length === 0 && !truncated && <p>Nobody would gain or lose a right.</p>}
     </div>
   );
 }

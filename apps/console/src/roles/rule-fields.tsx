@@ -4,6 +4,8 @@ import { ChoiceField, TextField } from '../widgets/fields.js';
 import { VERBS } from './matrix.js';
 import { doubtsAbout, type RuleDraft, type RuleField, ruleOf } from './rule-draft.js';
 
+const ONE_LINE = 40;
+
 const ABOUT = [
   ['resources', 'Resources'],
   ['paths', 'Paths, such as /healthz'],
@@ -22,6 +24,8 @@ interface Props {
 export function RuleFields({ number, draft, known, allowsPaths, onChange, onRemove }: Props) {
   const doubts = doubtsAbout(ruleOf(draft), known);
   const field = (name: RuleField) => ({
+    // It depends on the stored rule, because a field that changed its type would lose the focus.
+    type: (draft.original?.[name]?.join(', ').length ?? 0) > ONE_LINE ? ('lines' as const) : undefined,
     value: draft[name],
     onChange: (text: string) => onChange({ ...draft, [name]: text }),
   });
