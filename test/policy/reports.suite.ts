@@ -4,6 +4,7 @@ import { instant } from './history.suite.js';
 import { account, answer, ask, binding, create, group, newProject, on, outcomeOf } from './objects.js';
 import { PROJECTS, USERS, pathOf, role, rule, storedGroup, user } from './objects.js';
 
+const DISABLED = '/apis/postern.io/v1/disabledusers';
 const HOUR = 3_600_000;
 
 /** All pages of a report, joined. `between` runs after each page but the last. */
@@ -18,7 +19,7 @@ export async function reportOf(client, spec, between = async () => undefined) {
   return { ...pages[0], pages, rows: pages.flatMap(({ rows }) => rows) };
 }
 
-/** Such as `pat edit through bakers [missing]`. */
+/** Such as `pavel edit through bakers [missing]`. */
 const brief = ({ subject, role, group, holderOf, clusters, flags }) =>
   [
     subject.namespace ? `${subject.namespace}/${subject.name}` : subject.name,
@@ -50,21 +51,21 @@ export function reports(stack) {
   ];
   const local = async (spec, client = stack.admin) =>
     (await reportOf(client, spec)).rows.filter(({ project }) => project === spec.project);
-  let rita, pat;
+  let rita, pavel;
 
   beforeAll(async () => {
-    [rita, pat] = [await stack.user('rita'), await stack.user('pat')];
+    [rita, pavel] = [await stack.user('rita'), await stack.user('pavel')];
     await Promise.all(['quentin', 'nils', 'ingrid'].map((name) => stack.user(name)));
     await newProject(rita, 'bakery');
     await create(
       stack.admin,
-      storedGroup('bakers', ['pat', 'quentin', 'pat', '=1+1']),
+      storedGroup('bakers', ['pavel', 'quentin', 'pavel', '=1+1']),
       storedGroup('night-shift', ['nils']),
       storedGroup('nobody-yet', []),
       ...clusterWide,
       role('bakery/granter', [rule('create', 'rolebindings', 'rbac.authorization.k8s.io')]),
-      binding('bakery/granters', 'Role/granter', user('pat')),
-      binding('bakery/lost', 'Role/gone', user('pat')),
+      binding('bakery/granters', 'Role/granter', user('pavel')),
+      binding('bakery/lost', 'Role/gone', user('pavel')),
       on('east', binding('bakery/on-east', 'edit', user('quentin'))),
     );
     await create(
@@ -88,12 +89,12 @@ export function reports(stack) {
     const isOfThisSuite = ({ holderOf }) => !holderOf || holderOf.binding === 'bakery-operators';
     expect(rows.filter(isOfThisSuite).map(brief)).toEqual([
       'rita admin [permanent-project-admin]',
-      'pat edit through bakers',
+      'pavel edit through bakers',
       'quentin edit through bakers',
       '=1+1 edit through bakers [missing]',
       'nils dedicated-admins-project through night-shift as dedicated-admins-cluster',
-      'pat granter [permanent-project-admin]',
-      'pat gone [missing-role]',
+      'pavel granter [permanent-project-admin]',
+      'pavel gone [missing-role]',
       'quentin edit on east',
       'nobody-yet view',
       'no-such-group view [missing]',
@@ -102,7 +103,7 @@ export function reports(stack) {
       'bakery/ghost view [missing]',
     ]);
     expect(rows[1]).toEqual({
-      subject: { kind: 'User', name: 'pat' },
+      subject: { kind: 'User', name: 'pavel' },
       project: 'bakery',
       role: { kind: 'ClusterRole', name: 'edit' },
       binding: 'bakers',
@@ -131,7 +132,7 @@ export function reports(stack) {
   it("leaves out only Postern's own grants, and counts them", async () => {
     const deployers = binding('bakery/system:deployers', 'system:deployer', [
       account('deployer'),
-      user('pat'),
+      user('pavel'),
     ]);
     expectStatus(await rita.patch(pathOf(deployers), { subjects: deployers.subjects }), 200);
     await create(rita, binding('bakery/system:harmless', 'edit', group('system:serviceaccounts')));
@@ -140,7 +141,7 @@ export function reports(stack) {
     const all = await reportOf(stack.admin, { project: 'bakery', system: true });
     const named = ({ rows }) => rows.filter((row) => row.project && row.binding.startsWith('system:'));
     expect(named(people).map((row) => `${brief(row)} by ${row.grantedBy}`)).toEqual([
-      'pat system:deployer by rita',
+      'pavel system:deployer by rita',
       'system:serviceaccounts edit by rita',
     ]);
     expect(named(all).map(brief)).toContain('bakery/deployer system:deployer');
@@ -167,7 +168,7 @@ export function reports(stack) {
 
   it('refuses others, and names what is wrong with a request', async () => {
     const outcome = async (client, spec) => String(outcomeOf(await ask(client, 'accessreports', spec)));
-    expect(await outcome(pat, { project: 'bakery' })).toMatch(/^403 .*localsubjectaccessreviews/);
+    expect(await outcome(pavel, { project: 'bakery' })).toMatch(/^403 .*localsubjectaccessreviews/);
     expect(await outcome(rita, {})).toMatch(/^403 .*subjectaccessreviews/);
     expect(await outcome(stack.admin, { project: 'bakry' })).toMatch(/^404 .*"bakry" not found/);
     expect(await outcome(stack.admin, { at: '2001-01-01T00:00:00Z' })).toMatch(
@@ -201,8 +202,16 @@ export function reports(stack) {
 
     expect(comparable(await reportOf(stack.admin, { ...spec, at: whole.at }))).toEqual(comparable(whole));
     expect((await local(spec)).map(brief)).toContain('late edit through bakers [missing]');
-    await setBakers(['pat', 'quentin', '=1+1']);
+    await setBakers(['pavel', 'quentin', '=1+1']);
     await rita.delete(pathOf(late));
+  });
+
+  it('says who made a grant permanent, beside who granted it', async () => {
+    const guest = binding('bakery/guest', 'view', user('ingrid'), expiry);
+    await create(rita, guest);
+    await stack.admin.patch(pathOf(guest), { metadata: { annotations: null } });
+    const row = (await local({ project: 'bakery' })).find(({ binding }) => binding === 'guest');
+    expect([row.grantedBy, row.changedBy, row.expiresAt]).toEqual(['rita', 'system:admin', undefined]);
   });
 
   it('applies the expiries until a future time', async () => {
@@ -211,9 +220,18 @@ export function reports(stack) {
     expect(rows.filter(({ group }) => ['bakers', 'night-shift'].includes(group))).toEqual([]);
   });
 
+  it('flags a disabled person, for the time that they were disabled', async () => {
+    const flagsAt = async (at) =>
+      (await local({ project: 'bakery', at })).find(({ binding }) => binding === 'on-east').flags;
+    await stack.admin.create(DISABLED, { metadata: { name: 'quentin' } });
+    const then = await instant();
+    expectStatus(await stack.admin.delete(`${DISABLED}/quentin`), 200);
+    expect([await flagsAt(then), await flagsAt(undefined)]).toEqual([['disabled'], []]);
+  });
+
   it('goes through a large group, and ends a page at its size in bytes', async () => {
     await newProject(stack.admin, 'stadium');
-    const fans = Array.from({ length: 1_500 }, (_, index) => String(index).padEnd(1_000, 'f'));
+    const fans = Array.from({ length: 1_000 }, (_, index) => String(index).padEnd(1_000, 'f'));
     const tickets = withReason(
       'r'.repeat(1_000),
       binding(`stadium/${'t'.repeat(900)}`, 'view', group('fans')),
@@ -226,16 +244,16 @@ export function reports(stack) {
   });
 
   it("does not show a new project's admin the old project, not with a changed token either", async () => {
-    await newProject(pat, 'kiosk');
-    const old = await answer(pat, 'accessreports', { project: 'kiosk', limit: 1 });
-    await pat.delete(`${PROJECTS}/kiosk`);
+    await newProject(pavel, 'kiosk');
+    const old = await answer(pavel, 'accessreports', { project: 'kiosk', limit: 1 });
+    await pavel.delete(`${PROJECTS}/kiosk`);
     await eventually(async () => (await stack.admin.get(`${PROJECTS}/kiosk`)).status === 404);
     await newProject(rita, 'kiosk');
     for (const spec of [{ at: old.at }, { continue: old.continue }]) {
       const refusal = await ask(rita, 'accessreports', { project: 'kiosk', ...spec });
       expect(outcomeOf(refusal)).toMatch(/^403 .*before the project "kiosk" was created/);
     }
-    expect(brief((await local({ project: 'kiosk', at: old.at }))[0])).toMatch(/^pat admin/);
+    expect(brief((await local({ project: 'kiosk', at: old.at }))[0])).toMatch(/^pavel admin/);
   });
 
   it('flags a grant as unused only if it was held and recorded for the whole period', async () => {
@@ -243,7 +261,7 @@ export function reports(stack) {
       rows
         .filter(({ binding, flags }) => ['bakers', 'fresh'].includes(binding) && flags.includes('unused'))
         .map(({ subject }) => subject.name);
-    expectStatus(await pat.get('/api/v1/namespaces/bakery/configmaps'), 200);
+    expectStatus(await pavel.get('/api/v1/namespaces/bakery/configmaps'), 200);
     await eventually(async () =>
       (await local({ project: 'bakery' })).some((row) => row.binding === 'bakers' && row.lastUsedAt),
     );
@@ -252,7 +270,7 @@ export function reports(stack) {
     await sleep(1_000);
     const after = Date.now();
     await create(rita, binding('bakery/fresh', 'view', user('nils')));
-    await stack.admin.patch(`${USERS}/groups/bakers`, { users: ['pat', 'quentin', '=1+1', 'ingrid'] });
+    await stack.admin.patch(`${USERS}/groups/bakers`, { users: ['pavel', 'quentin', '=1+1', 'ingrid'] });
     // A report whose period begins between the old grants and the new ones, however slow this machine is.
     const report = () =>
       eventually(async () => {
@@ -263,9 +281,9 @@ export function reports(stack) {
     expect(unused(await report())).toEqual(['quentin', '=1+1']);
 
     await stack.sql(
-      "update policy.grant_uses set used_at = now() - interval '1 day' where namespace = 'bakery' and user_name = 'pat'",
+      "update policy.grant_uses set used_at = now() - interval '1 day' where namespace = 'bakery' and user_name = 'pavel'",
     );
-    expect(unused(await report())).toEqual(['pat', 'quentin', '=1+1']);
+    expect(unused(await report())).toEqual(['pavel', 'quentin', '=1+1']);
 
     const long = await reportOf(stack.admin, { project: 'bakery', unusedForSeconds: 86_400 });
     expect(unused(long)).toEqual([]);

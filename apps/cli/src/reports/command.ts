@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { outputOption, withClientOptions } from '../client/options.js';
+import { outputOption, TIME_FORMATS, withClientOptions } from '../client/options.js';
 import { withExamples } from '../help/examples.js';
 import { lazyAction } from '../lazy-action.js';
 
@@ -7,7 +7,7 @@ export function addReportCommand(program: Command): void {
   const review = withClientOptions(program.command('review'))
     .description('list who has which role, with groups expanded, and flag what needs a look')
     .addOption(new Option('-A, --all-namespaces', 'every project').conflicts('namespace'))
-    .option('--at <time>', 'as of 2030-01-31, yesterday, "2h ago" or 2030-01-31T17:00:00Z')
+    .option('--at <time>', `as of ${TIME_FORMATS}`)
     .option('--unused-for <duration>', 'flag the grants that have not been used for this long, such as 90d')
     .option('--flagged', 'list only the rows that have a flag')
     .option('--system', "also list Postern's default grants")

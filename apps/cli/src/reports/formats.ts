@@ -38,7 +38,8 @@ const COLUMNS: Record<string, (row: ReportRow) => string | undefined> = {
     (clusters ? ` on ${clusters.join(',') || 'no cluster'}` : ''),
   THROUGH: ({ group, holderOf }) =>
     [group && `group ${group}`, holderOf && `role ${holderOf.role}`].filter(Boolean).join(', '),
-  'GRANTED BY': ({ grantedBy }) => grantedBy,
+  'GRANTED BY': ({ grantedBy, changedBy }) =>
+    changedBy && changedBy !== grantedBy ? `${grantedBy}, changed by ${changedBy}` : grantedBy,
   EXPIRES: expiryOf,
   'LAST USED': ({ lastUsedAt, unknown }) => (unknown?.includes('binding') ? HIDDEN : day(lastUsedAt)),
   FLAGS: ({ flags }) => flags.join(','),

@@ -70,6 +70,7 @@ const COLUMNS: Column<Row>[] = [
         row,
         <>
           {row.grantedBy ?? <span className="subtle">Unknown</span>}
+          {detail(row.changedBy && row.changedBy !== row.grantedBy && `Changed by ${row.changedBy}`)}
           {detail(row.reason)}
         </>,
       ),

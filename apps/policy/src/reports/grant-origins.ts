@@ -1,10 +1,15 @@
 import { originsOf } from '../explanations/binding-origins.js';
+import type { EventHeader } from '../queries/log-reader.js';
 import type { PastEvents } from '../queries/past-events.js';
 import type { Link } from './grant-walk.js';
 
-export type Granting = Link['event'];
+/** The event that put a subject in its binding. */
+export interface Granting extends Pick<EventHeader, 'actor' | 'time'> {
+  /** The last change to the expiry, the clusters or the reason since then. */
+  changed?: EventHeader | undefined;
+}
 
-/** The event that put each subject in its binding. It is missing if the binding's history is too long. */
+/** A link has no entry if the binding's history is too long. */
 export async function grantingsOf(past: PastEvents, links: readonly Link[]): Promise<Map<Link, Granting>> {
   const grantings = new Map<Link, Granting>();
   const changed: Link[] = [];
@@ -16,7 +21,7 @@ export async function grantingsOf(past: PastEvents, links: readonly Link[]): Pro
   for (const [index, link] of changed.entries()) {
     const origin = origins[index];
     const event = origin?.added ?? (origin?.isIncomplete ? undefined : origin?.created);
-    if (event) grantings.set(link, event);
+    if (event) grantings.set(link, { ...event, changed: origin?.changed });
   }
   return grantings;
 }

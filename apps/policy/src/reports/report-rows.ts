@@ -114,6 +114,8 @@ export class ReportRows {
       reason: reason && truncated(reason, LIMITS.reasonCharacters).toWellFormed(),
       grantedBy: granting?.actor,
       grantedAt: granting?.time,
+      changedBy: granting?.changed?.actor,
+      changedAt: granting?.changed?.time,
       lastUsedAt: grantings && isoTime(this.uses?.of(grant)),
       flags: namesOf<ReportFlag>({
         unused: isUnused,

@@ -1,8 +1,7 @@
 import { GROUPS } from '@postern/api';
-import { principalKey, principalsOf } from '@postern/rbac';
-import { replacementOf } from '../defaults/default-policy.js';
+import { isDefaultGrant } from '../explanations/default-grants.js';
 import { administers } from './administrators.js';
-import type { EffectiveGrant, Link } from './grant-walk.js';
+import { type EffectiveGrant, linksIn } from './grant-walk.js';
 
 const EVERYONE: readonly string[] = [
   GROUPS.authenticated,
@@ -11,22 +10,11 @@ const EVERYONE: readonly string[] = [
   GROUPS.serviceAccounts,
 ];
 
-function isDefault({ binding, principal }: Link): boolean {
-  const original = replacementOf(binding);
-  return (
-    original?.roleRef.kind === binding.roleRef.kind &&
-    original.roleRef.name === binding.roleRef.name &&
-    principalsOf(original).some((each) => principalKey(each.principal) === principalKey(principal))
-  );
-}
-
-/**
- * Whether Postern itself makes this grant, and it names no person. A name is not enough to tell, because anyone
- * can call a binding `system:…`, or add a subject to a default one.
- */
-export function isSystemGrant({ link, through, role, holder, group, whyNoMembers }: EffectiveGrant): boolean {
+/** Whether Postern itself makes this grant, and it stands for no person. */
+export function isSystemGrant(grant: EffectiveGrant): boolean {
+  const { link, role, holder, group, clusters, whyNoMembers } = grant;
   if (group !== undefined || whyNoMembers === 'hidden') return false;
-  if (!isDefault(link) || (through && !isDefault(through))) return false;
+  if (!linksIn(grant).every((each) => isDefaultGrant({ ...each, clusters }))) return false;
   // Someone has edited a role that everyone has.
   return !(
     EVERYONE.includes(holder.name) && administers(role?.rules ?? [], !link.binding.metadata.namespace)

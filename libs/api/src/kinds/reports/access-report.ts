@@ -39,6 +39,8 @@ const reportRow = z.object({
   reason: optionalText("The reason in the binding's annotation."),
   grantedBy: optionalText('Who added the subject, or its group, to the binding.'),
   grantedAt: time('When that happened.'),
+  changedBy: optionalText('Who last changed the expiry, the clusters or the reason since then.'),
+  changedAt: time('When that happened.'),
   lastUsedAt: time('When the binding last allowed a request of the subject. For a group, of anyone.'),
   flags: list(reportFlag, 'What a reviewer should look at.'),
   unknown: optionalList(unknownPart, 'What the row cannot say. The flags that depend on it are missing.'),
@@ -71,7 +73,7 @@ export const AccessReport = defineKind({
       systemRowsOmitted: count('How many default grants this page leaves out.'),
       usageSince: time('Since when uses have been recorded. Absent if the rows have no last use.'),
       progress: struct('Set in a report of everything.', {
-        projects: z.int().describe('How many projects have been reached.'),
+        projects: z.int().describe('About how many projects have been read.'),
         total: z.int().describe('How many projects there were when the report began.'),
       }).optional(),
       notes,
