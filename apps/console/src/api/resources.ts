@@ -44,7 +44,6 @@ export const passwordChanges = postern<Api.PasswordFileChange>('passwordfiles/ch
 export const oauthClients = inGroup('oauth.openshift.io')<Api.OAuthClient>('oauthclients');
 export const secrets = core<Api.Secret>('secrets');
 export const configMaps = core<Api.ConfigMap>('configmaps');
-export const disabledUsers = postern<Api.DisabledUser>('disabledusers');
 export const selfReviews = inGroup('authentication.k8s.io')<Api.SelfSubjectReview>('selfsubjectreviews');
 export const selfAccessReviews =
   inGroup('authorization.k8s.io')<Api.SelfSubjectAccessReview>('selfsubjectaccessreviews');
