@@ -1,17 +1,18 @@
 import { binding, create, group, newProject, storedGroup, user } from '../policy/objects.js';
 
-/** `pages` gives the consoles of a cluster-admin, and of ana, who is the admin of the project shop. */
+/** `pages` gives the consoles of a cluster-admin, and of ana. */
 export function heldRoles(stack, pages) {
   beforeAll(async () => {
     await stack.user('hedda');
-    await newProject(stack.admin, 'dairy');
+    for (const name of ['dairy', 'creamery']) await newProject(stack.admin, name);
     const own = binding('dairy/hedda', 'edit', user('hedda'), Date.now() + 86_400_000);
     own.metadata.annotations['postern.io/reason'] = 'Covers for <b>Ola</b>';
     await create(
       stack.admin,
       own,
       storedGroup('milkers', ['hedda']),
-      binding('shop/milkers', 'view', group('milkers')),
+      binding('creamery/ana', 'admin', user('ana')),
+      binding('creamery/milkers', 'view', group('milkers')),
     );
   });
 
@@ -32,19 +33,20 @@ export function heldRoles(stack, pages) {
 
     await admin.follow('milkers');
     await admin.heading('milkers');
-    expect((await admin.cells('Directly'))[0]).toBe('shop');
+    expect((await admin.cells('Directly'))[0]).toBe('creamery');
   });
 
   it("show a project's admin her part, and her own access", async () => {
     const { ana } = pages();
     await ana.open('/users/hedda');
-    expect((await ana.cells('milkers'))[0]).toBe('shop');
+    expect((await ana.cells('milkers'))[0]).toBe('creamery');
     await ana.text(/covers only the projects/);
     await ana.text(/you may not list them: tokens, refresh tokens, certificates, sessions/);
     expect(await ana.row('dairy').count()).toBe(0);
 
     await ana.follow('Your access');
     await ana.page.getByText('Show the roles that everyone has').click();
+    await ana.page.getByLabel('Filter roles').fill('self-provisioner');
     expect((await ana.cells('self-provisioner')).slice(0, 3)).toEqual([
       'Cluster-wide',
       'self-provisioner',
@@ -56,8 +58,9 @@ export function heldRoles(stack, pages) {
   it('are listed for "All projects", people first', async () => {
     const { admin } = pages();
     await admin.open('/explain?who=Anyone&verb=get&resource=secrets');
+    await admin.page.getByLabel('Filter grants').fill('dairy');
     expect((await admin.cells('hedda')).slice(0, 3)).toEqual(['hedda', 'dairy', 'edit']);
-    expect(await admin.row('system:masters').count()).toBe(0);
+    await admin.text(/Show Postern's default grants/);
     await admin.expectSound('who-can-all-projects');
   });
 }

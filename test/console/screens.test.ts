@@ -349,7 +349,7 @@ needs('chromium').describe('the screens of the console', () => {
       await admin.row('<b>bold</b>').waitFor();
       expect(await admin.row('htpasswd:ana').count()).toBe(0);
       await admin.expectSound('user-sessions');
-      await admin.rowAction('wiki', 'Revoke');
+      await admin.rowAction('<b>bold</b>', 'Revoke');
       await admin.submit('Revoke');
       expect((await wiki.userInfo(access_token)).status).toBe(401);
     });

@@ -1,6 +1,5 @@
-import { Button, Label, Switch } from '@patternfly/react-core';
+import { Button, Label } from '@patternfly/react-core';
 import type { AccessPath, SubjectReference, WhoCanReview } from '@postern/api';
-import { useState } from 'react';
 import { Link } from 'wouter';
 import { ClustersLabel } from '../members/clusters-label.js';
 import { ExpiryLabel } from '../members/expiry-label.js';
@@ -12,6 +11,7 @@ import { DataTable, type Column } from '../widgets/data-table.js';
 import { Icons } from '../widgets/icons.js';
 import { Notice } from '../widgets/notice.js';
 import { Empty } from '../widgets/states.js';
+import { useSystemSwitch } from '../widgets/system-switch.js';
 import { Time } from '../widgets/time.js';
 import { BindingPlace } from './binding-place.js';
 import { Notes } from './notes.js';
@@ -110,23 +110,15 @@ interface Props {
 }
 
 export function WhoCan({ pages, more }: Props) {
-  const [withSystem, setWithSystem] = useState(false);
   const statuses = pages.flatMap(({ status }) => status ?? []);
   const all = statuses
     .flatMap(({ grants, onClusters = [] }) => [...grants, ...onClusters])
     .map((path, index) => ({ ...path, holder: path.through ?? path, key: String(index) }))
     .sort(peopleFirst);
-  const systemRows = all.filter(isSystem).length;
-  const showSystem = systemRows > 0 && (
-    <Switch
-      label={`Show Postern's default grants (${systemRows})`}
-      isChecked={withSystem}
-      onChange={(_, on) => setWithSystem(on)}
-    />
-  );
+  const { shown, toggle } = useSystemSwitch("Postern's default grants", all, isSystem);
   const nothing = more
     ? 'None so far'
-    : systemRows > 0
+    : toggle
       ? "Only Postern's default grants allow this"
       : 'No binding allows this';
   return (
@@ -144,11 +136,11 @@ export function WhoCan({ pages, more }: Props) {
       )}
       <DataTable
         label="grants"
-        rows={withSystem ? all : all.filter((row) => !isSystem(row))}
+        rows={shown}
         columns={[WHO, ...(pages[0]?.spec.allProjects ? [PROJECT] : []), ...DETAILS]}
         keyOf={({ key }) => key}
         filterTexts={filterTexts}
-        tools={showSystem}
+        tools={toggle}
         empty={<Empty title={nothing} icon={Icons.denied} />}
       />
     </>
