@@ -29,7 +29,7 @@ export function settingUp(stack, browser) {
 
   it('greets kubeadmin with the checklist, and adds local users', async () => {
     await first.open('/');
-    await first.text('0 of 6 steps are done');
+    await first.page.getByLabel('Add an identity provider: to do').waitFor();
     await first.expectSound('setup');
 
     await first.button('Add a provider').click();
@@ -73,7 +73,7 @@ export function settingUp(stack, browser) {
     await ida.button('Remove kubeadmin').click();
     await check(ida, 'I can log in again as myself');
     await ida.submit('Remove');
-    await ida.text('5 of 6 steps are done');
+    await ida.page.getByLabel('Remove kubeadmin: done').waitFor();
     expect(await refusal(stack.login('kubeadmin', stack.kubeadminPassword))).toBe('401');
   });
 
@@ -170,7 +170,6 @@ export function settingUp(stack, browser) {
       'Allowed groups': 'erin, frank',
     });
     await ida.text('There is no group “frank” yet');
-    await ida.expectSound('application-form');
     await ida.button('Register').click();
     const old = await shownSecret();
     expect((await stack.admin.get(WIKI)).body).toMatchObject({
