@@ -9,7 +9,7 @@ import { MADE_CREDENTIALS, mentionOfUser, PEOPLE_MENTIONS } from './tables.js';
  * Rows are only ever added, so paging by offset may repeat one, but never skips one. And unlike a name, an offset
  * reveals no object that the caller may not read.
  */
-export interface Range {
+interface Range {
   offset: number;
   limit: number;
 }
