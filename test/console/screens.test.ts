@@ -9,6 +9,7 @@ import { clusterGrants } from './cluster-grants.suite.js';
 import { ConsolePage } from './console-page.js';
 import { heldRoles } from './held-roles.suite.js';
 import { accessReview } from './review.suite.js';
+import { journey } from './journey.suite.js';
 import { offboarding } from './offboarding.suite.js';
 import { accessRequests } from './requests.suite.js';
 import { rolesAndGrants } from './roles.suite.js';
@@ -42,7 +43,7 @@ needs('chromium').describe('the screens of the console', () => {
     );
 
   beforeAll(async () => {
-    await stack.htpasswd({ ana: 'ana-password', ben: 'ben-password' });
+    await stack.htpasswd({ ana: 'ana-password', ben: 'ben-password', joy: 'joy-password' });
     wiki = await registerApplication(stack, 'wiki');
     benClient = await stack.user('ben');
     await stack.admin.create(`${RBAC}/clusterrolebindings`, binding('auditors', 'view', user('ida')));
@@ -453,6 +454,7 @@ needs('chromium').describe('the screens of the console', () => {
   describe('for access requests', () => accessRequests(stack, () => ({ asker: ana, admin })));
   describe('for roles and grants', () => rolesAndGrants(stack, () => ({ admin, ana })));
   describe('for someone who leaves', () => offboarding(stack, () => admin));
+  describe('from first request to last day', () => journey(stack, browser, () => ({ ana, admin })));
   describe('for grants on one cluster', () => clusterGrants(stack, () => admin));
 
   describe('for auditing', () => auditScreens(stack, () => ({ admin, ana })));
