@@ -29,6 +29,11 @@ function expiryOf({ expiresAt, unknown }: ReportRow): string {
   return unknown?.includes('binding') ? HIDDEN : 'never';
 }
 
+function granterOf({ grantedBy = '<unknown>', changedBy, unknown }: ReportRow): string {
+  if (unknown?.includes('binding')) return HIDDEN;
+  return changedBy && changedBy !== grantedBy ? `${grantedBy}, changed by ${changedBy}` : grantedBy;
+}
+
 const COLUMNS: Record<string, (row: ReportRow) => string | undefined> = {
   PROJECT: ({ project }) => project ?? '(all)',
   KIND: ({ subject }) => subject.kind,
@@ -38,8 +43,7 @@ const COLUMNS: Record<string, (row: ReportRow) => string | undefined> = {
     (clusters ? ` on ${clusters.join(',') || 'no cluster'}` : ''),
   THROUGH: ({ group, holderOf }) =>
     [group && `group ${group}`, holderOf && `role ${holderOf.role}`].filter(Boolean).join(', '),
-  'GRANTED BY': ({ grantedBy, changedBy }) =>
-    changedBy && changedBy !== grantedBy ? `${grantedBy}, changed by ${changedBy}` : grantedBy,
+  'GRANTED BY': granterOf,
   EXPIRES: expiryOf,
   'LAST USED': ({ lastUsedAt, unknown }) => (unknown?.includes('binding') ? HIDDEN : day(lastUsedAt)),
   FLAGS: ({ flags }) => flags.join(','),

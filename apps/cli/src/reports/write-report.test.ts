@@ -14,7 +14,13 @@ const row = (name, fields) => ({
 const page = (rows, fields) => ({ at: AT, resourceVersion: '7', rows, systemRowsOmitted: 2, ...fields });
 
 const ROWS = [
-  row('ana', { flags: ['disabled'], group: 'ops', reason: 'a\u001b[2Jb' }),
+  row('ana', {
+    flags: ['disabled'],
+    group: 'ops',
+    grantedBy: 'ida',
+    changedBy: 'max',
+    reason: 'a\u001b[2Jb',
+  }),
   row('ben', { role: undefined, project: undefined, clusters: ['east'], unknown: ['binding'] }),
 ];
 const PAGES = [
@@ -55,8 +61,8 @@ it('prints a table with one heading, and a summary with each note once', async (
   const { text, outcome, progress } = await run(undefined, PAGES);
   expect(text.split('\n').map((line) => line.split(/ {3,}/))).toEqual([
     ['PROJECT', 'KIND', 'NAME', 'ROLE', 'THROUGH', 'GRANTED BY', 'EXPIRES', 'FLAGS', 'REASON'],
-    ['shop', 'User', 'ana', 'view', 'group ops', '-', 'never', 'disabled', 'a\\x1b[2Jb'],
-    ['(all)', 'User', 'ben', '<hidden> on east', '-', '-', '<hidden>', '-', '-'],
+    ['shop', 'User', 'ana', 'view', 'group ops', 'ida, changed by max', 'never', 'disabled', 'a\\x1b[2Jb'],
+    ['(all)', 'User', 'ben', '<hidden> on east', '-', '<hidden>', '<hidden>', '-', '-'],
     [''],
   ]);
   expect(progress).toEqual([0, 1, 1]);

@@ -45,7 +45,7 @@ export function DownloadButton({ query, pages }: { query: ReviewQuery; pages: re
   function start() {
     setProblem(undefined);
     download()
-      .catch((error: Error) => setProblem(error.message))
+      .catch((error: unknown) => setProblem((error as Error).message))
       .finally(() => setRows(undefined));
   }
 

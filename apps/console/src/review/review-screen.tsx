@@ -3,7 +3,6 @@ import { useInfiniteQuery } from '@tanstack/react-query';
 import { useEffect, useMemo, useState } from 'react';
 import { useLocation } from 'wouter';
 import { useSearch } from 'wouter/use-browser-location';
-import { Notes } from '../explain/notes.js';
 import { Screen } from '../shell/screen.js';
 import { Icons } from '../widgets/icons.js';
 import { Notice } from '../widgets/notice.js';
@@ -76,7 +75,13 @@ function Report({ query, run }: { query: ReviewQuery; run: number }) {
             {query.show === 'unused' && !checksUse(query) && (
               <Notice title="Use is checked only for the present, and only with a period in “Unused for”." />
             )}
-            <Notes notes={notes} />
+            {notes.length > 0 && (
+              <Notice title="What this review cannot tell">
+                {notes.map((note) => (
+                  <div key={note}>{note}</div>
+                ))}
+              </Notice>
+            )}
             {hasNextPage && !loadsMore && (
               <Notice title="This is only a part of the review">
                 {error?.message ??

@@ -47,6 +47,8 @@ export interface Step {
 
 export const linksIn = ({ link, through }: Holding) => (through ? [link, through] : [link]);
 
+type Steps = AsyncGenerator<Step, void, undefined>;
+
 const START = { subject: 0, holderBinding: 0, holder: 0, member: 0 };
 
 /** No stored group has a colon in its name. */
@@ -87,7 +89,7 @@ export class GrantWalk {
     private readonly earlier: ObjectsAt | undefined,
   ) {}
 
-  async *steps(project: string | undefined, from: Cursor | undefined): AsyncGenerator<Step> {
+  async *steps(project: string | undefined, from: Cursor | undefined): Steps {
     const scope = { project, position: this.objects.position, anchor: from?.binding };
     let resumed = from;
     for await (const batch of scanBindings(this.context.past.log, scope)) {
@@ -109,7 +111,7 @@ export class GrantWalk {
     await this.earlier?.prefetch(groups);
   }
 
-  private async *ofBinding(name: ScannedName, from: Cursor): AsyncGenerator<Step> {
+  private async *ofBinding(name: ScannedName, from: Cursor): Steps {
     const binding = bindingIn(name);
     const links = binding && name.event && this.isLive(binding) ? linksOf(binding, headerOf(name.event)) : [];
     if (!binding || from.subject >= links.length) return yield { cursor: from };
@@ -124,7 +126,7 @@ export class GrantWalk {
     }
   }
 
-  private async *ofHolders(holding: Holding, from: Cursor): AsyncGenerator<Step> {
+  private async *ofHolders(holding: Holding, from: Cursor): Steps {
     const { binding, principal } = holding.link;
     const headers = await this.bindingsOfHeldRole(principal.name);
     if (from.holderBinding >= headers.length) return yield { cursor: from };
@@ -148,7 +150,7 @@ export class GrantWalk {
     }
   }
 
-  private async *ofPrincipal(holding: Holding, principal: Principal, from: Cursor): AsyncGenerator<Step> {
+  private async *ofPrincipal(holding: Holding, principal: Principal, from: Cursor): Steps {
     const grant = { ...holding, holder: principal };
     if (principal.type === 'user') return yield { cursor: from, grant };
     const members = await this.membersOf(principal.name);

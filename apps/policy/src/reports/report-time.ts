@@ -6,7 +6,7 @@ import type { QueryContext } from '../queries/query-runner.js';
 import type { ContinueToken } from './continue-token.js';
 
 /** The state that all pages of a report describe. `now` decides which bindings have expired. */
-export type ReportTime = Pick<ContinueToken, 'position' | 'eventId' | 'now'>;
+type ReportTime = Pick<ContinueToken, 'position' | 'eventId' | 'now'>;
 
 async function eventIdAt({ past }: QueryContext, position: number): Promise<string | undefined> {
   const text = 'select id from log.events where position = $1';
