@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { measureAccessReport } from './access-report.js';
 import { residentMegabytes, withStack } from './api.js';
 import { measureConsole } from './console.js';
 import { reportDisk } from './disk.js';
@@ -68,6 +69,7 @@ export async function measureScale() {
     await measureReviews(stack, PROJECTS, token);
     await measureGrpc(stack, PROJECTS, token);
     await measureConsole(stack, PROJECTS);
+    await measureAccessReport(stack, PROJECTS);
     await measureStart(stack, PROJECTS, 2);
   });
 }
