@@ -61,6 +61,28 @@ export function grantableRoles(stack) {
     },
   );
 
+  it('leave a dedicated administrator no way to cluster-admin, cluster-wide', async () => {
+    const roles = untilByName(await review(await stack.certified('dex', ['dedicated-admins']), {}));
+    expect([roles['dedicated-reader'], roles['cluster-admin'], roles.sudoer]).toEqual([
+      'ever',
+      undefined,
+      undefined,
+    ]);
+  });
+
+  it("end with an impersonator's right to impersonate", async () => {
+    const asGwyn = { ...rule('impersonate', 'users'), resourceNames: ['gwyn'] };
+    await create(stack.admin, role('as-gwyn', [asGwyn]), binding('as-gwyn', 'as-gwyn', user('tuva'), '2060'));
+    const spec = { namespace: 'tannery' };
+    const { body } = await tuva.post(
+      '/apis/postern.io/v1/grantablerolesreviews',
+      { spec },
+      { 'impersonate-user': 'gwyn' },
+    );
+    expect(untilByName(body.status).admin).toBe(instant(2060));
+    await stack.admin.delete(`/apis/${RBAC_GROUP}/v1/clusterrolebindings/as-gwyn`);
+  });
+
   it('are none where the caller can create no binding, whether or not the project exists', async () => {
     const answers = await Promise.all(
       ['default', 'absent', undefined].map((namespace) => review(gwyn, { namespace })),

@@ -90,6 +90,13 @@ export function GrantDialog({ project }: { project?: string }) {
       {!project && <p>The role applies in every project, also in those that are created later.</p>}
       {who.fields}
       {roleField}
+      {expiry.field}
+      <TextField
+        label="Reason"
+        value={reason}
+        onChange={setReason}
+        hint="Those who review access see this, and so does whoever gets the role."
+      />
       <TextField
         label="Only on clusters"
         placeholder="Everywhere"
@@ -102,13 +109,6 @@ export function GrantDialog({ project }: { project?: string }) {
             : 'Separate names with commas. Such a grant applies in all of each cluster, kube-system included.'
         }
         problem={areClusters ? undefined : 'Use names of clusters in lower case, with commas between them.'}
-      />
-      {expiry.field}
-      <TextField
-        label="Reason"
-        value={reason}
-        onChange={setReason}
-        hint="Those who review access see this, and so does whoever gets the role."
       />
     </FormDialog>
   );

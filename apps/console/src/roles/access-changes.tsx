@@ -3,10 +3,21 @@ import type { AccessChange, TimedRule } from '@postern/api';
 import { type ReactNode, useState } from 'react';
 import { SubjectName } from '../members/subject-name.js';
 import { exactTime } from '../widgets/time.js';
-import { groupByRules, placeOf } from './change-groups.js';
+import { type AffectedSubject, groupByRules } from './change-groups.js';
 
 const FIRST = 10;
+const FIRST_PLACES = 3;
 const MORE = 200;
+
+function More({ left, onClick }: { left: number; onClick: () => void }) {
+  return (
+    left > 0 && (
+      <Button variant="link" isInline onClick={onClick}>
+        and {left.toLocaleString('en')} more
+      </Button>
+    )
+  );
+}
 
 /** The items of a list, of which only the first are rendered until the user asks for more. */
 function Items<Item>({ of, render }: { of: readonly Item[]; render: (item: Item) => ReactNode }) {
@@ -18,9 +29,7 @@ function Items<Item>({ of, render }: { of: readonly Item[]; render: (item: Item)
       ))}
       {of.length > count && (
         <li>
-          <Button variant="link" isInline onClick={() => setCount(count + MORE)}>
-            and {(of.length - count).toLocaleString('en')} more
-          </Button>
+          <More left={of.length - count} onClick={() => setCount(count + MORE)} />
         </li>
       )}
     </>
@@ -64,11 +73,18 @@ const ruleLine = (isGain: boolean) => (rule: TimedRule) => (
   </>
 );
 
-const subjectLine = (change: AccessChange) => (
-  <strong className="with-icon">
-    <SubjectName subject={change.subject} /> <span className="subtle">{placeOf(change)}</span>
-  </strong>
-);
+function SubjectLine({ subject, places }: AffectedSubject) {
+  const [count, setCount] = useState(FIRST_PLACES);
+  return (
+    <>
+      <strong>
+        <SubjectName subject={subject} />
+      </strong>{' '}
+      <span className="subtle">{places.slice(0, count).join(', ')}</span>{' '}
+      <More left={places.length - count} onClick={() => setCount(count + MORE)} />
+    </>
+  );
+}
 
 /** Who would gain and lose what. */
 export function AccessChanges({ changes }: { changes: readonly AccessChange[] }) {
@@ -76,9 +92,9 @@ export function AccessChanges({ changes }: { changes: readonly AccessChange[] })
     <ul className="access-changes" aria-label="Changes in access">
       <Items
         of={groupByRules(changes)}
-        render={({ changes: same, gained, lost }) => (
+        render={({ subjects, gained, lost }) => (
           <ul>
-            <Items of={same} render={subjectLine} />
+            <Items of={subjects} render={(each) => <SubjectLine {...each} />} />
             <Items of={gained} render={ruleLine(true)} />
             <Items of={lost} render={ruleLine(false)} />
             {gained.length + lost.length === 0 && <li>No change there</li>}

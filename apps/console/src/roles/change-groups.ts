@@ -1,23 +1,43 @@
-import type { AccessChange } from '@postern/api';
+import type { AccessChange, SubjectReference } from '@postern/api';
 
-export interface ChangeGroup extends Pick<AccessChange, 'gained' | 'lost'> {
-  changes: AccessChange[];
+export interface AffectedSubject {
+  subject: SubjectReference;
+  /** Such as `in shop`, or `cluster-wide on east`. */
+  places: string[];
 }
 
-/** Most people gain and lose the same rules from a role's change, so those are shown once. */
-export function groupByRules(changes: readonly AccessChange[]): ChangeGroup[] {
-  const groups = new Map<string, ChangeGroup>();
-  for (const change of changes) {
-    const { gained, lost } = change;
-    const key = JSON.stringify([gained, lost]);
-    const group = groups.get(key) ?? { gained, lost, changes: [] };
-    group.changes.push(change);
-    groups.set(key, group);
+interface ChangeGroup extends Pick<AccessChange, 'gained' | 'lost'> {
+  subjects: AffectedSubject[];
+}
+
+function placeOf({ namespace, cluster, managedNamespaces }: AccessChange): string {
+  const wide = managedNamespaces ? 'in every namespace that Postern manages' : 'cluster-wide';
+  return (namespace ? `in ${namespace}` : wide) + (cluster ? ` on ${cluster}` : '');
+}
+
+function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): [T, ...T[]][] {
+  const groups = new Map<string, [T, ...T[]]>();
+  for (const item of items) {
+    const key = JSON.stringify(keyOf(item));
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
   }
   return [...groups.values()];
 }
 
-export function placeOf({ namespace, cluster, managedNamespaces }: AccessChange): string {
-  const wide = managedNamespaces ? 'in every namespace that Postern manages' : 'cluster-wide';
-  return (namespace ? `in ${namespace}` : wide) + (cluster ? ` on ${cluster}` : '');
+const rankOf = ({ subject: { kind, name } }: AccessChange) =>
+  name.startsWith('system:') ? 3 : ['User', 'Group', 'ServiceAccount'].indexOf(kind);
+
+/** Most people gain and lose the same rules from a role's change, so those are shown once. People come first. */
+export function groupByRules(changes: readonly AccessChange[]): ChangeGroup[] {
+  const ordered = changes.toSorted((a, b) => rankOf(a) - rankOf(b));
+  return groupBy(ordered, ({ gained, lost }) => [gained, lost]).map((same) => ({
+    gained: same[0].gained,
+    lost: same[0].lost,
+    subjects: groupBy(same, ({ subject }) => subject).map((own) => ({
+      subject: own[0].subject,
+      places: own.map(placeOf),
+    })),
+  }));
 }
