@@ -57,6 +57,9 @@ export function Dialog({ title, danger, wide, footer, children }: DialogProps) {
   );
 }
 
+// The end of a long form is out of sight.
+const scrollIntoView = (element: HTMLElement | null) => element?.scrollIntoView({ block: 'nearest' });
+
 interface FormDialogProps<Result> extends Omit<DialogProps, 'footer'> {
   action: string;
   ready?: boolean;
@@ -94,16 +97,19 @@ export function FormDialog<Result>(props: FormDialogProps<Result>) {
       >
         {children}
         {error && (
-          <Alert
-            className="form-error"
-            component="p"
-            role="alert"
-            isInline
-            variant="danger"
-            title="That did not work"
-          >
-            {error.message}
-          </Alert>
+          <div ref={scrollIntoView}>
+            {' '}
+            <Alert
+              className="form-error"
+              component="p"
+              role="alert"
+              isInline
+              variant="danger"
+              title="That did not work"
+            >
+              {error.message}
+            </Alert>
+          </div>
         )}
       </Form>
     </Dialog>
