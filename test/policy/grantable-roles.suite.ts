@@ -40,26 +40,21 @@ export function grantableRoles(stack) {
     expect([untilByName(east).admin, everywhere.hidden]).toEqual([instant(2070), true]);
   });
 
-  it.each([[undefined], ['east']])(
-    'agree with real writes, to the tanneryisecond, on %s',
-    async (cluster) => {
-      const offered = untilByName(
-        await review(tuva, { namespace: 'tannery', clusters: cluster && [cluster] }),
-      );
-      async function accepts(name, expiry) {
-        const plain = binding('tannery/tried', name, user('uli'), expiry);
-        const tried = cluster ? on(cluster, plain) : plain;
-        return (await tuva.post(`${collectionOf(tried)}?dryRun=All`, tried)).status === 201;
-      }
-      for (const name of ['view', 'edit', 'admin', 'cluster-admin', 'basic-user', 'system:deployer']) {
-        const until = offered[name] && offered[name] !== 'ever' ? Date.parse(offered[name]) : undefined;
-        const real = until
-          ? [await accepts(name, until), await accepts(name, until + 1)]
-          : [await accepts(name, Date.now() + 60_000), await accepts(name)];
-        expect([name, ...real]).toEqual([name, name in offered, offered[name] === 'ever']);
-      }
-    },
-  );
+  it.each([[undefined], ['east']])('agree with real writes, to the millisecond, on %s', async (cluster) => {
+    const offered = untilByName(await review(tuva, { namespace: 'tannery', clusters: cluster && [cluster] }));
+    async function accepts(name, expiry) {
+      const plain = binding('tannery/tried', name, user('uli'), expiry);
+      const tried = cluster ? on(cluster, plain) : plain;
+      return (await tuva.post(`${collectionOf(tried)}?dryRun=All`, tried)).status === 201;
+    }
+    for (const name of ['view', 'edit', 'admin', 'cluster-admin', 'basic-user', 'system:deployer']) {
+      const until = offered[name] && offered[name] !== 'ever' ? Date.parse(offered[name]) : undefined;
+      const real = until
+        ? [await accepts(name, until), await accepts(name, until + 1)]
+        : [await accepts(name, Date.now() + 60_000), await accepts(name)];
+      expect([name, ...real]).toEqual([name, name in offered, offered[name] === 'ever']);
+    }
+  });
 
   it('leave a dedicated administrator no way to cluster-admin, cluster-wide', async () => {
     const roles = untilByName(await review(await stack.certified('dex', ['dedicated-admins']), {}));
@@ -103,6 +98,7 @@ export function grantableRoles(stack) {
     [{ namespace: 'absent' }, /^404 .*"absent"/],
     [{ namespace: 'Tannery' }, /^422 .*spec.namespace/],
     [{ clusters: ['a,b'] }, /^422 .*spec.clusters\[0\]/],
+    [{ namespace: 'tannery', continue: 'Role/\0' }, /^422 .*spec.continue/],
     [{ continue: 'next' }, /^422 .*spec.continue/],
   ])('are not given for %j', async (spec, outcome) => {
     expect(outcomeOf(await ask(stack.admin, 'grantablerolesreviews', spec))).toMatch(outcome);

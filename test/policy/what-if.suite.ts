@@ -1,6 +1,6 @@
 import { needs } from '@postern/testing';
 import { EXPIRES_AT, answer, ask, binding, create, group, may, newProject, outcomeOf } from './objects.js';
-import { pathOf, role, rule, storedGroup, user } from './objects.js';
+import { on, pathOf, role, rule, storedGroup, user } from './objects.js';
 
 export function whatIf(stack) {
   const tried = (client, spec) => answer(client, 'whatifreviews', spec);
@@ -166,6 +166,23 @@ export function whatIf(stack) {
     slip.metadata.annotations = { 'postern.io/expire-at': '2080-01-01T00:00:00Z' };
     expect((await tried(kim, { apply: [slip], serverSide })).objects[0].warnings).toEqual([
       expect.stringContaining(`did you mean "${EXPIRES_AT}"`),
+    ]);
+  });
+
+  it("suggests a role to a project's admin, who is refused one that does not exist", async () => {
+    expect((await tried(kim, { apply: [binding('yard/typo', 'eddit', user('zed'))] })).objects).toMatchObject(
+      [{ outcome: 'refused', warnings: [expect.stringContaining('did you mean "edit"?')] }],
+    );
+  });
+
+  it('names the role of a grant for one cluster only on that cluster', async () => {
+    const { changes } = await tried(kim, {
+      apply: [on('east', binding('yard/far', 'edit', user('zed')))],
+      nameRoles: true,
+    });
+    expect(changes.map(({ cluster, gainedRoles }) => [cluster, gainedRoles?.[0].name])).toEqual([
+      [undefined, undefined],
+      ['east', 'edit'],
     ]);
   });
 

@@ -1,6 +1,7 @@
 import { type GrantableRole, GrantableRolesReview, typeMetaOf } from '@postern/api';
-import { type ApiClient, connect } from '../client/api-client.js';
+import { type ApiClient, connect, isApiError } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
+import { requireProject } from '../client/unknown-names.js';
 import { describeTime } from '../reviews/format.js';
 import { note, printJson } from '../terminal/print.js';
 import { printTable } from '../terminal/table.js';
@@ -27,7 +28,10 @@ async function allPages(api: ApiClient, spec: GrantableRolesReview['spec']): Pro
 export async function listRoles(options: RolesOptions): Promise<void> {
   const api = await connect(options);
   const spec = { namespace: options.cluster ? undefined : api.connection.namespace, clusters: options.on };
-  const status = await allPages(api, spec);
+  const status = await allPages(api, spec).catch(async (error: unknown) => {
+    if (isApiError(error, 404) && spec.namespace) await requireProject(api);
+    throw error;
+  });
   if (options.output === 'json') printJson({ ...typeMetaOf(GrantableRolesReview), spec, status });
   else printRoles(status, spec.namespace ? `in project "${spec.namespace}"` : 'cluster-wide', options);
   if (status.hidden) note('The roles that you may not read are left out.');

@@ -54,7 +54,10 @@ async function tryManifests(
   for (const [manifest, outcome] of tried) {
     await pause();
     const isStored = ['created', 'updated', 'unchanged'].includes(outcome.outcome);
-    const warnings = isStored ? [...(outcome.warnings ?? []), ...warningsAbout(manifest)] : [];
+    // Those who may not bind just any role are refused one that does not exist.
+    const isNotFound = outcome.outcome === 'refused' && !!outcome.message?.endsWith(' not found');
+    const ofRole = isStored || isNotFound ? warningsAbout(manifest, isStored) : [];
+    const warnings = [...(outcome.warnings ?? []), ...ofRole];
     outcomes.push({ ...outcome, warnings: warnings.length > 0 ? warnings : undefined });
   }
   return outcomes;

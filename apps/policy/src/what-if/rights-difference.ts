@@ -102,11 +102,10 @@ export class RightsDifference {
       const grant = more.grants.find(
         (each) => each.roleKey === key && each.expiresAt === until && mayName(each),
       );
-      if (!grant || roles.length === MAX_NAMED_ROLES) return undefined;
+      // A grant for other clusters gives a built-in role here, and not the one that its binding names.
+      if (!grant || key.startsWith('/') || roles.length === MAX_NAMED_ROLES) return undefined;
       const { kind, name } = grant.binding.roleRef;
-      // A built-in role stands in for the binding's own, whose rules do not apply here.
-      const isStandIn = key.startsWith('/');
-      const time = edited || isStandIn ? { partly: true } : this.span(from, until);
+      const time = edited ? { partly: true } : this.span(from, until);
       roles.push({ kind: kind === 'Role' ? kind : 'ClusterRole', name, ...time });
     }
     return roles;

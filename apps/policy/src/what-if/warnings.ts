@@ -1,5 +1,6 @@
 import { ClusterRole, ClusterRoleBinding, RoleBinding, didYouMean, quote, storedKindOf } from '@postern/api';
-import { CLUSTER } from '@postern/rbac';
+import { isJsonObject } from '@postern/api';
+import { CLUSTER, type RoleRef } from '@postern/rbac';
 import type { QueryContext } from '../queries/query-runner.js';
 import { roleKindIn } from '../rbac/kinds.js';
 import type { Manifest } from './manifests.js';
@@ -8,8 +9,13 @@ import type { Overlay } from './overlay.js';
 /** With more cluster roles than this, none is suggested: each misspelling is compared with all of them. */
 const MAX_SUGGESTED_ROLES = 2_000;
 
+function roleRefIn({ roleRef }: Manifest['body']): RoleRef | undefined {
+  if (!isJsonObject(roleRef) || typeof roleRef.name !== 'string') return undefined;
+  return { kind: roleRef.kind === 'Role' ? 'Role' : 'ClusterRole', name: roleRef.name };
+}
+
 /** Returns a function that warns about a binding whose role does not exist once the dry run has ended. */
-export function warnerOf({ caller }: QueryContext, overlay: Overlay): (manifest: Manifest) => string[] {
+export function warnerOf({ caller }: QueryContext, overlay: Overlay) {
   let names: string[] | undefined;
   function suggestion(name: string): string {
     if (!caller.mayList(ClusterRole, CLUSTER)) return '';
@@ -17,10 +23,11 @@ export function warnerOf({ caller }: QueryContext, overlay: Overlay): (manifest:
     return names.length > MAX_SUGGESTED_ROLES ? '' : didYouMean(name, names);
   }
 
-  return ({ served, name, namespace }) => {
+  return ({ served, name, namespace, body }: Manifest, isStored: boolean): string[] => {
     const isBinding =
       served && [RoleBinding, ClusterRoleBinding].some((kind) => kind === storedKindOf(served));
-    const roleRef = isBinding ? overlay.policy.binding(name, namespace)?.roleRef : undefined;
+    if (!isBinding) return [];
+    const roleRef = isStored ? overlay.policy.binding(name, namespace)?.roleRef : roleRefIn(body);
     if (!roleRef || overlay.policy.role(roleRef, namespace)) return [];
     const project = roleRef.kind === 'Role' ? namespace : undefined;
     if (!caller.mayRead(roleKindIn(project), roleRef.name, project)) return [];

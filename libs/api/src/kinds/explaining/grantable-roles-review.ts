@@ -40,7 +40,7 @@ export const GrantableRolesReview = defineKind({
       ? [tooMany('spec.clusters', MAX_CLUSTERS_OF_BINDING, 'clusters')]
       : checkEach('spec.clusters', clusters, (field, name) => checkName(field, name, dnsLabel))),
     ...errorIf(
-      after !== undefined && !/^(Cluster)?Role\/./.test(after),
+      after !== undefined && !/^(Cluster)?Role\/[^\0]+$/.test(after),
       invalidValue('spec.continue', after, "must be a previous page's status.continue"),
     ),
   ],
