@@ -125,7 +125,6 @@ export function ReportTable({ rows, hasUses, tools, empty }: Props) {
       filterTexts={filterTexts}
       tools={tools}
       empty={empty}
-      perPage={50}
     />
   );
 }
