@@ -6,7 +6,7 @@ import { storedGroup, user } from './objects.js';
 export function grantHistory(stack) {
   const why = (name, spec) =>
     answer(stack.admin, 'accessexplanations', {
-      resourceAttributes: action('get secrets in smithy'),
+      resourceAttributes: action('get secrets in foundry'),
       user: name,
       ...spec,
     });
@@ -16,19 +16,19 @@ export function grantHistory(stack) {
 
   beforeAll(async () => {
     smith = await stack.user('smith');
-    await newProject(smith, 'smithy');
+    await newProject(smith, 'foundry');
   });
 
   it('shows the reason and the approver of a request, and believes only the log', async () => {
-    const request = await submit(await stack.user('runa'), 'edit', 'smithy');
+    const request = await submit(await stack.user('runa'), 'edit', 'foundry');
     await decide(smith, request, 'Approve');
     const approved = await bindingOf('runa');
     expect(approved).toMatchObject({ reason: 'Incident 42', request, approvedBy: 'smith' });
 
-    const forged = binding('smithy/forged', 'edit', user('sly'));
+    const forged = binding('foundry/forged', 'edit', user('sly'));
     forged.metadata.annotations = { 'postern.io/access-request': request };
     await create(smith, forged);
-    const path = pathOf(binding(`smithy/${approved.name}`, 'edit', []));
+    const path = pathOf(binding(`foundry/${approved.name}`, 'edit', []));
     await smith.patch(path, { subjects: [user('runa'), user('rider')] });
     for (const name of ['sly', 'rider']) expect((await bindingOf(name)).approvedBy).toBeUndefined();
 
@@ -39,7 +39,7 @@ export function grantHistory(stack) {
   it('says of a past grant when it was revoked since, and by whom', async () => {
     const names = ['deleted', 'removed', 'cut', 'kept'];
     const bindings = names.map((name) =>
-      binding(`smithy/${name}`, 'edit', [user(name), user('other')], inTwoHours()),
+      binding(`foundry/${name}`, 'edit', [user(name), user('other')], inTwoHours()),
     );
     await create(stack.admin, ...bindings);
     const at = await instant();
@@ -59,7 +59,7 @@ export function grantHistory(stack) {
       'get',
       'secrets',
       '-n',
-      'smithy',
+      'foundry',
       '--user',
       'removed',
       '--at',
@@ -73,7 +73,7 @@ export function grantHistory(stack) {
     await create(
       stack.admin,
       storedGroup('welders', ['wim']),
-      binding('smithy/welders', 'edit', group('welders')),
+      binding('foundry/welders', 'edit', group('welders')),
     );
     const at = await instant();
     await stack.admin.patch(pathOf(storedGroup('welders', [])), { users: [] });
@@ -84,7 +84,7 @@ export function grantHistory(stack) {
 
   it('suggests no cluster-admin for a misspelt resource', async () => {
     const { smallestRole, offer } = await answer(smith, 'accessexplanations', {
-      resourceAttributes: action('get secrtes in smithy'),
+      resourceAttributes: action('get secrtes in foundry'),
     });
     expect([smallestRole, offer]).toEqual([undefined, undefined]);
   });
