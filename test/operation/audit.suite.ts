@@ -97,6 +97,37 @@ export function auditTrail(stack) {
       expect(await everything()).not.toContain('swordfish');
     });
 
+    it('has the writes that show a Secret and change nothing', async () => {
+      const since = new Date().toISOString();
+      const value = btoa('swordfish1');
+      await vera.create(`${VAULT}/secrets`, named('key', { data: { value } }));
+      const selection = `${VAULT}/secrets?dryRun=All&fieldSelector=metadata.name=key`;
+      expect((await vera.delete(selection)).text).toContain(value);
+      const copy = [
+        { op: 'add', path: '/metadata/labels', value: {} },
+        { op: 'copy', from: '/data/value', path: '/metadata/labels/x' },
+      ];
+      const asJsonPatch = { 'content-type': 'application/json-patch+json' };
+      expect((await vera.patch(`${VAULT}/secrets/key`, copy, asJsonPatch)).text).toContain(value);
+      expect((await vera.patch(`${VAULT}/secrets/missing`, copy, asJsonPatch)).status).toBe(404);
+      const outsider = await stack.certified('pia');
+      expect((await outsider.patch(`${VAULT}/secrets/key?dryRun=maybe`, copy, asJsonPatch)).status).toBe(403);
+      await stored();
+      expect(await entriesOf({ since, types: ['secret-read'] })).toMatchObject([
+        { user: 'vera', project: 'vault', action: 'patch secrets/key', code: 422 },
+        { user: 'vera', project: 'vault', action: 'deletecollection secrets' },
+      ]);
+      expect(await everything()).not.toContain(value);
+    });
+
+    it("does not tell a project's admin the name of a Secret that was sought in all projects", async () => {
+      await stack.admin.get('/api/v1/secrets?fieldSelector=metadata.name=payroll');
+      await stored();
+      const spec = { project: 'vault', limit: 1 };
+      expect(await entriesOf(spec)).toMatchObject([{ project: '*', action: 'list secrets/payroll' }]);
+      expect(await entriesOf(spec, vera)).toMatchObject([{ project: '*', action: 'list secrets' }]);
+    });
+
     it('has registry tokens and certificates', async () => {
       const authorization = `Basic ${btoa(`vera:${vera.credentials.token}`)}`;
       const scopes = 'scope=repository:vault/web:pull&scope=repository:other/web:pull';
@@ -159,7 +190,8 @@ export function auditTrail(stack) {
       await stack.admin.create(`${RBAC}/clusterrolebindings`, binding('ida', 'postern:auditor', user('ida')));
       const own = await entriesOf({ project: 'vault' }, vera);
       const all = await entriesOf({ project: 'vault' }, ida);
-      expect(own).toEqual(all.map(({ address, reason, ...entry }) => entry));
+      const unnamed = (entry) => (entry.project === '*' ? { ...entry, action: 'list secrets' } : entry);
+      expect(own).toEqual(all.map(({ address, reason, ...entry }) => unnamed(entry)));
       expect(all.some(({ address }) => address)).toBe(true);
 
       const codesOf = (client) =>

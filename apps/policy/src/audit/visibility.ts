@@ -1,4 +1,5 @@
-import { AuditSearch, forbidden, KINDS_IN_PROJECTS, Namespace, RoleBinding } from '@postern/api';
+import { AUDIT_ALL_PROJECTS, AuditSearch, forbidden, KINDS_IN_PROJECTS } from '@postern/api';
+import { Namespace, RoleBinding } from '@postern/api';
 import type { AuditDetails } from '@postern/contracts';
 import { authorize, CLUSTER } from '@postern/rbac';
 import { createdAt, ownNameSince } from '../queries/name-reuse.js';
@@ -18,6 +19,10 @@ function isAdminOf({ caller, policy, now }: QueryContext, namespace: string): bo
   const granting = { verb: 'create', group: RoleBinding.group, resource: RoleBinding.plural, namespace };
   return caller.mayReview(namespace) && authorize(policy, caller.user, granting, now).allowed;
 }
+
+/** A list of all projects' Secrets may select one by name, and that one may be another project's. */
+const withoutOthersNames = (details: AuditDetails): AuditDetails =>
+  details.project === AUDIT_ALL_PROJECTS ? { ...details, action: details.action?.split('/', 1)[0] } : details;
 
 /** Throws 403 unless the caller may search this project or, without one, everything. */
 export async function visibilityFor(context: QueryContext, project: string | undefined): Promise<Visibility> {
@@ -44,6 +49,8 @@ export async function visibilityFor(context: QueryContext, project: string | und
       time: creation ? Date.parse(creation.time) : context.now,
     },
     show: ({ address, reason, beyondProject, ...details }) =>
-      beyondProject || hiddenKinds.some(({ kind }) => kind === details.kind) ? undefined : details,
+      beyondProject || hiddenKinds.some(({ kind }) => kind === details.kind)
+        ? undefined
+        : withoutOthersNames(details),
   };
 }

@@ -37,7 +37,7 @@ export class ErrorReporter {
         shortened(message),
       );
       this.audit.refused(request, status);
-    }
+    } else this.audit.failed(request, status);
     return status;
   }
 }

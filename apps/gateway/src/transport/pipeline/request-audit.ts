@@ -12,8 +12,10 @@ import type { IncomingRequest, RequestTarget } from './incoming-request.js';
 export type AuditInfo = Pick<IncomingRequest, 'requestId' | 'action' | 'address' | 'caller' | 'target'> &
   Partial<Pick<IncomingRequest, 'share'>>;
 
-/** The response to a patch has the whole Secret, and one that changes nothing makes no event. */
-const REVEALING_VERBS = ['get', 'list', 'watch', 'patch'];
+/** The responses to the last two have whole Secrets, also in a dry run, which makes no event. */
+const REVEALING_VERBS = ['get', 'list', 'watch', 'patch', 'deletecollection'];
+/** A JSON patch can test a value, or copy it to a field whose error quotes it. */
+const REVEALING_PATCH_ERRORS = [400, 409, 422];
 /** A caller may put the token itself where its name belongs. */
 const NAMED_BY_TOKEN = /tokens$/;
 
@@ -25,6 +27,9 @@ const isCore = (attributes: Attributes, resource: string, subresource?: string) 
 
 const readsSecrets = (attributes: Attributes) =>
   isCore(attributes, Secret.plural) && REVEALING_VERBS.includes(attributes.verb);
+
+const revealsInError = (attributes: Attributes, code: number | undefined) =>
+  readsSecrets(attributes) && attributes.verb === 'patch' && REVEALING_PATCH_ERRORS.includes(code ?? 0);
 
 const requestsToken = (attributes: Attributes) =>
   isCore(attributes, 'serviceaccounts', 'token') && attributes.verb === 'create';
@@ -62,6 +67,13 @@ export class RequestAudit {
     this.record(request, request.target, { type: 'refusal', code, reason: message });
   }
 
+  /** For a request that ended with any other error. */
+  failed(request: AuditInfo, { code }: StatusError): void {
+    const { caller, target } = request;
+    if (caller && target && target.cluster === undefined && revealsInError(target.attributes, code))
+      this.record(request, target, { type: 'secret-read', kind: Secret.kind, code });
+  }
+
   /** For a request to Postern's own API, once its response is being sent. */
   answered(incoming: AuditInfo, request: ApiRequest, sending?: Promise<void> | void): void {
     if (request.group !== '') return;
@@ -84,7 +96,7 @@ export class RequestAudit {
     else if (isDone && requestsToken(attributes))
       this.record(incoming, target, { type: 'token-issued', code });
     else if (isWrite) this.record(incoming, target, { type: 'cluster-write', code });
-    if (isDone && readsSecrets(attributes))
+    if (isDone ? readsSecrets(attributes) : revealsInError(attributes, code))
       this.record(incoming, target, { type: 'secret-read', kind: Secret.kind, code });
   }
 
