@@ -130,7 +130,19 @@ export function offboarding(world) {
   it('revives no token or session when a disabled person is enabled', async () => {
     const paused = await credentialsOf('paused');
     const certificate = paused.clients['a certificate'];
+    const review = async () =>
+      (
+        await world
+          .on('east', stack.admin)
+          .create(`/apis/authorization.openshift.io/v1/namespaces/${PROJECT}/localsubjectaccessreviews`, {
+            user: 'paused',
+            verb: 'list',
+            resource: 'pods',
+          })
+      ).allowed;
+    expect(await review()).toBe(true);
     await postern('disable', 'paused');
+    expect(await review()).toBe(false);
     expect((await certificate.at(`${gateways[1]}/clusters/east`).get(CONFIG_MAPS)).status).toBe(401);
     const impersonation = await stack.admin.get(CONFIG_MAPS, { 'impersonate-user': 'paused' });
     expect([impersonation.status, impersonation.body.message]).toEqual([

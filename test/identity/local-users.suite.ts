@@ -199,6 +199,13 @@ export function localUsers(stack) {
     );
   });
 
+  it('fail the test of a login while they are disabled', async () => {
+    await stack.admin.create(`${API}/disabledusers`, { metadata: { name: 'otis' } });
+    const spec = { provider: provider('staff'), values: { staff: `otis:${line}` }, username: 'otis' };
+    const { passed, steps } = (await draft({ ...spec, password: 'secret' })).body.status;
+    expect([passed, steps.at(-1).message]).toEqual([false, 'the user "otis" is disabled']);
+  });
+
   it('are managed with postern user, from no provider at all', async () => {
     await admin.providers();
     const type = (command, input?) => stack.admin.postern(`user ${command}`, { input });

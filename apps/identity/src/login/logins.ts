@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { BOOTSTRAP_SECRET, bootstrapUid, type IdentityProvider, isStatusError } from '@postern/api';
-import { DisabledUser, quote, recheckSettingsOf, Secret, USERS } from '@postern/api';
+import { quote, recheckSettingsOf, Secret, USERS } from '@postern/api';
 import { type Credentials, type LoginResult, systemOrigin, type Traced } from '@postern/contracts';
 import { EventStore, View } from '@postern/event-store';
 import { Logger } from '@postern/runtime';
@@ -79,8 +79,6 @@ export class Logins {
       if (!isSame(settings, providerNamed(uow, settings.name)))
         throw new Error("the provider's settings changed during the login");
       const mapped = applyMapping(uow, settings, profile);
-      if (uow.get(DisabledUser, mapped.user.name))
-        throw new MappingError('access_denied', `the user ${quote(mapped.user.name)} is disabled`);
       if (isDeniedSince(uow, mapped.identity, request.position))
         throw new AccessDenied('a recheck denied the user during the login');
       clearDenial(uow, mapped.identity);

@@ -1,4 +1,4 @@
-import { Group, Identity, type IdentityProvider, parseObject, User } from '@postern/api';
+import { DisabledUser, Group, Identity, type IdentityProvider, parseObject, quote, User } from '@postern/api';
 import type { LoggedInUser } from '@postern/contracts';
 import { groupsIn } from '@postern/decision-index';
 import type { UnitOfWork } from '@postern/event-store';
@@ -44,6 +44,8 @@ export function applyMapping(uow: UnitOfWork, provider: IdentityProvider, profil
     mapping.action === 'provision'
       ? parseObject(User, { metadata: { name: mapping.name } }).object
       : mapping.user;
+  if (uow.get(DisabledUser, found.metadata.name))
+    throw new MappingError('access_denied', `the user ${quote(found.metadata.name)} is disabled`);
   const { metadata } = mapping.action === 'use' ? found : link(uow, stored ?? identity, found).user;
   const user = { name: metadata.name, uid: metadata.uid ?? '' };
   const skipped = groups ? joinGroups(uow, provider, user.name, groups) : [];

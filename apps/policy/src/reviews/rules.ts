@@ -12,7 +12,8 @@ import { evaluationError } from './evaluation-error.js';
 
 /** As many of the user's rules as fit in a response. */
 function heldRules(policy: Policy, user: User, namespace: string, now: number, budget: Budget) {
-  const { roles, missingRoles } = rolesOf(policy, grantsOf(policy, user, namespace, now, budget));
+  const grants = policy.isDisabled(user.name) ? [] : grantsOf(policy, user, namespace, now, budget);
+  const { roles, missingRoles } = rolesOf(policy, grants);
   function* all() {
     for (const role of roles) yield* role.rules;
   }

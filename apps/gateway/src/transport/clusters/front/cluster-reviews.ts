@@ -114,6 +114,7 @@ export class ClusterReviews {
     attributes: Attributes,
   ): Promise<z.output<typeof AccessStatus> | undefined> {
     if (isDecidedByPostern(attributes) || isDiscovery(attributes)) return undefined;
+    if (this.evaluator.policy().isDisabled(user.name)) return undefined;
     const denial = this.authorizer.denialByScopes(user, attributes);
     if (denial) return { ...statusOf(denial), allowed: false };
     const namespace = namespaceOf(attributes);
