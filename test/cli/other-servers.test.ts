@@ -107,6 +107,12 @@ describe('a scripted server', () => {
     }
   });
 
+  it('of the first release is called too old, and not taken to have no such disabled user', async () => {
+    const body = { reason: 'NotFound', message: 'the server could not find the requested resource' };
+    const { outcome } = await exchange('enable ana', FIRST_RELEASE, { status: 404, body });
+    expect([outcome.code, outcome.stderr]).toEqual([1, expect.stringMatching(/is too old for this command/)]);
+  });
+
   it("is not reported as a different server because of a proxy's error", async () => {
     const down = await exchange('whoami', { status: 502, body: '<html>' });
     expect(down.outcome).toEqual(

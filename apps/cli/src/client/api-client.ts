@@ -10,6 +10,8 @@ import { parseJson, Transport } from './transport.js';
 
 const errorStatus = z.object({ message: z.string(), reason: z.string().default('') });
 
+const NO_SUCH_PATH = 'the server could not find the requested resource';
+
 /** An error response, with the server's message. */
 export class ApiError extends CommandError {
   constructor(
@@ -123,6 +125,9 @@ export class ApiClient {
       warn(/"(.*)"/.exec(warning)?.[1]?.replace(/\\(.)/g, '$1') ?? warning);
     if (statusCode === 401)
       throw new ApiError(401, 'Unauthorized', 'you must be logged in to the server (Unauthorized)');
+    // It has no reason, so that no caller takes a kind that the server lacks for an object that does not exist.
+    if (statusCode === 404 && path.startsWith('/apis/postern.io/') && response.text.includes(NO_SUCH_PATH))
+      throw new ApiError(404, '', `${this.connection.server} is too old for this command: upgrade it`);
     return bodyOf(response, `${this.connection.server} answered HTTP ${statusCode}, and not as Postern does`);
   }
 
