@@ -1,9 +1,9 @@
 import { Offboarding, type OffboardingStep, quote } from '@postern/api';
-import { isUndone, OffboardingResult } from '@postern/api/offboarding-result';
+import { EARLIER_ACCESS, isUndone, OffboardingResult } from '@postern/api/offboarding-result';
 import { connect } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
-import { print, printJson, warn } from '../terminal/print.js';
+import { note, print, printJson, warn } from '../terminal/print.js';
 import { warnOfSimilarUser } from './similar-user.js';
 
 interface OffboardOptions extends ClientOptions {
@@ -44,6 +44,7 @@ export async function offboard(user: string, options: OffboardOptions): Promise<
     print('Left for you to deal with:');
     for (const { message } of followUps) print(`- ${message}`);
   }
+  note(EARLIER_ACCESS);
   notes.forEach(warn);
   if (!isComplete) throw new CommandError(describeRest(user, result, confirm));
   if (!isText) return;

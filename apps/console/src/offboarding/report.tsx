@@ -1,5 +1,5 @@
 import { Content, Label } from '@patternfly/react-core';
-import { isUndone, type OffboardingResult } from '@postern/api/offboarding-result';
+import { EARLIER_ACCESS, isUndone, type OffboardingResult } from '@postern/api/offboarding-result';
 import type { ReactNode } from 'react';
 import { Notice } from '../widgets/notice.js';
 
@@ -36,6 +36,7 @@ export function OffboardingReport({ result, isPreview }: { result: OffboardingRe
           ))}
         />
         <Section heading="Left for you to deal with" items={followUps.map(({ message }) => message)} />
+        <p>{EARLIER_ACCESS}</p>
       </Content>
     </div>
   );

@@ -3,6 +3,10 @@ import type { OffboardingFollowUp, OffboardingStatus, OffboardingStep } from './
 
 export const isUndone = ({ state }: OffboardingStep) => state === 'Refused' || state === 'Failed';
 
+/** Said with every result, because an empty list would otherwise mean that they never could read a Secret. */
+export const EARLIER_ACCESS =
+  'The list of Secrets leaves out access that had already ended, such as an expired grant or a former group. The audit trail shows what they read.';
+
 /** Joins the pages of an Offboarding. A page may repeat the end of the one before it. */
 export class OffboardingResult {
   readonly steps: OffboardingStep[] = [];
