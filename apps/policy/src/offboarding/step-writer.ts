@@ -61,7 +61,8 @@ export class StepWriter {
   ): Promise<string[]> {
     const { kind, verb, name, namespace } = target;
     const command = {
-      context: this.authorize(run, target),
+      // A binding's dependents are not in the preview, and one of them may be the last administrator's.
+      context: { ...this.authorize(run, target), propagationPolicy: 'Orphan' as const },
       kind: kindId(kind),
       verb,
       name,
