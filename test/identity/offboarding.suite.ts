@@ -1,5 +1,6 @@
 import { generateKeyPairSync, randomUUID } from 'node:crypto';
-import { expectStatus } from '@postern/testing';
+import { eventually, expectStatus } from '@postern/testing';
+import pg from 'pg';
 import { appendPastChecks } from '../api/log-writer.js';
 import { binding, create, group, may, namesIn, newProject, on, outcomeOf } from '../policy/objects.js';
 import { pathOf, RBAC, read, role, rule, storedGroup, user } from '../policy/objects.js';
@@ -143,6 +144,40 @@ export function offboarding(stack) {
       );
       const { headers } = await stack.admin.post(DISABLED, { metadata: { name: 'droa' } });
       expect(headers.warning).toMatch(/no User is named \\"droa\\"/);
+    });
+
+    it('leaves the person no rules in a review, since an application may decide by those', async () => {
+      await person('ruth', binding('depot/ruth', 'view', user('ruth')));
+      const path = '/apis/authorization.openshift.io/v1/namespaces/depot/subjectrulesreviews';
+      const rules = async () => (await stack.admin.create(path, { spec: { user: 'ruth' } })).status.rules;
+      expect(await rules()).not.toEqual([]);
+      await disable(stack.admin, 'ruth');
+      expect(await rules()).toEqual([]);
+    });
+
+    it('warns while a replica of version 0.1 is connected, as do offboarding, audit and review', async () => {
+      const OLD = /version 0.1 of gateway is still running and ignores disabling/;
+      await person('vic');
+      const connectionString = await stack.databaseUrl();
+      const replica = new pg.Client({ connectionString, application_name: 'postern-gateway' });
+      await replica.connect();
+      try {
+        expect((await stack.admin.post(DISABLED, { metadata: { name: 'vic' } })).headers.warning).toMatch(
+          OLD,
+        );
+        expect((await offboard(stack.admin, { user: 'vic', confirm: true })).notes).toEqual([
+          expect.stringMatching(OLD),
+        ]);
+        const notesOf = async (kind) =>
+          (await stack.admin.create(`${POSTERN}/${kind}`, { spec: {} })).status.notes;
+        for (const kind of ['auditsearches', 'accessreports'])
+          expect(await notesOf(kind)).toContainEqual(
+            expect.stringMatching(/ of version 0.1 is still running/),
+          );
+      } finally {
+        await replica.end();
+      }
+      await eventually(async () => (await offboard(stack.admin, { user: 'vic' })).notes.length === 0);
     });
 
     it('never locks out the last administrator, even if two disable each other at once', async () => {
@@ -298,6 +333,17 @@ export function offboarding(stack) {
       ]);
     });
 
+    it("keeps what the person's binding owns, which may be the caller's own access", async () => {
+      await person('founder');
+      const owner = await stack.admin.create(`${RBAC}/clusterrolebindings`, asAdmin('founder'));
+      const { apiVersion, kind, metadata } = owner;
+      const owned = asAdmin('heir');
+      owned.metadata.ownerReferences = [{ apiVersion, kind, name: metadata.name, uid: metadata.uid }];
+      const heir = await person('heir', owned);
+      await offboard(heir, { user: 'founder', confirm: true });
+      await eventually(async () => !(await read(heir, pathOf(owned))).metadata.ownerReferences?.length);
+    });
+
     it('does nothing if the disabling is refused, or is of the caller', async () => {
       const head = await stack.head();
       for (const name of ['member', 'direct'])
@@ -374,6 +420,7 @@ export function offboarding(stack) {
       const preview = await dora.postern('offboard fay');
       expect(preview.stdout).toMatch(/^Planned {2}Revoke "edit" in project "depot" \(RoleBinding "fay"\)$/m);
       expect(preview.stdout).toMatch(/Nothing was changed\. Add --yes/);
+      expect(preview.stderr).toMatch(/leaves out access that had already ended/);
       expect(await statusOf(fay)).toBe(200);
 
       expect(await dora.postern('disable fay')).toMatchObject({ code: 0, stdout: 'Disabled user "fay".\n' });

@@ -1,6 +1,7 @@
 import { unavailable } from '@postern/api';
 import type { Logger, ServiceName } from '@postern/runtime';
 import pg from 'pg';
+import { applicationNameOf } from './application-names.js';
 import { CONNECT_TIMEOUT_MS, Connector } from './connection/connector.js';
 import type { DatabaseUrl } from './connection/database-url.js';
 import { isOwnSession, READ_MARK, setUpSession, sharedSessions } from './connection/session.js';
@@ -61,7 +62,7 @@ export class Database implements Queryable {
     private readonly logger: Logger,
     private readonly options: { poolSize?: number; readOnly?: boolean } = {},
   ) {
-    this.connector = typeof url === 'string' ? new Connector(url, `postern-${schema}`) : url;
+    this.connector = typeof url === 'string' ? new Connector(url, applicationNameOf(schema)) : url;
     const types = new pg.TypeOverrides();
     types.setTypeParser(pg.types.builtins.INT8, Number);
     this.pool = new pg.Pool({

@@ -1,3 +1,4 @@
+export * from './application-names.js';
 export * from './database.js';
 export * from './migrations.js';
 export * from './start/explain-failure.js';

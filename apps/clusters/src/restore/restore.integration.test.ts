@@ -19,7 +19,7 @@ const start = async () => {
   const paused = replica.view.list(Cluster).filter(({ spec }) => spec.paused);
   return { ...replica, paused: paused.map(({ metadata }) => metadata.name).sort() };
 };
-const REPLICAS = `select from pg_stat_activity where datname = current_database() and application_name = 'postern-clusters'`;
+const REPLICAS = `select from pg_stat_activity where datname = current_database() and application_name like 'postern-clusters%'`;
 
 it('pauses what was restored, once, and only if no replica runs meanwhile', async () => {
   const original = await start();

@@ -1,6 +1,6 @@
 // `postern restore` appends no event, so it leaves a row from which the service pauses the clusters when it starts.
 import { Cluster } from '@postern/api';
-import type { Migration, Queryable } from '@postern/database';
+import { applicationNameOf, type Migration, type Queryable } from '@postern/database';
 import { StartError } from '@postern/settings';
 
 export const RESTORES_MIGRATION: Migration = {
@@ -16,7 +16,8 @@ export async function recordRestore(transaction: Queryable): Promise<string | un
   );
   if (recorded.length === 0) return undefined;
   const replicas = await transaction.query(
-    `select from pg_stat_activity where datname = current_database() and application_name = 'postern-clusters'`,
+    `select from pg_stat_activity where datname = current_database() and application_name = $1`,
+    [applicationNameOf('clusters')],
   );
   if (replicas.length > 0)
     throw new StartError(

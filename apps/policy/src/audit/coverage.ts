@@ -1,6 +1,7 @@
 import { timestamp } from '@postern/api';
 import { auditId } from '@postern/audit';
 import type { AuditRecord } from '@postern/contracts';
+import { servicesOfFirstRelease } from '@postern/database';
 import type { QueryContext } from '../queries/query-runner.js';
 import { type Filter, firstIdFor } from './index-scans.js';
 
@@ -11,7 +12,7 @@ const FIRST_START_MS = 60_000;
 
 /** What the stored entries cannot say about a period. Every page of a search gets the same notes. */
 export async function coverageOf(
-  { past, now }: QueryContext,
+  { past, now, database }: QueryContext,
   { user, project, types, since }: Filter,
   until: number,
 ): Promise<{ recordedSince: string; notes: string[] }> {
@@ -35,6 +36,8 @@ export async function coverageOf(
     notes.push(
       `Before ${recordedSince}, the record is complete only for changes, OAuth tokens and certificates.`,
     );
+  if ((await servicesOfFirstRelease(database)).some((name) => name === 'gateway' || name === 'oauth-server'))
+    notes.push('A gateway or OAuth server of version 0.1 is still running, and records nothing.');
   if (await hasGap('lost'))
     notes.push('Some entries of this period were lost, because they could not be stored in time.');
   if ((user ?? project) !== undefined && (await hasGap('summary', types)))

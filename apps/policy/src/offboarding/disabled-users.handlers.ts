@@ -5,6 +5,7 @@ import { AfterSave, OnRemove, OnSave, type Removal, type Write } from '@postern/
 import { DisablingCheck } from './disabling-check.js';
 import { noUserNamed } from './disabling-rules.js';
 import { LoginRevoker } from './login-revoker.js';
+import { OldReplicas } from './old-replicas.js';
 
 /** Creating a DisabledUser disables the user, and deleting it enables them. */
 @Injectable()
@@ -12,6 +13,7 @@ export class DisabledUsersHandlers {
   constructor(
     private readonly check: DisablingCheck,
     private readonly logins: LoginRevoker,
+    private readonly oldReplicas: OldReplicas,
   ) {}
 
   @OnSave(DisabledUser)
@@ -23,12 +25,14 @@ export class DisabledUsersHandlers {
   }
 
   @AfterSave(DisabledUser)
-  async revokeLogins(
+  async finishDisabling(
     { metadata }: DisabledUser,
     { context, warn }: Pick<Write<DisabledUser>, 'context' | 'warn'>,
   ): Promise<void> {
     const problem = await this.logins.revoke(metadata.name, context);
     if (problem) warn(`their sessions and tokens no longer work, but are not deleted yet: ${problem}`);
+    const warning = await this.oldReplicas.warning();
+    if (warning) warn(warning);
   }
 
   @OnRemove(DisabledUser)

@@ -7,6 +7,7 @@ import { RequestDecider } from '@postern/resources';
 import { withdrawRequestsOf } from '../access-requests/decide.js';
 import { DisablingCheck } from './disabling-check.js';
 import { LoginRevoker } from './login-revoker.js';
+import { OldReplicas } from './old-replicas.js';
 import type { Leaver, Run } from './run.js';
 import { StepWriter, type Target } from './step-writer.js';
 
@@ -19,6 +20,7 @@ export class LockOut {
     private readonly writer: StepWriter,
     private readonly check: DisablingCheck,
     private readonly logins: LoginRevoker,
+    private readonly oldReplicas: OldReplicas,
   ) {}
 
   async begin(run: Run): Promise<Leaver> {
@@ -43,6 +45,8 @@ export class LockOut {
       const logins = await this.revokeLogins(run);
       const requests = await this.withdrawRequests(run, target);
       run.status.steps.push({ action: 'Disable', object, description, state }, logins, ...tokens, requests);
+      const warning = await this.oldReplicas.warning();
+      if (warning) run.note(warning);
     }
     if (!disabled) return { name, position: this.store.snapshot().at.position, time: Date.now() };
     const { resourceVersion, creationTimestamp = '' } = disabled.metadata;

@@ -7,6 +7,7 @@ import { FollowUps } from './follow-ups.js';
 import { LockOut } from './lock-out.js';
 import { LoginRevoker } from './login-revoker.js';
 import { OffboardingHandlers } from './offboarding.handlers.js';
+import { OldReplicas } from './old-replicas.js';
 import { PastMentions } from './past-mentions.js';
 import { Removals } from './removals.js';
 import { StepWriter } from './step-writer.js';
@@ -20,6 +21,7 @@ import { StepWriter } from './step-writer.js';
     LockOut,
     LoginRevoker,
     OffboardingHandlers,
+    OldReplicas,
     PastMentions,
     Removals,
     StepWriter,
