@@ -166,6 +166,17 @@ export function reports(stack) {
     expect(flagged.notes).toEqual(report.notes);
   });
 
+  it("does not name every project to an application that may only review others' access", async () => {
+    const delegation = binding('bakery-app', 'system:auth-delegator', user('bakery-app'));
+    await create(stack.admin, delegation);
+    const [app, nils] = await Promise.all([stack.certified('bakery-app'), stack.user('nils')]);
+    const outcome = async (client, spec) => String(outcomeOf(await ask(client, 'accessreports', spec)));
+    const [all, one] = [await outcome(app, {}), await outcome(app, { project: 'bakery' })];
+    await stack.admin.delete(pathOf(delegation));
+    expect(all).toMatch(/^403 .*cannot list resource "namespaces"/);
+    expect([one, await outcome(nils, {})]).toEqual(['201', '201']);
+  });
+
   it('refuses others, and names what is wrong with a request', async () => {
     const outcome = async (client, spec) => String(outcomeOf(await ask(client, 'accessreports', spec)));
     expect(await outcome(pavel, { project: 'bakery' })).toMatch(/^403 .*localsubjectaccessreviews/);

@@ -46,6 +46,10 @@ export class QueryCaller {
     if (!this.mayRead(kind, name, namespace)) this.deny(on(kind, 'get', namespace, name));
   }
 
+  requireLister(kind: Kind, namespace: string): void {
+    if (!this.mayList(kind, namespace)) this.deny(on(kind, 'list', namespace));
+  }
+
   private reviewing(namespace: string): Attributes {
     return on(namespace === CLUSTER ? SubjectAccessReview : LocalSubjectAccessReview, 'create', namespace);
   }

@@ -1,4 +1,4 @@
-import type { AccessReport, ReportPage } from '@postern/api';
+import { type AccessReport, Namespace, type ReportPage, RoleBinding } from '@postern/api';
 import { CLUSTER } from '@postern/rbac';
 import type { QueryContext } from '../queries/query-runner.js';
 import { limitBytes, MAX_LIST_BYTES } from '../queries/size-limits.js';
@@ -63,6 +63,9 @@ export async function reportPage(context: QueryContext, usage: GrantUsage, spec:
   const { caller, past } = context;
   const { project, unusedForSeconds } = spec;
   caller.requireReviewer(project ?? CLUSTER);
+  // The rows name every project, also where they hide the binding.
+  if (project === undefined && !caller.mayList(RoleBinding, CLUSTER))
+    caller.requireLister(Namespace, CLUSTER);
   const token = spec.continue === undefined ? undefined : decodeToken(spec.continue);
   const time = await (token ? resumeAt(context, token) : startAt(context, spec.at));
   await checkNamesAt(context, time.position, project);

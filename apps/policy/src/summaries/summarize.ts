@@ -22,6 +22,7 @@ const HIDDEN_BINDINGS = 'Grants through bindings that you may not read are left 
 const MANY_MEMBERSHIPS =
   'Of the many cluster bindings to the dedicated roles, only the longest were followed into projects.';
 const HIDDEN_CLUSTERS = 'Cluster-wide grants also apply on clusters that you may not read.';
+const HIDDEN_GROUPS = 'Groups that you may not read are named only if a listed role comes through them.';
 const MASTERS = `The group "${GROUPS.masters}" may do everything, whatever the bindings say.`;
 
 const isEveryones = (grant: Grant) =>
@@ -60,16 +61,16 @@ async function findGrants(
   const grants: Grant[] = [];
   for (const scope of holdings.scopes(holderProjects)) {
     if (!isAhead(scope, cursor) || !(visible === 'all' || visible.has(scope))) continue;
-    for (const { grant } of following(
-      holdings.grantsIn(scope).map((grant) => ({ grant })),
-      cursor,
-    )) {
+    // Before the cursor applies, or a caller could move it to spell out the group of a hidden grant.
+    const known: { grant: Grant }[] = [];
+    for (const grant of holdings.grantsIn(scope)) {
       if (subject.user && !spec.system && isEveryones(grant)) continue;
-      if (mayKnow(grant) && mayKnow(grant.through ?? grant)) grants.push(grant);
+      if (mayKnow(grant) && mayKnow(grant.through ?? grant)) known.push({ grant });
       else gaps.add(HIDDEN_BINDINGS);
-      if (grants.length > (spec.limit ?? GRANTS_PER_PAGE)) return grants;
       await context.pause();
     }
+    for (const { grant } of following(known, cursor))
+      if (grants.push(grant) > (spec.limit ?? GRANTS_PER_PAGE)) return grants;
   }
   return grants;
 }
@@ -133,13 +134,18 @@ export async function summarize(
     .filter(
       ({ name, source }) => isCaller || source !== 'Stored' || named.has(name) || caller.mayRead(Group, name),
     );
+  const hidesGroups = !isCaller && subject.reference.kind === 'User' && !caller.mayList(Group, CLUSTER);
   return {
     subject: subject.reference,
     exists: await existenceOf(context, subject),
     disabled: (user !== undefined && policy.isDisabled(user)) || undefined,
     groups: limitBytes(groups, MAX_LIST_BYTES),
     grants: listed,
-    notes: unlessEmpty([...subject.gaps, ...(isMaster(subject) ? [MASTERS] : [])]),
+    notes: unlessEmpty([
+      ...subject.gaps,
+      ...(hidesGroups ? [HIDDEN_GROUPS] : []),
+      ...(isMaster(subject) ? [MASTERS] : []),
+    ]),
     partial: subject.gaps.size > 0 || undefined,
     continue: last && listed.length < grants.length ? encodeCursor(cursorAfter(last)) : undefined,
   };
