@@ -75,6 +75,17 @@ export function plainAnswersSuite(stack) {
       ]);
     });
 
+    it('revoke does not take a disabled user for one who has lost the role', async () => {
+      const disabled = '/apis/postern.io/v1/disabledusers';
+      await rita.create(BINDINGS, binding('own', 'edit', 'User', 'bob'));
+      await stack.admin.create(disabled, { metadata: { name: 'bob' } });
+      const { stderr } = await rita.postern('revoke edit bob -n repro');
+      await stack.admin.delete(`${disabled}/bob`);
+      expect(stderr).toBe(
+        'Warning: user "bob" is disabled, and may still have "edit" in project "repro" in another way; postern access lists what they keep\n',
+      );
+    });
+
     it('leave no refusal in the audit log', async () => {
       const refusals = () =>
         stack.logs

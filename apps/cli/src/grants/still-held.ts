@@ -70,6 +70,8 @@ async function describeGrants(
 ): Promise<string[]> {
   const { api, roleRef, what } = request;
   const { status } = await api.review(AccessExplanation, { ...action, ...specOf(subject), cluster });
+  if (status.disabled)
+    return [`is disabled, and may still have ${what} in another way; postern access lists what they keep`];
   const elsewhere = status.nearMisses.flatMap(({ type, grant }) =>
     type === 'OtherCluster' && grant && !cluster ? grant : [],
   );

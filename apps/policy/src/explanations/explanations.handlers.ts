@@ -118,6 +118,7 @@ async function explainAccess(context: QueryContext, spec: Spec): Promise<AccessE
     allowed: decision.allowed,
     reason: reasonFor(request, decision, shown[0]),
     user: user.name || undefined,
+    disabled: decision.because === 'disabled' || undefined,
     groups,
     grants,
     nearMisses: [],

@@ -67,6 +67,7 @@ export const AccessExplanation = defineKind({
       allowed: z.boolean().describe('The decision.'),
       reason: text('The decision in one sentence.'),
       user: optionalText('Who the answer is about.'),
+      disabled: flag('Set if the request is denied because the user is disabled, whatever they hold.'),
       groups: list(membership, 'The groups that apply, of those that the caller may know.'),
       grants: list(accessPath, 'Every path that grants the permission. Empty in a denial.'),
       nearMisses: list(nearMiss, 'In a denial, what comes close.'),
