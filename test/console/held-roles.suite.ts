@@ -1,4 +1,4 @@
-import { binding, create, group, newProject, storedGroup, user } from '../policy/objects.js';
+import { binding, create, group, newProject, pathOf, storedGroup, user } from '../policy/objects.js';
 
 /** `pages` gives the consoles of a cluster-admin, and of ana. */
 export function heldRoles(stack, pages) {
@@ -17,6 +17,9 @@ export function heldRoles(stack, pages) {
   });
 
   it("are a user's page, with the tokens, and a group's", async () => {
+    const annotations = { 'postern.io/reason': 'Tastes' };
+    const ana = await stack.certified('ana');
+    await ana.patch(pathOf(binding('creamery/milkers', 'view', [])), { metadata: { annotations } });
     const { admin } = pages();
     await admin.open('/users/hedda');
     expect((await admin.cells('dairy')).slice(0, 4)).toEqual([
@@ -25,6 +28,7 @@ export function heldRoles(stack, pages) {
       'Directly',
       expect.stringMatching(/by system:admin Covers for <b>Ola<\/b>$/),
     ]);
+    expect((await admin.cells('creamery'))[3]).toMatch(/by system:admin Changed by ana .*Tastes$/);
     await admin.row('sha256~').waitFor();
     await admin.expectSound('user-access');
     await admin.rowAction('sha256~', 'Revoke');

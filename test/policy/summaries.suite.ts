@@ -124,6 +124,16 @@ export function summaries(stack) {
       expect((await ask(client, 'accesssummaries', spec)).status).toBe(403);
   });
 
+  it("tells a project's admin that groups are hidden, but not their names through a changed token", async () => {
+    const notesAfter = async (key) => {
+      const token = Buffer.from(JSON.stringify({ scope: '', key })).toString('base64url');
+      return (await summary(moa, { user: 'sten', continue: token })).notes;
+    };
+    const notes = await notesAfter('0');
+    expect(await notesAfter('z')).toEqual(notes);
+    expect(notes.join()).toMatch(/bindings that you may not read.*Groups that you may not read/);
+  });
+
   it('has one row for all the user projects of a dedicated administrator, and misses no other', async () => {
     const holders = group('system:holders:dedicated-admins-cluster');
     const extra = binding('jetty/holders', 'view', holders);
@@ -211,6 +221,10 @@ export function summaries(stack) {
       kind: 'DisabledUser',
       metadata: { name: 'moa' },
     });
+    const job = { 'impersonate-user': 'system:postern:job', 'impersonate-group': 'system:masters' };
+    const planted = binding('jetty/planted', 'edit', user('sten'), '2099');
+    await stack.admin.post(pathOf(planted).replace('/planted', ''), planted, job);
+    await stack.admin.patch(pathOf(planted), { metadata: { annotations: null } });
     const [own, other] = await Promise.all([
       sten.postern(['access']),
       stack.admin.postern(['access', 'moa']),
@@ -218,6 +232,7 @@ export function summaries(stack) {
     await stack.admin.delete(`${POSTERN}/disabledusers/moa`);
     expect(own.stdout).toMatch(/^User sten\nGroups: fishers, singers\n\nPROJECT +ROLE +HELD/);
     expect(own.stdout).toMatch(/\nharbour +edit +directly +moa +2099-01-01T00:00:00Z +Night shift\n/);
+    expect(own.stdout).toMatch(/\njetty +edit .* system:postern:job, changed by system:admin +no exp/);
     expect(own.stdout).toMatch(/\ntoken +sha256~/);
     expect(own.stderr).toContain('you may not list them: refresh tokens, certificates');
     expect(other.stdout).toMatch(/^User moa\nDisabled: [^]*\nharbour +admin +directly/);

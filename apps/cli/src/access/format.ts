@@ -29,11 +29,15 @@ function howHeld({ subject, through, membership }: HeldRole): string {
   return membership ? group : 'directly';
 }
 
-function grantedBy({ binding, through }: HeldRole): string {
-  const { approvedBy, subjectAddedBy, createdBy = '' } = through?.binding ?? binding;
+/** With whoever changed the terms since, or the row's expiry and reason would pass for the granter's. */
+function grantedBy(grant: HeldRole): string {
+  const { binding, default: isDefault } = grant.through ?? grant;
+  const { approvedBy, subjectAddedBy, createdBy = '', changedBy } = binding;
   const actor = subjectAddedBy ?? createdBy;
-  if (approvedBy) return `${approvedBy} (request)`;
-  return actor.startsWith('system:postern:') ? 'Postern' : actor;
+  // An impersonator can take such a name.
+  const name = isDefault && actor.startsWith('system:postern:') ? 'Postern' : actor;
+  const granter = approvedBy ? `${approvedBy} (request)` : name;
+  return changedBy && changedBy !== granter ? `${granter}, changed by ${changedBy}` : granter;
 }
 
 function clustersOf({ binding, through, appliesOn = [] }: HeldRole): string {

@@ -43,14 +43,21 @@ function HowHeld({ grant: { subject, through, membership } }: { grant: HeldRole 
   );
 }
 
-function Granted({ binding }: Pick<HeldRole, 'binding'>) {
+function Granted({ grant }: { grant: HeldRole }) {
+  const { binding, default: isDefault } = grant.through ?? grant;
   const { createdBy = '', createdAt, subjectAddedBy = createdBy, subjectAddedAt = createdAt } = binding;
-  if (subjectAddedBy.startsWith('system:postern:')) return 'By default';
+  // An impersonator can take such a name.
+  if (isDefault && subjectAddedBy.startsWith('system:postern:')) return 'By default';
   return (
     <>
       {subjectAddedAt && (
         <div>
           <Time past at={subjectAddedAt} />, {binding.approvedBy && 'approved '}by {subjectAddedBy}
+        </div>
+      )}
+      {binding.changedBy && (
+        <div>
+          Changed by {binding.changedBy} <Time past at={binding.changedAt} />
         </div>
       )}
       {binding.reason && (
@@ -82,7 +89,7 @@ const COLUMNS: Column<Row>[] = [
     },
   },
   { title: 'Held', cell: (grant) => <HowHeld grant={grant} /> },
-  { title: 'Granted', cell: (grant) => <Granted binding={ownBinding(grant)} /> },
+  { title: 'Granted', cell: (grant) => <Granted grant={grant} /> },
   { title: 'Expires', cell: ({ until }) => (until ? <ExpiryLabel inColumn at={until} /> : 'Never') },
   {
     title: 'Last used',
