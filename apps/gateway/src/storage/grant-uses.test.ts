@@ -1,3 +1,6 @@
+import { setImmediate } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { USE_RESOLUTION_MS } from '@postern/contracts';
 import { authorize, holdersGroup, Policy } from '@postern/rbac';
 import { GrantUses } from './grant-uses.js';
@@ -82,7 +85,30 @@ it('bounds what waits, and reports a dropped grant at its next use', async () =>
   const { request, reported } = setUp(() => true);
   for (let index = 0; index < 20_000; index++) request(`member-${index}`, ['ops']);
   request('ana');
-  expect(await reported()).toHaveLength(20_000);
+  expect(await reported()).toHaveLength(10_000);
   request('ana');
   expect(await reported()).toEqual([['shop', 'direct', 'ana', 0]]);
+});
+
+it("records other projects' uses during a flood in one", async () => {
+  const { request, reported } = setUp(() => true);
+  for (let index = 0; index < 20_000; index++) request(`member-${index}`, ['ops']);
+  request('dina');
+  expect(await reported()).toContainEqual(['', 'dedicated', 'dina', 0]);
+});
+
+it('keeps no version of a binding in memory once it has been replaced', async () => {
+  const { uses } = setUp();
+  const useOnce = () => {
+    const own = new Policy([role('view', 'pods'), binding('large', 'shop', 'view', 'User', 'ana')]);
+    const getPods = { verb: 'get', resource: 'pods', namespace: 'shop' };
+    const { grant } = authorize(own, { name: 'ana', groups: [] }, getPods, NOW);
+    uses.add(grant, 'ana', NOW);
+    return new WeakRef(grant.binding);
+  };
+  const version = useOnce();
+  await setImmediate();
+  setFlagsFromString('--expose-gc');
+  runInNewContext('gc')();
+  expect(version.deref()).toBeUndefined();
 });

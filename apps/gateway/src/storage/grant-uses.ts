@@ -5,16 +5,19 @@ import type { Binding, Grant } from '@postern/rbac';
 const MAX_REMEMBERED = 50_000;
 /** Past this many, a use is dropped, and the grant's next one is reported. */
 const MAX_WAITING = 20_000;
+/** Once half of that waits, a project gets only so many places, so that its flood of reviews drops no other's uses. */
+const PLACES_PER_SCOPE = 10;
 
 const ANYONE = '';
 
 /** Collects which grants allow requests. A grant that it has seen lately costs one lookup. */
 export class GrantUses {
-  /** Most bindings have one user, and a Set would cost five times as much. */
-  private readonly seen = new Map<Binding, string | Set<string>>();
+  /** Weak, or it would keep every version of a binding. Most have one user, and a Set would cost five times as much. */
+  private seen = new WeakMap<Binding, string | Set<string>>();
   private remembered = 0;
   private forgetAt = 0;
   private readonly waiting: GrantUse[] = [];
+  private readonly waitingByScope = new Map<string, number>();
 
   constructor(private readonly isMember: (user: string, group: string) => boolean) {}
 
@@ -26,7 +29,8 @@ export class GrantUses {
     // A review may name any user with any group, and must not add a row for each.
     const { kind, name } = (through ?? grant).subject;
     const holder = kind !== 'Group' || this.isMember(user, name) ? user : ANYONE;
-    if (this.hasSeen(binding, holder) || this.waiting.length >= MAX_WAITING) return;
+    if (this.hasSeen(binding, holder) || !this.hasRoom(grant.scope)) return;
+    this.countWaiting(grant.scope, 1);
     this.remember(binding, holder);
     this.waiting.push({ namespace: grant.scope, binding: binding.metadata.name, user: holder, usedAt: now });
   }
@@ -37,7 +41,19 @@ export class GrantUses {
       const batch = this.waiting.slice(0, batchSize);
       await send(batch);
       this.waiting.splice(0, batch.length);
+      for (const { namespace } of batch) this.countWaiting(namespace, -1);
     }
+  }
+
+  private hasRoom(scope: string): boolean {
+    const isWithinShare = (this.waitingByScope.get(scope) ?? 0) < PLACES_PER_SCOPE;
+    return this.waiting.length < (isWithinShare ? MAX_WAITING : MAX_WAITING / 2);
+  }
+
+  private countWaiting(scope: string, change: number): void {
+    const count = (this.waitingByScope.get(scope) ?? 0) + change;
+    if (count > 0) this.waitingByScope.set(scope, count);
+    else this.waitingByScope.delete(scope);
   }
 
   private hasSeen(binding: Binding, user: string): boolean {
@@ -54,7 +70,7 @@ export class GrantUses {
   }
 
   private forget(now: number): void {
-    this.seen.clear();
+    this.seen = new WeakMap();
     this.remembered = 0;
     this.forgetAt = now + USE_RESOLUTION_MS;
   }
