@@ -54,17 +54,20 @@ export async function scan(
   { user, project, types, since, before, fromPosition }: Filter,
   limit: number,
 ): Promise<Scanned> {
+  // With `=` and an order by ID alone, PostgreSQL looks for a frequent value by walking the primary key, however far back it is.
+  const [inRange, order] = range
+    ? [`and ${range.column} = any ($9)`, `${range.column} desc, id desc`]
+    : ['', 'id desc'];
   const rows = await log.query<Row & { isLast: boolean }>(
-    `select * from (
-       select id, count, last_time as "lastTime", details,
-         row_number() over (order by id desc) = ${ROWS_PER_SCAN} as "isLast",
+    `select id, count, last_time as "lastTime", details, "isLast", matches from (
+       select *, row_number() over (order by ${order}) = ${ROWS_PER_SCAN} as "isLast",
          (last_time >= $3 and position >= $4
            and ($5::text is null or $5 in (user_name, impersonator))
            and ($6::text[] is null or project = any ($6))
            and ($7::text[] is null or type = any ($7))) is true as matches
-       from ${table} where id >= $1 and id < $2 ${range ? `and ${range.column} = $9` : ''}
-       order by id desc limit ${ROWS_PER_SCAN}
-     ) as scanned where matches or "isLast" order by id desc limit $8`,
+       from ${table} where id >= $1 and id < $2 ${inRange}
+       order by ${order} limit ${ROWS_PER_SCAN}
+     ) as scanned where matches or "isLast" order by ${order} limit $8`,
     [
       ...[
         firstIdFor(since),
@@ -76,7 +79,7 @@ export async function scan(
         types,
         limit + 1,
       ],
-      ...(range ? [range.value] : []),
+      ...(range ? [[range.value]] : []),
     ],
   );
   const last = rows.at(-1);
