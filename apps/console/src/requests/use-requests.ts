@@ -6,6 +6,11 @@ import { ownRequestsReviews } from '../api/resources.js';
 
 /** A project's admins cannot watch requests, because the objects are cluster-wide. */
 const POLL_MS = 5_000;
+/** The server checks each request at each poll, so a longer list is polled less often. */
+const REQUESTS_PER_POLL = 50;
+
+const pollingInterval = (requests: readonly VisibleRequest[] = []) =>
+  POLL_MS * Math.max(1, requests.length / REQUESTS_PER_POLL);
 
 async function loadRequests(all: boolean): Promise<VisibleRequest[]> {
   const found = new Map<string, VisibleRequest>();
@@ -26,5 +31,10 @@ export const requestsQuery = (all: boolean) => ({
 /** The pending and recently closed requests that concern the user, newest first, if they may list those. */
 export function useRecentRequests() {
   const enabled = useCan('create', ownRequestsReviews) === true;
-  return useQuery({ ...requestsQuery(false), enabled, refetchInterval: POLL_MS, staleTime: POLL_MS });
+  return useQuery({
+    ...requestsQuery(false),
+    enabled,
+    refetchInterval: ({ state }) => pollingInterval(state.data),
+    staleTime: POLL_MS,
+  });
 }

@@ -87,17 +87,24 @@ function optionsOf(
 
 const TOO_COMPLEX = { actions: [], obstacle: 'checking this role against yours takes too many steps' };
 
-async function describe(
-  { snapshot, policy, now }: QueryContext,
+async function presentOf(
+  { snapshot, policy }: QueryContext,
+  { spec, status }: StoredRequest,
+): Promise<Present> {
+  const [requesterUid, projectUid] = await Promise.all([
+    snapshot.liveUid(User, status.requester.name),
+    spec.project && snapshot.liveUid(Namespace, spec.project),
+  ]);
+  return { requesterUid, projectUid, isDisabled: policy.isDisabled(status.requester.name) };
+}
+
+function describe(
+  { policy, now }: QueryContext,
   context: RequestContext,
   request: StoredRequest,
-): Promise<VisibleRequest | undefined> {
+  present: Present,
+): VisibleRequest | undefined {
   const { metadata, spec, status } = request;
-  const present = {
-    requesterUid: await snapshot.liveUid(User, status.requester.name),
-    isDisabled: policy.isDisabled(status.requester.name),
-    projectUid: spec.project && (await snapshot.liveUid(Namespace, spec.project)),
-  };
   const writer = new Writer(policy, context, now, new Budget());
   if (!withinBudget(() => maySee(writer, request, present))) return undefined;
   const { name, uid = '', creationTimestamp: createdAt = '' } = metadata;
@@ -117,10 +124,15 @@ export async function visibleRequests(
   spec: Spec,
 ): Promise<SelfAccessRequestsReview['status']> {
   const page = await candidates(query, context, spec);
+  const stored = page.requests.filter((request) => request !== undefined) as StoredRequest[];
+  // Lookups that are made together share one statement.
+  const found = await Promise.all(
+    stored.map(async (request) => ({ request, present: await presentOf(query, request) })),
+  );
   const requests: VisibleRequest[] = [];
-  for (const request of page.requests) {
+  for (const { request, present } of found) {
     await query.pause();
-    const visible = request && (await describe(query, context, request as StoredRequest));
+    const visible = describe(query, context, request, present);
     if (visible) requests.push(visible);
   }
   return { requests, continue: page.continue };
