@@ -1,5 +1,6 @@
 import { hash } from '@node-rs/bcrypt';
 import { needs, useStack } from '@postern/testing';
+import { largeBindings } from './large-bindings.suite.js';
 import { offboarding } from './offboarding.suite.js';
 import { administering, me, refusal, USER_API } from './set-up.js';
 
@@ -387,3 +388,4 @@ it('lets kubeadmin in until its Secret is deleted, and revokes its tokens with e
 });
 
 describe('a person who leaves', () => offboarding(stack));
+describe('large bindings', () => largeBindings(stack));

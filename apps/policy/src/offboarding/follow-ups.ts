@@ -67,7 +67,7 @@ export class FollowUps {
   private async projects(context: QueryContext, run: Run, leaver: Leaver, offset: number) {
     const access = await PastAccess.load(context, this.mentions, leaver);
     const range = { offset, limit: ROWS_PER_QUERY };
-    const names = await this.mentions.projectsWith(context.past.log, access.mentions, range);
+    const names = await this.mentions.projectsWith(context.past.log, access.principals, range);
     for (const [index, name] of names.entries()) {
       if (index > 0 && run.isOver) return offset + index;
       try {
@@ -89,9 +89,10 @@ export class FollowUps {
     name: string,
   ): Promise<OffboardingFollowUp[]> {
     const { caller, past } = context;
-    const project = caller.mayReview(name) && (await projectSince(this.store, name, access.leaver));
+    const bindings = caller.mayReview(name) ? await access.bindingsIn(name) : [];
+    const project = bindings.length > 0 && (await projectSince(this.store, name, access.leaver));
     if (!project) return [];
-    await access.addProject(project);
+    await access.addProject(project, bindings);
     const readable = readableIn(access, name);
     const stored =
       readable.length > 0 && caller.mayList(Secret, name)

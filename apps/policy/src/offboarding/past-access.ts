@@ -8,11 +8,12 @@ import {
 } from '@postern/clusters';
 import { webhookClustersIn } from '@postern/clusters';
 import type { EventStore } from '@postern/event-store';
-import { CLUSTER, Grantee, holdersGroup, Policy, type User } from '@postern/rbac';
+import { CLUSTER, Grantee, Policy, type Principal, type User } from '@postern/rbac';
 import { mentionOf } from '../queries/history-tables.js';
 import type { EventHeader } from '../queries/log-reader.js';
 import type { QueryContext } from '../queries/query-runner.js';
 import type { AnyBinding } from '../rbac/kinds.js';
+import { bindingsToRead } from './bindings-to-read.js';
 import type { PastMentions } from './past-mentions.js';
 import type { Leaver } from './run.js';
 import { mentionOfUser } from './tables.js';
@@ -45,7 +46,8 @@ export class PastAccess {
     const access = new PastAccess(context, mentions, leaver);
     const { past } = context;
     access.user.groups.push(...(await access.readGroups()));
-    await access.addBindings(await past.lastMentioning(ClusterRoleBinding, access.mentions, leaver.position));
+    const names = access.principals.map(mentionOf);
+    await access.addBindings(await past.lastMentioning(ClusterRoleBinding, names, leaver.position));
     const connected = await access.objectsOf<Cluster>(await past.lastIn(Cluster, CLUSTER, leaver.position));
     for (const cluster of [...connected, ...webhookClustersIn(context.policy)])
       access.clusters.push(clusterPolicyOf(access.policy, cluster, (name) => access.projects.get(name)));
@@ -58,17 +60,27 @@ export class PastAccess {
     return holderGrants.flatMap(({ heldRole }) => heldRole ?? []);
   }
 
-  /** Every name by which a binding could have given them access. */
-  get mentions(): string[] {
-    const groups = [...this.user.groups, ...this.heldRoles.map(holdersGroup)];
-    return [mentionOfUser(this.user.name), ...groups.map((name) => mentionOf({ type: 'group', name }))];
+  /** Everything as which a binding could have given them access. */
+  get principals(): Principal[] {
+    return [
+      { type: 'user', name: this.user.name },
+      ...this.user.groups.map((name) => ({ type: 'group' as const, name })),
+      ...this.heldRoles.map((name) => ({ type: 'holders' as const, name })),
+    ];
   }
 
-  async addProject(project: ProjectIdentity): Promise<void> {
-    const { past } = this.context;
+  /** The names of the project's bindings that may have given them access. */
+  async bindingsIn(project: string): Promise<string[]> {
+    const { context, principals, leaver } = this;
+    const ever = await this.pastMentions.bindingsIn(context.past.log, project, principals);
+    return (await bindingsToRead(context, ever, principals, leaver.position)).map(({ name }) => name);
+  }
+
+  async addProject(project: ProjectIdentity, bindings: readonly string[]): Promise<void> {
     this.projects.set(project.name, project);
-    const names = await this.pastMentions.bindingsIn(past.log, project.name, this.mentions);
-    await this.addBindings(await past.lastOf(RoleBinding, project.name, names, this.leaver.position));
+    await this.addBindings(
+      await this.context.past.lastOf(RoleBinding, project.name, bindings, this.leaver.position),
+    );
   }
 
   /** Those of these objects that existed then. */

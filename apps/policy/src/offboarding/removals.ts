@@ -1,16 +1,17 @@
 import { Injectable } from '@nestjs/common';
-import { type ApiObject, isStatusError, Offboarding, type OffboardingStep } from '@postern/api';
+import { type ApiObject, isStatusError, Offboarding, type OffboardingStep, RoleBinding } from '@postern/api';
 import { isStaleAuthorization } from '@postern/contracts';
 import { EventStore } from '@postern/event-store';
 import { truncated } from '@postern/rbac';
 import { QueryRunner } from '../queries/query-runner.js';
+import { bindingsToRead } from './bindings-to-read.js';
 import type { Holding } from './holdings.js';
 import { PastMentions } from './past-mentions.js';
 import { projectSince } from './past-access.js';
 import type { Leaver, Phase, Run } from './run.js';
 import { NeedsNewAuthorization, StepWriter } from './step-writer.js';
 
-const OBJECTS_PER_QUERY = 100;
+const OBJECTS_PER_QUERY = 1_000;
 const MAX_ATTEMPTS = 3;
 
 type Outcome = Pick<OffboardingStep, 'state' | 'message'>;
@@ -33,11 +34,11 @@ export class Removals {
 
   phaseOf(holding: Holding): Phase {
     return async (run, leaver, offset) => {
-      const candidates = await this.candidates(run, holding, offset);
+      const candidates = await this.candidates(run, leaver, holding, offset);
       for (const [index, candidate] of candidates.entries()) {
         if (index > 0 && run.isOver) return offset + index;
         try {
-          await this.remove(run, leaver, holding, candidate);
+          if (candidate) await this.remove(run, leaver, holding, candidate);
         } catch (error) {
           if (!(error instanceof NeedsNewAuthorization)) throw error;
           run.end();
@@ -48,15 +49,30 @@ export class Removals {
     };
   }
 
-  private candidates({ context, spec }: Run, { kind }: Holding, offset: number): Promise<Candidate[]> {
-    return this.queries.run(Offboarding, context.user, async ({ caller, past }) => {
+  /** An object that need not be read leaves a gap, so that the others keep their offsets. */
+  private candidates({ context }: Run, leaver: Leaver, { kind }: Holding, offset: number) {
+    return this.queries.run(Offboarding, context.user, async (query) => {
       const range = { offset, limit: OBJECTS_PER_QUERY };
-      const rows = await this.mentions.objectsNaming(past.log, kind, spec.user, range);
-      return rows.map(({ name, namespace }) => ({
-        name,
-        namespace: namespace || undefined,
-        isReadable: caller.mayRead(kind, name, namespace),
-      }));
+      const rows = await this.mentions.objectsNaming(query.past.log, kind, leaver.name, range);
+      const user = { type: 'user', name: leaver.name } as const;
+      const wanted = new Set(
+        kind === RoleBinding ? await bindingsToRead(query, rows, [user], leaver.position) : rows,
+      );
+      const candidates: (Candidate | undefined)[] = [];
+      for (const row of rows) {
+        const { name, namespace } = row;
+        candidates.push(
+          wanted.has(row)
+            ? {
+                name,
+                namespace: namespace || undefined,
+                isReadable: query.caller.mayRead(kind, name, namespace),
+              }
+            : undefined,
+        );
+        await query.pause();
+      }
+      return candidates;
     });
   }
 

@@ -12,14 +12,20 @@ export const CERTIFICATES = new ObjectTable(IssuedCertificate, {
 
 export const mentionOfUser = (name: string) => mentionOf({ type: 'user', name });
 
+/** Any project's admin could otherwise add 30,000 rows with one write, while every question waits for the projection. */
+const MAX_MENTIONS = 20;
+/** Stands for all the people and groups of a binding that has more. */
+export const MANY_PEOPLE = '*';
+
 /** It leaves out the standard bindings, which every project has. */
 function peopleIn(object: ApiObject): string[] {
   if (object.kind === IssuedCertificate.kind) return [mentionOfUser((object as IssuedCertificate).user)];
   const binding = object as RoleBinding;
   if (isProtected(binding)) return [];
-  return principalsOf(binding).flatMap(({ principal }) =>
+  const mentions = principalsOf(binding).flatMap(({ principal }) =>
     accountProjectOf(principal) ? [] : mentionOf(principal),
   );
+  return mentions.length > MAX_MENTIONS ? [MANY_PEOPLE] : mentions;
 }
 
 /** Which people and groups each RoleBinding and certificate has ever named. */

@@ -1,11 +1,11 @@
-// Reads the bindings as they were at one position, in the order of their names. It uses only the log's index, so
+// Reads the bindings as they were at one position, in the order of their names. The names come from the log's index, so
 // any replica can go on from any binding, however much has been written since.
 import { ClusterRoleBinding, RoleBinding } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
 import { runsOf } from '@postern/event-store';
 import { CLUSTER } from '@postern/rbac';
-import type { LogReader } from '../queries/log-reader.js';
-import type { Stream } from '../queries/past-events.js';
+import type { EventHeader, LogReader } from '../queries/log-reader.js';
+import type { PastEvents, Stream } from '../queries/past-events.js';
 import { invalidToken } from './continue-token.js';
 
 const NAMES_PER_QUERY = 400;
@@ -21,7 +21,7 @@ interface Section {
 export interface ScannedName {
   /** The position of one of its events, from which a scan can go on. */
   anchor: number;
-  /** Its last event until the position, if it has one. */
+  /** Its last event until the position, if the binding existed then. */
   event: PosternEvent | undefined;
 }
 
@@ -29,7 +29,11 @@ interface NameRow {
   namespace: string;
   name: string;
   anchor: number;
-  position: number | null;
+}
+
+interface Located {
+  anchor: number;
+  header: EventHeader | undefined;
   bytes: number;
 }
 
@@ -44,7 +48,6 @@ async function namesFrom(
   log: LogReader,
   { kind, namespace }: Section,
   from: { namespace: string; name: string; comparison: '>' | '>=' },
-  position: number,
 ): Promise<NameRow[]> {
   const first = (condition: string) =>
     `(select namespace, name, position from log.events
@@ -57,35 +60,47 @@ async function namesFrom(
        select next.*, place + 1 from names, lateral ${first('> (names.namespace, names.name)')} as next
        where place < ${NAMES_PER_QUERY} and ${isInSection}
      )
-     select namespace, name, anchor, last.position, coalesce(last.bytes, 0) as bytes
-     from names left join lateral (
-       select position, bytes from log.events
-       where (kind, namespace, name) = ($1, names.namespace, names.name) and position <= $5
-       order by position desc limit 1
-     ) as last on true
-     where ${isInSection} order by place`,
-    [kind, from.namespace, from.name, namespace, position],
+     select namespace, name, anchor from names where ${isInSection} order by place`,
+    [kind, from.namespace, from.name, namespace],
   );
   log.count(rows.length);
   return rows;
 }
 
-async function withEvents(log: LogReader, rows: readonly NameRow[]): Promise<ScannedName[]> {
-  const events = new Map<number | null, PosternEvent>();
-  const wanted = rows.flatMap(({ position, bytes }) => (position === null ? [] : { position, bytes }));
-  for await (const event of log.events(wanted)) events.set(event.data.position, event);
-  return rows.map(({ anchor, position }) => ({ anchor, event: events.get(position) }));
+/** A deletion's event holds the whole binding, and no review needs it. */
+async function locate(
+  past: PastEvents,
+  kind: string,
+  rows: readonly NameRow[],
+  until: number,
+): Promise<Located[]> {
+  const headers = await past.latest(
+    rows.map(({ namespace, name }) => ({ kind, namespace, name, until })),
+    1,
+  );
+  return rows.map(({ anchor }, index) => {
+    const header = headers[index]?.find(({ change }) => change !== 'deleted');
+    return { anchor, header, bytes: header?.bytes ?? 0 };
+  });
 }
 
-async function* scanSection(log: LogReader, section: Section, start: Stream | undefined, position: number) {
+async function withEvents(log: LogReader, rows: readonly Located[]): Promise<ScannedName[]> {
+  const events = new Map<number, PosternEvent>();
+  for await (const event of log.events(rows.flatMap(({ header }) => header ?? [])))
+    events.set(event.data.position, event);
+  return rows.map(({ anchor, header }) => ({ anchor, event: header && events.get(header.position) }));
+}
+
+async function* scanSection(past: PastEvents, section: Section, start: Stream | undefined, position: number) {
   let from: Parameters<typeof namesFrom>[2] = {
     namespace: start?.namespace ?? section.namespace ?? '',
     name: start?.name ?? '',
     comparison: '>=',
   };
   for (;;) {
-    const rows = await namesFrom(log, section, from, position);
-    for (const run of runsOf(rows, BATCH_BYTES)) yield await withEvents(log, run);
+    const rows = await namesFrom(past.log, section, from);
+    const located = await locate(past, section.kind, rows, position);
+    for (const run of runsOf(located, BATCH_BYTES)) yield await withEvents(past.log, run);
     const last = rows[NAMES_PER_QUERY - 1];
     if (!last) return;
     from = { namespace: last.namespace, name: last.name, comparison: '>' };
@@ -94,7 +109,7 @@ async function* scanSection(log: LogReader, section: Section, start: Stream | un
 
 /** The bindings that apply in a project, or all. With an anchor, it starts at that one. */
 export async function* scanBindings(
-  log: LogReader,
+  past: PastEvents,
   {
     project,
     position,
@@ -105,7 +120,7 @@ export async function* scanBindings(
   let start: Stream | undefined;
   if (anchor !== undefined) {
     const text = 'select kind, namespace, name from log.events where position = $1';
-    const [stream] = await log.query<Stream>(text, [anchor]);
+    const [stream] = await past.log.query<Stream>(text, [anchor]);
     const index = sections.findIndex(
       ({ kind, namespace }) => kind === stream?.kind && (namespace ?? stream.namespace) === stream.namespace,
     );
@@ -113,5 +128,5 @@ export async function* scanBindings(
     [sections, start] = [sections.slice(index), stream];
   }
   for (const [index, section] of sections.entries())
-    yield* scanSection(log, section, index === 0 ? start : undefined, position);
+    yield* scanSection(past, section, index === 0 ? start : undefined, position);
 }

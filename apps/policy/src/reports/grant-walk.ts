@@ -64,8 +64,7 @@ export function roleOf({ roleRef, metadata }: AnyBinding): [Kind<AnyRole>, strin
   return [roleKindIn(namespace), roleRef.name, namespace];
 }
 
-const bindingIn = ({ event }: ScannedName) =>
-  event && event.data.change !== 'deleted' ? (event.data.object as AnyBinding) : undefined;
+const bindingIn = ({ event }: ScannedName) => event?.data.object as AnyBinding | undefined;
 
 const headerOf = ({ time, data }: PosternEvent) => ({ time, change: data.change, actor: data.actor.name });
 
@@ -92,7 +91,7 @@ export class GrantWalk {
   async *steps(project: string | undefined, from: Cursor | undefined): Steps {
     const scope = { project, position: this.objects.position, anchor: from?.binding };
     let resumed = from;
-    for await (const batch of scanBindings(this.context.past.log, scope)) {
+    for await (const batch of scanBindings(this.context.past, scope)) {
       await this.prefetch(batch.flatMap((name) => bindingIn(name) ?? []));
       for (const name of batch) {
         yield* this.ofBinding(name, { ...(resumed ?? START), binding: name.anchor });
