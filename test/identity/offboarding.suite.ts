@@ -333,6 +333,18 @@ export function offboarding(stack) {
       ]);
     });
 
+    it("takes the person out of the dedicated administrators' binding, and one for a cluster", async () => {
+      const limited = on('far', binding('depot/on-far', 'edit', [user('paul'), user('ben')]));
+      await person('paul', limited);
+      const path = `${RBAC}/namespaces/depot/rolebindings/dedicated-admins-project`;
+      const { subjects } = await read(stack.admin, path);
+      expectStatus(await stack.admin.patch(path, { subjects: [...subjects, user('paul')] }), 200);
+      const { followUps } = await offboard(stack.admin, { user: 'paul', confirm: true });
+      expect((await read(stack.admin, path)).subjects).toEqual(subjects);
+      expect(await read(stack.admin, pathOf(limited))).toMatchObject({ ...limited, subjects: [user('ben')] });
+      expect(followUps.at(-1)).toMatchObject({ type: 'Secrets', namespace: 'depot' });
+    });
+
     it("keeps what the person's binding owns, which may be the caller's own access", async () => {
       await person('founder');
       const owner = await stack.admin.create(`${RBAC}/clusterrolebindings`, asAdmin('founder'));

@@ -163,6 +163,14 @@ needs('kubectl').describe('the examples of the docs', () => {
 
     const rhea = bearerIn(await sentTo(await proxyCa.client('login-proxy')));
     expect(await me(rhea)).toMatchObject({ fullName: 'Rhea Stone', identities: ['proxy:rhea'] });
+
+    await stack.admin.create('/apis/postern.io/v1/disabledusers', { metadata: { name: 'rhea' } });
+    const { cert: certificate, key } = await proxyCa.client('login-proxy');
+    const refused = await stack.as({ certificate, key }).get(authorizeUrl('proxy'), headers);
+    expect([refused.headers.location, refused.text]).toEqual([
+      undefined,
+      expect.stringMatching(/is disabled/),
+    ]);
   });
 });
 

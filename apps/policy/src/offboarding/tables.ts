@@ -2,7 +2,7 @@ import { IssuedCertificate, OAuthAccessToken, OAuthClient, RoleBinding, Subscrib
 import type { ApiObject } from '@postern/api';
 import type { PosternEvent } from '@postern/contracts';
 import { column, historyTable, indexed, ObjectTable } from '@postern/event-store';
-import { accountProjectOf, principalsOf } from '@postern/rbac';
+import { accountProjectOf, type Principal, principalsOf } from '@postern/rbac';
 import { isProtected } from '../defaults/standard-bindings.js';
 import { mentionOf } from '../queries/history-tables.js';
 
@@ -17,13 +17,13 @@ const MAX_MENTIONS = 20;
 /** Stands for all the people and groups of a binding that has more. */
 export const MANY_PEOPLE = '*';
 
-/** It leaves out the standard bindings, which every project has. */
+/** It leaves out the subjects of the standard bindings, which every project has. */
 function peopleIn(object: ApiObject): string[] {
   if (object.kind === IssuedCertificate.kind) return [mentionOfUser((object as IssuedCertificate).user)];
   const binding = object as RoleBinding;
-  if (isProtected(binding)) return [];
+  const isStandard = ({ type }: Principal) => type === 'holders' && isProtected(binding);
   const mentions = principalsOf(binding).flatMap(({ principal }) =>
-    accountProjectOf(principal) ? [] : mentionOf(principal),
+    accountProjectOf(principal) || isStandard(principal) ? [] : mentionOf(principal),
   );
   return mentions.length > MAX_MENTIONS ? [MANY_PEOPLE] : mentions;
 }
