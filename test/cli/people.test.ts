@@ -81,6 +81,20 @@ describe('from a first login to a colleague with two hours of edit', () => {
     expect(Date.parse(until) - 7_200_000).toBeLessThanOrEqual(Date.now());
   });
 
+  it('points out a role after the user, and a group given as a user', async () => {
+    await stack.admin.create('/apis/user.openshift.io/v1/groups', { metadata: { name: 'crew' }, users: [] });
+    const [swapped, granted, held] = await Promise.all([
+      ana('grant carla view'),
+      stack.admin.postern('grant view crew -n default'),
+      stack.admin.postern('access crew'),
+    ]);
+    expect(swapped).toEqual(failed(1, /no cluster role "carla"; put the role "view" before the users/));
+    expect(granted.stderr).toBe(
+      'Warning: user "crew" does not exist yet; for the group of that name, use --group\n',
+    );
+    expect(held.stdout).toMatch(/^User crew .*; for the group of that name, use --group\n/);
+  });
+
   it('answers can-i with its exit code', async () => {
     const answers = await Promise.all([
       ben.postern('can-i create deploy -n shop'),

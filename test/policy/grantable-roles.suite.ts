@@ -107,7 +107,7 @@ export function grantableRoles(stack) {
   it('are listed by the command, without the system roles', async () => {
     const { stdout, stderr } = await tuva.postern('roles -n tannery');
     expect(stdout).toMatch(/^edit +2080-01-01T00:00:00Z \(in /m);
-    expect(stdout).toMatch(/^view +any time /m);
+    expect(stdout).toMatch(/^view +no limit /m);
     expect(stdout).not.toMatch(/^(admin|system:)/m);
     expect(stderr).toMatch(
       /^--system adds \d+ system roles.\nThe roles that you may not read are left out.\n$/,

@@ -1,7 +1,7 @@
 import { AccessSummary, Group, serviceAccountUserName, type SubjectReference, User } from '@postern/api';
 import { type ApiClient, connect, isApiError } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
-import { suggest, warnOfUnknownProject } from '../client/unknown-names.js';
+import { suggestSubject, warnOfUnknownProject } from '../client/unknown-names.js';
 import { CommandError } from '../command-error.js';
 import { parseAccount } from '../grants/role-request.js';
 import { note, print, printJson, printLines } from '../terminal/print.js';
@@ -50,7 +50,7 @@ async function readSummary(api: ApiClient, spec: object) {
 }
 
 const similarTo = (api: ApiClient, { kind, name }: SubjectReference) =>
-  kind === 'ServiceAccount' ? '' : suggest(api, kind === 'User' ? User : Group, name);
+  kind === 'ServiceAccount' ? '' : suggestSubject(api, kind === 'User' ? User : Group, name);
 
 export async function access(user: string | undefined, options: AccessOptions): Promise<void> {
   const api = await connect(options);

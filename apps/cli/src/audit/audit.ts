@@ -1,6 +1,6 @@
 import { AUDIT_TYPES, type AuditEntry, AuditSearch, User } from '@postern/api';
 import { type ApiClient, connect } from '../client/api-client.js';
-import { parseTime } from '../client/duration.js';
+import { parseSince, parseTime } from '../client/duration.js';
 import type { ClientOptions } from '../client/options.js';
 import { suggest, warnOfUnknownProject } from '../client/unknown-names.js';
 import { CommandError } from '../command-error.js';
@@ -47,7 +47,7 @@ function specOf({ user, namespace, since, until, type }: AuditOptions) {
   return {
     user: user?.trim(),
     project: namespace,
-    since: since === undefined ? undefined : parseTime('--since', since),
+    since: since === undefined ? undefined : parseSince(since),
     until: until === undefined ? undefined : parseTime('--until', until),
     types,
   };

@@ -1,5 +1,5 @@
 import { jest } from '@jest/globals';
-import { parseDuration, parseTime } from './duration.js';
+import { parseDuration, parseSince, parseTime } from './duration.js';
 
 const NOW = Date.parse('2030-01-31T15:00:00Z');
 
@@ -39,6 +39,10 @@ it.each([
   'constructor',
 ])('refuses the time %s', (text) => {
   expect(() => parseTime('--at', text, NOW)).toThrow('--at must be a time');
+});
+
+it.each(['2h', ' 1h60m ', '2h ago', '2030-01-31T13:00:00Z'])('reads --since "%s"', (text) => {
+  expect(parseSince(text, NOW)).toBe('2030-01-31T13:00:00Z');
 });
 
 describe('a time without a zone', () => {

@@ -44,6 +44,12 @@ export function parseTime(flag: string, given: string, now = Date.now()): string
   return time;
 }
 
+/** Also accepts a duration alone, as `kubectl logs --since 1h` does. */
+export function parseSince(given: string, now = Date.now()): string {
+  const isDuration = /^(\d+[wdhms])+$/.test(given.trim());
+  return parseTime('--since', isDuration ? `${given} ago` : given, now);
+}
+
 /** Returns nothing for a time that does not exist, such as 30 February or an hour that summer time skips. */
 function localTime(text: string, now: number): Date | undefined {
   const [, day, hours, minutes = 0, seconds = 0] = LOCAL_TIME.exec(text) ?? [];

@@ -1,5 +1,5 @@
 // Points out a misspelt project or role. A suggestion is always a name that the caller may see.
-import { ClusterRole, didYouMean, type Kind, Project, Role, type RoleRef } from '@postern/api';
+import { ClusterRole, didYouMean, Group, type Kind, Project, Role, type RoleRef, User } from '@postern/api';
 import { CommandError } from '../command-error.js';
 import { warn } from '../terminal/print.js';
 import type { ApiClient } from './api-client.js';
@@ -9,6 +9,12 @@ import { lookUp, visibleNames } from './optional-reads.js';
 export async function suggest(api: ApiClient, kind: Kind, name: string, namespace?: string): Promise<string> {
   const names = await visibleNames(api, kind, namespace);
   return names.includes(name) ? '' : didYouMean(name, names);
+}
+
+/** Like `suggest`, but also notices a group that was given as a user. The command must have the flag --group. */
+export async function suggestSubject(api: ApiClient, kind: Kind, name: string, namespace?: string) {
+  const isGroup = kind === User && typeof (await lookUp(api, Group, name)) !== 'string';
+  return isGroup ? '; for the group of that name, use --group' : suggest(api, kind, name, namespace);
 }
 
 async function doubtAboutProject(api: ApiClient, name: string) {
@@ -42,8 +48,15 @@ export async function requireProject(api: ApiClient, name = api.connection.names
   if (doubt) warn(doubt.message);
 }
 
-/** Throws if the caller can tell that the role does not exist. The command must have the flag --local-role. */
-export async function requireRole(api: ApiClient, { kind, name }: Omit<RoleRef, 'apiGroup'>): Promise<void> {
+/**
+ * Throws if the caller can tell that the role does not exist. The command must have the flag --local-role.
+ * `lastUser` is the last argument, where someone may have put the role.
+ */
+export async function requireRole(
+  api: ApiClient,
+  { kind, name }: Omit<RoleRef, 'apiGroup'>,
+  lastUser?: string,
+): Promise<void> {
   const isLocal = kind === 'Role';
   const [wanted, other]: [Kind, Kind] = isLocal ? [Role, ClusterRole] : [ClusterRole, Role];
   if ((await lookUp(api, wanted, name)) !== 'missing') return;
@@ -51,7 +64,9 @@ export async function requireRole(api: ApiClient, { kind, name }: Omit<RoleRef, 
     ? 'for a cluster role, leave out --local-role'
     : 'for a Role of the project, add --local-role';
   const isOther = typeof (await lookUp(api, other, name)) !== 'string';
-  const hint = (!isOther && (await suggest(api, wanted, name))) || `; ${flag}`;
+  const isSwapped = lastUser && typeof (await lookUp(api, wanted, lastUser)) !== 'string';
+  const order = isSwapped && `; put the role "${lastUser}" before the users`;
+  const hint = (!isOther && ((await suggest(api, wanted, name)) || order)) || `; ${flag}`;
   const what = isLocal ? `Role "${name}" in project "${api.connection.namespace}"` : `cluster role "${name}"`;
   throw new CommandError(`there is no ${what}${hint}`);
 }

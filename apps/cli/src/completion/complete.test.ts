@@ -7,6 +7,7 @@ const NAMES = {
   user: ['ana', 'ana', 'a b', "o'neil", '$(id)', '--cluster', 'x\x1b[2J', 'x\ny', 'ldap:eva'],
   group: ['ops'],
   cluster: ['east'],
+  'audit-type': ['login', 'change'],
 };
 const program = createProgram();
 
@@ -32,6 +33,7 @@ it.each([
   ['postern grant view -- -', []],
   ['postern can-i -qn ', ['shop', 'lab']],
   ['postern why get pods --user an', ['ana']],
+  ['postern audit --type l', ['login']],
   ['postern whoami -o ', ['json', 'wide']],
   ['postern project shop ', []],
   ['postern nonsense ', []],

@@ -3,7 +3,7 @@ import { fullName } from '../help/postern-command.js';
 
 /** What kind of value a flag or an argument takes. */
 export const SOURCES = [
-  ...['file', 'duration', 'time', 'verb', 'resource', 'context'],
+  ...['file', 'duration', 'time', 'verb', 'resource', 'context', 'audit-type'],
   ...['project', 'role', 'user', 'group', 'serviceaccount', 'cluster'],
   ...['request', 'session', 'subscriber', 'provider'],
 ] as const;
@@ -14,6 +14,7 @@ const SYNONYMS: Partial<Record<string, Source>> = {
   directory: 'file',
   'serial-or-file': 'file',
   out: 'file',
+  type: 'audit-type',
   'from-context': 'context',
 };
 

@@ -1,6 +1,7 @@
 import { ALL_VERBS, Cluster, ClusterRole, Group, type Kind, KINDS, OAUTH_CONFIG_NAME } from '@postern/api';
 import { OAuthConfig, Project, Role, RoleBinding, SelfAccessRequestsReview } from '@postern/api';
 import { SelfSubjectClustersReview, ServiceAccount, Subscriber, User, UserLoginSession } from '@postern/api';
+import { AUDIT_TYPES } from '@postern/api';
 import { visibleRequests } from '../access-requests/visible.js';
 import { type ApiClient, connect } from '../client/api-client.js';
 import { readKubeconfigs } from '../client/kubeconfig-files.js';
@@ -56,6 +57,7 @@ export const VALUES: Record<Exclude<Source, 'file'>, Values> = {
   time: () => ['yesterday', 'today', 'tomorrow'],
   verb: () => [...ALL_VERBS, 'bind', 'escalate', 'impersonate'],
   resource: () => KINDS.filter(({ subresourceOf }) => !subresourceOf).map(({ plural }) => plural),
+  'audit-type': () => [...AUDIT_TYPES],
   context: async (options) =>
     (await readKubeconfigs(options)).flatMap(({ config }) => config.contexts.map(({ name }) => name)),
   project: namesOf(Project),

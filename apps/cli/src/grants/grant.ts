@@ -6,7 +6,7 @@ import { expiryOf, NEVER } from '@postern/rbac';
 import { ignoring } from '../client/api-client.js';
 import { parseDuration, parseTime } from '../client/duration.js';
 import { lookUp, may } from '../client/optional-reads.js';
-import { requireRole, suggest } from '../client/unknown-names.js';
+import { requireRole, suggestSubject } from '../client/unknown-names.js';
 import { CommandError } from '../command-error.js';
 import { note, printJson, print, warn } from '../terminal/print.js';
 import {
@@ -44,7 +44,7 @@ export async function grant(role: string, users: string[], options: GrantOptions
   const terms = { expiresAt: requestedExpiry(options), reason: requestedReason(options) };
   const request = await readRoleRequest(role, users, options);
   // The server lets a cluster-admin bind a role that does not exist, but here that is probably a typo.
-  await requireRole(request.api, request.roleRef);
+  await requireRole(request.api, request.roleRef, users.at(-1));
   if (options.cluster) await refuseClusterAsUser(request, users);
 
   const { api, clusters } = request;
@@ -176,5 +176,5 @@ async function warnIfUnusable({ api }: RoleRequest, subject: Subject): Promise<v
   if (kind === User && typeof (await lookUp(api, DisabledUser, name)) !== 'string')
     warn(`${describeSubject(subject)} is disabled, and cannot use the role`);
   else if ((await lookUp(api, kind, name, namespace)) === 'missing')
-    warn(`${describeSubject(subject)} does not exist yet${await suggest(api, kind, name, namespace)}`);
+    warn(`${describeSubject(subject)} does not exist yet${await suggestSubject(api, kind, name, namespace)}`);
 }

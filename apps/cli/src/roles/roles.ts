@@ -43,7 +43,7 @@ function printRoles({ roles, denial }: Status, place: string, { system }: RolesO
   const shown = roles.filter((role) => system ?? !isSystem(role));
   const rows = shown.map(({ kind, name, until, description = '' }) => [
     name,
-    until ? describeTime(until, Date.now()) : 'any time',
+    until ? describeTime(until, Date.now()) : 'no limit',
     kind === 'Role' ? "This project's own. Grant it with --local-role." : description,
   ]);
   if (rows.length > 0) printTable(['ROLE', 'UNTIL', 'DESCRIPTION'], rows);
