@@ -29,7 +29,7 @@ export function ClusterGrantsScreen() {
   return (
     <Screen
       title="Cluster-wide grants"
-      subtitle="Roles that apply in every project, and to what is in none."
+      subtitle="Roles that apply in every project, and to objects outside projects, such as users."
       actions={mayGrant && <DialogButton dialog={<GrantDialog />}>Grant a role</DialogButton>}
     >
       <Loaded from={bindings} what="cluster-wide grants">

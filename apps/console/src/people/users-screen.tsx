@@ -41,7 +41,10 @@ export function UsersScreen() {
     </Empty>
   );
   return (
-    <Screen title="Users" subtitle="Everyone who has logged in, or was added beforehand.">
+    <Screen
+      title="Users"
+      subtitle="People appear here at their first login. To give someone a local password, open Identity providers."
+    >
       <LiveTable of={users} label="users" columns={columns} filterTexts={filterTexts} empty={empty} />
     </Screen>
   );

@@ -24,7 +24,7 @@ const NAME: Field = {
   path: 'name',
   label: 'Name',
   required: true,
-  hint: 'Shown at login. It cannot change, and it takes over the identities of an earlier provider of this name.',
+  hint: 'Shown at login. It cannot be changed. If you reuse the name of a removed provider, people with the same IDs log in as its users.',
 };
 const EMPTY_FILE = '# Edit this file in the console, or with: postern user\n';
 

@@ -24,7 +24,8 @@ export function MakeAdministratorDialog() {
       {field}
       {absent.length > 0 && (
         <Notice title={`Nobody has logged in as ${absent.join(' or ')} yet`}>
-          Whoever first does gets the role, so check the spelling and the case.
+          That is normal for a new user. Check the spelling and the case, because the role goes to whoever
+          logs in with that name.
         </Notice>
       )}
     </FormDialog>

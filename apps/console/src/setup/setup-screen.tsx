@@ -82,7 +82,7 @@ function stepsOf(progress: Progress): Step[] {
         withLogin.length > 0
           ? `With an identity at a working provider: ${list(withLogin)}.`
           : 'Log out, or open a private window, and log in through the provider.',
-      action: administrators.length > 0 && opens(<MakeAdministratorDialog />, 'Choose someone else too'),
+      action: administrators.length > 0 && opens(<MakeAdministratorDialog />, 'Add another administrator'),
     },
     {
       title: 'Remove kubeadmin',
@@ -96,7 +96,7 @@ function stepsOf(progress: Progress): Step[] {
       text:
         withoutRecheck.length > 0
           ? `Off for: ${list(withoutRecheck)}. Someone who is removed there keeps their tokens.`
-          : 'A recheck logs out whoever a provider no longer knows. An authenticating proxy has none.',
+          : 'Postern regularly asks each provider about its users, and logs out those who have left. It cannot ask an authenticating proxy.',
       action: withoutRecheck.length > 0 && TO_PROVIDERS,
     },
     {
@@ -113,7 +113,10 @@ function stepsOf(progress: Progress): Step[] {
 
 export function SetupScreen() {
   return (
-    <Screen title="Set up Postern" subtitle="Each step shows the present state.">
+    <Screen
+      title="Set up Postern"
+      subtitle="Follow these steps in order. Each is ticked when Postern sees that it is done."
+    >
       <Loaded from={useProgress()} what="the checklist">
         {(progress) => <Checklist steps={stepsOf(progress)} />}
       </Loaded>

@@ -18,7 +18,8 @@ export async function startAt(context: QueryContext, at: string | undefined): Pr
   const position =
     now >= context.now ? context.position : Math.min(context.position, await context.past.positionAt(now));
   const eventId = await eventIdAt(context, position);
-  if (eventId === undefined) throw badRequest('spec.at is before the first event that Postern has recorded');
+  if (eventId === undefined)
+    throw badRequest('that time (spec.at) is before the first event that Postern has recorded');
   return { position, eventId, now };
 }
 
