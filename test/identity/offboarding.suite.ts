@@ -436,10 +436,18 @@ export function offboarding(stack) {
       expect(await statusOf(fay)).toBe(200);
 
       expect(await dora.postern('disable fay')).toMatchObject({ code: 0, stdout: 'Disabled user "fay".\n' });
-      expect((await dora.postern('offboard yuik')).stderr).toMatch(/did you mean "yuki"/);
+      expect(await stack.admin.postern('disable yuik')).toMatchObject({
+        code: 1,
+        stderr:
+          'postern: there is no user "yuik"; did you mean "yuki"? To go on with this name, add --force\n',
+      });
+      expect((await stack.admin.postern('offboard yuik --force')).stdout).toMatch(/Disable user "yuik"/);
       const done = await dora.postern('offboard fay --yes --keep-account-tokens -o json');
       expect(JSON.parse(done.stdout)).toMatchObject({ user: 'fay', preview: false, complete: true });
       expect(await statusOf(stack.as(requested.status.token))).toBe(200);
+      expect((await dora.postern('offboard fay --keep-account-tokens')).stdout).toMatch(
+        /is already offboarded\.\n$/,
+      );
       expect(await dora.postern('enable fay')).toMatchObject({ code: 0, stdout: 'Enabled user "fay".\n' });
       expect(await may(await stack.user('fay'), 'list pods in depot')).toBe(false);
     });

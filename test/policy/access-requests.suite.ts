@@ -18,7 +18,7 @@ export function accessRequests(stack) {
   }
   async function member(granted, expiresAt) {
     const client = await newcomer();
-    await create(stack.admin, binding(`dock/${client.name}`, granted, user(client.name), expiresAt));
+    await create(stack.admin, binding(`berth/${client.name}`, granted, user(client.name), expiresAt));
     return client;
   }
   const stateOf = async (name) => (await read(stack.admin, `${REQUESTS}/${name}`)).status.state;
@@ -32,9 +32,9 @@ export function accessRequests(stack) {
 
   beforeAll(async () => {
     olga = await stack.user('olga');
-    await newProject(olga, 'dock');
+    await newProject(olga, 'berth');
     const closed = async (daysAgo) => {
-      const { spec, ...request } = await olga.create(`${REQUESTS}?dryRun=All`, requestBody('view', 'dock'));
+      const { spec, ...request } = await olga.create(`${REQUESTS}?dryRun=All`, requestBody('view', 'berth'));
       const closedAt = new Date(Date.now() - daysAgo * 24 * HOUR_MS).toISOString();
       const metadata = { ...request.metadata, name: `closed-${daysAgo}` };
       return { ...request, metadata, spec, status: { ...request.status, state: 'Withdrawn', closedAt } };
@@ -44,12 +44,12 @@ export function accessRequests(stack) {
 
   it('an approval creates the expiring binding in the same append, in the name of the approver', async () => {
     const bob = await newcomer();
-    const name = await submit(bob, 'edit', 'dock');
-    expect(await may(bob, 'get secrets in dock')).toBe(false);
+    const name = await submit(bob, 'edit', 'berth');
+    expect(await may(bob, 'get secrets in berth')).toBe(false);
 
     const before = Date.now();
     const { status } = (await decide(olga, name, 'Approve', { comment: 'Go ahead' })).body;
-    expect(await may(bob, 'get secrets in dock')).toBe(true);
+    expect(await may(bob, 'get secrets in berth')).toBe(true);
     expect(status).toMatchObject({ state: 'Approved', closedBy: 'olga', comment: 'Go ahead' });
     expect(Date.parse(status.binding.expiresAt) - HOUR_MS).toBeGreaterThan(before - 1000);
     expect(Date.parse(status.binding.expiresAt) - HOUR_MS).toBeLessThanOrEqual(Date.now());
@@ -72,7 +72,7 @@ export function accessRequests(stack) {
       subjects: [user(bob.name)],
     });
     const { grants } = await answer(bob, 'accessexplanations', {
-      resourceAttributes: action('get secrets in dock'),
+      resourceAttributes: action('get secrets in berth'),
     });
     expect(grants[0].binding).toMatchObject({ reason: 'Incident 42', request: name, approvedBy: 'olga' });
     expect(outcomeOf(await decide(olga, name, 'Deny'))).toMatch(/^409 .*already approved by "olga"$/);
@@ -80,7 +80,7 @@ export function accessRequests(stack) {
 
   it('of decisions that race, one counts', async () => {
     const bob = await newcomer();
-    const name = await submit(bob, 'view', 'dock');
+    const name = await submit(bob, 'view', 'berth');
     const answers = await Promise.all([
       decide(olga, name, 'Approve'),
       decide(stack.admin, name, 'Approve'),
@@ -88,7 +88,7 @@ export function accessRequests(stack) {
       decide(bob, name, 'Withdraw'),
     ]);
     expect(answers.map(({ status }) => status).sort()).toEqual([201, 409, 409, 409]);
-    const { items } = await read(olga, `${RBAC}/namespaces/dock/rolebindings`);
+    const { items } = await read(olga, `${RBAC}/namespaces/berth/rolebindings`);
     expect(items.filter(({ subjects }) => subjects[0].name === bob.name)).toHaveLength(
       (await stateOf(name)) === 'Approved' ? 1 : 0,
     );
@@ -96,21 +96,21 @@ export function accessRequests(stack) {
 
   it('the requester cannot approve: directly, by impersonation, or with the token of an account', async () => {
     const bob = await member('admin');
-    const name = await submit(bob, 'edit', 'dock');
+    const name = await submit(bob, 'edit', 'berth');
     await create(
       stack.admin,
-      binding('dock/robot', 'admin', account('default')),
+      binding('berth/robot', 'admin', account('default')),
       role('impersonate-olga', [{ ...rule('impersonate', 'users'), resourceNames: ['olga'] }]),
       binding('impersonate-olga', 'impersonate-olga', user(bob.name)),
     );
     const tokenOf = async (client) => {
-      const path = '/api/v1/namespaces/dock/serviceaccounts/default/token';
+      const path = '/api/v1/namespaces/berth/serviceaccounts/default/token';
       return new Client(bob.endpoint, { token: (await client.create(path, { spec: {} })).status.token });
     };
     const attempts = [
       await decide(bob, name, 'Approve'),
       await decide(bob, name, 'Approve', {}, as('olga')),
-      await decide(bob, name, 'Approve', {}, as('system:serviceaccount:dock:default')),
+      await decide(bob, name, 'Approve', {}, as('system:serviceaccount:berth:default')),
       await decide(stack.admin, name, 'Approve', {}, as(bob.name)),
       await decide(await tokenOf(bob), name, 'Approve'),
     ];
@@ -122,7 +122,7 @@ export function accessRequests(stack) {
 
   it('an approver grants no more than they hold, and for no longer', async () => {
     const [bob, interim] = [await newcomer(), await member('admin', Date.now() + HOUR_MS / 2)];
-    const [more, longer] = [await submit(bob, 'cluster-admin', 'dock'), await submit(bob, 'admin', 'dock')];
+    const [more, longer] = [await submit(bob, 'cluster-admin', 'berth'), await submit(bob, 'admin', 'berth')];
     expect(outcomeOf(await decide(olga, more, 'Approve'))).toMatch(/^403 .*not currently held/);
     expect(outcomeOf(await decide(olga, more, 'Deny'))).toMatch(/^403 .*needs the right to grant that role/);
     expect(await seenBy(olga, more)).toMatchObject({
@@ -141,14 +141,14 @@ export function accessRequests(stack) {
   });
 
   it('a scoped token neither requests nor approves', async () => {
-    const name = await submit(await newcomer(), 'view', 'dock');
+    const name = await submit(await newcomer(), 'view', 'berth');
     await create(
       stack.admin,
       role('decider', [rule('create', 'accessrequests accessrequests/decision', 'postern.io')]),
     );
-    for (const scope of ['role:admin:dock', 'role:decider:*']) {
+    for (const scope of ['role:admin:berth', 'role:decider:*']) {
       const scoped = await stack.user('olga', [scope]);
-      expect((await scoped.post(REQUESTS, requestBody('view', 'dock'))).status).toBe(403);
+      expect((await scoped.post(REQUESTS, requestBody('view', 'berth'))).status).toBe(403);
       expect((await decide(scoped, name, 'Approve')).status).toBe(403);
     }
     // This scope lets the decision through, but not the binding.
@@ -158,7 +158,7 @@ export function accessRequests(stack) {
   it('a request is seen only by its requester, and by those who grant roles there', async () => {
     const [bob, editor, stranger] = [await newcomer(), await member('edit'), await newcomer()];
     await newProject(stranger, 'pier');
-    const [local, wide] = [await submit(bob, 'view', 'dock'), await submit(bob, 'view')];
+    const [local, wide] = [await submit(bob, 'view', 'berth'), await submit(bob, 'view')];
     const seen = async (client) =>
       (await visibleTo(client)).flatMap(({ name, actions }) =>
         [local, wide].includes(name) ? `${name === local ? 'local' : 'wide'}: ${actions}` : [],
@@ -182,22 +182,22 @@ export function accessRequests(stack) {
 
   it("a project's own role, and a role on one cluster, are granted as requested", async () => {
     const bob = await newcomer();
-    const local = await submit(bob, 'Role/peek', 'dock');
+    const local = await submit(bob, 'Role/peek', 'berth');
     expect(await seenBy(olga, local)).toMatchObject({
       actions: ['Deny'],
       obstacle: 'the Role "peek" does not exist',
     });
-    await create(olga, role('dock/peek', [rule('get', 'configmaps')]));
+    await create(olga, role('berth/peek', [rule('get', 'configmaps')]));
     await decide(olga, local, 'Approve');
     const { body, headers } = await decide(
       olga,
-      await submit(bob, 'edit', 'dock', { clusters: ['east'] }),
+      await submit(bob, 'edit', 'berth', { clusters: ['east'] }),
       'Approve',
     );
     expect(headers.warning).toMatch(/no connected cluster is named/);
-    const stored = await read(olga, `${RBAC}/namespaces/dock/rolebindings/${body.status.binding.name}`);
+    const stored = await read(olga, `${RBAC}/namespaces/berth/rolebindings/${body.status.binding.name}`);
     expect(stored.metadata.annotations['postern.io/clusters']).toBe('east');
-    expect([await may(bob, 'get configmaps in dock'), await may(bob, 'get secrets in dock')]).toEqual([
+    expect([await may(bob, 'get configmaps in berth'), await may(bob, 'get secrets in berth')]).toEqual([
       true,
       false,
     ]);
@@ -206,7 +206,7 @@ export function accessRequests(stack) {
   it('a later user or project of the same name gets nothing, and sees nothing', async () => {
     const [bob, first, second] = [await newcomer(), await newcomer(), await newcomer()];
     await newProject(first, 'wharf');
-    const [inWharf, inDock] = [await submit(bob, 'view', 'wharf'), await submit(bob, 'view', 'dock')];
+    const [inWharf, inBerth] = [await submit(bob, 'view', 'wharf'), await submit(bob, 'view', 'berth')];
     await first.delete(`${PROJECTS}/wharf`);
     await eventually(() => newProject(second, 'wharf'));
     expect([await visibleTo(second), (await decide(second, inWharf, 'Approve')).status]).toEqual([[], 404]);
@@ -216,20 +216,22 @@ export function accessRequests(stack) {
 
     await stack.admin.delete(`${USERS}/users/${bob.name}`);
     expect(await visibleTo(await stack.user(bob.name))).toEqual([]);
-    expect(outcomeOf(await decide(olga, inDock, 'Approve'))).toMatch(/^403 .*has been deleted or created/);
-    expect(outcomeOf(await decide(olga, inDock, 'Deny', { uid: 'other' }))).toMatch(/^409 .*another request/);
+    expect(outcomeOf(await decide(olga, inBerth, 'Approve'))).toMatch(/^403 .*has been deleted or created/);
+    expect(outcomeOf(await decide(olga, inBerth, 'Deny', { uid: 'other' }))).toMatch(
+      /^409 .*another request/,
+    );
   });
 
   it("a disabled user's request cannot be approved", async () => {
     const bob = await newcomer();
-    const name = await submit(bob, 'view', 'dock');
+    const name = await submit(bob, 'view', 'berth');
     await stack.admin.create('/apis/postern.io/v1/disabledusers', { metadata: { name: bob.name } });
     expect(outcomeOf(await decide(olga, name, 'Approve'))).toMatch(/^403 .*is disabled$/);
   });
 
   it('a request that nobody decides expires', async () => {
     const bob = await newcomer();
-    const name = await submit(bob, 'view', 'dock', { waitSeconds: 1 });
+    const name = await submit(bob, 'view', 'berth', { waitSeconds: 1 });
     await eventually(async () => expect((await seenBy(bob, name)).status.state).toBe('Expired'));
     expect(outcomeOf(await decide(olga, name, 'Approve'))).toMatch(/^409 .*it expired at/);
     await eventually(async () => expect(await stateOf(name)).toBe('Expired'));
@@ -237,7 +239,7 @@ export function accessRequests(stack) {
 
   it('a user has at most 10 pending requests, even at once, and 30 in a day, even if withdrawn', async () => {
     const bob = await newcomer();
-    const ask = (index) => bob.post(REQUESTS, requestBody(`Role/r${index}`, 'dock'));
+    const ask = (index) => bob.post(REQUESTS, requestBody(`Role/r${index}`, 'berth'));
     const answers = await Promise.all(Array.from({ length: 12 }, (_, index) => ask(index)));
     const made = answers.filter(({ status }) => status === 201).map(({ body }) => body);
     expect(answers.map(outcomeOf).filter((each) => each !== 201)).toEqual(
@@ -274,7 +276,7 @@ export function accessRequests(stack) {
   it('the server sets the name and the status, and nothing changes a request', async () => {
     const bob = await newcomer();
     const status = { state: 'Approved', requester: { name: 'olga' } };
-    const created = await bob.create(REQUESTS, { ...requestBody('view', 'dock'), status });
+    const created = await bob.create(REQUESTS, { ...requestBody('view', 'berth'), status });
     expect(created.metadata.name).toMatch(new RegExp(`^${bob.name}-\\w{5}$`));
     expect(created.status).toMatchObject({ state: 'Pending', requester: { name: bob.name } });
     expect((await stack.admin.patch(pathOf(created), { spec: { role: { name: 'admin' } } })).status).toBe(
@@ -283,46 +285,46 @@ export function accessRequests(stack) {
     expect((await bob.delete(pathOf(created))).status).toBe(403);
 
     await olga.post(`${pathOf(created)}/decision?dryRun=All`, { spec: { action: 'Approve' } });
-    expect([await stateOf(created.metadata.name), await may(bob, 'list pods in dock')]).toEqual([
+    expect([await stateOf(created.metadata.name), await may(bob, 'list pods in berth')]).toEqual([
       'Pending',
       false,
     ]);
     expect(outcomeOf(await decide(olga, created.metadata.name, 'Deny', { comment: 'a\u001b[2J' }))).toMatch(
       /^422 /,
     );
-    expect((await olga.post(REQUESTS, requestBody('view', 'dock'))).headers.warning).toMatch(
+    expect((await olga.post(REQUESTS, requestBody('view', 'berth'))).headers.warning).toMatch(
       /you already have/,
     );
   });
 
   it.each([
     [
-      { ...requestBody('view', 'dock'), metadata: { name: 'mine' } },
+      { ...requestBody('view', 'berth'), metadata: { name: 'mine' } },
       /^422 .*the server sets all the metadata/,
     ],
-    [requestBody('view', 'dock', { project: undefined }), /^422 .*name a project, or set clusterWide/],
+    [requestBody('view', 'berth', { project: undefined }), /^422 .*name a project, or set clusterWide/],
     [requestBody('Role/peek'), /^422 .*applies only in its project/],
-    [requestBody('view', 'dock', { reason: '  ' }), /^422 .*spec.reason: Required/],
-    [requestBody('view', 'dock', { reason: 'one\ntwo' }), /^422 .*spec.reason/],
-    [requestBody('view', 'dock', { reason: 'x'.repeat(501) }), /^422 .*500 characters/],
-    [requestBody('view', 'dock', { durationSeconds: 91 * 86_400 }), /^422 .*at most 90 days/],
-    [requestBody('view', 'dock', { clusters: ['a,b'] }), /^422 .*spec.clusters\[0\]/],
-    [requestBody('veiw', 'dock'), /^404 .*"veiw" not found/],
+    [requestBody('view', 'berth', { reason: '  ' }), /^422 .*spec.reason: Required/],
+    [requestBody('view', 'berth', { reason: 'one\ntwo' }), /^422 .*spec.reason/],
+    [requestBody('view', 'berth', { reason: 'x'.repeat(501) }), /^422 .*500 characters/],
+    [requestBody('view', 'berth', { durationSeconds: 91 * 86_400 }), /^422 .*at most 90 days/],
+    [requestBody('view', 'berth', { clusters: ['a,b'] }), /^422 .*spec.clusters\[0\]/],
+    [requestBody('veiw', 'berth'), /^404 .*"veiw" not found/],
     [requestBody('view', 'dokc'), /^404 .*"dokc" not found/],
   ])('a bad request is refused with its cause (%#)', async (body, outcome) => {
     expect(outcomeOf(await olga.post(REQUESTS, body))).toMatch(outcome);
   });
 
   it('only a person requests, and only for themselves', async () => {
-    const body = requestBody('view', 'dock');
+    const body = requestBody('view', 'berth');
     expect(outcomeOf(await stack.admin.post(REQUESTS, body))).toMatch(/^403 .*only people request access$/);
     expect(outcomeOf(await stack.admin.post(REQUESTS, body, as('olga')))).toMatch(/^403 .*by impersonation/);
-    const robot = await stack.certified('system:serviceaccount:dock:default');
+    const robot = await stack.certified('system:serviceaccount:berth:default');
     expect((await robot.post(REQUESTS, body)).status).toBeGreaterThan(400);
 
     const holder = await stack.certified('certified-asker');
-    await decide(olga, await submit(holder, 'view', 'dock'), 'Approve');
-    expect(await may(holder, 'list pods in dock')).toBe(true);
+    await decide(olga, await submit(holder, 'view', 'berth'), 'Approve');
+    expect(await may(holder, 'list pods in berth')).toBe(true);
   });
 
   it('a refusal offers the smallest role, and only one that can be requested and would do', async () => {
@@ -330,27 +332,27 @@ export function accessRequests(stack) {
     const offerFor = async (words, client = bob, spec = {}) =>
       (await answer(client, 'accessexplanations', { resourceAttributes: action(words), ...spec })).offer;
     const offered = (name, place) => ({ role: { kind: 'ClusterRole', name }, ...place });
-    expect(await offerFor('list pods in dock')).toEqual(offered('view', { project: 'dock' }));
-    expect(await offerFor('get secrets in dock')).toEqual(offered('edit', { project: 'dock' }));
-    expect(await offerFor('get secrets in dock', olga, { user: bob.name })).toEqual(
-      offered('edit', { project: 'dock' }),
+    expect(await offerFor('list pods in berth')).toEqual(offered('view', { project: 'berth' }));
+    expect(await offerFor('get secrets in berth')).toEqual(offered('edit', { project: 'berth' }));
+    expect(await offerFor('get secrets in berth', olga, { user: bob.name })).toEqual(
+      offered('edit', { project: 'berth' }),
     );
     expect(await offerFor('list users.user.openshift.io')).toEqual(
       offered('cluster-reader', { clusterWide: true }),
     );
     expect([
-      await offerFor('get secrtes in dock'),
-      await offerFor('list nodes in dock'),
+      await offerFor('get secrtes in berth'),
+      await offerFor('list nodes in berth'),
       await offerFor('list pods in dokc'),
-      await offerFor('list pods in dock', olga),
-      await offerFor('list pods in dock', bob, { at: new Date().toISOString() }),
-      await offerFor('list pods in dock', olga, { user: 'system:serviceaccount:pier:default' }),
+      await offerFor('list pods in berth', olga),
+      await offerFor('list pods in berth', bob, { at: new Date().toISOString() }),
+      await offerFor('list pods in berth', olga, { user: 'system:serviceaccount:pier:default' }),
     ]).toEqual(Array(6).fill(undefined));
 
     const everyone = `${RBAC}/clusterrolebindings/postern:access-requesters`;
     const { subjects } = await read(stack.admin, everyone);
     await stack.admin.patch(everyone, { subjects: [] });
-    const whileOff = await offerFor('list pods in dock');
+    const whileOff = await offerFor('list pods in berth');
     await stack.admin.patch(everyone, { subjects });
     expect(whileOff).toBeUndefined();
   });
@@ -364,14 +366,14 @@ export function accessRequests(stack) {
 
   it('the commands lead from a refusal to access', async () => {
     const bob = await newcomer();
-    expect((await bob.postern('why get secrets -n dock')).stdout).toContain(
-      'postern request edit -n dock --for 1h --reason "..."',
+    expect((await bob.postern('why get secrets -n berth')).stdout).toContain(
+      'postern request edit -n berth --for 1h --reason "..."',
     );
     const waiting = bob.postern([
       'request',
       'edit',
       '-n',
-      'dock',
+      'berth',
       '--for',
       '90m',
       '--reason',
@@ -384,17 +386,17 @@ export function accessRequests(stack) {
       return request;
     });
     expect((await olga.postern('requests')).stdout).toMatch(
-      new RegExp(`^${name} +${bob.name} +edit +dock +1h30m +Pending +\\d+s +Fix it$`, 'm'),
+      new RegExp(`^${name} +${bob.name} +edit +berth +1h30m +Pending +\\d+s +Fix it$`, 'm'),
     );
     expect((await olga.postern(`approve ${name} --for 30m`)).stdout).toMatch(
-      `Approved: user "${bob.name}" has "edit" in project "dock" until `,
+      `Approved: user "${bob.name}" has "edit" in project "berth" until `,
     );
     expect(await waiting).toMatchObject({
       code: 0,
       stdout: expect.stringMatching(/It was approved by olga, until/),
     });
 
-    const other = await submit(bob, 'admin', 'dock');
+    const other = await submit(bob, 'admin', 'berth');
     expect((await olga.postern(['deny', other, '--comment', 'Too much'])).stdout).toMatch(/^Denied: /);
     expect((await bob.postern(`requests ${other}`)).stdout).toMatch(/^State: +denied by olga: Too much$/m);
   });

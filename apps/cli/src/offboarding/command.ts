@@ -3,6 +3,8 @@ import { outputOption, withClientOptions } from '../client/options.js';
 import { withExamples } from '../help/examples.js';
 import { lazyAction } from '../lazy-action.js';
 
+const FORCE = 'go on although no User has this name, and one has a similar name';
+
 const load = () => import('./disable.js');
 
 export function addOffboardingCommands(program: Command): void {
@@ -14,6 +16,7 @@ export function addOffboardingCommands(program: Command): void {
     )
     .argument('<user>')
     .option('--reason <text>', 'kept with the change')
+    .option('--force', FORCE)
     .addOption(outputOption())
     .action(lazyAction(async () => (await load()).disable));
   withExamples(disable, ['Lock someone out', 'postern disable carla --reason "laptop stolen"']);
@@ -36,6 +39,7 @@ export function addOffboardingCommands(program: Command): void {
     .option('-y, --yes', 'make the changes')
     .option('--keep-account-tokens', 'leave the service account tokens that they requested valid')
     .option('--reason <text>', 'kept with the change')
+    .option('--force', FORCE)
     .addOption(outputOption())
     .action(lazyAction(async () => (await import('./offboard.js')).offboard));
   withExamples(

@@ -4,11 +4,14 @@ import type { ClientOptions } from '../client/options.js';
 import { suggest } from '../client/unknown-names.js';
 import { CommandError } from '../command-error.js';
 import { note, print, printJson } from '../terminal/print.js';
-import { warnOfSimilarUser } from './similar-user.js';
+import { refuseMisspeltUser } from './similar-user.js';
 
-export async function disable(user: string, options: ClientOptions & { reason?: string }): Promise<void> {
+export async function disable(
+  user: string,
+  options: ClientOptions & { reason?: string; force?: boolean },
+): Promise<void> {
   const api = await connect(options);
-  await warnOfSimilarUser(api, user);
+  if (!options.force) await refuseMisspeltUser(api, user);
   const created = await api
     .create(DisabledUser, { metadata: { name: user }, reason: options.reason })
     .catch(ignoring('AlreadyExists'));

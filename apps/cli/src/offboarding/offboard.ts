@@ -4,10 +4,11 @@ import { connect } from '../client/api-client.js';
 import type { ClientOptions } from '../client/options.js';
 import { CommandError } from '../command-error.js';
 import { note, print, printJson, warn } from '../terminal/print.js';
-import { warnOfSimilarUser } from './similar-user.js';
+import { refuseMisspeltUser } from './similar-user.js';
 
 interface OffboardOptions extends ClientOptions {
   yes?: boolean;
+  force?: boolean;
   keepAccountTokens?: boolean;
   reason?: string;
 }
@@ -23,7 +24,7 @@ export async function offboard(user: string, options: OffboardOptions): Promise<
   const { yes: confirm = false, keepAccountTokens, reason } = options;
   const isText = options.output !== 'json';
   const api = await connect(options);
-  await warnOfSimilarUser(api, user);
+  if (!options.force) await refuseMisspeltUser(api, user);
   const result = new OffboardingResult();
   let next: string | undefined;
   do {
@@ -49,7 +50,10 @@ export async function offboard(user: string, options: OffboardOptions): Promise<
   if (!isComplete) throw new CommandError(describeRest(user, result, confirm));
   if (!isText) return;
   print('');
-  print(confirm ? `Offboarded user ${quote(user)}.` : 'Nothing was changed. Add --yes to do this.');
+  if (confirm) print(`Offboarded user ${quote(user)}.`);
+  else if (steps.some(({ state }) => state === 'Planned'))
+    print('Nothing was changed. Add --yes to do this.');
+  else print(`User ${quote(user)} is already offboarded.`);
 }
 
 function describeRest(user: string, { steps, hidden }: OffboardingResult, confirm: boolean): string {

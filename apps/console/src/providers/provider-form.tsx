@@ -1,4 +1,4 @@
-import { ActionGroup, Alert, Button, ExpandableSection, Form, FormSection } from '@patternfly/react-core';
+import { ActionGroup, Button, ExpandableSection, Form, FormSection } from '@patternfly/react-core';
 import type { IdentityProvider } from '@postern/api';
 import { checksPasswords } from '@postern/api/password-providers';
 import { useMutation } from '@tanstack/react-query';
@@ -12,6 +12,7 @@ import { links } from '../shell/links.js';
 import { CopyField } from '../widgets/copy-field.js';
 import { TextField } from '../widgets/fields.js';
 import { FlagField } from '../widgets/flag-field.js';
+import { FormError } from '../widgets/form-error.js';
 import { Notice } from '../widgets/notice.js';
 import { draftOf, type Edits } from './draft.js';
 import { FORMS, HTPASSWD_FILE, type Field } from './provider-fields.js';
@@ -166,18 +167,7 @@ export function ProviderForm({ original, isNew = false }: Props) {
           ))}
         </div>
       )}
-      {error && (
-        <Alert
-          className="form-error"
-          component="p"
-          role="alert"
-          isInline
-          variant="danger"
-          title="That did not work"
-        >
-          {error.message}
-        </Alert>
-      )}
+      {error && <FormError message={error.message} />}
       <ActionGroup>
         {test.data && (
           <Button

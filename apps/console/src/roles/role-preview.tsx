@@ -1,10 +1,10 @@
-import { Alert } from '@patternfly/react-core';
 import type { WhatIfReview } from '@postern/api';
 import { useQuery } from '@tanstack/react-query';
 import { useId } from 'react';
 import { create } from '../api/request.js';
 import { whatIfReviews } from '../api/resources.js';
 import { useIncludesUser } from '../members/own-access.js';
+import { FormError } from '../widgets/form-error.js';
 import { Notice } from '../widgets/notice.js';
 import { Loading } from '../widgets/states.js';
 import { AccessChanges } from './access-changes.js';
@@ -24,19 +24,7 @@ function refusalIn({ objects: [object] }: Status, action: RoleAction): string | 
 function Answer({ status, refusal }: { status: Status; refusal: string | undefined }) {
   const { changes, truncated } = status;
   const losesOwn = useIncludesUser(changes.flatMap(({ subject, lost }) => (lost.length > 0 ? subject : [])));
-  if (refusal)
-    return (
-      <Alert
-        className="form-error"
-        component="p"
-        role="alert"
-        isInline
-        variant="danger"
-        title="This would be refused"
-      >
-        {refusal}
-      </Alert>
-    );
+  if (refusal) return <FormError title="This would be refused" message={refusal} />;
   return (
     <div>
       {truncated && <Notice title="This preview is incomplete">More may change than is listed here.</Notice>}

@@ -1,6 +1,7 @@
-import { Alert, Button, Form, Modal, ModalBody, ModalFooter, ModalHeader } from '@patternfly/react-core';
+import { Button, Form, Modal, ModalBody, ModalFooter, ModalHeader } from '@patternfly/react-core';
 import { useMutation } from '@tanstack/react-query';
 import { createContext, use, useId, useState, type ComponentProps, type ReactNode } from 'react';
+import { FormError } from './form-error.js';
 
 // The first field, or else the Cancel or Done button.
 const FIRST_FOCUS = '[role=dialog] input, [role=dialog] footer button:last-child';
@@ -98,17 +99,7 @@ export function FormDialog<Result>(props: FormDialogProps<Result>) {
         {children}
         {error && (
           <div ref={scrollIntoView}>
-            {' '}
-            <Alert
-              className="form-error"
-              component="p"
-              role="alert"
-              isInline
-              variant="danger"
-              title="That did not work"
-            >
-              {error.message}
-            </Alert>
+            <FormError message={error.message} />
           </div>
         )}
       </Form>

@@ -1,6 +1,6 @@
 import { type AccessOffer, AccessRequest, doubtsAbout, KINDS, Namespace, storedKindOf } from '@postern/api';
 import { type Attributes, authorize, namespaceOf, type Policy } from '@postern/rbac';
-import { decide, type AccessRequest as Question } from '../explanations/explain.js';
+import { decide, type AccessQuestion } from '../explanations/explain.js';
 import type { TargetCluster } from '../explanations/target-cluster.js';
 import type { QueryContext } from '../queries/query-runner.js';
 import { bindingFor, expiryAfter } from './binding.js';
@@ -25,7 +25,7 @@ function isOutsideProjects(attributes: Attributes): boolean {
  */
 export async function offerFor(
   { snapshot, policy: current }: QueryContext,
-  question: Question,
+  question: AccessQuestion,
   { policy, target }: { policy: Policy; target: TargetCluster },
   smallestRole: string | undefined,
 ): Promise<AccessOffer | undefined> {

@@ -6,7 +6,7 @@ import { limitCount } from '../queries/size-limits.js';
 
 export const MAX_PATHS = 1_000;
 
-export interface AccessRequest {
+export interface AccessQuestion {
   /** If there is a cluster, this is its policy. */
   policy: Policy;
   cluster?: ClusterPolicy | undefined;
@@ -31,7 +31,7 @@ export interface Path {
 
 /** The grants whose role allows the request. Each role is evaluated once. */
 export function* allowing(
-  { policy, cluster, attributes }: Pick<AccessRequest, 'policy' | 'cluster' | 'attributes'>,
+  { policy, cluster, attributes }: Pick<AccessQuestion, 'policy' | 'cluster' | 'attributes'>,
   grants: Iterable<Grant>,
   budget: Budget,
 ): Generator<Path> {
@@ -50,18 +50,18 @@ export function* allowing(
 
 /** The user's grants that apply where the request is made. */
 export function* ownGrants(
-  { policy, cluster, user, attributes, now }: AccessRequest,
+  { policy, cluster, user, attributes, now }: AccessQuestion,
   budget: Budget,
 ): Generator<Grant> {
   const namespace = namespaceOf(attributes);
   yield* cluster?.grantsOf(user, namespace, now, budget) ?? grantsOf(policy, user, namespace, now, budget);
 }
 
-export const decide = ({ policy, cluster, user, attributes, now }: AccessRequest): Decision =>
+export const decide = ({ policy, cluster, user, attributes, now }: AccessQuestion): Decision =>
   cluster ? cluster.decide(user, attributes, now) : authorize(policy, user, attributes, now);
 
 /** The decision and, if the request is allowed, the paths that allow it. */
-export function explain(request: AccessRequest): { decision: Decision; paths: Path[]; hasMore: boolean } {
+export function explain(request: AccessQuestion): { decision: Decision; paths: Path[]; hasMore: boolean } {
   const decision = decide(request);
   if (!decision.allowed) return { decision, paths: [], hasMore: false };
   const budget = new Budget();
@@ -79,7 +79,7 @@ const GENERAL = ['cluster-status', 'basic-user', 'view'];
 const IN_A_PROJECT = [...NARROW, ...GENERAL, 'edit', 'admin', 'cluster-reader', 'cluster-admin'];
 const CLUSTER_WIDE = [...NARROW, ...GENERAL, 'cluster-reader', 'edit', 'admin', 'cluster-admin'];
 
-export function smallestRoleFor({ policy, cluster, attributes }: AccessRequest): string | undefined {
+export function smallestRoleFor({ policy, cluster, attributes }: AccessQuestion): string | undefined {
   const candidates = namespaceOf(attributes) === CLUSTER ? CLUSTER_WIDE : IN_A_PROJECT;
   const smallest = candidates.find((name) => (cluster ?? policy).roleByKey(name)?.allows(attributes));
   // Its wildcards also allow a misspelt verb or resource.

@@ -12,7 +12,7 @@ import { type QueryContext, QueryRunner } from '../queries/query-runner.js';
 import { MAX_LIST_BYTES, limitCount, limitBytes, unlessEmpty } from '../queries/size-limits.js';
 import { type Disclosure, describePaths } from './access-paths.js';
 import { readableBy, withOwnGrants } from './disclosure.js';
-import { type Path, type AccessRequest, attributesOf, decide, explain, smallestRoleFor } from './explain.js';
+import { type Path, type AccessQuestion, attributesOf, decide, explain, smallestRoleFor } from './explain.js';
 import { subjectOf } from './memberships.js';
 import { nearMisses } from './near-misses.js';
 import { PointInTimePolicy } from './point-in-time-policy.js';
@@ -27,7 +27,7 @@ const MAX_NEAR_MISSES = 10;
 /** A spec that names only the caller is about their own access too, though not about their current token. */
 const isAbout = ({ name }: User, { user, groups }: Spec) => !groups && (user ?? name) === name;
 
-function reasonFor(request: AccessRequest, decision: Decision, shown: Path | undefined): string {
+function reasonFor(request: AccessQuestion, decision: Decision, shown: Path | undefined): string {
   const { user, attributes, cluster } = request;
   if (decision.because === 'masters')
     return `allowed to the group "${GROUPS.masters}", which needs no binding`;
@@ -44,7 +44,7 @@ function reasonFor(request: AccessRequest, decision: Decision, shown: Path | und
 
 async function describeNearMisses(
   { past, pause }: QueryContext,
-  request: AccessRequest,
+  request: AccessQuestion,
   pointInTime: PointInTimePolicy,
   discloses: Disclosure,
 ) {

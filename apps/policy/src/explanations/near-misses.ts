@@ -4,7 +4,7 @@ import type { Attributes, Binding, Grant, Rule, RuleSet } from '@postern/rbac';
 import { Budget, CLUSTER, Grantee, grantsOf, localGrantsOf } from '@postern/rbac';
 import { describeGrant, holdersGroupAppliesIn, listed, truncated } from '@postern/rbac';
 import { namespaceOf, resourcePathOf, ruleAllows, scopeOf, weightOfText, withoutScopes } from '@postern/rbac';
-import { type Path, type AccessRequest, allowing, decide, ownGrants } from './explain.js';
+import { type Path, type AccessQuestion, allowing, decide, ownGrants } from './explain.js';
 import { isRestricted } from './restricted-grants.js';
 
 interface FoundMiss {
@@ -32,7 +32,7 @@ const miss = (type: FoundMiss['type'], path: Path, mismatch: string): FoundMiss 
   path,
 });
 
-function* deniedByScope(request: AccessRequest): Generator<FoundMiss> {
+function* deniedByScope(request: AccessQuestion): Generator<FoundMiss> {
   const decision = decide(request);
   if (decision.because !== 'scopes') return;
   const rest = decide({ ...request, user: withoutScopes(request.user) }).allowed
@@ -42,7 +42,11 @@ function* deniedByScope(request: AccessRequest): Generator<FoundMiss> {
   yield { type: 'Scope', message: `the token's scopes (${scopes}) do not allow this, ${rest}` };
 }
 
-function* expired(request: AccessRequest, removed: readonly Binding[], budget: Budget): Generator<FoundMiss> {
+function* expired(
+  request: AccessQuestion,
+  removed: readonly Binding[],
+  budget: Budget,
+): Generator<FoundMiss> {
   const { policy, user, attributes, now } = request;
   const withRemoved = policy.fork();
   for (const binding of removed) {
@@ -58,7 +62,7 @@ function* expired(request: AccessRequest, removed: readonly Binding[], budget: B
   }
 }
 
-function* temporaryHolder(request: AccessRequest, budget: Budget): Generator<FoundMiss> {
+function* temporaryHolder(request: AccessQuestion, budget: Budget): Generator<FoundMiss> {
   const { policy, user, attributes, now } = request;
   const namespace = namespaceOf(attributes);
   const through = new Grantee(policy, user, now).holderGrants.find(
@@ -73,7 +77,7 @@ function* temporaryHolder(request: AccessRequest, budget: Budget): Generator<Fou
   for (const path of allowing(request, withheld, budget)) yield miss('Temporary', path, mismatch);
 }
 
-function* otherLetterCase(request: AccessRequest, budget: Budget): Generator<FoundMiss> {
+function* otherLetterCase(request: AccessQuestion, budget: Budget): Generator<FoundMiss> {
   const { policy, user, attributes, now } = request;
   const names = [['user', user.name] as const, ...user.groups.map((group) => ['group', group] as const)];
   const namespaces = [...new Set([CLUSTER, namespaceOf(attributes)])];
@@ -88,14 +92,14 @@ function* otherLetterCase(request: AccessRequest, budget: Budget): Generator<Fou
   }
 }
 
-function* missingRole(request: AccessRequest, budget: Budget): Generator<FoundMiss> {
+function* missingRole(request: AccessQuestion, budget: Budget): Generator<FoundMiss> {
   for (const grant of ownGrants(request, budget)) {
     if (request.policy.roleByKey(grant.roleKey)) continue;
     yield miss('MissingRole', { grant }, 'grants nothing, because that role does not exist');
   }
 }
 
-function* otherProject(request: AccessRequest, budget: Budget): Generator<FoundMiss> {
+function* otherProject(request: AccessQuestion, budget: Budget): Generator<FoundMiss> {
   const { policy, user, attributes, now } = request;
   if ('path' in attributes) return;
   function* elsewhere() {
@@ -114,7 +118,7 @@ function* otherProject(request: AccessRequest, budget: Budget): Generator<FoundM
   }
 }
 
-function* otherCluster(request: AccessRequest, budget: Budget): Generator<FoundMiss> {
+function* otherCluster(request: AccessQuestion, budget: Budget): Generator<FoundMiss> {
   const { policy, user, attributes, now } = request;
   const grantsOn = (name?: string) => grantsOf(policy.on(name), user, namespaceOf(attributes), now, budget);
   const names = grantsOn().flatMap(({ clusters = [] }) => clusters);
@@ -132,7 +136,7 @@ function* otherCluster(request: AccessRequest, budget: Budget): Generator<FoundM
   }
 }
 
-function* notOnCluster(request: AccessRequest, budget: Budget): Generator<FoundMiss> {
+function* notOnCluster(request: AccessQuestion, budget: Budget): Generator<FoundMiss> {
   const { policy, cluster, user, attributes, now } = request;
   if (!cluster) return;
   const namespace = namespaceOf(attributes);
@@ -195,7 +199,7 @@ function mismatchesOf(role: RuleSet, attributes: Attributes): (Mismatch & { rule
   return [...byType.values()];
 }
 
-function* nearRules(request: AccessRequest, budget: Budget): Generator<FoundMiss> {
+function* nearRules(request: AccessQuestion, budget: Budget): Generator<FoundMiss> {
   const { policy, cluster, attributes } = request;
   const factor = MISMATCH_FACTOR * weightOfText(JSON.stringify(attributes).length);
   const known = new Map<RuleSet, ReturnType<typeof mismatchesOf>>();
@@ -213,7 +217,7 @@ function* nearRules(request: AccessRequest, budget: Budget): Generator<FoundMiss
 
 /** The near misses that the caller may see, likeliest first. `removed` are bindings deleted on their expiry. */
 export function* nearMisses(
-  request: AccessRequest,
+  request: AccessQuestion,
   removed: readonly Binding[],
   mayKnow: (path: Path) => boolean,
 ): Generator<FoundMiss> {

@@ -42,9 +42,15 @@ export class LockOut {
       const description = `Disable user ${quote(name)}`;
       const object = { kind: DisabledUser.kind, name };
       const tokens = keepAccountTokens ? [] : [await this.revokeAccountTokens(run, target, disabled)];
-      const logins = await this.revokeLogins(run);
-      const requests = await this.withdrawRequests(run, target);
-      run.status.steps.push({ action: 'Disable', object, description, state }, logins, ...tokens, requests);
+      // Disabling has already stopped the logins, and the OAuth server deletes them by itself.
+      const logins = disabled && run.isPreview ? [] : [await this.revokeLogins(run)];
+      const requests = await this.withdrawRequests(run, target, disabled);
+      run.status.steps.push(
+        { action: 'Disable', object, description, state },
+        ...logins,
+        ...tokens,
+        requests,
+      );
       const warning = await this.oldReplicas.warning();
       if (warning) run.note(warning);
     }
@@ -71,13 +77,18 @@ export class LockOut {
   }
 
   /** The right to disable is enough, because no request of a disabled user can be approved. */
-  private async withdrawRequests(run: Run, target: Target): Promise<OffboardingStep> {
+  private async withdrawRequests(
+    run: Run,
+    target: Target,
+    disabled: DisabledUser | undefined,
+  ): Promise<OffboardingStep> {
     const context = this.writer.authorize(run, target);
-    await this.decider.decide({ context, dryRun: run.isPreview }, (uow) =>
+    const { result: pending } = await this.decider.decide({ context, dryRun: run.isPreview }, (uow) =>
       withdrawRequestsOf(uow, target.name, context.user.name, 'The requester was offboarded.'),
     );
     const description = 'Withdraw any access requests of theirs that are pending';
-    return { action: 'WithdrawRequests', description, state: run.isPreview ? 'Planned' : 'Done' };
+    const isDone = !run.isPreview || (disabled && pending.length === 0);
+    return { action: 'WithdrawRequests', description, state: isDone ? 'Done' : 'Planned' };
   }
 
   private async revokeAccountTokens(
