@@ -19,6 +19,9 @@ export function addSessionsCommand(program: Command): void {
       .description('revoke one of your sessions, with all of its tokens')
       .argument('<name>', 'the name of the session')
       .action(lazyAction(async () => (await load()).revokeSession)),
-    ['End a session that "postern sessions" lists', 'postern sessions revoke 3f9c2a7e-5b1d-4c08-9a61-0d7e2b84c5f3'],
+    [
+      'End a session that "postern sessions" lists',
+      'postern sessions revoke 3f9c2a7e-5b1d-4c08-9a61-0d7e2b84c5f3',
+    ],
   );
 }

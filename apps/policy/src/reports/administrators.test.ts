@@ -21,7 +21,13 @@ it('finds the administrators among the default roles', () => {
       .filter(({ metadata, rules }) => administers(aggregated.get(metadata.name) ?? rules, isClusterWide))
       .map(({ metadata }) => metadata.name)
       .sort();
-  const inProject = ['admin', 'cluster-admin', 'dedicated-admins-cluster', 'dedicated-admins-project', 'registry-admin'];
+  const inProject = [
+    'admin',
+    'cluster-admin',
+    'dedicated-admins-cluster',
+    'dedicated-admins-project',
+    'registry-admin',
+  ];
   expect(administering(false)).toEqual(inProject);
   expect(administering(true)).toEqual([...inProject, 'sudoer']);
 });
