@@ -3,7 +3,7 @@ import { passwordOf, sentBack } from '../oauth/support/requests.js';
 import { newBrowser, registerApplication } from '../openid/support/application.js';
 import { allow, startDevice } from '../openid/support/device.js';
 
-const PROJECT = 'leaving';
+const PROJECT = 'farewell';
 const ACCOUNTS = `/api/v1/namespaces/${PROJECT}/serviceaccounts`;
 const CONFIG_MAPS = `/api/v1/namespaces/${PROJECT}/configmaps`;
 const OFFLINE = { scope: 'openid offline_access' };
@@ -25,7 +25,7 @@ export function offboarding(world) {
       ),
     ]);
     gateways = [stack.url, replicas[0].url];
-    const wiki = await registerApplication(stack, 'leaving-wiki');
+    const wiki = await registerApplication(stack, 'farewell-wiki');
     applications = [wiki, wiki.at(replicas[1].url)];
     await stack.admin.create(ACCOUNTS, { metadata: { name: 'bot' } });
     await world.grant('edit', `system:serviceaccount:${PROJECT}:bot`, PROJECT);

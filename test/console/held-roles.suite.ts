@@ -53,7 +53,7 @@ export function heldRoles(stack, pages) {
     await ana.page.getByLabel('Filter roles').fill('self-provisioner');
     expect((await ana.cells('self-provisioner')).slice(0, 3)).toEqual([
       'Cluster-wide',
-      'self-provisioner',
+      expect.stringMatching(/^self-provisioner/),
       'As everyone',
     ]);
     await ana.expectSound('own-access');

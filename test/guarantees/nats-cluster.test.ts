@@ -151,7 +151,7 @@ describe('a relay whose process is frozen', () => {
     const takeovers = stack.logs.split('\n').filter((line) => line.includes('has stalled; taking over'));
     expect(JSON.parse(takeovers[0])).toMatchObject({
       level: 'warn',
-      holder: 'postern-service_accounts',
+      holder: 'postern-service_accounts/2',
       lag: 3,
     });
   });

@@ -45,7 +45,8 @@ const postern = (args) =>
 describeMainJob(stack);
 
 it('explains every command in --help', async () => {
-  const lines = (await postern('--help')).split('\n').filter((line) => /^ {2}[a-z]/.test(line));
+  const [commands] = (await postern('--help')).split('\nExamples:');
+  const lines = commands.split('\n').filter((line) => /^ {2}[a-z]/.test(line));
   expect(lines.filter((line) => !/\S {2,}\S+ \S+/.test(line))).toEqual([]);
   expect(lines.map((line) => line.trim().split(' ')[0])).toEqual(
     expect.arrayContaining(['start', 'serve', 'backup', 'restore', 'rebuild', 'cert', 'subscriber', 'login']),

@@ -83,7 +83,7 @@ export class AuditBuffer {
   private readonly unsent = new Map<AuditRecord, Allowance[]>();
   private readonly used = new Map<string, number>();
   private loss: AuditRecord | undefined;
-  private window = 0;
+  private windowStart = -Infinity;
   private created = 0;
 
   /** `source` makes its IDs differ from those of every other buffer. */
@@ -97,7 +97,7 @@ export class AuditBuffer {
   }
 
   add(occurrence: Occurrence, now: number, position: number): void {
-    this.enterWindow(Math.floor(now / WINDOW_MS));
+    if (now < this.windowStart || now >= this.windowStart + WINDOW_MS) this.startWindow(now);
     for (const { details, gap, projectUid, allowances } of formsOf(occurrence)) {
       const key = JSON.stringify([{ ...details, requestId: undefined }, gap, projectUid]);
       const known = this.open.get(key);
@@ -125,9 +125,8 @@ export class AuditBuffer {
   }
 
   /** What is still unsent stays charged, or in a long outage one caller could fill the buffer. */
-  private enterWindow(window: number): void {
-    if (window === this.window) return;
-    this.window = window;
+  private startWindow(now: number): void {
+    this.windowStart = now;
     this.loss = undefined;
     this.open.clear();
     this.used.clear();
