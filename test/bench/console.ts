@@ -15,7 +15,9 @@ export async function measureConsole(stack, projects: number) {
     const last = `p${projects - 1}`;
     const steps = {
       'load the list of projects': () =>
-        admin.open('/projects').then(() => admin.row('kube-public').waitFor()),
+        admin
+          .open('/projects')
+          .then(() => admin.page.getByRole('link', { name: 'p0', exact: true }).waitFor()),
       'filter it': () =>
         admin.page
           .getByLabel('Filter projects')
