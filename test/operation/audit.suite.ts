@@ -59,7 +59,9 @@ export function auditTrail(stack) {
 
     it('has Secret reads, account tokens, refusals and changes in one list', async () => {
       const since = new Date().toISOString();
+      // Its entry is made after the connection has closed, and must still have the address.
       const { headers } = await vera.get(`${VAULT}/secrets/db`);
+      await stored();
       await vera.get(`${VAULT}/secrets/db`);
       await vera.get(`${VAULT}/secrets/missing`);
       await vera.get(`${VAULT}/configmaps`);

@@ -49,7 +49,11 @@ export async function createHttpsApplication(
   });
   await listener.setUp?.(app);
   const { server } = adapter.getInstance();
-  if (server instanceof Server) throttleHandshakes(server);
+  if (server instanceof Server) {
+    throttleHandshakes(server);
+    // Node.js remembers an address once it has been read. An audit entry may need it after the client has hung up.
+    server.on('secureConnection', (socket) => void socket.remoteAddress);
+  }
 
   async function listen(): Promise<void> {
     await app.listen(listener.port, settings.host).catch((cause: unknown) => {
