@@ -52,7 +52,7 @@ export async function createHttpsApplication(
   if (server instanceof Server) {
     throttleHandshakes(server);
     // Node.js remembers an address once it has been read. An audit entry may need it after the client has hung up.
-    server.on('secureConnection', (socket) => void socket.remoteAddress);
+    server.on('secureConnection', (socket) => socket.remoteAddress);
   }
 
   async function listen(): Promise<void> {
